@@ -1,0 +1,27 @@
+"""A clock that stands still while kernels compile, so that time limits leave that out."""
+
+import time
+from collections.abc import Callable
+
+on_compile: list[Callable[[], None]] = []
+
+# numba compiles under one lock, so only reading needs care: the tuple changes in one step.
+_state: tuple[int, float, float] = (0, 0.0, 0.0)  # nesting, seconds lost, reading when paused
+
+
+def now() -> float:
+    depth, lost, frozen = _state
+    return frozen if depth else time.perf_counter() - lost
+
+
+def pause() -> None:
+    global _state
+    _state = (_state[0] + 1, _state[1], now())
+    for listener in on_compile:
+        listener()
+
+
+def resume() -> None:
+    global _state
+    depth, _, frozen = _state
+    _state = (depth - 1, time.perf_counter() - frozen, frozen)

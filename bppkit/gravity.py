@@ -1,0 +1,39 @@
+"""Load balance: the imbalance of Beyaz (2015), and the true offset of the centre of gravity."""
+
+import numpy as np
+
+from bppkit.arrays import Floats, Ints
+from bppkit.model import Instance
+from bppkit.plan import TURNED, Plan
+
+
+def placed_sizes(sizes: Ints, plan: Plan) -> Ints:
+    """The extent of every entry along x and y."""
+    extent = sizes[plan.item]
+    return np.where(plan.spot[:, TURNED:] == 1, extent[:, ::-1], extent)
+
+
+def balance_of(plan: Plan, sizes: Ints, weights: Floats, sheets: Ints) -> tuple[Floats, Floats]:
+    """For each layout its imbalance, and the vector from its centre to the centre of gravity."""
+    layout, weight = plan.layout_of_entries(), weights[plan.item]
+    arm = (2 * plan.spot[:, :TURNED] + placed_sizes(sizes, plan) - sheets[plan.stock[layout]]) / 2
+    signed = np.where(arm[:, 0] >= 0, 1, -1) * np.hypot(arm[:, 0], arm[:, 1])
+    total, *sums = (np.bincount(layout, weight * v, len(plan)) for v in (1, signed, *arm.T))
+    return np.abs(sums[0]), np.column_stack(sums[1:]) / np.where(total > 0, total, 1)[:, None]
+
+
+def item_weights(instance: Instance) -> Floats:
+    return np.array(instance.items.weights or np.ones(len(instance.items)), float)
+
+
+def stock_sizes(instance: Instance) -> Ints:
+    return np.array([[instance.scaled(side) for side in kind.size] for kind in instance.stock])
+
+
+def total_balance(instance: Instance, plan: Plan) -> tuple[float, float]:
+    """The imbalance and the offset, each summed over all bins, in the instance's unit."""
+    items = instance.items
+    imbalance, centre = balance_of(plan, items.sizes, item_weights(instance), stock_sizes(instance))
+    offset = np.hypot(centre[:, 0], centre[:, 1])
+    first, second = (round(float(v @ plan.repeat) / items.scale, 6) for v in (imbalance, offset))
+    return first, second

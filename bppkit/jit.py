@@ -1,0 +1,81 @@
+"""Compiling kernels with numba, into a cache that notices edits to their callees."""
+
+import hashlib
+import os
+import re
+import sys
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import platformdirs
+from numba.core import event
+
+from bppkit import clock
+
+F = TypeVar("F", bound=Callable[..., Any])
+_lock = threading.Lock()
+
+
+def kernel(function: F) -> F:
+    """Compile a function that allocates no arrays. It runs without the GIL."""
+    # Without numba's runtime no reference counts are kept, which makes calls several times cheaper.
+    return _compile(function, _nrt=False)
+
+
+def allocating_kernel(function: F) -> F:
+    """Compile a function that creates arrays. It runs without the GIL."""
+    return _compile(function, _nrt=True)
+
+
+def _compile(function: F, **options: Any) -> F:
+    folder = _cache_folder(function.__module__)
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    with _lock:
+        # numba reads the folder once, here; the user's own kernels must not end up in it.
+        users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""
+        try:
+            return numba.njit(cache=folder is not None, **options)(function)
+        finally:
+            numba.config.CACHE_DIR = users_folder
+
+
+@cache
+def _cache_folder(module: str) -> str | None:
+    root = (
+        os.environ.get("BPPKIT_CACHE")
+        or os.environ.get("NUMBA_CACHE_DIR")
+        or platformdirs.user_cache_dir("bppkit")
+    )
+    checks = "-checked" if numba.config.BOUNDSCHECK else ""
+    folder = Path(root, f"{module}-{_fingerprint(module)}{checks}")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return None
+    return str(folder) if os.access(folder, os.W_OK) else None
+
+
+@cache
+def _fingerprint(module: str) -> str:
+    """A hash of the module and of the kernel modules that it imports."""
+    source = Path(sys.modules[module].__file__ or "").read_bytes()
+    if b"from bppkit.jit import" not in source:
+        return ""
+    imported = re.findall(rb"^from (bppkit\.[\w.]+) import", source, re.MULTILINE)
+    callees = [_fingerprint(name.decode()) for name in imported if name != b"bppkit.jit"]
+    return hashlib.sha256(source + "".join(callees).encode()).hexdigest()[:16]
+
+
+class _PauseClock(event.Listener):
+    def on_start(self, _: event.Event) -> None:
+        clock.pause()
+
+    def on_end(self, _: event.Event) -> None:
+        clock.resume()
+
+
+event.register("numba:compile", _PauseClock())

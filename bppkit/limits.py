@@ -1,0 +1,15 @@
+"""The largest inputs that are accepted. docs/limits.md explains them."""
+
+FILE_BYTES = 1 << 30
+WORKBOOK_UNPACKED_BYTES = 1 << 29
+WORKBOOK_CELLS = 20_000_000
+JSON_DEPTH = 32
+DIGITS = 15  # of a length, counted down to the finest decimal place in the job
+DECIMAL_PLACES = 30
+ROWS = 50_000_000
+QUANTITY = 10**12
+STOCK_KINDS = 10_000
+SIDE_2D = 2 * 10**9  # in steps of the common divisor of all lengths
+TOTAL = 1 << 62  # of all lengths or areas, in the same steps
+EXPANDED_PIECES = 50_000_000  # where every copy needs memory of its own
+PARTS_PER_SHEET = 1_000_000

@@ -1,0 +1,127 @@
+"""What a method works with: its problem, its limits, and the best plan and bound so far."""
+
+import threading
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import Any
+
+from bppkit import clock
+from bppkit.lowerbounds.bound import Bound
+from bppkit.plan import Plan
+from bppkit.problem import Problem
+from bppkit.stop import Stop
+
+# A strategy does a slice of work each time that it is advanced.
+Strategy = Iterator[None]
+
+_HISTORY_POINTS = 1000
+
+
+@dataclass(eq=False)
+class Search:
+    problem: Problem
+    stop: Stop
+    seed: int = 0
+    workers: int = 1
+    executor: Executor | None = None
+    balance: bool = False
+    bound: Bound = field(default_factory=lambda: Bound("none", 0))  # the best with evidence
+    word: Bound | None = None  # a better one that rests on a solver's branching
+    best: Plan | None = None
+    score: tuple[int, int] = (1 << 63, 0)
+    history: list[tuple[float, int, float, float]] = field(default_factory=list)
+    details: dict[str, Any] = field(default_factory=dict)  # goes into the solution's `run`
+    steps: int = 0
+    began: float = field(default_factory=clock.now)
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+    _abandoned: bool = False
+
+    @property
+    def plan(self) -> Plan:
+        assert self.best is not None
+        return self.best
+
+    @property
+    def cost(self) -> int:
+        return self.score[1]
+
+    @property
+    def complete(self) -> bool:
+        return self.score[0] == 0
+
+    @property
+    def floor(self) -> int:
+        """The cost below which no plan places everything."""
+        return max(self.bound.value, self.word.value if self.word else 0)
+
+    @property
+    def solved(self) -> bool:
+        return self.complete and self.cost <= self.floor
+
+    def finished(self) -> bool:
+        return self.solved or self._abandoned or self.stop.due()
+
+    def offer(self, plan: Plan, *, or_equal: bool = False) -> bool:
+        """Keep the plan if it places more, or as much at less cost."""
+        score = self.problem.score(plan)
+        with self._lock:
+            better = score < self.score or (or_equal and score == self.score)
+            if better:
+                self.best, self.score = plan, score
+            return better
+
+    def impose(self, plan: Plan) -> None:
+        """Make the plan the answer: for methods whose objective is not cost alone."""
+        self.best, self.score = plan, self.problem.score(plan)
+
+    def prove(self, bound: Bound) -> None:
+        with self._lock:
+            if bound.evidence is not None and bound.value > self.bound.value:
+                self.bound = bound
+            elif bound.value > self.floor:
+                self.word = bound
+
+    def record(self, iteration: int, best: float, mean: float) -> None:
+        """Note the best and the mean number of bins. A long history is thinned out."""
+        if len(self.history) >= _HISTORY_POINTS:
+            del self.history[1::2]
+        self.history.append((clock.now() - self.began, iteration, float(best), float(mean)))
+
+    def exhausted(self) -> bool:
+        """Whether a search that counts its work in `steps` must end."""
+        limit = self.stop.iterations
+        return self.finished() or (limit is not None and self.steps >= limit)
+
+    def rotate(self, strategies: Sequence[Strategy], rounds: int | None = None) -> None:
+        """Advance the strategies in turn, on this thread, until they or the search end."""
+        active = list(strategies)
+        while active and rounds != 0:
+            for strategy in list(active):
+                if self.exhausted():
+                    return
+                self.steps += 1
+                if next(strategy, StopIteration) is StopIteration:
+                    active.remove(strategy)
+                if not self.history or self.history[-1][2] != self.plan.bins:
+                    self.record(self.steps, self.plan.bins, self.plan.bins)
+            rounds = None if rounds is None else rounds - 1
+
+    def race(self, lanes: Sequence[Strategy]) -> None:
+        """Run the strategies side by side. Under a work limit they take turns, to repeat exactly."""
+        threads = 1 if self.stop.iterations is not None else min(self.workers, len(lanes))
+        if threads <= 1 or self.exhausted():
+            self.rotate(lanes)
+            return
+        with ThreadPoolExecutor(threads - 1) as pool:
+            others = [pool.submit(self._lane, lanes[i::threads]) for i in range(1, threads)]
+            self._lane(lanes[::threads])
+            for other in others:
+                other.result()
+
+    def _lane(self, strategies: Sequence[Strategy]) -> None:
+        try:
+            self.rotate(strategies)
+        except BaseException:
+            self._abandoned = True
+            raise

@@ -1,0 +1,257 @@
+"""A solution, and the file that holds one."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from bppkit import limits, schema
+from bppkit.arrays import Ints, ints, offsets, ranges
+from bppkit.errors import InputError
+from bppkit.exact import Exact, Number, common_scale, plain, plain_list, scale_all, to_exact
+from bppkit.files import PathLike, decode, read_bytes, write_atomically
+from bppkit.model import Instance
+from bppkit.plan import TURNED, Plan
+
+Status = Literal["optimal", "feasible", "partial"]
+# stage, axis, position, and the piece that is cut as x, y, width, height
+Cut = tuple[int, int, int, int, int, int, int]
+
+
+class Offcut(NamedTuple):
+    layout: int
+    at: tuple[Exact, ...]
+    size: tuple[Exact, ...]
+
+
+class Totals(NamedTuple):
+    """What the solution states about itself. `verify` recomputes all of it."""
+
+    bins: int
+    cost: Exact
+    lower_bound: Exact
+    offcut: Offcut | None = None
+    imbalance: float | None = None
+    gravity_offset: float | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """Layouts for an instance, with a lower bound and its evidence. docs/python.md lists its use."""
+
+    instance: Instance
+    plan: Plan
+    scale: int  # positions and cuts count steps of 1 / scale
+    unplaced: list[tuple[int, int]]  # item and count
+    totals: Totals
+    status: Status
+    cuts: list[list[Cut] | None] = field(default_factory=list)
+    certificate: list[dict[str, Any]] = field(default_factory=list)
+    run: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def bins(self) -> int:
+        """The number of bins used."""
+        return self.totals.bins
+
+    @property
+    def cost(self) -> Number:
+        """The total cost of the stock used."""
+        return plain(self.totals.cost)
+
+    @property
+    def lower_bound(self) -> Number:
+        """No plan that places everything costs less. It is 0 if items are unplaced."""
+        return plain(self.totals.lower_bound)
+
+    @property
+    def gap(self) -> float | None:
+        """(cost - lower_bound) / cost, or None if items are unplaced."""
+        cost = self.totals.cost
+        return None if self.unplaced else float((cost - self.totals.lower_bound) / (cost or 1))
+
+    @property
+    def imbalance(self) -> float | None:
+        """In 2D, Beyaz's imbalance summed over the bins."""
+        return self.totals.imbalance
+
+    @property
+    def gravity_offset(self) -> float | None:
+        """In 2D, the distance from the load's centre of gravity to the bin's centre, summed."""
+        return self.totals.gravity_offset
+
+    @property
+    def history(self) -> list[list[float]]:
+        """Rows of seconds, iteration, best and mean number of bins; empty for a direct method."""
+        return self.run.get("history", [])
+
+    @cached_property
+    def assignment(self) -> Ints:
+        """The bin of every item copy, in input order; -1 for one that is unplaced."""
+        plan, pieces = self.plan, self.instance.pieces
+        if pieces > limits.EXPANDED_PIECES:
+            raise InputError(f"{pieces:,} pieces are too many to list one by one; use the layouts")
+        entries = np.diff(plan.start)
+        if pieces == len(self.instance.items) and self.bins == len(plan):
+            result = np.full(pieces, -1)
+            result[plan.item] = np.repeat(np.arange(len(plan)), entries)
+            return result
+        repeat = np.repeat(plan.repeat, entries)
+        bins = ranges(np.repeat(offsets(plan.repeat)[:-1], entries), repeat)
+        copies = np.repeat(plan.count, repeat)
+        bins, items = np.repeat(bins, copies), np.repeat(np.repeat(plan.item, repeat), copies)
+        result = np.full(pieces, -1)
+        first = offsets(self.instance.items.quantities)[:-1]
+        result[ranges(first, plan.placed(len(first)))] = bins[np.lexsort((bins, items))]
+        return result
+
+    @cached_property
+    def layouts(self) -> list[dict[str, Any]]:
+        """The layouts as the solution file has them."""
+        return self._layout_records()
+
+    def _layout_records(self) -> list[dict[str, Any]]:
+        plan = self.plan
+        entries: list[dict[str, Any]]
+        if self.instance.dimension == 1:
+            entries = [{"item": i, "count": n} for i, n in zip(plan.item.tolist(), plan.count.tolist())]
+        else:
+            spots = zip(plain_list(plan.spot[:, :TURNED], self.scale), plan.spot[:, TURNED].tolist())
+            entries = [
+                {"item": item, "at": at, "rotated": bool(turned)}
+                for item, (at, turned) in zip(plan.item.tolist(), spots)
+            ]
+        edges = plan.start.tolist()
+        layouts = [
+            {"stock": stock, "repeat": repeat, "items": entries[edges[i] : edges[i + 1]]}
+            for i, (stock, repeat) in enumerate(zip(plan.stock.tolist(), plan.repeat.tolist()))
+        ]
+        for layout, cuts in zip(layouts, self.cuts):
+            if cuts is not None:
+                lengths = plain_list(np.array(cuts, np.int64).reshape(-1, 7)[:, 2:], self.scale)
+                layout["cuts"] = [
+                    {"stage": cut[0], "axis": "xy"[cut[1]], "at": at, "piece": piece}
+                    for cut, (at, *piece) in zip(cuts, lengths)
+                ]
+        return layouts
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of the solution file."""
+        offcut = self.totals.offcut
+        optional = {
+            "offcut": offcut
+            and {
+                "layout": offcut.layout,
+                "at": [plain(value) for value in offcut.at],
+                "size": [plain(value) for value in offcut.size],
+            },
+            "imbalance": self.imbalance,
+            "gravity_offset": self.gravity_offset,
+        }
+        return {
+            "format": schema.FORMAT,
+            "version": schema.FORMAT_VERSION,
+            "instance": self.instance.to_dict(),
+            "layouts": self._layout_records(),
+            "unplaced": [{"item": item, "count": count} for item, count in self.unplaced],
+            "bins": self.bins,
+            "cost": self.cost,
+            "lower_bound": self.lower_bound,
+            "status": self.status,
+            **{key: value for key, value in optional.items() if value is not None},
+            "certificate": _plain_copy(self.certificate),
+            "run": _plain_copy(self.run),
+        }
+
+    def save(self, path: PathLike) -> None:
+        """Write the solution file, whole or not at all."""
+        write_atomically(path, schema.encode_json(self.to_dict()))
+
+    def _repr_html_(self) -> str:
+        from bppkit.report.page import notebook_html
+
+        return notebook_html(self)
+
+    def __repr__(self) -> str:
+        return f"<Solution: {self.bins:,} bins, cost {self.cost}, bound {self.lower_bound}, {self.status}>"
+
+
+def _plain_copy(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain_copy(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain_copy(inner) for inner in value]
+    prints_alike = isinstance(value, Decimal) and Decimal(repr(float(value))) == value
+    return float(value) if prints_alike else value
+
+
+def load(path: PathLike) -> Solution:
+    """Read a solution file. Its content is not checked: `verify` does that."""
+    data = read_bytes(path)
+    try:
+        return solution_from_document(schema.parse_json(decode(data)[0]))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def solution_from_document(document: Any) -> Solution:
+    if not isinstance(document, dict) or document.get("format") != schema.FORMAT:
+        raise InputError(f'not a solution file: it lacks "format": "{schema.FORMAT}"')
+    if document.get("version") != schema.FORMAT_VERSION:
+        raise InputError(
+            f"format version {document.get('version')} is unknown to this bppkit, which reads "
+            f"version {schema.FORMAT_VERSION}"
+        )
+    record = schema.convert(document, schema.SolutionRecord)
+    instance = schema.instance_from_record(record.instance)
+    cuts = [cut for layout in record.layouts for cut in layout.cuts or ()]
+    lengths = [to_exact(value, "a cut") for cut in cuts for value in (cut.at, *cut.piece)]
+    plan, scale = _plan_of(record, instance, max(instance.items.scale, common_scale(lengths)))
+    rows = iter(scale_all(lengths, scale)[0].reshape(-1, 5).tolist())
+    offcut = record.offcut
+    totals = Totals(
+        record.bins,
+        to_exact(record.cost, "cost"),
+        to_exact(record.lower_bound, "lower_bound"),
+        offcut and Offcut(offcut.layout, *(schema.exact_sides(v, "offcut") for v in (offcut.at, offcut.size))),
+        *(None if v is None else float(to_exact(v, "balance")) for v in (record.imbalance, record.gravity_offset)),
+    )
+    return Solution(
+        instance,
+        plan,
+        scale,
+        [(entry.item, entry.count) for entry in record.unplaced],
+        totals,
+        record.status,
+        [
+            None if layout.cuts is None else [(c.stage, "xy".index(c.axis), *next(rows)) for c in layout.cuts]
+            for layout in record.layouts
+        ],
+        _plain_copy(record.certificate),
+        _plain_copy(record.run),
+    )
+
+
+def _plan_of(record: schema.SolutionRecord, instance: Instance, scale: int) -> tuple[Plan, int]:
+    flat = instance.dimension == 1
+    for index, layout in enumerate(record.layouts):
+        for entry in layout.items:
+            if (entry.count is None) == flat or (entry.at is None) != flat:
+                needs = '"count" and no "at"' if flat else '"at" and no "count"'
+                raise InputError(f"layout {index}: the entry of item {entry.item} needs {needs}")
+    entries = [entry for layout in record.layouts for entry in layout.items]
+    spot = ints(len(entries), 0)
+    if not flat:
+        at, scale = scale_all([to_exact(v, "a position") for e in entries for v in e.at or ()], scale)
+        spot = np.column_stack([at.reshape(-1, 2), np.array([e.rotated for e in entries], np.int64)])
+    plan = Plan(
+        np.array([layout.stock for layout in record.layouts], np.int64),
+        np.array([layout.repeat for layout in record.layouts], np.int64),
+        offsets(np.array([len(layout.items) for layout in record.layouts], np.int64)),
+        np.array([entry.item for entry in entries], np.int64),
+        np.array([1 if entry.count is None else entry.count for entry in entries], np.int64),
+        spot,
+    )
+    return plan, scale

@@ -1,0 +1,115 @@
+"""Rechecking the lower bound of a solution, one material at a time."""
+
+import math
+from decimal import Decimal
+from fractions import Fraction
+
+import msgspec
+import numpy as np
+
+from bppkit.errors import InputError
+from bppkit.exact import common_divisor, plain, to_exact
+from bppkit.model import Instance
+from bppkit.schema import convert
+from bppkit.solution import Solution
+from bppkit.verifier.evidence import Clique, Function, Job, Measure, Valuation, Values
+from bppkit.verifier.knapsack import TooHard, cheaper_cover_exists, split_cost
+
+TOO_HARD = "it is too hard to recheck"
+_ENDLESS = 1 << 200
+
+
+class Word(msgspec.Struct):
+    name: str
+    bound: Decimal
+
+
+class Part(msgspec.Struct):
+    bound: Decimal
+    evidence: Measure | Function | Values | Clique
+    material: str | None = None
+    solver: Word | None = None
+
+
+def recheck(solution: Solution) -> tuple[Fraction, Fraction, list[str]]:
+    """The bound that holds for certain, the bound with solvers' words, and the faults."""
+    jobs = _jobs(solution.instance)
+    proven: dict[str | None, Fraction] = {}
+    words: dict[str | None, Fraction] = {}
+    faults = []
+    for index, document in enumerate(solution.certificate):
+        try:
+            part = convert(document, Part)
+            if part.material not in jobs or part.material in proven:
+                raise InputError(f"it is a second one for {part.material!r}, or there is no such material")
+            proven[part.material] = _confirmed(jobs[part.material], part)
+            if part.solver:
+                words[part.material] = Fraction(to_exact(part.solver.bound, "its solver's bound"))
+        except InputError as error:
+            faults.append(f"certificate {index}: {error}")
+        except TooHard:
+            faults.append(f"certificate {index}: {TOO_HARD}")
+    for material, job in jobs.items():
+        known = proven.get(material, Fraction(0))
+        # A file without evidence, or with weak evidence, still gets the bound that anyone can see.
+        if len(jobs) > 1 or known < solution.totals.cost:
+            proven[material] = max(known, _own_bound(job, thorough=material not in proven))
+    claimed = sum((max(bound, words.get(name, bound)) for name, bound in proven.items()), Fraction(0))
+    return sum(proven.values(), Fraction(0)), claimed, faults
+
+
+def _jobs(instance: Instance) -> dict[str | None, Job]:
+    items, kerf = instance.items, instance.scaled(instance.kerf)
+    rows: dict[str | None, list[int]] = {}
+    for item, material in enumerate(items.materials or ()):
+        rows.setdefault(material, []).append(item)
+    jobs = {}
+    for material in rows or ([None] if len(items) else []):
+        chosen = rows[material] if rows else slice(None)
+        stock = [
+            index
+            for index, kind in enumerate(instance.stock)
+            if kind.material in (None, material) and all(s > 2 * instance.trim for s in kind.size)
+        ]
+        rooms = [
+            [instance.scaled(side - 2 * instance.trim) + kerf for side in instance.stock[index].size]
+            for index in stock
+        ]
+        columns = (items.sizes[chosen] + kerf, items.quantities[chosen], items.rotate[chosen])
+        jobs[material] = Job(instance, np.arange(len(items))[chosen], *columns, stock, rooms)
+    return jobs
+
+
+def _bins(job: Job, valuation: Valuation) -> list[tuple[int, Fraction, int]]:
+    kinds = [job.instance.stock[index] for index in job.stock]
+    return [
+        (held, Fraction(kind.price), _ENDLESS if kind.quantity is None else kind.quantity)
+        for held, kind in zip(valuation[1], kinds)
+    ]
+
+
+def _confirmed(job: Job, part: Part) -> Fraction:
+    claim = Fraction(to_exact(part.bound, "its bound"))
+    valuation = part.evidence.evaluate(job)
+    bins = _bins(job, valuation)
+    step = common_divisor(cost for _, cost, _ in bins)
+    if cheaper_cover_exists(bins, valuation[0], (math.ceil(claim / step) - 1) * step):
+        raise InputError(f"its evidence does not prove a bound of {plain(claim)}")
+    return claim
+
+
+def _own_bound(job: Job, thorough: bool) -> Fraction:
+    """The length or area bound, and with `thorough` Martello and Toth's L2 as well."""
+    valuations = [Measure().evaluate(job)]
+    if thorough and len(job.rooms) == 1 and len(job.rooms[0]) == 1:
+        small = np.unique(job.sizes[2 * job.sizes <= job.rooms[0][0]])
+        small = small[:: 1 + len(small) * len(job.sizes) // 20_000_000]
+        scale = job.instance.items.scale
+        functions = [Function("threshold", Decimal(size) / scale) for size in small.tolist()]
+        valuations += [f.evaluate(job) for f in [*functions, Function("staircase", Decimal(1))]]
+    best = Fraction(0)
+    for valuation in valuations:
+        bins = sorted((b for b in _bins(job, valuation) if b[0]), key=lambda b: b[1] / b[0])
+        step = common_divisor(cost for _, cost, _ in bins)
+        best = max(best, math.ceil((split_cost(bins, valuation[0]) or 0) / step) * step)
+    return best

@@ -1,0 +1,157 @@
+"""What each kind of evidence shows: the value of all items, and the most that a bin holds."""
+
+from collections import Counter
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import combinations
+from typing import Annotated, Literal
+
+import msgspec
+import numpy as np
+
+from bppkit.arrays import Flags, Ints, exact_dot
+from bppkit.errors import InputError
+from bppkit.exact import to_exact
+from bppkit.model import Instance
+from bppkit.verifier.knapsack import TooHard, most_value
+
+Value = Annotated[int, msgspec.Meta(ge=0, le=1 << 50)]
+Valuation = tuple[int, list[int]]
+_MOST_CLIQUE = 3000
+
+
+@dataclass(frozen=True)
+class Job:
+    """The items of one material and the stock open to them, with a kerf added to every side."""
+
+    instance: Instance
+    items: Ints
+    sizes: Ints
+    quantities: Ints
+    rotate: Flags
+    stock: list[int]
+    rooms: list[list[int]]
+
+    def whole(self, length: Decimal) -> int:
+        scaled = to_exact(length, "the certificate") * self.instance.items.scale
+        if scaled.denominator != 1 or not 0 < scaled < 1 << 60:
+            raise InputError(f"{length} is no length of this job")
+        return int(scaled)
+
+
+class Measure(msgspec.Struct, tag="measure", tag_field="kind"):
+    def evaluate(self, job: Job) -> Valuation:
+        sizes = job.sizes
+        if sizes.shape[1] == 2 and int(sizes.max()) >= 1 << 31:
+            sizes = sizes.astype(object)
+        total = exact_dot(sizes.prod(axis=1), job.quantities)
+        return total, [room[0] * room[1] if len(room) == 2 else room[0] for room in job.rooms]
+
+
+class Function(msgspec.Struct, tag="function", tag_field="kind"):
+    function: Literal["threshold", "staircase", "counting"]
+    parameter: Decimal
+
+    def evaluate(self, job: Job) -> Valuation:
+        if len(job.rooms) != 1 or len(job.rooms[0]) != 1:
+            raise InputError("a dual feasible function needs one kind of 1D stock")
+        full, size = job.rooms[0][0], job.sizes[:, 0]
+        if self.function == "staircase":
+            if self.parameter not in range(1, 1001):
+                raise InputError("a staircase has 1 to 1000 steps")
+            k = int(self.parameter)
+            stairs = size * (k + 1) // full
+            values, limit = stairs * (k + 1) - stairs * (size * (k + 1) % full == 0), k * (k + 1)
+            return exact_dot(values, job.quantities), [limit]
+        k = job.whole(self.parameter)
+        if 2 * k > full:
+            raise InputError("the parameter exceeds half the stock")
+        if self.function == "threshold":
+            values, limit = size * (size >= k), full
+            values[size > full - k] = full
+        else:
+            values, limit = 2 * (size // k), 2 * (full // k)
+            values[2 * size == full] = full // k
+            values[2 * size > full] = limit - 2 * ((full - size[2 * size > full]) // k)
+        return exact_dot(values, job.quantities), [limit]
+
+
+class Axis(msgspec.Struct):
+    lengths: list[Decimal]
+    values: list[Value]
+
+
+class Values(msgspec.Struct, tag="values", tag_field="kind"):
+    axes: list[Axis]
+
+    def evaluate(self, job: Job) -> Valuation:
+        if len(self.axes) != job.sizes.shape[1]:
+            raise InputError("it needs one table of values for each dimension")
+        kerf = job.instance.scaled(job.instance.kerf)
+        tables = [
+            {job.whole(length) + kerf: value for length, value in zip(axis.lengths, axis.values)}
+            for axis in self.axes
+        ]
+        total, counts = (_value_bars if len(tables) == 1 else _value_sheets)(job, tables)
+        limits = []
+        for room in job.rooms:
+            limit = 1
+            for table, count, side in zip(tables, counts, room):
+                rows = [(length, table[length], min(n, side)) for length, n in count.items()]
+                limit *= most_value(*np.array(rows, np.int64).reshape(-1, 3).T, side)
+            limits.append(limit)
+        return total, limits
+
+
+def _value_bars(job: Job, tables: list[dict[int, int]]) -> tuple[int, list[Counter]]:
+    lengths = np.array([0, *sorted(tables[0])])
+    row = np.searchsorted(lengths, job.sizes[:, 0], "right") - 1
+    copies = np.zeros(len(lengths), np.int64)
+    np.add.at(copies, row, job.quantities * (lengths[row] == job.sizes[:, 0]))
+    count = Counter(dict(zip(lengths[1:].tolist(), copies[1:].tolist())))
+    return sum(tables[0][length] * n for length, n in count.items()), [count]
+
+
+def _orientations(size: list[int], rotate: bool, rooms: list[list[int]]) -> set[tuple[int, int]]:
+    ways = {(size[0], size[1]), (size[1], size[0])} if rotate else {(size[0], size[1])}
+    return {(w, h) for w, h in ways if any(w <= room[0] and h <= room[1] for room in rooms)}
+
+
+def _value_sheets(job: Job, tables: list[dict[int, int]]) -> tuple[int, list[Counter]]:
+    """An item is worth the least of its orientations. Those worth nothing can be left out."""
+    total, counts = 0, [Counter[int](), Counter[int]()]
+    for size, rotate, n in zip(job.sizes.tolist(), job.rotate.tolist(), job.quantities.tolist()):
+        ways = _orientations(size, rotate, job.rooms)
+        value = min((tables[0].get(w, 0) * tables[1].get(h, 0) for w, h in ways), default=0)
+        total += value * n
+        for w, h in ways if value else ():
+            counts[0][w] += n
+            counts[1][h] += n
+    return total, counts
+
+
+class Clique(msgspec.Struct, tag="clique", tag_field="kind"):
+    items: list[int]
+    counts: list[Value]
+
+    def evaluate(self, job: Job) -> Valuation:
+        row_of = {item: row for row, item in enumerate(job.items.tolist())}
+        if job.sizes.shape[1] != 2 or len(set(self.items) & set(row_of)) != len(self.items):
+            raise InputError("a clique lists distinct 2D items of its material")
+        shapes: Counter = Counter()
+        for item, count in zip(self.items, self.counts):
+            if count > job.quantities[row := row_of[item]]:
+                raise InputError(f"the clique has more of item {item} than was ordered")
+            shapes[frozenset(_orientations(job.sizes[row].tolist(), job.rotate[row], job.rooms))] += count
+        if len(shapes) > _MOST_CLIQUE:
+            raise TooHard
+        pairs = [*combinations(shapes, 2), *((ways, ways) for ways, n in shapes.items() if n > 1)]
+        for first, second in pairs:
+            if any(_share(a, b, room) for a in first for b in second for room in job.rooms):
+                raise InputError("two items of the clique can share a bin")
+        return shapes.total(), [1] * len(job.rooms)
+
+
+def _share(a: tuple[int, int], b: tuple[int, int], room: list[int]) -> bool:
+    both_fit = max(a[0], b[0]) <= room[0] and max(a[1], b[1]) <= room[1]
+    return both_fit and (a[0] + b[0] <= room[0] or a[1] + b[1] <= room[1])

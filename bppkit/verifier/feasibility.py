@@ -1,0 +1,126 @@
+"""Whether the layouts are possible, cut exactly what was ordered, and add up to the totals."""
+
+import numpy as np
+
+from bppkit.exact import plain
+from bppkit.solution import Solution
+from bppkit.verifier import sheets
+
+
+def find_faults(solution: Solution) -> list[str]:
+    faults = _reference_faults(solution)
+    if faults:
+        return faults
+    plan, instance = solution.plan, solution.instance
+    # Python's integers take over where a forged count could make int64 wrap around.
+    largest = int(instance.items.sizes.max(initial=0)) + instance.scaled(instance.kerf)
+    reach = max(largest, int(plan.repeat.max(initial=0))) * int(plan.count.max(initial=0))
+    count = plan.count if reach * len(plan.count) < 1 << 63 else plan.count.astype(object)
+    geometry = _bar_faults(solution, count) if instance.dimension == 1 else sheets.find_faults(solution)
+    return [
+        *geometry,
+        *_quantity_faults(solution, count),
+        *_material_faults(solution),
+        *_stock_faults(solution),
+    ]
+
+
+def _reference_faults(solution: Solution) -> list[str]:
+    plan, instance = solution.plan, solution.instance
+    items = len(instance.items)
+    layout_checks = (
+        ((plan.stock < 0) | (plan.stock >= len(instance.stock)), "its stock does not exist"),
+        (plan.repeat < 1, "it is repeated less than once"),
+        (np.diff(plan.start) == 0, "it is empty"),
+    )
+    faults = [f"layout {i}: {cause}" for bad, cause in layout_checks for i in np.flatnonzero(bad)]
+    entry_checks = (
+        ((plan.item < 0) | (plan.item >= items), "does not exist"),
+        (plan.count < 1, "has a count below 1"),
+    )
+    faults += [
+        f"layout {np.searchsorted(plan.start, entry, 'right') - 1}: item {plan.item[entry]} {cause}"
+        for bad, cause in entry_checks
+        for entry in np.flatnonzero(bad)
+    ]
+    return faults + [
+        f"unplaced: item {item} with a count of {count} is not possible"
+        for item, count in solution.unplaced
+        if count < 1 or not 0 <= item < items
+    ]
+
+
+def _bar_faults(solution: Solution, count: np.ndarray) -> list[str]:
+    plan, instance = solution.plan, solution.instance
+    if not len(plan):
+        return ["the offcut lies in no layout"] if solution.totals.offcut else []
+    kerf, trim = instance.scaled(instance.kerf), instance.scaled(instance.trim)
+    lengths = (instance.items.sizes[:, 0][plan.item] + kerf) * count
+    used = np.add.reduceat(lengths, plan.start[:-1]) - kerf
+    usable = np.array([instance.scaled(kind.size[0]) for kind in instance.stock])[plan.stock] - 2 * trim
+    scale = instance.items.scale
+    faults = [
+        f"layout {i}: overfull, with {plain(int(used[i]), scale)} in a usable length of "
+        f"{plain(int(usable[i]), scale)} (items {plan.item[plan.entries(i)][:20].tolist()})"
+        for i in np.flatnonzero(used > usable).tolist()
+    ]
+    offcut = solution.totals.offcut
+    if offcut and not (
+        0 <= offcut.layout < len(plan)
+        and len(offcut.at) == len(offcut.size) == 1
+        and offcut.at[0] * scale >= trim + int(used[offcut.layout]) + kerf
+        and 0 < offcut.size[0] * scale <= trim + int(usable[offcut.layout]) - offcut.at[0] * scale
+    ):
+        faults.append("the offcut is not free stock")
+    return faults
+
+
+def _quantity_faults(solution: Solution, count: np.ndarray) -> list[str]:
+    plan, items = solution.plan, solution.instance.items
+    placed = np.zeros(len(items), count.dtype)
+    if (plan.repeat != 1).any():
+        count = count * np.repeat(plan.repeat, np.diff(plan.start))
+    np.add.at(placed, plan.item, count)
+    if solution.unplaced:
+        placed = placed.astype(object)
+    for item, missing in solution.unplaced:
+        placed[item] += missing
+    return [
+        f"{items.name(item)}: ordered {items.quantities[item]}, but {placed[item]} accounted for"
+        for item in np.flatnonzero(placed != items.quantities).tolist()
+    ]
+
+
+def _material_faults(solution: Solution) -> list[str]:
+    plan, instance = solution.plan, solution.instance
+    materials = instance.items.materials
+    if materials is None and all(kind.material is None for kind in instance.stock):
+        return []
+    faults = []
+    for layout, stock in enumerate(plan.stock.tolist()):
+        inside = plan.item[plan.entries(layout)].tolist()
+        held = {materials[item] for item in inside} if materials else {None}
+        if len(held) > 1:
+            faults.append(f"layout {layout}: it mixes the materials {sorted(map(str, held))}")
+        elif instance.stock[stock].material not in (None, *held):
+            faults.append(f"layout {layout}: stock {stock} is not of the material {held.pop()!r}")
+    return faults
+
+
+def _stock_faults(solution: Solution) -> list[str]:
+    plan, stock, totals = solution.plan, solution.instance.stock, solution.totals
+    safe = int(plan.repeat.max(initial=0)) * len(plan) < 1 << 63
+    used = np.zeros(len(stock), np.int64 if safe else object)
+    np.add.at(used, plan.stock, plan.repeat.astype(used.dtype))
+    taken = used.tolist()
+    faults = [
+        f"stock {index} ({kind}): {count} used, but only {kind.quantity} exist"
+        for index, (kind, count) in enumerate(zip(stock, taken))
+        if kind.quantity is not None and count > kind.quantity
+    ]
+    cost = sum(kind.price * count for kind, count in zip(stock, taken))
+    if totals.bins != sum(taken):
+        faults.append(f"the bin count is {totals.bins}, but the layouts make {sum(taken)}")
+    if totals.cost != cost:
+        faults.append(f"the cost is {plain(totals.cost)}, but the layouts cost {plain(cost)}")
+    return faults

@@ -1,0 +1,158 @@
+"""The geometry of 2D layouts: bounds, locks, overlap, guillotine cuts and balance."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterator
+
+from bppkit.solution import Solution
+
+# x0, y0, x1, y1. Each box is one kerf longer and higher than its item, so boxes may touch.
+Box = tuple[int, int, int, int]
+
+
+def find_faults(solution: Solution) -> list[str]:
+    plan, instance, scale = solution.plan, solution.instance, solution.scale
+    kerf, trim = int(instance.kerf * scale), int(instance.trim * scale)
+    sizes = (instance.items.sizes.astype(object) * (scale // instance.items.scale)).tolist()
+    sheets = [[int(side * scale) for side in kind.size] for kind in instance.stock]
+    names, spots, edges = plan.item.tolist(), plan.spot.tolist(), plan.start.tolist()
+    faults: list[str] = []
+    balance = [0.0, 0.0]
+    offcut = solution.totals.offcut
+    if offcut and not (0 <= offcut.layout < len(plan) and len(offcut.at) == len(offcut.size) == 2):
+        faults.append("the offcut lies in no layout")
+        offcut = None
+    for layout, (stock, repeat) in enumerate(zip(plan.stock.tolist(), plan.repeat.tolist())):
+        width, height = sheets[stock]
+        usable = (trim, trim, width - trim + kerf, height - trim + kerf)
+        items = names[edges[layout] : edges[layout + 1]]
+        boxes, found = [], []
+        for item, (x, y, turned) in zip(items, spots[edges[layout] : edges[layout + 1]]):
+            boxes.append((x, y, x + sizes[item][turned] + kerf, y + sizes[item][1 - turned] + kerf))
+            if turned and not instance.items.rotate[item]:
+                found.append(f"item {item} is turned, but locked")
+            if not _inside(boxes[-1], usable):
+                found.append(f"item {item} leaves the usable stock")
+        found += [
+            f"items {items[a]} and {items[b]} overlap" + (" or lack a kerf" if kerf else "")
+            for a, b in _overlaps(boxes)
+        ]
+        if offcut and offcut.layout == layout:
+            (x, y), (w, h) = ([value * scale for value in pair] for pair in (offcut.at, offcut.size))
+            spare = (math.floor(x), math.floor(y), math.ceil(x + w) + kerf, math.ceil(y + h) + kerf)
+            if min(w, h) <= 0 or not _inside(spare, usable) or any(_meet(spare, b) for b in boxes):
+                found.append("the offcut is not free stock")
+        if solution.cuts and (cuts := solution.cuts[layout]) is not None:
+            found += _replay(cuts, usable, boxes, kerf, instance.stages)
+        elif instance.guillotine and not found:
+            found += _guillotine_faults(boxes, instance.stages)
+        faults += [f"layout {layout}: {fault}" for fault in found]
+        weights = [float(instance.items.weights[i]) if instance.items.weights else 1 for i in items]
+        for which, amount in enumerate(_balance(boxes, weights, width + kerf, height + kerf)):
+            balance[which] += amount * repeat / scale
+    stated = (solution.totals.imbalance, solution.totals.gravity_offset)
+    return faults + [
+        f"the {name} is {claim}, but the layouts give {actual:.6f}"
+        for name, claim, actual in zip(("imbalance", "gravity offset"), stated, balance)
+        if claim is not None and not math.isclose(claim, actual, rel_tol=1e-7, abs_tol=1e-5)
+    ]
+
+
+def _inside(box: Box, outer: Box) -> bool:
+    return outer[0] <= box[0] and outer[1] <= box[1] and box[2] <= outer[2] and box[3] <= outer[3]
+
+
+def _meet(a: Box, b: Box) -> bool:
+    return a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]
+
+
+def _overlaps(boxes: list[Box]) -> Iterator[tuple[int, int]]:
+    """Sweep along x, keeping the boxes that the line crosses in order of y."""
+    events = [(box[0], 1, i) for i, box in enumerate(boxes)]
+    events += [(box[2], 0, i) for i, box in enumerate(boxes)]
+    crossed: list[tuple[int, int, int]] = []
+    for _, opens, index in sorted(events):
+        span = (boxes[index][1], boxes[index][3], index)
+        place = bisect_left(crossed, span)
+        if not opens:
+            if place < len(crossed) and crossed[place] == span:
+                del crossed[place]
+        elif place and crossed[place - 1][1] > span[0]:
+            yield crossed[place - 1][2], index
+        elif place < len(crossed) and crossed[place][0] < span[1]:
+            yield crossed[place][2], index
+        else:
+            crossed.insert(place, span)
+
+
+def _replay(cuts: list, usable: Box, boxes: list[Box], kerf: int, stages: int | None) -> list[str]:
+    """Make the cuts, one after the other, and look for every item among the pieces."""
+    # For each piece: the stage and axis of the cut that made it.
+    pieces: dict[Box, tuple[int, int]] = {usable: (0, -1)}
+    late = []
+    for number, (stage, axis, at, x, y, width, height) in enumerate(cuts):
+        piece = (x, y, x + width + kerf, y + height + kerf)
+        if piece not in pieces:
+            return [f"cut {number} is made in a piece that does not exist"]
+        if not piece[axis] < at + kerf < piece[axis + 2]:
+            return [f"cut {number} misses its piece"]
+        earlier, along = pieces.pop(piece)
+        if stage != earlier + (axis != along):
+            return [f"cut {number} is of stage {earlier + (axis != along)}, not {stage}"]
+        edge = at + kerf
+        low = (x, y, edge, piece[3]) if axis == 0 else (x, y, piece[2], edge)
+        high = (edge, *piece[1:]) if axis == 0 else (x, edge, *piece[2:])
+        pieces[low] = pieces[high] = (stage, axis)  # type: ignore[index]
+        if stages is not None and stage > stages:
+            late.append((number, stage, piece))
+    faults = [f"the cuts do not free entry {i}" for i, box in enumerate(boxes) if box not in pieces]
+    if late and not faults:
+        faults += _late_faults(late, boxes, stages or 0)
+    return faults
+
+
+def _late_faults(late: list[tuple[int, int, Box]], boxes: list[Box], stages: int) -> list[str]:
+    """After the last stage, a cut may only trim waste from a piece that holds one item."""
+    ordered = sorted(boxes)
+    for number, _, piece in late:
+        near = ordered[bisect_left(ordered, (piece[0],)) : bisect_left(ordered, (piece[2],))]
+        if sum(_inside(box, piece) for box in near) > 1:
+            return [f"cut {number} separates items after stage {stages}"]
+    return []
+
+
+def _guillotine_faults(boxes: list[Box], stages: int | None) -> list[str]:
+    depths = [depth for axis in (0, 1) if (depth := _depth(boxes, axis)) is not None]
+    if not depths:
+        return ["edge-to-edge cuts cannot separate the items"]
+    if stages is not None and min(depths) > stages:
+        return [f"it needs {min(depths)} stages, but {stages} are allowed"]
+    return []
+
+
+def _depth(boxes: list[Box], first_axis: int) -> int | None:
+    """The stages that separate all boxes when each cuts wherever it can."""
+    groups, stage = [boxes], 0
+    while groups := [group for group in groups if len(group) > 1]:
+        axis, parts = (first_axis + stage) % 2, []
+        for group in groups:
+            before, reach = len(parts), -math.inf
+            for box in sorted(group, key=lambda box: box[axis]):
+                if box[axis] >= reach:
+                    parts.append([box])
+                else:
+                    parts[-1].append(box)
+                reach = max(reach, box[axis + 2])
+            if stage and len(parts) == before + 1:
+                return None
+        groups, stage = parts, stage + 1
+    return stage
+
+
+def _balance(boxes: list[Box], weights: list[float], width: int, height: int) -> tuple[float, float]:
+    signed = moment_x = moment_y = 0.0
+    for (x0, y0, x1, y1), weight in zip(boxes, weights):
+        dx, dy = (x0 + x1 - width) / 2, (y0 + y1 - height) / 2
+        signed += weight * math.hypot(dx, dy) * (1 if dx >= 0 else -1)
+        moment_x, moment_y = moment_x + weight * dx, moment_y + weight * dy
+    return abs(signed), math.hypot(moment_x, moment_y) / (sum(weights) or 1)

@@ -1,0 +1,83 @@
+"""`verify`, and what it concludes."""
+
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+from bppkit.errors import InputError
+from bppkit.exact import Number, plain
+from bppkit.model import Instance
+from bppkit.solution import Solution
+from bppkit.verifier import certificates, feasibility
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What `verify` found. It is true if there is no fault."""
+
+    faults: tuple[str, ...]
+    lower_bound: Number  # rechecked here; a solver's word does not count
+    gap: float | None  # (cost - lower_bound) / cost; None with a fault or unplaced items
+    proof: Literal["certificate", "solver", "gap", "partial", "none"]
+
+    @property
+    def ok(self) -> bool:
+        """Whether there is no fault."""
+        return not self.faults
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+
+def verify(solution: Solution, against: Instance | None = None) -> Verdict:
+    """Check a solution and its lower bound, and optionally that it answers the given instance."""
+    if not isinstance(solution, Solution):
+        raise InputError("verify takes a Solution; bppkit.load(path) reads one from a file")
+    faults = feasibility.find_faults(solution)
+    if against is not None:
+        faults += _differences(solution.instance, against)
+    proven, claimed, bound_faults = certificates.recheck(solution)
+    faults += bound_faults
+    cost, bound = solution.totals.cost, solution.totals.lower_bound
+    if bound > claimed:
+        faults.append(f"the lower bound is {plain(bound)}, but the evidence gives {plain(claimed)}")
+    partial = bool(solution.unplaced)
+    if not partial and max(bound, claimed) > cost:
+        faults.append(f"the lower bound {plain(max(bound, claimed))} exceeds the cost {plain(cost)}")
+    status = "partial" if partial else "optimal" if bound == cost else "feasible"
+    if solution.status != status:
+        faults.append(f"the status is {solution.status!r}, but should be {status!r}")
+    if faults or partial:
+        return Verdict(tuple(faults), plain(proven), None, "none" if faults else "partial")
+    gap = float(Fraction(cost - proven, cost)) if cost else 0.0
+    if proven == cost:
+        return Verdict((), plain(proven), gap, "certificate")
+    return Verdict((), plain(proven), gap, "solver" if bound == cost else "gap")
+
+
+def _differences(saved: Instance, wanted: Instance) -> list[str]:
+    ours, theirs = saved.to_dict(), wanted.to_dict()
+    faults = [
+        f"the input has {key} {theirs.get(key)}, but the solution has {ours.get(key)}"
+        for key in ("kerf", "trim", "guillotine", "stages")
+        if ours.get(key) != theirs.get(key)
+    ]
+    for key in ("stock", "items"):
+        have, need = _tally(ours[key]), _tally(theirs[key])
+        faults += [
+            f"{key} differ at {what}: the input has {need[what]}, the solution {have[what]}"
+            for what in have | need
+            if have[what] != need[what]
+        ]
+    return faults
+
+
+def _tally(records: list[dict]) -> Counter:
+    """How many there are of each thing, whatever the order and the split into rows."""
+    tally: Counter = Counter()
+    for record in records:
+        quantity = record.pop("quantity")
+        what = ", ".join(f"{key} {value}" for key, value in record.items())
+        tally[what] += float("inf") if quantity is None else quantity
+    return tally

@@ -1,0 +1,121 @@
+"""Quick 1D bounds: L1, L2 and L3 of Martello and Toth (1990), and dual feasible functions."""
+
+import numpy as np
+
+from bppkit.arrays import Ints, offsets
+from bppkit.jit import kernel
+from bppkit.lowerbounds.bound import Bound, DualFunction, measure_bound, strongest
+from bppkit.lowerbounds.dual_functions import FUNCTIONS, spread
+from bppkit.primitives import first_at_most
+from bppkit.problem import Problem, bar_problem
+
+_MOST_STEPS = 20
+_TABLE_CELLS = 50_000
+L3_PIECES = 5000
+
+
+def quick_bound(problem: Problem) -> Bound:
+    bounds = [measure_bound(problem)]
+    if len(problem.cost) == 1:
+        bounds += [l2(problem), dual_function_bound(problem)]
+    return strongest(bounds)
+
+
+def l2(problem: Problem) -> Bound:
+    """L2 is the best threshold function, or else the number of items over half a bin."""
+    sizes, capacity = problem.measure[::-1], int(problem.room[0])
+    count, length = offsets(problem.demand[::-1]), offsets(sizes * problem.demand[::-1])
+    small = int(np.searchsorted(sizes, capacity // 2, side="right"))
+    bins, evidence = int(count[-1] - count[small]), DualFunction("staircase", 1)
+    if small:
+        full = np.searchsorted(sizes, capacity - sizes[:small], side="right")
+        each = count[-1] - count[full] - (length[:small] - length[full]) // capacity
+        if each.max() > bins:
+            bins, evidence = int(each.max()), DualFunction("threshold", int(sizes[each.argmax()]))
+    return Bound("L2", bins * int(problem.cost[0]), evidence)
+
+
+def dual_function_bound(problem: Problem) -> Bound:
+    capacity = int(problem.room[0])
+    most = _TABLE_CELLS // len(problem.demand)
+    sizes = np.append(problem.measure, capacity)
+    parameters = {
+        "staircase": np.arange(1, min(_MOST_STEPS, most) + 1),
+        "counting": spread(sizes[2 * sizes <= capacity], most) if most else sizes[:0],
+    }
+    bounds = [Bound("DFF", 0)]
+    for name, choices in parameters.items():
+        values = FUNCTIONS[name](sizes, capacity, choices[:, None])
+        if len(choices) and int(values.max()) * problem.pieces < 1 << 62:
+            bins = -(values[:, :-1] @ problem.demand // -values[:, -1])
+            evidence = DualFunction(name, int(choices[bins.argmax()]))
+            bounds.append(Bound("DFF", int(bins.max()) * int(problem.cost[0]), evidence))
+    return strongest(bounds)
+
+
+def l3(problem: Problem) -> Bound:
+    """Reduce, bound the rest by L2, drop the smallest item, and repeat. It has no certificate."""
+    sizes, capacity = np.repeat(problem.measure, problem.demand), int(problem.room[0])
+    best = fixed = 0
+    while len(sizes):
+        bins, left = reduce_bins(sizes, len(sizes), capacity)
+        fixed, sizes = fixed + bins, sizes[:left]
+        rest = l2(bar_problem(sizes, np.ones(left, np.int64), capacity)).value if left else 0
+        best = max(best, fixed + rest)
+        sizes = sizes[:-1]
+    return Bound("L3", best * int(problem.cost[0]))
+
+
+@kernel
+def reduce_bins(sizes: Ints, count: int, capacity: int) -> tuple[int, int]:
+    """Martello and Toth's reduction: remove bins of up to three items that dominate all others.
+
+    The sizes fall. Returns the bins removed and the items left, which move to the front.
+    """
+    bins = item = 0
+    while item < count:
+        found, first, second = _dominant_partners(sizes[:count], item, capacity - sizes[item])
+        if not found:
+            item += 1
+            continue
+        bins += 1
+        kept = passed = 0
+        for other in range(count):
+            if other != item and other != first and other != second:
+                sizes[kept] = sizes[other]
+                kept += 1
+                passed += other < item
+        count, item = kept, passed
+    return bins, count
+
+
+@kernel
+def _dominant_partners(sizes: Ints, item: int, room: int) -> tuple[bool, int, int]:
+    largest = first_at_most(sizes, 0, room)
+    largest += largest == item
+    if largest >= len(sizes):
+        return True, -1, -1
+    most = load = 0
+    for other in range(len(sizes) - 1, -1, -1):
+        if other != item:
+            load += sizes[other]
+            if load > room or most > 2:
+                break
+            most += 1
+    if most == 1 or sizes[largest] == room:
+        return True, largest, -1
+    if most > 2:
+        return False, -1, -1
+    best = first = second = 0
+    for a in range(largest, len(sizes)):
+        b = first_at_most(sizes, a + 1, room - sizes[a])
+        b += b == item
+        if a != item and b < len(sizes) and sizes[a] + sizes[b] > best:
+            best, first, second = sizes[a] + sizes[b], a, b
+    if sizes[largest] >= best:
+        return True, largest, -1
+    # The pair dominates if it holds the largest partner and no two items between them fit together.
+    upper = second - 1 - (second - 1 == item)
+    above = upper - 1 - (upper - 1 == item)
+    unrivalled = above <= first or sizes[above] + sizes[upper] > room
+    return sizes[first] == sizes[largest] and unrivalled, first, second
