@@ -4,6 +4,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 from bppkit import clock
@@ -16,6 +17,16 @@ from bppkit.stop import Stop
 Strategy = Iterator[None]
 
 _HISTORY_POINTS = 1000
+
+
+def interleave(*strategies: Strategy) -> Strategy:
+    """One strategy that advances these in turn until all have ended."""
+    active = list(strategies)
+    while active:
+        strategy = active.pop(0)
+        if next(strategy, StopIteration) is not StopIteration:
+            active.append(strategy)
+        yield
 
 
 @dataclass(eq=False)
@@ -59,6 +70,11 @@ class Search:
     def solved(self) -> bool:
         return self.complete and self.cost <= self.floor
 
+    @property
+    def lanes(self) -> int:
+        """How many strategies can run at once: one under a work limit, to repeat exactly."""
+        return 1 if self.stop.iterations is not None else self.workers
+
     def finished(self) -> bool:
         return self.solved or self._abandoned or self.stop.due()
 
@@ -93,23 +109,20 @@ class Search:
         limit = self.stop.iterations
         return self.finished() or (limit is not None and self.steps >= limit)
 
-    def rotate(self, strategies: Sequence[Strategy], rounds: int | None = None) -> None:
+    def rotate(self, strategies: Sequence[Strategy], slices: int | None = None) -> None:
         """Advance the strategies in turn, on this thread, until they or the search end."""
-        active = list(strategies)
-        while active and rounds != 0:
-            for strategy in list(active):
-                if self.exhausted():
-                    return
-                self.steps += 1
-                if next(strategy, StopIteration) is StopIteration:
-                    active.remove(strategy)
-                if not self.history or self.history[-1][2] != self.plan.bins:
-                    self.record(self.steps, self.plan.bins, self.plan.bins)
-            rounds = None if rounds is None else rounds - 1
+        if self.exhausted():
+            return
+        for _ in islice(interleave(*strategies), slices):
+            self.steps += 1
+            if not self.history or self.history[-1][2] != self.plan.bins:
+                self.record(self.steps, self.plan.bins, self.plan.bins)
+            if self.exhausted():
+                return
 
     def race(self, lanes: Sequence[Strategy]) -> None:
-        """Run the strategies side by side. Under a work limit they take turns, to repeat exactly."""
-        threads = 1 if self.stop.iterations is not None else min(self.workers, len(lanes))
+        """Run the strategies side by side; those that share a thread take turns."""
+        threads = min(self.lanes, len(lanes))
         if threads <= 1 or self.exhausted():
             self.rotate(lanes)
             return

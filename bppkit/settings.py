@@ -12,6 +12,7 @@ Count = Annotated[int, msgspec.Meta(ge=0, le=10**12)]
 Positive = Annotated[int, msgspec.Meta(ge=1, le=10**12)]
 Few = Annotated[int, msgspec.Meta(ge=1, le=10_000)]
 Share = Annotated[float, msgspec.Meta(ge=0, le=1)]
+Subsets = Annotated[int, msgspec.Meta(ge=1, le=10**7)]
 
 
 class Settings(msgspec.Struct, frozen=True, kw_only=True):
@@ -23,7 +24,7 @@ class SheetAuto(Settings):
 
 
 class Mbs(Settings):
-    threshold: Positive = 10**6
+    threshold: Subsets = 10**6
     largest_first: bool = False
 
 
@@ -46,7 +47,7 @@ class Gga(Settings):
     tournament: Population = 10
     mutation: Share = 0.01
     inversion: Share = 0.1
-    threshold: Positive = 10**6
+    threshold: Subsets = 10**6
 
 
 class IslandGga(Gga):

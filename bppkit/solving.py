@@ -14,7 +14,8 @@ from bppkit.arrays import ints
 from bppkit.assembly import Outcome, assemble
 from bppkit.errors import Interrupted
 from bppkit.groups import Group, split_by_material
-from bppkit.lowerbounds.choosing import quick_bound, tighten
+from bppkit.lowerbounds.bound import Bound
+from bppkit.lowerbounds.choosing import quick_bound, stronger_bounds
 from bppkit.model import Instance
 from bppkit.options import Options, make_options
 from bppkit.plan import Plan
@@ -132,18 +133,26 @@ def _search(search: Search, merged: Problem, options: Options) -> float:
         merged = merged.unlimited()
     search.prove(quick_bound(merged))
     if method.kind != "direct":
-        tighten(search, merged, _BOUND_WORK[method.kind], search.stop.share(0.3))
+        _tighten(search, merged, _BOUND_WORK[method.kind], search.stop.share(0.3))
     began = clock.now()
     run(search, options.settings)
     seconds = clock.now() - began
     if method.kind == "direct" and not search.solved:
-        tighten(search, merged, _BOUND_WORK[method.kind], search.stop)
+        _tighten(search, merged, _BOUND_WORK[method.kind], search.stop)
     search.problem = problem
     if len(problem.cost) == 1 and (search.plan.bins > problem.supply[0] or not problem.cost[0]):
         search.impose(_fullest_bins(problem, search.plan))
     if len(problem.cost) == 1 and not problem.cost[0]:
         search.bound, search.word = quick_bound(replace(merged, cost=problem.cost)), None
     return seconds
+
+
+def _tighten(search: Search, merged: Problem, work: float, stop: Stop) -> None:
+    ceiling = search.cost if search.complete else math.inf
+    bounds = stronger_bounds(merged, search.floor, ceiling, work)
+    while not (stop.due() or search.solved) and (bound := next(bounds, False)) is not False:
+        if isinstance(bound, Bound):
+            search.prove(bound)
 
 
 def _fullest_bins(problem: Problem, plan: Plan) -> Plan:

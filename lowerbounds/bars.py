@@ -4,7 +4,7 @@ import numpy as np
 
 from bppkit.arrays import Ints, offsets
 from bppkit.jit import kernel
-from bppkit.lowerbounds.bound import Bound, DualFunction, measure_bound, strongest
+from bppkit.lowerbounds.bound import Bound, DualFunction, strongest
 from bppkit.lowerbounds.dual_functions import FUNCTIONS, spread
 from bppkit.primitives import first_at_most
 from bppkit.problem import Problem, bar_problem
@@ -12,13 +12,6 @@ from bppkit.problem import Problem, bar_problem
 _MOST_STEPS = 20
 _TABLE_CELLS = 50_000
 L3_PIECES = 5000
-
-
-def quick_bound(problem: Problem) -> Bound:
-    bounds = [measure_bound(problem)]
-    if len(problem.cost) == 1:
-        bounds += [l2(problem), dual_function_bound(problem)]
-    return strongest(bounds)
 
 
 def l2(problem: Problem) -> Bound:

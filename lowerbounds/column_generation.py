@@ -9,7 +9,6 @@ from bppkit.arrays import Floats, Ints, exact_dot
 from bppkit.lowerbounds.bound import Bound, Scales, least_cost
 from bppkit.lowerbounds.master import Master
 from bppkit.lowerbounds.pricer import Pricer
-from bppkit.plan import Plan
 from bppkit.problem import Problem
 
 # The inverse of the basis is dense, so a pivot takes the square of this.
@@ -17,6 +16,7 @@ MOST_KINDS = 1200
 _GAIN = 2e-8
 _VALUE_BITS = 40
 _SLICE_WORK = 20_000_000
+_CALL_WORK = 100_000
 
 
 def affordable(problem: Problem) -> bool:
@@ -33,7 +33,7 @@ class Relaxation(Master):
         self.floor = 0.0
         self.proof = np.zeros(self.kinds)  # the values that give the floor
         self.limits = np.zeros(len(self.rooms))  # with the cost or more: what a bin holds of them
-        self._yielded_at = 0
+        self._yielded_at = self._overhead = 0
         for stock, room in enumerate(self.rooms):
             kinds = np.flatnonzero(problem.measure <= room)
             copies = np.minimum(problem.demand[kinds], room // problem.measure[kinds])
@@ -42,7 +42,7 @@ class Relaxation(Master):
 
     @property
     def work(self) -> int:
-        return self.program.work + self.pricer.work
+        return self.program.work + self.pricer.work + self._overhead
 
     @property
     def value(self) -> float:
@@ -60,9 +60,7 @@ class Relaxation(Master):
             yield from self.program.optimise()
             pivots = self.program.work
             added, thorough = self._price()
-            if self.work - self._yielded_at > _SLICE_WORK:
-                self._yielded_at = self.work
-                yield
+            yield from self.pause()
             if self.floor > cutoff or self.value <= enough or self.value - self.floor < 1e-7:
                 return
             if not added and (thorough or not self.pricer.refine()):
@@ -70,6 +68,13 @@ class Relaxation(Master):
             yield from self.program.optimise()
             if added and self.program.work == pivots:
                 return
+
+    def pause(self) -> Iterator[None]:
+        """Yield if a slice of work has been done since the last time."""
+        self._overhead += _CALL_WORK
+        if self.work - self._yielded_at > _SLICE_WORK:
+            self._yielded_at = self.work
+            yield
 
     def _price(self) -> tuple[bool, bool]:
         values, break_even = self.values(), self.break_even()
@@ -119,14 +124,9 @@ def settle(relaxation: Relaxation, known: int, ceiling: float) -> Iterator[None]
             return
 
 
-def lp_bound(problem: Problem, known: int, plan: Plan | None, work: float) -> Iterator[Bound | None]:
-    """Yields None between slices of work, and the bound last. A plan gives it a start."""
+def lp_bound(problem: Problem, known: int, ceiling: float, work: float) -> Iterator[Bound | None]:
+    """Yields None between slices of work, and the bound last."""
     relaxation = Relaxation(problem)
-    ceiling = math.inf
-    if plan is not None:
-        relaxation.add_plan(plan)
-        unplaced, cost = problem.score(plan)
-        ceiling = math.inf if unplaced else cost
     for _ in settle(relaxation, known, ceiling):
         if relaxation.work > work:
             break

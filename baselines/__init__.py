@@ -1,0 +1,1 @@
+"""Exact models on general solvers, to measure the other methods against."""

@@ -1,0 +1,111 @@
+"""The default for bars: greedy plans at once, then local search beside the LP and its trees."""
+
+import copy
+
+import numpy as np
+
+from bppkit.arrays import ints
+from bppkit.lowerbounds.column_generation import Relaxation, affordable, settle
+from bppkit.oned.branching import branch
+from bppkit.oned.decreasing import best_fit_decreasing
+from bppkit.oned.diving import dive
+from bppkit.oned.filling import fill_bins
+from bppkit.oned.refilling import Refiller
+from bppkit.plan import empty_plan, join, plan_of_bars
+from bppkit.primitives import random_stream
+from bppkit.search import Search, Strategy, interleave
+from bppkit.settings import Settings
+from bppkit.shrinking import Task, cannot_complete, choose_region, shrink
+
+_REGION_PIECES = 2000
+_GREEDY_NODES = 10_000_000
+_POLISHED_LAYOUTS = 20_000
+
+
+def run(search: Search, _: Settings) -> None:
+    _first_plan(search)
+    search.rotate([_greedy(search)])
+    if not search.exhausted():
+        local = shrink(search, Refiller, _REGION_PIECES, lane=0)
+        search.rotate([local], slices=1)
+        roots: list[Relaxation] = []
+        second = interleave(local, _tree(search, roots))
+        search.race([_linear(search, roots), second, *_more_lanes(search)])
+    if search.complete and not search.stop.interrupt.is_set():
+        _gather_waste(search)
+
+
+def _more_lanes(search: Search) -> list[Strategy]:
+    return [shrink(search, Refiller, _REGION_PIECES, lane) for lane in range(2, search.lanes)]
+
+
+def _first_plan(search: Search) -> None:
+    problem = search.problem
+    if len(problem.cost) == 1:
+        plan = best_fit_decreasing(problem.measure, problem.demand, int(problem.room[0]))
+        if plan.bins <= problem.supply[0]:
+            search.offer(plan)
+            return
+    search.offer(join([empty_plan(1), *fill_bins(problem, nodes=0)]))
+
+
+def _greedy(search: Search) -> Strategy:
+    problem = search.problem
+    room, bins = int(problem.room.max()), max(1, search.plan.bins)
+    patterns = min(bins, 2 * len(problem.demand)) * len(problem.cost)
+    # A small part of each bin's share of the slack is not worth searching for.
+    enough = -problem.total % room // (4 * bins) if len(problem.cost) == 1 else 0
+    parts = [empty_plan(1)]
+    for part in fill_bins(problem, min(2000, _GREEDY_NODES // patterns), enough=enough):
+        if len(parts) > 1:
+            yield
+        parts.append(part)
+    search.offer(join(parts))
+
+
+def _linear(search: Search, roots: list[Relaxation]) -> Strategy:
+    problem = search.problem
+    if affordable(problem) and problem.supply.any():
+        relaxation = Relaxation(problem)
+        relaxation.add_plan(search.plan)
+        if not cannot_complete(search):
+            yield from settle(relaxation, search.floor, search.cost if search.complete else np.inf)
+            if relaxation.floor > search.floor:
+                search.prove(relaxation.certify())
+        if cannot_complete(search):
+            yield from dive(search, Relaxation(problem, most_packed=True), most_packed=True)
+            return
+        yield
+        roots.append(copy.deepcopy(relaxation, {id(problem): problem}))
+        yield from dive(search, relaxation)
+    if search.lanes > 1:
+        yield from shrink(search, Refiller, _REGION_PIECES, lane=1)
+
+
+def _tree(search: Search, roots: list[Relaxation]) -> Strategy:
+    while not roots:
+        if cannot_complete(search) or not affordable(search.problem) or not search.plan.bins:
+            return
+        yield
+    yield from branch(search, roots[0])
+
+
+def _gather_waste(search: Search) -> None:
+    """Move what the emptiest bin holds into the others, as far as a small effort can."""
+    problem, plan = search.problem, search.plan
+    spare = problem.room[plan.stock] - plan.loads(problem.measure)
+    if len(plan) > _POLISHED_LAYOUTS or plan.repeat[spare > 0].sum() < 2:
+        return
+    region = choose_region(problem, plan, _REGION_PIECES, np.random.default_rng(search.seed))
+    last = len(region.bins) - 1
+    if last < 1:
+        return
+    others = region.bins.take(np.arange(last))
+    task = Task(region.problem, others, others.stock, random_stream(search.seed))
+    refiller = Refiller(task, work=min(20_000 * last, 300_000))
+    if refiller.advance() < region.bins.loads(region.problem.measure)[last]:
+        filled = refiller.plan()
+        left = region.problem.demand - filled.placed(len(region.kinds))
+        kinds = np.flatnonzero(left)
+        rest = plan_of_bars(region.bins.stock[last:], ints(1) + 1, np.array([0, len(kinds)]), kinds, left[kinds])
+        search.offer(region.whole(join([filled, rest]) if len(kinds) else filled), or_equal=True)

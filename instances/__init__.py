@@ -1,0 +1,1 @@
+"""Readers, generators, examples and the catalogue of known optima."""

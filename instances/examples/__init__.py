@@ -1,0 +1,1 @@
+"""Small jobs that ship with the package."""
