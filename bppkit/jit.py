@@ -26,6 +26,11 @@ def kernel(function: F) -> F:
     return _compile(function, _nrt=False)
 
 
+def inlined(function: F) -> F:
+    """A piece of a kernel. Unlike a kernel it can return a view of an array."""
+    return _compile(function, inline="always")
+
+
 def allocating_kernel(function: F) -> F:
     """Compile a function that creates arrays. It runs without the GIL."""
     return _compile(function, _nrt=True)

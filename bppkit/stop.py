@@ -62,9 +62,9 @@ class Pacer:
         self.size = size
         self._began = clock.now()
 
-    def next_size(self) -> int:
+    def next_size(self, grow: bool = True) -> int:
         began, self._began = self._began, clock.now()
-        if self._began - began < SLICE_SECONDS / 2:
+        if grow and self._began - began < SLICE_SECONDS / 2:
             self.size = min(2 * self.size, 1 << 40)
         elif self._began - began > SLICE_SECONDS * 2:
             self.size = max(1, self.size // 2)
