@@ -45,8 +45,8 @@ class Group:
         return replace(plan, stock=self.stock[plan.stock], spot=spot)
 
 
-def split_by_material(instance: Instance, *, by_weight: bool = False) -> list[Group]:
-    """The groups. Items that differ in weight alone are merged unless `by_weight`."""
+def split_by_material(instance: Instance, *, balance: bool = False) -> list[Group]:
+    """The groups. For `balance`, weights tell kinds apart, and positions keep their finest step."""
     names = instance.items.materials
     members: dict[str | None, list[int]] = {}
     for item, name in enumerate(names or ()):
@@ -55,7 +55,7 @@ def split_by_material(instance: Instance, *, by_weight: bool = False) -> list[Gr
     if names is None and len(instance.items):
         chosen[None] = np.arange(len(instance.items))
     refuse([line for name, items in chosen.items() for line in _misfits(instance, name, items)])
-    return [_group(instance, name, items, by_weight) for name, items in chosen.items()]
+    return [_group(instance, name, items, balance) for name, items in chosen.items()]
 
 
 def _usable_stock(instance: Instance, material: str | None) -> tuple[list[int], Ints]:
@@ -96,11 +96,12 @@ def _misfits(instance: Instance, material: str | None, items: Ints) -> list[str]
     ]
 
 
-def _group(instance: Instance, material: str | None, items: Ints, by_weight: bool) -> Group:
+def _group(instance: Instance, material: str | None, items: Ints, balance: bool) -> Group:
     kerf = instance.scaled(instance.kerf)
     stock, room = _usable_stock(instance, material)
     sizes = _column(instance.items.sizes, items) + kerf
     step = math.gcd(*(room + kerf).ravel().tolist(), *sizes[:20].ravel().tolist())
+    step = 1 if balance else step
     if step > 1:
         step = math.gcd(step, int(np.gcd.reduce(sizes, axis=None)))
         sizes //= step
@@ -125,7 +126,7 @@ def _group(instance: Instance, material: str | None, items: Ints, by_weight: boo
         instance.stages,
     )
     _check_range(rows)
-    merged, kind_of = _merge(rows, by_weight)
+    merged, kind_of = _merge(rows, balance)
     return Group(instance, material, items, np.array(stock), step, cost_step, rows, merged, kind_of)
 
 
@@ -138,12 +139,12 @@ def _check_range(problem: Problem) -> None:
         )
 
 
-def _merge(rows: Problem, by_weight: bool) -> tuple[Problem, Ints]:
+def _merge(rows: Problem, balance: bool) -> tuple[Problem, Ints]:
     if rows.dimension == 1:
         sizes, kind_of = _distinct_falling(rows.sizes[:, 0])
         sizes, turnable, weights = sizes[:, None], np.zeros(len(sizes), bool), np.ones(len(sizes))
     else:
-        weight_rank = np.unique(rows.weights, return_inverse=True)[1] * by_weight
+        weight_rank = np.unique(rows.weights, return_inverse=True)[1] * balance
         keys = np.column_stack([-rows.measure, -rows.sizes[:, 0], rows.turnable, weight_rank])
         _, first, kind_of = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         sizes, turnable, weights = rows.sizes[first], rows.turnable[first], rows.weights[first]

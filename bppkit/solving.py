@@ -61,7 +61,7 @@ def solve_with(
     wrap_up = len(instance.items) * _WRAP_UP_SECONDS_PER_ITEM[instance.dimension]
     stop = replace(stop or Stop(), deadline=began + allowed - wrap_up, iterations=options.iterations)
     with catching_interrupt(stop):
-        groups = split_by_material(instance, by_weight=options.balance)
+        groups = split_by_material(instance, balance=options.balance)
         if any(len(group.stock) > 1 for group in groups):
             options.method.require(methods.STOCKS)
         outcomes = _solve_groups(groups, options, stop, watcher)

@@ -1,0 +1,84 @@
+"""The default for sheets: quick plans, local search beside stronger bounds, then a polish."""
+
+import math
+
+import numpy as np
+
+from bppkit.lowerbounds.choosing import stronger_bounds
+from bppkit.plan import empty_plan, join
+from bppkit.primitives import random_stream
+from bppkit.search import Search, Strategy, interleave
+from bppkit.settings import SheetAuto
+from bppkit.shrinking import shrink
+from bppkit.twod.offcut import enlarge_offcut
+from bppkit.twod.repacking import SheetRepacker
+from bppkit.twod.repeating import generate_columns, greedy_layouts, has_repeats
+from bppkit.twod.sheet import MOST_BOXES
+from bppkit.twod.strips import strip_plans
+
+_REGION_PIECES = 2000
+_STRIP_PIECES = 300
+_PATIENCE = 40
+_BALANCE_SHARE = 0.25
+_POLISH_SECONDS = 0.02
+
+
+def run(search: Search, settings: SheetAuto) -> None:
+    stop = search.stop
+    search.stop = stop.share(1 - _BALANCE_SHARE) if search.balance else stop.earlier(_POLISH_SECONDS)
+    _first_plans(search)
+    if not search.exhausted():
+        _improve(search)
+    search.stop = stop
+    if search.balance:
+        from bppkit.twod.balancing import balance
+
+        balance(search, settings.measure == "gravity")
+    elif search.complete and _movable(search):
+        enlarge_offcut(search)
+
+
+def _movable(search: Search) -> bool:
+    """Whether the layouts are small enough to be rebuilt part by part."""
+    return np.diff(search.plan.start).max(initial=0) <= MOST_BOXES
+
+
+def _first_plans(search: Search) -> None:
+    problem = search.problem
+    cheapest = np.argsort(problem.cost / problem.room, kind="stable")[:3].tolist()
+    for stock in cheapest if problem.pieces >= _STRIP_PIECES else ():
+        for plan in strip_plans(problem, stock):
+            search.offer(plan)
+            if search.finished():
+                return
+    if search.best is not None and len(problem.demand) > _REGION_PIECES:
+        return
+    layouts = [empty_plan(2)]
+    trials = max(1, min(20, 2000 // len(problem.demand)))
+    for layout in greedy_layouts(problem, trials, random_stream(search.seed)):
+        if search.best is not None and search.stop.due():
+            return
+        layouts.append(layout)
+    search.offer(join(layouts))
+
+
+def _improve(search: Search) -> None:
+    lanes = [_local(search, lane) for lane in range(search.lanes)]
+    search.rotate(lanes[:1], slices=2)
+    extras = [_bounds(search)]
+    if has_repeats(search.problem, search.plan.bins):
+        extras.append(generate_columns(search))
+    search.race([*lanes[:-1], interleave(*extras, lanes[-1])])
+
+
+def _local(search: Search, lane: int) -> Strategy:
+    if _movable(search):
+        yield from shrink(search, SheetRepacker, _REGION_PIECES, lane, _PATIENCE)
+
+
+def _bounds(search: Search) -> Strategy:
+    for step, bound in enumerate(stronger_bounds(search.problem, search.floor, search.cost, math.inf)):
+        if bound:
+            search.prove(bound)
+        if bound or step % 4 == 3:
+            yield
