@@ -12,9 +12,9 @@ from bppkit.gravity import total_balance
 from bppkit.groups import Group
 from bppkit.lowerbounds.bound import measure_bound
 from bppkit.model import Instance
-from bppkit.plan import empty_plan, join
+from bppkit.plan import Plan, empty_plan, join
 from bppkit.search import Search
-from bppkit.solution import Solution, Status, Totals
+from bppkit.solution import Solution, Status, Totals, layout_records
 from bppkit.verifier import verify
 from bppkit.verifier.certificates import TOO_HARD
 
@@ -29,7 +29,14 @@ class Outcome(NamedTuple):
 
     def details(self) -> dict[str, Any]:
         history = [[round(row[0], 4), row[1], row[2], round(row[3], 4)] for row in self.search.history]
-        return self.search.details | ({"history": history} if history else {})
+        front = [self._trade_off(plan) for plan in self.search.front]
+        lists = {"history": history, "front": front}
+        return self.search.details | {key: value for key, value in lists.items() if value}
+
+    def _trade_off(self, plan: Plan) -> dict[str, Any]:
+        instance, plan = self.group.instance, self.group.restore(plan, self.merged)
+        layouts = layout_records(plan, instance.items.scale)
+        return {"bins": plan.bins, "imbalance": total_balance(instance, plan)[0], "layouts": layouts}
 
 
 def assemble(instance: Instance, outcomes: list[Outcome]) -> Solution:

@@ -71,7 +71,7 @@ METHODS = (
     Method("arcflow", 1, "baselines.running:arcflow", "exact",
            "the arc-flow model (Valerio de Carvalho 1999)", forms.Linear, (STOCKS,)),
     Method("cpsat", 1, "baselines.running:cpsat", "exact",
-           "a constraint model on CP-SAT", forms.CpSat),
+           "a constraint model on CP-SAT", forms.Exact),
     Method("auto", 2, "twod.auto:run", "auto", "blocks, ruin and recreate, set covering",
            forms.SheetAuto, (STOCKS, TURNS, SAW, ONE_STAGE, BALANCE)),
     Method("fnf", 2, "twod.heuristics:run_fnf", "direct",
@@ -90,11 +90,11 @@ METHODS = (
            "memetic algorithm for bins (Beyaz 2015)", forms.Memetic, (TURNS,), True),
     Method("moga", 2, "twod.memetic:run_moga", "iterative",
            "genetic algorithm for bins and imbalance (Beyaz 2015)",
-           forms.Memetic, (TURNS, BALANCE), True),
+           forms.Moga, (TURNS, BALANCE), True),
     Method("milp", 2, "baselines.running:positions", "exact",
            "the relative-position and load-balance models", forms.SheetMilp, (TURNS, BALANCE)),
     Method("cpsat", 2, "baselines.running:cpsat", "exact",
-           "a no-overlap model on CP-SAT", forms.CpSat, (TURNS,)),
+           "a no-overlap model on CP-SAT", forms.Exact, (TURNS,)),
 )
 # fmt: on
 

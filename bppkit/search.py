@@ -43,6 +43,7 @@ class Search:
     score: tuple[int, int] = (1 << 63, 0)
     history: list[tuple[float, int, float, float]] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)  # goes into the solution's `run`
+    front: list[Plan] = field(default_factory=list)  # the trade-offs of bins against imbalance
     steps: int = 0
     began: float = field(default_factory=clock.now)
     _lock: threading.Lock = field(default_factory=threading.Lock)

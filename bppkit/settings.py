@@ -79,9 +79,17 @@ class Memetic(Settings):
     mutation: Literal["sr", "r"] = "sr"
 
 
-class Linear(Settings):
-    solver: str = "highs"
+class Moga(Memetic):
+    answer: Literal["fewest-bins", "fittest"] = "fewest-bins"
+
+
+class Exact(Settings):
     warm_start: bool = True
+    early_stop: bool = True
+
+
+class Linear(Exact):
+    solver: str = "highs"
     export: str = ""
 
 
@@ -92,10 +100,6 @@ class Assignment(Linear):
 class SheetMilp(Assignment):
     measure: Literal["thesis", "gravity"] = "thesis"
     objective: Literal["bins-first", "half-and-half"] = "bins-first"
-
-
-class CpSat(Settings):
-    warm_start: bool = True
 
 
 def choices(form: type[Settings]) -> dict[str, tuple[str, ...]]:

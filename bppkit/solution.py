@@ -113,21 +113,7 @@ class Solution:
         return self._layout_records()
 
     def _layout_records(self) -> list[dict[str, Any]]:
-        plan = self.plan
-        entries: list[dict[str, Any]]
-        if self.instance.dimension == 1:
-            entries = [{"item": i, "count": n} for i, n in zip(plan.item.tolist(), plan.count.tolist())]
-        else:
-            spots = zip(plain_list(plan.spot[:, :TURNED], self.scale), plan.spot[:, TURNED].tolist())
-            entries = [
-                {"item": item, "at": at, "rotated": bool(turned)}
-                for item, (at, turned) in zip(plan.item.tolist(), spots)
-            ]
-        edges = plan.start.tolist()
-        layouts = [
-            {"stock": stock, "repeat": repeat, "items": entries[edges[i] : edges[i + 1]]}
-            for i, (stock, repeat) in enumerate(zip(plan.stock.tolist(), plan.repeat.tolist()))
-        ]
+        layouts = layout_records(self.plan, self.scale)
         for layout, cuts in zip(layouts, self.cuts):
             if cuts is not None:
                 lengths = plain_list(np.array(cuts, np.int64).reshape(-1, 7)[:, 2:], self.scale)
@@ -176,6 +162,23 @@ class Solution:
 
     def __repr__(self) -> str:
         return f"<Solution: {self.bins:,} bins, cost {self.cost}, bound {self.lower_bound}, {self.status}>"
+
+
+def layout_records(plan: Plan, scale: int) -> list[dict[str, Any]]:
+    entries: list[dict[str, Any]]
+    if not plan.spot.shape[1]:
+        entries = [{"item": i, "count": n} for i, n in zip(plan.item.tolist(), plan.count.tolist())]
+    else:
+        spots = zip(plain_list(plan.spot[:, :TURNED], scale), plan.spot[:, TURNED].tolist())
+        entries = [
+            {"item": item, "at": at, "rotated": bool(turned)}
+            for item, (at, turned) in zip(plan.item.tolist(), spots)
+        ]
+    edges = plan.start.tolist()
+    return [
+        {"stock": stock, "repeat": repeat, "items": entries[edges[i] : edges[i + 1]]}
+        for i, (stock, repeat) in enumerate(zip(plan.stock.tolist(), plan.repeat.tolist()))
+    ]
 
 
 def _plain_copy(value: Any) -> Any:

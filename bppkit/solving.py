@@ -28,7 +28,7 @@ from bppkit.version import VERSION
 Watcher = Callable[[Search], None]
 
 # Naming, cut lists and the check follow the search, and must fit in the time limit too.
-_WRAP_UP_SECONDS_PER_ITEM = {1: 3e-7, 2: 4e-5}
+_WRAP_UP_SECONDS_PER_ITEM = {1: 3e-7, 2: 2e-5}
 _BOUND_WORK = {"direct": 3e8, "iterative": 4e9, "exact": 4e9}
 
 

@@ -26,7 +26,6 @@ class _Axis:
     def __init__(self, sides: Sides, demand: Floats) -> None:
         self.sides, self.demand = sides, demand
         self.pricer = Pricer(sides.lengths, sides.copies, sides.capacity)
-        self.patterns: list[tuple[np.ndarray, ...]] = []
 
     def best_values(self, other: Floats) -> Floats:
         """The best values of the lengths, given the value of each kind's other side."""
@@ -40,18 +39,26 @@ class _Axis:
         entries = np.column_stack([-other[turns].ravel(), np.ones(2 * choices)])
         edges = 2 * np.arange(2 * choices + 1)
         program.add(edges, rows.ravel(), entries.ravel(), np.zeros(2 * choices), ints(2 * choices))
+        return self._solve(program)
+
+    def mirrored_values(self, values: Floats) -> Floats:
+        """A step toward the best values that serve both axes of a square sheet."""
+        of_kind = self.sides.of_kind
+        slope = values[of_kind[:, ::-1]] * self.demand[:, None]
+        return self._solve(Covering(np.bincount(of_kind.ravel(), slope.ravel()), np.ones(len(values))))
+
+    def _solve(self, program: Covering) -> Floats:
+        count = len(self.sides.lengths)
         for _ in range(_PRICINGS):
-            for start, kind, copies in self.patterns:
-                program.add(start, kind, copies, np.ones(len(start) - 1), ints(len(start) - 1))
             for _ in program.optimise():
                 pass
             values = np.maximum(program.lp.dual[:count], 0.0)
             self.pricer.set_values(values)
             most = self.pricer.search(self.sides.capacity, 1 + 1e-7)[0]
-            self.patterns = [self.pricer.found()]
-            if not len(self.patterns[0][1]):
+            start, kind, copies = self.pricer.found()
+            if not len(kind):
                 break
-        self.patterns = []
+            program.add(start, kind, copies, np.ones(len(start) - 1), ints(len(start) - 1))
         return values / max(most, 1.0)
 
 
@@ -74,11 +81,19 @@ def optimised_bounds(products: Products, known: int) -> Iterator[Bound | None]:
     demand, cost = problem.demand.astype(float), int(problem.cost[0])
     axes = [_Axis(side, demand) for side in sides]
     seen = set()
+    # Where both axes look alike, a change to one alone never pays: the item just turns.
+    square = sides[0].capacity == sides[1].capacity and np.array_equal(sides[0].lengths, sides[1].lengths)
+    mirrored = square and np.array_equal(sides[0].of_kind, sides[1].of_kind[:, ::-1])
     for axis, start in _starts(products):
+        if mirrored and axis:
+            continue
         values, reached = [start, start], 0.0
         for _ in range(_ROUNDS):
+            if mirrored:
+                values = [axes[0].mirrored_values(values[0])] * 2
             other = values[1 - axis][sides[1 - axis].of_kind]
-            values[axis] = axes[axis].best_values(other)
+            if not mirrored:
+                values[axis] = axes[axis].best_values(other)
             sheets = float((values[axis][sides[axis].of_kind] * other).min(axis=1) @ demand)
             bound = None
             if (sheets - 1e-6) * cost > known:

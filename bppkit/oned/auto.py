@@ -7,10 +7,10 @@ import numpy as np
 from bppkit.arrays import ints
 from bppkit.lowerbounds.column_generation import Relaxation, affordable, settle
 from bppkit.oned.branching import branch
-from bppkit.oned.decreasing import best_fit_decreasing
 from bppkit.oned.diving import dive
 from bppkit.oned.filling import fill_bins
 from bppkit.oned.refilling import Refiller
+from bppkit.oned.starting import first_plan
 from bppkit.plan import empty_plan, join, plan_of_bars
 from bppkit.primitives import random_stream
 from bppkit.search import Search, Strategy, interleave
@@ -23,7 +23,7 @@ _POLISHED_LAYOUTS = 20_000
 
 
 def run(search: Search, _: Settings) -> None:
-    _first_plan(search)
+    search.offer(first_plan(search.problem))
     search.rotate([_greedy(search)])
     if not search.exhausted():
         local = shrink(search, Refiller, _REGION_PIECES, lane=0)
@@ -37,16 +37,6 @@ def run(search: Search, _: Settings) -> None:
 
 def _more_lanes(search: Search) -> list[Strategy]:
     return [shrink(search, Refiller, _REGION_PIECES, lane) for lane in range(2, search.lanes)]
-
-
-def _first_plan(search: Search) -> None:
-    problem = search.problem
-    if len(problem.cost) == 1:
-        plan = best_fit_decreasing(problem.measure, problem.demand, int(problem.room[0]))
-        if plan.bins <= problem.supply[0]:
-            search.offer(plan)
-            return
-    search.offer(join([empty_plan(1), *fill_bins(problem, nodes=0)]))
 
 
 def _greedy(search: Search) -> Strategy:

@@ -1,0 +1,33 @@
+"""What passes between a solve and the process that runs its solver."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from bppkit.plan import Plan
+from bppkit.problem import Problem
+
+
+class Request(NamedTuple):
+    builder: str  # module:function
+    problem: Problem
+    start: Plan
+    settings: Any
+    balance: bool
+    seconds: float
+    nodes: int | None
+    seed: int
+    workers: int
+
+
+class Report(NamedTuple):
+    """News from the solver. Any field may be absent."""
+
+    plan: Plan | None = None
+    bound: int | None = None  # on the cost
+    status: str | None = None  # "optimal", "infeasible" or "stopped"; the last report has one
+    built: dict[str, int] | None = None  # the model's size, once it is built and exported
+    export: bytes | None = None
+    error: str | None = None
+
+
+Send = Callable[[Report], None]

@@ -1,0 +1,41 @@
+"""The process that builds and solves a model.
+
+Solvers overrun their limits and ignore Ctrl-C while they presolve, and OR-Tools and highspy each
+bring a HiGHS library that breaks the other. A process of its own can simply be ended.
+"""
+
+import os
+import pickle
+import sys
+import threading
+import time
+from importlib import import_module
+
+from bppkit.baselines.protocol import Report, Request
+from bppkit.errors import InputError
+
+
+def main() -> None:
+    began = time.monotonic()
+    # Solvers print to standard output, so the reports take another descriptor.
+    channel, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
+    os.dup2(2, 1)
+    request: Request = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+    def send(report: Report) -> None:
+        with lock:
+            pickle.dump(report, channel)
+            channel.flush()
+
+    module, function = request.builder.split(":")
+    try:
+        getattr(import_module(f"bppkit.baselines.{module}"), function)(request, send, began + request.seconds)
+    except InputError as error:
+        send(Report(error=str(error)))
+    os._exit(0)
+
+
+def _end_with_parent() -> None:
+    os.read(0, 1)
+    os._exit(0)

@@ -1,0 +1,116 @@
+"""Seeded random instances of the classic families, and jobs whose optimum is known by design."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from bppkit.arrays import Ints
+from bppkit.errors import InputError
+from bppkit.model import Instance, Items, Stock
+
+MOST_ITEMS = 10_000_000
+Sample = tuple[Ints, tuple[int, ...]]
+
+
+class Family(NamedTuple):
+    summary: str
+    draw: Callable[[Generator, int], Sample]
+    count: int = 100
+
+
+def _uniform(low: int, high: int, capacity: int, random: Generator, count: int) -> Sample:
+    return random.integers(low, high + 1, count), (capacity,)
+
+
+def _triplets(random: Generator, count: int) -> Sample:
+    first = random.integers(380, 491, -(-count // 3))
+    second = random.integers(250, (1000 - first) // 2 + 1)
+    return random.permutation(np.concatenate([first, second, 1000 - first - second])), (1000,)
+
+
+def _sequences(random: Generator, count: int) -> Sample:
+    return np.clip(random.lognormal(6.3, 1, count), 1, 4096).astype(np.int64), (4096,)
+
+
+def _full_bars(random: Generator, bins: int) -> Sample:
+    capacity = int(np.exp(random.uniform(np.log(1000), np.log(250_000))))
+    low, high = np.sort(random.integers(3, 11, 2))
+    bars = []
+    for pieces in random.integers(low, high + 1, bins):
+        cuts = np.sort(random.choice(capacity - 1, pieces - 1, replace=False)) + 1
+        bars.append(np.diff(cuts, prepend=0, append=capacity))
+    return random.permutation(np.concatenate(bars)), (capacity,)
+
+
+def _berkey_wang(high: int, side: int, random: Generator, count: int) -> Sample:
+    return random.integers(1, high + 1, (count, 2)), (side, side)
+
+
+def _martello_vigo(common: int, random: Generator, count: int) -> Sample:
+    low = np.array([[67, 1], [1, 67], [50, 50], [1, 1]])
+    high = np.array([[100, 50], [50, 100], [100, 100], [50, 50]])
+    sort = random.choice(4, count, p=np.where(np.arange(4) == common, 0.7, 0.1))
+    return random.integers(low[sort], high[sort] + 1), (100, 100)
+
+
+def _panels(random: Generator, count: int) -> Sample:
+    return random.integers(50, 901, (count, 2)), (2440, 1220)
+
+
+def _full_sheets(random: Generator, sheets: int) -> Sample:
+    parts = []
+    for wanted in random.integers(5, 15, sheets):
+        pieces = [np.array([2440, 1220])]
+        while len(pieces) < wanted:
+            areas = np.array([piece.prod() for piece in pieces])
+            piece = pieces.pop(random.choice(len(pieces), p=areas / areas.sum()))
+            axis = int(random.random() < piece[1] / piece.sum())
+            first = piece.copy()
+            first[axis] = max(1, piece[axis] * random.uniform(0.25, 0.75))
+            piece[axis] = max(1, piece[axis] - first[axis])
+            pieces += [first, piece]
+        parts += pieces
+    shrunk = np.ceil(np.array(parts) * random.uniform(0.97, 1, (len(parts), 2)))
+    return random.permutation(shrunk.astype(np.int64)), (2440, 1220)
+
+
+_BERKEY_WANG = ((10, 10), (10, 30), (35, 40), (35, 100), (100, 100), (100, 300))
+_MARTELLO_VIGO = ("wide", "tall", "large", "small")
+FAMILIES = {
+    "uniform": Family("20 to 100 in bins of 150 (Falkenauer 1996)", partial(_uniform, 20, 100, 150)),
+    "triplets": Family("three items fill each bin of 1000 (Falkenauer 1996)", _triplets, 60),
+    "scholl1": Family("1 to 100 in bins of 100 (Scholl et al. 1997)", partial(_uniform, 1, 100, 100)),
+    "scholl2": Family("100 to 300 in bins of 1000 (Scholl et al. 1997)", partial(_uniform, 100, 300, 1000)),
+    "scholl3": Family("20,000 to 35,000 in bins of 100,000", partial(_uniform, 20_000, 35_000, 100_000), 200),
+    "schwerin": Family("150 to 200 in bins of 1000 (Schwerin and Waescher 1997)", partial(_uniform, 150, 200, 1000)),
+    "sequences": Family("lognormal lengths in bins of 4096", _sequences, 1000),
+    "full-bars": Family("N full bars, each cut into 3 to 10 pieces", _full_bars, 30),
+    **{
+        f"class{number}": Family(
+            f"sides of 1 to {high} on sheets of {side} (Berkey and Wang 1987)", partial(_berkey_wang, high, side)
+        )
+        for number, (high, side) in enumerate(_BERKEY_WANG, 1)
+    },
+    **{
+        f"class{7 + common}": Family(f"70% {name} items (Martello and Vigo 1998)", partial(_martello_vigo, common))
+        for common, name in enumerate(_MARTELLO_VIGO)
+    },
+    "panels": Family("sides of 50 to 900 on sheets of 2440 x 1220", _panels),
+    "full-sheets": Family("N sheets, each sawn into 5 to 14 parts that are then shrunk by up to 3%", _full_sheets, 5),
+}
+
+
+def generate(kind: str, count: int | None = None, seed: int = 0) -> Instance:
+    if kind not in FAMILIES:
+        raise InputError(f"unknown kind {kind!r}; choose from {', '.join(FAMILIES)}")
+    count = FAMILIES[kind].count if count is None else count
+    most = MOST_ITEMS // 100 if kind.startswith("full-") else MOST_ITEMS
+    if not 1 <= count <= most or seed < 0:
+        raise InputError(f"the count must be from 1 to {most:,}, and the seed not negative")
+    sizes, capacity = FAMILIES[kind].draw(np.random.default_rng(seed), count)
+    rows = len(sizes)
+    items = Items(sizes.reshape(rows, -1), 1, np.ones(rows, np.int64), np.ones(rows, bool))
+    return Instance(items, (Stock(capacity),), name=f"{kind}-{count}-{seed}")
