@@ -1,6 +1,6 @@
 """Items from the arrays and lists of a program, without an object for each."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -13,12 +13,6 @@ from bppkit.model import Items, make_items
 
 # Digits kept of a float, counted from the largest side of the stock. 2D multiplies two of them.
 _FLOAT_DIGITS = {1: 12, 2: 7}
-
-
-def is_table(data: Any) -> bool:
-    """Whether the data has named columns or labels, and so is read as a parts list."""
-    records = isinstance(data, list | tuple) and len(data) > 0 and isinstance(data[0], Mapping)
-    return records or isinstance(data, Mapping) or hasattr(data, "columns")
 
 
 def items_of_sizes(sizes: Any, dimension: int, largest: Exact) -> Items:

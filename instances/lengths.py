@@ -1,0 +1,114 @@
+"""Numbers and lengths as people write them: marks, units, feet, inches and fractions."""
+
+import re
+import unicodedata
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from bppkit.errors import InputError
+from bppkit.exact import Exact, to_exact
+
+MILLIMETRES = {"mm": Fraction(1), "cm": Fraction(10), "m": Fraction(1000), "in": Fraction(127, 5), "ft": Fraction(1524, 5)}
+_SPELLINGS = {
+    "mm": "mm millimeter millimeters millimetre millimetres мм",
+    "cm": "cm centimeter centimeters centimetre centimetres см",
+    "m": "m meter meters metre metres м",
+    "in": 'in inch inches ins " zoll pouce pouces',
+    "ft": "ft foot feet '",
+}
+UNIT_OF_WORD = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+
+_SIGNS = str.maketrans({"″": '"', "”": '"', "“": '"', "′": "'", "’": "'", "‘": "'", "⁄": "/", "−": "-", "–": "-"})
+_AMOUNT = r"(?:(\d+)[ -]+)?(\d+) ?/ ?(\d+)|([-+]?[\d.,](?:[\d.,]|[ '](?=\d{3}(?!\d)))*(?:e[-+]?\d{1,3})?)"
+_WITH_UNIT = re.compile(rf"(?:{_AMOUNT}) ?([^\W\d]+\.?|[\"'])?")
+_FEET_AND_INCHES = re.compile(r"(\d+) ?(?:'(?!\d{3})|ft\.?|feet|foot) ?-? ?(\d.*)")
+_TIMES = re.compile(r" ?(?:[x×*х]|by) ?")
+# One mark with three digits after it: a decimal mark or a thousands mark.
+_UNCLEAR = re.compile(r"(?<![\d.,])[1-9]\d{0,2}([.,])\d{3}(?![\d.,e])")
+_MARKED = re.compile(r"\d*[.,][\d.,]*")
+_LONGEST = 80
+
+
+class Length(NamedTuple):
+    value: Exact
+    unit: str | None = None
+    fraction: bool = False  # whether it was written as one
+
+    def to(self, unit: str | None, bare: str | None) -> Exact:
+        """The value in a unit, where a length without one is in `bare`."""
+        own = self.unit or bare
+        return self.value if own == unit or not (own and unit) else self.value * MILLIMETRES[own] / MILLIMETRES[unit]
+
+
+def unclear_mark(text: str) -> str | None:
+    """The mark of a number such as 1,200, which may be 1.2 or 1200."""
+    match = _UNCLEAR.search(text)
+    return match[1] if match else None
+
+
+def evident_decimal_mark(text: str) -> str | None:
+    """The decimal mark, if this text can be read in one way only."""
+    for number in _MARKED.findall(text):
+        number = number.rstrip(".,")
+        marks = re.sub(r"\d", "", number)
+        if marks and not _UNCLEAR.fullmatch(number):
+            return marks[-1] if marks.count(marks[-1]) == 1 else ".,".replace(marks[-1], "")
+    return None
+
+
+def parse_number(text: str, mark: str | None) -> Exact:
+    """`mark` is the decimal mark for a number that does not show its own."""
+    if text.isascii() and text.isdigit() and len(text) < _LONGEST:
+        return int(text)
+    body = re.sub(r"\s", " ", text.strip().lower()).translate(_SIGNS)
+    if unclear := unclear_mark(body):
+        if mark is None:
+            low, high = Decimal(body.replace(",", ".")).normalize(), body.replace(unclear, "")
+            options = "--decimal comma or --decimal point"
+            raise InputError(f"may be {low:f} or {high}; settle it with {options}")
+    else:
+        mark = evident_decimal_mark(body) or "."
+    match = re.fullmatch(rf"([-+]?)(\d*|\d{{1,3}}(?:[^\d{mark}e-]\d{{3}})+)(?:[{mark}](\d*))?(e[-+]?\d{{1,3}})?", body)
+    if not match or not (match[2] or match[3]) or re.search(r"[^\d., 'e+-]", body) or len(body) > _LONGEST:
+        raise InputError("is not a number")
+    whole = re.sub(r"\D", "", match[2])
+    return to_exact(Decimal(f"{match[1]}{whole or 0}.{match[3] or 0}{match[4] or ''}"), "the number")
+
+
+def _plain_text(text: str) -> str:
+    # A space keeps 11½ from becoming 111/2.
+    text = re.sub(r"([¼-¾⅐-⅞])", r" \1", text.translate(_SIGNS))
+    text = unicodedata.normalize("NFKC", text).translate(_SIGNS).replace("''", '"').lower()
+    return " ".join(text.split()).lstrip("~≈ ")
+
+
+def parse_length(text: str, mark: str | None) -> Length:
+    if text.isascii() and text.isdigit():
+        return Length(parse_number(text, mark))
+    text = _plain_text(text) if len(text) <= _LONGEST else ""
+    if both := _FEET_AND_INCHES.fullmatch(text):
+        inches = _parse_single(both[2], mark)
+        if inches.unit not in (None, "in"):
+            raise InputError("is not a length")
+        return Length(12 * int(both[1]) + inches.value, "in", inches.fraction)
+    return _parse_single(text, mark)
+
+
+def _parse_single(text: str, mark: str | None) -> Length:
+    match = _WITH_UNIT.fullmatch(text)
+    word = match and match[5] and match[5].rstrip(".")
+    if not match or (word and word not in UNIT_OF_WORD):
+        raise InputError("is not a number")
+    unit = UNIT_OF_WORD[word] if word else None
+    if match[4]:
+        return Length(parse_number(match[4], mark), unit)
+    if not int(match[3]):
+        raise InputError("divides by zero")
+    return Length(int(match[1] or 0) + Fraction(int(match[2]), int(match[3])), unit, True)
+
+
+def parse_sides(text: str, mark: str | None) -> list[Length]:
+    """The sides of `600 x 400 mm`. A unit at the end serves the sides that have none."""
+    sides = [parse_length(part, mark) for part in _TIMES.split(text.strip().lower())]
+    return [side if side.unit else side._replace(unit=sides[-1].unit) for side in sides]

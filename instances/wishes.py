@@ -1,0 +1,114 @@
+"""What the user says about an input besides its content: stock, rules, and how to read it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bppkit.errors import InputError
+from bppkit.exact import Exact, to_exact
+from bppkit.files import PathLike
+from bppkit.instances.lengths import UNIT_OF_WORD, Length, parse_length, parse_number, parse_sides
+from bppkit.model import Instance
+
+FORMATS = ("table", "list", "bpplib", "orlib", "vbp", "2bp", "json")
+_MARKS = {"comma": ",", ",": ",", "point": ".", "dot": ".", ".": "."}
+_SEPARATORS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
+
+
+class StockLine(NamedTuple):
+    size: tuple[Length, ...]
+    quantity: int | None = None
+    cost: Exact | None = None
+    material: str | None = None
+    section: tuple[Length, ...] = ()  # the thickness of a sheet; the width and thickness of a bar
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """None leaves a choice to the input."""
+
+    stock: Any = None
+    stock_file: PathLike | None = None
+    kerf: Any = None
+    trim: Any = None
+    rotate: bool | None = None
+    guillotine: bool | None = None
+    stages: int | None = None
+    instance: str | int | None = None
+    unit: str | None = None
+    decimal: str | None = None
+    columns: Mapping[str, str | int | None] = field(default_factory=dict)
+    sheet: str | int | None = None
+    separator: str | None = None
+    encoding: str | None = None
+    format: str | None = None
+    fallback: Instance | None = None  # gives the stock and rules that nothing else states
+
+    def __post_init__(self) -> None:
+        for name, allowed in (("unit", UNIT_OF_WORD), ("decimal", _MARKS), ("format", FORMATS)):
+            if getattr(self, name) is not None and getattr(self, name) not in allowed:
+                shown = {"unit": "mm, cm, m, in, ft", "decimal": "comma, point"}.get(name, ", ".join(FORMATS))
+                raise InputError(f"{name} {getattr(self, name)!r} is unknown; choose from {shown}")
+        if self.separator is not None and len(self.delimiter or "") != 1:
+            raise InputError("the separator must be one character, or tab, comma, semicolon or space")
+        if self.stages is not None and (self.guillotine is False or not isinstance(self.stages, int | np.integer)):
+            raise InputError("stages is a whole number, and applies to guillotine cuts only")
+
+    @property
+    def mark(self) -> str | None:
+        return _MARKS.get(self.decimal or "")
+
+    @property
+    def delimiter(self) -> str | None:
+        return _SEPARATORS.get(self.separator or "", self.separator)
+
+    def length(self, name: str) -> Length | None:
+        """The kerf or the trim."""
+        value = getattr(self, name)
+        if not isinstance(value, str):
+            return None if value is None else Length(to_exact(value, name))
+        try:
+            return parse_length(value, self.mark or ".")
+        except InputError as error:
+            raise InputError(f"{name}: {value!r} {error}") from None
+
+    def stock_lines(self) -> list[StockLine]:
+        """A tuple of numbers is one size; a list holds several kinds."""
+        stock = self.stock.tolist() if isinstance(self.stock, np.ndarray) else self.stock
+        one_size = isinstance(stock, tuple) and not any(isinstance(v, str | Sequence | Mapping) for v in stock)
+        kinds = stock if isinstance(stock, list | tuple) and not one_size else [stock]
+        return [] if stock is None else [self._stock_line(kind) for kind in kinds]
+
+    def _stock_line(self, kind: Any) -> StockLine:
+        try:
+            if isinstance(kind, str):
+                return _parse_stock(kind, self.mark)
+            fields = dict(kind) if isinstance(kind, Mapping) else {"size": kind}
+            if "size" not in fields or set(fields) - set(StockLine._fields[:4]):
+                raise InputError("takes the keys size, quantity, cost and material")
+            size = fields["size"]
+            sides = size if isinstance(size, list | tuple | np.ndarray) else [size]
+            lengths = parse_sides(size, ".") if isinstance(size, str) else [Length(to_exact(v, "size")) for v in sides]
+            quantity, cost = (None if fields.get(k) is None else to_exact(fields[k], k) for k in ("quantity", "cost"))
+            return StockLine(tuple(lengths), _count(quantity), cost, fields.get("material") and str(fields["material"]))
+        except InputError as error:
+            raise InputError(f"stock {kind!r}: {error}") from None
+
+
+def _parse_stock(text: str, mark: str | None) -> StockLine:
+    size, quantity, cost, material = (part.strip() for part in [*text.split(":", 3), "", "", ""][:4])
+    mark = mark or "."
+    try:
+        sides = tuple(parse_sides(size, mark))
+        count, price = (parse_number(part, mark) if part else None for part in (quantity, cost))
+    except InputError:
+        raise InputError("write SIZE[:QUANTITY[:COST[:MATERIAL]]], as in 6000, 2440x1220:5 or 7000::35.5") from None
+    return StockLine(sides, _count(count), price, material or None)
+
+
+def _count(quantity: Exact | None) -> int | None:
+    if quantity is not None and quantity.denominator != 1:
+        raise InputError("the quantity must be a whole number")
+    return None if quantity is None else int(quantity)
