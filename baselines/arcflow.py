@@ -22,7 +22,11 @@ def solve(request: Request, send: Send, deadline: float) -> None:
     problem, model = request.problem, Model("arcflow")
     sizes, rooms = problem.measure.tolist(), problem.room.tolist()
     tails = arc_tails(problem, 1 << 60) or []
-    arcs = [(tail, tail + sizes[kind], kind) for kind, starts in enumerate(tails) for tail in starts.tolist()]
+    arcs = [
+        (tail, tail + sizes[kind], kind)
+        for kind, starts in enumerate(tails)
+        for tail in starts.tolist()
+    ]
     # Waste lies at the end of a bar: it leads to the next stock length, and from there onward.
     lengths = sorted(set(rooms))
     ends = sorted({head for _, head, _ in arcs} - set(lengths))
@@ -37,7 +41,9 @@ def solve(request: Request, send: Send, deadline: float) -> None:
         graph.add_edge(tail, head, label, flow=flow)
         if head != END and label != WASTE:
             cutting[label].append(flow)
-    model.lp += lpSum(int(problem.cost[s]) * flow for *_, s, flow in graph.in_edges(END, "flow", keys=True))
+    model.lp += lpSum(
+        int(problem.cost[s]) * flow for *_, s, flow in graph.in_edges(END, "flow", keys=True)
+    )
     for node in sorted(set(graph) - {0, END}):
         arriving, leaving = graph.in_edges(node, "flow"), graph.out_edges(node, "flow")
         model.require(lpSum(flow for *_, flow in arriving) == lpSum(flow for *_, flow in leaving))
@@ -50,7 +56,10 @@ def _flows_of(plan: Plan, problem: Problem, lengths: list[int]) -> Counter[Arc]:
     flows: Counter[Arc] = Counter()
     for layout, (stock, repeat) in enumerate(zip(plan.stock.tolist(), plan.repeat.tolist())):
         at, room, entries = 0, int(problem.room[stock]), plan.entries(layout)
-        steps = [(int(problem.measure[k]), k) for k in sorted(np.repeat(plan.item[entries], plan.count[entries]).tolist())]
+        steps = [
+            (int(problem.measure[k]), k)
+            for k in sorted(np.repeat(plan.item[entries], plan.count[entries]).tolist())
+        ]
         for size, kind in steps:
             flows[at, at + size, kind] += repeat
             at += size
@@ -70,7 +79,9 @@ def _decompose(arcs: list[Arc], values: Values) -> Plan:
             graph.add_edge(*arc, flow=flow)
     patterns = []
     while nx.has_path(graph, 0, END):
-        path = [(a, b, next(iter(graph[a][b]))) for a, b in pairwise(nx.shortest_path(graph, 0, END))]
+        path = [
+            (a, b, next(iter(graph[a][b]))) for a, b in pairwise(nx.shortest_path(graph, 0, END))
+        ]
         repeat = min(graph.edges[arc]["flow"] for arc in path)
         for arc in path:
             graph.edges[arc]["flow"] -= repeat

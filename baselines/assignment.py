@@ -15,16 +15,23 @@ from bppkit.plan import plan_of_pieces
 class Assignment:
     """Which bins are used, and which bin each piece is in. The 2D models build on it."""
 
-    def __init__(self, model: Model, start: Ints, bins: int, measure: Ints, room: int, symmetry: bool) -> None:
+    def __init__(
+        self, model: Model, start: Ints, bins: int, measure: Ints, room: int, symmetry: bool
+    ) -> None:
         self.used = [model.variable(f"used_{b}", b <= start.max()) for b in range(bins)]
         self.holds: list[list[Any]] = [
-            [model.variable(f"in_{i}_{b}", b == home) for b in range(min(bins, i + 1) if symmetry else bins)]
+            [
+                model.variable(f"in_{i}_{b}", b == home)
+                for b in range(min(bins, i + 1) if symmetry else bins)
+            ]
             for i, home in enumerate(start.tolist())
         ]
         for choices in self.holds:
             model.require(lpSum(choices) == 1)
         for b, used in enumerate(self.used):
-            inside = [(size, row[b]) for size, row in zip(measure.tolist(), self.holds) if b < len(row)]
+            inside = [
+                (size, row[b]) for size, row in zip(measure.tolist(), self.holds) if b < len(row)
+            ]
             model.require(lpSum(size * holds for size, holds in inside) <= room * used)
             if room > 10**5:
                 # Within the solver's tolerance an unused bin would have room for a small piece.
@@ -39,6 +46,10 @@ class Assignment:
 def solve(request: Request, send: Send, deadline: float) -> None:
     problem, pieces, model = request.problem, pieces_of(request.start), Model("assignment")
     sizes, room = problem.measure[pieces.kind], int(problem.room[0])
-    assignment = Assignment(model, pieces.bin, request.start.bins, sizes, room, request.settings.symmetry)
+    assignment = Assignment(
+        model, pieces.bin, request.start.bins, sizes, room, request.settings.symmetry
+    )
     model.lp += lpSum(assignment.used)
-    model.solve(request, send, deadline, lambda values: plan_of_pieces(pieces.kind, assignment.bins(values)))
+    model.solve(
+        request, send, deadline, lambda values: plan_of_pieces(pieces.kind, assignment.bins(values))
+    )

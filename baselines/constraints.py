@@ -23,11 +23,20 @@ def solve(request: Request, send: Send, deadline: float) -> None:
         model.clear_hints()
     if fault := model.validate():
         raise InputError(f"CP-SAT cannot take numbers this large ({fault[:60]}); use --method auto")
-    send(Report(built={"variables": len(model.proto.variables), "constraints": len(model.proto.constraints)}))
+    send(
+        Report(
+            built={
+                "variables": len(model.proto.variables),
+                "constraints": len(model.proto.constraints),
+            }
+        )
+    )
 
     def decode(value: Callable[[Any], int]) -> Plan:
         bins = np.array([[value(choice) for choice in row].index(1) for row in holds])
-        return plan_of_pieces(pieces.kind, bins, spots and np.array([[value(v) for v in spot] for spot in spots]))
+        return plan_of_pieces(
+            pieces.kind, bins, spots and np.array([[value(v) for v in spot] for spot in spots])
+        )
 
     class Sender(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
@@ -80,7 +89,9 @@ def _assign(model: Any, problem: Problem, pieces: Pieces) -> list[list[Any]]:
     return holds
 
 
-def _arrange(model: Any, problem: Problem, pieces: Pieces, holds: list[list[Any]]) -> list[list[Any]]:
+def _arrange(
+    model: Any, problem: Problem, pieces: Pieces, holds: list[list[Any]]
+) -> list[list[Any]]:
     """The sheets lie side by side, so that one constraint keeps all pieces apart."""
     width, height = problem.capacity[0].tolist()
     across, up, spots, fits = [], [], [], problem.fits(0)

@@ -19,7 +19,9 @@ def solve(request: Request, send: Send, deadline: float) -> None:
     problem, pieces, model = request.problem, pieces_of(request.start), Model("balance")
     width, height = problem.capacity[0].tolist()
     start = set(map(tuple, np.column_stack([pieces.kind, pieces.bin, pieces.spot]).tolist()))
-    used = [model.variable(f"used_{b}", b < request.start.bins) for b in range(bins_on_offer(request))]
+    used = [
+        model.variable(f"used_{b}", b < request.start.bins) for b in range(bins_on_offer(request))
+    ]
     places: dict[tuple[int, ...], Any] = {}  # by kind, bin, x, y and turn
     of_kind, imbalances = defaultdict(list), []
     for b, in_use in enumerate(used):
@@ -31,7 +33,9 @@ def solve(request: Request, send: Send, deadline: float) -> None:
                 place = places[key] = model.variable("at_" + "_".join(map(str, key)), key in start)
                 of_kind[kind].append(place)
                 dx, dy = x + (w - width) / 2, y + (h - height) / 2
-                distance = float(problem.weights[kind]) * math.hypot(dx, dy) * (1 if dx >= 0 else -1)
+                distance = (
+                    float(problem.weights[kind]) * math.hypot(dx, dy) * (1 if dx >= 0 else -1)
+                )
                 signed.append(distance * place)
                 at_start += distance * (key in start)
                 for cell in product(range(x, x + w), range(y, y + h)):

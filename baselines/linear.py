@@ -25,7 +25,9 @@ class Model:
         # From a bound on the objective to one on the cost.
         self.cost_bound: Callable[[float], float] = lambda objective: objective
 
-    def variable(self, name: str, start: float, high: float | None = 1, low: float = 0, whole: bool = True) -> Any:
+    def variable(
+        self, name: str, start: float, high: float | None = 1, low: float = 0, whole: bool = True
+    ) -> Any:
         self.start[name] = float(start)
         return self.lp.add_variable(name, low, high, "Integer" if whole else "Continuous")
 
@@ -39,7 +41,9 @@ class Model:
         self.require(size >= -expression)
         return size
 
-    def solve(self, request: Request, send: Send, deadline: float, decode: Callable[[Values], Plan]) -> None:
+    def solve(
+        self, request: Request, send: Send, deadline: float, decode: Callable[[Values], Plan]
+    ) -> None:
         settings = request.settings
         exported = None
         self.lp.writeMPS("model.mps")
@@ -58,7 +62,9 @@ class Model:
         cost = self.cost_bound(objective)
         return math.ceil(cost - 1e-5 - 1e-9 * abs(cost))
 
-    def _highs(self, request: Request, send: Send, deadline: float, decode: Callable[[Values], Plan]) -> Report:
+    def _highs(
+        self, request: Request, send: Send, deadline: float, decode: Callable[[Values], Plan]
+    ) -> Report:
         import highspy
 
         highs = highspy.Highs()
@@ -91,21 +97,41 @@ class Model:
         highs.cbMipInterrupt.subscribe(send_bound)
         highs.run()
         known = highspy.HighsModelStatus
-        status = {known.kOptimal: "optimal", known.kInfeasible: "infeasible"}.get(highs.getModelStatus(), "stopped")
+        status = {known.kOptimal: "optimal", known.kInfeasible: "infeasible"}.get(
+            highs.getModelStatus(), "stopped"
+        )
         found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
         plan = decode(dict(zip(names, highs.getSolution().col_value))) if found else None
-        return Report(plan, None if status == "infeasible" else self._bound(highs.getInfo().mip_dual_bound), status)
+        return Report(
+            plan,
+            None if status == "infeasible" else self._bound(highs.getInfo().mip_dual_bound),
+            status,
+        )
 
-    def _other(self, request: Request, _: Send, deadline: float, decode: Callable[[Values], Plan]) -> Report:
-        name, seconds = request.settings.solver.upper(), max(0.1, 0.9 * (deadline - time.monotonic()))
+    def _other(
+        self, request: Request, _: Send, deadline: float, decode: Callable[[Values], Plan]
+    ) -> Report:
+        name, seconds = (
+            request.settings.solver.upper(),
+            max(0.1, 0.9 * (deadline - time.monotonic())),
+        )
         options = {"msg": False, "gapRel": 0, "warmStart": request.settings.warm_start}
         if name in ("CPSAT", "GLOP"):
             raise InputError("for OR-Tools use --method cpsat")
         known = {solver.upper(): solver for solver in pulp.listSolvers()}
         limit = {"timeLimit": seconds} if math.isfinite(seconds) else {}
-        if name not in known or not (solver := pulp.getSolver(known[name], **options, **limit)).available():
-            others = [found for found in pulp.listSolvers(onlyAvailable=True) if found not in ("HiGHS", "CPSAT", "GLOP")]
-            raise InputError(f"the solver {name} is not installed; choose from {', '.join(['highs', *others])}")
+        if (
+            name not in known
+            or not (solver := pulp.getSolver(known[name], **options, **limit)).available()
+        ):
+            others = [
+                found
+                for found in pulp.listSolvers(onlyAvailable=True)
+                if found not in ("HiGHS", "CPSAT", "GLOP")
+            ]
+            raise InputError(
+                f"the solver {name} is not installed; choose from {', '.join(['highs', *others])}"
+            )
         if request.nodes is not None:
             raise InputError("of the MILP solvers only highs takes --iterations")
         for variable in self.lp.variables():

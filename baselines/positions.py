@@ -27,7 +27,12 @@ class Positions:
         self.extent: list[list[Any]] = []
         for i, ((w, h), (x, y, turned)) in enumerate(zip(sizes.tolist(), pieces.spot.tolist())):
             turn = model.variable(f"turn_{i}", turned, int(problem.turnable[pieces.kind[i]]))
-            self.corner.append([model.variable(f"x_{i}", x, self.sheet[0]), model.variable(f"y_{i}", y, self.sheet[1])])
+            self.corner.append(
+                [
+                    model.variable(f"x_{i}", x, self.sheet[0]),
+                    model.variable(f"y_{i}", y, self.sheet[1]),
+                ]
+            )
             self.extent.append([w + (h - w) * turn, h + (w - h) * turn])
             for axis in (0, 1):
                 model.require(self.corner[i][axis] + self.extent[i][axis] <= self.sheet[axis])
@@ -42,7 +47,9 @@ class Positions:
                 holds = spot[a, axis] + self.start_extent[a, axis] <= spot[b, axis]
                 before = self.model.variable(f"{('left', 'below')[axis]}_{a}_{b}", holds)
                 slack = self.sheet[axis] * (1 - before)
-                self.model.require(self.corner[a][axis] + self.extent[a][axis] <= self.corner[b][axis] + slack)
+                self.model.require(
+                    self.corner[a][axis] + self.extent[a][axis] <= self.corner[b][axis] + slack
+                )
                 relations.append(before)
         for first, second in zip(self.assignment.holds[i], self.assignment.holds[j]):
             self.model.require(lpSum(relations) >= first + second - 1)
@@ -56,18 +63,32 @@ class Positions:
             for i, choices in enumerate(self.assignment.holds):
                 arms = []
                 for b, holds in enumerate(choices):
-                    arm = model.variable(f"arm_{axis}_{i}_{b}", start[i] * (b == self.pieces.bin[i]), side, -side, False)
+                    arm = model.variable(
+                        f"arm_{axis}_{i}_{b}",
+                        start[i] * (b == self.pieces.bin[i]),
+                        side,
+                        -side,
+                        False,
+                    )
                     model.require(arm <= side / 2 * holds)
                     model.require(arm >= -side / 2 * holds)
                     arms.append(arm)
                     terms[b].append(weights[i] * arm)
-                model.require(lpSum(arms) == self.corner[i][axis] + 0.5 * (self.extent[i][axis] - side))
+                model.require(
+                    lpSum(arms) == self.corner[i][axis] + 0.5 * (self.extent[i][axis] - side)
+                )
             at_start = np.bincount(self.pieces.bin, start * weights, len(terms))
-            sizes += [model.magnitude(f"moment_{axis}_{b}", lpSum(row), at_start[b]) for b, row in enumerate(terms)]
+            sizes += [
+                model.magnitude(f"moment_{axis}_{b}", lpSum(row), at_start[b])
+                for b, row in enumerate(terms)
+            ]
         return sizes
 
     def plan(self, values: Values) -> Plan:
-        spot = [[round(values.get(f"{name}_{i}", 0)) for name in ("x", "y", "turn")] for i in range(len(self.corner))]
+        spot = [
+            [round(values.get(f"{name}_{i}", 0)) for name in ("x", "y", "turn")]
+            for i in range(len(self.corner))
+        ]
         return plan_of_pieces(self.pieces.kind, self.assignment.bins(values), np.array(spot))
 
 

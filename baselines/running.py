@@ -43,7 +43,9 @@ def assignment(search: Search, settings: Assignment) -> None:
 
 def arcflow(search: Search, settings: Linear) -> None:
     if arc_tails(search.problem, _MOST_TERMS // 2) is None:
-        raise InputError(f"the arc-flow graph would have more than {_MOST_TERMS // 2:,} arcs; use --method auto")
+        raise InputError(
+            f"the arc-flow graph would have more than {_MOST_TERMS // 2:,} arcs; use --method auto"
+        )
     _start(search)
     _run(search, "arcflow:solve", settings)
 
@@ -58,7 +60,9 @@ def positions(search: Search, settings: SheetMilp) -> None:
     problem = search.problem
     if not search.balance and (settings.measure, settings.objective) != ("thesis", "bins-first"):
         raise InputError("the settings measure and objective need --balance")
-    _check_size("the relative-position model", problem.pieces**2 * (6 + 3 * search.floor), "cpsat or auto")
+    _check_size(
+        "the relative-position model", problem.pieces**2 * (6 + 3 * search.floor), "cpsat or auto"
+    )
     _check_steps(problem, "cpsat or auto")
     _start(search)
     if not (search.balance and settings.measure == "thesis"):
@@ -73,12 +77,16 @@ def positions(search: Search, settings: SheetMilp) -> None:
 
 def _check_size(model: str, terms: int, better: str) -> None:
     if terms > _MOST_TERMS:
-        raise InputError(f"{model} would have about {terms:,} terms, above the limit of {_MOST_TERMS:,}; use {better}")
+        raise InputError(
+            f"{model} would have about {terms:,} terms, above the limit of {_MOST_TERMS:,}; use {better}"
+        )
 
 
 def _check_steps(problem: Problem, better: str) -> None:
     if problem.capacity.max() > _MOST_FLOAT_STEPS:
-        raise InputError(f"the sizes have more than the 7 digits that a MILP solver keeps apart; use {better}")
+        raise InputError(
+            f"the sizes have more than the 7 digits that a MILP solver keeps apart; use {better}"
+        )
 
 
 def _start(search: Search) -> None:
@@ -104,7 +112,12 @@ def _run(search: Search, builder: str, settings: Exact) -> None:
     if early and search.solved and not export:
         solver["status"] = "not needed"
         return
-    limits = (search.stop.remaining() - _SOLVER_MARGIN, search.stop.iterations, search.seed, search.workers)
+    limits = (
+        search.stop.remaining() - _SOLVER_MARGIN,
+        search.stop.iterations,
+        search.seed,
+        search.workers,
+    )
     request = Request(builder, search.problem, search.plan, settings, search.balance, *limits)
     with contextlib.closing(_reports(search, request)) as reports:
         for report in reports:
@@ -118,7 +131,9 @@ def _run(search: Search, builder: str, settings: Exact) -> None:
             if report.status or (early and search.solved and not export):
                 break
     if export and not search.stop.interrupt.is_set():
-        raise InputError(f"the time limit came before the model was built, so {export} is not written")
+        raise InputError(
+            f"the time limit came before the model was built, so {export} is not written"
+        )
 
 
 def _take(search: Search, report: Report, solver: dict) -> None:
@@ -142,28 +157,38 @@ def _is_exact(problem: Problem, plan: Plan) -> bool:
     high = low + placed_sizes(problem.sizes, plan)
     before = (low[:, None] < high[None, :]).all(axis=2)
     meeting = before & before.T & (layout[:, None] == layout)
-    return bool(meeting.sum() == len(low) and (low >= 0).all() and (high <= problem.capacity[0]).all())
+    return bool(
+        meeting.sum() == len(low) and (low >= 0).all() and (high <= problem.capacity[0]).all()
+    )
 
 
 def _reports(search: Search, request: Request) -> Generator[Report, None, None]:
     """The worker's reports until the search must stop. The worker ends with this generator."""
     home = str(Path(bppkit.__file__).parent.parent)
-    code = f"import sys; sys.path.append({home!r}); from bppkit.baselines.worker import main; main()"
+    code = (
+        f"import sys; sys.path.append({home!r}); from bppkit.baselines.worker import main; main()"
+    )
     inbox: queue.SimpleQueue[Report | None] = queue.SimpleQueue()
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with (
         tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
         tempfile.TemporaryFile() as log,
-        subprocess.Popen([sys.executable, "-c", code], stderr=log, cwd=folder, start_new_session=True, **pipes) as worker,  # type: ignore[call-overload]
+        subprocess.Popen(
+            [sys.executable, "-c", code], stderr=log, cwd=folder, start_new_session=True, **pipes
+        ) as worker,  # type: ignore[call-overload]
     ):
-        courier = threading.Thread(target=_exchange, args=(request, worker.stdin, worker.stdout, inbox))
+        courier = threading.Thread(
+            target=_exchange, args=(request, worker.stdin, worker.stdout, inbox)
+        )
         courier.start()
         try:
             while not search.stop.due():
                 with contextlib.suppress(queue.Empty):
                     if (report := inbox.get(timeout=_POLL_SECONDS)) is None:
                         log.seek(0)
-                        raise RuntimeError(f"the solver failed:\n{log.read()[-2000:].decode(errors='replace')}")
+                        raise RuntimeError(
+                            f"the solver failed:\n{log.read()[-2000:].decode(errors='replace')}"
+                        )
                     yield report
         finally:
             _end(worker)
@@ -178,7 +203,9 @@ def _end(worker: subprocess.Popen) -> None:
     worker.kill()
 
 
-def _exchange(request: Request, to_worker: IO[bytes], from_worker: IO[bytes], inbox: queue.SimpleQueue) -> None:
+def _exchange(
+    request: Request, to_worker: IO[bytes], from_worker: IO[bytes], inbox: queue.SimpleQueue
+) -> None:
     try:
         with open(to_worker.fileno(), "wb", closefd=False) as pipe:
             pickle.dump(request, pipe)

@@ -30,7 +30,9 @@ def main() -> None:
 
     module, function = request.builder.split(":")
     try:
-        getattr(import_module(f"bppkit.baselines.{module}"), function)(request, send, began + request.seconds)
+        getattr(import_module(f"bppkit.baselines.{module}"), function)(
+            request, send, began + request.seconds
+        )
     except InputError as error:
         send(Report(error=str(error)))
     os._exit(0)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from bppkit.version import VERSION as _VERSION
 
 if _TYPE_CHECKING:
-    from bppkit.api import pack, read
+    from bppkit.api import pack, read, write_report
     from bppkit.errors import InputError, Interrupted
     from bppkit.model import Instance
     from bppkit.solution import Solution, load
@@ -26,6 +26,7 @@ __all__ = [
     "read",
     "solve",
     "verify",
+    "write_report",
 ]
 
 # Imported on first use, so that `bppkit --help` loads neither numpy nor numba.
@@ -40,6 +41,7 @@ _HOMES = {
     "read": "api",
     "solve": "solving",
     "verify": "verifier",
+    "write_report": "api",
 }
 
 # In a checkout three subpackages lie beside this folder, not inside it.

@@ -1,4 +1,4 @@
-"""`pack` and `read`: the ways in for a program."""
+"""`pack`, `read` and `write_report`: the ways in and out for a program."""
 
 import os
 import warnings
@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from bppkit.errors import refuse
 from bppkit.files import PathLike
 from bppkit.instances.documents import draft_from_data, draft_from_document
 from bppkit.instances.drafts import WARNING, finish
@@ -40,12 +41,19 @@ def pack(
     """
     from bppkit.solving import solve
 
-    if isinstance(capacity, list | np.ndarray) and all(isinstance(v, int | float | np.number) for v in capacity):
+    if isinstance(capacity, list | np.ndarray) and all(
+        isinstance(v, int | float | np.number) for v in capacity
+    ):
         capacity = tuple(capacity)
     wishes = Wishes(capacity, None, kerf, trim, bool(rotate), guillotine, stages)
     stock = given_stock(wishes, [])
     instance = _warned(finish(draft_from_data(sizes, stock, wishes), stock, wishes))
-    limits: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}
+    limits: dict[str, Any] = {
+        "time_limit": time_limit,
+        "iterations": iterations,
+        "seed": seed,
+        "workers": workers,
+    }
     return solve(instance, method, balance=balance, settings=settings, **limits)
 
 
@@ -73,12 +81,16 @@ def read(
     The keywords are the command line's options. `Instance.notes` says how the input was understood.
     """
     rules = (stock, stock_file, kerf, trim, rotate, guillotine, stages)
-    wishes = Wishes(*rules, instance, unit, decimal, columns or {}, sheet, separator, encoding, format)
+    wishes = Wishes(
+        *rules, instance, unit, decimal, columns or {}, sheet, separator, encoding, format
+    )
     if isinstance(source, str | os.PathLike):
         return _warned(read_one(source, wishes))
     notes: list[str] = []
     lines = given_stock(wishes, notes)
-    is_document = isinstance(source, dict) and (isinstance(source.get("items"), list) or "instance" in source)
+    is_document = isinstance(source, dict) and (
+        isinstance(source.get("items"), list) or "instance" in source
+    )
     draft = (draft_from_document if is_document else draft_from_data)(source, lines, wishes)
     draft.notes += notes
     return _warned(finish(draft, lines, wishes))
@@ -89,3 +101,12 @@ def _warned(instance: Instance) -> Instance:
         if note.startswith(WARNING):
             warnings.warn(note.removeprefix(WARNING), stacklevel=3)
     return instance
+
+
+def write_report(solution: Solution, path: PathLike) -> None:
+    """Write the plan as .html, .pdf, .svg, .png or .csv. A solution with a fault is refused."""
+    from bppkit.report import writing
+    from bppkit.verifier import verify
+
+    refuse([f"the solution has a fault: {fault}" for fault in verify(solution).faults])
+    writing.write_report(solution, path)

@@ -28,7 +28,9 @@ class Outcome(NamedTuple):
     seconds: float
 
     def details(self) -> dict[str, Any]:
-        history = [[round(row[0], 4), row[1], row[2], round(row[3], 4)] for row in self.search.history]
+        history = [
+            [round(row[0], 4), row[1], row[2], round(row[3], 4)] for row in self.search.history
+        ]
         front = [self._trade_off(plan) for plan in self.search.front]
         lists = {"history": history, "front": front}
         return self.search.details | {key: value for key, value in lists.items() if value}
@@ -36,7 +38,11 @@ class Outcome(NamedTuple):
     def _trade_off(self, plan: Plan) -> dict[str, Any]:
         instance, plan = self.group.instance, self.group.restore(plan, self.merged)
         layouts = layout_records(plan, instance.items.scale)
-        return {"bins": plan.bins, "imbalance": total_balance(instance, plan)[0], "layouts": layouts}
+        return {
+            "bins": plan.bins,
+            "imbalance": total_balance(instance, plan)[0],
+            "layouts": layouts,
+        }
 
 
 def assemble(instance: Instance, outcomes: list[Outcome]) -> Solution:

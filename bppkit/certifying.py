@@ -26,7 +26,9 @@ def _evidence(group: Group, evidence: Evidence | None) -> dict[str, Any]:
     scale = instance.items.scale
     if isinstance(evidence, DualFunction):
         is_length = evidence.function != "staircase"
-        parameter = plain(evidence.parameter * group.step, scale) if is_length else evidence.parameter
+        parameter = (
+            plain(evidence.parameter * group.step, scale) if is_length else evidence.parameter
+        )
         return {"kind": "function", "function": evidence.function, "parameter": parameter}
     if isinstance(evidence, Scales):
         kerf = instance.scaled(instance.kerf)

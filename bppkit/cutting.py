@@ -55,7 +55,9 @@ def sheet_cuts_and_offcut(
     if offcut is None:
         return cuts, None
     x0, y0, x1, y1 = offcut[1]
-    x, y, *size = (Fraction(v, instance.items.scale) for v in (x0, y0, x1 - x0 - kerf, y1 - y0 - kerf))
+    x, y, *size = (
+        Fraction(v, instance.items.scale) for v in (x0, y0, x1 - x0 - kerf, y1 - y0 - kerf)
+    )
     return cuts, Offcut(offcut[0], (x, y), tuple(size))
 
 

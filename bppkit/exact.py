@@ -109,7 +109,9 @@ def plain_list(values: Ints, scale: int) -> list:
     if scale == 1:
         return values.tolist()
     whole = values.astype(object) // scale
-    return np.where(values.astype(object) % scale == 0, whole, values.astype(object) / scale).tolist()
+    return np.where(
+        values.astype(object) % scale == 0, whole, values.astype(object) / scale
+    ).tolist()
 
 
 def common_divisor(values: Iterable[Exact]) -> Fraction:

@@ -41,7 +41,9 @@ class Group:
         spot = plan.spot
         if spot.size:
             spot = spot.copy()
-            spot[:, :TURNED] = spot[:, :TURNED] * self.step + self.instance.scaled(self.instance.trim)
+            spot[:, :TURNED] = spot[:, :TURNED] * self.step + self.instance.scaled(
+                self.instance.trim
+            )
         return replace(plan, stock=self.stock[plan.stock], spot=spot)
 
 
@@ -118,7 +120,9 @@ def _group(instance: Instance, material: str | None, items: Ints, balance: bool)
         sizes,
         _column(instance.items.quantities, items).copy(),
         turnable,
-        np.array([float(weights[i]) for i in items]) if weights else np.broadcast_to(1.0, len(items)),
+        np.array([float(weights[i]) for i in items])
+        if weights
+        else np.broadcast_to(1.0, len(items)),
         (room + kerf) // step,
         np.array([UNLIMITED if kind.quantity is None else kind.quantity for kind in kinds]),
         np.array(costs),

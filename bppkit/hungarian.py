@@ -44,7 +44,9 @@ def distance(first: ArrayLike, second: ArrayLike) -> int:
     return int(np.count_nonzero(_labels(first) != align(first, second)))
 
 
-def crossover(first: ArrayLike, second: ArrayLike, seed: int = 0, matching: Matching = "overlap") -> Ints:
+def crossover(
+    first: ArrayLike, second: ArrayLike, seed: int = 0, matching: Matching = "overlap"
+) -> Ints:
     """A child that takes each item's bin from either aligned parent. It may overfill a bin."""
     aligned = align(first, second, matching)
     return np.where(np.random.default_rng(seed).random(len(aligned)) < 0.5, _labels(first), aligned)

@@ -13,3 +13,4 @@ SIDE_2D = 2 * 10**9  # in steps of the common divisor of all lengths
 TOTAL = 1 << 62  # of all lengths or areas, in the same steps
 EXPANDED_PIECES = 50_000_000  # where every copy needs memory of its own
 PARTS_PER_SHEET = 1_000_000
+CSV_ROWS = 5_000_000

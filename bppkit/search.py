@@ -103,7 +103,9 @@ class Search:
         """Note the best and the mean number of bins. A long history is thinned out."""
         if len(self.history) >= _HISTORY_POINTS:
             del self.history[1::2]
-        self.history.append(((when or clock.now()) - self.began, iteration, float(best), float(mean)))
+        self.history.append(
+            ((when or clock.now()) - self.began, iteration, float(best), float(mean))
+        )
 
     def exhausted(self) -> bool:
         """Whether a search that counts its work in `steps` must end."""

@@ -100,7 +100,9 @@ def shrink(
             yield
             continue
         start = region.bins.take(kept)
-        worker = repacker(Task(region.problem, start, np.append(start.stock, added), rng, failures + lane))
+        worker = repacker(
+            Task(region.problem, start, np.append(start.stock, added), rng, failures + lane)
+        )
         goal = region.problem.score(start)[0] - 1 if score[0] else 0
         # The ruler sequence: mostly short attempts, and now and then one twice as long as any before.
         failures += 1
@@ -126,7 +128,9 @@ def _unused_stock(region: Region) -> Ints:
     return np.repeat(np.arange(len(unused)), unused)[:100]
 
 
-def _cheaper_stock(region: Region, gap: int, random: np.random.Generator) -> tuple[Ints, Ints] | None:
+def _cheaper_stock(
+    region: Region, gap: int, random: np.random.Generator
+) -> tuple[Ints, Ints] | None:
     """The bins to keep and the stock to add, so that the cost falls by at most the gap."""
     problem, stock = region.problem, region.bins.stock
     room, cost = problem.room.tolist(), problem.cost.tolist()
@@ -147,5 +151,8 @@ def _cheaper_stock(region: Region, gap: int, random: np.random.Generator) -> tup
                 free[s], saving, spare = free[s] - 1, saving - cost[s], spare + room[s]
                 added.append(s)
         if 0 < saving <= gap and spare >= 0 and (merit := spare * random.random() ** 3) > best:
-            best, change = merit, (np.delete(np.arange(len(stock)), dropped), np.array(added, np.int64))
+            best, change = (
+                merit,
+                (np.delete(np.arange(len(stock)), dropped), np.array(added, np.int64)),
+            )
     return change

@@ -218,8 +218,14 @@ def solution_from_document(document: Any) -> Solution:
         record.bins,
         to_exact(record.cost, "cost"),
         to_exact(record.lower_bound, "lower_bound"),
-        offcut and Offcut(offcut.layout, *(schema.exact_sides(v, "offcut") for v in (offcut.at, offcut.size))),
-        *(None if v is None else float(to_exact(v, "balance")) for v in (record.imbalance, record.gravity_offset)),
+        offcut
+        and Offcut(
+            offcut.layout, *(schema.exact_sides(v, "offcut") for v in (offcut.at, offcut.size))
+        ),
+        *(
+            None if v is None else float(to_exact(v, "balance"))
+            for v in (record.imbalance, record.gravity_offset)
+        ),
     )
     return Solution(
         instance,
@@ -229,7 +235,9 @@ def solution_from_document(document: Any) -> Solution:
         totals,
         record.status,
         [
-            None if layout.cuts is None else [(c.stage, "xy".index(c.axis), *next(rows)) for c in layout.cuts]
+            None
+            if layout.cuts is None
+            else [(c.stage, "xy".index(c.axis), *next(rows)) for c in layout.cuts]
             for layout in record.layouts
         ],
         _plain_copy(record.certificate),
@@ -247,8 +255,12 @@ def _plan_of(record: schema.SolutionRecord, instance: Instance, scale: int) -> t
     entries = [entry for layout in record.layouts for entry in layout.items]
     spot = ints(len(entries), 0)
     if not flat:
-        at, scale = scale_all([to_exact(v, "a position") for e in entries for v in e.at or ()], scale)
-        spot = np.column_stack([at.reshape(-1, 2), np.array([e.rotated for e in entries], np.int64)])
+        at, scale = scale_all(
+            [to_exact(v, "a position") for e in entries for v in e.at or ()], scale
+        )
+        spot = np.column_stack(
+            [at.reshape(-1, 2), np.array([e.rotated for e in entries], np.int64)]
+        )
     plan = Plan(
         np.array([layout.stock for layout in record.layouts], np.int64),
         np.array([layout.repeat for layout in record.layouts], np.int64),

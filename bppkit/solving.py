@@ -59,7 +59,9 @@ def solve_with(
     began = clock.now()
     allowed = math.inf if options.time_limit is None else options.time_limit
     wrap_up = len(instance.items) * _WRAP_UP_SECONDS_PER_ITEM[instance.dimension]
-    stop = replace(stop or Stop(), deadline=began + allowed - wrap_up, iterations=options.iterations)
+    stop = replace(
+        stop or Stop(), deadline=began + allowed - wrap_up, iterations=options.iterations
+    )
     with catching_interrupt(stop):
         groups = split_by_material(instance, balance=options.balance)
         if any(len(group.stock) > 1 for group in groups):
@@ -106,7 +108,9 @@ def _in_turn(
         taken = used[group.stock] * (whole.supply < 1 << 59)
         problem = replace(whole, supply=whole.supply - taken) if taken.any() else whole
         share = stop.share(1 / (len(groups) - index))
-        search = Search(problem, share, options.seed, options.workers, options.executor, options.balance)
+        search = Search(
+            problem, share, options.seed, options.workers, options.executor, options.balance
+        )
         if watcher:
             watcher(search)
         seconds = _search(search, replace(group.merged, supply=problem.supply), options)

@@ -23,7 +23,11 @@ _SURE_COUNT = 20  # from here on, a first number that equals the count of the re
 def numbered_lines(text: str) -> list[Line]:
     """The words of each line that has any. Comments, and what a spreadsheet adds, are dropped."""
     cleaned = re.sub(r'#.*|[;"]|,+(?=\s|$)', " ", text)
-    return [(number, words) for number, line in enumerate(cleaned.split("\n"), 1) if (words := line.split())]
+    return [
+        (number, words)
+        for number, line in enumerate(cleaned.split("\n"), 1)
+        if (words := line.split())
+    ]
 
 
 def _leading_numbers(words: list[str]) -> int:
@@ -43,7 +47,12 @@ def guess_format(lines: list[Line], stock: list[StockLine], suffix: str) -> str:
         return "orlib"
     if suffix == ".vbp" or (head[0] == ["1"] and shape[:4] == [1, 1, 1, 2] and all(pure)):
         return "vbp"
-    if shape[:2] == [1, 1] and all(pure[:2]) and head[0][0].isdecimal() and _is_bpplib(lines, stock, suffix):
+    if (
+        shape[:2] == [1, 1]
+        and all(pure[:2])
+        and head[0][0].isdecimal()
+        and _is_bpplib(lines, stock, suffix)
+    ):
         return "bpplib"
     one_side = bool(stock) and len(stock[0].size) == 1
     if one_side and all(pure) and not any("," in word for _, words in lines for word in words):
@@ -72,7 +81,11 @@ def _is_bpplib(lines: list[Line], stock: list[StockLine], suffix: str) -> bool:
     if same or count >= _SURE_COUNT or any(len(words) > 1 for _, words in lines):
         return True
     sizes = [words[0].replace(",", ".") for _, words in lines[1:]]
-    if all(re.fullmatch(r"\d+(\.\d+)?", size) for size in sizes) and count and max(map(float, sizes)) == float(capacity):
+    if (
+        all(re.fullmatch(r"\d+(\.\d+)?", size) for size in sizes)
+        and count
+        and max(map(float, sizes)) == float(capacity)
+    ):
         raise InputError(
             f"it may be a list of sizes, or a BPPLIB file of {count} items with a capacity of {capacity}; "
             "settle it with --format list or --format bpplib"
@@ -90,14 +103,20 @@ class Cursor:
         taken = self.lines[self.at : self.at + count]
         if len(taken) < count:
             end = f"line {self.lines[-1][0]}" if self.lines else "the start"
-            raise InputError(f"the file ends at {end}, before {what}" + (f": {count:,} are announced, {len(taken):,} follow" if count > 1 else ""))
+            raise InputError(
+                f"the file ends at {end}, before {what}"
+                + (f": {count:,} are announced, {len(taken):,} follow" if count > 1 else "")
+            )
         self.at += count
         return taken
 
     def numbers(self, what: str, count: int = 1) -> list[Exact]:
         number, words = self.take(what)[0]
         problems: list[str] = []
-        values = [self._parse(cells.sides, number, word, what, problems) for word in (words + [""] * count)[:count]]
+        values = [
+            self._parse(cells.sides, number, word, what, problems)
+            for word in (words + [""] * count)[:count]
+        ]
         refuse(problems)
         return [value[0].value for value in values]
 
@@ -108,7 +127,9 @@ class Cursor:
         refuse(problems)
         return count
 
-    def _parse(self, parse: Callable, number: int, word: str, what: str, problems: list[str]) -> Any:
+    def _parse(
+        self, parse: Callable, number: int, word: str, what: str, problems: list[str]
+    ) -> Any:
         try:
             if word and not _NUMBER.fullmatch(word):
                 raise InputError("is not a number")
@@ -121,18 +142,29 @@ class Cursor:
         """Lines of a size with an optional demand, or in 2D of a height and a width."""
         lines = self.take("the items", count)
         if dimension == 1 and all(len(words) == 1 for _, words in lines):
-            if lines and all(re.fullmatch(r"\d+,\d+", words[0]) for _, words in lines) and self.mark == ".":
+            if (
+                lines
+                and all(re.fullmatch(r"\d+,\d+", words[0]) for _, words in lines)
+                and self.mark == "."
+            ):
                 lines = [(number, words[0].split(",")) for number, words in lines]
-            elif (quick := _plain_sizes([words[0] for _, words in lines], largest, self.mark)) is not None:
+            elif (
+                quick := _plain_sizes([words[0] for _, words in lines], largest, self.mark)
+            ) is not None:
                 return quick
         problems: list[str] = []
         sizes, demands = [], []
         for number, words in lines:
-            sides = [self._parse(cells.sides, number, word, "the size", problems) for word in [*words, ""][:dimension]]
+            sides = [
+                self._parse(cells.sides, number, word, "the size", problems)
+                for word in [*words, ""][:dimension]
+            ]
             rest = words[dimension : _leading_numbers(words)] if dimension == 2 else words[1:]
             if len(rest) > 2 - dimension:
                 problems.append(f"line {number}: {' '.join(words)!r} has too many values")
-            demand = self._parse(cells.quantity, number, rest[0], "the demand", problems) if rest else 1
+            demand = (
+                self._parse(cells.quantity, number, rest[0], "the demand", problems) if rest else 1
+            )
             if demand and not problems:
                 sizes.append([side[0].value for side in reversed(sides)])
                 demands.append(demand)
@@ -156,7 +188,13 @@ def _plain_sizes(words: list[str], largest: Exact, mark: str) -> Items | None:
         sizes = np.array(words, np.int64 if whole else float)
     except (ValueError, OverflowError):
         return None
-    fine = (whole or mark == ".") and joined.isascii() and "_" not in joined and (sizes > 0).all() and np.isfinite(sizes).all()
+    fine = (
+        (whole or mark == ".")
+        and joined.isascii()
+        and "_" not in joined
+        and (sizes > 0).all()
+        and np.isfinite(sizes).all()
+    )
     return items_of_sizes(sizes, 1, largest) if fine else None
 
 
@@ -164,12 +202,16 @@ def _stock(*sides: Exact) -> list[StockLine]:
     return [StockLine(tuple(map(Length, sides)))]
 
 
-def read_numbers(kind: str, lines: list[Line], stock: list[StockLine], mark: str | None) -> Iterator[Draft]:
+def read_numbers(
+    kind: str, lines: list[Line], stock: list[StockLine], mark: str | None
+) -> Iterator[Draft]:
     cursor = Cursor(lines, mark)
     if kind == "list":
         singles = [(number, [word]) for number, words in lines for word in words]
         largest = max((line.size[0].value for line in stock), default=1)
-        yield Draft(Cursor(singles, mark).items(len(singles), 1, largest), notes=["a plain list of sizes"])
+        yield Draft(
+            Cursor(singles, mark).items(len(singles), 1, largest), notes=["a plain list of sizes"]
+        )
     elif kind == "orlib":
         yield from _or_library(cursor)
     elif kind == "2bp":
@@ -203,4 +245,8 @@ def _classes(cursor: Cursor) -> Iterator[Draft]:
         family, count = cursor.count("the class"), cursor.count("the item count")
         index = cursor.count("the number of the instance")
         height, width = cursor.numbers("the bin's height and width", 2)
-        yield Draft(cursor.items(count, 2, max(width, height)), _stock(width, height), f"class{family}-{count}-{index}")
+        yield Draft(
+            cursor.items(count, 2, max(width, height)),
+            _stock(width, height),
+            f"class{family}-{count}-{index}",
+        )

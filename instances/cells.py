@@ -12,27 +12,53 @@ from bppkit import limits
 from bppkit.errors import InputError
 from bppkit.exact import Exact, decimal_places, to_exact
 from bppkit.instances import vocabulary as words
-from bppkit.instances.lengths import Length, evident_decimal_mark, parse_number, parse_sides, unclear_mark
+from bppkit.instances.lengths import (
+    Length,
+    evident_decimal_mark,
+    parse_number,
+    parse_sides,
+    unclear_mark,
+)
 
 _MOST_PLACES = 6
-_PIECES = re.compile(r"^[x×] ?| ?(?:x|×|pcs?|pieces?|ea|off|stk|stück|st|szt|ks|шт|uds?|pz)\.?$", re.IGNORECASE)
+_PIECES = re.compile(
+    r"^[x×] ?| ?(?:x|×|pcs?|pieces?|ea|off|stk|stück|st|szt|ks|шт|uds?|pz)\.?$", re.IGNORECASE
+)
 
 
-def decimal_mark(sizes: Iterable[Any], others: Iterable[Any], separator: str | None, longest: Exact | None) -> str | None:
+def decimal_mark(
+    sizes: Iterable[Any], others: Iterable[Any], separator: str | None, longest: Exact | None
+) -> str | None:
     """How to read 1,200 or 1.200 in this list; None if nothing tells. `longest` is the stock's side."""
     texts = {cell for cell in sizes if isinstance(cell, str)}
-    marked = [text for text in texts | {c for c in others if isinstance(c, str)} if "," in text or "." in text]
+    marked = [
+        text
+        for text in texts | {c for c in others if isinstance(c, str)}
+        if "," in text or "." in text
+    ]
     evident = set(map(evident_decimal_mark, marked)) - {None}
     unclear = {text: mark for text in marked if (mark := unclear_mark(text))}
     if evident or len(set(unclear.values())) != 1:
-        return evident.pop() if len(evident) == 1 else "." if separator == "," and not evident else None
+        return (
+            evident.pop()
+            if len(evident) == 1
+            else "."
+            if separator == "," and not evident
+            else None
+        )
     mark = next(iter(unclear.values()))
     other = ".,".replace(mark, "")
-    numbers = {text: [re.sub(r"\D", "", n) for n in re.findall(r"\d[\d.,]*", text)] for text in texts}
-    if longest and any(int(n[:18]) > longest for text in texts & set(unclear) for n in numbers[text]):
+    numbers = {
+        text: [re.sub(r"\D", "", n) for n in re.findall(r"\d[\d.,]*", text)] for text in texts
+    }
+    if longest and any(
+        int(n[:18]) > longest for text in texts & set(unclear) for n in numbers[text]
+    ):
         return mark
     # Beside 720, and with no 1200 written without a mark, 1,200 is no 1.2.
-    if max((len(n) for text in texts - set(unclear) for n in numbers[text]), default=0) == 3 and texts & set(unclear):
+    if max(
+        (len(n) for text in texts - set(unclear) for n in numbers[text]), default=0
+    ) == 3 and texts & set(unclear):
         return other
     return "." if separator in (",", " ", "  ") and (mark == "." or separator == ",") else None
 
@@ -89,9 +115,16 @@ def cost(cell: Any, mark: str | None) -> Exact:
 
 def weight(cell: Any, mark: str | None) -> Exact:
     """A weight; those with a unit come in kilograms."""
-    factors = {"kg": Fraction(1), "g": Fraction(1, 1000), "t": Fraction(1000), "lb": Fraction("0.45359237")}
+    factors = {
+        "kg": Fraction(1),
+        "g": Fraction(1, 1000),
+        "t": Fraction(1000),
+        "lb": Fraction("0.45359237"),
+    }
     match = re.fullmatch(r"(.*?) ?(kg|g|t|lb)s?", cell.lower()) if isinstance(cell, str) else None
-    return _not_negative(number(match[1], mark) * factors[match[2]] if match else number(cell, mark))
+    return _not_negative(
+        number(match[1], mark) * factors[match[2]] if match else number(cell, mark)
+    )
 
 
 def _not_negative(value: Exact) -> Exact:

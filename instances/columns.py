@@ -44,7 +44,11 @@ def meaning(header: str) -> Meaning:
     role = next((role for role in order if role in roles), roles[0] if roles else None)
     if role is None or len(tokens) > 5 or (parts & words.DERIVED and role != "quantity"):
         return Meaning(None, 0, unit)
-    return Meaning(role, 5 if parts & words.AS_CUT and role in LENGTHS else 3 - bool(parts & words.AS_FINISHED), unit)
+    return Meaning(
+        role,
+        5 if parts & words.AS_CUT and role in LENGTHS else 3 - bool(parts & words.AS_FINISHED),
+        unit,
+    )
 
 
 def header_strength(cells: Sequence[Any]) -> int:
@@ -70,14 +74,27 @@ class Columns:
         return f"column {header!r}" if header else f"column {column + 1}"
 
     def unused(self) -> list[int]:
-        used = {*self.sides, *self.section, *(c for role, c in self.of.items() if role not in LENGTHS)}
-        return [column for column, header in enumerate(self.headers) if header and column not in used]
+        used = {
+            *self.sides,
+            *self.section,
+            *(c for role, c in self.of.items() if role not in LENGTHS),
+        }
+        return [
+            column for column, header in enumerate(self.headers) if header and column not in used
+        ]
 
     def description(self) -> str:
         roles = dict(zip(self.sides, ("length", "width") if "size" not in self.of else ("size",)))
-        roles |= {column: "section" if len(self.sides) == 1 else "thickness" for column in self.section}
-        roles |= {column: role for role, column in self.of.items() if role not in (*LENGTHS, "type")}
-        return ", ".join(f"{role} = {self.name(column).removeprefix('column ')}" for column, role in sorted(roles.items()))
+        roles |= {
+            column: "section" if len(self.sides) == 1 else "thickness" for column in self.section
+        }
+        roles |= {
+            column: role for role, column in self.of.items() if role not in (*LENGTHS, "type")
+        }
+        return ", ".join(
+            f"{role} = {self.name(column).removeprefix('column ')}"
+            for column, role in sorted(roles.items())
+        )
 
 
 def assign(headers: list[str], chosen: Mapping[str, Any]) -> Columns:
@@ -86,12 +103,18 @@ def assign(headers: list[str], chosen: Mapping[str, Any]) -> Columns:
     columns = Columns(headers, units={c: found.unit for c, found in enumerate(meanings)})
     fixed = {role: _position(role, name, headers) for role, name in chosen.items()}
     for role in dict.fromkeys(found.role for found in meanings):
-        rivals = [c for c, found in enumerate(meanings) if found.role == role and c not in fixed.values()]
+        rivals = [
+            c for c, found in enumerate(meanings) if found.role == role and c not in fixed.values()
+        ]
         if role is None or role in fixed or not rivals:
             continue
         best = [c for c in rivals if meanings[c].rank == max(meanings[r].rank for r in rivals)]
         # The same length in two units is no conflict.
-        if len(best) > 1 and role in (*SIDES, "quantity") and len({meanings[c].unit for c in best}) == 1:
+        if (
+            len(best) > 1
+            and role in (*SIDES, "quantity")
+            and len({meanings[c].unit for c in best}) == 1
+        ):
             names = " and ".join(columns.name(c) for c in best)
             raise InputError(f"{names} could each be the {role}; choose with --column {role}=NAME")
         columns.of[role] = best[0]
@@ -125,7 +148,9 @@ def choose_sides(columns: Columns, dimension: int) -> None:
     elif len(sides) < dimension:
         missing = "width" if sides else "length"
         hint = "; for bars give a stock with one side" if sides else ""
-        raise InputError(f"no column gives the {missing}; name it with --column {missing}=NAME{hint}")
+        raise InputError(
+            f"no column gives the {missing}; name it with --column {missing}=NAME{hint}"
+        )
     else:
         columns.sides, sides = sides[:dimension], sides[dimension:]
         if "size" in of and dimension == 1:

@@ -39,7 +39,11 @@ def draft_from_document(document: Any, stock: list[StockLine], wishes: Wishes) -
         return _from_dataset(schema.convert(document, _Dataset))
     if isinstance(document, dict) and document.get("format") == schema.FORMAT:
         document = document.get("instance")
-    elif isinstance(document, dict) and "items" not in document and isinstance(document.get("instance"), dict):
+    elif (
+        isinstance(document, dict)
+        and "items" not in document
+        and isinstance(document.get("instance"), dict)
+    ):
         document = document["instance"]
     if isinstance(document, dict) and isinstance(document.get("items"), list):
         _refuse_unknown_keys(document)
@@ -55,7 +59,11 @@ def draft_from_data(data: Any, stock: list[StockLine], wishes: Wishes) -> Draft:
         raise InputError("give the stock, as in stock=6000 or stock=(2440, 1220)")
     if is_table(data):
         return draft_from_table(memory_table(data), stock, wishes)
-    return Draft(items_of_sizes(data, len(stock[0].size), max(side.value for line in stock for side in line.size)))
+    return Draft(
+        items_of_sizes(
+            data, len(stock[0].size), max(side.value for line in stock for side in line.size)
+        )
+    )
 
 
 def _refuse_unknown_keys(document: dict) -> None:
@@ -63,11 +71,21 @@ def _refuse_unknown_keys(document: dict) -> None:
     stock = document.get("stock")
     records: list[tuple[str, Any, Any]] = [("the instance", document, InstanceRecord)]
     records += [(f"item {i}", record, ItemRecord) for i, record in enumerate(document["items"])]
-    records += [(f"stock {i}", record, StockRecord) for i, record in enumerate(stock if isinstance(stock, list) else ())]
+    records += [
+        (f"stock {i}", record, StockRecord)
+        for i, record in enumerate(stock if isinstance(stock, list) else ())
+    ]
     for where, record, form in records:
         for key in record if isinstance(record, dict) else ():
-            if key not in form.__struct_fields__ and key not in ("comment", "note", "description", "$schema"):
-                raise InputError(f"{where} has the unknown key {key!r}; the keys are {', '.join(form.__struct_fields__)}")
+            if key not in form.__struct_fields__ and key not in (
+                "comment",
+                "note",
+                "description",
+                "$schema",
+            ):
+                raise InputError(
+                    f"{where} has the unknown key {key!r}; the keys are {', '.join(form.__struct_fields__)}"
+                )
 
 
 def _from_record(record: InstanceRecord) -> Draft:
@@ -84,7 +102,10 @@ def _from_record(record: InstanceRecord) -> Draft:
 def _from_dataset(dataset: _Dataset) -> Draft:
     items = [ItemRecord(shape.size, shape.demand) for shape in dataset.items if shape.demand]
     priced = len(dataset.objects) > 1 and all(shape.cost for shape in dataset.objects)
-    stock = [StockRecord(shape.size, shape.stock, shape.cost if priced else None) for shape in dataset.objects]
+    stock = [
+        StockRecord(shape.size, shape.stock, shape.cost if priced else None)
+        for shape in dataset.objects
+    ]
     draft = _from_record(InstanceRecord(items, stock, dataset.name))
     draft.stated = None
     if any(shape.demand_max not in (None, shape.demand) for shape in dataset.items):

@@ -31,7 +31,12 @@ class Draft:
 
 def stock_lines_of(instance: Instance) -> list[StockLine]:
     return [
-        StockLine(tuple(Length(side, instance.unit) for side in kind.size), kind.quantity, kind.cost, kind.material)
+        StockLine(
+            tuple(Length(side, instance.unit) for side in kind.size),
+            kind.quantity,
+            kind.cost,
+            kind.material,
+        )
         for kind in instance.stock
     ]
 
@@ -55,8 +60,14 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
         items = replace(items, rotate=np.zeros(len(items), bool))
     if items.sizes.shape[1] != len(stock[0].size) and not len(items):
         items = replace(items, sizes=items.sizes.reshape(0, len(stock[0].size)))
-    stages = wishes.stages if wishes.stages is not None or wishes.guillotine is False else rules and rules.stages
-    guillotine = bool(rules and rules.guillotine) if wishes.guillotine is None else bool(wishes.guillotine)
+    stages = (
+        wishes.stages
+        if wishes.stages is not None or wishes.guillotine is False
+        else rules and rules.stages
+    )
+    guillotine = (
+        bool(rules and rules.guillotine) if wishes.guillotine is None else bool(wishes.guillotine)
+    )
     kinds = [
         Stock(tuple(side.to(unit, bare) for side in line.size), line.quantity, line.cost, material)
         for line in stock
@@ -79,10 +90,17 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
 
 def _locked_by_option(wishes: Wishes, items: Items) -> bool:
     saved = wishes.fallback
-    return wishes.rotate is None and saved is not None and items.sizes.shape[1] == 2 and not saved.items.rotate.any()
+    return (
+        wishes.rotate is None
+        and saved is not None
+        and items.sizes.shape[1] == 2
+        and not saved.items.rotate.any()
+    )
 
 
-def _units(draft: Draft, wishes: Wishes, lengths: Sequence[Length]) -> tuple[str | None, str | None]:
+def _units(
+    draft: Draft, wishes: Wishes, lengths: Sequence[Length]
+) -> tuple[str | None, str | None]:
     """The unit of numbers that name none, and the unit of the instance."""
     named = next((length.unit for length in lengths if length.unit), None)
     bare = UNIT_OF_WORD.get(wishes.unit or "") or draft.unit or named
@@ -110,16 +128,24 @@ def _converted(items: Items, source: str | None, unit: str | None) -> Items:
 
 def material_name(makeup: Makeup, unit: str | None) -> str | None:
     name, section = makeup
-    measure = " x ".join(str(plain(side)) for side in section) + (f" {unit}" if section and unit else "")
+    measure = " x ".join(str(plain(side)) for side in section) + (
+        f" {unit}" if section and unit else ""
+    )
     return ", ".join(filter(None, (name, measure))) or None
 
 
-def _materials(line: StockLine, draft: Draft, stock: list[StockLine], unit: str | None) -> list[str | None]:
+def _materials(
+    line: StockLine, draft: Draft, stock: list[StockLine], unit: str | None
+) -> list[str | None]:
     """The items' materials that a line of stock serves; None stands for any."""
     section = tuple(side.to(unit, unit) for side in line.section)
     own = material_name((line.material, section), unit)
-    makeups = draft.makeups or {name: (name, ()) for name in set(draft.items.materials or ()) if name}
-    if own is None or (not makeups and len({(other.material, other.section) for other in stock}) == 1):
+    makeups = draft.makeups or {
+        name: (name, ()) for name in set(draft.items.materials or ()) if name
+    }
+    if own is None or (
+        not makeups and len({(other.material, other.section) for other in stock}) == 1
+    ):
         return [own if draft.stated else None]
     served: list[str | None] = [
         full
@@ -131,7 +157,9 @@ def _materials(line: StockLine, draft: Draft, stock: list[StockLine], unit: str 
         )
     ]
     if len(served) > 1 and line.quantity is not None:
-        raise InputError(f"the stock of {own} could be any of {'; '.join(map(str, served))}; give its material and thickness")
+        raise InputError(
+            f"the stock of {own} could be any of {'; '.join(map(str, served))}; give its material and thickness"
+        )
     return served or [own]
 
 

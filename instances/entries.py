@@ -53,18 +53,31 @@ class Reader:
         found = []
         for block in parts:
             self._describe(block)
-            found += [entry for number, cells in block.rows if (entry := self._entry(block.columns, number, cells))]
+            found += [
+                entry
+                for number, cells in block.rows
+                if (entry := self._entry(block.columns, number, cells))
+            ]
         refuse(self.problems)
         self._drop_bare_total(found)
         for cause, numbers in self.skipped.items():
-            shown = ", ".join(map(str, numbers[:12])) + (f" and {len(numbers) - 12:,} more" if numbers[12:] else "")
-            self.notes.append(f"{WARNING * (cause == _NO_SIZE)}skipped {self.table.row_word} {shown}: {cause}")
+            shown = ", ".join(map(str, numbers[:12])) + (
+                f" and {len(numbers) - 12:,} more" if numbers[12:] else ""
+            )
+            self.notes.append(
+                f"{WARNING * (cause == _NO_SIZE)}skipped {self.table.row_word} {shown}: {cause}"
+            )
         return found
 
     def _guess_mark(self, parts: list[Block]) -> str | None:
         def cells_of(wanted: Callable[[Columns], list[int | None]]) -> set[Any]:
             return {
-                cells[c] for columns, rows in parts for c in wanted(columns) if c is not None for _, cells in rows if c < len(cells)
+                cells[c]
+                for columns, rows in parts
+                for c in wanted(columns)
+                if c is not None
+                for _, cells in rows
+                if c < len(cells)
             }
 
         sizes = cells_of(lambda columns: [*columns.sides])
@@ -73,7 +86,11 @@ class Reader:
 
     def _describe(self, block: Block) -> None:
         columns = block.columns
-        if "quantity" in columns.of and "quantity" not in self.chosen and _is_numbering(block, columns.of["quantity"]):
+        if (
+            "quantity" in columns.of
+            and "quantity" not in self.chosen
+            and _is_numbering(block, columns.of["quantity"])
+        ):
             del columns.of["quantity"]
         if self.dimension == 1:
             for role in ("rotate", "lock", "grain"):
@@ -84,9 +101,15 @@ class Reader:
         ignored = []
         for column in columns.unused():
             header = columns.headers[column]
-            values = [cells[column] for _, cells in block.rows if column < len(cells) and cells[column] not in _BLANKS]
+            values = [
+                cells[column]
+                for _, cells in block.rows
+                if column < len(cells) and cells[column] not in _BLANKS
+            ]
             if values and set(words.simplified(header).split()) & words.UNSUPPORTED:
-                self.notes.append(f"{WARNING}{columns.name(column)} is not supported, and the plan ignores it")
+                self.notes.append(
+                    f"{WARNING}{columns.name(column)} is not supported, and the plan ignores it"
+                )
             elif values:
                 ignored.append(repr(header))
                 self._suspect_quantity(block, column, values)
@@ -97,7 +120,9 @@ class Reader:
         columns = block.columns
         if "quantity" in columns.of or "quantity" in self.chosen or not self.dimension:
             return
-        counts = len(values) == len(block.rows) and all(str(v).isdecimal() and len(str(v)) < 4 for v in values)
+        counts = len(values) == len(block.rows) and all(
+            str(v).isdecimal() and len(str(v)) < 4 for v in values
+        )
         if counts and meaning(columns.headers[column]).role is None and not _counts_up(values):
             raise InputError(
                 f"no column is named as the quantity, but {columns.name(column)} could be it; settle it with "
@@ -107,7 +132,9 @@ class Reader:
     def _skip(self, number: int, cause: str) -> None:
         self.skipped.setdefault(cause, []).append(number)
 
-    def _value(self, parse: Callable, columns: Columns, number: int, cells: list[Any], column: int) -> Any:
+    def _value(
+        self, parse: Callable, columns: Columns, number: int, cells: list[Any], column: int
+    ) -> Any:
         """The parsed cell, or None after noting why it is bad."""
         cell = cells[column]
         if (parse, cell) not in self._parsed:
@@ -117,13 +144,20 @@ class Reader:
                 self._parsed[parse, cell] = parse(cell, self.mark)
             except InputError as error:
                 shown = "the cell" if cell == "" else repr(str(cell)[:60])
-                self.problems.append(f"{self.table.row_word} {number}, {columns.name(column)}: {shown} {error}")
+                self.problems.append(
+                    f"{self.table.row_word} {number}, {columns.name(column)}: {shown} {error}"
+                )
                 return None
         return self._parsed[parse, cell]
 
     def _entry(self, columns: Columns, number: int, cells: list[Any]) -> Entry | None:
         width, of = len(columns.headers), columns.of
-        if len(cells) > width and self.table.separator in (",", " ") and any(cells[width:]) and not _is_total(cells):
+        if (
+            len(cells) > width
+            and self.table.separator in (",", " ")
+            and any(cells[width:])
+            and not _is_total(cells)
+        ):
             cause = "more cells than the header; quote any text or number that holds the separator"
             self.problems.append(f"{self.table.row_word} {number}: {cause}")
             return None
@@ -135,22 +169,32 @@ class Reader:
             found = self._value(parse, columns, number, cells, of[role])
             return default if found is None else found
 
-        cause = self._reason_to_skip(columns, cells) or ("" if value("enabled", _yes, True) else "not enabled")
+        cause = self._reason_to_skip(columns, cells) or (
+            "" if value("enabled", _yes, True) else "not enabled"
+        )
         count = None if cause else value("quantity", read.quantity if self.dimension else _supply)
         if cause or count == 0:
             self._skip(number, cause or "a quantity of 0")
             return None
         if count is None and self.dimension and "quantity" in of and cells[of["quantity"]] == "":
-            self.notes.append(f"{WARNING}{self.table.row_word} {number} has no quantity; one is cut")
+            self.notes.append(
+                f"{WARNING}{self.table.row_word} {number} has no quantity; one is cut"
+            )
         entry = self._measured(columns, number, cells)
         if entry:
             entry.quantity = None if count == -1 else count
             entry.label = (str(cells[of["label"]]) or None) if "label" in of else None
-            names = [str(cells[of[role]]) for role in ("material", "profile", "grade") if role in of]
+            names = [
+                str(cells[of[role]]) for role in ("material", "profile", "grade") if role in of
+            ]
             entry.material = " ".join(" ".join(names).split()) or None
             entry.weight, entry.cost = value("weight", read.weight, 1), value("cost", read.cost)
             grain = value("grain", _grain, "none")
-            entry.rotate = value("rotate", _may_turn, True) and not value("lock", _locked, False) and grain == "none"
+            entry.rotate = (
+                value("rotate", _may_turn, True)
+                and not value("lock", _locked, False)
+                and grain == "none"
+            )
             entry.size = entry.size[::-1] if grain == "across" else entry.size
         return entry
 
@@ -161,40 +205,79 @@ class Reader:
             return "a total"
         if str(cells[0]).startswith("#") and not all(map(is_numeric, sizes)):
             return "a comment"
-        if "type" in columns.of and self.dimension and "stock" in str(cells[columns.of["type"]]).lower():
+        if (
+            "type" in columns.of
+            and self.dimension
+            and "stock" in str(cells[columns.of["type"]]).lower()
+        ):
             return "stock, which --stock or --stock-file gives"
         if all(cell in ("", "-") for cell in sizes):
             counted = "quantity" in columns.of and cells[columns.of["quantity"]] != ""
             return "a total" if _is_total(cells) else _NO_SIZE if counted else "a heading"
         first = sizes[0]
-        lone_text = isinstance(first, str) and first[:1].isalpha() and sum(cell != "" for cell in cells) == 1
+        lone_text = (
+            isinstance(first, str)
+            and first[:1].isalpha()
+            and sum(cell != "" for cell in cells) == 1
+        )
         return "a heading" if lone_text and len(cells) > 1 else ""
 
     def _measured(self, columns: Columns, number: int, cells: list[Any]) -> Entry | None:
-        row_unit = UNIT_OF_WORD.get(str(cells[columns.of["unit"]]).lower()) if "unit" in columns.of else None
+        row_unit = (
+            UNIT_OF_WORD.get(str(cells[columns.of["unit"]]).lower())
+            if "unit" in columns.of
+            else None
+        )
         groups: list[list[Length]] = [[], []]
-        for group, wanted in zip(groups, (columns.sides, [c for c in columns.section if cells[c] not in _BLANKS])):
+        for group, wanted in zip(
+            groups, (columns.sides, [c for c in columns.section if cells[c] not in _BLANKS])
+        ):
             for column in wanted:
-                found, unit = self._value(read.sides, columns, number, cells, column), row_unit or columns.units.get(column)
-                group += [side._replace(unit=unit) if unit and not side.unit else side for side in found or [_BAD]]
+                found, unit = (
+                    self._value(read.sides, columns, number, cells, column),
+                    row_unit or columns.units.get(column),
+                )
+                group += [
+                    side._replace(unit=unit) if unit and not side.unit else side
+                    for side in found or [_BAD]
+                ]
         size, section = groups
         if any(side.value == 0 for side in (*size, *section)):
             return None
         count = self.dimension or min(2, len(size))
         place = f"{self.table.row_word} {number}, {columns.name(columns.sides[0])}: {str(cells[columns.sides[0]])!r}"
-        if len(size) < count or len(size) > (3 if "size" in columns.of else count) or (count == 1 and size[1:]):
+        if (
+            len(size) < count
+            or len(size) > (3 if "size" in columns.of else count)
+            or (count == 1 and size[1:])
+        ):
             self.problems.append(f"{place} has {len(size)} side(s), but the stock has {count}")
             return None
-        if columns.guessed_thickness and section and section[0].to("mm", "mm") > min(s.to("mm", "mm") for s in size):
-            cause = "it is not the smallest side; choose with --column length=, width= and thickness="
-            self.problems.append(f"{self.table.row_word} {number}: {columns.name(columns.section[0])} is taken as the thickness, but {cause}")
+        if (
+            columns.guessed_thickness
+            and section
+            and section[0].to("mm", "mm") > min(s.to("mm", "mm") for s in size)
+        ):
+            cause = (
+                "it is not the smallest side; choose with --column length=, width= and thickness="
+            )
+            self.problems.append(
+                f"{self.table.row_word} {number}: {columns.name(columns.section[0])} is taken as the thickness, but {cause}"
+            )
         return Entry(number, tuple(size[:count]), (*size[count:], *section))
 
     def _drop_bare_total(self, entries: list[Entry]) -> None:
         """A last row without the label that all others have, whose length is their sum, is a total."""
-        if len(entries) > 2 and entries[-1].label is None and all(entry.label for entry in entries[:-1]):
+        if (
+            len(entries) > 2
+            and entries[-1].label is None
+            and all(entry.label for entry in entries[:-1])
+        ):
             lengths = [(entry.size[0].value, entry.quantity or 1) for entry in entries[:-1]]
-            if entries[-1].size[0].value in (sum(v for v, _ in lengths), sum(v * n for v, n in lengths)):
+            if entries[-1].size[0].value in (
+                sum(v for v, _ in lengths),
+                sum(v * n for v, n in lengths),
+            ):
                 self._skip(entries.pop().row, "a total")
 
 
@@ -202,7 +285,9 @@ _BAD = Length(0)
 
 
 def _is_total(cells: list[Any]) -> bool:
-    starts = (cell for cell in cells if isinstance(cell, str) and cell[:1].isalpha() and len(cell) < 16)
+    starts = (
+        cell for cell in cells if isinstance(cell, str) and cell[:1].isalpha() and len(cell) < 16
+    )
     return any(not cell[-1].isdigit() and _is_total_word(cell) for cell in starts)
 
 
@@ -213,14 +298,22 @@ def _is_total_word(text: str) -> bool:
 
 def _counts_up(values: list[Any]) -> bool:
     texts = [str(value) for value in values]
-    return len(texts) > 2 and any(texts == [str(i + first) for i in range(len(texts))] for first in (0, 1))
+    return len(texts) > 2 and any(
+        texts == [str(i + first) for i in range(len(texts))] for first in (0, 1)
+    )
 
 
 def _is_numbering(block: Block, column: int) -> bool:
     """Whether a column with a vague name such as "#" only numbers the rows."""
     vague = words.simplified(block.columns.headers[column]) in ("#", "n", "number", "num")
-    values = [cells[column] for _, cells in block.rows if column < len(cells) and cells[column] != ""]
-    return vague and column == 0 and [str(v) for v in values] == [str(i + 1) for i in range(len(values))]
+    values = [
+        cells[column] for _, cells in block.rows if column < len(cells) and cells[column] != ""
+    ]
+    return (
+        vague
+        and column == 0
+        and [str(v) for v in values] == [str(i + 1) for i in range(len(values))]
+    )
 
 
 def _yes(cell: Any, _: str | None) -> bool:
@@ -239,7 +332,11 @@ def _grain(cell: Any, _: str | None) -> str:
     if words.simplified(str(cell)) in words.ACROSS:
         return "across"
     try:
-        return "along" if read.truth(cell, words.ALONG | words.MAY_NOT_TURN, words.MAY_TURN) else "none"
+        return (
+            "along"
+            if read.truth(cell, words.ALONG | words.MAY_NOT_TURN, words.MAY_TURN)
+            else "none"
+        )
     except InputError:
         raise InputError("is no grain; write length, width, yes or no") from None
 

@@ -80,26 +80,41 @@ def _full_sheets(random: Generator, sheets: int) -> Sample:
 _BERKEY_WANG = ((10, 10), (10, 30), (35, 40), (35, 100), (100, 100), (100, 300))
 _MARTELLO_VIGO = ("wide", "tall", "large", "small")
 FAMILIES = {
-    "uniform": Family("20 to 100 in bins of 150 (Falkenauer 1996)", partial(_uniform, 20, 100, 150)),
+    "uniform": Family(
+        "20 to 100 in bins of 150 (Falkenauer 1996)", partial(_uniform, 20, 100, 150)
+    ),
     "triplets": Family("three items fill each bin of 1000 (Falkenauer 1996)", _triplets, 60),
-    "scholl1": Family("1 to 100 in bins of 100 (Scholl et al. 1997)", partial(_uniform, 1, 100, 100)),
-    "scholl2": Family("100 to 300 in bins of 1000 (Scholl et al. 1997)", partial(_uniform, 100, 300, 1000)),
-    "scholl3": Family("20,000 to 35,000 in bins of 100,000", partial(_uniform, 20_000, 35_000, 100_000), 200),
-    "schwerin": Family("150 to 200 in bins of 1000 (Schwerin and Waescher 1997)", partial(_uniform, 150, 200, 1000)),
+    "scholl1": Family(
+        "1 to 100 in bins of 100 (Scholl et al. 1997)", partial(_uniform, 1, 100, 100)
+    ),
+    "scholl2": Family(
+        "100 to 300 in bins of 1000 (Scholl et al. 1997)", partial(_uniform, 100, 300, 1000)
+    ),
+    "scholl3": Family(
+        "20,000 to 35,000 in bins of 100,000", partial(_uniform, 20_000, 35_000, 100_000), 200
+    ),
+    "schwerin": Family(
+        "150 to 200 in bins of 1000 (Schwerin and Waescher 1997)", partial(_uniform, 150, 200, 1000)
+    ),
     "sequences": Family("lognormal lengths in bins of 4096", _sequences, 1000),
     "full-bars": Family("N full bars, each cut into 3 to 10 pieces", _full_bars, 30),
     **{
         f"class{number}": Family(
-            f"sides of 1 to {high} on sheets of {side} (Berkey and Wang 1987)", partial(_berkey_wang, high, side)
+            f"sides of 1 to {high} on sheets of {side} (Berkey and Wang 1987)",
+            partial(_berkey_wang, high, side),
         )
         for number, (high, side) in enumerate(_BERKEY_WANG, 1)
     },
     **{
-        f"class{7 + common}": Family(f"70% {name} items (Martello and Vigo 1998)", partial(_martello_vigo, common))
+        f"class{7 + common}": Family(
+            f"70% {name} items (Martello and Vigo 1998)", partial(_martello_vigo, common)
+        )
         for common, name in enumerate(_MARTELLO_VIGO)
     },
     "panels": Family("sides of 50 to 900 on sheets of 2440 x 1220", _panels),
-    "full-sheets": Family("N sheets, each sawn into 5 to 14 parts that are then shrunk by up to 3%", _full_sheets, 5),
+    "full-sheets": Family(
+        "N sheets, each sawn into 5 to 14 parts that are then shrunk by up to 3%", _full_sheets, 5
+    ),
 }
 
 

@@ -9,7 +9,13 @@ from typing import NamedTuple
 from bppkit.errors import InputError
 from bppkit.exact import Exact, to_exact
 
-MILLIMETRES = {"mm": Fraction(1), "cm": Fraction(10), "m": Fraction(1000), "in": Fraction(127, 5), "ft": Fraction(1524, 5)}
+MILLIMETRES = {
+    "mm": Fraction(1),
+    "cm": Fraction(10),
+    "m": Fraction(1000),
+    "in": Fraction(127, 5),
+    "ft": Fraction(1524, 5),
+}
 _SPELLINGS = {
     "mm": "mm millimeter millimeters millimetre millimetres мм",
     "cm": "cm centimeter centimeters centimetre centimetres см",
@@ -19,8 +25,12 @@ _SPELLINGS = {
 }
 UNIT_OF_WORD = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 
-_SIGNS = str.maketrans({"″": '"', "”": '"', "“": '"', "′": "'", "’": "'", "‘": "'", "⁄": "/", "−": "-", "–": "-"})
-_AMOUNT = r"(?:(\d+)[ -]+)?(\d+) ?/ ?(\d+)|([-+]?[\d.,](?:[\d.,]|[ '](?=\d{3}(?!\d)))*(?:e[-+]?\d{1,3})?)"
+_SIGNS = str.maketrans(
+    {"″": '"', "”": '"', "“": '"', "′": "'", "’": "'", "‘": "'", "⁄": "/", "−": "-", "–": "-"}
+)
+_AMOUNT = (
+    r"(?:(\d+)[ -]+)?(\d+) ?/ ?(\d+)|([-+]?[\d.,](?:[\d.,]|[ '](?=\d{3}(?!\d)))*(?:e[-+]?\d{1,3})?)"
+)
 _WITH_UNIT = re.compile(rf"(?:{_AMOUNT}) ?([^\W\d]+\.?|[\"'])?")
 _FEET_AND_INCHES = re.compile(r"(\d+) ?(?:'(?!\d{3})|ft\.?|feet|foot) ?-? ?(\d.*)")
 _TIMES = re.compile(r" ?(?:[x×*х]|by) ?")
@@ -38,7 +48,11 @@ class Length(NamedTuple):
     def to(self, unit: str | None, bare: str | None) -> Exact:
         """The value in a unit, where a length without one is in `bare`."""
         own = self.unit or bare
-        return self.value if own == unit or not (own and unit) else self.value * MILLIMETRES[own] / MILLIMETRES[unit]
+        return (
+            self.value
+            if own == unit or not (own and unit)
+            else self.value * MILLIMETRES[own] / MILLIMETRES[unit]
+        )
 
 
 def unclear_mark(text: str) -> str | None:
@@ -69,11 +83,21 @@ def parse_number(text: str, mark: str | None) -> Exact:
             raise InputError(f"may be {low:f} or {high}; settle it with {options}")
     else:
         mark = evident_decimal_mark(body) or "."
-    match = re.fullmatch(rf"([-+]?)(\d*|\d{{1,3}}(?:[^\d{mark}e-]\d{{3}})+)(?:[{mark}](\d*))?(e[-+]?\d{{1,3}})?", body)
-    if not match or not (match[2] or match[3]) or re.search(r"[^\d., 'e+-]", body) or len(body) > _LONGEST:
+    match = re.fullmatch(
+        rf"([-+]?)(\d*|\d{{1,3}}(?:[^\d{mark}e-]\d{{3}})+)(?:[{mark}](\d*))?(e[-+]?\d{{1,3}})?",
+        body,
+    )
+    if (
+        not match
+        or not (match[2] or match[3])
+        or re.search(r"[^\d., 'e+-]", body)
+        or len(body) > _LONGEST
+    ):
         raise InputError("is not a number")
     whole = re.sub(r"\D", "", match[2])
-    return to_exact(Decimal(f"{match[1]}{whole or 0}.{match[3] or 0}{match[4] or ''}"), "the number")
+    return to_exact(
+        Decimal(f"{match[1]}{whole or 0}.{match[3] or 0}{match[4] or ''}"), "the number"
+    )
 
 
 def _plain_text(text: str) -> str:

@@ -24,9 +24,17 @@ def stock_from_table(table: Table, wishes: Wishes, notes: list[str]) -> list[Sto
         raise InputError("it lists no stock")
     if len({entry.cost is None for entry in entries}) > 1:
         row = next(entry.row for entry in entries if entry.cost is None)
-        raise InputError(f"{table.row_word} {row} has no cost, but other stock has; give all or none, and 0 for free stock")
-    notes += [f"{WARNING * note.startswith(WARNING)}stock {note.removeprefix(WARNING)}" for note in reader.notes]
-    return [StockLine(entry.size, entry.quantity, entry.cost, entry.material, entry.section) for entry in entries]
+        raise InputError(
+            f"{table.row_word} {row} has no cost, but other stock has; give all or none, and 0 for free stock"
+        )
+    notes += [
+        f"{WARNING * note.startswith(WARNING)}stock {note.removeprefix(WARNING)}"
+        for note in reader.notes
+    ]
+    return [
+        StockLine(entry.size, entry.quantity, entry.cost, entry.material, entry.section)
+        for entry in entries
+    ]
 
 
 def draft_from_table(table: Table, stock: list[StockLine], wishes: Wishes) -> Draft:
@@ -41,10 +49,14 @@ def draft_from_table(table: Table, stock: list[StockLine], wishes: Wishes) -> Dr
     exact = [[side.to(unit, bare) for side in entry.size] for entry in entries]
     sizes = [[rounded_up(side, _KEPT_DIGITS[dimension]) for side in size] for size in exact]
     if changed := [entry.row for entry, old, new in zip(entries, exact, sizes) if old != new]:
-        notes.append(f"long decimals are rounded up to {_KEPT_DIGITS[dimension]} digits, first in {table.row_word} {changed[0]}")
+        notes.append(
+            f"long decimals are rounded up to {_KEPT_DIGITS[dimension]} digits, first in {table.row_word} {changed[0]}"
+        )
     names, makeups = _materials(entries, bare, unit)
     if makeups and None in names:
-        notes.append(f"{WARNING}{table.row_word} {entries[names.index(None)].row} has no material, so it is cut apart from the others")
+        notes.append(
+            f"{WARNING}{table.row_word} {entries[names.index(None)].row} has no material, so it is cut apart from the others"
+        )
     items = make_items(
         sizes,
         dimension,
@@ -64,18 +76,25 @@ def _units(entries: list[Entry], wishes: Wishes, notes: list[str]) -> tuple[str 
     bare, units = UNIT_OF_WORD.get(wishes.unit or ""), {unit for unit in named if unit}
     if None in named and bare is None and len(units) > 1 and units != {"ft", "in"}:
         row = next(entry.row for entry in entries if any(side.unit is None for side in entry.size))
-        raise InputError(f"it mixes {' and '.join(sorted(units))}, and row {row} has no unit; settle it with --unit")
+        raise InputError(
+            f"it mixes {' and '.join(sorted(units))}, and row {row} has no unit; settle it with --unit"
+        )
     if bare and None in named:
         units.add(bare)
     if not units:
         return bare, bare
     mixed = units & {"in", "ft"} and units - {"in", "ft"}
     unit = "mm" if mixed else min(units, key=MILLIMETRES.__getitem__)
-    notes.append(f"unit: {unit}" + (f", converted from {' and '.join(sorted(units - {unit}))}" if units != {unit} else ""))
+    notes.append(
+        f"unit: {unit}"
+        + (f", converted from {' and '.join(sorted(units - {unit}))}" if units != {unit} else "")
+    )
     return bare or unit, unit
 
 
-def _materials(entries: Iterable[Entry], bare: str | None, unit: str | None) -> tuple[list[str | None], dict[str, Makeup]]:
+def _materials(
+    entries: Iterable[Entry], bare: str | None, unit: str | None
+) -> tuple[list[str | None], dict[str, Makeup]]:
     """The material of each entry, in its first spelling, with the section as part of the name."""
     spellings: dict[tuple[str, tuple[Exact, ...]], str | None] = {}
     makeups: dict[str, Makeup] = {}
@@ -102,8 +121,14 @@ def choose_sheets(tables: list[Table], wanted: str | int | None) -> tuple[Table,
     stock = [table for table in lists if set(simplified(table.name).split()) & STOCK_SHEETS]
     parts = next((table for table in lists if all(table is not other for other in stock)), lists[0])
     if wanted is not None:
-        named = [table for i, table in enumerate(tables, 1) if str(wanted).casefold() in (table.name.casefold(), str(i))]
+        named = [
+            table
+            for i, table in enumerate(tables, 1)
+            if str(wanted).casefold() in (table.name.casefold(), str(i))
+        ]
         if not named:
-            raise InputError(f"it has no sheet {wanted!r}; its sheets are {', '.join(table.name for table in tables)}")
+            raise InputError(
+                f"it has no sheet {wanted!r}; its sheets are {', '.join(table.name for table in tables)}"
+            )
         parts = named[0]
     return parts, next((table for table in stock + lists[1:2] if table is not parts), None)

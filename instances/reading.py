@@ -15,7 +15,9 @@ from bppkit.instances.tables import is_workbook, text_table, workbook_tables
 from bppkit.instances.wishes import StockLine, Wishes
 from bppkit.model import Instance
 
-_NO_STOCK = "it names no stock; give one, as in --stock 6000 or --stock 2440x1220, or use --stock-file"
+_NO_STOCK = (
+    "it names no stock; give one, as in --stock 6000 or --stock 2440x1220, or use --stock-file"
+)
 
 
 @contextmanager
@@ -30,8 +32,12 @@ def naming(place: object) -> Iterator[None]:
 def read_one(path: PathLike, wishes: Wishes) -> Instance:
     instances = read_all(path, wishes)
     if len(instances) != 1:
-        names = ", ".join(instance.name for instance in instances[:4]) + ", ..." * (len(instances) > 4)
-        raise InputError(f"{path}: it holds {len(instances)} instances ({names}); choose one with --instance")
+        names = ", ".join(instance.name for instance in instances[:4]) + ", ..." * (
+            len(instances) > 4
+        )
+        raise InputError(
+            f"{path}: it holds {len(instances)} instances ({names}); choose one with --instance"
+        )
     return instances[0]
 
 
@@ -67,12 +73,16 @@ def given_stock(wishes: Wishes, notes: list[str]) -> list[StockLine]:
 def _chosen(drafts: list[Draft], wishes: Wishes) -> list[Draft]:
     wanted = wishes.instance
     if wanted is None:
-        return [draft for draft in drafts if wishes.fallback and draft.name == wishes.fallback.name] or drafts
+        return [
+            draft for draft in drafts if wishes.fallback and draft.name == wishes.fallback.name
+        ] or drafts
     named = [draft for draft in drafts if draft.name.casefold() == str(wanted).casefold()]
     if not named and str(wanted).isdecimal() and 1 <= int(wanted) <= len(drafts):
         named = [drafts[int(wanted) - 1]]
     if not named:
-        raise InputError(f"it has no instance {wanted!r}; give a position from 1 to {len(drafts)}, or a name such as {drafts[0].name}")
+        raise InputError(
+            f"it has no instance {wanted!r}; give a position from 1 to {len(drafts)}, or a name such as {drafts[0].name}"
+        )
     return named[:1]
 
 
@@ -82,7 +92,11 @@ def _drafts(data: bytes, suffix: str, stock: list[StockLine], wishes: Wishes) ->
         return [_from_workbook(data, stock, known, wishes)]
     text, guessed = decode(data, wishes.encoding)
     kind = wishes.format or ("table" if wishes.columns or wishes.separator else None)
-    if kind == "json" or (kind is None and text.lstrip()[:1] in ("{", "[") and text.rstrip()[-1] in "}]") or (kind is None and suffix == ".json"):
+    if (
+        kind == "json"
+        or (kind is None and text.lstrip()[:1] in ("{", "[") and text.rstrip()[-1] in "}]")
+        or (kind is None and suffix == ".json")
+    ):
         drafts = [draft_from_document(schema.parse_json(text), known, wishes)]
     else:
         lines = [] if kind == "table" else benchmarks.numbered_lines(text)
@@ -100,7 +114,9 @@ def _drafts(data: bytes, suffix: str, stock: list[StockLine], wishes: Wishes) ->
     return drafts
 
 
-def _from_workbook(data: bytes, stock: list[StockLine], known: list[StockLine], wishes: Wishes) -> Draft:
+def _from_workbook(
+    data: bytes, stock: list[StockLine], known: list[StockLine], wishes: Wishes
+) -> Draft:
     tables, notes = workbook_tables(data), []
     parts, stock_sheet = choose_sheets(tables, wishes.sheet)
     own: list[StockLine] = []
@@ -112,7 +128,11 @@ def _from_workbook(data: bytes, stock: list[StockLine], known: list[StockLine], 
         raise InputError(_NO_STOCK)
     with naming(f"sheet {parts.name!r}"):
         draft = draft_from_table(parts, own or known, wishes)
-    unread = [repr(table.name) for table in tables if table is not parts and not (own and table is stock_sheet)]
+    unread = [
+        repr(table.name)
+        for table in tables
+        if table is not parts and not (own and table is stock_sheet)
+    ]
     if unread and wishes.sheet is None:
         notes.append(f"{WARNING}sheets not read: {', '.join(unread)}; --sheet chooses another")
     draft.stock, draft.notes = own, [f"parts from the sheet {parts.name!r}", *draft.notes, *notes]

@@ -61,5 +61,7 @@ def _exact_size(size: Any, item: int) -> list[Exact]:
     exact = [to_exact(side, f"item {item}") for side in sides]
     for side in exact:
         if isinstance(side, Fraction) and decimal_places(side) is None:
-            raise InputError(f"item {item}: {side} has no exact decimal form; scale the sizes to whole numbers")
+            raise InputError(
+                f"item {item}: {side} has no exact decimal form; scale the sizes to whole numbers"
+            )
     return exact

@@ -31,24 +31,36 @@ def has_header(table: Table) -> bool:
     return any(header_strength(cells) for _, cells in table.rows[:HEAD_ROWS])
 
 
-def blocks(table: Table, chosen: Mapping[str, Any], dimension: int | None, skipped: dict[str, list[int]]) -> Iterator[Block]:
+def blocks(
+    table: Table, chosen: Mapping[str, Any], dimension: int | None, skipped: dict[str, list[int]]
+) -> Iterator[Block]:
     """The table in parts, one for each header. Rows that are left out go to `skipped`, by cause."""
     rows = table.rows
-    first_data = next((i for i, (_, cells) in enumerate(rows[:HEAD_ROWS]) if _looks_like_data(cells)), len(rows))
+    first_data = next(
+        (i for i, (_, cells) in enumerate(rows[:HEAD_ROWS]) if _looks_like_data(cells)), len(rows)
+    )
     head = [cells for _, cells in rows[:HEAD_ROWS]]
     start = max(range(len(head)), key=lambda i: _header_merit(head, i, chosen), default=0)
     if not head or not _header_merit(head, start, chosen)[0]:
         _skip(skipped, "a title", rows[: max(0, first_data - 1)])
         names = [str(cell) for cell in rows[first_data - 1][1]] if first_data else []
-        yield Block(_without_known_header(names, rows[first_data:], chosen, dimension), rows[first_data:])
+        yield Block(
+            _without_known_header(names, rows[first_data:], chosen, dimension), rows[first_data:]
+        )
         return
     # The best header may be a later repeat of the first, with rows of data above it.
-    start = next(i for i in range(start + 1) if i == start or (header_strength(head[i]) > 1 and i < first_data < start))
+    start = next(
+        i
+        for i in range(start + 1)
+        if i == start or (header_strength(head[i]) > 1 and i < first_data < start)
+    )
     _skip(skipped, "above the header", rows[:start])
     block = Block(assign([str(cell) for cell in head[start]], chosen), [])
     for row in rows[start + 1 :]:
         cells = row[1]
-        probe = min((block.columns.of[r] for r in (*SIDES, "size") if r in block.columns.of), default=0)
+        probe = min(
+            (block.columns.of[r] for r in (*SIDES, "size") if r in block.columns.of), default=0
+        )
         cell = cells[probe] if probe < len(cells) else ""
         if not isinstance(cell, str) or cell[:1].isdigit():
             block.rows.append(row)
@@ -80,35 +92,67 @@ def _header_merit(head: list[list[Any]], index: int, chosen: Mapping[str, Any]) 
     named = len(wanted & {words.simplified(str(cell)) for cell in cells}) if wanted else 0
     strength = header_strength(cells) + named
     # A title such as "Cut lengths" names a role too, but is narrower than the rows below it.
-    widest = max((sum(cell != "" for cell in row) for row in head[index + 1 : index + 4]), default=0)
-    return (0 if sum(cell != "" for cell in cells) == 1 < widest and not named else strength), -index
+    widest = max(
+        (sum(cell != "" for cell in row) for row in head[index + 1 : index + 4]), default=0
+    )
+    return (
+        0 if sum(cell != "" for cell in cells) == 1 < widest and not named else strength
+    ), -index
 
 
 def _unit_row(cells: list[Any]) -> dict[int, str | None]:
     names = {c: words.simplified(str(cell)) for c, cell in enumerate(cells) if cell != ""}
-    units: dict[int, str | None] = {c: UNIT_OF_WORD[name] for c, name in names.items() if name in UNIT_OF_WORD}
+    units: dict[int, str | None] = {
+        c: UNIT_OF_WORD[name] for c, name in names.items() if name in UNIT_OF_WORD
+    }
     return units if not any(re.search(r"\d", name) for name in names.values()) else {}
 
 
-def _without_known_header(names: list[str], rows: list[Row], chosen: Mapping[str, Any], dimension: int | None) -> Columns:
+def _without_known_header(
+    names: list[str], rows: list[Row], chosen: Mapping[str, Any], dimension: int | None
+) -> Columns:
     """Columns by position: the sides, then the quantity, and any text as the label."""
     if not rows:
         raise InputError("it has no row with a size")
     width = max(len(cells) for _, cells in rows)
-    sample = [[cells[c] for _, cells in rows[:HEAD_ROWS] if c < len(cells) and cells[c] != ""] for c in range(width)]
-    numeric = [c for c, cells in enumerate(sample) if cells and 2 * sum(map(is_numeric, cells)) >= len(cells)]
+    sample = [
+        [cells[c] for _, cells in rows[:HEAD_ROWS] if c < len(cells) and cells[c] != ""]
+        for c in range(width)
+    ]
+    numeric = [
+        c
+        for c, cells in enumerate(sample)
+        if cells and 2 * sum(map(is_numeric, cells)) >= len(cells)
+    ]
     texts = [c for c, cells in enumerate(sample) if cells and c not in numeric]
     named = sum(map(bool, names)) > 1
     columns = assign((names if named else []) + [""] * (width - len(names) * named), chosen)
     if set(chosen) & {*SIDES, "size"}:
         return columns
-    paired = [c for c in numeric if any(re.search(r"\d\W* ?[x×*] ?\d", str(cell).lower()) for cell in sample[c])]
+    paired = [
+        c
+        for c in numeric
+        if any(re.search(r"\d\W* ?[x×*] ?\d", str(cell).lower()) for cell in sample[c])
+    ]
     roles = ["size"] if paired else ["length", "width"][: dimension or min(2, len(numeric))]
-    numeric = paired[:1] + [c for c in numeric if c not in paired[:1] and c not in columns.of.values()]
+    numeric = paired[:1] + [
+        c for c in numeric if c not in paired[:1] and c not in columns.of.values()
+    ]
     spare = len(numeric) - len(roles) - ("quantity" not in columns.of)
-    if spare > 0 or len(texts) > 1 or (named and len(numeric) > len(roles)) or len(numeric) < len(roles):
-        shown = f"the columns {', '.join(filter(None, names))} have no known names" if named else "it has no header"
-        raise InputError(f"{shown}; say which is which, as in --column length=2 --column quantity=3")
+    if (
+        spare > 0
+        or len(texts) > 1
+        or (named and len(numeric) > len(roles))
+        or len(numeric) < len(roles)
+    ):
+        shown = (
+            f"the columns {', '.join(filter(None, names))} have no known names"
+            if named
+            else "it has no header"
+        )
+        raise InputError(
+            f"{shown}; say which is which, as in --column length=2 --column quantity=3"
+        )
     if len(numeric) > len(roles) and not paired and _quantity_leads([sample[c] for c in numeric]):
         numeric = numeric[1:] + numeric[:1]
     columns.of |= dict(zip([*roles, "quantity"], numeric))

@@ -32,7 +32,10 @@ def is_workbook(data: bytes) -> bool:
 
 def text_table(text: str, separator: str | None) -> Table:
     if declared := re.match(r'\s*"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
-        separator, text = separator or declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
+        separator, text = (
+            separator or declared[1],
+            "\n" * declared[0].count("\n") + text[declared.end() :],
+        )
     separator = separator or _sniff(text)
     return Table(list(_rows(text, separator)), separator=separator)
 
@@ -43,12 +46,18 @@ def _rows(text: str, separator: str) -> Iterable[Row]:
         joined = r"(?<![x×]) +(?![x×] |(?:mm|cm|m|in|ft)\b|\d+/\d|[(\[])"
         splitter = re.compile(joined if separator == _SPACES else r" {2,}")
         lines = enumerate(io.StringIO(text), 1)
-        yield from ((n, splitter.split(line.strip().replace("\t", "  "))) for n, line in lines if line.strip())
+        yield from (
+            (n, splitter.split(line.strip().replace("\t", "  ")))
+            for n, line in lines
+            if line.strip()
+        )
         return
     reader, number = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True), 1
     try:
         for cells in reader:
-            if reader.line_num > number and any(cell.count(separator) > 1 and "\n" in cell for cell in cells):
+            if reader.line_num > number and any(
+                cell.count(separator) > 1 and "\n" in cell for cell in cells
+            ):
                 _check_quotes(cells, separator, number)
             if any(cells := [cell.strip() for cell in cells]):
                 yield number, cells
@@ -58,8 +67,13 @@ def _rows(text: str, separator: str) -> Iterable[Row]:
 
 
 def _check_quotes(cells: list[str], separator: str, number: int) -> None:
-    if any(re.search(rf"\d{re.escape(separator)}.*\n.*{re.escape(separator)}\d", cell) for cell in cells):
-        raise InputError(f"line {number}: a quotation mark is not closed, and swallows the next lines")
+    if any(
+        re.search(rf"\d{re.escape(separator)}.*\n.*{re.escape(separator)}\d", cell)
+        for cell in cells
+    ):
+        raise InputError(
+            f"line {number}: a quotation mark is not closed, and swallows the next lines"
+        )
 
 
 def _sniff(text: str) -> str:
@@ -80,7 +94,9 @@ def _sniff(text: str) -> str:
 
     # In "412,5 3" the comma is a decimal mark.
     spaced = re.search(r"\d,\d+ +\d", head) and not re.search(r"\d,\d+,\d", head)
-    return max(("\t", ";", "|", *((_GAPS, _SPACES, ",") if spaced else (",", _GAPS, _SPACES))), key=merit)
+    return max(
+        ("\t", ";", "|", *((_GAPS, _SPACES, ",") if spaced else (",", _GAPS, _SPACES))), key=merit
+    )
 
 
 def workbook_tables(data: bytes) -> list[Table]:
@@ -107,15 +123,25 @@ def workbook_tables(data: bytes) -> list[Table]:
 
 def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
     if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_UNPACKED_BYTES:
-        raise InputError(f"it unpacks to more than the limit of {limits.WORKBOOK_UNPACKED_BYTES >> 20} MiB")
+        raise InputError(
+            f"it unpacks to more than the limit of {limits.WORKBOOK_UNPACKED_BYTES >> 20} MiB"
+        )
     # A sheet is held as a full rectangle, so one far cell would exhaust memory.
     for name in archive.namelist():
         if "worksheets/" in name and name.endswith(".xml"):
-            cells = re.findall(rb'c [^>]*?r="([A-Z]{1,4})(\d{1,9})"[^>]*[^/]>|c r="([A-Z]{1,4})(\d{1,9})">', archive.read(name))
+            cells = re.findall(
+                rb'c [^>]*?r="([A-Z]{1,4})(\d{1,9})"[^>]*[^/]>|c r="([A-Z]{1,4})(\d{1,9})">',
+                archive.read(name),
+            )
             letters = max((len(c), c) for c in {b"A", *(cell[0] or cell[2] for cell in cells)})[1]
             width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
-            if width * max((int(cell[1] or cell[3]) for cell in cells), default=0) > limits.WORKBOOK_CELLS:
-                raise InputError(f"a sheet spans more than the limit of {limits.WORKBOOK_CELLS:,} cells")
+            if (
+                width * max((int(cell[1] or cell[3]) for cell in cells), default=0)
+                > limits.WORKBOOK_CELLS
+            ):
+                raise InputError(
+                    f"a sheet spans more than the limit of {limits.WORKBOOK_CELLS:,} cells"
+                )
 
 
 def _numbered(grid: Iterable[Iterable[Any]], first: int = 1) -> list[Row]:
@@ -127,7 +153,11 @@ def _cell(value: Any) -> Any:
     if isinstance(value, str):
         return value.strip()
     value = value.tolist() if hasattr(value, "tolist") else value
-    if value is None or (isinstance(value, float) and math.isnan(value)) or type(value).__name__ == "NAType":
+    if (
+        value is None
+        or (isinstance(value, float) and math.isnan(value))
+        or type(value).__name__ == "NAType"
+    ):
         return ""
     if isinstance(value, float) and value.is_integer():
         return int(value)

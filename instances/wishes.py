@@ -49,11 +49,17 @@ class Wishes:
     def __post_init__(self) -> None:
         for name, allowed in (("unit", UNIT_OF_WORD), ("decimal", _MARKS), ("format", FORMATS)):
             if getattr(self, name) is not None and getattr(self, name) not in allowed:
-                shown = {"unit": "mm, cm, m, in, ft", "decimal": "comma, point"}.get(name, ", ".join(FORMATS))
+                shown = {"unit": "mm, cm, m, in, ft", "decimal": "comma, point"}.get(
+                    name, ", ".join(FORMATS)
+                )
                 raise InputError(f"{name} {getattr(self, name)!r} is unknown; choose from {shown}")
         if self.separator is not None and len(self.delimiter or "") != 1:
-            raise InputError("the separator must be one character, or tab, comma, semicolon or space")
-        if self.stages is not None and (self.guillotine is False or not isinstance(self.stages, int | np.integer)):
+            raise InputError(
+                "the separator must be one character, or tab, comma, semicolon or space"
+            )
+        if self.stages is not None and (
+            self.guillotine is False or not isinstance(self.stages, int | np.integer)
+        ):
             raise InputError("stages is a whole number, and applies to guillotine cuts only")
 
     @property
@@ -77,7 +83,9 @@ class Wishes:
     def stock_lines(self) -> list[StockLine]:
         """A tuple of numbers is one size; a list holds several kinds."""
         stock = self.stock.tolist() if isinstance(self.stock, np.ndarray) else self.stock
-        one_size = isinstance(stock, tuple) and not any(isinstance(v, str | Sequence | Mapping) for v in stock)
+        one_size = isinstance(stock, tuple) and not any(
+            isinstance(v, str | Sequence | Mapping) for v in stock
+        )
         kinds = stock if isinstance(stock, list | tuple) and not one_size else [stock]
         return [] if stock is None else [self._stock_line(kind) for kind in kinds]
 
@@ -90,21 +98,37 @@ class Wishes:
                 raise InputError("takes the keys size, quantity, cost and material")
             size = fields["size"]
             sides = size if isinstance(size, list | tuple | np.ndarray) else [size]
-            lengths = parse_sides(size, ".") if isinstance(size, str) else [Length(to_exact(v, "size")) for v in sides]
-            quantity, cost = (None if fields.get(k) is None else to_exact(fields[k], k) for k in ("quantity", "cost"))
-            return StockLine(tuple(lengths), _count(quantity), cost, fields.get("material") and str(fields["material"]))
+            lengths = (
+                parse_sides(size, ".")
+                if isinstance(size, str)
+                else [Length(to_exact(v, "size")) for v in sides]
+            )
+            quantity, cost = (
+                None if fields.get(k) is None else to_exact(fields[k], k)
+                for k in ("quantity", "cost")
+            )
+            return StockLine(
+                tuple(lengths),
+                _count(quantity),
+                cost,
+                fields.get("material") and str(fields["material"]),
+            )
         except InputError as error:
             raise InputError(f"stock {kind!r}: {error}") from None
 
 
 def _parse_stock(text: str, mark: str | None) -> StockLine:
-    size, quantity, cost, material = (part.strip() for part in [*text.split(":", 3), "", "", ""][:4])
+    size, quantity, cost, material = (
+        part.strip() for part in [*text.split(":", 3), "", "", ""][:4]
+    )
     mark = mark or "."
     try:
         sides = tuple(parse_sides(size, mark))
         count, price = (parse_number(part, mark) if part else None for part in (quantity, cost))
     except InputError:
-        raise InputError("write SIZE[:QUANTITY[:COST[:MATERIAL]]], as in 6000, 2440x1220:5 or 7000::35.5") from None
+        raise InputError(
+            "write SIZE[:QUANTITY[:COST[:MATERIAL]]], as in 6000, 2440x1220:5 or 7000::35.5"
+        ) from None
     return StockLine(sides, _count(count), price, material or None)
 
 

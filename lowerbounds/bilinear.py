@@ -45,7 +45,9 @@ class _Axis:
         """A step toward the best values that serve both axes of a square sheet."""
         of_kind = self.sides.of_kind
         slope = values[of_kind[:, ::-1]] * self.demand[:, None]
-        return self._solve(Covering(np.bincount(of_kind.ravel(), slope.ravel()), np.ones(len(values))))
+        return self._solve(
+            Covering(np.bincount(of_kind.ravel(), slope.ravel()), np.ones(len(values)))
+        )
 
     def _solve(self, program: Covering) -> Floats:
         count = len(self.sides.lengths)
@@ -69,7 +71,9 @@ def large_items_bound(products: Products) -> Bound:
     for axis in (0, 1):
         other = sides[1 - axis]
         large = 2 * other.lengths > other.capacity
-        values = _Axis(sides[axis], problem.demand.astype(float)).best_values(large[other.of_kind] * 1.0)
+        values = _Axis(sides[axis], problem.demand.astype(float)).best_values(
+            large[other.of_kind] * 1.0
+        )
         pair = [whole_values(values), large.astype(np.int64)][:: 1 - 2 * axis]
         bounds.append(certify("large items", problem, sides, (pair[0], pair[1])))
     return strongest(bounds)
@@ -82,7 +86,9 @@ def optimised_bounds(products: Products, known: int) -> Iterator[Bound | None]:
     axes = [_Axis(side, demand) for side in sides]
     seen = set()
     # Where both axes look alike, a change to one alone never pays: the item just turns.
-    square = sides[0].capacity == sides[1].capacity and np.array_equal(sides[0].lengths, sides[1].lengths)
+    square = sides[0].capacity == sides[1].capacity and np.array_equal(
+        sides[0].lengths, sides[1].lengths
+    )
     mirrored = square and np.array_equal(sides[0].of_kind, sides[1].of_kind[:, ::-1])
     for axis, start in _starts(products):
         if mirrored and axis:
@@ -97,7 +103,9 @@ def optimised_bounds(products: Products, known: int) -> Iterator[Bound | None]:
             sheets = float((values[axis][sides[axis].of_kind] * other).min(axis=1) @ demand)
             bound = None
             if (sheets - 1e-6) * cost > known:
-                bound = certify("LP scales", problem, sides, (whole_values(values[0]), whole_values(values[1])))
+                bound = certify(
+                    "LP scales", problem, sides, (whole_values(values[0]), whole_values(values[1]))
+                )
                 known = max(known, bound.value)
             yield bound
             if sheets < reached + 1e-3 or (axis, round(sheets, 5)) in seen:
@@ -112,6 +120,8 @@ def _starts(products: Products) -> Iterator[tuple[int, Floats]]:
     for fixed in (0, 1):
         best = products.table.max(axis=1 - fixed)
         distinct = np.unique(best.round(6), return_index=True)[1][::-1]
-        ranked.append([(1 - fixed, products.families[fixed].shares()[row]) for row in distinct[:_STARTS]])
+        ranked.append(
+            [(1 - fixed, products.families[fixed].shares()[row]) for row in distinct[:_STARTS]]
+        )
     for rank in range(_STARTS):
         yield from (starts[rank] for starts in ranked if rank < len(starts))

@@ -19,7 +19,9 @@ def quick_bound(problem: Problem) -> Bound:
     return strongest(bounds)
 
 
-def stronger_bounds(problem: Problem, known: int, ceiling: float, work: float) -> Iterator[Bound | None]:
+def stronger_bounds(
+    problem: Problem, known: int, ceiling: float, work: float
+) -> Iterator[Bound | None]:
     """Slices of work on the costlier bounds, each yielding a bound or None.
 
     `known` is the bound at hand, and `ceiling` the cost of a plan.

@@ -65,7 +65,9 @@ class Covering:
         count, used = last - first, lp.start[first]
         end = used + start[count]
         if end > len(lp.row):
-            lp = self.lp = lp._replace(row=np.resize(lp.row, 2 * end), entry=np.resize(lp.entry, 2 * end))
+            lp = self.lp = lp._replace(
+                row=np.resize(lp.row, 2 * end), entry=np.resize(lp.entry, 2 * end)
+            )
         lp.row[used:end], lp.entry[used:end] = row[: start[count]], entry[: start[count]]
         lp.start[first : last + 1] = used + start[: count + 1]
         lp.cost[first:last] = self.price[first:last] = cost[:count]

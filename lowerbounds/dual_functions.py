@@ -25,7 +25,9 @@ def counting(size: Ints, capacity: int, unit: Ints | int) -> Ints:
     """Carlier, Clautiaux and Moukrim (2007): twice the whole units that an item takes away."""
     units = capacity // unit
     large = 2 * (units - (capacity - size) // unit)
-    return np.where(2 * size > capacity, large, np.where(2 * size < capacity, size // unit * 2, units))
+    return np.where(
+        2 * size > capacity, large, np.where(2 * size < capacity, size // unit * 2, units)
+    )
 
 
 FUNCTIONS: dict[str, Function] = {

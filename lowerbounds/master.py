@@ -38,7 +38,9 @@ class Master:
         rows = self._row_demand()
         self.program.change(rows, np.maximum(rows, 0))
 
-    def add(self, stock: Ints, start: Ints, kind: Ints, count: Ints, tag: Ints | None = None) -> None:
+    def add(
+        self, stock: Ints, start: Ints, kind: Ints, count: Ints, tag: Ints | None = None
+    ) -> None:
         """Add patterns. Their tag is their stock unless one is given."""
         limited = self.limited[stock]
         if limited.any():
@@ -49,7 +51,9 @@ class Master:
         self.program.add(start, kind, count, self.cost[stock], stock if tag is None else tag)
 
     def add_plan(self, plan: Plan, tag: Ints | None = None) -> None:
-        keys, entry = np.unique(plan.layout_of_entries() * self.kinds + plan.item, return_inverse=True)
+        keys, entry = np.unique(
+            plan.layout_of_entries() * self.kinds + plan.item, return_inverse=True
+        )
         start = np.searchsorted(keys, np.arange(len(plan) + 1) * self.kinds)
         count = np.bincount(entry, plan.count, len(keys)).astype(np.int64)
         self.add(plan.stock, start, keys % self.kinds, count, tag)

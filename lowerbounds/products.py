@@ -90,5 +90,7 @@ def _tabulate(across: Floats, up: Floats, table: Floats) -> None:
         for b in range(len(up)):
             total = 0.0
             for kind in range(across.shape[2]):
-                total += min(across[a, 0, kind] * up[b, 0, kind], across[a, 1, kind] * up[b, 1, kind])
+                total += min(
+                    across[a, 0, kind] * up[b, 0, kind], across[a, 1, kind] * up[b, 1, kind]
+                )
             table[a, b] = total

@@ -42,7 +42,9 @@ def sides_of(problem: Problem) -> tuple[Sides, Sides]:
     for axis in (0, 1):
         lengths, position = np.unique(-ways[:, :, axis].ravel(), return_inverse=True)
         copies = totals(position, demand, len(lengths))
-        result.append(Sides(int(problem.capacity[0, axis]), -lengths, copies, position.reshape(-1, 2)))
+        result.append(
+            Sides(int(problem.capacity[0, axis]), -lengths, copies, position.reshape(-1, 2))
+        )
     return result[0], result[1]
 
 

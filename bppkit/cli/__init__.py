@@ -1,0 +1,84 @@
+"""The command line. Each command imports what it needs when it runs, so that help is instant."""
+
+import sys
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
+
+import typer
+
+from bppkit.cli import checks, compare, lists, solve
+from bppkit.cli.output import INTERRUPTED, USAGE, warn
+from bppkit.errors import InputError
+from bppkit.version import VERSION
+
+app = typer.Typer(
+    help="1D and 2D bin packing with answers and lower bounds that can be checked.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"bppkit {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Print the version.", callback=_print_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
+    pass
+
+
+def _with_exit_status(command: Callable[..., int]) -> Callable[..., None]:
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        from bppkit.engines import NotTheRoot
+
+        try:
+            status = command(**arguments)
+        except InputError as error:
+            for line in str(error).split("\n"):
+                warn(f"error: {line}")
+            status = USAGE
+        except MemoryError:
+            warn("error: the job needs more memory than there is")
+            status = USAGE
+        except KeyboardInterrupt:
+            warn("interrupted")
+            status = INTERRUPTED
+        except NotTheRoot:
+            status = 0
+        raise typer.Exit(status)
+
+    return run
+
+
+for _command in (
+    solve.solve,
+    checks.verify,
+    checks.bound,
+    compare.compare,
+    lists.report,
+    lists.methods,
+    lists.generate,
+):
+    app.command()(_with_exit_status(_command))
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A label must not end the program on a terminal that lacks its letters.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    app(prog_name="bppkit")

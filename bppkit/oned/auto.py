@@ -97,5 +97,7 @@ def _gather_waste(search: Search) -> None:
         filled = refiller.plan()
         left = region.problem.demand - filled.placed(len(region.kinds))
         kinds = np.flatnonzero(left)
-        rest = plan_of_bars(region.bins.stock[last:], ints(1) + 1, np.array([0, len(kinds)]), kinds, left[kinds])
+        rest = plan_of_bars(
+            region.bins.stock[last:], ints(1) + 1, np.array([0, len(kinds)]), kinds, left[kinds]
+        )
         search.offer(region.whole(join([filled, rest]) if len(kinds) else filled), or_equal=True)

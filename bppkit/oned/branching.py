@@ -27,7 +27,9 @@ def branch(search: Search, relaxation: Relaxation) -> Strategy:
         return
     exhaustive = True
     # Each entry: a parent, the pattern to add, and patterns that no better plan below it has.
-    stack: list[tuple[Node, list[Fixed], frozenset]] = [(Node(problem.demand, problem.supply), [], frozenset())]
+    stack: list[tuple[Node, list[Fixed], frozenset]] = [
+        (Node(problem.demand, problem.supply), [], frozenset())
+    ]
     while stack:
         parent, move, refuted = stack.pop()
         node = parent.fixing(move, problem.cost)
@@ -70,7 +72,9 @@ def _fewest_completions(
         for item in np.flatnonzero(node.demand)[: 400_000 // nodes + 3].tolist():
             pricer.sack.counters[PATTERNS] = 0
             stocks: list[int] = []
-            for stock in np.flatnonzero((node.supply > 0) & (problem.room >= problem.measure[item])).tolist():
+            for stock in np.flatnonzero(
+                (node.supply > 0) & (problem.room >= problem.measure[item])
+            ).tolist():
                 limits = (floors[stock], waste, patterns - len(stocks), nodes)
                 found = list_completions(pricer.sack, item, relaxation.rooms[stock], *limits)
                 if found < 0:
@@ -107,6 +111,10 @@ def _by_promise(relaxation: Relaxation, patterns: list[Fixed]) -> list[Fixed]:
 
     def rank(pattern: Fixed) -> tuple[float, float, int]:
         excess = relaxation.limits[pattern.stock] - relaxation.proof[pattern.kinds] @ pattern.counts
-        return -level.get(pattern.key, 0.0), round(excess, 7), -int(sizes[pattern.kinds] @ pattern.counts)
+        return (
+            -level.get(pattern.key, 0.0),
+            round(excess, 7),
+            -int(sizes[pattern.kinds] @ pattern.counts),
+        )
 
     return sorted(patterns, key=rank)

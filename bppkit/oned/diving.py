@@ -38,7 +38,12 @@ class Node:
 
     def fixing(self, patterns: list[Fixed], cost: Ints) -> "Node":
         """The node after these patterns, each cut down to what is still wanted."""
-        demand, supply, spent, fixed = self.demand.copy(), self.supply.copy(), self.spent, self.fixed
+        demand, supply, spent, fixed = (
+            self.demand.copy(),
+            self.supply.copy(),
+            self.spent,
+            self.fixed,
+        )
         for stock, repeat, kinds, counts in patterns:
             counts = np.minimum(counts, demand[kinds])
             kinds, counts = kinds[counts > 0], counts[counts > 0]
@@ -115,7 +120,9 @@ def _moves(relaxation: Relaxation, tabu: frozenset) -> Iterator[list[Fixed]]:
     found = 0
     together: list[Fixed] = []
     for column, times in zip(columns.tolist(), whole):
-        pattern = Fixed(int(relaxation.program.tag[column]), max(1, times), *relaxation.pattern(column))
+        pattern = Fixed(
+            int(relaxation.program.tag[column]), max(1, times), *relaxation.pattern(column)
+        )
         if pattern.key in tabu:
             continue
         if times:

@@ -42,7 +42,9 @@ def evolve(
     count = len(job.kinds)
     bench = make_bench(job.sizes[job.kinds], job.capacity, island.rng.copy())
     genes = max(2 * count, job.individuals)
-    tools = Tools(make_shelf(job.sizes), job.kinds.copy(), ints(len(job.sizes)), ints(genes), ints(genes))
+    tools = Tools(
+        make_shelf(job.sizes), job.kinds.copy(), ints(len(job.sizes)), ints(genes), ints(genes)
+    )
     log = []
     if island.population is None:
         population = make_population(job.individuals + 1, count)

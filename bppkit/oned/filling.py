@@ -28,7 +28,9 @@ class Shelf(NamedTuple):
 
 def make_shelf(sizes: Ints) -> Shelf:
     kinds = len(sizes)
-    return Shelf(np.array(sizes), ints(kinds), ints(kinds + 1), ints(kinds, 2), ints(kinds, 2), ints(3))
+    return Shelf(
+        np.array(sizes), ints(kinds), ints(kinds + 1), ints(kinds, 2), ints(kinds, 2), ints(3)
+    )
 
 
 @kernel

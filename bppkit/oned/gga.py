@@ -84,7 +84,9 @@ def populate(bench: Bench, population: Population, first: int, end: int) -> None
 
 
 @kernel
-def _tournament(bench: Bench, tools: Tools, population: Population, entrants: int) -> tuple[int, int]:
+def _tournament(
+    bench: Bench, tools: Tools, population: Population, entrants: int
+) -> tuple[int, int]:
     size, order = len(population.bins) - 1, tools.genes
     for row in range(size):
         order[row] = row
@@ -108,7 +110,9 @@ def _all_free(bench: Bench, pieces: np.ndarray) -> bool:
 
 
 @kernel
-def exon_shuffle(bench: Bench, tools: Tools, population: Population, mother: int, father: int) -> None:
+def exon_shuffle(
+    bench: Bench, tools: Tools, population: Population, mother: int, father: int
+) -> None:
     """Take the bins of both parents, the fullest first, unless one of their pieces is taken."""
     clear(bench)
     split = population.bins[mother]
@@ -124,7 +128,9 @@ def exon_shuffle(bench: Bench, tools: Tools, population: Population, mother: int
 
 
 @kernel
-def inject(bench: Bench, population: Population, mother: int, father: int, first: int, end: int) -> None:
+def inject(
+    bench: Bench, population: Population, mother: int, father: int, first: int, end: int
+) -> None:
     """Falkenauer's crossover: a run of the father's bins, and the mother's that avoid its pieces."""
     clear(bench)
     for b in range(first, end):
@@ -205,7 +211,9 @@ def _invert(bench: Bench, tools: Tools, chance: float) -> None:
 
 
 @kernel
-def breed(bench: Bench, tools: Tools, population: Population, rules: Rules, first: int, end: int) -> None:
+def breed(
+    bench: Bench, tools: Tools, population: Population, rules: Rules, first: int, end: int
+) -> None:
     for _ in range(first, end):
         if population.bins[extreme(population, True)] <= rules.goal:
             return

@@ -41,7 +41,9 @@ class Evolution:
                 if self.search.stop.due():
                     children, others = children[: row + 1], children[: row + 1]
                     break
-                others[row] = matched_labels(children[row], others[row], settings.matching == "inverse")
+                others[row] = matched_labels(
+                    children[row], others[row], settings.matching == "inverse"
+                )
         if settings.crossover != "none":
             children = np.where(self.random.random(children.shape) < 0.5, children, others)
         _mutate_all(children, settings.mutation, self.scratch, self.rng)
@@ -50,7 +52,14 @@ class Evolution:
     def rate(self, labels: Ints) -> Floats:
         """The fitness of each packing. The best feasible one goes to the search."""
         fitness = np.zeros(len(labels))
-        _rate(labels, self.sizes, self.capacity, self.settings.fitness == "falkenauer", self.scratch, fitness)
+        _rate(
+            labels,
+            self.sizes,
+            self.capacity,
+            self.settings.fitness == "falkenauer",
+            self.scratch,
+            fitness,
+        )
         bins = np.where(fitness > 0, labels.max(axis=1) + 1, len(self.sizes) + 1)
         if bins.min() < (self.search.best.bins if self.search.best else len(self.sizes) + 1):
             self.search.offer(plan_of_pieces(self.kinds, labels[bins.argmin()]))
@@ -119,7 +128,9 @@ def _mutate_all(population: Ints, chance: float, scratch: Ints, rng: Ints) -> No
 
 
 @kernel
-def _rate(population: Ints, sizes: Ints, capacity: int, mean: bool, load: Ints, fitness: Floats) -> None:
+def _rate(
+    population: Ints, sizes: Ints, capacity: int, mean: bool, load: Ints, fitness: Floats
+) -> None:
     """The squared fills, summed or averaged; or minus the number of overfull bins."""
     for row in range(len(population)):
         load[:] = 0

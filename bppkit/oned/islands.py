@@ -28,7 +28,9 @@ def run_one(search: Search, settings: Gga) -> None:
 def run(search: Search, settings: IslandGga) -> None:
     job = _job(search, settings)
     # One candidate is made here, so that there is a plan whatever becomes of the workers.
-    start = evolve(job._replace(individuals=2), Island(random_stream(search.seed)), None, 0, 0, None)
+    start = evolve(
+        job._replace(individuals=2), Island(random_stream(search.seed)), None, 0, 0, None
+    )
     assert start.population is not None
     search.offer(plan_of(best_of(start.population), 0, job.kinds))
     islands = [Island(random_stream(search.seed, index)) for index in range(settings.islands)]

@@ -42,7 +42,9 @@ def run(search: Search, settings: Pbea) -> None:
     bench = make_bench(problem.measure[kinds], int(problem.room[0]), random_stream(search.seed))
     parents = Parents(ints(2, count), ints(2), ints(count), np.zeros((2, count)))
     tightest = settings.back_search == "best-fit"
-    rules = Rules(VARIANTS.index(settings.crossover), tightest, settings.local_search, settings.threshold)
+    rules = Rules(
+        VARIANTS.index(settings.crossover), tightest, settings.local_search, settings.threshold
+    )
 
     def report(generation: int) -> None:
         bins = population.bins[:size]
@@ -51,7 +53,12 @@ def run(search: Search, settings: Pbea) -> None:
             search.offer(plan_of(population, int(bins.argmin()), kinds))
         search.record(generation, bins.min(), bins.sum() / len(bins))
 
-    in_slices(search.stop, Pacer(), size, partial(_populate, bench, population, settings.initial == "best-fit"))
+    in_slices(
+        search.stop,
+        Pacer(),
+        size,
+        partial(_populate, bench, population, settings.initial == "best-fit"),
+    )
     report(0)
     pacer, breed = Pacer(), partial(_breed, bench, parents, population, rules)
     for generation in range(1, generation_limit(search, settings.generations) + 1):
@@ -69,7 +76,9 @@ def _populate(bench: Bench, population: Population, tightest: bool, first: int, 
 
 
 @kernel
-def _breed(bench: Bench, parents: Parents, population: Population, rules: Rules, first: int, end: int) -> None:
+def _breed(
+    bench: Bench, parents: Parents, population: Population, rules: Rules, first: int, end: int
+) -> None:
     size = len(population.bins) - 1
     for _ in range(first, end):
         mother = below(bench.rng, size)

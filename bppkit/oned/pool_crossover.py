@@ -46,7 +46,9 @@ def _rank(bench: Bench, parents: Parents, pieces: Ints, variant: int) -> float:
 
 
 @kernel
-def _select(bench: Bench, parents: Parents, population: Population, side: int, row: int, variant: int) -> int:
+def _select(
+    bench: Bench, parents: Parents, population: Population, side: int, row: int, variant: int
+) -> int:
     """Take one of the parent's bins that still has pieces; -1 if there is none."""
     unselected, rank = parents.unselected[side], parents.rank[side]
     while parents.count[side]:
@@ -64,14 +66,21 @@ def _select(bench: Bench, parents: Parents, population: Population, side: int, r
 
 
 @kernel
-def _rerank(bench: Bench, parents: Parents, population: Population, side: int, row: int, variant: int) -> None:
+def _rerank(
+    bench: Bench, parents: Parents, population: Population, side: int, row: int, variant: int
+) -> None:
     for b in parents.unselected[side, : parents.count[side]]:
         parents.rank[side, b] = _rank(bench, parents, members(population, row, b), variant)
 
 
 @kernel
 def cross(
-    bench: Bench, parents: Parents, population: Population, rows: tuple[int, int], variant: int, tightest: bool
+    bench: Bench,
+    parents: Parents,
+    population: Population,
+    rows: tuple[int, int],
+    variant: int,
+    tightest: bool,
 ) -> None:
     """Build an offspring: each step pools a bin of each parent, and opens at most one bin."""
     clear(bench)
@@ -81,7 +90,10 @@ def cross(
         for b in range(parents.count[side]):
             parents.unselected[side, b] = b
     while parents.count[0] or parents.count[1]:
-        if variant == DISCHARGE and load_of(bench, bench.pool[: bench.counters[POOL]]) >= bench.counters[CAPACITY]:
+        if (
+            variant == DISCHARGE
+            and load_of(bench, bench.pool[: bench.counters[POOL]]) >= bench.counters[CAPACITY]
+        ):
             place_pool(bench, tightest, 1)
         before = bench.counters[POOL]
         for side in range(2):

@@ -46,13 +46,23 @@ def make_population(individuals: int, pieces: int) -> Population:
 def make_bench(sizes: Ints, capacity: int, rng: Ints) -> Bench:
     count = len(sizes)
     counters = np.array([capacity, 0, 0])
-    return Bench(np.array(sizes), np.full(count, -1), ints(count), room_tree(count), ints(count), counters, rng)
+    return Bench(
+        np.array(sizes),
+        np.full(count, -1),
+        ints(count),
+        room_tree(count),
+        ints(count),
+        counters,
+        rng,
+    )
 
 
 def plan_of(population: Population, row: int, kinds: Ints) -> Plan:
     bins = int(population.bins[row])
     bin_of = ints(len(kinds))
-    bin_of[population.pieces[row]] = np.repeat(np.arange(bins), np.diff(population.start[row, : bins + 1]))
+    bin_of[population.pieces[row]] = np.repeat(
+        np.arange(bins), np.diff(population.start[row, : bins + 1])
+    )
     return plan_of_pieces(kinds, bin_of)
 
 

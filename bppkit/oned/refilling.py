@@ -73,7 +73,9 @@ class Refiller:
 
     def plan(self) -> Plan:
         order = np.argsort(self.kinds, kind="stable")
-        return plan_of_pieces(self.kinds[order], self.bars.best_bin_of[order], None, self.task.stock)
+        return plan_of_pieces(
+            self.kinds[order], self.bars.best_bin_of[order], None, self.task.stock
+        )
 
 
 @kernel
@@ -119,7 +121,9 @@ def _empty(bars: Bars, b: int) -> int:
 
 
 @kernel
-def _extend(bars: Bars, row: int, length: int, piece: int, bit: int, room: int, strict: bool) -> int:
+def _extend(
+    bars: Bars, row: int, length: int, piece: int, bit: int, room: int, strict: bool
+) -> int:
     """Merge a list with itself plus the piece, into its spare. Returns the new length."""
     sums, values, masks = bars.sums[row], bars.values[row], bars.masks[row]
     new_sums, new_values, new_masks = bars.sums[row ^ 1], bars.values[row ^ 1], bars.masks[row ^ 1]
@@ -145,7 +149,9 @@ def _extend(bars: Bars, row: int, length: int, piece: int, bit: int, room: int, 
 
 
 @kernel
-def _best_pair(bars: Bars, a: int, a_length: int, b: int, b_length: int, low: int, high: int) -> int:
+def _best_pair(
+    bars: Bars, a: int, a_length: int, b: int, b_length: int, low: int, high: int
+) -> int:
     """The mask of the most valuable pair of subsets with a sum from low to high; -1 if none."""
     window, best, mask = bars.window, -1.0, -1
     head = tail = entered = 0

@@ -1,0 +1,1 @@
+"""Plans for people: pages, drawings and tables."""

@@ -10,6 +10,7 @@ from bppkit.primitives import random_stream
 from bppkit.search import Search, Strategy, interleave
 from bppkit.settings import SheetAuto
 from bppkit.shrinking import shrink
+from bppkit.twod.assembling import repacker_for
 from bppkit.twod.offcut import enlarge_offcut
 from bppkit.twod.repacking import SheetRepacker
 from bppkit.twod.repeating import generate_columns, greedy_layouts, has_repeats
@@ -25,7 +26,9 @@ _POLISH_SECONDS = 0.02
 
 def run(search: Search, settings: SheetAuto) -> None:
     stop = search.stop
-    search.stop = stop.share(1 - _BALANCE_SHARE) if search.balance else stop.earlier(_POLISH_SECONDS)
+    search.stop = (
+        stop.share(1 - _BALANCE_SHARE) if search.balance else stop.earlier(_POLISH_SECONDS)
+    )
     _first_plans(search)
     if not search.exhausted():
         _improve(search)
@@ -63,8 +66,8 @@ def _first_plans(search: Search) -> None:
 
 
 def _improve(search: Search) -> None:
-    lanes = [_local(search, lane) for lane in range(search.lanes)]
-    search.rotate(lanes[:1], slices=2)
+    lanes = [_local(search, lane) for lane in range(max(2, search.lanes))]
+    search.rotate(lanes[-1:], slices=2)
     extras = [_bounds(search)]
     if has_repeats(search.problem, search.plan.bins):
         extras.append(generate_columns(search))
@@ -73,11 +76,15 @@ def _improve(search: Search) -> None:
 
 def _local(search: Search, lane: int) -> Strategy:
     if _movable(search):
-        yield from shrink(search, SheetRepacker, _REGION_PIECES, lane, _PATIENCE)
+        yield from shrink(
+            search, SheetRepacker if lane else repacker_for, _REGION_PIECES, lane, _PATIENCE
+        )
 
 
 def _bounds(search: Search) -> Strategy:
-    for step, bound in enumerate(stronger_bounds(search.problem, search.floor, search.cost, math.inf)):
+    for step, bound in enumerate(
+        stronger_bounds(search.problem, search.floor, search.cost, math.inf)
+    ):
         if bound:
             search.prove(bound)
         if bound or step % 4 == 3:

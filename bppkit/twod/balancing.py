@@ -13,8 +13,30 @@ from bppkit.search import Search, Strategy
 from bppkit.shrinking import Task
 from bppkit.twod.maxrects import mirror
 from bppkit.twod.placing import Queue
-from bppkit.twod.ruin import Sheets, commit, copy_boxes, load, make_sheets, open_others, plan_of_sheets, rebuild
-from bppkit.twod.sheet import BOXES, HEIGHT, MOST_BOXES, PIECE, WIDTH, WORK, H, Sheet, W, X, Y, make_sheet
+from bppkit.twod.ruin import (
+    Sheets,
+    commit,
+    copy_boxes,
+    load,
+    make_sheets,
+    open_others,
+    plan_of_sheets,
+    rebuild,
+)
+from bppkit.twod.sheet import (
+    BOXES,
+    HEIGHT,
+    MOST_BOXES,
+    PIECE,
+    WIDTH,
+    WORK,
+    H,
+    Sheet,
+    W,
+    X,
+    Y,
+    make_sheet,
+)
 from bppkit.twod.slicing import build_tree
 
 _SLICE_WORK = 2_000_000
@@ -36,7 +58,10 @@ def balance(search: Search, gravity: bool) -> None:
     plan = search.plan
     small = np.diff(plan.start) <= MOST_BOXES
     once = np.flatnonzero(small & (plan.repeat == 1))
-    shares = [*np.array_split(once, max(1, min(search.lanes, len(once) // 4))), np.flatnonzero(small & (plan.repeat > 1))]
+    shares = [
+        *np.array_split(once, max(1, min(search.lanes, len(once) // 4))),
+        np.flatnonzero(small & (plan.repeat > 1)),
+    ]
     parts = [plan.take(share) for share in shares if len(share)]
     lanes = [_lane(search, parts, index, gravity) for index in range(len(parts))]
     # A search of its own: this one has met its bound, and would stop at once.
@@ -51,9 +76,18 @@ def _lane(search: Search, parts: list[Plan], index: int, gravity: bool) -> Strat
     part = parts[index]
     singles = replace(part, repeat=np.ones(len(part), np.int64))
     problem = replace(search.problem, demand=singles.placed(len(search.problem.demand)))
-    sheets, queue, kinds = make_sheets(Task(problem, singles, part.stock, random_stream(search.seed, index)))
+    sheets, queue, kinds = make_sheets(
+        Task(problem, singles, part.stock, random_stream(search.seed, index))
+    )
     sheet, exchange = make_sheet(problem.stages), bool(part.repeat[0] == 1)
-    loads = Load(problem.weights[kinds], np.full(len(part), -1.0), np.zeros(4), gravity, problem.guillotine, exchange)
+    loads = Load(
+        problem.weights[kinds],
+        np.full(len(part), -1.0),
+        np.zeros(4),
+        gravity,
+        problem.guillotine,
+        exchange,
+    )
     mark, waited = np.inf, 0
     while waited < _PATIENCE and mark > 0:
         _improve(sheets, queue, sheet, loads, min(_SLICE_WORK, 40_000 * len(kinds)))
@@ -106,7 +140,10 @@ def _slide(sheet: Sheet, loads: Load, first: int, end: int, axis: int, rng: Ints
     box, other = sheet.box, 1 - axis
     back = ahead = sheet.state[WIDTH + axis]
     for i in range(first, end):
-        back, ahead = min(back, box[i, axis]), min(ahead, sheet.state[WIDTH + axis] - box[i, axis] - box[i, W + axis])
+        back, ahead = (
+            min(back, box[i, axis]),
+            min(ahead, sheet.state[WIDTH + axis] - box[i, axis] - box[i, W + axis]),
+        )
     for j in range(sheet.state[BOXES] if end - first == 1 else 0):
         beside = box[j, other] < box[first, other] + box[first, W + other]
         if j != first and beside and box[first, other] < box[j, other] + box[j, W + other]:
@@ -171,7 +208,11 @@ def _try_draft(sheets: Sheets, queue: Queue, sheet: Sheet, loads: Load, opened: 
         b, count = sheets.open[i], sheets.edge[i + 1] - sheets.edge[i]
         if count == 0 or loads.imbalance[b] < 0:
             return
-        sheet.state[BOXES], sheet.state[WIDTH], sheet.state[HEIGHT] = count, sheets.bin[b, 0], sheets.bin[b, 1]
+        sheet.state[BOXES], sheet.state[WIDTH], sheet.state[HEIGHT] = (
+            count,
+            sheets.bin[b, 0],
+            sheets.bin[b, 1],
+        )
         copy_boxes(sheets.draft, sheets.edge[i], sheet.box, 0, count)
         first, latest = latest, _settle(sheet, loads, sheets.rng)
         copy_boxes(sheet.box, 0, sheets.draft, sheets.edge[i], count)

@@ -26,7 +26,9 @@ class Chromosomes(NamedTuple):
 
 
 def make_chromosomes(count: int, pieces: int) -> Chromosomes:
-    return Chromosomes(ints(count, pieces), ints(count, pieces), ints(count, 2), ints(count), np.zeros(count))
+    return Chromosomes(
+        ints(count, pieces), ints(count, pieces), ints(count, 2), ints(count), np.zeros(count)
+    )
 
 
 @kernel
@@ -52,7 +54,10 @@ def cross(genes: Chromosomes, mother: int, father: int, child: int) -> None:
     for piece in genes.order[father]:
         if turned[piece] < 0:
             order[half], turned[piece], half = piece, genes.turned[father, piece], half + 1
-    genes.heuristics[child, 0], genes.heuristics[child, 1] = genes.heuristics[mother, 0], genes.heuristics[father, 1]
+    genes.heuristics[child, 0], genes.heuristics[child, 1] = (
+        genes.heuristics[mother, 0],
+        genes.heuristics[father, 1],
+    )
 
 
 @kernel
@@ -94,8 +99,13 @@ def evaluate(table: Table, tabu: Tabu, genes: Chromosomes, weight: Floats, rows:
         moment[:] = 0.0
         for piece in range(len(weight)):
             w, h = extent(table, piece)
-            dx, dy = table.spot[piece, X] + (w - table.width) / 2, table.spot[piece, Y] + (h - table.height) / 2
-            moment[table.spot[piece, BIN]] += weight[piece] * np.sqrt(dx * dx + dy * dy) * (1 if dx >= 0 else -1)
+            dx, dy = (
+                table.spot[piece, X] + (w - table.width) / 2,
+                table.spot[piece, Y] + (h - table.height) / 2,
+            )
+            moment[table.spot[piece, BIN]] += (
+                weight[piece] * np.sqrt(dx * dx + dy * dy) * (1 if dx >= 0 else -1)
+            )
         genes.imbalance[row] = 0.0
         for value in moment:
             genes.imbalance[row] += abs(value)

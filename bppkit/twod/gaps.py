@@ -64,7 +64,11 @@ def fill_gaps(table: Table, turning: bool, order: Ints, first_bin: int) -> int:
         for later in range(place, count):
             waiting[later] = waiting[later + 1]
         table.spot[piece, TURNED] ^= turn
-        table.spot[piece, X], table.spot[piece, Y], table.spot[piece, BIN] = x, y, first_bin + bins - 1
+        table.spot[piece, X], table.spot[piece, Y], table.spot[piece, BIN] = (
+            x,
+            y,
+            first_bin + bins - 1,
+        )
         w, h = extent(table, piece)
         segments = _raise(sky, segments, at, w, y + h)
     return bins

@@ -36,18 +36,24 @@ class GridFiller:
         shape = np.column_stack([problem.sizes, problem.turnable])
         rows = min(problem.pieces, _MOST_GRIDS) + 2
         tables = (ints(rows, 6), ints(rows, 6), ints(rows, 6))
-        self.grids = Grids(shape, problem.demand.copy(), problem.measure.astype(float), *tables, rng)
+        self.grids = Grids(
+            shape, problem.demand.copy(), problem.measure.astype(float), *tables, rng
+        )
 
     def fill(self, stock: int, trials: int, kinds: Ints) -> tuple[float, Ints]:
         """The value and the grids of the best of several fillings, from these kinds."""
         width, height = self.problem.capacity[stock].tolist()
-        value, count = _best_filling(self.grids, kinds, width, height, self.problem.stages or ANY_STAGES, trials)
+        value, count = _best_filling(
+            self.grids, kinds, width, height, self.problem.stages or ANY_STAGES, trials
+        )
         return value, self.grids.best[:count].copy()
 
     def layout(self, stock: int, grids: Ints, repeat: int = 1) -> Plan:
         copies = grids[:, ACROSS] * grids[:, UP]
         if copies.sum() > limits.PARTS_PER_SHEET:
-            raise InputError(f"a sheet would hold more than the limit of {limits.PARTS_PER_SHEET:,} parts")
+            raise InputError(
+                f"a sheet would hold more than the limit of {limits.PARTS_PER_SHEET:,} parts"
+            )
         rows = np.repeat(grids, copies, axis=0)
         up, across = np.divmod(ranges(ints(len(copies)), copies), rows[:, ACROSS])
         kind, turn = rows[:, KIND].copy(), rows[:, TURN]
@@ -58,7 +64,9 @@ class GridFiller:
 
 
 @kernel
-def _best_filling(grids: Grids, kinds: Ints, width: int, height: int, stages: int, trials: int) -> tuple[float, int]:
+def _best_filling(
+    grids: Grids, kinds: Ints, width: int, height: int, stages: int, trials: int
+) -> tuple[float, int]:
     most, rows = 0.0, 0
     for trial in range(trials):
         noise = uniform(grids.rng) if trial else 0.0
@@ -123,10 +131,20 @@ def _choose(grids: Grids, kinds: Ints, free: Ints, spare: int, noise: float, gri
             if noise and uniform(grids.rng) < 0.2 * noise:
                 in_row = 1 + below(grids.rng, min(in_row, 1 << 30))
             snug = max(in_row * across / free[H - axis], rows * along / free[W + axis])
-            merit = grids.value[kind] * (in_row * rows) ** (noise * 0.5) * snug * (1 + 4 * noise * uniform(grids.rng))
+            merit = (
+                grids.value[kind]
+                * (in_row * rows) ** (noise * 0.5)
+                * snug
+                * (1 + 4 * noise * uniform(grids.rng))
+            )
             if merit > most:
                 most, grid[KIND], grid[TURN] = merit, kind, turn
-                grid[X], grid[Y], grid[ACROSS + axis], grid[UP - axis] = free[X], free[Y], rows, in_row
+                grid[X], grid[Y], grid[ACROSS + axis], grid[UP - axis] = (
+                    free[X],
+                    free[Y],
+                    rows,
+                    in_row,
+                )
             seen += 1
         if seen >= _CHOICES:
             break

@@ -11,7 +11,17 @@ from bppkit.search import Search
 from bppkit.settings import Settings
 from bppkit.twod.gaps import fill_gaps
 from bppkit.twod.levels import pack_levels
-from bppkit.twod.table import BFDH, FFF, FNF, LGFI, LGFOF, Table, make_table, plan_of_spots, sort_for
+from bppkit.twod.table import (
+    BFDH,
+    FFF,
+    FNF,
+    LGFI,
+    LGFOF,
+    Table,
+    make_table,
+    plan_of_spots,
+    sort_for,
+)
 
 _MOST_PIECES = 20_000
 
@@ -24,7 +34,9 @@ def _run(heuristic: int, search: Search, _: Settings) -> None:
     search.offer(plan_of_spots(table.spot, kinds))
 
 
-run_fnf, run_fff, run_bfdh, run_lgfof, run_lgfi = (partial(_run, h) for h in (FNF, FFF, BFDH, LGFOF, LGFI))
+run_fnf, run_fff, run_bfdh, run_lgfof, run_lgfi = (
+    partial(_run, h) for h in (FNF, FFF, BFDH, LGFOF, LGFI)
+)
 
 
 @kernel

@@ -2,7 +2,20 @@
 
 from bppkit.arrays import Ints
 from bppkit.jit import kernel
-from bppkit.twod.sheet import BOXES, HEIGHT, LEAST_H, LEAST_W, SPACES, WIDTH, WORK, H, Sheet, W, X, Y
+from bppkit.twod.sheet import (
+    BOXES,
+    HEIGHT,
+    LEAST_H,
+    LEAST_W,
+    SPACES,
+    WIDTH,
+    WORK,
+    H,
+    Sheet,
+    W,
+    X,
+    Y,
+)
 
 
 @kernel

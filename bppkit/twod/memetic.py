@@ -26,7 +26,18 @@ from bppkit.twod.chromosomes import (
     mutate,
 )
 from bppkit.twod.heuristics import pack
-from bppkit.twod.table import BFDH, FFF, FNF, LGFI, LGFOF, TURNED, UTS, make_table, plan_of_spots, sort_for
+from bppkit.twod.table import (
+    BFDH,
+    FFF,
+    FNF,
+    LGFI,
+    LGFOF,
+    TURNED,
+    UTS,
+    make_table,
+    plan_of_spots,
+    sort_for,
+)
 from bppkit.twod.tabu_moves import make_tabu
 
 _FIRST_MUTATIONS = 10
@@ -44,9 +55,15 @@ class Evolution:
             (make_table(search.problem, self.kinds), make_tabu(len(self.kinds), 1, Uts().tenure))
             for _ in range(min(search.workers, settings.population))
         ]
-        self.table, self.rng, self.pacer = self.desks[0][0], random_stream(search.seed), Pacer(len(self.desks))
+        self.table, self.rng, self.pacer = (
+            self.desks[0][0],
+            random_stream(search.seed),
+            Pacer(len(self.desks)),
+        )
         self.rotating = bool(self.table.may_turn.any())
-        self.mutation = SWAP if not self.rotating else ROTATE if settings.mutation == "r" else SWAP_AND_ROTATE
+        self.mutation = (
+            SWAP if not self.rotating else ROTATE if settings.mutation == "r" else SWAP_AND_ROTATE
+        )
 
     def first_population(self, heuristics: list[int]) -> Chromosomes:
         """Each chromosome starts from its heuristic's own order, mutated."""
@@ -67,7 +84,10 @@ class Evolution:
 
         def work(low: int, high: int) -> None:
             rows, lanes = np.arange(first + low, first + high), len(self.desks)
-            shares = [(*desk, genes, self.weight, rows[i::lanes].copy()) for i, desk in enumerate(self.desks)]
+            shares = [
+                (*desk, genes, self.weight, rows[i::lanes].copy())
+                for i, desk in enumerate(self.desks)
+            ]
             others = [pool.submit(evaluate, *share) for share in shares[1:]]
             evaluate(*shares[0])
             for other in others:
@@ -76,9 +96,17 @@ class Evolution:
         in_slices(self.search.stop, self.pacer, len(genes.bins) - first, work)
         return genes.take(np.flatnonzero(genes.bins))
 
-    def run(self, heuristics: list[int], rate: Callable[[Chromosomes], Floats | Ints], ended: Callable[[], bool]) -> Chromosomes:
+    def run(
+        self,
+        heuristics: list[int],
+        rate: Callable[[Chromosomes], Floats | Ints],
+        ended: Callable[[], bool],
+    ) -> Chromosomes:
         """The last population, the best first. `rate` sees every generation; less is better."""
-        size, last = self.settings.population, generation_limit(self.search, self.settings.generations)
+        size, last = (
+            self.settings.population,
+            generation_limit(self.search, self.settings.generations),
+        )
         with ThreadPoolExecutor(len(self.desks)) as pool:
             genes = self.evaluated(pool, self.first_population(heuristics), 0)
             for generation in range(last + 1):

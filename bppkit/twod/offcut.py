@@ -46,10 +46,16 @@ def enlarge_offcut(search: Search) -> None:
             continue
         plan = repacker.plan()
         last = np.flatnonzero(plan.stock == extra)
-        search.offer(region.whole(replace(plan, stock=np.where(plan.stock == extra, stock, plan.stock))), or_equal=True)
+        search.offer(
+            region.whole(replace(plan, stock=np.where(plan.stock == extra, stock, plan.stock))),
+            or_equal=True,
+        )
         if not len(last):
             return
-        others, reached = plan.take(np.arange(len(plan) - 1)), _offcut_area(plan.take(last), problem.sizes, sheet)
+        others, reached = (
+            plan.take(np.arange(len(plan) - 1)),
+            _offcut_area(plan.take(last), problem.sizes, sheet),
+        )
 
 
 def _offcut_area(layout: Plan, sizes: np.ndarray, sheet: np.ndarray) -> int:

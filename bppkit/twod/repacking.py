@@ -13,7 +13,16 @@ from bppkit.plan import Plan
 from bppkit.primitives import below, uniform
 from bppkit.shrinking import Task
 from bppkit.twod.placing import Queue
-from bppkit.twod.ruin import BIN, Sheets, commit, copy_boxes, make_sheets, open_others, plan_of_sheets, rebuild
+from bppkit.twod.ruin import (
+    BIN,
+    Sheets,
+    commit,
+    copy_boxes,
+    make_sheets,
+    open_others,
+    plan_of_sheets,
+    rebuild,
+)
 from bppkit.twod.sheet import WORK, Sheet, make_sheet
 
 POOL, WAITING, LEAST, STEPS = range(4)
@@ -35,10 +44,14 @@ class SheetRepacker:
         placed = len(task.start.item)
         waiting = int(task.problem.measure[self.kinds[placed:]].sum())
         counters = np.array([len(self.kinds) - placed, waiting, waiting, 0])
-        self.pool = Pool(np.roll(np.arange(len(self.kinds)), -placed), self.sheets.piece.copy(), counters)
+        self.pool = Pool(
+            np.roll(np.arange(len(self.kinds)), -placed), self.sheets.piece.copy(), counters
+        )
 
     def advance(self) -> int:
-        _improve(self.sheets, self.queue, self.sheet, self.pool, self.task.problem.guillotine, self.work)
+        _improve(
+            self.sheets, self.queue, self.sheet, self.pool, self.task.problem.guillotine, self.work
+        )
         return int(self.pool.counters[LEAST])
 
     def plan(self) -> Plan:
@@ -46,7 +59,9 @@ class SheetRepacker:
 
 
 @kernel
-def _improve(sheets: Sheets, queue: Queue, sheet: Sheet, pool: Pool, guillotine: bool, work: int) -> None:
+def _improve(
+    sheets: Sheets, queue: Queue, sheet: Sheet, pool: Pool, guillotine: bool, work: int
+) -> None:
     counters, rng, bins = pool.counters, sheets.rng, len(sheets.bin)
     sheet.state[WORK] = 0
     while sheet.state[WORK] < work and counters[LEAST] and bins:
@@ -59,7 +74,9 @@ def _improve(sheets: Sheets, queue: Queue, sheet: Sheet, pool: Pool, guillotine:
             queue.waiting[i] = pool.pieces[last] = piece
             before, area = before + sheets.value[piece], area + _area(queue, piece)
         draw = uniform(rng)
-        opened = open_others(sheets, 0, 1 + (draw > sheets.tune[7] * 0.66) + (draw > sheets.tune[7] * 0.66 + 0.45))
+        opened = open_others(
+            sheets, 0, 1 + (draw > sheets.tune[7] * 0.66) + (draw > sheets.tune[7] * 0.66 + 0.45)
+        )
         left = rebuild(sheets, queue, sheet, opened, offered, guillotine)
         after = 0.0
         for piece in queue.waiting[:left]:
@@ -90,4 +107,6 @@ def _age(sheets: Sheets, queue: Queue) -> None:
         if sheets.piece[piece, BIN] < 0:
             sheets.value[piece] = min(sheets.value[piece] * (1 + sheets.tune[4]), 1e100)
         else:
-            sheets.value[piece] += sheets.tune[4] * sheets.tune[6] * (_area(queue, piece) - sheets.value[piece])
+            sheets.value[piece] += (
+                sheets.tune[4] * sheets.tune[6] * (_area(queue, piece) - sheets.value[piece])
+            )

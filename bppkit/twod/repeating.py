@@ -36,7 +36,9 @@ def greedy_layouts(problem: Problem, trials: int, rng: Ints) -> Iterator[Plan]:
             continue
         stocks = stocks[np.argsort(problem.cost[stocks] / problem.room[stocks], kind="stable")]
         seen = np.ascontiguousarray(kinds[:: 1 + len(kinds) // _SEEN_KINDS])
-        fillings = {stock: filler.fill(stock, trials, seen) for stock in stocks[:_SEEN_STOCKS].tolist()}
+        fillings = {
+            stock: filler.fill(stock, trials, seen) for stock in stocks[:_SEEN_STOCKS].tolist()
+        }
         stock = min(fillings, key=lambda s: (problem.cost[s] / fillings[s][0], problem.room[s]))
         layout = filler.layout(stock, fillings[stock][1])
         used, copies = np.unique(layout.item, return_counts=True)
@@ -76,20 +78,30 @@ def generate_columns(search: Search) -> Strategy:
         trials *= 2
 
 
-def _optimise(master: Master, filler: GridFiller, columns: list[tuple[int, Ints]], trials: int) -> Strategy:
+def _optimise(
+    master: Master, filler: GridFiller, columns: list[tuple[int, Ints]], trials: int
+) -> Strategy:
     kinds, fruitless = len(master.demand), 0
     while fruitless < _FRUITLESS_ROUNDS:
         yield from master.program.optimise()
         values, fruitless = master.values(), fruitless + 1
         filler.grids.value[:] = values
         wanted = np.flatnonzero(values > 0)
-        wanted = wanted[np.argsort(-values[wanted] / filler.problem.measure[wanted] ** 0.8, kind="stable")]
+        wanted = wanted[
+            np.argsort(-values[wanted] / filler.problem.measure[wanted] ** 0.8, kind="stable")
+        ]
         for stock in np.flatnonzero(master.supply > 0).tolist():
             value, grids = filler.fill(stock, min(trials, 200_000 // (kinds + 10)), wanted)
             if value > master.break_even()[stock] + 1e-5:
                 copies = totals(grids[:, KIND], grids[:, ACROSS] * grids[:, UP], kinds)
                 used = np.flatnonzero(copies)
-                master.add(ints(1) + stock, np.array([0, len(used)]), used, copies[used], ints(1) + len(columns))
+                master.add(
+                    ints(1) + stock,
+                    np.array([0, len(used)]),
+                    used,
+                    copies[used],
+                    ints(1) + len(columns),
+                )
                 columns.append((stock, grids))
                 fruitless = 0
             yield

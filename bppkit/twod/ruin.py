@@ -11,7 +11,21 @@ from bppkit.primitives import below, sort_down, uniform
 from bppkit.shrinking import Task
 from bppkit.twod.maxrects import mirror, push
 from bppkit.twod.placing import TURNS, Queue, fill
-from bppkit.twod.sheet import BOXES, HEIGHT, LEAST_H, LEAST_W, MOST_BOXES, PIECE, WIDTH, WORK, H, Sheet, W, X, Y
+from bppkit.twod.sheet import (
+    BOXES,
+    HEIGHT,
+    LEAST_H,
+    LEAST_W,
+    MOST_BOXES,
+    PIECE,
+    WIDTH,
+    WORK,
+    H,
+    Sheet,
+    W,
+    X,
+    Y,
+)
 from bppkit.twod.slicing import build_tree
 
 BIN, NEXT = 3, 4  # columns of a piece after X, Y and TURNED; the pieces of a sheet form a list
@@ -32,7 +46,7 @@ class Sheets(NamedTuple):
     tune: Floats
 
 
-TUNE = np.array([0.5, 0.3, 0.3, 0.5, 0.005, 3.0, 0.1, 0.5, 0.0, 0.0])
+TUNE = np.array([0.7, 0.15, 0.45, 0.15, 0.002, 3.0, 0.8, 0.35, 0.01, 150.0])
 
 
 def make_sheets(task: Task) -> tuple[Sheets, Queue, Ints]:
@@ -49,7 +63,9 @@ def make_sheets(task: Task) -> tuple[Sheets, Queue, Ints]:
     value = problem.measure[kinds].astype(float)
     # The rows past `count` hold what stays of each open sheet while the others are filled.
     draft = np.empty((count + MOST_OPEN * MOST_BOXES, 5), np.int64)
-    sheets = Sheets(piece, table, value, draft, ints(MOST_OPEN + 1), ints(MOST_OPEN), task.rng, TUNE)
+    sheets = Sheets(
+        piece, table, value, draft, ints(MOST_OPEN + 1), ints(MOST_OPEN), task.rng, TUNE
+    )
     shape = np.column_stack([problem.sizes[kinds], problem.turnable[kinds]])
     return sheets, Queue(shape, ints(count), np.zeros(count)), kinds
 
@@ -64,10 +80,18 @@ def load(sheets: Sheets, queue: Queue, sheet: Sheet, b: int) -> None:
     box, count, piece = sheet.box, 0, sheets.bin[b, FIRST]
     while piece >= 0:
         turned = sheets.piece[piece, TURNED]
-        box[count, X], box[count, Y], box[count, PIECE] = sheets.piece[piece, X], sheets.piece[piece, Y], piece
+        box[count, X], box[count, Y], box[count, PIECE] = (
+            sheets.piece[piece, X],
+            sheets.piece[piece, Y],
+            piece,
+        )
         box[count, W], box[count, H] = queue.shape[piece, turned], queue.shape[piece, 1 - turned]
         count, piece = count + 1, sheets.piece[piece, NEXT]
-    sheet.state[BOXES], sheet.state[WIDTH], sheet.state[HEIGHT] = count, sheets.bin[b, 0], sheets.bin[b, 1]
+    sheet.state[BOXES], sheet.state[WIDTH], sheet.state[HEIGHT] = (
+        count,
+        sheets.bin[b, 0],
+        sheets.bin[b, 1],
+    )
 
 
 @kernel
@@ -117,7 +141,9 @@ def _rank(sheets: Sheets, queue: Queue, sheet: Sheet, count: int) -> None:
 
 
 @kernel
-def rebuild(sheets: Sheets, queue: Queue, sheet: Sheet, opened: int, count: int, guillotine: bool) -> int:
+def rebuild(
+    sheets: Sheets, queue: Queue, sheet: Sheet, opened: int, count: int, guillotine: bool
+) -> int:
     """Draft new contents for the open sheets from their pieces and the `count` that wait.
 
     Returns how many pieces wait then.
@@ -133,7 +159,11 @@ def rebuild(sheets: Sheets, queue: Queue, sheet: Sheet, opened: int, count: int,
     for i in range(opened):
         b, kept = sheets.open[i], edge[i + 1]
         copy_boxes(sheets.draft, len(sheets.piece) + i * len(sheet.box), sheet.box, 0, kept)
-        sheet.state[BOXES], sheet.state[WIDTH], sheet.state[HEIGHT] = kept, sheets.bin[b, 0], sheets.bin[b, 1]
+        sheet.state[BOXES], sheet.state[WIDTH], sheet.state[HEIGHT] = (
+            kept,
+            sheets.bin[b, 0],
+            sheets.bin[b, 1],
+        )
         sawn = guillotine or (kept == 0 and uniform(rng) < tune[1])
         if sawn:
             build_tree(sheet, rng)
@@ -157,7 +187,10 @@ def commit(sheets: Sheets, queue: Queue, opened: int) -> None:
         sheets.bin[b, FIRST] = -1
         for box in range(sheets.edge[i], sheets.edge[i + 1]):
             piece = sheets.draft[box, PIECE]
-            sheets.piece[piece, X], sheets.piece[piece, Y] = sheets.draft[box, X], sheets.draft[box, Y]
+            sheets.piece[piece, X], sheets.piece[piece, Y] = (
+                sheets.draft[box, X],
+                sheets.draft[box, Y],
+            )
             sheets.piece[piece, TURNED] = sheets.draft[box, W] != queue.shape[piece, 0]
             sheets.piece[piece, BIN], sheets.piece[piece, NEXT] = b, sheets.bin[b, FIRST]
             sheets.bin[b, FIRST] = piece

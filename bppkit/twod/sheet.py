@@ -25,6 +25,11 @@ class Sheet(NamedTuple):
 def make_sheet(stages: int | None) -> Sheet:
     state = np.zeros(10, np.int64)
     state[STAGES] = stages or ANY_STAGES
-    shapes = ((MOST_BOXES, 5), (4 * MOST_BOXES + 8, 5), (2 * MOST_BOXES + 2, 12), 2 * MOST_BOXES + 2)
+    shapes = (
+        (MOST_BOXES, 5),
+        (4 * MOST_BOXES + 8, 5),
+        (2 * MOST_BOXES + 2, 12),
+        2 * MOST_BOXES + 2,
+    )
     box, space, node, order = (np.empty(shape, np.int64) for shape in shapes)
     return Sheet(box, space, node, order, state)

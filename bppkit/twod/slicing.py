@@ -128,10 +128,16 @@ def list_spaces(sheet: Sheet) -> None:
         for axis in range(2):
             # Along its parent's axis, joining the node is the same as joining the parent.
             if axis != outer and stage + 1 + node[v, DEPTH] - (own == axis) <= state[STAGES]:
-                space[spaces, NODE], space[spaces, ALONG], space[spaces, ACROSS] = v, axis, node[v, H - axis]
+                space[spaces, NODE], space[spaces, ALONG], space[spaces, ACROSS] = (
+                    v,
+                    axis,
+                    node[v, H - axis],
+                )
                 space[spaces, W + axis] = node[v, ROOM_W + axis] - node[v, W + axis]
                 space[spaces, H - axis] = node[v, ROOM_H - axis]
-                spaces += (space[spaces, W] >= state[LEAST_W]) & (space[spaces, H] >= state[LEAST_H])
+                spaces += (space[spaces, W] >= state[LEAST_W]) & (
+                    space[spaces, H] >= state[LEAST_H]
+                )
         if own == LEAF:
             sheet.box[node[v, LOW], X], sheet.box[node[v, LOW], Y] = node[v, X], node[v, Y]
             continue

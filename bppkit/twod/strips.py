@@ -12,21 +12,25 @@ from bppkit.oned.filling import fill_bins
 from bppkit.plan import Plan, join
 from bppkit.problem import Problem, bar_problem
 
-_WORK = 6_000_000
+_WORK = 20_000_000
 _MOST_ENTRIES = 3_000_000
 
 
 def strip_plans(problem: Problem, stock: int) -> Iterator[Plan]:
-    """Plans on one stock, with strips along either axis and the parts flat or upright."""
+    """Plans on one stock, with strips along either axis and the parts mixed, flat or upright."""
     fits = problem.fits(stock)
     if not fits.any(axis=1).all() or problem.stages == 1:
         return
     longer = int(problem.capacity[stock].argmax())
-    for flat in (True, False)[: 1 + fits.all(axis=1).any()]:
+    free = fits.all(axis=1)
+    # A mix comes first: it spreads the strips' heights, so that they stack well.
+    mixed = np.arange(len(free)) % 2 == 0
+    for flat in (mixed, True, False)[: 3 if free.any() else 1]:
         for axis in (longer, 1 - longer):
             lies_flat = problem.sizes[:, axis] >= problem.sizes[:, 1 - axis]
-            turn = np.where(fits.all(axis=1), lies_flat != flat, fits[:, 1]).astype(np.int64)
-            plan = _plan(problem, stock, axis, turn)
+            plan = _plan(
+                problem, stock, axis, np.where(free, lies_flat != flat, fits[:, 1]).astype(np.int64)
+            )
             if plan is not None and plan.bins <= problem.supply[stock]:
                 yield plan
 
@@ -50,7 +54,10 @@ def _plan(problem: Problem, stock: int, axis: int, turn: Ints) -> Plan | None:
     if float(per_strip[stacks.item].astype(float) @ stacks.count) > _MOST_ENTRIES:
         return None
     pieces, first = np.repeat(kind, count), offsets(per_strip)
-    strips, layout = np.repeat(stacks.item, stacks.count), np.repeat(stacks.layout_of_entries(), stacks.count)
+    strips, layout = (
+        np.repeat(stacks.item, stacks.count),
+        np.repeat(stacks.layout_of_entries(), stacks.count),
+    )
     level = _restarting_sums(heights[strips], np.searchsorted(layout, np.arange(len(stacks) + 1)))
     entries = ranges(first[strips], per_strip[strips])
     at = [_restarting_sums(length[pieces], first)[entries], np.repeat(level, per_strip[strips])]
@@ -68,9 +75,15 @@ def _restarting_sums(values: Ints, edges: Ints) -> Ints:
 def _stack(heights: Ints, repeat: Ints, depth: int) -> Plan:
     """The strips, whose heights fall, as a 1D plan."""
     distinct, kind_of = np.unique(-heights, return_inverse=True)
-    bars = bar_problem(-distinct, np.add.reduceat(repeat, np.searchsorted(kind_of, np.arange(len(distinct)))), depth)
-    filled = join(list(fill_bins(bars, min(200, _WORK // len(heights)))))
-    plan = min(filled, best_fit_decreasing(bars.measure, bars.demand, depth), key=lambda plan: plan.bins)
+    bars = bar_problem(
+        -distinct,
+        np.add.reduceat(repeat, np.searchsorted(kind_of, np.arange(len(distinct)))),
+        depth,
+    )
+    filled = join(list(fill_bins(bars, min(200, _WORK // 4 // len(heights)))))
+    plan = min(
+        filled, best_fit_decreasing(bars.measure, bars.demand, depth), key=lambda plan: plan.bins
+    )
     return name_items(plan, kind_of, np.ascontiguousarray(repeat), len(distinct))
 
 
@@ -107,7 +120,10 @@ def _fullest_strip(shapes: Ints, lead: int, room: int, nodes: int, path: Ints, b
             kind, copies = path[depth - 1, 0], -1
             path[depth - 1, 1] -= 1
             depth -= path[depth - 1, 1] == 0
-        room, area = room - copies * shapes[kind, 0], area + copies * shapes[kind, 0] * shapes[kind, 1]
+        room, area = (
+            room - copies * shapes[kind, 0],
+            area + copies * shapes[kind, 0] * shapes[kind, 1],
+        )
         # A gap is left open rather than filled from far down, until the search has tried nearer.
         kind = _next_wanted(shapes, kind + 1)
         if kind < len(shapes) and kind > path[depth - 1, 0] + 60 and length:

@@ -32,7 +32,13 @@ def make_table(problem: Problem, kinds: Ints) -> Table:
     spot = ints(count, 4)
     spot[:, TURNED] = ~fits[:, 0]
     scratch = ints(count + 2, 4), ints(count + 1), ints(count)
-    return Table(problem.sizes[kinds], fits.all(axis=1).astype(np.int64), spot, *scratch, *problem.capacity[0].tolist())
+    return Table(
+        problem.sizes[kinds],
+        fits.all(axis=1).astype(np.int64),
+        spot,
+        *scratch,
+        *problem.capacity[0].tolist(),
+    )
 
 
 def plan_of_spots(spot: Ints, kinds: Ints) -> Plan:

@@ -18,7 +18,9 @@ MOST_PIECES = 2000
 def run(search: Search, settings: Uts) -> None:
     kinds = pieces_for_population(search.problem, 1, MOST_PIECES)
     table = make_table(search.problem, kinds)
-    for move, bins in enumerate(improve(search, table, kinds, settings, generation_limit(search, settings.moves))):
+    for move, bins in enumerate(
+        improve(search, table, kinds, settings, generation_limit(search, settings.moves))
+    ):
         search.record(move, search.plan.bins, bins)
 
 

@@ -34,9 +34,17 @@ class Tabu(NamedTuple):
 
 
 def make_tabu(pieces: int, neighbourhood: int, tenure: int) -> Tabu:
-    lists = (ints(pieces), ints(pieces + 1), ints(pieces), np.zeros(pieces + 1), np.zeros(pieces + 1))
+    lists = (
+        ints(pieces),
+        ints(pieces + 1),
+        ints(pieces),
+        np.zeros(pieces + 1),
+        np.zeros(pieces + 1),
+    )
     memory = np.zeros((neighbourhood, tenure))
-    return Tabu(ints(pieces, 4), *lists, ints(pieces), ints(pieces), ints(2, neighbourhood), memory, ints(4))
+    return Tabu(
+        ints(pieces, 4), *lists, ints(pieces), ints(pieces), ints(2, neighbourhood), memory, ints(4)
+    )
 
 
 @kernel
@@ -69,7 +77,11 @@ def begin(table: Table, tabu: Tabu, order: Ints) -> None:
     tabu.state[PIECES], tabu.state[K], tabu.state[RANK] = len(order), 1, 0
     tabu.memory[:, :] = np.inf
     for place in range(len(order)):
-        tabu.spot[order[place], X], tabu.spot[order[place], Y], tabu.spot[order[place], BIN] = 0, 0, place
+        tabu.spot[order[place], X], tabu.spot[order[place], Y], tabu.spot[order[place], BIN] = (
+            0,
+            0,
+            place,
+        )
     index_bins(table, tabu)
 
 
@@ -135,7 +147,9 @@ def _adopt(table: Table, tabu: Tabu, count: int, bins: Ints, skip: int) -> None:
 
 
 @kernel
-def _exchange(table: Table, tabu: Tabu, place: int, target: int, k: int, count: int, keep: bool) -> float:
+def _exchange(
+    table: Table, tabu: Tabu, place: int, target: int, k: int, count: int, keep: bool
+) -> float:
     """After a trial with k + 1 bins: its weakest joins the target's rest. Returns the penalty."""
     weakest = _weakest(tabu.trial[: k + 1], -1)
     others = tabu.trial[_weakest(tabu.trial[: k + 1], weakest)]

@@ -41,7 +41,9 @@ def recheck(solution: Solution) -> tuple[Fraction, Fraction, list[str]]:
         try:
             part = convert(document, Part)
             if part.material not in jobs or part.material in proven:
-                raise InputError(f"it is a second one for {part.material!r}, or there is no such material")
+                raise InputError(
+                    f"it is a second one for {part.material!r}, or there is no such material"
+                )
             proven[part.material] = _confirmed(jobs[part.material], part)
             if part.solver:
                 words[part.material] = Fraction(to_exact(part.solver.bound, "its solver's bound"))
@@ -54,7 +56,9 @@ def recheck(solution: Solution) -> tuple[Fraction, Fraction, list[str]]:
         # A file without evidence, or with weak evidence, still gets the bound that anyone can see.
         if len(jobs) > 1 or known < solution.totals.cost:
             proven[material] = max(known, _own_bound(job, thorough=material not in proven))
-    claimed = sum((max(bound, words.get(name, bound)) for name, bound in proven.items()), Fraction(0))
+    claimed = sum(
+        (max(bound, words.get(name, bound)) for name, bound in proven.items()), Fraction(0)
+    )
     return sum(proven.values(), Fraction(0)), claimed, faults
 
 
@@ -72,7 +76,10 @@ def _jobs(instance: Instance) -> dict[str | None, Job]:
             if kind.material in (None, material) and all(s > 2 * instance.trim for s in kind.size)
         ]
         rooms = [
-            [instance.scaled(side - 2 * instance.trim) + kerf for side in instance.stock[index].size]
+            [
+                instance.scaled(side - 2 * instance.trim) + kerf
+                for side in instance.stock[index].size
+            ]
             for index in stock
         ]
         columns = (items.sizes[chosen] + kerf, items.quantities[chosen], items.rotate[chosen])

@@ -142,7 +142,9 @@ class Clique(msgspec.Struct, tag="clique", tag_field="kind"):
         for item, count in zip(self.items, self.counts):
             if count > job.quantities[row := row_of[item]]:
                 raise InputError(f"the clique has more of item {item} than was ordered")
-            shapes[frozenset(_orientations(job.sizes[row].tolist(), job.rotate[row], job.rooms))] += count
+            shapes[
+                frozenset(_orientations(job.sizes[row].tolist(), job.rotate[row], job.rooms))
+            ] += count
         if len(shapes) > _MOST_CLIQUE:
             raise TooHard
         pairs = [*combinations(shapes, 2), *((ways, ways) for ways, n in shapes.items() if n > 1)]

@@ -16,7 +16,9 @@ def find_faults(solution: Solution) -> list[str]:
     largest = int(instance.items.sizes.max(initial=0)) + instance.scaled(instance.kerf)
     reach = max(largest, int(plan.repeat.max(initial=0))) * int(plan.count.max(initial=0))
     count = plan.count if reach * len(plan.count) < 1 << 63 else plan.count.astype(object)
-    geometry = _bar_faults(solution, count) if instance.dimension == 1 else sheets.find_faults(solution)
+    geometry = (
+        _bar_faults(solution, count) if instance.dimension == 1 else sheets.find_faults(solution)
+    )
     return [
         *geometry,
         *_quantity_faults(solution, count),
@@ -57,7 +59,9 @@ def _bar_faults(solution: Solution, count: np.ndarray) -> list[str]:
     kerf, trim = instance.scaled(instance.kerf), instance.scaled(instance.trim)
     lengths = (instance.items.sizes[:, 0][plan.item] + kerf) * count
     used = np.add.reduceat(lengths, plan.start[:-1]) - kerf
-    usable = np.array([instance.scaled(kind.size[0]) for kind in instance.stock])[plan.stock] - 2 * trim
+    usable = (
+        np.array([instance.scaled(kind.size[0]) for kind in instance.stock])[plan.stock] - 2 * trim
+    )
     scale = instance.items.scale
     faults = [
         f"layout {i}: overfull, with {plain(int(used[i]), scale)} in a usable length of "

@@ -67,7 +67,9 @@ def _by_frontier(bundles: list[tuple[int, int]], capacity: int) -> int:
     return best
 
 
-def cheaper_cover_exists(stock: list[tuple[int, Fraction, int]], total: int, budget: Fraction) -> bool:
+def cheaper_cover_exists(
+    stock: list[tuple[int, Fraction, int]], total: int, budget: Fraction
+) -> bool:
     """Whether bins, each given as (value held, cost, number), hold the total within the budget."""
     kinds = sorted((kind for kind in stock if kind[0]), key=lambda kind: kind[1] / kind[0])
     todo = [(0, total, budget, None if not kinds else kinds[0][2])]

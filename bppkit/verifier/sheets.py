@@ -38,7 +38,9 @@ def find_faults(solution: Solution) -> list[str]:
             for a, b in _overlaps(boxes)
         ]
         if offcut and offcut.layout == layout:
-            (x, y), (w, h) = ([value * scale for value in pair] for pair in (offcut.at, offcut.size))
+            (x, y), (w, h) = (
+                [value * scale for value in pair] for pair in (offcut.at, offcut.size)
+            )
             spare = (math.floor(x), math.floor(y), math.ceil(x + w) + kerf, math.ceil(y + h) + kerf)
             if min(w, h) <= 0 or not _inside(spare, usable) or any(_meet(spare, b) for b in boxes):
                 found.append("the offcut is not free stock")
@@ -149,7 +151,9 @@ def _depth(boxes: list[Box], first_axis: int) -> int | None:
     return stage
 
 
-def _balance(boxes: list[Box], weights: list[float], width: int, height: int) -> tuple[float, float]:
+def _balance(
+    boxes: list[Box], weights: list[float], width: int, height: int
+) -> tuple[float, float]:
     signed = moment_x = moment_y = 0.0
     for (x0, y0, x1, y1), weight in zip(boxes, weights):
         dx, dy = (x0 + x1 - width) / 2, (y0 + y1 - height) / 2

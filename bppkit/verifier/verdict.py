@@ -44,7 +44,9 @@ def verify(solution: Solution, against: Instance | None = None) -> Verdict:
         faults.append(f"the lower bound is {plain(bound)}, but the evidence gives {plain(claimed)}")
     partial = bool(solution.unplaced)
     if not partial and max(bound, claimed) > cost:
-        faults.append(f"the lower bound {plain(max(bound, claimed))} exceeds the cost {plain(cost)}")
+        faults.append(
+            f"the lower bound {plain(max(bound, claimed))} exceeds the cost {plain(cost)}"
+        )
     status = "partial" if partial else "optimal" if bound == cost else "feasible"
     if solution.status != status:
         faults.append(f"the status is {solution.status!r}, but should be {status!r}")

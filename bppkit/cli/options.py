@@ -1,0 +1,119 @@
+"""The options that several commands share."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from bppkit.errors import InputError
+
+if TYPE_CHECKING:
+    from bppkit.instances.wishes import Wishes
+
+TimeLimit = Annotated[
+    float | None,
+    Option(
+        metavar="S", help="Wall seconds for a solve. Default: 10 for auto, 60 for exact models."
+    ),
+]
+Iterations = Annotated[
+    int | None,
+    Option(metavar="N", help="A work limit; with no time limit, a seed repeats exactly."),
+]
+Seed = Annotated[int, Option(metavar="N", help="The random seed.")]
+Workers = Annotated[int | None, Option(metavar="N", help="Threads. Default: the usable cores.")]
+Sets = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="A setting of the method; repeatable."),
+]
+Balance = Annotated[bool, Option("--balance", help="2D: fewest bins first, then least imbalance.")]
+Engine = Annotated[str, Option(metavar="NAME", help="Where tasks run: threads, dask or mpi.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="The Dask scheduler.")]
+Json = Annotated[bool, Option("--json", help="Print the result as JSON, and nothing else.")]
+Force = Annotated[bool, Option("--force", help="Replace the output file whatever it holds.")]
+
+
+def _text(metavar: str, help: str, *names: str) -> Any:
+    return Annotated[str | None, Option(*names, metavar=metavar, help=help)]
+
+
+_INPUT_OPTIONS: dict[str, Any] = {
+    "stock": Annotated[
+        list[str] | None,
+        Option(
+            "--stock",
+            "--capacity",
+            metavar="SIZE[:QUANTITY[:COST[:MATERIAL]]]",
+            help="6000, 2440x1220:5 or 7000::35.5; repeatable.",
+        ),
+    ],
+    "stock_file": Annotated[Path | None, Option(metavar="FILE", help="A table of stock.")],
+    "kerf": _text("K", "Lost between neighbouring items."),
+    "trim": _text("T", "Lost at every edge of the stock."),
+    "rotate": Annotated[
+        bool | None, Option("--rotate/--no-rotate", help="2D: allow quarter turns (the default).")
+    ],
+    "guillotine": Annotated[
+        bool | None,
+        Option("--guillotine/--no-guillotine", help="2D: every cut runs from edge to edge."),
+    ],
+    "stages": Annotated[
+        int | None, Option(metavar="N", help="2D: guillotine cuts in at most N stages.")
+    ],
+    "instance": _text(
+        "NAME", "One instance of a file that holds several: a name, or a position from 1."
+    ),
+    "unit": _text("UNIT", "The unit of numbers that name none: mm, cm, m, in or ft."),
+    "decimal": _text("MARK", "The decimal mark in a number such as 1,200: comma or point."),
+    "columns": Annotated[
+        list[str] | None,
+        Option(
+            "--column",
+            metavar="ROLE=NAME",
+            help="length=Cut, quantity=3 or material=none; repeatable.",
+        ),
+    ],
+    "sheet": _text("NAME", "The workbook's sheet of parts."),
+    "separator": _text("CHAR", "What parts the cells of a text file."),
+    "encoding": _text("NAME", "The encoding of a text file."),
+    "format": _text("NAME", "table, list, bpplib, orlib, vbp, 2bp or json."),
+}
+
+
+def pairs(texts: list[str] | None, option: str) -> dict[str, str]:
+    for text in texts or ():
+        if "=" not in text:
+            raise InputError(f"{option} {text}: write it as KEY=VALUE")
+    return {
+        key.strip(): value.strip() for key, value in (text.split("=", 1) for text in texts or ())
+    }
+
+
+def reads_input(command: Callable[..., int]) -> Callable[..., int]:
+    """Give a command the options on stock, rules and reading. It receives them as `wishes`."""
+
+    @wraps(command)
+    def run(**arguments: Any) -> int:
+        return command(
+            wishes=_wishes({name: arguments.pop(name) for name in _INPUT_OPTIONS}), **arguments
+        )
+
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "wishes"]
+    added = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=form)
+        for name, form in _INPUT_OPTIONS.items()
+    ]
+    run.__signature__ = inspect.Signature(own + added)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in own + added}
+    return run
+
+
+def _wishes(given: dict[str, Any]) -> "Wishes":
+    from bppkit.instances.wishes import Wishes
+
+    return Wishes(
+        **given | {"stock": given["stock"] or None, "columns": pairs(given["columns"], "--column")}
+    )

@@ -1,0 +1,111 @@
+"""What the commands print, and the guards on the files that they write."""
+
+import os
+import re
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from bppkit import clock
+from bppkit.errors import InputError
+
+FAULT, USAGE, INTERRUPTED = 1, 2, 130
+_PEEK_BYTES = 1 << 16
+
+
+def _harmless(text: str) -> str:
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+
+
+def say(text: str = "") -> None:
+    print(_harmless(text))
+
+
+def warn(text: str) -> None:
+    print(_harmless(text), file=sys.stderr)
+
+
+def say_json(document: dict[str, Any]) -> None:
+    from bppkit.schema import encode_json
+
+    sys.stdout.flush()
+    sys.stdout.buffer.write(encode_json(document))
+
+
+def say_table(head: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> None:
+    """Aligned columns, never wrapped; all but the first `left` to the right."""
+    widths = [max(map(len, column)) for column in zip(head, *rows)]
+    for row in (head, *rows):
+        say(
+            "  ".join(
+                cell.ljust(w) if i < left else cell.rjust(w)
+                for i, (cell, w) in enumerate(zip(row, widths))
+            ).rstrip()
+        )
+
+
+def say_notes(notes: Sequence[str], quiet: bool) -> None:
+    """How the input was understood. Warnings go to standard error, and all of it does when `quiet`."""
+    for note in notes[:40]:
+        (warn if quiet or note.startswith("warning") else say)(
+            note if note.startswith("warning") else f"  {note}"
+        )
+    if notes[40:]:
+        warn(f"... and {len(notes) - 40:,} more notes")
+
+
+@contextmanager
+def progress(describe: Callable[[], str]) -> Iterator[None]:
+    """A status line on a terminal, and anywhere a word about the one-off compile."""
+
+    def announce() -> None:
+        if announce in clock.on_compile:
+            clock.on_compile.remove(announce)
+            warn("Compiling kernels; this happens once.")
+
+    clock.on_compile.append(announce)
+    try:
+        if not sys.stderr.isatty():
+            yield
+            return
+        from rich.console import Console
+        from rich.live import Live
+        from rich.text import Text
+
+        with Live(
+            console=Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+            get_renderable=lambda: Text(describe()),
+        ):
+            yield
+    finally:
+        if announce in clock.on_compile:
+            clock.on_compile.remove(announce)
+
+
+def check_apart(outputs: Sequence[Path], inputs: Sequence[Path | str | None]) -> None:
+    """No output may be an input, or another output."""
+    taken = [os.path.realpath(path) for path in inputs if path]
+    for path in outputs:
+        if os.path.realpath(path) in taken:
+            raise InputError(f"{path} is also an input or another output; choose another name")
+        taken.append(os.path.realpath(path))
+
+
+def check_replaceable(path: Path, mark: bytes, what: str) -> None:
+    """An existing file must be empty or bear the mark."""
+    from bppkit.files import check_writable
+
+    check_writable(path)
+    if not mark or not path.is_file() or not path.stat().st_size:
+        return
+    with open(path, "rb") as file:
+        head = file.read(_PEEK_BYTES)
+        file.seek(max(0, path.stat().st_size - _PEEK_BYTES))
+        if mark not in head and mark not in file.read():
+            raise InputError(
+                f"{path} exists and is no {what}; choose another name with -o, or add --force"
+            )

@@ -1,0 +1,248 @@
+"""The scene of one layout, and of a search history."""
+
+import colorsys
+from collections.abc import Iterator
+from typing import Any
+
+from bppkit.report.document import Document, Layout, Placed
+from bppkit.report.scene import (
+    ACCENT,
+    INK,
+    MUTED,
+    PAPER,
+    Box,
+    Dot,
+    Line,
+    Scene,
+    Shape,
+    Text,
+    shortened,
+    text_width,
+)
+from bppkit.report.wording import size
+
+WIDTH = 760.0
+_MARGIN, _MOST_HEIGHT, _BAR_HEIGHT = 16.0, 380.0, 38.0
+_WASTE, _TRIM, _LOAD, _BIN = "#eceff1", "#b0b8bf", "#c2185b", "#1565c0"
+_MOST_CALLOUTS, _MOST_NUMBERED_CUTS, _MOST_COPIES = 28, 80, 300
+
+
+def _colour(number: int) -> str:
+    channels = colorsys.hls_to_rgb((0.1 + number * 0.381966) % 1, 0.84 + 0.05 * (number % 2), 0.62)
+    return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
+
+
+class _Drawing:
+    def __init__(self, document: Document, layout: Layout) -> None:
+        self.document, self.layout, self.instance = document, layout, document.instance
+        room = WIDTH - 2 * _MARGIN
+        if self.instance.dimension == 1:
+            # All bars share one scale, so that a short one looks short.
+            self.scale, self.height = (
+                room / float(max(other.stock[0] for other in document.layouts)),
+                _BAR_HEIGHT,
+            )
+        else:
+            self.scale = min(room / float(layout.stock[0]), _MOST_HEIGHT / float(layout.stock[1]))
+            self.height = float(layout.stock[1]) * self.scale
+        self.top = 2.0 if self.instance.dimension == 1 else _MARGIN
+        self.shapes: list[Shape] = []
+        self.unnamed: dict[int, tuple[float, float]] = {}
+
+    def box(self, at: tuple, extent: tuple, fill: str, stroke: str = INK) -> Box:
+        x, width = _MARGIN + float(at[0]) * self.scale, float(extent[0]) * self.scale
+        if len(at) == 1:
+            return Box(x, self.top, width, self.height, fill, stroke)
+        top = self.top + self.height - float(at[1] + extent[1]) * self.scale
+        return Box(x, top, width, float(extent[1]) * self.scale, fill, stroke)
+
+    def scene(self) -> Scene:
+        layout, trim = self.layout, self.instance.trim
+        sheet = self.box((0,) * len(layout.stock), layout.stock, _TRIM if trim else _WASTE)
+        inner = self.box(
+            (trim,) * len(layout.stock),
+            tuple(side - 2 * trim for side in layout.stock),
+            _WASTE,
+            _TRIM,
+        )
+        self.shapes += [sheet, inner] if trim else [sheet]
+        parts = [(placed, box) for placed in layout.placed for box in self._boxes(placed)]
+        self.shapes += [box for _, box in parts]
+        for placed, box in parts:
+            self._name(placed, box)
+        for at, sides in layout.waste:
+            self.shapes += _lettering(
+                self.box(at, sides, _WASTE), [[size(self.instance, sides, False)]], MUTED, 9
+            )
+        layers = {}
+        if self.instance.dimension == 2:
+            self.shapes += [*self._dimensions(sheet), *self._cuts()]
+            layers = _centres(parts, sheet)
+        below = self._callouts(sheet)
+        return Scene(WIDTH, self.top + self.height + below, self.shapes, layers)
+
+    def _boxes(self, placed: Placed) -> list[Box]:
+        colour, pitch = (
+            _colour(self.document.numbers[placed.part]),
+            placed.extent[0] + self.instance.kerf,
+        )
+        if placed.copies > _MOST_COPIES:
+            return [self.box(placed.at, (pitch * placed.copies - self.instance.kerf,), colour)]
+        return [
+            self.box((placed.at[0] + i * pitch, *placed.at[1:]), placed.extent, colour)
+            for i in range(placed.copies)
+        ]
+
+    def _name(self, placed: Placed, box: Box) -> None:
+        number, label = self.document.numbers[placed.part], placed.part.label
+        tag, sides = f"#{number}", size(self.instance, placed.extent, False)
+        sides = (
+            f"{placed.copies:,} × {sides}"
+            if placed.copies > _MOST_COPIES
+            else sides + " ↔" * placed.part.locked
+        )
+        room = max(box.width, box.height) / 6.5 - 3
+        name = f"{tag} {shortened(label, room)}" if label and room > 2 else tag
+        choices = [[name, sides], [f"{name}  {sides}"], [tag, sides], [f"{tag}  {sides}"], [tag]]
+        texts = _lettering(box, choices, INK, 11)
+        # Turned text would turn the grain's arrow with it.
+        self.shapes += [
+            text._replace(text=text.text.replace("↔", "↕")) if text.upward else text
+            for text in texts
+        ]
+        if not texts:
+            self.unnamed.setdefault(number, (box.x + box.width / 2, box.y + box.height / 2))
+
+    def _dimensions(self, sheet: Box) -> list[Shape]:
+        length, width = (size(self.instance, (side,)) for side in self.layout.stock)
+        return [
+            Text(sheet.x + sheet.width / 2, 7, length, 9, MUTED),
+            Text(7, sheet.y + sheet.height / 2, width, 9, MUTED, upward=True),
+        ]
+
+    def _cuts(self) -> Iterator[Shape]:
+        cuts = self.layout.cuts
+        marks: list[tuple[int, tuple[float, float]]] = []
+        for step, (axis, at, corner, piece) in enumerate(cuts, 1):
+            middle = at + self.instance.kerf / 2
+            line = self.box(
+                *(
+                    ((corner[0], middle), (piece[0], 0))
+                    if axis
+                    else ((middle, corner[1]), (0, piece[1]))
+                ),
+                "",
+            )
+            yield Line(((line.x, line.y), (line.x + line.width, line.y + line.height)), ACCENT, 0.9)
+            spots = [
+                (line.x + line.width * t, line.y + line.height * t)
+                for t in (0.2, 0.8, 0.35, 0.65, 0.5, 0.08, 0.92)
+            ]
+            free = (
+                spot
+                for spot in spots
+                if all(abs(spot[0] - x) > 13 or abs(spot[1] - y) > 13 for _, (x, y) in marks)
+            )
+            if len(cuts) <= _MOST_NUMBERED_CUTS:
+                marks.append((step, next(free, spots[0])))
+        for step, (x, y) in marks:
+            yield from (Dot(x, y, 5.8, PAPER, ACCENT), Text(x, y, str(step), 6.8, ACCENT))
+
+    def _callouts(self, sheet: Box) -> float:
+        """Parts too small for their number get it on a line below. Returns the height that takes."""
+        spots = sorted(list(self.unnamed.items())[:_MOST_CALLOUTS], key=lambda spot: spot[1])
+        base, pitch = sheet.y + sheet.height, (WIDTH - 2 * _MARGIN) / _MOST_CALLOUTS
+        previous = _MARGIN - pitch / 2
+        for place, (number, (x, y)) in enumerate(spots):
+            previous = min(
+                max(x, previous + pitch), WIDTH - _MARGIN - pitch * (len(spots) - place - 0.5)
+            )
+            line = Line(((x, y), (x, base), (previous, base + 9)), MUTED, 0.5)
+            self.shapes += [
+                line,
+                Dot(x, y, 1.2, INK, INK),
+                Text(previous, base + 15, f"#{number}", 8),
+            ]
+        return 22 if spots else 7
+
+
+def _lettering(box: Box, choices: list[list[str]], colour: str, largest: float) -> list[Text]:
+    """The first choice of lines that fits legibly, lying if it can and else standing."""
+    for lines in choices:
+        widest = max(map(text_width, lines))
+        for upward in (False, True):
+            along, across = (box.height, box.width) if upward else (box.width, box.height)
+            points = min(largest, (along - 5) / widest, (across - 1) / (1.25 * len(lines)))
+            if points >= 6:
+                x, y = box.x + box.width / 2, box.y + box.height / 2
+                shifts = [1.25 * points * (row - (len(lines) - 1) / 2) for row in range(len(lines))]
+                return [
+                    Text(
+                        x + shift * upward,
+                        y + shift * (not upward),
+                        line,
+                        points,
+                        colour,
+                        True,
+                        upward,
+                    )
+                    for line, shift in zip(lines, shifts)
+                ]
+    return []
+
+
+def _centres(parts: list[tuple[Placed, Box]], sheet: Box) -> dict[str, list[Shape]]:
+    centres = [
+        (float(placed.part.weight), box.x + box.width / 2, box.y + box.height / 2)
+        for placed, box in parts
+    ]
+    total = sum(weight for weight, _, _ in centres)
+    x, y = sheet.x + sheet.width / 2, sheet.y + sheet.height / 2
+    load = (
+        [sum(centre[0] * centre[axis] for centre in centres) / total for axis in (1, 2)]
+        if total
+        else [x, y]
+    )
+    return {
+        "items": [Dot(cx, cy, 2.5, INK) for _, cx, cy in centres],
+        "load": [Dot(load[0], load[1], 6, _LOAD)],
+        "bin": [
+            Line(((x - 11, y), (x + 11, y)), _BIN, 2),
+            Line(((x, y - 11), (x, y + 11)), _BIN, 2),
+        ],
+    }
+
+
+def layout_scene(document: Document, layout: Layout) -> Scene:
+    return _Drawing(document, layout).scene()
+
+
+def history_scene(history: Any) -> Scene | None:
+    """Best and mean bins by iteration; None if there is no curve to draw."""
+    try:
+        rows = [(float(step), float(best), float(mean)) for _, step, best, mean in history]
+    except (TypeError, ValueError, OverflowError):
+        return None
+    if len(rows) < 2:
+        return None
+    left, right, top, bottom = 60.0, WIDTH - 70, 12.0, 170.0
+    low, high = min(min(row[1:]) for row in rows), max(max(row[1:]) for row in rows)
+    last = max(row[0] for row in rows) or 1
+
+    def point(step: float, bins: float) -> tuple[float, float]:
+        return left + (right - left) * step / last, bottom - 8 - (bottom - top - 8) * (
+            bins - low
+        ) / (high - low or 1)
+
+    shapes: list[Shape] = [Line(((left, top), (left, bottom), (right, bottom)), MUTED)]
+    for column, name, colour in ((2, "mean", MUTED), (1, "best", _BIN)):
+        shapes.append(Line(tuple(point(row[0], row[column]) for row in rows), colour, 1.6))
+        shapes.append(Text(right + 12, top + 16 * column, name, 11, colour, centred=False))
+    shapes += [Text(left - 30, point(0, bins)[1], f"{bins:.6g}", 10, MUTED) for bins in {low, high}]
+    shapes += [
+        Text(x, bottom + 12, text, 10, MUTED)
+        for x, text in ((left, "0"), ((left + right) / 2, "iteration"), (right, f"{last:g}"))
+    ]
+    return Scene(
+        WIDTH, bottom + 24, [*shapes, Text(8, (top + bottom) / 2, "bins", 10, MUTED, upward=True)]
+    )

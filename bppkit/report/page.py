@@ -1,0 +1,75 @@
+"""The HTML page: one file, with no script and nothing to fetch."""
+
+from html import escape
+from importlib.resources import files
+
+from bppkit.report.document import Document, Layout, Table
+from bppkit.report.drawing import history_scene, layout_scene
+from bppkit.report.pictures import svg_element
+from bppkit.report.wording import facts
+from bppkit.solution import Solution
+
+_MOST_LAYOUTS, _MOST_IN_NOTEBOOK = 2000, 12
+_SWITCHES = {"items": "the items", "load": "the load", "bin": "the bin"}
+
+
+def html(solution: Solution) -> bytes:
+    document = Document(solution, _MOST_LAYOUTS)
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">"
+        f"<title>{escape(document.title)}</title></head>\n<body>{_body(document, True)}</body></html>\n"
+    ).encode()
+
+
+def notebook_html(solution: Solution) -> str:
+    return _body(Document(solution, _MOST_IN_NOTEBOOK), False)
+
+
+def _body(document: Document, full: bool) -> str:
+    solution = document.solution
+    style = files("bppkit.report").joinpath("page.css").read_text("utf-8")
+    figures = "".join(
+        f"<div><dt>{name}</dt><dd>{escape(value)}</dd></div>"
+        for name, value in facts(solution).items()
+    )
+    parts = [
+        f"<h1>{escape(document.title)}</h1><dl>{figures}</dl><p>{escape(document.rules())}</p>"
+    ]
+    if full:
+        parts.append(f"<section><h2>What to buy</h2>{_table(document.purchases())}</section>")
+    if full and document.instance.dimension == 2:
+        parts.append('<h2 class="screen">Show the centre of gravity of</h2>')
+        parts += [
+            f'<input type="checkbox" id="{key}"><label for="{key}"> {name}</label>'
+            for key, name in _SWITCHES.items()
+        ]
+    parts += [_layout(document, layout, full) for layout in document.layouts]
+    parts.append(f"<p>{document.omission()}</p>")
+    if solution.unplaced:
+        parts.append(
+            f'<section class="missing"><h2>Not placed: the stock ran out</h2>{_table(document.unplaced())}</section>'
+        )
+    if full and (history := history_scene(solution.history)):
+        parts.append(
+            f'<section class="screen"><h2>Search history</h2>{svg_element(history, "Search history")}</section>'
+        )
+    return f'<style>{style}</style><main class="plan">' + "\n".join(parts) + "</main>"
+
+
+def _layout(document: Document, layout: Layout, full: bool) -> str:
+    heading = document.heading(layout)
+    tables = _table(document.parts(layout)) + _table(document.cuts(layout)) if full else ""
+    return (
+        f'<section class="{document.noun}"><h2>{escape(heading)}</h2><p>{escape(document.remarks(layout))}</p>'
+        f'{svg_element(layout_scene(document, layout), heading)}<div class="tables">{tables}</div></section>'
+    )
+
+
+def _table(table: Table) -> str:
+    head = "".join(f"<th>{name}</th>" for name in table.head)
+    rows = "".join(
+        "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in table.rows
+    )
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>" if rows else ""

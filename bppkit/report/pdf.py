@@ -1,0 +1,199 @@
+"""The plan as a PDF: what to buy, a page for each sheet, and what is unplaced."""
+
+import io
+from collections.abc import Iterator
+from html import escape
+from typing import Any
+
+from reportlab.lib.pagesizes import A4, LETTER
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.platypus import (
+    Flowable,
+    KeepTogether,
+    PageBreak,
+    Paragraph,
+    SimpleDocTemplate,
+    Spacer,
+)
+from reportlab.platypus import Table as Grid
+
+from bppkit.report.document import Document, Table
+from bppkit.report.drawing import layout_scene
+from bppkit.report.scene import (
+    ACCENT,
+    INK,
+    MUTED,
+    Box,
+    Dot,
+    Line,
+    Scene,
+    font_file,
+    shortened,
+    text_width,
+)
+from bppkit.report.wording import counted, facts
+from bppkit.solution import Solution
+
+_MOST_LAYOUTS = 2000
+_PLAIN, _BOLD = "DejaVuSans", "DejaVuSans-Bold"
+_MARGIN, _POINTS, _WIDEST_CELL = 32, 8.5, 230
+_TWO_COLUMN_ROWS = 8
+
+
+class _Picture(Flowable):
+    def __init__(self, scene: Scene, width: float) -> None:
+        super().__init__()
+        self.scene, self.scale = scene, width / scene.width
+
+    def wrap(self, aW: float, aH: float) -> tuple[float, float]:
+        return self.scene.width * self.scale, self.scene.height * self.scale
+
+    def draw(self) -> None:
+        pen = self.canv
+        pen.scale(self.scale, self.scale)
+        pen.translate(0, self.scene.height)
+        for shape in self.scene.shapes:
+            pen.saveState()
+            if isinstance(shape, Line):
+                pen.setStrokeColor(shape.stroke)
+                pen.setLineWidth(shape.width)
+                pen.lines(
+                    [(a[0], -a[1], b[0], -b[1]) for a, b in zip(shape.points, shape.points[1:])]
+                )
+            else:
+                pen.translate(shape.x, -shape.y)
+                pen.setFillColor(shape.fill)
+                _draw_at_origin(pen, shape)
+            pen.restoreState()
+
+
+def _draw_at_origin(pen: Any, shape: Any) -> None:
+    if isinstance(shape, Box | Dot):
+        pen.setStrokeColor(shape.stroke)
+        pen.setLineWidth(0.6)
+    if isinstance(shape, Box):
+        pen.rect(0, -shape.height, shape.width, shape.height, fill=1)
+    elif isinstance(shape, Dot):
+        pen.circle(0, 0, shape.radius, fill=1)
+    else:
+        pen.rotate(90 * shape.upward)
+        pen.setFont(_PLAIN, shape.size)
+        (pen.drawCentredString if shape.centred else pen.drawString)(
+            0, -0.35 * shape.size, shape.text
+        )
+
+
+def _text(
+    text: str, points: float = _POINTS, font: str = _PLAIN, colour: str = INK, before: float = 0
+) -> Paragraph:
+    style = ParagraphStyle(
+        "",
+        fontName=font,
+        fontSize=points,
+        leading=1.35 * points,
+        textColor=colour,
+        spaceBefore=before,
+    )
+    return Paragraph(escape(text[:400]), style)
+
+
+def _grid(table: Table, room: float) -> Iterator[Flowable]:
+    """The table, folded into two halves side by side if it is long and they fit."""
+    if not table.rows:
+        return
+    columns = zip(table.head, *table.rows)
+    widths = [
+        min(_WIDEST_CELL, 10 + 1.12 * _POINTS * max(map(text_width, column))) for column in columns
+    ]
+    head, rows = table
+    if len(rows) > _TWO_COLUMN_ROWS and 2 * sum(widths) + 16 <= room and len(rows) <= 60:
+        half = -(-len(rows) // 2)
+        rows = [
+            [*left, "", *right]
+            for left, right in zip(rows[:half], [*rows[half:], [""] * len(head)])
+        ]
+        head, widths = [*head, "", *head], [*widths, 16, *widths]
+    body = [
+        [_text(cell) if _POINTS * text_width(cell) > _WIDEST_CELL - 10 else cell for cell in row]
+        for row in rows
+    ]
+    style: list[Any] = [
+        ("FONT", (0, 0), (-1, -1), _PLAIN, _POINTS),
+        ("FONT", (0, 0), (-1, 0), _BOLD, _POINTS),
+        ("LINEBELOW", (0, 0), (-1, -1), 0.3, "#c9d0d6"),
+        ("VALIGN", (0, 0), (-1, -1), "TOP"),
+        *(
+            (side, (0, 0), (-1, -1), pad)
+            for side, pad in (("LEFTPADDING", 0), ("TOPPADDING", 1.5), ("BOTTOMPADDING", 2))
+        ),
+    ]
+    yield from (
+        Spacer(1, 5),
+        Grid([head, *body], widths, style=style, repeatRows=1, hAlign="LEFT"),
+        Spacer(1, 5),
+    )
+
+
+def _story(document: Document, width: float) -> Iterator[Flowable]:
+    yield _text(document.title, 20, _BOLD)
+    yield _text(
+        "  ·  ".join(f"{name}: {value}" for name, value in facts(document.solution).items()),
+        10,
+        before=4,
+    )
+    yield _text(document.rules(), 10, colour=MUTED, before=3)
+    yield _text("What to buy", 13, _BOLD, before=14)
+    yield from _grid(document.purchases(), 0)
+    if document.instance.guillotine and document.instance.dimension == 2:
+        yield _text(
+            "Make the cuts in the order of their numbers. The blade runs beyond the fence measure, so the piece at the fence has that size.",
+            colour=MUTED,
+            before=8,
+        )
+    for layout in document.layouts:
+        if document.instance.dimension == 2:
+            yield PageBreak()
+        top = [
+            _text(document.heading(layout), 12, _BOLD, before=12),
+            _text(document.remarks(layout), colour=MUTED),
+            _Picture(layout_scene(document, layout), width),
+        ]
+        tables = [*_grid(document.parts(layout), width), *_grid(document.cuts(layout), width)]
+        yield from (
+            [KeepTogether(top + tables)] if document.instance.dimension == 1 else top + tables
+        )
+    yield _text(document.omission(), 11, before=12)
+    if document.solution.unplaced:
+        missing = counted(sum(count for _, count in document.solution.unplaced), "piece")
+        yield _text(f"Not placed: the stock ran out for {missing}", 13, _BOLD, ACCENT, 14)
+        yield from _grid(document.unplaced(), 0)
+
+
+def pdf(solution: Solution) -> bytes:
+    for name in (_PLAIN, _BOLD):
+        pdfmetrics.registerFont(TTFont(name, font_file(name)))
+    document, buffer = Document(solution, _MOST_LAYOUTS), io.BytesIO()
+    paper = LETTER if document.instance.unit in ("in", "ft") else A4
+    margins: dict[str, Any] = {
+        f"{side}Margin": _MARGIN for side in ("left", "right", "top", "bottom")
+    }
+    template = SimpleDocTemplate(
+        buffer, pagesize=paper, title=document.title, author="", creator="bppkit", **margins
+    )
+
+    def footer(pen: Any, _: Any) -> None:
+        pen.setFont(_PLAIN, 7.5)
+        pen.setFillColor(MUTED)
+        pen.drawString(
+            _MARGIN + 6, 20, f"{shortened(document.title, 50)}, page {pen.getPageNumber()}"
+        )
+
+    story = [
+        part
+        for part in _story(document, template.width - 12)
+        if not isinstance(part, Paragraph) or part.text
+    ]
+    template.build(story, onFirstPage=footer, onLaterPages=footer)
+    return buffer.getvalue()

@@ -1,0 +1,81 @@
+"""A drawing as a list of shapes, which SVG, PNG and PDF all render. y runs downward."""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NamedTuple
+
+from PIL import ImageFont
+
+INK, MUTED, PAPER, ACCENT = "#1f2933", "#5f6b76", "#ffffff", "#b3261e"
+
+
+class Box(NamedTuple):
+    x: float
+    y: float
+    width: float
+    height: float
+    fill: str
+    stroke: str = INK
+
+
+class Line(NamedTuple):
+    points: tuple[tuple[float, float], ...]
+    stroke: str = INK
+    width: float = 0.8
+
+
+class Dot(NamedTuple):
+    x: float
+    y: float
+    radius: float
+    fill: str
+    stroke: str = PAPER
+
+
+class Text(NamedTuple):
+    x: float
+    y: float  # of the middle of the letters
+    text: str
+    size: float
+    fill: str = INK
+    centred: bool = True
+    upward: bool = False
+
+
+Shape = Box | Line | Dot | Text
+
+
+@dataclass
+class Scene:
+    width: float
+    height: float
+    shapes: list[Shape] = field(default_factory=list)
+    layers: dict[str, list[Shape]] = field(default_factory=dict)  # that a page can switch on
+
+
+def font_file(name: str = "DejaVuSans") -> str:
+    """matplotlib ships a font with Latin, Greek and Cyrillic letters. Importing it would be slow."""
+    spec = find_spec("matplotlib")
+    assert spec is not None
+    return str(Path(spec.origin or "").parent / "mpl-data" / "fonts" / "ttf" / f"{name}.ttf")
+
+
+@lru_cache(maxsize=64)
+def font(size: int) -> ImageFont.FreeTypeFont:
+    return ImageFont.truetype(font_file(), size)
+
+
+@lru_cache(maxsize=8192)
+def text_width(text: str) -> float:
+    """At a size of 1."""
+    return font(100).getlength(text[:300]) / 100
+
+
+def shortened(text: str, room: float) -> str:
+    """The text, cut with an ellipsis to a width at size 1."""
+    if text_width(text) <= room:
+        return text
+    keep = max(0, min(len(text), 300) * room / text_width(text) - 2)
+    return text[: int(keep)].rstrip() + "…"

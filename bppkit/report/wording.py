@@ -1,0 +1,94 @@
+"""Lengths and headline facts in the words and the unit of the input."""
+
+import math
+import re
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from bppkit.exact import Exact, plain
+from bppkit.model import Instance
+from bppkit.solution import Solution
+
+_CONTROLS = re.compile(
+    "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+
+
+def printable(text: str) -> str:
+    """Users' text without the control characters that would steer a terminal or break XML."""
+    return _CONTROLS.sub(" ", text)
+
+
+def number(value: Exact) -> str:
+    return f"{Decimal(str(plain(value))):f}"
+
+
+def length(instance: Instance, value: Exact) -> str:
+    whole, rest = divmod(Fraction(value), 1)
+    if instance.fractions and rest and 128 % rest.denominator == 0:
+        return f"{whole} {rest}" if whole else str(rest)
+    return number(value)
+
+
+def size(instance: Instance, sides: tuple[Exact, ...], unit: bool = True) -> str:
+    text = " × ".join(length(instance, side) for side in sides)
+    return f"{text} {instance.unit}" if unit and instance.unit else text
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + "s" * (count != 1)
+
+
+def bin_noun(instance: Instance) -> str:
+    return "bar" if instance.dimension == 1 else "sheet"
+
+
+def item_size(instance: Instance, item: int) -> tuple[Fraction, ...]:
+    return tuple(
+        Fraction(side, instance.items.scale) for side in instance.items.sizes[item].tolist()
+    )
+
+
+def item_label(instance: Instance, item: int) -> str:
+    return printable(instance.items.labels[item] or "") if instance.items.labels else ""
+
+
+def item_material(instance: Instance, item: int) -> str:
+    return printable(instance.items.materials[item] or "") if instance.items.materials else ""
+
+
+def fill(solution: Solution) -> float:
+    """The share of the stock used that becomes parts."""
+    instance, plan = solution.instance, solution.plan
+    measures = (instance.items.sizes / instance.items.scale).prod(axis=1)
+    rooms = [float(math.prod(kind.size)) for kind in instance.stock]
+    return float(
+        measures @ plan.placed(len(measures)) / (np.array(rooms)[plan.stock] @ plan.repeat or 1)
+    )
+
+
+def facts(solution: Solution) -> dict[str, str]:
+    """What to know about a plan at a glance."""
+    instance, totals = solution.instance, solution.totals
+    found = {"Bins": f"{solution.bins:,}"}
+    if totals.cost != totals.bins:
+        by_size = all(kind.cost == math.prod(kind.size) for kind in instance.stock)
+        found["Cost"] = number(totals.cost) + (
+            f" (the stock's {('length', 'area')[instance.dimension - 1]})" if by_size else ""
+        )
+    if solution.unplaced:
+        found["Unplaced"] = counted(sum(count for _, count in solution.unplaced), "piece")
+    else:
+        found["Lower bound"] = number(totals.lower_bound)
+        found["Gap"] = (
+            "0, optimal" if solution.status == "optimal" else f"{100 * (solution.gap or 0):.3g}%"
+        )
+    found["Fill"] = f"{fill(solution):.1%}"
+    if totals.offcut:
+        found["Largest offcut"] = size(instance, totals.offcut.size)
+    if solution.run.get("balance") is True or solution.run.get("method") == "moga":
+        found["Imbalance"] = f"{solution.imbalance or 0:,.2f}"
+        found["Gravity offset"] = f"{solution.gravity_offset or 0:,.2f}"
+    return found
