@@ -2,6 +2,7 @@
 
 from collections import Counter
 from itertools import pairwise
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -34,7 +35,8 @@ def solve(request: Request, send: Send, deadline: float) -> None:
     arcs += [(shorter, longer, WASTE) for shorter, longer in pairwise(lengths)]
     arcs += [(room, END, stock) for stock, room in enumerate(rooms)]
     start = _flows_of(request.start, problem, lengths)
-    graph, cutting = nx.MultiDiGraph(), [[] for _ in sizes]  # type: ignore[var-annotated]
+    graph: Any = nx.MultiDiGraph()
+    cutting: list[list[Any]] = [[] for _ in sizes]
     for index, (tail, head, label) in enumerate(arcs):
         most = min(problem.pieces, int(problem.supply[label])) if head == END else problem.pieces
         flow = model.variable(f"flow_{index}", start[tail, head, label], most)
@@ -72,7 +74,7 @@ def _flows_of(plan: Plan, problem: Problem, lengths: list[int]) -> Counter[Arc]:
 
 
 def _decompose(arcs: list[Arc], values: Values) -> Plan:
-    graph: nx.MultiDiGraph = nx.MultiDiGraph()
+    graph: Any = nx.MultiDiGraph()
     graph.add_nodes_from([0, END])
     for index, arc in enumerate(arcs):
         if flow := round(values[f"flow_{index}"]):
@@ -88,5 +90,6 @@ def _decompose(arcs: list[Arc], values: Values) -> Plan:
             if not graph.edges[arc]["flow"]:
                 graph.remove_edge(*arc)
         cut = [label for _, _, label in path[:-1] if label != WASTE]
-        patterns.append((path[-1][2], repeat, *np.unique(cut, return_counts=True)))
+        kinds, counts = np.unique(np.array(cut, np.int64), return_counts=True)
+        patterns.append((path[-1][2], repeat, kinds, counts.astype(np.int64)))
     return plan_of_patterns(patterns)

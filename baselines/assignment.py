@@ -18,7 +18,7 @@ class Assignment:
     def __init__(
         self, model: Model, start: Ints, bins: int, measure: Ints, room: int, symmetry: bool
     ) -> None:
-        self.used = [model.variable(f"used_{b}", b <= start.max()) for b in range(bins)]
+        self.used = [model.variable(f"used_{b}", b <= int(start.max())) for b in range(bins)]
         self.holds: list[list[Any]] = [
             [
                 model.variable(f"in_{i}_{b}", b == home)

@@ -35,7 +35,9 @@ def solve(request: Request, send: Send, deadline: float) -> None:
     def decode(value: Callable[[Any], int]) -> Plan:
         bins = np.array([[value(choice) for choice in row].index(1) for row in holds])
         return plan_of_pieces(
-            pieces.kind, bins, spots and np.array([[value(v) for v in spot] for spot in spots])
+            pieces.kind,
+            bins,
+            np.array([[value(v) for v in spot] for spot in spots]) if spots else None,
         )
 
     class Sender(cp_model.CpSolverSolutionCallback):

@@ -7,7 +7,10 @@ from bppkit.problem import Problem
 
 
 def arc_tails(problem: Problem, most: int) -> list[Ints] | None:
-    """For each kind the nodes where it can start, after larger kinds only; None past `most` arcs."""
+    """For each kind the nodes where it can start, after larger kinds only.
+
+    None past `most` arcs.
+    """
     capacity, nodes, tails = int(problem.room.max()), ints(1), []
     for size, demand in zip(problem.measure.tolist(), problem.demand.tolist()):
         reached, frontier, own = set(nodes.tolist()), nodes.tolist(), []

@@ -78,7 +78,8 @@ def positions(search: Search, settings: SheetMilp) -> None:
 def _check_size(model: str, terms: int, better: str) -> None:
     if terms > _MOST_TERMS:
         raise InputError(
-            f"{model} would have about {terms:,} terms, above the limit of {_MOST_TERMS:,}; use {better}"
+            f"{model} would have about {terms:,} terms, above the limit of {_MOST_TERMS:,}; use "
+            f"{better}"
         )
 
 

@@ -14,7 +14,7 @@ from bppkit.lowerbounds.bound import measure_bound
 from bppkit.model import Instance
 from bppkit.plan import Plan, empty_plan, join
 from bppkit.search import Search
-from bppkit.solution import Solution, Status, Totals, layout_records
+from bppkit.solution import Cut, Solution, Status, Totals, layout_records
 from bppkit.verifier import verify
 from bppkit.verifier.certificates import TOO_HARD
 
@@ -74,8 +74,9 @@ def _unproven(instance: Instance, outcomes: list[Outcome]) -> Solution:
         missing = instance.items.quantities - plan.placed(len(instance.items))
         unplaced = list(zip(np.flatnonzero(missing).tolist(), missing[missing != 0].tolist()))
     cost = sum(outcome.search.cost * outcome.group.cost_step for outcome in outcomes)
+    cuts: list[list[Cut] | None] = []
     if instance.dimension == 1:
-        cuts, totals = [], Totals(plan.bins, cost, 0, bar_offcut(instance, plan))
+        totals = Totals(plan.bins, cost, 0, bar_offcut(instance, plan))
     else:
         cuts, offcut = sheet_cuts_and_offcut(instance, plan)
         totals = Totals(plan.bins, cost, 0, offcut, *total_balance(instance, plan))

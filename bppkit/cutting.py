@@ -42,7 +42,10 @@ def sheet_cuts_and_offcut(
     cuts: list[list[Cut] | None] = []
     largest, offcut = 0, None
     for layout, stock in enumerate(plan.stock.tolist()):
-        usable, inside = (trim, trim, *sheets[stock]), boxes[plan.entries(layout)]
+        usable, inside = (
+            (trim, trim, sheets[stock][0], sheets[stock][1]),
+            boxes[plan.entries(layout)],
+        )
         if instance.guillotine:
             sawing = best_sawing(usable, inside, kerf, instance.stages)
             cuts.append(sawing.cuts if sawing else None)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
+from typing import Any
 
 from bppkit.errors import InputError
 
@@ -30,7 +31,8 @@ def open_engine(name: str, scheduler: str | None) -> Iterator[Executor | None]:
 
 def _missing(extra: str, package: str) -> InputError:
     return InputError(
-        f"the {extra} engine needs the extra bppkit[{extra}]; install it with: pip install {package}"
+        f"the {extra} engine needs the extra bppkit[{extra}]; install it with: pip install "
+        f"{package}"
     )
 
 
@@ -57,7 +59,7 @@ def _mpi() -> Iterator[Executor]:
     try:
         from mpi4py.futures import MPICommExecutor
 
-        context = MPICommExecutor()
+        context: Any = MPICommExecutor()
     except (ImportError, RuntimeError):
         raise _missing("mpi", "mpi4py mpich") from None
     with context as executor:

@@ -18,7 +18,9 @@ def balance_of(plan: Plan, sizes: Ints, weights: Floats, sheets: Ints) -> tuple[
     layout, weight = plan.layout_of_entries(), weights[plan.item]
     arm = (2 * plan.spot[:, :TURNED] + placed_sizes(sizes, plan) - sheets[plan.stock[layout]]) / 2
     signed = np.where(arm[:, 0] >= 0, 1, -1) * np.hypot(arm[:, 0], arm[:, 1])
-    total, *sums = (np.bincount(layout, weight * v, len(plan)) for v in (1, signed, *arm.T))
+    total, *sums = (
+        np.bincount(layout, v, len(plan)) for v in (weight, weight * signed, *(weight * arm.T))
+    )
     return np.abs(sums[0]), np.column_stack(sums[1:]) / np.where(total > 0, total, 1)[:, None]
 
 

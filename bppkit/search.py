@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any
+from typing import Any, SupportsFloat
 
 from bppkit import clock
 from bppkit.lowerbounds.bound import Bound
@@ -99,7 +99,9 @@ class Search:
             elif bound.value > self.floor:
                 self.word = bound
 
-    def record(self, iteration: int, best: float, mean: float, when: float | None = None) -> None:
+    def record(
+        self, iteration: int, best: SupportsFloat, mean: SupportsFloat, when: float | None = None
+    ) -> None:
         """Note the best and the mean number of bins. A long history is thinned out."""
         if len(self.history) >= _HISTORY_POINTS:
             del self.history[1::2]

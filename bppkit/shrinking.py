@@ -1,4 +1,6 @@
-"""The outer loop of both local searches: pick cheaper stock, and have the items repacked into it."""
+"""The outer loop of both local searches: pick cheaper stock, and have the items repacked
+into it.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -55,7 +57,9 @@ class Region(NamedTuple):
 
 
 def choose_region(problem: Problem, plan: Plan, most: int, random: np.random.Generator) -> Region:
-    """At most about so many pieces: those of the emptiest bins, of random ones, and unplaced ones."""
+    """At most about so many pieces: those of the emptiest bins, of random ones, and
+    unplaced ones.
+    """
     kinds = len(problem.demand)
     spare = problem.room[plan.stock] - plan.loads(problem.measure)
     taken = plan.repeat
@@ -82,7 +86,9 @@ def choose_region(problem: Problem, plan: Plan, most: int, random: np.random.Gen
 def shrink(
     search: Search, repacker: Callable[[Task], Repacker], most: int, lane: int, patience: int = 4
 ) -> Strategy:
-    """Lower the cost, or with too little stock what is unplaced, for as long as the search lasts."""
+    """Lower the cost, or with too little stock what is unplaced, for as long as the
+    search lasts.
+    """
     problem = search.problem
     rng, random = random_stream(search.seed, lane), np.random.default_rng([search.seed, lane])
     failures = wasted = 0
@@ -104,7 +110,8 @@ def shrink(
             Task(region.problem, start, np.append(start.stock, added), rng, failures + lane)
         )
         goal = region.problem.score(start)[0] - 1 if score[0] else 0
-        # The ruler sequence: mostly short attempts, and now and then one twice as long as any before.
+        # The ruler sequence: mostly short attempts, and now and then one twice as long as any
+        # before.
         failures += 1
         for _ in range(patience * (failures & -failures)):
             wasted += 1

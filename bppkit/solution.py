@@ -17,7 +17,7 @@ from bppkit.plan import TURNED, Plan
 
 Status = Literal["optimal", "feasible", "partial"]
 # stage, axis, position, and the piece that is cut as x, y, width, height
-Cut = tuple[int, int, int, int, int, int, int]
+Cut = tuple[int, ...]
 
 
 class Offcut(NamedTuple):
@@ -39,7 +39,10 @@ class Totals(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
-    """Layouts for an instance, with a lower bound and its evidence. docs/python.md lists its use."""
+    """Layouts for an instance, with a lower bound and its evidence.
+
+    Docs/python.md lists its use.
+    """
 
     instance: Instance
     plan: Plan
@@ -161,7 +164,8 @@ class Solution:
         return notebook_html(self)
 
     def __repr__(self) -> str:
-        return f"<Solution: {self.bins:,} bins, cost {self.cost}, bound {self.lower_bound}, {self.status}>"
+        figures = f"{self.bins:,} bins, cost {self.cost}, bound {self.lower_bound}"
+        return f"<Solution: {figures}, {self.status}>"
 
 
 def layout_records(plan: Plan, scale: int) -> list[dict[str, Any]]:
@@ -218,8 +222,9 @@ def solution_from_document(document: Any) -> Solution:
         record.bins,
         to_exact(record.cost, "cost"),
         to_exact(record.lower_bound, "lower_bound"),
-        offcut
-        and Offcut(
+        None
+        if offcut is None
+        else Offcut(
             offcut.layout, *(schema.exact_sides(v, "offcut") for v in (offcut.at, offcut.size))
         ),
         *(

@@ -87,7 +87,8 @@ def _is_bpplib(lines: list[Line], stock: list[StockLine], suffix: str) -> bool:
         and max(map(float, sizes)) == float(capacity)
     ):
         raise InputError(
-            f"it may be a list of sizes, or a BPPLIB file of {count} items with a capacity of {capacity}; "
+            f"it may be a list of sizes, or a BPPLIB file of {count} items with a capacity of "
+            f"{capacity}; "
             "settle it with --format list or --format bpplib"
         )
     return False
@@ -175,7 +176,8 @@ class Cursor:
         if self.at < len(self.lines):
             more = len(self.lines) - self.at
             raise InputError(
-                f"line {self.lines[self.at][0]}: {announced} are announced, but {more:,} more line(s) follow; "
+                f"line {self.lines[self.at][0]}: {announced} are announced, but {more:,} more "
+                "line(s) follow; "
                 "a plain list of sizes needs --capacity"
             )
 

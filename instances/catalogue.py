@@ -1,4 +1,7 @@
-"""Published optima and best known values, found by an instance's content. No solver imports this."""
+"""Published optima and best known values, found by an instance's content.
+
+No solver imports this.
+"""
 
 import csv
 import hashlib
@@ -19,7 +22,10 @@ class Known(NamedTuple):
 
 
 def fingerprint(instance: Instance) -> str | None:
-    """The same for any order of the items and any common factor; None if no benchmark is like it."""
+    """The same for any order of the items and any common factor.
+
+    None if no benchmark is like it.
+    """
     stock, items = instance.stock[0], instance.items
     plain = len(instance.stock) == 1 and stock.quantity is None and stock.cost == 1
     if (

@@ -29,7 +29,10 @@ _PIECES = re.compile(
 def decimal_mark(
     sizes: Iterable[Any], others: Iterable[Any], separator: str | None, longest: Exact | None
 ) -> str | None:
-    """How to read 1,200 or 1.200 in this list; None if nothing tells. `longest` is the stock's side."""
+    """How to read 1,200 or 1.200 in this list.
+
+    None if nothing tells. `longest` is the stock's side.
+    """
     texts = {cell for cell in sizes if isinstance(cell, str)}
     marked = [
         text
@@ -133,10 +136,37 @@ def _not_negative(value: Exact) -> Exact:
     return value
 
 
-def truth(cell: Any, yes: frozenset[str] = frozenset(), no: frozenset[str] = frozenset()) -> bool:
+def _truth(cell: Any, yes: frozenset[str] = frozenset(), no: frozenset[str] = frozenset()) -> bool:
     word = words.simplified(str(cell))
     if word in words.YES or word in yes or cell in ("✓", "✔", "+"):
         return True
     if word in words.NO or word in no or cell in ("-", "–", "✗"):
         return False
     raise InputError("is neither yes nor no")
+
+
+def yes(cell: Any, _: str | None) -> bool:
+    return _truth(cell)
+
+
+def may_turn(cell: Any, _: str | None) -> bool:
+    return _truth(cell, words.MAY_TURN, words.MAY_NOT_TURN)
+
+
+def locked(cell: Any, _: str | None) -> bool:
+    return _truth(cell, words.MAY_NOT_TURN, words.MAY_TURN)
+
+
+def grain(cell: Any, _: str | None) -> str:
+    if words.simplified(str(cell)) in words.ACROSS:
+        return "across"
+    try:
+        return "along" if _truth(cell, words.ALONG | words.MAY_NOT_TURN, words.MAY_TURN) else "none"
+    except InputError:
+        raise InputError("is no grain; write length, width, yes or no") from None
+
+
+def supply(cell: Any, mark: str | None) -> int:
+    """A quantity of stock; -1 for no end."""
+    endless = cell in (-1, "-1", "∞", "-") or words.simplified(str(cell)) in words.ENDLESS
+    return -1 if endless else quantity(cell, mark)

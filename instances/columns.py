@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from bppkit.errors import InputError
@@ -35,14 +36,14 @@ def meaning(header: str) -> Meaning:
         for role, spellings in names.items():
             if phrase in spellings:
                 return Meaning(role, rank, unit)
-    parts |= {" ".join(pair) for pair in zip(tokens, tokens[1:])}
+    parts |= {" ".join(pair) for pair in pairwise(tokens)}
     roles = [role for role, spellings in words.NAMES.items() if parts & spellings]
     if len(set(roles) & set(SIDES)) > 1 or phrase.replace(" ", "") in ("lxw", "lxb", "wxh", "bxh"):
         return Meaning("size", 3, unit)
     # "Grain along length" is about grain, and "material thickness" about thickness.
     order = ("lock", "grain", "rotate", *LENGTHS, "quantity", "cost", "weight", "material")
-    role = next((role for role in order if role in roles), roles[0] if roles else None)
-    if role is None or len(tokens) > 5 or (parts & words.DERIVED and role != "quantity"):
+    role = next((role for role in (*order, *roles) if role in roles), "")
+    if not role or len(tokens) > 5 or (parts & words.DERIVED and role != "quantity"):
         return Meaning(None, 0, unit)
     return Meaning(
         role,

@@ -84,7 +84,8 @@ def _refuse_unknown_keys(document: dict) -> None:
                 "$schema",
             ):
                 raise InputError(
-                    f"{where} has the unknown key {key!r}; the keys are {', '.join(form.__struct_fields__)}"
+                    f"{where} has the unknown key {key!r}; the keys are "
+                    f"{', '.join(form.__struct_fields__)}"
                 )
 
 

@@ -60,11 +60,9 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
         items = replace(items, rotate=np.zeros(len(items), bool))
     if items.sizes.shape[1] != len(stock[0].size) and not len(items):
         items = replace(items, sizes=items.sizes.reshape(0, len(stock[0].size)))
-    stages = (
-        wishes.stages
-        if wishes.stages is not None or wishes.guillotine is False
-        else rules and rules.stages
-    )
+    stages = wishes.stages
+    if rules and stages is None and wishes.guillotine is not False:
+        stages = rules.stages
     guillotine = (
         bool(rules and rules.guillotine) if wishes.guillotine is None else bool(wishes.guillotine)
     )
@@ -158,7 +156,8 @@ def _materials(
     ]
     if len(served) > 1 and line.quantity is not None:
         raise InputError(
-            f"the stock of {own} could be any of {'; '.join(map(str, served))}; give its material and thickness"
+            f"the stock of {own} could be any of {'; '.join(map(str, served))}; give its "
+            "material and thickness"
         )
     return served or [own]
 

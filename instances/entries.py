@@ -125,7 +125,8 @@ class Reader:
         )
         if counts and meaning(columns.headers[column]).role is None and not _counts_up(values):
             raise InputError(
-                f"no column is named as the quantity, but {columns.name(column)} could be it; settle it with "
+                f"no column is named as the quantity, but {columns.name(column)} could be it; "
+                "settle it with "
                 f"--column quantity={column + 1} or --column quantity=none"
             )
 
@@ -170,9 +171,11 @@ class Reader:
             return default if found is None else found
 
         cause = self._reason_to_skip(columns, cells) or (
-            "" if value("enabled", _yes, True) else "not enabled"
+            "" if value("enabled", read.yes, True) else "not enabled"
         )
-        count = None if cause else value("quantity", read.quantity if self.dimension else _supply)
+        count = (
+            None if cause else value("quantity", read.quantity if self.dimension else read.supply)
+        )
         if cause or count == 0:
             self._skip(number, cause or "a quantity of 0")
             return None
@@ -189,10 +192,10 @@ class Reader:
             ]
             entry.material = " ".join(" ".join(names).split()) or None
             entry.weight, entry.cost = value("weight", read.weight, 1), value("cost", read.cost)
-            grain = value("grain", _grain, "none")
+            grain = value("grain", read.grain, "none")
             entry.rotate = (
-                value("rotate", _may_turn, True)
-                and not value("lock", _locked, False)
+                value("rotate", read.may_turn, True)
+                and not value("lock", read.locked, False)
                 and grain == "none"
             )
             entry.size = entry.size[::-1] if grain == "across" else entry.size
@@ -245,7 +248,8 @@ class Reader:
         if any(side.value == 0 for side in (*size, *section)):
             return None
         count = self.dimension or min(2, len(size))
-        place = f"{self.table.row_word} {number}, {columns.name(columns.sides[0])}: {str(cells[columns.sides[0]])!r}"
+        first = columns.sides[0]
+        place = f"{self.table.row_word} {number}, {columns.name(first)}: {str(cells[first])!r}"
         if (
             len(size) < count
             or len(size) > (3 if "size" in columns.of else count)
@@ -262,12 +266,15 @@ class Reader:
                 "it is not the smallest side; choose with --column length=, width= and thickness="
             )
             self.problems.append(
-                f"{self.table.row_word} {number}: {columns.name(columns.section[0])} is taken as the thickness, but {cause}"
+                f"{self.table.row_word} {number}: {columns.name(columns.section[0])} is taken "
+                f"as the thickness, but {cause}"
             )
         return Entry(number, tuple(size[:count]), (*size[count:], *section))
 
     def _drop_bare_total(self, entries: list[Entry]) -> None:
-        """A last row without the label that all others have, whose length is their sum, is a total."""
+        """A last row without the label that all others have, whose length is their sum,
+        is a total.
+        """
         if (
             len(entries) > 2
             and entries[-1].label is None
@@ -314,34 +321,3 @@ def _is_numbering(block: Block, column: int) -> bool:
         and column == 0
         and [str(v) for v in values] == [str(i + 1) for i in range(len(values))]
     )
-
-
-def _yes(cell: Any, _: str | None) -> bool:
-    return read.truth(cell)
-
-
-def _may_turn(cell: Any, _: str | None) -> bool:
-    return read.truth(cell, words.MAY_TURN, words.MAY_NOT_TURN)
-
-
-def _locked(cell: Any, _: str | None) -> bool:
-    return read.truth(cell, words.MAY_NOT_TURN, words.MAY_TURN)
-
-
-def _grain(cell: Any, _: str | None) -> str:
-    if words.simplified(str(cell)) in words.ACROSS:
-        return "across"
-    try:
-        return (
-            "along"
-            if read.truth(cell, words.ALONG | words.MAY_NOT_TURN, words.MAY_TURN)
-            else "none"
-        )
-    except InputError:
-        raise InputError("is no grain; write length, width, yes or no") from None
-
-
-def _supply(cell: Any, mark: str | None) -> int:
-    """A quantity of stock; -1 for no end."""
-    endless = cell in (-1, "-1", "∞", "-") or words.simplified(str(cell)) in words.ENDLESS
-    return -1 if endless else read.quantity(cell, mark)

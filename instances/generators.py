@@ -18,7 +18,7 @@ Sample = tuple[Ints, tuple[int, ...]]
 class Family(NamedTuple):
     summary: str
     draw: Callable[[Generator, int], Sample]
-    count: int = 100
+    usual_count: int = 100
 
 
 def _uniform(low: int, high: int, capacity: int, random: Generator, count: int) -> Sample:
@@ -121,7 +121,7 @@ FAMILIES = {
 def generate(kind: str, count: int | None = None, seed: int = 0) -> Instance:
     if kind not in FAMILIES:
         raise InputError(f"unknown kind {kind!r}; choose from {', '.join(FAMILIES)}")
-    count = FAMILIES[kind].count if count is None else count
+    count = FAMILIES[kind].usual_count if count is None else count
     most = MOST_ITEMS // 100 if kind.startswith("full-") else MOST_ITEMS
     if not 1 <= count <= most or seed < 0:
         raise InputError(f"the count must be from 1 to {most:,}, and the seed not negative")

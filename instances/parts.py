@@ -25,7 +25,8 @@ def stock_from_table(table: Table, wishes: Wishes, notes: list[str]) -> list[Sto
     if len({entry.cost is None for entry in entries}) > 1:
         row = next(entry.row for entry in entries if entry.cost is None)
         raise InputError(
-            f"{table.row_word} {row} has no cost, but other stock has; give all or none, and 0 for free stock"
+            f"{table.row_word} {row} has no cost, but other stock has; give all or none, and 0 "
+            "for free stock"
         )
     notes += [
         f"{WARNING * note.startswith(WARNING)}stock {note.removeprefix(WARNING)}"
@@ -50,12 +51,14 @@ def draft_from_table(table: Table, stock: list[StockLine], wishes: Wishes) -> Dr
     sizes = [[rounded_up(side, _KEPT_DIGITS[dimension]) for side in size] for size in exact]
     if changed := [entry.row for entry, old, new in zip(entries, exact, sizes) if old != new]:
         notes.append(
-            f"long decimals are rounded up to {_KEPT_DIGITS[dimension]} digits, first in {table.row_word} {changed[0]}"
+            f"long decimals are rounded up to {_KEPT_DIGITS[dimension]} digits, first in "
+            f"{table.row_word} {changed[0]}"
         )
     names, makeups = _materials(entries, bare, unit)
     if makeups and None in names:
         notes.append(
-            f"{WARNING}{table.row_word} {entries[names.index(None)].row} has no material, so it is cut apart from the others"
+            f"{WARNING}{table.row_word} {entries[names.index(None)].row} has no material, so it "
+            "is cut apart from the others"
         )
     items = make_items(
         sizes,
@@ -77,7 +80,8 @@ def _units(entries: list[Entry], wishes: Wishes, notes: list[str]) -> tuple[str 
     if None in named and bare is None and len(units) > 1 and units != {"ft", "in"}:
         row = next(entry.row for entry in entries if any(side.unit is None for side in entry.size))
         raise InputError(
-            f"it mixes {' and '.join(sorted(units))}, and row {row} has no unit; settle it with --unit"
+            f"it mixes {' and '.join(sorted(units))}, and row {row} has no unit; settle it with "
+            "--unit"
         )
     if bare and None in named:
         units.add(bare)
@@ -128,7 +132,8 @@ def choose_sheets(tables: list[Table], wanted: str | int | None) -> tuple[Table,
         ]
         if not named:
             raise InputError(
-                f"it has no sheet {wanted!r}; its sheets are {', '.join(table.name for table in tables)}"
+                f"it has no sheet {wanted!r}; its sheets are "
+                f"{', '.join(table.name for table in tables)}"
             )
         parts = named[0]
     return parts, next((table for table in stock + lists[1:2] if table is not parts), None)

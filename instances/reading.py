@@ -81,7 +81,8 @@ def _chosen(drafts: list[Draft], wishes: Wishes) -> list[Draft]:
         named = [drafts[int(wanted) - 1]]
     if not named:
         raise InputError(
-            f"it has no instance {wanted!r}; give a position from 1 to {len(drafts)}, or a name such as {drafts[0].name}"
+            f"it has no instance {wanted!r}; give a position from 1 to {len(drafts)}, or a name "
+            f"such as {drafts[0].name}"
         )
     return named[:1]
 

@@ -77,7 +77,9 @@ def _check_quotes(cells: list[str], separator: str, number: int) -> None:
 
 
 def _sniff(text: str) -> str:
-    """The separator under which a header shows, or else the one that splits the most lines alike."""
+    """The separator under which a header shows, or else the one that splits the most
+    lines alike.
+    """
     head = text[:50_000]
 
     def merit(separator: str) -> tuple[int, bool, float]:

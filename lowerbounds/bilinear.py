@@ -72,7 +72,7 @@ def large_items_bound(products: Products) -> Bound:
         other = sides[1 - axis]
         large = 2 * other.lengths > other.capacity
         values = _Axis(sides[axis], problem.demand.astype(float)).best_values(
-            large[other.of_kind] * 1.0
+            large[other.of_kind].astype(float)
         )
         pair = [whole_values(values), large.astype(np.int64)][:: 1 - 2 * axis]
         bounds.append(certify("large items", problem, sides, (pair[0], pair[1])))

@@ -55,7 +55,9 @@ class Relaxation(Master):
         self.floor = -1.0
 
     def solve(self, cutoff: float = math.inf, enough: float = -math.inf) -> Iterator[None]:
-        """Generate columns until the optimum, a floor above `cutoff`, or a value down to `enough`."""
+        """Generate columns until the optimum, a floor above `cutoff`, or a value down to
+        `enough`.
+        """
         while True:
             yield from self.program.optimise()
             pivots = self.program.work

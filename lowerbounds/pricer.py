@@ -72,10 +72,12 @@ class Pricer:
     def found(self) -> tuple[Ints, Ints, Ints]:
         """The starts, kinds and counts of the patterns; views that the next search overwrites."""
         start = self.sack.start[: self.sack.counters[PATTERNS] + 1]
-        return start, self.sack.kind[: start[-1]], self.sack.count[: start[-1]]
+        return start, self.sack.kind[: start[-1]], self.sack.copies[: start[-1]]
 
     def most_value(self, values: Ints, rooms: list[int]) -> list[int]:
-        """For whole values, whose sums floats hold exactly: at least the most that fits each room."""
+        """For whole values, whose sums floats hold exactly: at least the most that fits
+        each room.
+        """
         self.set_values(values.astype(float))
         if self.sack.counters[SHIFT] == 0:
             return [int(pricing.promise(self.sack, 0, room)) for room in rooms]

@@ -23,7 +23,7 @@ class Knapsack(NamedTuple):
     best: Ints
     start: Ints  # the patterns found
     kind: Ints
-    count: Ints
+    copies: Ints
     counters: Ints
 
 
@@ -114,7 +114,7 @@ def store(sack: Knapsack, rows: Ints, length: int) -> bool:
     if index + 1 >= len(sack.start) or first + length > len(sack.kind):
         return False
     for d in range(length):
-        sack.kind[first + d], sack.count[first + d] = rows[d, 0], rows[d, 1]
+        sack.kind[first + d], sack.copies[first + d] = rows[d, 0], rows[d, 1]
     sack.start[index + 1] = first + length
     sack.counters[PATTERNS] += 1
     return True

@@ -82,12 +82,13 @@ def _verdict_lines(solution: "Solution", verdict: "Verdict") -> list[str]:
             f"NOT VALID: {counted(len(verdict.faults), 'fault')}",
             *(f"  {fault}" for fault in verdict.faults),
         ]
-    gap = f"{100 * (verdict.gap or 0):.3g}%"
+    percent, missing = 100 * (verdict.gap or 0), sum(count for _, count in solution.unplaced)
+    gap = f"The rechecked lower bound is {verdict.lower_bound}, a gap of {percent:.3g}%."
     conclusions = {
         "certificate": f"Optimal: the lower bound of {verdict.lower_bound} is rechecked.",
-        "solver": f"Optimal on a solver's word. The rechecked lower bound is {verdict.lower_bound}, a gap of {gap}.",
-        "gap": f"The rechecked lower bound is {verdict.lower_bound}, a gap of {gap}.",
-        "partial": f"Partial: {counted(sum(count for _, count in solution.unplaced), 'piece')} unplaced.",
+        "solver": f"Optimal on a solver's word. {gap}",
+        "gap": gap,
+        "partial": f"Partial: {counted(missing, 'piece')} unplaced.",
     }
     return [
         f"Valid: {counted(solution.bins, 'bin')}, cost {solution.cost}.",

@@ -177,7 +177,8 @@ def _runs(
                 yield from plan_runs(file, instance, variants)
     if unused:
         raise InputError(
-            f"no chosen method has the setting {min(unused)!r}; their settings: {', '.join(sorted(known)) or 'none'}"
+            f"no chosen method has the setting {min(unused)!r}; their settings: "
+            f"{', '.join(sorted(known)) or 'none'}"
         )
 
 
@@ -187,7 +188,8 @@ def _show(results: list["Result"], as_json: bool) -> None:
     for result in results:
         if result.status in ("refused", "partial"):
             warn(
-                f"warning: {result.method} on {result.instance}: {result.error or 'items are unplaced'}"
+                f"warning: {result.method} on {result.instance}: "
+                f"{result.error or 'items are unplaced'}"
             )
     table = standings(results)
     if as_json:

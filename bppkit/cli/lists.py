@@ -58,7 +58,8 @@ def methods(as_json: shared.Json = False) -> int:
         say_json({"methods": rows})
         return 0
     say(
-        "Every method takes quantities, kerf, trim and materials. A setting shows its default first."
+        "Every method takes quantities, kerf, trim and materials. A setting shows its default "
+        "first."
     )
     for method in METHODS:
         say(f"\n{method.dimension}D {method.name}: {method.summary}")

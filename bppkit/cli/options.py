@@ -114,6 +114,5 @@ def reads_input(command: Callable[..., int]) -> Callable[..., int]:
 def _wishes(given: dict[str, Any]) -> "Wishes":
     from bppkit.instances.wishes import Wishes
 
-    return Wishes(
-        **given | {"stock": given["stock"] or None, "columns": pairs(given["columns"], "--column")}
-    )
+    given.update(stock=given["stock"] or None, columns=pairs(given["columns"], "--column"))
+    return Wishes(**given)

@@ -47,7 +47,10 @@ def say_table(head: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1)
 
 
 def say_notes(notes: Sequence[str], quiet: bool) -> None:
-    """How the input was understood. Warnings go to standard error, and all of it does when `quiet`."""
+    """How the input was understood.
+
+    Warnings go to standard error, and all of it does when `quiet`.
+    """
     for note in notes[:40]:
         (warn if quiet or note.startswith("warning") else say)(
             note if note.startswith("warning") else f"  {note}"

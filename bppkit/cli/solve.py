@@ -1,5 +1,6 @@
 """`bppkit solve`."""
 
+from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from bppkit.instances.wishes import Wishes
     from bppkit.model import Instance
     from bppkit.options import Options
+    from bppkit.report.document import Layout
     from bppkit.search import Search
     from bppkit.solution import Solution
 
@@ -125,7 +127,8 @@ def _introduce(instance: "Instance", options: "Options", wishes: "Wishes", quiet
         if wishes.rotate:
             raise InputError(options.method.lacks(TURNS))
         warn(
-            f"warning: {options.method.name} keeps items as given; --no-rotate makes the bound do so too"
+            f"warning: {options.method.name} keeps items as given; --no-rotate makes the bound "
+            "do so too"
         )
     if not quiet:
         kinds = list(dict.fromkeys(size(instance, kind.size) for kind in instance.stock))
@@ -156,7 +159,7 @@ def _run(instance: "Instance", options: "Options") -> "Solution":
 
 def _summarise(solution: "Solution") -> None:
     from bppkit.report.document import Document
-    from bppkit.report.wording import facts, size
+    from bppkit.report.wording import facts
 
     for name, value in facts(solution).items():
         say(f"{name + ':':16}{value}")
@@ -171,17 +174,19 @@ def _summarise(solution: "Solution") -> None:
         for row in document.purchases().rows[:_LISTED]:
             say(f"{'Use:':16}{row[0]} of {', '.join(filter(None, row[1:]))}")
     for layout in [] if document.omitted else document.layouts:
-        names = [
-            (f"{p.part.label} {size(solution.instance, p.part.size, False)}".strip(), p.copies)
-            for p in layout.placed
-        ]
-        counts = {name: sum(n for other, n in names if other == name) for name, _ in names[:200]}
-        parts = ", ".join(name + f" (×{count})" * (count > 1) for name, count in counts.items())
-        stock = (
-            f" [{size(solution.instance, layout.stock, False)}]"
-            if len(solution.instance.stock) > 1
-            else ""
-        )
-        say(f"{layout.repeat:>6} ×{stock}  {parts[:84]}{'...' * (len(parts) > 84)}")
+        say(_one_line(solution.instance, layout))
     for row in document.unplaced().rows[:_LISTED]:
         say(f"{'Unplaced:':16}{row[-1]} of {', '.join(filter(None, row[:-1]))}")
+
+
+def _one_line(instance: "Instance", layout: "Layout") -> str:
+    from bppkit.report.wording import size
+
+    counts: Counter[str] = Counter()
+    for part, _, _, copies in layout.placed:
+        sides = size(instance, part.size, False)
+        name = f"{part.label} [{sides}]" if instance.dimension == 1 else part.label
+        counts[name if part.label else sides] += copies
+    parts = ", ".join(name + f" (×{count})" * (count > 1) for name, count in counts.items())
+    stock = f" {size(instance, layout.stock)}:" if len(instance.stock) > 1 else ""
+    return f"{layout.repeat:>6} ×{stock} {parts[:84]}{'...' * (len(parts) > 84)}"

@@ -20,19 +20,29 @@ from bppkit.shrinking import Task, cannot_complete, choose_region, shrink
 _REGION_PIECES = 2000
 _GREEDY_NODES = 10_000_000
 _POLISHED_LAYOUTS = 20_000
+# Within one bin in so many of the bound, an answer now is worth more than the last bin.
+_NEGLIGIBLE, _BRIEF_SLICES = 100_000, 12
 
 
 def run(search: Search, _: Settings) -> None:
     search.offer(first_plan(search.problem))
     search.rotate([_greedy(search)])
     if not search.exhausted():
-        local = shrink(search, Refiller, _REGION_PIECES, lane=0)
-        search.rotate([local], slices=1)
-        roots: list[Relaxation] = []
-        second = interleave(local, _tree(search, roots))
-        search.race([_linear(search, roots), second, *_more_lanes(search)])
+        _improve(search)
     if search.complete and not search.stop.interrupt.is_set():
         _gather_waste(search)
+
+
+def _improve(search: Search) -> None:
+    local = shrink(search, Refiller, _REGION_PIECES, lane=0)
+    negligible = search.complete and (search.cost - search.floor) * _NEGLIGIBLE <= search.cost
+    if negligible and search.plan.bins >= _NEGLIGIBLE and not affordable(search.problem):
+        search.rotate([local], slices=_BRIEF_SLICES)
+        return
+    search.rotate([local], slices=1)
+    roots: list[Relaxation] = []
+    second = interleave(local, _tree(search, roots))
+    search.race([_linear(search, roots), second, *_more_lanes(search)])
 
 
 def _more_lanes(search: Search) -> list[Strategy]:

@@ -60,7 +60,10 @@ def branch(search: Search, relaxation: Relaxation) -> Strategy:
 def _fewest_completions(
     search: Search, relaxation: Relaxation, node: Node, most: float
 ) -> Iterator[list[Fixed] | None]:
-    """Ever shorter complete lists of the bins that one item could be in; None until there is one."""
+    """Ever shorter complete lists of the bins that one item could be in.
+
+    None until there is one.
+    """
     problem, pricer = search.problem, relaxation.pricer
     pricer.set_values(relaxation.proof)
     floors = relaxation.limits - (most - relaxation.floor) / relaxation.unit - 1e-9

@@ -19,7 +19,9 @@ def _unused_between(sack: Knapsack, low: int, high: int) -> bool:
 
 @kernel
 def _dominated(sack: Knapsack, depth: int, room: int) -> bool:
-    """Whether an outside item fits in, or could take the place of one or two (Martello and Toth)."""
+    """Whether an outside item fits in, or could take the place of one or two (Martello
+    and Toth).
+    """
     if _unused_between(sack, 1, room):
         return True
     for a in range(1, depth):

@@ -51,7 +51,7 @@ def evolve(
         in_slices(stop, Pacer(16), 2 * job.individuals, partial(populate, bench, population))
         log.append(_best_and_mean(population))
     else:
-        population = Population(*(np.array(column) for column in island.population))
+        population = Population._make(np.array(column) for column in island.population)
     if migrant is not None:
         worst = extreme(population, False)
         for column, value in zip(population, migrant):
@@ -67,7 +67,7 @@ def evolve(
 
 def best_of(population: Population) -> Population:
     row = extreme(population, True)
-    return Population(*(column[row : row + 1].copy() for column in population))
+    return Population._make(column[row : row + 1].copy() for column in population)
 
 
 def _best_and_mean(population: Population) -> tuple[int, float]:

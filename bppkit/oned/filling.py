@@ -153,4 +153,5 @@ def fill_bins(problem: Problem, nodes: int, lead: bool = True, enough: int = 0) 
     heads, rows = ints(3, spare + 2), ints(2, len(shelf.size) + spare)
     while made := _fill_bins(shelf, stock, lead, enough, nodes, heads, rows):
         kind, count = rows[:, : heads[2, made]].copy()
-        yield plan_of_bars(*heads[:2, :made].copy(), heads[2, : made + 1].copy(), kind, count)
+        chosen, repeat = heads[:2, :made].copy()
+        yield plan_of_bars(chosen, repeat, heads[2, : made + 1].copy(), kind, count)

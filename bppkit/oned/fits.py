@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from bppkit.arrays import Ints, ints
 from bppkit.jit import kernel
 from bppkit.plan import plan_of_pieces

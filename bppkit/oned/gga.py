@@ -76,7 +76,10 @@ def _admit(bench: Bench, population: Population, always: bool) -> None:
 
 @kernel
 def populate(bench: Bench, population: Population, first: int, end: int) -> None:
-    """Make candidates, of which the best stay. The caller makes twice as many as there is room for."""
+    """Make candidates, of which the best stay.
+
+    The caller makes twice as many as there is room for.
+    """
     seeded = max(1, (len(population.bins) - 1) // _SHARE_OF_EACH_HEURISTIC)
     for candidate in range(first, end):
         pack_all(bench, candidate >= 2 * seeded, candidate < seeded)
@@ -131,7 +134,9 @@ def exon_shuffle(
 def inject(
     bench: Bench, population: Population, mother: int, father: int, first: int, end: int
 ) -> None:
-    """Falkenauer's crossover: a run of the father's bins, and the mother's that avoid its pieces."""
+    """Falkenauer's crossover: a run of the father's bins, and the mother's that avoid its
+    pieces.
+    """
     clear(bench)
     for b in range(first, end):
         copy_bin(bench, members(population, father, b))

@@ -29,7 +29,7 @@ class Parents(NamedTuple):
     """Working space, with a row for each parent."""
 
     unselected: Ints
-    count: Ints
+    left: Ints
     taken: Ints  # for each piece: whether it has left the parents
     rank: Floats
 
@@ -51,15 +51,15 @@ def _select(
 ) -> int:
     """Take one of the parent's bins that still has pieces; -1 if there is none."""
     unselected, rank = parents.unselected[side], parents.rank[side]
-    while parents.count[side]:
-        place = below(bench.rng, parents.count[side])
+    while parents.left[side]:
+        place = below(bench.rng, parents.left[side])
         if variant in (MAX_FIRST, AVERAGE):
-            for other in range(parents.count[side]):
+            for other in range(parents.left[side]):
                 if rank[unselected[other]] > rank[unselected[place]]:
                     place = other
         b = unselected[place]
-        parents.count[side] -= 1
-        unselected[place] = unselected[parents.count[side]]
+        parents.left[side] -= 1
+        unselected[place] = unselected[parents.left[side]]
         if _rank(bench, parents, members(population, row, b), variant) > 0:
             return b
     return -1
@@ -69,7 +69,7 @@ def _select(
 def _rerank(
     bench: Bench, parents: Parents, population: Population, side: int, row: int, variant: int
 ) -> None:
-    for b in parents.unselected[side, : parents.count[side]]:
+    for b in parents.unselected[side, : parents.left[side]]:
         parents.rank[side, b] = _rank(bench, parents, members(population, row, b), variant)
 
 
@@ -86,10 +86,10 @@ def cross(
     clear(bench)
     parents.taken[:] = 0
     for side in range(2):
-        parents.count[side] = population.bins[rows[side]]
-        for b in range(parents.count[side]):
+        parents.left[side] = population.bins[rows[side]]
+        for b in range(parents.left[side]):
             parents.unselected[side, b] = b
-    while parents.count[0] or parents.count[1]:
+    while parents.left[0] or parents.left[1]:
         if (
             variant == DISCHARGE
             and load_of(bench, bench.pool[: bench.counters[POOL]]) >= bench.counters[CAPACITY]

@@ -149,8 +149,8 @@ def save(bench: Bench, population: Population, row: int) -> None:
     """Store the packing. Its fitness is the mean fourth power of the bins' fills."""
     start, bins = population.start[row], bench.counters[BINS]
     start[: bins + 2] = 0
-    for b in bench.bin_of:
-        start[b + 2] += 1
+    for piece in range(len(bench.size)):
+        start[bench.bin_of[piece] + 2] += 1
     fitness = 0.0
     for b in range(bins):
         start[b + 2] += start[b + 1]

@@ -14,6 +14,7 @@ from bppkit.report.wording import counted, item_label, item_material, item_size,
 from bppkit.solution import Solution
 
 Sides = tuple[Exact, ...]
+_MOST_CHECKED = 300
 
 
 class Part(NamedTuple):
@@ -80,7 +81,7 @@ class Document:
         self.omitted = solution.bins - sum(layout.repeat for layout in self.layouts)
         used = plan.item[: plan.start[min(len(plan), 20 * most)]]
         for item in sorted(set(used.tolist())):
-            self.numbers.setdefault(_part(self.instance, item), len(self.numbers) + 1)
+            self.numbers.setdefault(_part(self.instance, item), item + 1)
 
     def _placed(self, index: int) -> tuple[Placed, ...]:
         plan, instance = self.solution.plan, self.instance
@@ -166,6 +167,29 @@ class Document:
         ]
         return _table([f"{self.noun.title()}s", "Size", "Material", "Cost"], rows)
 
+    def checklist(self) -> Table:
+        """Every part that is drawn, and the layouts that give it."""
+        counts: Counter[Part] = Counter()
+        homes: dict[Part, dict[str, None]] = {}
+        for layout in self.layouts:
+            for placed in layout.placed:
+                counts[placed.part] += placed.copies * layout.repeat
+                homes.setdefault(placed.part, {})[str(layout.number)] = None
+        rows = [
+            [
+                f"#{self.numbers[p]}",
+                p.label,
+                size(self.instance, p.size),
+                f"{counts[p]:,}",
+                ", ".join(homes[p]),
+            ]
+            for p in sorted(counts, key=self.numbers.__getitem__)
+        ]
+        return _table(
+            ["Part", "Label", "Size", "Quantity", "Layouts"],
+            rows if len(rows) <= _MOST_CHECKED else [],
+        )
+
     def heading(self, layout: Layout) -> str:
         stock = f"{counted(layout.repeat, self.noun)} of {size(self.instance, layout.stock)}"
         return ", ".join(
@@ -179,7 +203,7 @@ class Document:
         usable = [
             sides
             for _, sides in layout.waste
-            if 20 * min(sides) >= min(layout.stock) or len(sides) == 1
+            if 30 * min(sides) >= min(layout.stock) or len(sides) == 1
         ]
         offcuts = ", ".join(size(self.instance, sides) for sides in usable[:4])
         return f"Fill {fill:.1%}, waste {1 - fill:.1%}." + (
@@ -219,7 +243,8 @@ class Document:
                 if axis
                 else [(corner, (width, piece[1])), ((beyond, corner[1]), (rest, piece[1]))]
             )
-            measure = f"{size(self.instance, (max(width, 0),), False)} from {'bottom' if axis else 'left'}"
+            edge = "bottom" if axis else "left"
+            measure = f"{size(self.instance, (max(width, 0),), False)} from {edge}"
             gives = ", ".join(freed[half] for half in halves if half in freed)
             rows.append([str(step), size(self.instance, piece, False), measure, gives])
         return _table(["Cut", "Take the piece", "Fence at", "Gives"], rows)
@@ -243,8 +268,8 @@ class Document:
 
     def omission(self) -> str:
         return (
-            f"{counted(self.omitted, self.noun)} more are not drawn; the CSV report lists every part."
-            * bool(self.omitted)
+            f"{counted(self.omitted, self.noun)} more are not drawn; the CSV report lists every "
+            "part." * bool(self.omitted)
         )
 
 

@@ -1,12 +1,12 @@
-"""The scene of one layout, and of a search history."""
+"""The scene of one layout."""
 
 import colorsys
 from collections.abc import Iterator
-from typing import Any
 
 from bppkit.report.document import Document, Layout, Placed
 from bppkit.report.scene import (
     ACCENT,
+    BLUE,
     INK,
     MUTED,
     PAPER,
@@ -23,7 +23,8 @@ from bppkit.report.wording import size
 
 WIDTH = 760.0
 _MARGIN, _MOST_HEIGHT, _BAR_HEIGHT = 16.0, 380.0, 38.0
-_WASTE, _TRIM, _LOAD, _BIN = "#eceff1", "#b0b8bf", "#c2185b", "#1565c0"
+_WASTE, _TRIM, _LOAD = "#eceff1", "#b0b8bf", "#c2185b"
+_MARK_PLACES = (0.2, 0.8, 0.35, 0.65, 0.5, 0.1, 0.9, 0.04, 0.96)
 _MOST_CALLOUTS, _MOST_NUMBERED_CUTS, _MOST_COPIES = 28, 80, 300
 
 
@@ -121,49 +122,51 @@ class _Drawing:
         ]
 
     def _cuts(self) -> Iterator[Shape]:
-        cuts = self.layout.cuts
-        marks: list[tuple[int, tuple[float, float]]] = []
+        cuts, marks = self.layout.cuts, list[Shape]()
+        taken = [_outline(shape) for shape in self.shapes if isinstance(shape, Text)]
         for step, (axis, at, corner, piece) in enumerate(cuts, 1):
             middle = at + self.instance.kerf / 2
-            line = self.box(
-                *(
-                    ((corner[0], middle), (piece[0], 0))
-                    if axis
-                    else ((middle, corner[1]), (0, piece[1]))
-                ),
-                "",
-            )
+            start = (corner[0], middle) if axis else (middle, corner[1])
+            line = self.box(start, (piece[0], 0) if axis else (0, piece[1]), "")
             yield Line(((line.x, line.y), (line.x + line.width, line.y + line.height)), ACCENT, 0.9)
-            spots = [
-                (line.x + line.width * t, line.y + line.height * t)
-                for t in (0.2, 0.8, 0.35, 0.65, 0.5, 0.08, 0.92)
-            ]
-            free = (
-                spot
-                for spot in spots
-                if all(abs(spot[0] - x) > 13 or abs(spot[1] - y) > 13 for _, (x, y) in marks)
-            )
             if len(cuts) <= _MOST_NUMBERED_CUTS:
-                marks.append((step, next(free, spots[0])))
-        for step, (x, y) in marks:
-            yield from (Dot(x, y, 5.8, PAPER, ACCENT), Text(x, y, str(step), 6.8, ACCENT))
+                spots = [(line.x + line.width * t, line.y + line.height * t) for t in _MARK_PLACES]
+                x, y = min(spots, key=lambda spot: sum(_touches(spot, other) for other in taken))
+                taken.append((x, y, 6, 6))
+                marks += [Dot(x, y, 5.8, PAPER, ACCENT), Text(x, y, str(step), 6.8, ACCENT)]
+        yield from marks
 
     def _callouts(self, sheet: Box) -> float:
-        """Parts too small for their number get it on a line below. Returns the height that takes."""
+        """Parts too small for their number get it on a line below.
+
+        Returns the height that takes.
+        """
         spots = sorted(list(self.unnamed.items())[:_MOST_CALLOUTS], key=lambda spot: spot[1])
         base, pitch = sheet.y + sheet.height, (WIDTH - 2 * _MARGIN) / _MOST_CALLOUTS
         previous = _MARGIN - pitch / 2
         for place, (number, (x, y)) in enumerate(spots):
             previous = min(
-                max(x, previous + pitch), WIDTH - _MARGIN - pitch * (len(spots) - place - 0.5)
+                max(x + 0.12 * (base - y), previous + pitch),
+                WIDTH - _MARGIN - pitch * (len(spots) - place - 0.5),
             )
-            line = Line(((x, y), (x, base), (previous, base + 9)), MUTED, 0.5)
+            # Slanted and blue, so that no one takes it for a cut.
+            line = Line(((x, y), (previous, base + 9)), BLUE, 0.5)
             self.shapes += [
                 line,
-                Dot(x, y, 1.2, INK, INK),
-                Text(previous, base + 15, f"#{number}", 8),
+                Dot(x, y, 1.2, BLUE, BLUE),
+                Text(previous, base + 15, f"#{number}", 8, BLUE),
             ]
         return 22 if spots else 7
+
+
+def _outline(text: Text) -> tuple[float, float, float, float]:
+    """The centre, and half the width and height."""
+    along, across = text_width(text.text) * text.size / 2, text.size / 2
+    return (text.x, text.y, across, along) if text.upward else (text.x, text.y, along, across)
+
+
+def _touches(spot: tuple[float, float], outline: tuple[float, float, float, float]) -> bool:
+    return abs(spot[0] - outline[0]) < outline[2] + 7 and abs(spot[1] - outline[1]) < outline[3] + 7
 
 
 def _lettering(box: Box, choices: list[list[str]], colour: str, largest: float) -> list[Text]:
@@ -207,42 +210,11 @@ def _centres(parts: list[tuple[Placed, Box]], sheet: Box) -> dict[str, list[Shap
         "items": [Dot(cx, cy, 2.5, INK) for _, cx, cy in centres],
         "load": [Dot(load[0], load[1], 6, _LOAD)],
         "bin": [
-            Line(((x - 11, y), (x + 11, y)), _BIN, 2),
-            Line(((x, y - 11), (x, y + 11)), _BIN, 2),
+            Line(((x - 11, y), (x + 11, y)), BLUE, 2),
+            Line(((x, y - 11), (x, y + 11)), BLUE, 2),
         ],
     }
 
 
 def layout_scene(document: Document, layout: Layout) -> Scene:
     return _Drawing(document, layout).scene()
-
-
-def history_scene(history: Any) -> Scene | None:
-    """Best and mean bins by iteration; None if there is no curve to draw."""
-    try:
-        rows = [(float(step), float(best), float(mean)) for _, step, best, mean in history]
-    except (TypeError, ValueError, OverflowError):
-        return None
-    if len(rows) < 2:
-        return None
-    left, right, top, bottom = 60.0, WIDTH - 70, 12.0, 170.0
-    low, high = min(min(row[1:]) for row in rows), max(max(row[1:]) for row in rows)
-    last = max(row[0] for row in rows) or 1
-
-    def point(step: float, bins: float) -> tuple[float, float]:
-        return left + (right - left) * step / last, bottom - 8 - (bottom - top - 8) * (
-            bins - low
-        ) / (high - low or 1)
-
-    shapes: list[Shape] = [Line(((left, top), (left, bottom), (right, bottom)), MUTED)]
-    for column, name, colour in ((2, "mean", MUTED), (1, "best", _BIN)):
-        shapes.append(Line(tuple(point(row[0], row[column]) for row in rows), colour, 1.6))
-        shapes.append(Text(right + 12, top + 16 * column, name, 11, colour, centred=False))
-    shapes += [Text(left - 30, point(0, bins)[1], f"{bins:.6g}", 10, MUTED) for bins in {low, high}]
-    shapes += [
-        Text(x, bottom + 12, text, 10, MUTED)
-        for x, text in ((left, "0"), ((left + right) / 2, "iteration"), (right, f"{last:g}"))
-    ]
-    return Scene(
-        WIDTH, bottom + 24, [*shapes, Text(8, (top + bottom) / 2, "bins", 10, MUTED, upward=True)]
-    )

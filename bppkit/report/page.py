@@ -4,7 +4,8 @@ from html import escape
 from importlib.resources import files
 
 from bppkit.report.document import Document, Layout, Table
-from bppkit.report.drawing import history_scene, layout_scene
+from bppkit.report.drawing import layout_scene
+from bppkit.report.history import history_scene
 from bppkit.report.pictures import svg_element
 from bppkit.report.wording import facts
 from bppkit.solution import Solution
@@ -18,8 +19,10 @@ def html(solution: Solution) -> bytes:
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">"
-        f"<title>{escape(document.title)}</title></head>\n<body>{_body(document, True)}</body></html>\n"
+        '<meta http-equiv="Content-Security-Policy" content="default-src \'none\'; style-src '
+        "'unsafe-inline'\">"
+        f"<title>{escape(document.title)}</title></head>\n<body>{_body(document, True)}</body>"
+        "</html>\n"
     ).encode()
 
 
@@ -49,11 +52,13 @@ def _body(document: Document, full: bool) -> str:
     parts.append(f"<p>{document.omission()}</p>")
     if solution.unplaced:
         parts.append(
-            f'<section class="missing"><h2>Not placed: the stock ran out</h2>{_table(document.unplaced())}</section>'
+            '<section class="missing"><h2>Not placed: the stock ran out</h2>'
+            f"{_table(document.unplaced())}</section>"
         )
     if full and (history := history_scene(solution.history)):
         parts.append(
-            f'<section class="screen"><h2>Search history</h2>{svg_element(history, "Search history")}</section>'
+            '<section class="screen"><h2>Search history</h2>'
+            f"{svg_element(history, 'Search history')}</section>"
         )
     return f'<style>{style}</style><main class="plan">' + "\n".join(parts) + "</main>"
 
@@ -62,8 +67,10 @@ def _layout(document: Document, layout: Layout, full: bool) -> str:
     heading = document.heading(layout)
     tables = _table(document.parts(layout)) + _table(document.cuts(layout)) if full else ""
     return (
-        f'<section class="{document.noun}"><h2>{escape(heading)}</h2><p>{escape(document.remarks(layout))}</p>'
-        f'{svg_element(layout_scene(document, layout), heading)}<div class="tables">{tables}</div></section>'
+        f'<section class="{document.noun}"><h2>{escape(heading)}</h2><p>'
+        f"{escape(document.remarks(layout))}</p>"
+        f'{svg_element(layout_scene(document, layout), heading)}<div class="tables">'
+        f"{tables}</div></section>"
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from html import escape
 from typing import Any
 
+from reportlab.lib.colors import HexColor
 from reportlab.lib.pagesizes import A4, LETTER
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
@@ -93,7 +94,7 @@ def _text(
         fontName=font,
         fontSize=points,
         leading=1.35 * points,
-        textColor=colour,
+        textColor=HexColor(colour),
         spaceBefore=before,
     )
     return Paragraph(escape(text[:400]), style)
@@ -146,9 +147,13 @@ def _story(document: Document, width: float) -> Iterator[Flowable]:
     yield _text(document.rules(), 10, colour=MUTED, before=3)
     yield _text("What to buy", 13, _BOLD, before=14)
     yield from _grid(document.purchases(), 0)
+    if (checklist := document.checklist()).rows:
+        yield _text("Parts", 13, _BOLD, before=10)
+        yield from _grid(checklist, width)
     if document.instance.guillotine and document.instance.dimension == 2:
         yield _text(
-            "Make the cuts in the order of their numbers. The blade runs beyond the fence measure, so the piece at the fence has that size.",
+            "Make the cuts in the order of their numbers. The blade runs beyond the fence "
+            "measure, so the piece at the fence has that size.",
             colour=MUTED,
             before=8,
         )

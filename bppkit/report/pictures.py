@@ -33,7 +33,8 @@ def svg_element(scene: Scene, title: str) -> str:
         f'<g class="{name}">{_svg_shapes(shapes)}</g>' for name, shapes in scene.layers.items()
     )
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {scene.width:g} {scene.height:.1f}" role="img" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {scene.width:g} '
+        f'{scene.height:.1f}" role="img" '
         f'font-family="DejaVu Sans, Verdana, sans-serif"><title>{escape(title)}</title>'
         f"{_svg_shapes(scene.shapes)}{layers}</svg>"
     )
@@ -46,7 +47,8 @@ def _svg_shapes(shapes: Iterable[Shape]) -> str:
 def _svg_shape(shape: Shape) -> str:
     if isinstance(shape, Line):
         points = " ".join(f"{x:.2f},{y:.2f}" for x, y in shape.points)
-        return f'<polyline points="{points}" fill="none" stroke="{shape.stroke}" stroke-width="{shape.width}"/>'
+        paint = f'fill="none" stroke="{shape.stroke}" stroke-width="{shape.width}"'
+        return f'<polyline points="{points}" {paint}/>'
     x, y = f"{shape.x:.2f}", f"{shape.y:.2f}"
     if isinstance(shape, Text):
         anchor = (

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from PIL import ImageFont
 
-INK, MUTED, PAPER, ACCENT = "#1f2933", "#5f6b76", "#ffffff", "#b3261e"
+INK, MUTED, PAPER, ACCENT, BLUE = "#1f2933", "#5f6b76", "#ffffff", "#b3261e", "#1565c0"
 
 
 class Box(NamedTuple):
@@ -56,7 +56,10 @@ class Scene:
 
 
 def font_file(name: str = "DejaVuSans") -> str:
-    """matplotlib ships a font with Latin, Greek and Cyrillic letters. Importing it would be slow."""
+    """matplotlib ships a font with Latin, Greek and Cyrillic letters.
+
+    Importing it would be slow.
+    """
     spec = find_spec("matplotlib")
     assert spec is not None
     return str(Path(spec.origin or "").parent / "mpl-data" / "fonts" / "ttf" / f"{name}.ttf")

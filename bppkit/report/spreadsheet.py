@@ -17,7 +17,7 @@ _HEAD = (
     "bin",
     "stock",
     "material",
-    "item",
+    "part",
     "label",
     "size",
     "length",
@@ -56,7 +56,11 @@ def _rows(solution: Solution) -> Iterator[list]:
     @cache
     def described(item: int) -> list:
         sides = item_size(instance, item)
-        names = as_text(item_material(instance, item)), item, as_text(item_label(instance, item))
+        names = (
+            as_text(item_material(instance, item)),
+            item + 1,
+            as_text(item_label(instance, item)),
+        )
         # A bare 3/4 would become a date.
         text = size(instance, sides) + '"' * (instance.fractions and not instance.unit)
         return [*names, text, number(sides[0]), number(sides[-1])]

@@ -1,4 +1,6 @@
-"""For jobs with next to no slack: the fullest layouts first, and local search for the last sheets."""
+"""For jobs with next to no slack: the fullest layouts first, and local search for the
+last sheets.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,7 +11,7 @@ import numpy as np
 from bppkit.arrays import Ints, ints
 from bppkit.plan import Plan, join, plan_of_pieces
 from bppkit.primitives import random_bits
-from bppkit.shrinking import Repacker, Task
+from bppkit.shrinking import Task
 from bppkit.twod.blocks import AREA, MASK, MOST_LEVELS, MOST_PIECES, Blocks, find_partition
 from bppkit.twod.repacking import SheetRepacker
 
@@ -21,20 +23,20 @@ _LOOSE_SHEETS = 2
 _REPAIR_SLICES = 4
 
 
-def repacker_for(task: Task) -> Repacker:
+def suits_assembly(task: Task) -> bool:
     problem, bins = task.problem, len(task.stock)
-    uniform = (
-        0 < bins <= _MOST_BINS and (task.stock == task.stock[0]).all() and problem.stages is None
-    )
-    if uniform and 4 * bins <= problem.pieces <= min(MOST_LEVELS * bins, 2 * len(problem.demand)):
-        slack = 1 - problem.total / (bins * int(problem.room[task.stock[0]]))
-        if 0 <= slack <= _MOST_SLACK:
-            return Assembler(task)
-    return SheetRepacker(task)
+    uniform = 0 < bins <= _MOST_BINS and (task.stock == task.stock[0]).all()
+    varied = 4 * bins <= problem.pieces <= min(MOST_LEVELS * bins, 2 * len(problem.demand))
+    if not (uniform and varied and problem.stages is None):
+        return False
+    return 0 <= 1 - problem.total / (bins * int(problem.room[task.stock[0]])) <= _MOST_SLACK
 
 
 class Assembler:
-    """Starts afresh again and again; the task's own start only stands in until it has done better."""
+    """Starts afresh again and again.
+
+    The task's own start only stands in until it has done better.
+    """
 
     def __init__(self, task: Task) -> None:
         self.task, problem = task, task.problem

@@ -9,11 +9,12 @@ from bppkit.plan import empty_plan, join
 from bppkit.primitives import random_stream
 from bppkit.search import Search, Strategy, interleave
 from bppkit.settings import SheetAuto
-from bppkit.shrinking import shrink
-from bppkit.twod.assembling import repacker_for
+from bppkit.shrinking import Repacker, Task, shrink
+from bppkit.twod.assembling import Assembler, suits_assembly
 from bppkit.twod.offcut import enlarge_offcut
 from bppkit.twod.repacking import SheetRepacker
 from bppkit.twod.repeating import generate_columns, greedy_layouts, has_repeats
+from bppkit.twod.sequencing import Sequencer, suits_sequencing
 from bppkit.twod.sheet import MOST_BOXES
 from bppkit.twod.strips import strip_plans
 
@@ -77,8 +78,17 @@ def _improve(search: Search) -> None:
 def _local(search: Search, lane: int) -> Strategy:
     if _movable(search):
         yield from shrink(
-            search, SheetRepacker if lane else repacker_for, _REGION_PIECES, lane, _PATIENCE
+            search, SheetRepacker if lane else _specialist, _REGION_PIECES, lane, _PATIENCE
         )
+
+
+def _specialist(task: Task) -> Repacker:
+    # The longest attempts go to the general search, in case the specialist is the wrong one.
+    if task.attempt % 8 == 7:
+        return SheetRepacker(task)
+    if suits_sequencing(task):
+        return Sequencer(task)
+    return Assembler(task) if suits_assembly(task) else SheetRepacker(task)
 
 
 def _bounds(search: Search) -> Strategy:

@@ -59,7 +59,9 @@ class Blocks:
         self.layouts = self.table[:0]
 
     def grow(self, beam: int, layouts: int, waste: float) -> Iterator[None]:
-        """Find the fullest layouts that waste at most this share of the sheet, a level at a time."""
+        """Find the fullest layouts that waste at most this share of the sheet, a level at
+        a time.
+        """
         full = _shortlist(layouts, waste)
         levels = [self._indexed(self.table, 0)]
         for count in range(2, MOST_LEVELS + 1):

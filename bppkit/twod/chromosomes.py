@@ -1,4 +1,6 @@
-"""The chromosome of Beyaz (2015): an order of the pieces, their orientations, and two heuristics."""
+"""The chromosome of Beyaz (2015): an order of the pieces, their orientations, and two
+heuristics.
+"""
 
 from typing import NamedTuple
 
@@ -22,7 +24,7 @@ class Chromosomes(NamedTuple):
     imbalance: Floats
 
     def take(self, rows: Ints) -> "Chromosomes":
-        return Chromosomes(*(column[rows] for column in self))
+        return Chromosomes._make(column[rows] for column in self)
 
 
 def make_chromosomes(count: int, pieces: int) -> Chromosomes:

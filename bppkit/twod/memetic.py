@@ -79,7 +79,10 @@ class Evolution:
         return genes
 
     def evaluated(self, pool: Executor, genes: Chromosomes, first: int) -> Chromosomes:
-        """The chromosomes with their rows from `first` on rated; those left at the limit are dropped."""
+        """The chromosomes with their rows from `first` on rated.
+
+        Those left at the limit are dropped.
+        """
         genes.bins[first:] = 0
 
         def work(low: int, high: int) -> None:
@@ -172,4 +175,4 @@ def run_moga(search: Search, settings: Moga) -> None:
 
 
 def _normalised(values: Floats | Ints) -> Floats:
-    return (values - values.min()) / (np.ptp(values) or 1)
+    return (values - values.min()).astype(float) / float(np.ptp(values) or 1)

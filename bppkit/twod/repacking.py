@@ -1,4 +1,4 @@
-"""Local search for sheets: rebuild a few at a time, so that the pool of unplaced pieces loses value.
+"""Local search for sheets: rebuild a few at a time, so that the unplaced pieces lose value.
 
 A piece gains value while it waits, so awkward pieces get placed and handy ones fill the pool.
 """
@@ -28,6 +28,8 @@ from bppkit.twod.sheet import WORK, Sheet, make_sheet
 POOL, WAITING, LEAST, STEPS = range(4)
 _OFFERED = 60  # pieces of the pool that one move sees
 _SLICE_WORK = 2_000_000
+_GROWTH, _FADING = 0.002, 0.0016  # of a value in the pool, and of its excess once placed
+_TOLERANCE = 0.01
 
 
 class Pool(NamedTuple):
@@ -74,14 +76,12 @@ def _improve(
             queue.waiting[i] = pool.pieces[last] = piece
             before, area = before + sheets.value[piece], area + _area(queue, piece)
         draw = uniform(rng)
-        opened = open_others(
-            sheets, 0, 1 + (draw > sheets.tune[7] * 0.66) + (draw > sheets.tune[7] * 0.66 + 0.45)
-        )
+        opened = open_others(sheets, 0, 1 + (draw > 0.25) + (draw > 0.7))
         left = rebuild(sheets, queue, sheet, opened, offered, guillotine)
         after = 0.0
         for piece in queue.waiting[:left]:
             after += sheets.value[piece]
-        if after <= before * (1 + 1e-12 + sheets.tune[8] * uniform(rng) ** 4):
+        if after <= before * (1 + 1e-12 + _TOLERANCE * uniform(rng) ** 4):
             commit(sheets, queue, opened)
             for i in range(left):
                 piece = pool.pieces[stays + i] = queue.waiting[i]
@@ -92,7 +92,7 @@ def _improve(
                 copy_boxes(sheets.piece, 0, pool.best, 0, len(pool.best))
                 sheet.state[WORK] += len(pool.best)
         counters[STEPS] += 1
-        if counters[STEPS] % int(sheets.tune[5] * bins + sheets.tune[9] + 1) == 0:
+        if counters[STEPS] % (3 * bins + 150) == 0:
             _age(sheets, queue)
 
 
@@ -105,8 +105,6 @@ def _area(queue: Queue, piece: int) -> int:
 def _age(sheets: Sheets, queue: Queue) -> None:
     for piece in range(len(sheets.value)):
         if sheets.piece[piece, BIN] < 0:
-            sheets.value[piece] = min(sheets.value[piece] * (1 + sheets.tune[4]), 1e100)
+            sheets.value[piece] = min(sheets.value[piece] * (1 + _GROWTH), 1e100)
         else:
-            sheets.value[piece] += (
-                sheets.tune[4] * sheets.tune[6] * (_area(queue, piece) - sheets.value[piece])
-            )
+            sheets.value[piece] += _FADING * (_area(queue, piece) - sheets.value[piece])

@@ -54,7 +54,9 @@ def has_repeats(problem: Problem, bins: int) -> bool:
 
 
 def generate_columns(search: Search) -> Strategy:
-    """Price layouts by the LP's values, cut the whole part of its solution, and go on with the rest."""
+    """Price layouts by the LP's values, cut the whole part of its solution, and go on
+    with the rest.
+    """
     problem, rng = search.problem, random_stream(search.seed, 1 << 20)
     trials = 50
     columns: list[tuple[int, Ints]] = []

@@ -31,6 +31,10 @@ from bppkit.twod.slicing import build_tree
 BIN, NEXT = 3, 4  # columns of a piece after X, Y and TURNED; the pieces of a sheet form a list
 FIRST = 2  # the column of a sheet after its width and height
 MOST_OPEN = 3
+_NOISE = 0.3
+_WHOLE_CHANCE = 0.7
+_SAWN_CHANCE = 0.15  # in free layouts too, since the slicing tree lets parts move aside
+_BY_SPACES_CHANCE = 0.45
 
 
 class Sheets(NamedTuple):
@@ -43,10 +47,6 @@ class Sheets(NamedTuple):
     edge: Ints
     open: Ints
     rng: Ints
-    tune: Floats
-
-
-TUNE = np.array([0.7, 0.15, 0.45, 0.15, 0.002, 3.0, 0.8, 0.35, 0.01, 150.0])
 
 
 def make_sheets(task: Task) -> tuple[Sheets, Queue, Ints]:
@@ -63,9 +63,7 @@ def make_sheets(task: Task) -> tuple[Sheets, Queue, Ints]:
     value = problem.measure[kinds].astype(float)
     # The rows past `count` hold what stays of each open sheet while the others are filled.
     draft = np.empty((count + MOST_OPEN * MOST_BOXES, 5), np.int64)
-    sheets = Sheets(
-        piece, table, value, draft, ints(MOST_OPEN + 1), ints(MOST_OPEN), task.rng, TUNE
-    )
+    sheets = Sheets(piece, table, value, draft, ints(MOST_OPEN + 1), ints(MOST_OPEN), task.rng)
     shape = np.column_stack([problem.sizes[kinds], problem.turnable[kinds]])
     return sheets, Queue(shape, ints(count), np.zeros(count)), kinds
 
@@ -103,7 +101,10 @@ def copy_boxes(source: Ints, first: int, target: Ints, at: int, count: int) -> N
 
 @kernel
 def _ruin(sheet: Sheet, queue: Queue, count: int, whole: bool, rng: Ints) -> int:
-    """Move all boxes to the queue, or those that meet a random window. Returns the queue's length."""
+    """Move all boxes to the queue, or those that meet a random window.
+
+    Returns the queue's length.
+    """
     box, state = sheet.box, sheet.state
     x, y = uniform(rng) * state[WIDTH], uniform(rng) * state[HEIGHT]
     reach_x, reach_y = uniform(rng) ** 2 * state[WIDTH], uniform(rng) ** 2 * state[HEIGHT]
@@ -125,7 +126,7 @@ def _ruin(sheet: Sheet, queue: Queue, count: int, whole: bool, rng: Ints) -> int
 def _rank(sheets: Sheets, queue: Queue, sheet: Sheet, count: int) -> None:
     """Order the queue by value, with noise and a random liking for width or height."""
     rng, state = sheets.rng, sheet.state
-    noise, liking = sheets.tune[3] * 2 * uniform(rng), below(rng, 6)
+    noise, liking = _NOISE * uniform(rng), below(rng, 6)
     state[LEAST_W] = state[LEAST_H] = 1 << 62
     for piece in queue.waiting[:count]:
         w, h = queue.shape[piece, 0], queue.shape[piece, 1]
@@ -148,8 +149,8 @@ def rebuild(
 
     Returns how many pieces wait then.
     """
-    rng, edge, tune = sheets.rng, sheets.edge, sheets.tune
-    whole = uniform(rng) < tune[0]
+    rng, edge = sheets.rng, sheets.edge
+    whole = uniform(rng) < _WHOLE_CHANCE
     for i in range(opened):
         load(sheets, queue, sheet, sheets.open[i])
         count = _ruin(sheet, queue, count, whole and sheet.state[BOXES] < 100, rng)
@@ -164,7 +165,7 @@ def rebuild(
             sheets.bin[b, 0],
             sheets.bin[b, 1],
         )
-        sawn = guillotine or (kept == 0 and uniform(rng) < tune[1])
+        sawn = guillotine or (kept == 0 and uniform(rng) < _SAWN_CHANCE)
         if sawn:
             build_tree(sheet, rng)
         elif kept:
@@ -173,7 +174,7 @@ def rebuild(
                 if below(rng, 2):
                     mirror(sheet, along)
                 push(sheet, along)
-        count = fill(sheet, queue, count, sawn, uniform(rng) < tune[2], rng)
+        count = fill(sheet, queue, count, sawn, uniform(rng) < _BY_SPACES_CHANCE, rng)
         edge[i + 1] = edge[i] + sheet.state[BOXES]
         copy_boxes(sheet.box, 0, sheets.draft, edge[i], sheet.state[BOXES])
     return count

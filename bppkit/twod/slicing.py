@@ -110,7 +110,9 @@ def build_tree(sheet: Sheet, rng: Ints) -> bool:
 
 @kernel
 def list_spaces(sheet: Sheet) -> None:
-    """Hand down each node's room, list where pieces can join, and give the boxes their positions."""
+    """Hand down each node's room, list where pieces can join, and give the boxes their
+    positions.
+    """
     node, space, state, stack = sheet.node, sheet.space, sheet.state, sheet.order
     state[WORK] += 3 * state[NODES]
     if state[NODES] == 0:

@@ -25,7 +25,10 @@ def run(search: Search, settings: Uts) -> None:
 
 
 def improve(search: Search, table: Table, kinds: Ints, settings: Uts, moves: int) -> Iterator[int]:
-    """Offer ever better plans. Yields the present number of bins at the start and after each step."""
+    """Offer ever better plans.
+
+    Yields the present number of bins at the start and after each step.
+    """
     order = np.arange(len(kinds))
     sort_for(table, BFDH, order)
     best = pack_levels(table, BFDH, order, 0)

@@ -98,7 +98,8 @@ class Values(msgspec.Struct, tag="values", tag_field="kind"):
             limit = 1
             for table, count, side in zip(tables, counts, room):
                 rows = [(length, table[length], min(n, side)) for length, n in count.items()]
-                limit *= most_value(*np.array(rows, np.int64).reshape(-1, 3).T, side)
+                lengths, values, copies = np.array(rows, np.int64).reshape(-1, 3).T
+                limit *= most_value(lengths, values, copies, side)
             limits.append(limit)
         return total, limits
 

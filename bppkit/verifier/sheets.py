@@ -136,7 +136,8 @@ def _depth(boxes: list[Box], first_axis: int) -> int | None:
     """The stages that separate all boxes when each cuts wherever it can."""
     groups, stage = [boxes], 0
     while groups := [group for group in groups if len(group) > 1]:
-        axis, parts = (first_axis + stage) % 2, []
+        axis = (first_axis + stage) % 2
+        parts: list[list[Box]] = []
         for group in groups:
             before, reach = len(parts), -math.inf
             for box in sorted(group, key=lambda box: box[axis]):

@@ -1,6 +1,6 @@
 """`verify`, and what it concludes."""
 
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
@@ -75,9 +75,9 @@ def _differences(saved: Instance, wanted: Instance) -> list[str]:
     return faults
 
 
-def _tally(records: list[dict]) -> Counter:
+def _tally(records: list[dict]) -> dict[str, float]:
     """How many there are of each thing, whatever the order and the split into rows."""
-    tally: Counter = Counter()
+    tally: dict[str, float] = defaultdict(int)
     for record in records:
         quantity = record.pop("quantity")
         what = ", ".join(f"{key} {value}" for key, value in record.items())
