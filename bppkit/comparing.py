@@ -98,7 +98,7 @@ def perform(run: Run, stop: Stop | None = None) -> Result:
         float(solution.lower_bound),
     )
     result.known, result.status, result.imbalance = (
-        known and known.bins,
+        known,
         solution.status,
         solution.imbalance,
     )

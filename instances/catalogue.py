@@ -7,18 +7,12 @@ import csv
 import hashlib
 from functools import cache
 from importlib.resources import files
-from typing import NamedTuple
 
 import numpy as np
 
 from bppkit.model import Instance
 
 _MOST_PIECES = 5000
-
-
-class Known(NamedTuple):
-    bins: int
-    proven: bool
 
 
 def fingerprint(instance: Instance) -> str | None:
@@ -54,6 +48,6 @@ def _catalogue() -> dict[str, int]:
     return {row["fingerprint"]: int(row["bins"]) for row in csv.DictReader(lines)}
 
 
-def look_up(instance: Instance) -> Known | None:
-    bins = _catalogue().get(fingerprint(instance) or "")
-    return None if bins is None else Known(bins, proven=instance.dimension == 1)
+def look_up(instance: Instance) -> int | None:
+    """The optimum in 1D, and the best known number of bins in 2D."""
+    return _catalogue().get(fingerprint(instance) or "")

@@ -167,10 +167,10 @@ def members(population: Population, row: int, b: int) -> np.ndarray:
 
 
 @kernel
-def load_of(bench: Bench, pieces: np.ndarray) -> int:
+def load_of(bench: Bench, pieces: Ints) -> int:
     load = 0
     for piece in pieces:
-        load += bench.size[piece]
+        load += int(bench.size[piece])
     return load
 
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from bppkit.errors import InputError
 from bppkit.lowerbounds.choosing import stronger_bounds
 from bppkit.plan import empty_plan, join
 from bppkit.primitives import random_stream
@@ -26,6 +27,8 @@ _POLISH_SECONDS = 0.02
 
 
 def run(search: Search, settings: SheetAuto) -> None:
+    if settings.measure != "thesis" and not search.balance:
+        raise InputError("the setting measure needs --balance")
     stop = search.stop
     search.stop = (
         stop.share(1 - _BALANCE_SHARE) if search.balance else stop.earlier(_POLISH_SECONDS)

@@ -1,0 +1,66 @@
+"""Other packers, called as their documentation shows. Each returns bins and seconds."""
+
+import multiprocessing
+import time
+from collections import Counter
+from collections.abc import Callable
+
+import bppkit
+
+
+def packingsolver(instance: bppkit.Instance, seconds: float) -> tuple[int | None, float]:
+    """None stands for no complete plan."""
+    from packingsolver import Objective, onedimensional, rectangle, rectangleguillotine
+
+    family = (
+        onedimensional
+        if instance.dimension == 1
+        else rectangleguillotine
+        if instance.guillotine
+        else rectangle
+    )
+    began, builder = time.perf_counter(), family.InstanceBuilder()
+    builder.set_objective(Objective.BinPacking)
+    builder.add_bin_type(*map(int, instance.stock[0].size), copies=instance.pieces)
+    if family is rectangleguillotine:
+        builder.set_number_of_stages_unlimited()
+        builder.set_first_stage_orientation(rectangleguillotine.CutOrientation.Any)
+    kinds = Counter(map(tuple, instance.items.sizes.tolist()))
+    locked = {"oriented": not instance.items.rotate.all()} if instance.dimension == 2 else {}
+    for size, copies in kinds.items():
+        builder.add_item_type(*size, copies=copies, **locked)
+    parameters = family.OptimizeParameters()
+    parameters.time_limit, parameters.verbosity_level = seconds, 0
+    solution = family.optimize(builder.build(), parameters).solution
+    complete = _value(solution.number_of_items) == instance.pieces
+    return _value(solution.number_of_bins) if complete else None, time.perf_counter() - began
+
+
+def _value(member: int | Callable[[], int]) -> int:
+    return member() if callable(member) else member
+
+
+def rectpack(instance: bppkit.Instance) -> tuple[int | None, float]:
+    from rectpack import newPacker
+
+    began, packer = time.perf_counter(), newPacker(rotation=bool(instance.items.rotate.all()))
+    for size in instance.items.sizes.tolist():
+        packer.add_rect(*size)
+    packer.add_bin(*map(int, instance.stock[0].size), count=float("inf"))
+    packer.pack()
+    return len(packer), time.perf_counter() - began
+
+
+class Apart:
+    """Runs a peer in a process of its own, which is ended if it overruns."""
+
+    def __init__(self) -> None:
+        self.pool = multiprocessing.get_context("spawn").Pool(1)
+
+    def run(self, patience: float, peer: Callable, *arguments: object) -> tuple[int | None, float]:
+        try:
+            return self.pool.apply_async(peer, arguments).get(patience)
+        except multiprocessing.TimeoutError:
+            self.pool.terminate()
+            self.pool = multiprocessing.get_context("spawn").Pool(1)
+            return None, patience

@@ -1,0 +1,92 @@
+"""Strategies and helpers that many tests share."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+from hypothesis import strategies as st
+
+import bppkit
+from bppkit.groups import split_by_material
+
+ROOT = Path(__file__).parent.parent
+
+
+@st.composite
+def bars(draw, most=8, capacities=(7, 20, 100, 1000)):
+    capacity = draw(st.sampled_from(capacities))
+    awkward = st.integers(capacity // 5 + 1, capacity * 3 // 5)
+    return draw(
+        st.lists(awkward | awkward | st.integers(1, capacity), min_size=1, max_size=most)
+    ), capacity
+
+
+@st.composite
+def stocked_bars(draw, most=7):
+    stock = draw(
+        st.lists(
+            st.tuples(st.integers(6, 30), st.none() | st.integers(0, 3), st.integers(0, 9)),
+            min_size=2,
+            max_size=3,
+        )
+    )
+    return draw(
+        st.lists(st.integers(1, max(length for length, _, _ in stock)), min_size=1, max_size=most)
+    ), stock
+
+
+@st.composite
+def sheets(draw, most=6, longest=5):
+    sheet = draw(st.tuples(st.integers(2, longest), st.integers(2, longest)))
+    size = st.tuples(st.integers(1, sheet[0]), st.integers(1, sheet[1]))
+    return draw(st.lists(size, min_size=1, max_size=most)), sheet
+
+
+def stock_of(kinds):
+    return [{"size": size, "quantity": quantity, "cost": cost} for size, quantity, cost in kinds]
+
+
+def ordered(items, stock, **rules):
+    """An instance from pairs of a size and a quantity."""
+    return bppkit.read(
+        [{"size": size, "quantity": quantity} for size, quantity in items], stock=stock, **rules
+    )
+
+
+def problem_of(sizes, stock, **rules):
+    return split_by_material(bppkit.read(sizes, stock=stock, **rules))[0].merged
+
+
+def boxes_of(solution):
+    """For each bin its boxes as x, y, w, h."""
+    sizes = [item["size"] for item in solution.to_dict()["instance"]["items"]]
+    return [
+        [
+            (*entry["at"], *sizes[entry["item"]][:: -1 if entry["rotated"] else 1])
+            for entry in layout["items"]
+        ]
+        for layout in solution.layouts
+        for _ in range(layout["repeat"])
+    ]
+
+
+def rows_of(instance):
+    return [(*item["size"], item["quantity"]) for item in instance.to_dict()["items"]]
+
+
+def shell(*arguments, **options):
+    return subprocess.run(
+        [sys.executable, "-m", "bppkit", *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        **options,
+    )
+
+
+def command(*arguments):
+    """Run a command in this process."""
+    from typer.testing import CliRunner
+
+    from bppkit.cli import app
+
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)

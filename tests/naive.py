@@ -1,0 +1,118 @@
+"""Slow, obvious versions of what the package does quickly."""
+
+import math
+from functools import cache
+from itertools import combinations, product
+
+
+def fit(sizes, capacity, rule):
+    loads, bins = [], []
+    for size in sizes:
+        open_bins = range(len(loads))[-1:] if rule == "next" else range(len(loads))
+        fitting = [b for b in open_bins if loads[b] + size <= capacity]
+        if not fitting:
+            fitting, loads = [len(loads)], [*loads, 0]
+        chosen = max(fitting, key=loads.__getitem__) if rule == "best" else fitting[0]
+        loads[chosen] += size
+        bins.append(chosen)
+    return bins
+
+
+def subsets(values):
+    return (chosen for count in range(len(values) + 1) for chosen in combinations(values, count))
+
+
+def best_partition(count, price):
+    """The least total of price(group) over all partitions of range(count)."""
+
+    @cache
+    def best(rest):
+        if not rest:
+            return 0
+        groups = ((rest[0], *others) for others in subsets(rest[1:]))
+        return min(
+            cost + best(tuple(i for i in rest if i not in group))
+            for group in groups
+            if (cost := price(group)) < math.inf
+        )
+
+    price = cache(price)
+    return best(tuple(range(count)))
+
+
+def least_bars(sizes, capacity):
+    return best_partition(
+        len(sizes), lambda group: 1 if sum(sizes[i] for i in group) <= capacity else math.inf
+    )
+
+
+def least_cost(sizes, stock):
+    """Stock is a list of length, quantity and cost. Infinite if it is too little."""
+
+    @cache
+    def best(rest, supply):
+        options = [math.inf if rest else 0]
+        for others in subsets(rest[1:]) if rest else ():
+            left = tuple(i for i in rest[1:] if i not in others)
+            for s, (length, _, cost) in enumerate(stock):
+                if supply[s] and sum(sizes[i] for i in (rest[0], *others)) <= length:
+                    options.append(
+                        cost + best(left, (*supply[:s], supply[s] - 1, *supply[s + 1 :]))
+                    )
+        return min(options)
+
+    return best(
+        tuple(range(len(sizes))), tuple(len(sizes) if q is None else q for _, q, _ in stock)
+    )
+
+
+def overlap(a, b):
+    return a[0] < b[0] + b[2] and b[0] < a[0] + a[2] and a[1] < b[1] + b[3] and b[1] < a[1] + a[3]
+
+
+def layouts(sizes, sheet, rotate, placed=()):
+    """Every way to put all the sizes on the sheet, as boxes x, y, w, h."""
+    if not sizes:
+        yield placed
+    elif sum(w * h for w, h in (*sizes, *(box[2:] for box in placed))) <= sheet[0] * sheet[1]:
+        for w, h in {sizes[0], sizes[0][::-1]} if rotate else [sizes[0]]:
+            for x, y in product(range(sheet[0] - w + 1), range(sheet[1] - h + 1)):
+                if not any(overlap((x, y, w, h), box) for box in placed):
+                    yield from layouts(sizes[1:], sheet, rotate, (*placed, (x, y, w, h)))
+
+
+def least_sheets(sizes, sheet, rotate):
+    def price(group):
+        chosen = sorted((sizes[i] for i in group), key=math.prod, reverse=True)
+        return 1 if next(layouts(chosen, sheet, rotate), None) else math.inf
+
+    return best_partition(len(sizes), price)
+
+
+def arms(boxes, sheet):
+    return [(x + (w - sheet[0]) / 2, y + (h - sheet[1]) / 2) for x, y, w, h in boxes]
+
+
+def imbalance(boxes, sheet):
+    return abs(sum(math.hypot(dx, dy) * (1 if dx >= 0 else -1) for dx, dy in arms(boxes, sheet)))
+
+
+def moments(boxes, sheet):
+    return sum(abs(sum(axis)) for axis in zip(*arms(boxes, sheet)))
+
+
+def best_balance(sizes, sheet, measure, bin_price):
+    def price(group):
+        ways = layouts([sizes[i] for i in group], sheet, True)
+        return bin_price + min((measure(boxes, sheet) for boxes in ways), default=math.inf)
+
+    return best_partition(len(sizes), price)
+
+
+def is_guillotine(boxes):
+    for axis, box in product((0, 1), boxes):
+        low = [b for b in boxes if b[axis] + b[axis + 2] <= box[axis]]
+        high = [b for b in boxes if b[axis] >= box[axis]]
+        if low and len(low) + len(high) == len(boxes):
+            return is_guillotine(low) and is_guillotine(high)
+    return len(boxes) < 2

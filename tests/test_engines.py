@@ -1,0 +1,143 @@
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+from concurrent.futures import Executor
+from pathlib import Path
+
+import pytest
+from jobs import command
+
+import bppkit
+from bppkit.instances.generators import generate
+
+ISLANDS = [
+    "solve",
+    "job.json",
+    "-m",
+    "island-gga",
+    "--iterations",
+    "6",
+    "--seed",
+    "4",
+    "--set",
+    "islands=5",
+    "--json",
+]
+
+
+@pytest.fixture
+def expected():
+    command("generate", "triplets", "-n", 120, "-o", "job.json")
+    return json.loads(command(*ISLANDS, "--workers", 1).stdout)
+
+
+def outcome(document):
+    return document["layouts"], [row[1:] for row in document["run"]["history"]]
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        worker_dashboard_address="127.0.0.1:0",
+    ) as found:
+        yield found
+
+
+def test_two_threads_give_the_solution_of_one(expected):
+    assert len(expected["run"]["history"]) == 7
+    assert outcome(json.loads(command(*ISLANDS, "--workers", 2).stdout)) == outcome(expected)
+
+
+def test_dask_gives_the_same_solution(expected, cluster):
+    engine = ["--engine", "dask", "--scheduler", cluster.scheduler_address]
+    assert outcome(json.loads(command(*ISLANDS, *engine).stdout)) == outcome(expected)
+    table = json.loads(
+        command("compare", "job.json", "-m", "ffd", "--seeds", 3, "--json", *engine).stdout
+    )
+    assert table["rows"][0]["best"] == bppkit.solve(bppkit.read("job.json"), "ffd").bins
+
+
+def die_once(marker, task, *arguments):
+    try:
+        os.close(os.open(marker, os.O_CREAT | os.O_EXCL))
+    except FileExistsError:
+        return task(*arguments)
+    os._exit(1)
+
+
+def test_a_run_survives_the_loss_of_a_worker(cluster):
+    import cloudpickle
+    from distributed import Client
+
+    cloudpickle.register_pickle_by_value(sys.modules[__name__])
+    job, marker = generate("triplets", 120), str(Path("died").resolve())
+    options = {"iterations": 4, "settings": {"islands": 4}}
+    with Client(cluster, set_as_default=False) as client:
+
+        class Unlucky(Executor):
+            def submit(self, *call):
+                return client.get_executor(pure=False).submit(die_once, marker, *call)
+
+        solution = bppkit.solve(job, "island-gga", executor=Unlucky(), **options)
+    assert Path(marker).exists()
+    assert solution.layouts == bppkit.solve(job, "island-gga", **options).layouts
+
+
+def test_an_unreachable_scheduler_is_a_clear_error():
+    pytest.importorskip("distributed")
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        result = command(
+            "solve",
+            "-m",
+            "island-gga",
+            "--engine",
+            "dask",
+            "--scheduler",
+            f"tcp://127.0.0.1:{held.getsockname()[1]}",
+        )
+    assert result.exit_code == 2
+    assert "cannot reach a Dask scheduler" in result.stderr
+
+
+def test_mpi_gives_the_same_solution(expected):
+    pytest.importorskip("mpi4py")
+    mpiexec = shutil.which(
+        "mpiexec", path=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    )
+    launch = [
+        mpiexec,
+        "-iface",
+        "lo",
+        "-n",
+        "3",
+        sys.executable,
+        "-m",
+        "bppkit",
+        *ISLANDS,
+        "--engine",
+        "mpi",
+    ]
+    loopback = os.environ | {"UCX_TLS": "self,sm", "FI_TCP_IFACE": "lo", "FI_SOCKETS_IFACE": "lo"}
+    assert outcome(
+        json.loads(subprocess.check_output(launch, env=loopback, timeout=200))
+    ) == outcome(expected)
+
+
+@pytest.mark.parametrize(
+    ("options", "module"),
+    [(["dask", "--scheduler", "unused"], "distributed"), (["mpi"], "mpi4py.futures")],
+)
+def test_a_missing_extra_is_named_with_its_install_command(options, module, monkeypatch):
+    monkeypatch.setitem(sys.modules, module, None)
+    result = command("solve", "-m", "island-gga", "--engine", *options)
+    assert result.exit_code == 2
+    assert f"bppkit[{options[0]}]; install it with: pip install" in result.stderr
