@@ -17,6 +17,7 @@ from bppkit.model import Items, make_items
 
 Line = tuple[int, list[str]]
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d(?:[eE][-+]?\d+)?")
+_COMMA_LIST = re.compile(r"[\d.]+(,[\d.]+){2,}")
 _SURE_COUNT = 20  # from here on, a first number that equals the count of the rest is no accident
 
 
@@ -55,6 +56,8 @@ def guess_format(lines: list[Line], stock: list[StockLine], suffix: str) -> str:
     ):
         return "bpplib"
     one_side = bool(stock) and len(stock[0].size) == 1
+    if one_side and len(lines) == 1 and _COMMA_LIST.fullmatch(" ".join(head[0])):
+        return "list"
     if one_side and all(pure) and not any("," in word for _, words in lines for word in words):
         widths = {len(words) for _, words in lines}
         numbers = all(_NUMBER.fullmatch(word) for _, words in lines for word in words)
@@ -209,6 +212,8 @@ def read_numbers(
 ) -> Iterator[Draft]:
     cursor = Cursor(lines, mark)
     if kind == "list":
+        if len(lines) == 1 and _COMMA_LIST.fullmatch(" ".join(lines[0][1])):
+            lines = [(lines[0][0], lines[0][1][0].split(","))]
         singles = [(number, [word]) for number, words in lines for word in words]
         largest = max((line.size[0].value for line in stock), default=1)
         yield Draft(

@@ -38,7 +38,7 @@ class Reader:
     chosen: Mapping[str, Any]
     mark: str | None
     dimension: int | None  # None for stock, whose columns decide it
-    longest: Exact | None = None
+    longest: Length | None = None  # side of any stock
     notes: list[str] = field(default_factory=list)
     skipped: dict[str, list[int]] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
@@ -59,7 +59,8 @@ class Reader:
                 if (entry := self._entry(block.columns, number, cells))
             ]
         refuse(self.problems)
-        self._drop_bare_total(found)
+        if self.table.row_word != "record":
+            self._drop_bare_total(found)
         for cause, numbers in self.skipped.items():
             shown = ", ".join(map(str, numbers[:12])) + (
                 f" and {len(numbers) - 12:,} more" if numbers[12:] else ""
@@ -82,7 +83,12 @@ class Reader:
 
         sizes = cells_of(lambda columns: [*columns.sides])
         others = cells_of(lambda c: [*c.section, *map(c.of.get, ("weight", "cost", "quantity"))])
-        return read.decimal_mark(sizes, others, self.table.separator, self.longest)
+        columns, longest = parts[0].columns, self.longest
+        # Without a unit in the header, the finest one is the safe guess.
+        unit = columns.units.get(columns.sides[0]) or "mm"
+        return read.decimal_mark(
+            sizes, others, self.table.separator, longest.to(unit, None) if longest else None
+        )
 
     def _describe(self, block: Block) -> None:
         columns = block.columns
@@ -204,6 +210,9 @@ class Reader:
     def _reason_to_skip(self, columns: Columns, cells: list[Any]) -> str:
         sizes = [cells[column] for column in columns.sides]
         label = cells[columns.of["label"]] if "label" in columns.of else ""
+        if self.table.row_word == "record":
+            # A program counts on getting every record back.
+            return ""
         if _is_total([label, cells[0], *sizes]):
             return "a total"
         if str(cells[0]).startswith("#") and not all(map(is_numeric, sizes)):

@@ -40,8 +40,7 @@ def stock_from_table(table: Table, wishes: Wishes, notes: list[str]) -> list[Sto
 
 def draft_from_table(table: Table, stock: list[StockLine], wishes: Wishes) -> Draft:
     dimension = len(stock[0].size)
-    # In the finest unit, so that the guess at a decimal mark never takes a part for too long.
-    longest = max(max(side.value, side.to("mm", None)) for line in stock for side in line.size)
+    longest = max((side for line in stock for side in line.size), key=lambda s: s.to("mm", None))
     reader = Reader(table, wishes.columns, wishes.mark, dimension, longest)
     entries, notes = reader.entries(), reader.notes
     if not entries and table.row_word != "record":

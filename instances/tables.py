@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from bppkit import limits
 from bppkit.errors import InputError
 from bppkit.instances.columns import header_strength
+from bppkit.instances.lengths import UNIT_OF_WORD
 
 Row = tuple[int, list[Any]]  # its number in the file, and its cells; an empty cell is ""
 HEAD_ROWS = 200
@@ -90,9 +91,11 @@ def _sniff(text: str) -> str:
         strength = max(map(header_strength, rows), default=0)
         data = [cells for cells in rows if any(cell[:1].isdigit() for cell in cells)]
         width, count = Counter(map(len, data)).most_common(1)[0] if data else (1, 0)
-        if strength and len(max(rows, key=header_strength)) == 1:
-            return strength, separator == "\t", 0
-        return strength, width > 1 and count >= 0.8 * len(data), separator in "\t;|" and width > 1
+        header = max(rows, key=header_strength) if strength else []
+        # "Length, mm" is one cell.
+        parted = len(header) != 1 and not set(header) & set(UNIT_OF_WORD)
+        alike = parted and width > 1 and count >= 0.8 * len(data)
+        return strength, alike, 2 * (parted and separator in "\t;|" and width > 1) + (not parted)
 
     # In "412,5 3" the comma is a decimal mark.
     spaced = re.search(r"\d,\d+ +\d", head) and not re.search(r"\d,\d+,\d", head)

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 
 import datasets
 from datasets import Case, head, row
@@ -134,29 +135,20 @@ def islands() -> None:
 
 
 def hungarian() -> None:
-    instance, seeds, generations = generate("triplets", 60), range(20), (50, 200)
-    head(
-        "Survival",
-        "Crossover",
-        *(f"Fitness after {count} generations" for count in generations),
-        "Bins",
-    )
-    for survival in ("alg1", "alg2"):
+    instance, seeds = generate("triplets", 60), range(20)
+    head("Mutation", "Survival", "Aligned", "Unaligned", "No crossover")
+    for mutation, survival in product((1.0, 0.2), ("alg1", "alg2")):
+        cells = []
         for crossover in ("aligned", "unaligned", "none"):
-            settings, cells = {"survival": survival, "crossover": crossover}, []
-            for count in generations:
-                runs = [
-                    bppkit.solve(
-                        instance, "hungarian-ea", iterations=count, seed=s, settings=settings
-                    )
-                    for s in seeds
-                ]
-                fitness = [run.run["fitness"] for run in runs]
-                cells.append(
-                    f"{statistics.mean(fitness):.3f} ± "
-                    f"{statistics.stdev(fitness) / len(seeds) ** 0.5:.3f}"
-                )
-            row(survival, crossover, *cells, statistics.fmean(run.bins for run in runs))
+            settings = {"survival": survival, "crossover": crossover, "mutation": mutation}
+            runs = [
+                bppkit.solve(instance, "hungarian-ea", iterations=200, seed=seed, settings=settings)
+                for seed in seeds
+            ]
+            fitness = [run.run["fitness"] for run in runs]
+            error = statistics.stdev(fitness) / len(seeds) ** 0.5
+            cells.append(f"{statistics.mean(fitness):.3f} ± {error:.3f}")
+        row(str(mutation), survival, *cells)
 
 
 def speed() -> None:

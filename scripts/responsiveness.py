@@ -12,6 +12,7 @@ import threading
 import time
 import zipfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -69,7 +70,7 @@ def start() -> None:
     settled = [job for job in jobs if bppkit.pack(job, 150).certificate[0]["name"] != "LP"]
     row(
         "`pack` of 20 items, median",
-        f"{statistics.median(_timed(lambda job=job: bppkit.pack(job, 150)) for job in settled):.4f}",
+        f"{statistics.median(_timed(partial(bppkit.pack, job, 150)) for job in settled):.4f}",
     )
     path = _parts_list(100_000)
     row(
@@ -92,8 +93,9 @@ def limits() -> None:
             if method.dimension == 1
             else generate("class10", 30 if exact else 900)
         )
-        bppkit.solve(job, method.name, time_limit=1, settings=endless)
-        spent = _timed(lambda: bppkit.solve(job, method.name, time_limit=1, settings=endless), 1)  # noqa: B023
+        limited = partial(bppkit.solve, job, method.name, time_limit=1, settings=endless)
+        limited()
+        spent = _timed(limited, 1)
         alarm, began, late = (
             threading.Timer(1, signal.raise_signal, [signal.SIGINT]),
             time.perf_counter(),

@@ -24,7 +24,8 @@ def test_a_full_disk_leaves_the_old_file(monkeypatch):
 
 def test_a_kill_in_mid_write_leaves_the_old_file():
     Path("plan.json").write_text("old")
-    code = "import os; from bppkit import files; os.fsync = lambda _: os._exit(9); files.write_atomically('plan.json', b'new')"
+    code = "import os; from bppkit import files; os.fsync = lambda _: os._exit(9);"
+    code += "files.write_atomically('plan.json', b'new')"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 9
     assert Path("plan.json").read_text() == "old"
 

@@ -4,22 +4,20 @@ import copy
 
 import numpy as np
 
-from bppkit.arrays import ints
 from bppkit.lowerbounds.column_generation import Relaxation, affordable, settle
 from bppkit.oned.branching import branch
 from bppkit.oned.diving import dive
 from bppkit.oned.filling import fill_bins
+from bppkit.oned.offcut import gather_waste
 from bppkit.oned.refilling import Refiller
 from bppkit.oned.starting import first_plan
-from bppkit.plan import empty_plan, join, plan_of_bars
-from bppkit.primitives import random_stream
+from bppkit.plan import empty_plan, join
 from bppkit.search import Search, Strategy, interleave
 from bppkit.settings import Settings
-from bppkit.shrinking import Task, cannot_complete, choose_region, shrink
+from bppkit.shrinking import cannot_complete, shrink
 
 _REGION_PIECES = 2000
 _GREEDY_NODES = 10_000_000
-_POLISHED_LAYOUTS = 20_000
 # Within one bin in so many of the bound, an answer now is worth more than the last bin.
 _NEGLIGIBLE, _BRIEF_SLICES = 100_000, 12
 
@@ -30,7 +28,7 @@ def run(search: Search, _: Settings) -> None:
     if not search.exhausted():
         _improve(search)
     if search.complete and not search.stop.interrupt.is_set():
-        _gather_waste(search)
+        gather_waste(search)
 
 
 def _improve(search: Search) -> None:
@@ -88,26 +86,3 @@ def _tree(search: Search, roots: list[Relaxation]) -> Strategy:
             return
         yield
     yield from branch(search, roots[0])
-
-
-def _gather_waste(search: Search) -> None:
-    """Move what the emptiest bin holds into the others, as far as a small effort can."""
-    problem, plan = search.problem, search.plan
-    spare = problem.room[plan.stock] - plan.loads(problem.measure)
-    if len(plan) > _POLISHED_LAYOUTS or plan.repeat[spare > 0].sum() < 2:
-        return
-    region = choose_region(problem, plan, _REGION_PIECES, np.random.default_rng(search.seed))
-    last = len(region.bins) - 1
-    if last < 1:
-        return
-    others = region.bins.take(np.arange(last))
-    task = Task(region.problem, others, others.stock, random_stream(search.seed))
-    refiller = Refiller(task, work=min(20_000 * last, 300_000))
-    if refiller.advance() < region.bins.loads(region.problem.measure)[last]:
-        filled = refiller.plan()
-        left = region.problem.demand - filled.placed(len(region.kinds))
-        kinds = np.flatnonzero(left)
-        rest = plan_of_bars(
-            region.bins.stock[last:], ints(1) + 1, np.array([0, len(kinds)]), kinds, left[kinds]
-        )
-        search.offer(region.whole(join([filled, rest]) if len(kinds) else filled), or_equal=True)

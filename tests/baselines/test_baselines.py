@@ -103,7 +103,7 @@ def test_models_are_exported():
     bppkit.pack(*GREEDY_LOSES, method="milp", settings={"export": "model.lp"})
     bppkit.pack([5, 5], 10, method="arcflow", settings={"export": "model.mps"})
     assert "used_0" in Path("model.lp").read_text()
-    assert pulp.LpProblem.fromMPS("model.mps")[1].numVariables() == 3
+    assert pulp.LpProblem.fromMPS("model.mps")[1].numVariables() == 4
 
 
 def test_a_missing_solver_is_named():

@@ -100,7 +100,7 @@ def test_verify_exact_closes_the_gap():
         in command("verify", "solution.json", "--exact", "-o", "better.json").stdout
     )
     assert bppkit.load("better.json").status == "optimal"
-    bppkit.pack([44] * 2 + [33] * 3 + [12] * 6, 132, method="bfd").save("solution.json")
+    bppkit.pack([4, 6, 6, 9, 16, 29, 32, 37, 40, 62], 81, method="bfd").save("solution.json")
     assert "arcflow proves it optimal" in command("verify", "solution.json", "--exact").stdout
 
 

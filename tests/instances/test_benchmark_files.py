@@ -10,7 +10,13 @@ from bppkit.instances import catalogue
 from bppkit.instances.generators import FAMILIES, generate
 
 ORLIB = " 2\n a_00\n 100.0 2 1\n36.6\n40\n a_01\n 150 1 1\n7\n"
-CLASSES = "3  PROBLEM CLASS\n2  N. OF ITEMS\n1 1  NUMBERS\n40 30  HBIN,WBIN\n35 2  H(I),W(I),I=1,...,N\n4 9\n\n"
+CLASSES = """3  PROBLEM CLASS
+2  N. OF ITEMS
+1 1  NUMBERS
+40 30  HBIN,WBIN
+35 2  H(I),W(I),I=1,...,N
+4 9
+"""
 SAVES = {
     "plain": lambda text: text.encode(),
     "windows": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
@@ -48,7 +54,8 @@ def read(text, **options):
             [(0.1, 2)],
         ),
         (
-            '{"Name": "n", "Objects": [{"Length": 9, "Height": 8, "Stock": null, "Cost": 72}], "Items": [{"Length": 3, "Height": 2, "Demand": 4, "Value": 6}]}',
+            '{"Name": "n", "Objects": [{"Length": 9, "Height": 8, "Stock": null, "Cost": 72}], '
+            '"Items": [{"Length": 3, "Height": 2, "Demand": 4, "Value": 6}]}',
             {},
             [9, 8],
             [(3, 2, 4)],

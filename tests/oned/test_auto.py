@@ -40,15 +40,11 @@ def test_the_tree_alone_is_exact(job):
 
 
 def test_branching_proves_what_the_lp_cannot():
-    # The LP needs exactly two bars: 3 pieces of 44 or 4 of 33 or 11 of 12 fill one.
-    solution = bppkit.solve(ordered([(44, 2), (33, 3), (12, 6)], 132), iterations=200)
+    # Kartak et al. (2015): the LP needs three bars, and any plan four.
+    solution = bppkit.pack([4, 6, 6, 9, 16, 29, 32, 37, 40, 62], 81, iterations=200)
     verdict = bppkit.verify(solution)
-    assert (solution.bins, solution.status, verdict.proof, verdict.lower_bound) == (
-        3,
-        "optimal",
-        "solver",
-        2,
-    )
+    assert (solution.bins, solution.status) == (4, "optimal")
+    assert (verdict.proof, verdict.lower_bound) == ("solver", 3)
 
 
 SUM_BOUND = [

@@ -177,5 +177,5 @@ def test_reinsertion_falls_back_to_the_heuristic_past_the_threshold(slack, thres
 
 @pytest.mark.parametrize("method", ["pbea", "gga", "hungarian-ea"])
 def test_evolution_improves_on_its_first_population(method):
-    history = bppkit.solve(generate("scholl3", 60), method, iterations=60).history
-    assert history[-1][2] < history[0][2]
+    history = bppkit.solve(generate("triplets", 60), method, iterations=60).history
+    assert history[-1][3] < history[0][3] - 0.5

@@ -112,12 +112,16 @@ def test_an_empty_plan_has_a_report_and_a_faulty_one_has_none(name, steel):
 
 
 PROBE = """<iframe src="plan.html" onload="
-const page = this.contentDocument, shown = name => getComputedStyle(page.querySelector('svg .' + name)).display;
+const page = this.contentDocument;
+const shown = name => getComputedStyle(page.querySelector('svg .' + name)).display;
 const before = shown('load');
 page.getElementById('load').click();
 document.body.textContent = ['RESULT', before, shown('load'), shown('items'), page.scripts.length,
-  page.title.length, page.querySelector('h1').children.length, page.body.innerText.includes('Search history')].join(' ');
+  page.title.length, page.querySelector('h1').children.length,
+  page.body.innerText.includes('Search history')].join(' ');
 "></iframe>"""
+FLAGS = """headless disable-gpu disable-quic no-first-run disable-background-networking
+disable-component-update disable-sync allow-file-access-from-files dump-dom"""
 
 
 @pytest.mark.skipif(
@@ -129,8 +133,7 @@ def test_the_page_in_a_browser(panels):
     ).decode()
     assert not re.search(r"(src|href)=|url\(", page)
     Path("probe.html").write_text(PROBE)
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync allow-file-access-from-files dump-dom"
-    flags += " no-sandbox" * (os.geteuid() == 0)
+    flags = FLAGS + " no-sandbox" * (os.geteuid() == 0)
     call = [
         "chromium",
         *(f"--{flag}" for flag in flags.split()),
