@@ -1,7 +1,7 @@
 """Where tasks run: on local threads, a Dask cluster or MPI ranks."""
 
 from collections.abc import Iterator
-from concurrent.futures import Executor
+from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager
 from typing import Any
 
@@ -51,7 +51,10 @@ def _dask(address: str) -> Iterator[Executor]:
             client.wait_for_workers(1, timeout=5 * _CONNECT_SECONDS)
         except TimeoutError:
             raise InputError(f"the Dask scheduler at {address} has no workers") from None
-        yield client.get_executor(pure=False)
+        try:
+            yield client.get_executor(pure=False)
+        except CancelledError:
+            raise InputError(f"the connection to the Dask scheduler at {address} was lost") from None
 
 
 @contextmanager

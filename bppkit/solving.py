@@ -117,6 +117,7 @@ def _in_turn(
         if taken.any() and len(group.stock) > 1:
             # A bound must hold however the materials share the stock.
             search.bound, search.word = quick_bound(group.merged), None
+            _tighten(search, group.merged, _BOUND_WORK["direct"], stop)
         used[group.stock] += problem.stock_used(search.plan)
         outcomes.append(Outcome(group, search, not options.method.keeps_order, seconds))
     return outcomes

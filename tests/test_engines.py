@@ -65,21 +65,18 @@ def test_dask_gives_the_same_solution(expected, cluster):
     assert table["rows"][0]["best"] == bppkit.solve(bppkit.read("job.json"), "ffd").bins
 
 
-def die_once(marker, task, *arguments):
-    try:
-        os.close(os.open(marker, os.O_CREAT | os.O_EXCL))
-    except FileExistsError:
-        return task(*arguments)
-    os._exit(1)
-
-
 def test_a_run_survives_the_loss_of_a_worker(cluster):
-    import cloudpickle
     from distributed import Client
 
-    cloudpickle.register_pickle_by_value(sys.modules[__name__])
+    def die_once(marker, task, *arguments):
+        try:
+            os.close(os.open(marker, os.O_CREAT | os.O_EXCL))
+        except FileExistsError:
+            return task(*arguments)
+        os._exit(1)
+
     job, marker = generate("triplets", 120), str(Path("died").resolve())
-    options = {"iterations": 4, "settings": {"islands": 4}}
+    options = {"iterations": 4, "time_limit": 200, "settings": {"islands": 4}}
     with Client(cluster, set_as_default=False) as client:
 
         class Unlucky(Executor):

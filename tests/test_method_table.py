@@ -129,7 +129,7 @@ def test_an_option_is_honoured_or_refused_with_advice(method):
 def test_iterative_methods_keep_a_history(method):
     from bppkit.instances.generators import generate
 
-    instance = generate("triplets", 90) if method.dimension == 1 else generate("class5", 60)
+    instance = generate("triplets", 90) if method.dimension == 1 else generate("class10", 60)
     solution = bppkit.solve(instance, method.name, iterations=4)
     seconds, steps, best, mean = zip(*solution.history)
     assert list(steps) == sorted(set(steps))

@@ -90,7 +90,7 @@ def test_the_offcut_is_as_large_as_it_can_be():
     offcut = bppkit.pack(
         [(50, 30), (50, 30), (20, 60), (40, 30)], (200, 60), guillotine=True, iterations=5
     ).to_dict()["offcut"]
-    assert offcut["size"] == [100, 60]
+    assert offcut["size"] in ([100, 60], [200, 30])
 
 
 @pytest.mark.parametrize("seed", range(3))

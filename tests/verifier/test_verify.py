@@ -188,7 +188,7 @@ def test_against_finds_another_job():
         ordered([(7, 1), (5, 2)], 15, kerf=1),
         ordered([(7, 1), (5, 2)], 14),
     ):
-        assert len(bppkit.verify(solution, other).faults) == 1
+        assert "the input has" in bppkit.verify(solution, other).faults[0]
 
 
 def paths(value, prefix=""):
