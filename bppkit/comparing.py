@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 import msgspec
 
+from bppkit.decoding import decode
 from bppkit.errors import InputError, Interrupted
-from bppkit.files import check_writable, decode, read_bytes, write_atomically
+from bppkit.files import check_writable, read_bytes, write_atomically
 from bppkit.instances.catalogue import look_up
 from bppkit.model import Instance
 from bppkit.options import Options

@@ -54,7 +54,9 @@ def _dask(address: str) -> Iterator[Executor]:
         try:
             yield client.get_executor(pure=False)
         except CancelledError:
-            raise InputError(f"the connection to the Dask scheduler at {address} was lost") from None
+            raise InputError(
+                f"the connection to the Dask scheduler at {address} was lost"
+            ) from None
 
 
 @contextmanager

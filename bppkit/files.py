@@ -1,6 +1,5 @@
 """Reading files within limits, and writing them so that a failure damages nothing."""
 
-import codecs
 import os
 import stat
 import sys
@@ -11,15 +10,6 @@ from bppkit import limits
 from bppkit.errors import InputError
 
 PathLike = str | os.PathLike[str]
-
-# UTF-32 first: its little-endian mark begins with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -37,47 +27,6 @@ def read_bytes(path: PathLike) -> bytes:
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     return b"".join(chunks)
-
-
-def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text with plain line ends, and the encoding if it had to be guessed."""
-    guess = None
-    encoding = encoding or _evident_encoding(data)
-    try:
-        text = data.decode(encoding or "utf-8")
-    except LookupError:
-        raise InputError(f"unknown encoding {encoding!r}") from None
-    except UnicodeError as error:
-        if encoding:
-            raise InputError(f"not valid {encoding} text: {error}") from None
-        guess = _guess_code_page(data)
-        text = data.decode(guess, "replace")
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
-        raise InputError("this is neither text nor a workbook")
-    return text.replace("\r\n", "\n").replace("\r", "\n"), guess
-
-
-def _evident_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    head = data[:400]
-    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
-        if zeros.count(0) * 4 > len(zeros):
-            return encoding
-    return None
-
-
-def _guess_code_page(data: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    pages = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac_roman", "cp932", "gbk"]
-    matches = list(from_bytes(data[:1_000_000], cp_isolation=pages))
-    # A short list gives the detector little to go on, so the commoner page wins a near tie.
-    near = [match for match in matches if match.chaos <= matches[0].chaos + 0.02]
-    names = {name for match in near for name in match.could_be_from_charset}
-    return next((page for page in pages if page in names), "cp1252")
 
 
 def check_writable(path: PathLike) -> None:

@@ -9,9 +9,10 @@ import numpy as np
 
 from bppkit import limits, schema
 from bppkit.arrays import Ints, ints, offsets, ranges
+from bppkit.decoding import decode
 from bppkit.errors import InputError
 from bppkit.exact import Exact, Number, common_scale, plain, plain_list, scale_all, to_exact
-from bppkit.files import PathLike, decode, read_bytes, write_atomically
+from bppkit.files import PathLike, read_bytes, write_atomically
 from bppkit.model import Instance
 from bppkit.plan import TURNED, Plan
 
@@ -206,7 +207,7 @@ def load(path: PathLike) -> Solution:
 def solution_from_document(document: Any) -> Solution:
     if not isinstance(document, dict) or document.get("format") != schema.FORMAT:
         raise InputError(f'not a solution file: it lacks "format": "{schema.FORMAT}"')
-    if document.get("version") != schema.FORMAT_VERSION:
+    if str(document.get("version")) != str(schema.FORMAT_VERSION):
         raise InputError(
             f"format version {document.get('version')} is unknown to this bppkit, which reads "
             f"version {schema.FORMAT_VERSION}"

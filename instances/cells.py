@@ -137,11 +137,10 @@ def _not_negative(value: Exact) -> Exact:
 
 
 def _truth(cell: Any, yes: frozenset[str] = frozenset(), no: frozenset[str] = frozenset()) -> bool:
-    word = words.simplified(str(cell))
-    if word in words.YES or word in yes or cell in ("✓", "✔", "+"):
-        return True
-    if word in words.NO or word in no or cell in ("-", "–", "✗"):
-        return False
+    word = words.simplified(re.sub(r"^([01])[.,]0+$", r"\1", str(cell))).replace(" ", "")
+    for answer, known, signs in ((True, words.YES | yes, "✓✔+"), (False, words.NO | no, "-–✗")):
+        if word in {name.replace(" ", "") for name in known} or cell in tuple(signs):
+            return answer
     raise InputError("is neither yes nor no")
 
 

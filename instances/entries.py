@@ -1,5 +1,6 @@
 """The rows of a table as typed entries. Every bad cell is reported, with its place."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -15,6 +16,7 @@ from bppkit.instances.lengths import UNIT_OF_WORD, Length
 from bppkit.instances.structure import Block, blocks, is_numeric
 from bppkit.instances.tables import Table
 
+_COMMENT = re.compile(r"#(?![A-ZÄÜ/0]+[!?]?$)")  # #DIV/0! and #N/A are bad values
 _NO_SIZE = "no size"
 _BLANKS = ("", "-", "–", 0, "0")
 
@@ -215,7 +217,7 @@ class Reader:
             return ""
         if _is_total([label, cells[0], *sizes]):
             return "a total"
-        if str(cells[0]).startswith("#") and not all(map(is_numeric, sizes)):
+        if _COMMENT.match(str(cells[0])) and not all(map(is_numeric, sizes)):
             return "a comment"
         if (
             "type" in columns.of

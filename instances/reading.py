@@ -5,8 +5,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from bppkit import schema
+from bppkit.decoding import decode
 from bppkit.errors import InputError
-from bppkit.files import PathLike, decode, read_bytes
+from bppkit.files import PathLike, read_bytes
 from bppkit.instances import benchmarks
 from bppkit.instances.documents import draft_from_document
 from bppkit.instances.drafts import WARNING, Draft, finish, stock_lines_of

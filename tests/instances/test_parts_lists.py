@@ -101,6 +101,19 @@ def test_inches_and_feet(text, inches):
     assert rows_of(read(f"Part\tLength\nA\t{text}\nB\t1 in", "96")) == [(inches, 1), (1, 1)]
 
 
+@pytest.mark.parametrize(
+    ("label", "encoding"),
+    [("Боковина шкафа", "cp1251"), ("Półka łącząca", "cp1250"), ("Tür", "cp1252")],
+)
+def test_code_pages(label, encoding):
+    assert read(f"label;length\n{label};5", 10, encoding).items.labels == (label,)
+
+
+def test_a_stray_byte_spoils_no_other_letter():
+    Path("parts.csv").write_bytes("label;length\nCôté étroit;5\n".encode() + b"T\xfcr;5")
+    assert bppkit.read("parts.csv", stock=10).items.labels == ("Côté étroit", "Tür")
+
+
 def test_options_are_converted_exactly():
     instance = read("Length (mm)\n500", "6m", kerf="1/8in", trim="1cm").to_dict()
     assert (instance["stock"][0]["size"], instance["kerf"], instance["trim"], instance["unit"]) == (
@@ -140,6 +153,7 @@ def test_what_settles_a_mark(text, stock, options, length):
             r"(?s)parts.csv: line 3, column 'length': '76O'.*line 4, column 'width': '-2'",
         ),
         ("length,width,qty\n720,,2", SHEET, "line 2, column 'width': the cell is empty"),
+        ("length,qty\n#DIV/0!,2\n5,1", 6000, "line 2.*DIV"),
         ("length,qty\n720,2.5", 6000, "'2.5' is not a whole number"),
         ("length,width,qty\n720,412,5,3", SHEET, "line 2: more cells than the header"),
         ('label,length,qty\n"A,720,2\nB,500,3\nC,400,1', 6000, "quotation mark"),
@@ -168,7 +182,8 @@ def test_options_override_the_guesses():
     ("column", "cells"),
     [
         ("Can Rotate", ("NoRotation", "AllowRotation")),
-        ("ORIENTED", (1, 0)),
+        ("Rotate", ("NOROTATION", "yes")),
+        ("ORIENTED", (1.0, 0)),
         ("Grain", ("length", "")),
         ("Maserung", ("ja", "nein")),
     ],
