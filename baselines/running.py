@@ -15,7 +15,7 @@ from typing import IO
 
 import numpy as np
 
-import bppkit
+import bppkit.version
 from bppkit.baselines.flow_graph import arc_tails
 from bppkit.baselines.protocol import Report, Request
 from bppkit.errors import InputError
@@ -165,7 +165,7 @@ def _is_exact(problem: Problem, plan: Plan) -> bool:
 
 def _reports(search: Search, request: Request) -> Generator[Report, None, None]:
     """The worker's reports until the search must stop. The worker ends with this generator."""
-    home = str(Path(bppkit.__file__).parent.parent)
+    home = str(Path(bppkit.version.__file__).parent.parent)
     code = (
         f"import sys; sys.path.append({home!r}); from bppkit.baselines.worker import main; main()"
     )

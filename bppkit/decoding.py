@@ -58,6 +58,11 @@ def _guess(data: bytes) -> tuple[str, str]:
     # In Latin scripts accents come singly; in the others whole words lie outside ASCII.
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", data[:_SAMPLE])]
     pages = _OTHER_PAGES if 2 * sum(n for n in runs if n > 2) > sum(runs) else _LATIN_PAGES
+    # Polish letters read as cp1252 become symbols inside words, which the detector lets pass.
+    if pages is _LATIN_PAGES and re.search(
+        rb"[a-z][\xb3\xb9\xbf][a-z]|\b[\xa3\xb3][a-z]", data[:_SAMPLE]
+    ):
+        pages = ["cp1250"]
     matches = list(from_bytes(data[:_SAMPLE], cp_isolation=pages))
     # A short list gives the detector little to go on, so the commoner page wins a near tie.
     near = [match for match in matches if match.chaos <= matches[0].chaos + 0.02]

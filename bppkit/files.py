@@ -1,9 +1,12 @@
 """Reading files within limits, and writing them so that a failure damages nothing."""
 
+import gc
 import os
 import stat
 import sys
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from bppkit import limits
@@ -27,6 +30,18 @@ def read_bytes(path: PathLike) -> bytes:
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     return b"".join(chunks)
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Python's cycle collector would walk a file's millions of new objects again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def check_writable(path: PathLike) -> None:

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 import numba
 import platformdirs
 from numba.core import event
+from numba.core.runtime import rtsys
 
 from bppkit import clock
 
@@ -24,6 +25,14 @@ def kernel(function: F) -> F:
     """Compile a function that allocates no arrays. It runs without the GIL."""
     # Without numba's runtime no reference counts are kept, which makes calls several times cheaper.
     return _compile(function, _nrt=False)
+
+
+def inner(function: F) -> F:
+    """A kernel that only other kernels may call.
+
+    It compiles faster, having no entry from Python.
+    """
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)
 
 
 def inlined(function: F) -> F:
@@ -43,9 +52,33 @@ def _compile(function: F, **options: Any) -> F:
         # numba reads the folder once, here; the user's own kernels must not end up in it.
         users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""
         try:
-            return numba.njit(cache=folder is not None, **options)(function)
+            compiled = numba.njit(cache=folder is not None, **options)(function)
         finally:
             numba.config.CACHE_DIR = users_folder
+    _skip_needless_work(compiled)
+    return compiled
+
+
+def _skip_needless_work(compiled: Any) -> None:
+    """Two short cuts through numba's dispatcher. Where it is built otherwise, they do nothing."""
+    if template := getattr(compiled, "get_call_template", None):
+        # A callee would be compiled again for each constant that it is passed.
+        compiled.get_call_template = lambda args, kws: template(
+            tuple(map(numba.types.unliteral, args)), kws
+        )
+    store = getattr(compiled, "_cache", None)
+    if store is not None and hasattr(store, "_load_overload"):
+        usual = store.load_overload
+
+        # The usual way first imports all of the compiler and scipy, which takes half a second.
+        def load(signature: Any, context: Any) -> Any:
+            try:
+                rtsys.initialize(context)
+                return store._load_overload(signature, context)
+            except Exception:
+                return usual(signature, context)
+
+        store.load_overload = load
 
 
 @cache

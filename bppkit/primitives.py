@@ -3,7 +3,7 @@
 import numpy as np
 
 from bppkit.arrays import Ints
-from bppkit.jit import allocating_kernel, kernel
+from bppkit.jit import allocating_kernel, inner, kernel
 
 _LOW = 0xFFFFFFFF
 _MULTIPLIER = 2083801278
@@ -32,7 +32,7 @@ def uniform(rng: Ints) -> float:
     return random_bits(rng) / 4294967296.0
 
 
-@kernel
+@inner
 def shuffle(rng: Ints, values: Ints, count: int) -> None:
     for i in range(count - 1, 0, -1):
         j = below(rng, i + 1)
@@ -45,7 +45,7 @@ def copy(source: np.ndarray, target: np.ndarray, count: int) -> None:
         target[i] = source[i]
 
 
-@kernel
+@inner
 def sort_down(values: Ints, count: int, key: np.ndarray) -> None:
     """Shell sort by falling key[value]; among equal keys the lower value comes first."""
     gap = 1
@@ -66,7 +66,7 @@ def sort_down(values: Ints, count: int, key: np.ndarray) -> None:
         gap = 0 if gap == 1 else max(1, gap * 4 // 9)
 
 
-@kernel
+@inner
 def first_at_most(falling: Ints, low: int, limit: int) -> int:
     """The first position from `low` on whose value is at most the limit, or the length."""
     high = len(falling)

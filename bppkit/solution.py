@@ -12,7 +12,7 @@ from bppkit.arrays import Ints, ints, offsets, ranges
 from bppkit.decoding import decode
 from bppkit.errors import InputError
 from bppkit.exact import Exact, Number, common_scale, plain, plain_list, scale_all, to_exact
-from bppkit.files import PathLike, read_bytes, write_atomically
+from bppkit.files import PathLike, collector_paused, read_bytes, write_atomically
 from bppkit.model import Instance
 from bppkit.plan import TURNED, Plan
 
@@ -157,7 +157,8 @@ class Solution:
 
     def save(self, path: PathLike) -> None:
         """Write the solution file, whole or not at all."""
-        write_atomically(path, schema.encode_json(self.to_dict()))
+        with collector_paused():
+            write_atomically(path, schema.encode_json(self.to_dict()))
 
     def _repr_html_(self) -> str:
         from bppkit.report.page import notebook_html
@@ -199,7 +200,8 @@ def load(path: PathLike) -> Solution:
     """Read a solution file. Its content is not checked: `verify` does that."""
     data = read_bytes(path)
     try:
-        return solution_from_document(schema.parse_json(decode(data)[0]))
+        with collector_paused():
+            return solution_from_document(schema.parse_json(decode(data)[0]))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

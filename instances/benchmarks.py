@@ -18,12 +18,13 @@ from bppkit.model import Items, make_items
 Line = tuple[int, list[str]]
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d(?:[eE][-+]?\d+)?")
 _COMMA_LIST = re.compile(r"[\d.]+(,[\d.]+){2,}")
+_HEAD_CHARACTERS = 5000
 _SURE_COUNT = 20  # from here on, a first number that equals the count of the rest is no accident
 
 
-def numbered_lines(text: str) -> list[Line]:
+def _numbered_lines(text: str) -> list[Line]:
     """The words of each line that has any. Comments, and what a spreadsheet adds, are dropped."""
-    cleaned = re.sub(r'#.*|[;"]|,+(?=\s|$)', " ", text)
+    cleaned = re.sub(r'#.*|[;"]|(?<!,),++(?=\s|$)', " ", text)
     return [
         (number, words)
         for number, line in enumerate(cleaned.split("\n"), 1)
@@ -35,8 +36,12 @@ def _leading_numbers(words: list[str]) -> int:
     return next((i for i, word in enumerate(words) if not _NUMBER.fullmatch(word)), len(words))
 
 
-def guess_format(lines: list[Line], stock: list[StockLine], suffix: str) -> str:
+def guess_format(text: str, stock: list[StockLine], suffix: str) -> str:
     """The format, or "table" for what is none of these."""
+    lines = _numbered_lines(text[:_HEAD_CHARACTERS])
+    if lines and not _NUMBER.fullmatch(lines[0][1][0]):
+        return "table"
+    lines = _numbered_lines(text)
     head = [words for _, words in lines[:5]]
     shape = [_leading_numbers(words) for words in head]
     pure = [len(words) == count for words, count in zip(head, shape)]
@@ -139,7 +144,9 @@ class Cursor:
                 raise InputError("is not a number")
             return parse(word, self.mark)
         except InputError as error:
-            problems.append(f"line {number}, {what}: {word!r} {error if word else 'is missing'}")
+            problems.append(
+                f"line {number}, {what}: {word[:60]!r} {error if word else 'is missing'}"
+            )
             return None
 
     def items(self, count: int, dimension: int, largest: Exact) -> Items:
@@ -207,9 +214,8 @@ def _stock(*sides: Exact) -> list[StockLine]:
     return [StockLine(tuple(map(Length, sides)))]
 
 
-def read_numbers(
-    kind: str, lines: list[Line], stock: list[StockLine], mark: str | None
-) -> Iterator[Draft]:
+def read_numbers(kind: str, text: str, stock: list[StockLine], mark: str | None) -> Iterator[Draft]:
+    lines = _numbered_lines(text)
     cursor = Cursor(lines, mark)
     if kind == "list":
         if len(lines) == 1 and _COMMA_LIST.fullmatch(" ".join(lines[0][1])):

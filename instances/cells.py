@@ -13,6 +13,7 @@ from bppkit.errors import InputError
 from bppkit.exact import Exact, decimal_places, to_exact
 from bppkit.instances import vocabulary as words
 from bppkit.instances.lengths import (
+    LONGEST,
     Length,
     evident_decimal_mark,
     parse_number,
@@ -33,7 +34,7 @@ def decimal_mark(
 
     None if nothing tells. `longest` is the stock's side.
     """
-    texts = {cell for cell in sizes if isinstance(cell, str)}
+    texts = {cell[:LONGEST] for cell in sizes if isinstance(cell, str)}
     marked = [
         text
         for text in texts | {c for c in others if isinstance(c, str)}

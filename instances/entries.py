@@ -225,14 +225,12 @@ class Reader:
             and "stock" in str(cells[columns.of["type"]]).lower()
         ):
             return "stock, which --stock or --stock-file gives"
-        if all(cell in ("", "-") for cell in sizes):
+        if sizes[0] in ("", "-") and sizes[-1] in ("", "-"):
             counted = "quantity" in columns.of and cells[columns.of["quantity"]] != ""
             return "a total" if _is_total(cells) else _NO_SIZE if counted else "a heading"
         first = sizes[0]
         lone_text = (
-            isinstance(first, str)
-            and first[:1].isalpha()
-            and sum(cell != "" for cell in cells) == 1
+            isinstance(first, str) and first[:1].isalpha() and cells.count("") == len(cells) - 1
         )
         return "a heading" if lone_text and len(cells) > 1 else ""
 
@@ -242,6 +240,7 @@ class Reader:
             if "unit" in columns.of
             else None
         )
+        known = len(self.problems)
         groups: list[list[Length]] = [[], []]
         for group, wanted in zip(
             groups, (columns.sides, [c for c in columns.section if cells[c] not in _BLANKS])
@@ -253,19 +252,19 @@ class Reader:
                 )
                 group += [
                     side._replace(unit=unit) if unit and not side.unit else side
-                    for side in found or [_BAD]
+                    for side in found or ()
                 ]
         size, section = groups
-        if any(side.value == 0 for side in (*size, *section)):
+        if len(self.problems) > known:
             return None
         count = self.dimension or min(2, len(size))
-        first = columns.sides[0]
-        place = f"{self.table.row_word} {number}, {columns.name(first)}: {str(cells[first])!r}"
         if (
             len(size) < count
             or len(size) > (3 if "size" in columns.of else count)
             or (count == 1 and size[1:])
         ):
+            first = columns.sides[0]
+            place = f"{self.table.row_word} {number}, {columns.name(first)}: {str(cells[first])!r}"
             self.problems.append(f"{place} has {len(size)} side(s), but the stock has {count}")
             return None
         if (
@@ -299,14 +298,17 @@ class Reader:
                 self._skip(entries.pop().row, "a total")
 
 
-_BAD = Length(0)
-
-
 def _is_total(cells: list[Any]) -> bool:
-    starts = (
-        cell for cell in cells if isinstance(cell, str) and cell[:1].isalpha() and len(cell) < 16
-    )
-    return any(not cell[-1].isdigit() and _is_total_word(cell) for cell in starts)
+    for cell in cells:
+        if (
+            isinstance(cell, str)
+            and 0 < len(cell) < 16
+            and cell[0] > "9"
+            and not cell[-1].isdigit()
+            and _is_total_word(cell)
+        ):
+            return True
+    return False
 
 
 @lru_cache(maxsize=4096)

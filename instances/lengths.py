@@ -37,7 +37,7 @@ _TIMES = re.compile(r" ?(?:[x×*х]|by) ?")
 # One mark with three digits after it: a decimal mark or a thousands mark.
 _UNCLEAR = re.compile(r"(?<![\d.,])[1-9]\d{0,2}([.,])\d{3}(?![\d.,e])")
 _MARKED = re.compile(r"\d*[.,][\d.,]*")
-_LONGEST = 80
+LONGEST = 80
 
 
 class Length(NamedTuple):
@@ -63,7 +63,7 @@ def unclear_mark(text: str) -> str | None:
 
 def evident_decimal_mark(text: str) -> str | None:
     """The decimal mark, if this text can be read in one way only."""
-    for number in _MARKED.findall(text):
+    for number in _MARKED.findall(text[:LONGEST]):
         number = number.rstrip(".,")
         marks = re.sub(r"\d", "", number)
         if marks and not _UNCLEAR.fullmatch(number):
@@ -73,7 +73,9 @@ def evident_decimal_mark(text: str) -> str | None:
 
 def parse_number(text: str, mark: str | None) -> Exact:
     """`mark` is the decimal mark for a number that does not show its own."""
-    if text.isascii() and text.isdigit() and len(text) < _LONGEST:
+    if len(text) > LONGEST:
+        raise InputError("is too long for a number")
+    if text.isascii() and text.isdigit():
         return int(text)
     body = re.sub(r"\s", " ", text.strip().lower()).translate(_SIGNS)
     if unclear := unclear_mark(body):
@@ -87,12 +89,7 @@ def parse_number(text: str, mark: str | None) -> Exact:
         rf"([-+]?)(\d*|\d{{1,3}}(?:[^\d{mark}e-]\d{{3}})+)(?:[{mark}](\d*))?(e[-+]?\d{{1,3}})?",
         body,
     )
-    if (
-        not match
-        or not (match[2] or match[3])
-        or re.search(r"[^\d., 'e+-]", body)
-        or len(body) > _LONGEST
-    ):
+    if not match or not (match[2] or match[3]) or re.search(r"[^\d., 'e+-]", body):
         raise InputError("is not a number")
     whole = re.sub(r"\D", "", match[2])
     return to_exact(
@@ -110,7 +107,7 @@ def _plain_text(text: str) -> str:
 def parse_length(text: str, mark: str | None) -> Length:
     if text.isascii() and text.isdigit():
         return Length(parse_number(text, mark))
-    text = _plain_text(text) if len(text) <= _LONGEST else ""
+    text = _plain_text(text) if len(text) <= LONGEST else ""
     if both := _FEET_AND_INCHES.fullmatch(text):
         inches = _parse_single(both[2], mark)
         if inches.unit not in (None, "in"):

@@ -7,7 +7,7 @@ from pathlib import Path
 from bppkit import schema
 from bppkit.decoding import decode
 from bppkit.errors import InputError
-from bppkit.files import PathLike, read_bytes
+from bppkit.files import PathLike, collector_paused, read_bytes
 from bppkit.instances import benchmarks
 from bppkit.instances.documents import draft_from_document
 from bppkit.instances.drafts import WARNING, Draft, finish, stock_lines_of
@@ -46,7 +46,7 @@ def read_all(path: PathLike, wishes: Wishes) -> list[Instance]:
     """Every instance of the file, or the one that the wishes name."""
     notes: list[str] = []
     stock, data = given_stock(wishes, notes), read_bytes(path)
-    with naming("standard input" if path == "-" else path):
+    with naming("standard input" if path == "-" else path), collector_paused():
         drafts = _drafts(data, Path(path).suffix.lower(), stock, wishes)
         for draft in drafts:
             draft.name = draft.name or ("" if path == "-" else Path(path).stem)
@@ -101,10 +101,9 @@ def _drafts(data: bytes, suffix: str, stock: list[StockLine], wishes: Wishes) ->
     ):
         drafts = [draft_from_document(schema.parse_json(text), known, wishes)]
     else:
-        lines = [] if kind == "table" else benchmarks.numbered_lines(text)
-        kind = kind or benchmarks.guess_format(lines, known, suffix)
+        kind = kind or benchmarks.guess_format(text, known, suffix)
         if kind != "table":
-            drafts = list(benchmarks.read_numbers(kind, lines, known, wishes.mark))
+            drafts = list(benchmarks.read_numbers(kind, text, known, wishes.mark))
         elif not known:
             raise InputError(_NO_STOCK)
         else:

@@ -44,7 +44,7 @@ def text_table(text: str, separator: str | None) -> Table:
 def _rows(text: str, separator: str) -> Iterable[Row]:
     if separator in (_SPACES, _GAPS):
         # The spaces in "600 x 400", "720 mm" and "35 7/8" part no cells.
-        joined = r"(?<![x×]) +(?![x×] |(?:mm|cm|m|in|ft)\b|\d+/\d|[(\[])"
+        joined = r"(?<![x× ]) ++(?![x×] |(?:mm|cm|m|in|ft)\b|\d+/\d|[(\[])"
         splitter = re.compile(joined if separator == _SPACES else r" {2,}")
         lines = enumerate(io.StringIO(text), 1)
         yield from (

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bppkit.arrays import Ints, offsets
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 from bppkit.lowerbounds.bound import Bound, DualFunction, strongest
 from bppkit.lowerbounds.dual_functions import FUNCTIONS, spread
 from bppkit.primitives import first_at_most
@@ -82,7 +82,7 @@ def reduce_bins(sizes: Ints, count: int, capacity: int) -> tuple[int, int]:
     return bins, count
 
 
-@kernel
+@inner
 def _dominant_partners(sizes: Ints, item: int, room: int) -> tuple[bool, int, int]:
     largest = first_at_most(sizes, 0, room)
     largest += largest == item

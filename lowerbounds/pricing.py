@@ -7,7 +7,7 @@ search on the exact sizes follows it. Where the table is as fine as the capacity
 from typing import NamedTuple
 
 from bppkit.arrays import Floats, Ints
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 from bppkit.primitives import first_at_most
 
 SHIFT, NODES, PATTERNS = 0, 1, 2
@@ -27,7 +27,7 @@ class Knapsack(NamedTuple):
     counters: Ints
 
 
-@kernel
+@inner
 def _combine(target: Floats, keep: Floats, source: Floats, width: int, gain: float) -> None:
     for c in range(min(width, len(target))):
         target[c] = keep[c]
@@ -64,7 +64,7 @@ def promise(sack: Knapsack, kind: int, room: int) -> float:
     return sack.table[sack.row_of[kind], room >> sack.counters[SHIFT]]
 
 
-@kernel
+@inner
 def best_from(sack: Knapsack, lead: int, room: int, floor: float, nodes: int) -> tuple[float, int]:
     """The best pattern above `floor` whose largest kind is `lead`, into `best`.
 
@@ -120,7 +120,7 @@ def store(sack: Knapsack, rows: Ints, length: int) -> bool:
     return True
 
 
-@kernel
+@inner
 def _lead_promise(sack: Knapsack, lead: int, room: int) -> float:
     copies = min(sack.limit[lead], room // sack.size[lead]) if sack.value[lead] > 0 else 0
     if copies > 64:

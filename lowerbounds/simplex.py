@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.arrays import Floats, Ints
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 
 COLUMNS, PIVOTS, STALE = 0, 1, 2
 TOLERANCE = 1e-9
@@ -37,7 +37,7 @@ class Tableau(NamedTuple):
     counters: Ints
 
 
-@kernel
+@inner
 def _dot(lp: Tableau, column: int, vector: Floats) -> float:
     total = 0.0
     for k in range(lp.start[column], lp.start[column + 1]):
@@ -45,20 +45,20 @@ def _dot(lp: Tableau, column: int, vector: Floats) -> float:
     return total
 
 
-@kernel
+@inner
 def _add_multiple(target: Floats, source: Floats, factor: float) -> None:
     for i in range(len(target)):
         target[i] += factor * source[i]
 
 
-@kernel
+@inner
 def _find_direction(lp: Tableau, column: int) -> None:
     lp.direction[:] = 0.0
     for k in range(lp.start[column], lp.start[column + 1]):
         _add_multiple(lp.direction, lp.inverse[lp.row[k]], lp.entry[k])
 
 
-@kernel
+@inner
 def _pivot(lp: Tableau, column: int, leaving: int, reduced: float) -> None:
     pivot = lp.direction[leaving]
     step = lp.level[leaving] / pivot
@@ -139,7 +139,7 @@ def primal(lp: Tableau, pivots: int) -> bool:
     return False
 
 
-@kernel
+@inner
 def _ratio_test(lp: Tableau) -> int:
     """Harris's test: the largest pivot among the rows that block almost first."""
     limit = np.inf

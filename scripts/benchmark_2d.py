@@ -20,40 +20,51 @@ def _warm_up() -> None:
 
 
 def classes() -> None:
-    apart, seconds = peers.Apart(), arguments.seconds
-    head(
+    """With --again, the instances left above their best known value get a second, longer run."""
+    columns = [
         "Mode",
         "Best known",
         "bppkit",
         "Proven",
         "Total s",
-        *["PackingSolver", "rectpack"] * arguments.peers,
-        "Below the best known",
-    )
+        *["Run again"] * bool(arguments.again),
+    ]
+    head(*columns, *["PackingSolver", "rectpack"] * arguments.peers, "Below the best known")
     for mode in arguments.mode or datasets.MODES:
         cases = datasets.sheets(arguments.data, mode, arguments.every)
-        ours = [bppkit.solve(case.instance, time_limit=seconds) for case in cases]
-        records = [solution for solution, case in zip(ours, cases) if solution.bins < case.known]
-        for solution in records if arguments.records else ():
-            solution.save(arguments.records / f"{mode}-{solution.instance.name}.json")
-        others: list[object] = ["-", "-"] * arguments.peers
-        if arguments.peers and not mode.startswith("guillotine"):
-            theirs = [
-                apart.run(10 * seconds, peers.packingsolver, case.instance, seconds)[0]
-                for case in cases
-            ]
-            others[0] = (
-                f"{sum(filter(None, theirs))}"
-                + f" and {theirs.count(None)} without a plan" * (None in theirs)
-            )
-            others[1] = sum(peers.rectpack(case.instance)[0] for case in cases)
-        totals = (
+        ours = [bppkit.solve(case.instance, time_limit=arguments.seconds) for case in cases]
+        cells = [
             sum(case.known for case in cases),
             sum(s.bins for s in ours),
             sum(s.status == "optimal" for s in ours),
-        )
-        names = ", ".join(solution.instance.name for solution in records) or "-"
-        row(mode, *totals, round(sum(s.run["seconds"] for s in ours)), *others, names)
+        ]
+        cells.append(round(sum(s.run["seconds"] for s in ours)))
+        if arguments.again:
+            ours = [
+                bppkit.solve(case.instance, time_limit=arguments.again)
+                if s.bins > case.known
+                else s
+                for s, case in zip(ours, cases)
+            ]
+            cells.append(sum(s.bins for s in ours))
+        if arguments.peers:
+            cells += ["-", "-"] if mode.startswith("guillotine") else _peer_totals(cases)
+        records = [solution for solution, case in zip(ours, cases) if solution.bins < case.known]
+        for solution in records if arguments.records else ():
+            solution.save(arguments.records / f"{mode}-{solution.instance.name}.json")
+        row(mode, *cells, ", ".join(solution.instance.name for solution in records) or "-")
+
+
+def _peer_totals(cases: list[datasets.Case]) -> list[object]:
+    apart, seconds = peers.Apart(), arguments.seconds
+    bins = [
+        apart.run(10 * seconds, peers.packingsolver, case.instance, seconds)[0] for case in cases
+    ]
+    missing = f" and {bins.count(None)} without a plan" * (None in bins)
+    return [
+        f"{sum(filter(None, bins))}{missing}",
+        sum(peers.rectpack(case.instance)[0] for case in cases),
+    ]
 
 
 def workshop() -> None:
@@ -120,6 +131,7 @@ if __name__ == "__main__":
     parts = {part.__name__: part for part in (classes, workshop, large, balance)}
     parser = datasets.parser(__doc__, parts)
     parser.add_argument("--seconds", type=float, default=1)
+    parser.add_argument("--again", type=float, metavar="SECONDS")
     parser.add_argument("--mode", action="append", choices=datasets.MODES)
     parser.add_argument("--peers", action="store_true", help="needs the benchmark extra")
     parser.add_argument(

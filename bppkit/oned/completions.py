@@ -1,12 +1,12 @@
 """Listing every way to complete the bin of one item that a better plan could use."""
 
 from bppkit.arrays import Ints
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 from bppkit.lowerbounds.pricing import NODES, Knapsack, promise, store
 from bppkit.primitives import first_at_most
 
 
-@kernel
+@inner
 def _unused_between(sack: Knapsack, low: int, high: int) -> bool:
     """Whether an item with a size from low to high is left outside the pattern."""
     kind = first_at_most(sack.size, 0, high)
@@ -17,7 +17,7 @@ def _unused_between(sack: Knapsack, low: int, high: int) -> bool:
     return False
 
 
-@kernel
+@inner
 def _dominated(sack: Knapsack, depth: int, room: int) -> bool:
     """Whether an outside item fits in, or could take the place of one or two (Martello
     and Toth).
@@ -74,7 +74,7 @@ def list_completions(
     return found
 
 
-@kernel
+@inner
 def _give_back(limit: Ints, path: Ints, depth: int) -> None:
     for d in range(depth):
         limit[path[d, 0]] += path[d, 1]

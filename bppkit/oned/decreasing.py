@@ -3,7 +3,7 @@
 import numpy as np
 
 from bppkit.arrays import Ints, ints, offsets
-from bppkit.jit import allocating_kernel, kernel
+from bppkit.jit import allocating_kernel, inner, kernel
 from bppkit.plan import Plan, plan_of_bars
 from bppkit.primitives import with_room
 from bppkit.problem import UNLIMITED
@@ -58,7 +58,7 @@ def _grow_groups(sizes: Ints, demand: Ints, capacity: int, lists: Ints) -> Ints:
     return groups[:made]
 
 
-@kernel
+@inner
 def _push(heap: Ints, place: int, groups: Ints, group: int) -> None:
     while place and groups[heap[(place - 1) // 2], ROOM] < groups[group, ROOM]:
         heap[place] = heap[(place - 1) // 2]
@@ -66,7 +66,7 @@ def _push(heap: Ints, place: int, groups: Ints, group: int) -> None:
     heap[place] = group
 
 
-@kernel
+@inner
 def _pop(heap: Ints, left: int, groups: Ints) -> int:
     first, place = heap[0], 0
     while 2 * place + 1 < left:

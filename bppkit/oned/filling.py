@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.arrays import Ints, ints
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 from bppkit.plan import Plan, plan_of_bars
 from bppkit.primitives import first_at_most
 from bppkit.problem import Problem
@@ -52,7 +52,7 @@ def take(shelf: Shelf, kind: int, copies: int) -> None:
         shelf.skip[kind] = kind + 1
 
 
-@kernel
+@inner
 def _largest_within(shelf: Shelf, kind: int, room: int) -> int:
     if kind < len(shelf.size) and shelf.size[kind] > room:
         kind = first_at_most(shelf.size, kind, room)
@@ -103,7 +103,7 @@ def fullest(shelf: Shelf, room: int, lead: bool, enough: int, nodes: int) -> tup
         kind = _largest_within(shelf, kind + 1, room - smallest)
 
 
-@kernel
+@inner
 def _choose_stock(shelf: Shelf, stock: Ints, lead: bool, enough: int, nodes: int) -> int:
     """The stock with the least cost for its load, among those that take the largest item left."""
     chosen, rank = -1, (0, 0.0, 0)

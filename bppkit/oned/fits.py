@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from bppkit.arrays import Ints, ints
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 from bppkit.plan import plan_of_pieces
 from bppkit.primitives import random_bits, random_stream
 from bppkit.search import Search
@@ -90,7 +90,7 @@ def best_fit(sizes: Ints, capacity: int, bin_of: Ints, treap: Ints, rng: Ints) -
     return bins
 
 
-@kernel
+@inner
 def _merge_children(treap: Ints, node: int, parent: int, side: int) -> None:
     low, high = treap[node, LEFT], treap[node, RIGHT]
     while low and high:
@@ -103,7 +103,7 @@ def _merge_children(treap: Ints, node: int, parent: int, side: int) -> None:
     treap[parent, side] = low + high
 
 
-@kernel
+@inner
 def _insert(treap: Ints, new: int) -> None:
     key = (treap[new, ROOM], new)
     parent, side, node = 0, RIGHT, treap[0, RIGHT]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.arrays import Ints
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 from bppkit.oned.filling import TOTAL, Shelf, fullest, restock, take
 from bppkit.oned.population import (
     ANY_NUMBER,
@@ -48,7 +48,7 @@ class Tools(NamedTuple):
     key: Ints
 
 
-@kernel
+@inner
 def _better(population: Population, a: int, b: int) -> bool:
     if population.bins[a] != population.bins[b]:
         return population.bins[b] == 0 or 0 < population.bins[a] < population.bins[b]
@@ -65,7 +65,7 @@ def extreme(population: Population, best: bool) -> int:
     return found
 
 
-@kernel
+@inner
 def _admit(bench: Bench, population: Population, always: bool) -> None:
     """The bench's packing takes the place of the worst individual."""
     spare, worst = len(population.bins) - 1, extreme(population, False)
@@ -86,7 +86,7 @@ def populate(bench: Bench, population: Population, first: int, end: int) -> None
         _admit(bench, population, False)
 
 
-@kernel
+@inner
 def _tournament(
     bench: Bench, tools: Tools, population: Population, entrants: int
 ) -> tuple[int, int]:
@@ -104,7 +104,7 @@ def _tournament(
     return first, second
 
 
-@kernel
+@inner
 def _all_free(bench: Bench, pieces: np.ndarray) -> bool:
     for piece in pieces:
         if bench.bin_of[piece] >= 0:
@@ -175,7 +175,7 @@ def reinsert(bench: Bench, tools: Tools, rules: Rules) -> None:
     place_pool(bench, rules.tightest, ANY_NUMBER)
 
 
-@kernel
+@inner
 def _mutate(bench: Bench, tools: Tools, population: Population, rules: Rules) -> None:
     """Each gene may mutate: two random bins that have slack are then broken up."""
     bins, spare = bench.counters[BINS], len(population.bins) - 1
@@ -199,7 +199,7 @@ def _mutate(bench: Bench, tools: Tools, population: Population, rules: Rules) ->
     reinsert(bench, tools, rules)
 
 
-@kernel
+@inner
 def _invert(bench: Bench, tools: Tools, chance: float) -> None:
     """Each gene may change places with another; the packing stays the same."""
     bins, place, load = bench.counters[BINS], tools.genes, tools.key

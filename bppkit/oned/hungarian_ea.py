@@ -4,7 +4,7 @@ import numpy as np
 
 from bppkit.arrays import Floats, Ints, ints
 from bppkit.generations import generation_limit, pieces_for_population
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 from bppkit.oned.fits import next_fit
 from bppkit.oned.matching import matched_labels
 from bppkit.plan import plan_of_pieces
@@ -84,7 +84,7 @@ def run(search: Search, settings: HungarianEa) -> None:
     search.details["fitness"] = float(fitness.max())
 
 
-@kernel
+@inner
 def renumber(labels: Ints, names: Ints) -> int:
     """Close the gaps that empty bins leave, keeping the order of labels. Returns the bins."""
     names[:] = 0

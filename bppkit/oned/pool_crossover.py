@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from bppkit.arrays import Floats, Ints
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 from bppkit.oned.population import (
     ANY_NUMBER,
     CAPACITY,
@@ -34,7 +34,7 @@ class Parents(NamedTuple):
     rank: Floats
 
 
-@kernel
+@inner
 def _rank(bench: Bench, parents: Parents, pieces: Ints, variant: int) -> float:
     """The heaviest or the mean weight of the pieces that a bin still has; 0 if it has none."""
     total = count = heaviest = 0
@@ -45,7 +45,7 @@ def _rank(bench: Bench, parents: Parents, pieces: Ints, variant: int) -> float:
     return total / count if variant == AVERAGE and count else float(heaviest)
 
 
-@kernel
+@inner
 def _select(
     bench: Bench, parents: Parents, population: Population, side: int, row: int, variant: int
 ) -> int:
@@ -65,7 +65,7 @@ def _select(
     return -1
 
 
-@kernel
+@inner
 def _rerank(
     bench: Bench, parents: Parents, population: Population, side: int, row: int, variant: int
 ) -> None:
@@ -113,7 +113,7 @@ def cross(
     place_pool(bench, tightest, ANY_NUMBER)
 
 
-@kernel
+@inner
 def _insert_sorted(bench: Bench, first: int) -> None:
     """Sort the pool, heaviest first, when it is sorted up to `first`."""
     pool = bench.pool
@@ -123,7 +123,7 @@ def _insert_sorted(bench: Bench, first: int) -> None:
             place -= 1
 
 
-@kernel
+@inner
 def _fill_one(bench: Bench, first: int) -> None:
     """Fill a new bin from the pool's pieces from `first` on, always with the heaviest that fits."""
     pool = bench.pool[first : bench.counters[POOL]]

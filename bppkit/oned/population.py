@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.arrays import Floats, Ints, ints
-from bppkit.jit import inlined, kernel
+from bppkit.jit import inlined, inner, kernel
 from bppkit.oned.fits import room_tree
 from bppkit.plan import Plan, plan_of_pieces
 from bppkit.primitives import shuffle
@@ -73,13 +73,13 @@ def clear(bench: Bench) -> None:
     bench.counters[BINS] = bench.counters[POOL] = 0
 
 
-@kernel
+@inner
 def to_pool(bench: Bench, piece: int) -> None:
     bench.pool[bench.counters[POOL]] = piece
     bench.counters[POOL] += 1
 
 
-@kernel
+@inner
 def open_bin(bench: Bench) -> int:
     bench.load[bench.counters[BINS]] = 0
     bench.counters[BINS] += 1
@@ -93,7 +93,7 @@ def put(bench: Bench, piece: int, b: int) -> None:
     bench.load[b] += bench.size[piece]
 
 
-@kernel
+@inner
 def offer_room(bench: Bench, b: int) -> None:
     tree = bench.tree
     node = len(tree) // 2 + b
@@ -166,7 +166,7 @@ def members(population: Population, row: int, b: int) -> np.ndarray:
     return population.pieces[row, population.start[row, b] : population.start[row, b + 1]]
 
 
-@kernel
+@inner
 def load_of(bench: Bench, pieces: Ints) -> int:
     load = 0
     for piece in pieces:

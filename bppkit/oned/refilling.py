@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.arrays import Floats, Ints, ints
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 from bppkit.plan import Plan, plan_of_pieces
 from bppkit.primitives import below, copy, shuffle, uniform
 from bppkit.shrinking import Task
@@ -89,7 +89,7 @@ def _set_up(bars: Bars) -> None:
     bars.counters[LEAST] = bars.counters[WAITING]
 
 
-@kernel
+@inner
 def _put(bars: Bars, piece: int, b: int) -> None:
     """Into a bin or the pool. UNSPENT is the slack that the bins in use have not wasted."""
     bars.bin_of[piece] = b
@@ -106,7 +106,7 @@ def _put(bars: Bars, piece: int, b: int) -> None:
     bars.following[piece], bars.first[b] = bars.first[b], piece
 
 
-@kernel
+@inner
 def _empty(bars: Bars, b: int) -> int:
     """Move the bin's pieces to `candidates`. Returns how many there are."""
     count, piece = 0, bars.first[b]
@@ -120,7 +120,7 @@ def _empty(bars: Bars, b: int) -> int:
     return count
 
 
-@kernel
+@inner
 def _extend(
     bars: Bars, row: int, length: int, piece: int, bit: int, room: int, strict: bool
 ) -> int:
@@ -148,7 +148,7 @@ def _extend(
     return made
 
 
-@kernel
+@inner
 def _best_pair(
     bars: Bars, a: int, a_length: int, b: int, b_length: int, low: int, high: int
 ) -> int:
@@ -169,7 +169,7 @@ def _best_pair(
     return mask
 
 
-@kernel
+@inner
 def _refill(bars: Bars, b: int, strict: bool) -> int:
     """Give the bin the most valuable subset, by meeting in the middle. Returns the work done."""
     counters, candidates = bars.counters, bars.candidates
@@ -222,7 +222,7 @@ def _improve(bars: Bars, strict: bool, work: int) -> None:
                 bars.worth[piece] += 0.003 * (1 - bars.worth[piece])
 
 
-@kernel
+@inner
 def _strict_choice(bars: Bars, b: int) -> int:
     """Break up bins while they waste too much, and give every other turn to an empty one."""
     counters, bins = bars.counters, len(bars.load)

@@ -22,6 +22,8 @@ from bppkit.twod.strips import strip_plans
 _REGION_PIECES = 2000
 _STRIP_PIECES = 300
 _PATIENCE = 40
+# So few pieces have shown all that they can long before a time limit.
+_FEW_PIECES, _SLICES_FOR_FEW = 10, 150
 _BALANCE_SHARE = 0.25
 _POLISH_SECONDS = 0.02
 
@@ -75,6 +77,9 @@ def _improve(search: Search) -> None:
     extras = [_bounds(search)]
     if has_repeats(search.problem, search.plan.bins):
         extras.append(generate_columns(search))
+    if search.problem.pieces <= _FEW_PIECES:
+        search.rotate([*extras, *lanes], slices=_SLICES_FOR_FEW)
+        return
     search.race([*lanes[:-1], interleave(*extras, lanes[-1])])
 
 

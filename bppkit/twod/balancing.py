@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.arrays import Floats, Ints
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 from bppkit.plan import Plan, join
 from bppkit.primitives import below, random_stream, uniform
 from bppkit.search import Search, Strategy
@@ -97,7 +97,7 @@ def _lane(search: Search, parts: list[Plan], index: int, gravity: bool) -> Strat
         yield
 
 
-@kernel
+@inner
 def _add(sheet: Sheet, loads: Load, i: int, sign: float) -> None:
     box, sums = sheet.box, loads.sums
     dx = box[i, X] + (box[i, W] - sheet.state[WIDTH]) / 2
@@ -107,7 +107,7 @@ def _add(sheet: Sheet, loads: Load, i: int, sign: float) -> None:
     sums[1], sums[2], sums[3] = sums[1] + weight * dx, sums[2] + weight * dy, sums[3] + weight
 
 
-@kernel
+@inner
 def _imbalance(loads: Load) -> float:
     sums = loads.sums
     if loads.gravity:
@@ -115,7 +115,7 @@ def _imbalance(loads: Load) -> float:
     return abs(sums[0])
 
 
-@kernel
+@inner
 def _weigh(sheet: Sheet, loads: Load) -> float:
     loads.sums[:] = 0.0
     for i in range(sheet.state[BOXES]):
@@ -124,7 +124,7 @@ def _weigh(sheet: Sheet, loads: Load) -> float:
     return _imbalance(loads)
 
 
-@kernel
+@inner
 def _shift(sheet: Sheet, loads: Load, first: int, end: int, axis: int, by: int) -> float:
     for i in range(first, end):
         _add(sheet, loads, i, -1.0)
@@ -134,7 +134,7 @@ def _shift(sheet: Sheet, loads: Load, first: int, end: int, axis: int, by: int) 
     return _imbalance(loads)
 
 
-@kernel
+@inner
 def _slide(sheet: Sheet, loads: Load, first: int, end: int, axis: int, rng: Ints) -> None:
     """Move one box, or all of them, along the axis to a better place that is free."""
     box, other = sheet.box, 1 - axis
@@ -165,7 +165,7 @@ def _slide(sheet: Sheet, loads: Load, first: int, end: int, axis: int, rng: Ints
         _shift(sheet, loads, first, end, axis, -best)
 
 
-@kernel
+@inner
 def _settle(sheet: Sheet, loads: Load, rng: Ints) -> float:
     count = sheet.state[BOXES]
     _weigh(sheet, loads)
@@ -201,7 +201,7 @@ def _improve(sheets: Sheets, queue: Queue, sheet: Sheet, loads: Load, work: int)
         _try_draft(sheets, queue, sheet, loads, opened)
 
 
-@kernel
+@inner
 def _try_draft(sheets: Sheets, queue: Queue, sheet: Sheet, loads: Load, opened: int) -> None:
     before = first = latest = 0.0
     for i in range(opened):

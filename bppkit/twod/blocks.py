@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.arrays import Ints, ints
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 
 MOST_PIECES = 62
 MOST_LEVELS = 16
@@ -106,7 +106,7 @@ class Blocks:
         return spots
 
 
-@kernel
+@inner
 def _note(
     shortlist: Shortlist, waste: float, key: int, row: tuple[int, int, int, int, int, int, int]
 ) -> None:

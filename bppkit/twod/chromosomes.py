@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.arrays import Floats, Ints, ints
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 from bppkit.primitives import below, copy
 from bppkit.twod.heuristics import pack
 from bppkit.twod.table import BIN, TURNED, UTS, Table, X, Y, extent
@@ -70,7 +70,7 @@ def breed(genes: Chromosomes, parents: int, may_turn: Ints, mutation: int, rng: 
         mutate(genes, child, may_turn, mutation, rng)
 
 
-@kernel
+@inner
 def _pack(table: Table, tabu: Tabu, heuristic: int, order: Ints, first_bin: int) -> int:
     if heuristic != UTS or len(order) == 0:
         return pack(table, heuristic, order, first_bin)

@@ -3,13 +3,13 @@ next piece.
 """
 
 from bppkit.arrays import Ints
-from bppkit.jit import kernel
+from bppkit.jit import inner
 from bppkit.primitives import copy
 from bppkit.twod.skyline import lift, lowest, reset
 from bppkit.twod.table import BIN, TURNED, Table, X, Y, extent
 
 
-@kernel
+@inner
 def _choose(table: Table, waiting: Ints, gap_w: int, gap_h: int, turning: bool) -> tuple[int, int]:
     """The first piece that fills the gap's smaller side, or else the first that fits.
 
@@ -29,7 +29,7 @@ def _choose(table: Table, waiting: Ints, gap_w: int, gap_h: int, turning: bool) 
     return first, turned
 
 
-@kernel
+@inner
 def fill_gaps(table: Table, turning: bool, order: Ints, first_bin: int) -> int:
     """Fill one bin after another. Returns the bins used."""
     sky, waiting, count = table.rows, table.used, len(order)

@@ -7,7 +7,7 @@ import numpy as np
 from bppkit import limits
 from bppkit.arrays import Floats, Ints, ints, ranges
 from bppkit.errors import InputError
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 from bppkit.plan import Plan
 from bppkit.primitives import below, uniform
 from bppkit.problem import Problem
@@ -84,7 +84,7 @@ def _best_filling(
     return most, rows
 
 
-@kernel
+@inner
 def _fill(grids: Grids, kinds: Ints, width: int, height: int, stages: int, noise: float) -> int:
     """Cut a strip off a free rectangle for each grid. The rest of the strip is filled first."""
     free, rng = grids.free, grids.rng
@@ -112,7 +112,7 @@ def _fill(grids: Grids, kinds: Ints, width: int, height: int, stages: int, noise
     return count
 
 
-@kernel
+@inner
 def _choose(grids: Grids, kinds: Ints, free: Ints, spare: int, noise: float, grid: Ints) -> bool:
     """The grid for a rectangle's corner. `spare` stages are left after the one that cuts strips."""
     axis, most, seen = free[AXIS], 0.0, 0

@@ -1,7 +1,7 @@
 """Free layouts: the spaces are the maximal empty rectangles."""
 
 from bppkit.arrays import Ints
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 from bppkit.twod.sheet import (
     BOXES,
     HEIGHT,
@@ -27,12 +27,12 @@ def list_spaces(sheet: Sheet) -> None:
         carve(sheet, index)
 
 
-@kernel
+@inner
 def _set(space: Ints, row: int, x: int, y: int, w: int, h: int) -> None:
     space[row, X], space[row, Y], space[row, W], space[row, H] = x, y, w, h
 
 
-@kernel
+@inner
 def carve(sheet: Sheet, index: int) -> None:
     """Replace each space that the box covers by its parts beside, below and above the box."""
     space, state, box = sheet.space, sheet.state, sheet.box
@@ -63,7 +63,7 @@ def carve(sheet: Sheet, index: int) -> None:
     state[SPACES] = kept
 
 
-@kernel
+@inner
 def _covered(space: Ints, first: int, end: int, x: int, y: int, w: int, h: int) -> bool:
     for s in range(first, end):
         starts = (space[s, X] <= x) & (space[s, Y] <= y)
@@ -72,7 +72,7 @@ def _covered(space: Ints, first: int, end: int, x: int, y: int, w: int, h: int) 
     return False
 
 
-@kernel
+@inner
 def sort_boxes(box: Ints, order: Ints, first: int, end: int, axis: int) -> None:
     for i in range(first + 1, end):
         moving = order[i]
@@ -82,7 +82,7 @@ def sort_boxes(box: Ints, order: Ints, first: int, end: int, axis: int) -> None:
         order[i] = moving
 
 
-@kernel
+@inner
 def push(sheet: Sheet, axis: int) -> None:
     """Slide every box toward the origin along the axis, as far as it goes."""
     box, order, count, other = sheet.box, sheet.order, sheet.state[BOXES], 1 - axis
@@ -99,7 +99,7 @@ def push(sheet: Sheet, axis: int) -> None:
         box[moving, axis] = edge
 
 
-@kernel
+@inner
 def mirror(sheet: Sheet, axis: int) -> None:
     box = sheet.box
     for i in range(sheet.state[BOXES]):

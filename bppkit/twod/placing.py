@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from bppkit.arrays import Floats, Ints
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 from bppkit.primitives import below, uniform
 from bppkit.twod import maxrects, slicing
 from bppkit.twod.maxrects import carve
@@ -30,7 +30,7 @@ def list_spaces(sheet: Sheet, sawn: bool) -> None:
         maxrects.list_spaces(sheet)
 
 
-@kernel
+@inner
 def _place(sheet: Sheet, sawn: bool, s: int, piece: int, w: int, h: int) -> None:
     box, index = sheet.box, sheet.state[BOXES]
     box[index, X], box[index, Y] = sheet.space[s, X], sheet.space[s, Y]
@@ -42,7 +42,7 @@ def _place(sheet: Sheet, sawn: bool, s: int, piece: int, w: int, h: int) -> None
         carve(sheet, index)
 
 
-@kernel
+@inner
 def _misfit(space: Ints, s: int, w: int, h: int, sawn: bool, rule: int) -> float:
     spare_w, spare_h = space[s, W] - w, space[s, H] - h
     if rule == SHORT_SIDE:
@@ -60,7 +60,7 @@ def _misfit(space: Ints, s: int, w: int, h: int, sawn: bool, rule: int) -> float
     return step + 1e-3 * space[s, W] * space[s, H]
 
 
-@kernel
+@inner
 def _by_pieces(sheet: Sheet, queue: Queue, count: int, sawn: bool, rng: Ints) -> int:
     """Each piece in turn takes the space that suits it best."""
     space, state, rule, kept = sheet.space, sheet.state, below(rng, 4), 0
@@ -91,7 +91,7 @@ def _by_pieces(sheet: Sheet, queue: Queue, count: int, sawn: bool, rng: Ints) ->
     return kept
 
 
-@kernel
+@inner
 def _by_spaces(sheet: Sheet, queue: Queue, count: int, sawn: bool, rng: Ints) -> int:
     """The tightest space in turn takes the piece that is most wanted, or closes a gap."""
     space, state = sheet.space, sheet.state

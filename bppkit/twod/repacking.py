@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.arrays import Ints
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 from bppkit.plan import Plan
 from bppkit.primitives import below, uniform
 from bppkit.shrinking import Task
@@ -96,12 +96,12 @@ def _improve(
             _age(sheets, queue)
 
 
-@kernel
+@inner
 def _area(queue: Queue, piece: int) -> int:
     return queue.shape[piece, 0] * queue.shape[piece, 1]
 
 
-@kernel
+@inner
 def _age(sheets: Sheets, queue: Queue) -> None:
     for piece in range(len(sheets.value)):
         if sheets.piece[piece, BIN] < 0:

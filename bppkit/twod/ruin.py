@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.arrays import Floats, Ints, ints
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 from bppkit.plan import TURNED, Plan, plan_of_pieces
 from bppkit.primitives import below, sort_down, uniform
 from bppkit.shrinking import Task
@@ -92,14 +92,14 @@ def load(sheets: Sheets, queue: Queue, sheet: Sheet, b: int) -> None:
     )
 
 
-@kernel
+@inner
 def copy_boxes(source: Ints, first: int, target: Ints, at: int, count: int) -> None:
     for i in range(count):
         for column in range(5):
             target[at + i, column] = source[first + i, column]
 
 
-@kernel
+@inner
 def _ruin(sheet: Sheet, queue: Queue, count: int, whole: bool, rng: Ints) -> int:
     """Move all boxes to the queue, or those that meet a random window.
 
@@ -122,7 +122,7 @@ def _ruin(sheet: Sheet, queue: Queue, count: int, whole: bool, rng: Ints) -> int
     return count
 
 
-@kernel
+@inner
 def _rank(sheets: Sheets, queue: Queue, sheet: Sheet, count: int) -> None:
     """Order the queue by value, with noise and a random liking for width or height."""
     rng, state = sheets.rng, sheet.state
@@ -141,7 +141,7 @@ def _rank(sheets: Sheets, queue: Queue, sheet: Sheet, count: int) -> None:
     state[WORK] += 12 * count + 60
 
 
-@kernel
+@inner
 def rebuild(
     sheets: Sheets, queue: Queue, sheet: Sheet, opened: int, count: int, guillotine: bool
 ) -> int:
@@ -180,7 +180,7 @@ def rebuild(
     return count
 
 
-@kernel
+@inner
 def commit(sheets: Sheets, queue: Queue, opened: int) -> None:
     """Make the draft the contents of the open sheets."""
     for i in range(opened):
@@ -197,7 +197,7 @@ def commit(sheets: Sheets, queue: Queue, opened: int) -> None:
             sheets.bin[b, FIRST] = piece
 
 
-@kernel
+@inner
 def open_others(sheets: Sheets, first: int, wanted: int) -> int:
     """Open random sheets after the first ones, no sheet twice. Returns how many are open."""
     opened = first

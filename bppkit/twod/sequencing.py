@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.arrays import Ints, ints
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 from bppkit.plan import TURNED, Plan
 from bppkit.primitives import below, random_bits, uniform
 from bppkit.shrinking import Task
@@ -71,7 +71,7 @@ class Sequencer:
         return plan_of_sheets(self.sequence.best, self.kinds, self.task.stock)
 
 
-@kernel
+@inner
 def _best_fit(
     waiting: Ints, count: int, gap: int, room: int, high: int, low: int
 ) -> tuple[int, int]:
@@ -89,7 +89,7 @@ def _best_fit(
     return best, turned
 
 
-@kernel
+@inner
 def _pack(sequence: Sequence) -> int:
     """Fill the bins in turn. Returns the area that stays out."""
     waiting, sky, spot, count = sequence.waiting, sequence.sky, sequence.spot, len(sequence.order)
@@ -118,7 +118,7 @@ def _pack(sequence: Sequence) -> int:
     return area
 
 
-@kernel
+@inner
 def _change(order: Ints, a: int, b: int) -> None:
     """Swap two pieces, or turn one. Doing it again undoes it."""
     for column in range(5):

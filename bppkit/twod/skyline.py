@@ -1,19 +1,19 @@
 """A skyline: rows of the x where a segment starts and its height, then a row for the right edge."""
 
 from bppkit.arrays import Ints
-from bppkit.jit import kernel
+from bppkit.jit import inner
 
 X, Y = 0, 1
 
 
-@kernel
+@inner
 def reset(sky: Ints, width: int, height: int) -> int:
     """An empty sheet. Returns the segments."""
     sky[0, X], sky[0, Y], sky[1, X], sky[1, Y] = 0, 0, width, height
     return 1
 
 
-@kernel
+@inner
 def lowest(sky: Ints, segments: int) -> int:
     at = 0
     for s in range(1, segments):
@@ -22,7 +22,7 @@ def lowest(sky: Ints, segments: int) -> int:
     return at
 
 
-@kernel
+@inner
 def lift(sky: Ints, segments: int, at: int, width: int, level: int, right: bool) -> int:
     """Lift one end of a segment, and join neighbours of one height. Returns the segments."""
     gap = sky[at + 1, X] - sky[at, X]

@@ -5,7 +5,7 @@ either axis, if the node still fits in what the rest of the tree leaves to it.
 """
 
 from bppkit.arrays import Ints
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 from bppkit.primitives import below
 from bppkit.twod.maxrects import sort_boxes
 from bppkit.twod.sheet import (
@@ -34,7 +34,7 @@ LEAF = -1
 NODE, ALONG, ACROSS = X, Y, 4
 
 
-@kernel
+@inner
 def _measure(node: Ints, v: int) -> None:
     low, high, axis = node[v, LOW], node[v, HIGH], node[v, AXIS]
     node[v, W + axis] = node[low, W + axis] + node[high, W + axis]
@@ -44,14 +44,14 @@ def _measure(node: Ints, v: int) -> None:
     )
 
 
-@kernel
+@inner
 def _make_leaf(sheet: Sheet, v: int, index: int) -> None:
     node = sheet.node
     node[v, LOW], node[v, AXIS], node[v, DEPTH] = index, LEAF, 0
     node[v, W], node[v, H] = sheet.box[index, W], sheet.box[index, H]
 
 
-@kernel
+@inner
 def _find_cut(sheet: Sheet, first: int, end: int, axis: int, rng: Ints) -> int:
     """A random place at which a cut across the axis parts order[first:end]; 0 if there is none."""
     box, order = sheet.box, sheet.order
@@ -67,7 +67,7 @@ def _find_cut(sheet: Sheet, first: int, end: int, axis: int, rng: Ints) -> int:
     return chosen
 
 
-@kernel
+@inner
 def _grow(sheet: Sheet, root_axis: int, rng: Ints) -> bool:
     node, count = sheet.node, sheet.state[BOXES]
     for i in range(count):
@@ -100,7 +100,7 @@ def _grow(sheet: Sheet, root_axis: int, rng: Ints) -> bool:
     return node[0, DEPTH] <= sheet.state[STAGES]
 
 
-@kernel
+@inner
 def build_tree(sheet: Sheet, rng: Ints) -> bool:
     """One of the trees that the boxes' positions allow. False if a saw cannot cut them."""
     sheet.state[NODES] = sheet.state[ROOT] = 0
@@ -155,7 +155,7 @@ def list_spaces(sheet: Sheet) -> None:
     state[SPACES] = spaces
 
 
-@kernel
+@inner
 def attach(sheet: Sheet, index: int, s: int) -> None:
     """Join the box to the tree at a space."""
     node, state = sheet.node, sheet.state

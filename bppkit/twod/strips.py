@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bppkit.arrays import Ints, ints, offsets, ranges
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 from bppkit.naming import name_items
 from bppkit.oned.decreasing import best_fit_decreasing
 from bppkit.oned.filling import fill_bins
@@ -87,7 +87,7 @@ def _stack(heights: Ints, repeat: Ints, depth: int) -> Plan:
     return name_items(plan, kind_of, np.ascontiguousarray(repeat), len(distinct))
 
 
-@kernel
+@inner
 def _next_wanted(shapes: Ints, kind: int) -> int:
     """The first kind from this one on that has copies left. Column 3 skips those that have none."""
     found = kind
@@ -98,7 +98,7 @@ def _next_wanted(shapes: Ints, kind: int) -> int:
     return found
 
 
-@kernel
+@inner
 def _fullest_strip(shapes: Ints, lead: int, room: int, nodes: int, path: Ints, best: Ints) -> int:
     """The most area in a strip that the tallest kind leads. Returns the rows of `best`."""
     depth = length = area = most = 0

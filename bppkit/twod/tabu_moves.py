@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.arrays import Floats, Ints, ints
-from bppkit.jit import kernel
+from bppkit.jit import inner, kernel
 from bppkit.primitives import copy, sort_down
 from bppkit.twod.levels import pack_levels
 from bppkit.twod.table import BFDH, BIN, Table, X, Y
@@ -47,14 +47,14 @@ def make_tabu(pieces: int, neighbourhood: int, tenure: int) -> Tabu:
     )
 
 
-@kernel
+@inner
 def _share(table: Table, tabu: Tabu, piece: int) -> float:
     """What a piece adds to the filling function: much for area, and less for being one more."""
     area = table.size[piece, 0] * table.size[piece, 1] / (table.width * table.height)
     return _AREA_WEIGHT * area - 1 / tabu.state[PIECES]
 
 
-@kernel
+@inner
 def index_bins(table: Table, tabu: Tabu) -> None:
     """Number the bins without gaps, and list their pieces."""
     count, name, bins = tabu.state[PIECES], tabu.head, 0
@@ -85,7 +85,7 @@ def begin(table: Table, tabu: Tabu, order: Ints) -> None:
     index_bins(table, tabu)
 
 
-@kernel
+@inner
 def rank_bins(tabu: Tabu) -> None:
     """Into `places`: the bins by rising filling."""
     for b in range(tabu.state[BINS]):
@@ -93,7 +93,7 @@ def rank_bins(tabu: Tabu) -> None:
     sort_down(tabu.places, tabu.state[BINS], tabu.trial)
 
 
-@kernel
+@inner
 def _gather(tabu: Tabu, count: int, b: int, without: int) -> int:
     place = tabu.head[b]
     while place >= 0:
@@ -103,7 +103,7 @@ def _gather(tabu: Tabu, count: int, b: int, without: int) -> int:
     return count
 
 
-@kernel
+@inner
 def _pack_places(table: Table, tabu: Tabu, count: int) -> int:
     places = tabu.places
     for i in range(1, count):
@@ -114,7 +114,7 @@ def _pack_places(table: Table, tabu: Tabu, count: int) -> int:
     return pack_levels(table, BFDH, tabu.subset[:count], 0)
 
 
-@kernel
+@inner
 def _repack(table: Table, tabu: Tabu, place: int, bins: Ints) -> tuple[int, int]:
     """Pack a piece with the contents of the bins. Returns the bins needed, and the pieces."""
     tabu.places[0], count = place, 1
@@ -127,7 +127,7 @@ def _repack(table: Table, tabu: Tabu, place: int, bins: Ints) -> tuple[int, int]
     return needed, count
 
 
-@kernel
+@inner
 def _weakest(values: Floats, skip: int) -> int:
     found = -1
     for i in range(len(values)):
@@ -136,7 +136,7 @@ def _weakest(values: Floats, skip: int) -> int:
     return found
 
 
-@kernel
+@inner
 def _adopt(table: Table, tabu: Tabu, count: int, bins: Ints, skip: int) -> None:
     """Keep the trial packing, but for its bin `skip`, in these bins."""
     for piece in tabu.subset[:count]:
@@ -146,7 +146,7 @@ def _adopt(table: Table, tabu: Tabu, count: int, bins: Ints, skip: int) -> None:
             tabu.spot[piece, BIN] = bins[b - (0 <= skip < b)]
 
 
-@kernel
+@inner
 def _exchange(
     table: Table, tabu: Tabu, place: int, target: int, k: int, count: int, keep: bool
 ) -> float:
@@ -169,7 +169,7 @@ def _exchange(
     return min(merged, others)
 
 
-@kernel
+@inner
 def _is_tabu(tabu: Tabu, k: int, value: float) -> bool:
     for remembered in tabu.memory[k - 1]:
         if abs(remembered - value) < 1e-9:
@@ -177,7 +177,7 @@ def _is_tabu(tabu: Tabu, k: int, value: float) -> bool:
     return False
 
 
-@kernel
+@inner
 def _remember(tabu: Tabu, k: int, value: float) -> None:
     memory = tabu.memory[k - 1]
     for i in range(len(memory) - 1, 0, -1):
@@ -185,7 +185,7 @@ def _remember(tabu: Tabu, k: int, value: float) -> None:
     memory[0] = value
 
 
-@kernel
+@inner
 def _next_tuple(bins: Ints, total: int) -> bool:
     for i in range(len(bins) - 1, -1, -1):
         if bins[i] < total - len(bins) + i:
@@ -196,7 +196,7 @@ def _next_tuple(bins: Ints, total: int) -> bool:
     return False
 
 
-@kernel
+@inner
 def explore(table: Table, tabu: Tabu, target: int) -> int:
     """Make the first good move of the k-th neighbourhood, or else the one of least penalty."""
     k, place, least, best = tabu.state[K], tabu.head[target], np.inf, -1

@@ -79,6 +79,7 @@ def test_formats_are_told_by_content(text, options, stock, rows, save):
         (ORLIB, {"instance": 3}, "from 1 to 2"),
         (ORLIB[:-2], {"instance": 1}, "the file ends"),
         ("", {}, "empty"),
+        pytest.param("9" * 10**6, {"stock": 5}, "too long", id="a million digits"),
         (
             '{"stock": [{"size": [9]}], "items": [{"size": [1], "qty": 2}]}',
             {},
