@@ -74,6 +74,7 @@ class Model:
         options = {
             "mip_rel_gap": 0.0,  # the default calls a gap of 0.01% optimal
             "mip_feasibility_tolerance": 1e-7,
+            "threads": request.workers if request.nodes is None else 1,
             "random_seed": request.seed % 2**31,
             "time_limit": max(0.0, deadline - time.monotonic()),
             "mip_max_nodes": min(2**31 - 1, math.inf if request.nodes is None else request.nodes),

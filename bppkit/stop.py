@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from bppkit import clock
 
 SLICE_SECONDS = 0.02
+_GRACE_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -18,15 +19,15 @@ class Stop:
     iterations: int | None = None
     interrupt: threading.Event = field(default_factory=threading.Event)
 
-    @property
-    def timed(self) -> bool:
-        return self.deadline < math.inf
-
     def remaining(self) -> float:
         return max(0.0, self.deadline - clock.now())
 
     def due(self) -> bool:
         return self.interrupt.is_set() or clock.now() >= self.deadline
+
+    def overdue(self) -> bool:
+        """Whether even a last, small effort must be left out."""
+        return self.earlier(-_GRACE_SECONDS).due()
 
     def share(self, fraction: float) -> "Stop":
         """A stop that comes after this part of the remaining time."""

@@ -110,7 +110,9 @@ def assign(headers: list[str], chosen: Mapping[str, Any]) -> Columns:
         if role is None or role in fixed or not rivals:
             continue
         best = [c for c in rivals if meanings[c].rank == max(meanings[r].rank for r in rivals)]
-        # The same length in two units is no conflict.
+        # The same length in two units is no conflict, nor are two vague names.
+        if meanings[best[0]].rank == 1 and role == "quantity":
+            best = best[-1:]
         if (
             len(best) > 1
             and role in (*SIDES, "quantity")

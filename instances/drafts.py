@@ -136,7 +136,7 @@ def _materials(
     line: StockLine, draft: Draft, stock: list[StockLine], unit: str | None
 ) -> list[str | None]:
     """The items' materials that a line of stock serves; None stands for any."""
-    section = tuple(side.to(unit, unit) for side in line.section)
+    section = tuple(side.to(unit or "mm", unit) for side in line.section)
     own = material_name((line.material, section), unit)
     makeups = draft.makeups or {
         name: (name, ()) for name in set(draft.items.materials or ()) if name

@@ -10,9 +10,10 @@ from bppkit.errors import InputError, refuse
 from bppkit.exact import Exact
 from bppkit.instances import cells as read
 from bppkit.instances import vocabulary as words
-from bppkit.instances.columns import SIDES, Columns, choose_sides, meaning
+from bppkit.instances.columns import SIDES, Columns, choose_sides
 from bppkit.instances.drafts import WARNING
 from bppkit.instances.lengths import UNIT_OF_WORD, Length
+from bppkit.instances.quantities import settle_quantity
 from bppkit.instances.structure import Block, blocks, is_numeric
 from bppkit.instances.tables import Table
 
@@ -94,12 +95,8 @@ class Reader:
 
     def _describe(self, block: Block) -> None:
         columns = block.columns
-        if (
-            "quantity" in columns.of
-            and "quantity" not in self.chosen
-            and _is_numbering(block, columns.of["quantity"])
-        ):
-            del columns.of["quantity"]
+        if "quantity" not in self.chosen:
+            settle_quantity(block, wanted=self.dimension is not None)
         if self.dimension == 1:
             for role in ("rotate", "lock", "grain"):
                 columns.of.pop(role, None)
@@ -120,23 +117,8 @@ class Reader:
                 )
             elif values:
                 ignored.append(repr(header))
-                self._suspect_quantity(block, column, values)
         if ignored:
             self.notes.append(f"columns not used: {', '.join(ignored)}")
-
-    def _suspect_quantity(self, block: Block, column: int, values: list[Any]) -> None:
-        columns = block.columns
-        if "quantity" in columns.of or "quantity" in self.chosen or not self.dimension:
-            return
-        counts = len(values) == len(block.rows) and all(
-            str(v).isdecimal() and len(str(v)) < 4 for v in values
-        )
-        if counts and meaning(columns.headers[column]).role is None and not _counts_up(values):
-            raise InputError(
-                f"no column is named as the quantity, but {columns.name(column)} could be it; "
-                "settle it with "
-                f"--column quantity={column + 1} or --column quantity=none"
-            )
 
     def _skip(self, number: int, cause: str) -> None:
         self.skipped.setdefault(cause, []).append(number)
@@ -314,23 +296,3 @@ def _is_total(cells: list[Any]) -> bool:
 @lru_cache(maxsize=4096)
 def _is_total_word(text: str) -> bool:
     return words.simplified(text) in words.TOTALS
-
-
-def _counts_up(values: list[Any]) -> bool:
-    texts = [str(value) for value in values]
-    return len(texts) > 2 and any(
-        texts == [str(i + first) for i in range(len(texts))] for first in (0, 1)
-    )
-
-
-def _is_numbering(block: Block, column: int) -> bool:
-    """Whether a column with a vague name such as "#" only numbers the rows."""
-    vague = words.simplified(block.columns.headers[column]) in ("#", "n", "number", "num")
-    values = [
-        cells[column] for _, cells in block.rows if column < len(cells) and cells[column] != ""
-    ]
-    return (
-        vague
-        and column == 0
-        and [str(v) for v in values] == [str(i + 1) for i in range(len(values))]
-    )

@@ -103,7 +103,7 @@ def _materials(
     makeups: dict[str, Makeup] = {}
     names = []
     for entry in entries:
-        section = tuple(side.to(unit, bare) for side in entry.section)
+        section = tuple(side.to(unit or "mm", bare) for side in entry.section)
         key = ((entry.material or "").casefold(), section)
         if key not in spellings:
             # A thickness in another unit than the lengths keeps its own.

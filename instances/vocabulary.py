@@ -43,9 +43,9 @@ NAMES = {
         толщина товщина πάχος diameter durchmesser diamètre diámetro
     """),
     "size": _words("""
-        size sizes dimension dimensions dims maße mass abmessung abmessungen größe format taille
-        medidas medida tamaño dimensiones dimensioni misure dimensões afmeting afmetingen maat
-        wymiar wymiary rozměr rozměry mått mål mitat méret размер размеры διαστάσεις
+        size sizes dimension dimensions dims maße abmessung abmessungen größe format taille medidas
+        medida tamaño dimensiones dimensioni misure dimensões afmeting afmetingen maat wymiar
+        wymiary rozměr rozměry mått mål mitat méret размер размеры διαστάσεις
     """),
     "quantity": _words("""
         quantity quantities qty qnty quant count copies pcs demand amount anzahl anz menge stück
@@ -61,7 +61,8 @@ NAMES = {
     "profile": _words("profile profil profilo perfil profiel section querschnitt профиль"),
     "grade": _words("grade güte alloy colour color farbe couleur colore kleur kolor цвет"),
     "weight": _words("""
-        weight gewicht poids peso waga hmotnost vikt vægt vekt paino súly ağırlık вес масса βάρος kg
+        weight mass gewicht poids peso waga hmotnost vikt vægt vekt paino súly ağırlık вес масса
+        βάρος kg
     """),
     "rotate": _words("""
         rotate rotation rotatable rotated turn turnable drehen drehbar drehung pivoter rotar girar
@@ -96,13 +97,13 @@ SHORT_NAMES = {
     "height": _words("h"),
     "thickness": _words("t d s th ep"),
     "quantity": _words("""
-        n q # pieces piezas peças number num no_of_pieces number_of_pieces number_of_parts no_off
-        available stock
+        n q # nombre pieces piezas peças number num no_of_pieces number_of_pieces number_of_parts
+        no_off available stock
     """),
     "enabled": _words("use"),
     "unit": _words("unit units uom einheit unité unidad unità eenheid"),
     "label": _words("""
-        part parts item piece mark tag teil pièce pieza nombre pezzo peça onderdeel element деталь
+        part parts item piece mark tag teil pièce pieza pezzo peça onderdeel element деталь
     """),
     "id": _words("""
         id no nr n_o pos position ref reference code key part_no part_number item_no lp №

@@ -27,7 +27,7 @@ def run(search: Search, _: Settings) -> None:
     search.rotate([_greedy(search)])
     if not search.exhausted():
         _improve(search)
-    if search.complete and not search.stop.interrupt.is_set():
+    if search.complete and not search.stop.overdue():
         gather_waste(search)
 
 

@@ -36,7 +36,7 @@ def enlarge_offcut(search: Search) -> None:
         spare = max((2 * reached + failed[axis]) // 3 // side, reached // side + 1)
         if spare * side >= failed[axis]:
             continue
-        if search.stop.interrupt.is_set():
+        if search.stop.overdue():
             return
         smaller = sheet - np.eye(2, dtype=np.int64)[axis] * spare
         narrowed = replace(problem, capacity=np.vstack([problem.capacity, smaller]))

@@ -10,7 +10,6 @@ from bppkit.plan import Plan, plan_of_pieces
 from bppkit.primitives import sort_down
 from bppkit.problem import Problem
 
-HEURISTICS = ("fnf", "fff", "bfdh", "lgfof", "lgfi", "uts")
 FNF, FFF, BFDH, LGFOF, LGFI, UTS = range(6)
 X, Y, TURNED, BIN = range(4)
 

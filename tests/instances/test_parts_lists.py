@@ -74,6 +74,10 @@ def test_every_way_to_save_a_table(encoding, separator, mark, end, quoting):
         "#,Length,Width,Qty\nDoors\n1,1720,560,2\n2,764,412.5,3",
         "Name    Length  Width  Qty\nLeft side    1720    560    2\nShelf   764     412.5  3",
         "length width quantity\n1720 560 2\n764 412,5 3",
+        "Nom;Longueur;Largeur;Nombre\nA;1720;560;2\nB;764;412,5;3",
+        "Nombre;Largo;Ancho;Unidades\nA;1720;560;2\nB;764;412,5;3",
+        "#;Length;Width;Pieces;Mass\n1;1720;560;2;4\n2;764;412,5;3;5",
+        "Length;Width;Units\n1720;560;2\n764;412,5;3",
         "1720,560,2\n764,412.5,3",
         "2\t1720\t560\tSide\n3\t764\t412.5\tShelf",
         "1720 x 560 2\n764 x 412.5 3",
@@ -193,6 +197,14 @@ def test_locks(column, cells):
         False,
         True,
     ]
+
+
+def test_a_vague_quantity_column_that_holds_names_is_the_label():
+    instance = read("Nombre;Largo\nPata;700\nLarguero;900", 6000)
+    assert (rows_of(instance), instance.items.labels) == (
+        [(700, 1), (900, 1)],
+        ("Pata", "Larguero"),
+    )
 
 
 def test_grain_across_turns_the_part_once_and_locks_it():
