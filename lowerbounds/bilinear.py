@@ -46,7 +46,9 @@ class _Axis:
         of_kind = self.sides.of_kind
         slope = values[of_kind[:, ::-1]] * self.demand[:, None]
         return self._solve(
-            Covering(np.bincount(of_kind.ravel(), slope.ravel()), np.ones(len(values)))
+            Covering(
+                np.bincount(of_kind.ravel(), slope.ravel()).astype(float), np.ones(len(values))
+            )
         )
 
     def _solve(self, program: Covering) -> Floats:

@@ -9,7 +9,7 @@ from bppkit.lowerbounds.pricing import NODES, PATTERNS, SHIFT, Knapsack
 _FIRST_CELLS = 2048
 _MOST_ENTRIES = 8_000_000
 _EXACT_NODES = 3_000_000
-MOST_PATTERNS = 4000
+_MOST_PATTERNS = 4000
 
 
 class Pricer:
@@ -18,7 +18,7 @@ class Pricer:
         self.capacity = capacity
         self._cells_filled = 0
         shift = (capacity // _FIRST_CELLS).bit_length()
-        entries = 8 * MOST_PATTERNS + 20 * kinds
+        entries = 8 * _MOST_PATTERNS + 20 * kinds
         self.sack = Knapsack(
             np.array(sizes),
             np.array(limits),
@@ -27,7 +27,7 @@ class Pricer:
             ints(kinds + 1),
             ints(kinds + 1, 2),
             ints(kinds + 1, 2),
-            ints(MOST_PATTERNS + 1),
+            ints(_MOST_PATTERNS + 1),
             ints(entries),
             ints(entries),
             np.array([shift, 0, 0]),

@@ -73,7 +73,7 @@ def pbea() -> None:
 
 def ablation() -> None:
     sample, hard = (
-        datasets.bars(arguments.data, ["scholl2"], 11),
+        datasets.bars(arguments.data, ["scholl2"], 17),
         datasets.bars(arguments.data, ["scholl3"]),
     )
     head(

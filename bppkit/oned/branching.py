@@ -10,14 +10,13 @@ import numpy as np
 from bppkit.arrays import Ints
 from bppkit.lowerbounds.bound import Bound
 from bppkit.lowerbounds.column_generation import Relaxation
-from bppkit.lowerbounds.pricer import MOST_PATTERNS
 from bppkit.lowerbounds.pricing import PATTERNS
 from bppkit.oned.completions import list_completions
 from bppkit.oned.diving import Fixed, Node, budget
 from bppkit.search import Search, Strategy
 
 _MOST_BINS = 2000
-_EFFORTS = ((3, 2_000), (40, 20_000), (MOST_PATTERNS - 1, 2_000_000))  # patterns and nodes
+_EFFORTS = ((3, 2_000), (40, 20_000), (800, 800_000))  # patterns and nodes
 
 
 def branch(search: Search, relaxation: Relaxation) -> Strategy:

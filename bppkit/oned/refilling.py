@@ -129,6 +129,8 @@ def _extend(
     new_sums, new_values, new_masks = bars.sums[row ^ 1], bars.values[row ^ 1], bars.masks[row ^ 1]
     size = bars.size[piece]
     value = size * bars.worth[piece] * (1 + 0.002 * uniform(bars.rng))
+    # Bins of few pieces leave many in the pool, where more subsets can come out exact.
+    value -= room * strict
     old = new = made = 0
     while new < length:
         if old < length and sums[old] <= sums[new] + size:
@@ -153,7 +155,7 @@ def _best_pair(
     bars: Bars, a: int, a_length: int, b: int, b_length: int, low: int, high: int
 ) -> int:
     """The mask of the most valuable pair of subsets with a sum from low to high; -1 if none."""
-    window, best, mask = bars.window, -1.0, -1
+    window, best, mask = bars.window, -np.inf, -1
     head = tail = entered = 0
     for i in range(a_length - 1, -1, -1):
         while entered < b_length and bars.sums[a, i] + bars.sums[b, entered] <= high:

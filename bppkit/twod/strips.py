@@ -22,7 +22,7 @@ def strip_plans(problem: Problem, stock: int) -> Iterator[Plan]:
     if not fits.any(axis=1).all() or problem.stages == 1:
         return
     longer = int(problem.capacity[stock].argmax())
-    free = fits.all(axis=1)
+    free = fits[:, 0] & fits[:, 1]
     # A mix comes first: it spreads the strips' heights, so that they stack well.
     mixed = np.arange(len(free)) % 2 == 0
     for flat in (mixed, True, False)[: 3 if free.any() else 1]:

@@ -33,7 +33,7 @@ def make_table(problem: Problem, kinds: Ints) -> Table:
     scratch = ints(count + 2, 4), ints(count + 1), ints(count)
     return Table(
         problem.sizes[kinds],
-        fits.all(axis=1).astype(np.int64),
+        (fits[:, 0] & fits[:, 1]).astype(np.int64),
         spot,
         *scratch,
         *problem.capacity[0].tolist(),
