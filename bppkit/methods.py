@@ -90,7 +90,7 @@ METHODS = (
            "memetic algorithm for bins (Beyaz 2015)", forms.Memetic, (TURNS,), True),
     Method("moga", 2, "twod.memetic:run_moga", "iterative",
            "genetic algorithm for bins and imbalance (Beyaz 2015)",
-           forms.Moga, (TURNS, BALANCE), True),
+           forms.Memetic, (TURNS, BALANCE), True),
     Method("milp", 2, "baselines.running:positions", "exact",
            "the relative-position and load-balance models", forms.SheetMilp, (TURNS, BALANCE)),
     Method("cpsat", 2, "baselines.running:cpsat", "exact",

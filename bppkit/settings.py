@@ -79,10 +79,6 @@ class Memetic(Settings):
     mutation: Literal["sr", "r"] = "sr"
 
 
-class Moga(Memetic):
-    answer: Literal["fewest-bins", "fittest"] = "fewest-bins"
-
-
 class Exact(Settings):
     warm_start: bool = True
     early_stop: bool = True

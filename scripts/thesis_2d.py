@@ -16,7 +16,6 @@ ROWS = (
     ("soma", "oriented", {}, 7377, None),
     ("soma", "rotation", {}, None, None),
     ("moga", "oriented", {}, 7389, 126_581),
-    ("moga", "oriented", {"answer": "fittest"}, 7389, 126_581),
     ("moga", "rotation", {"mutation": "r"}, 7175, 113_925),
     ("moga", "rotation", {"mutation": "sr"}, 7165, 111_623),
 )

@@ -47,7 +47,7 @@ def job_for(draw, method):
     chosen = {
         key: value for key, value in SMALL.items() if key in method.settings.__struct_fields__
     }
-    if not exact and method.name != "moga" and (balance or method.name != "auto"):
+    if not exact and (balance or method.name != "auto"):
         chosen |= {
             key: draw(st.sampled_from(values)) for key, values in choices(method.settings).items()
         }

@@ -6,12 +6,11 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 import numpy as np
 
 from bppkit.arrays import Floats, Ints
-from bppkit.errors import InputError
 from bppkit.generations import generation_limit, in_slices, pieces_for_population
 from bppkit.plan import Plan
 from bppkit.primitives import below, random_stream
 from bppkit.search import Search
-from bppkit.settings import Memetic, Moga, Uts
+from bppkit.settings import Memetic, Uts
 from bppkit.stop import Pacer
 from bppkit.twod import tabu
 from bppkit.twod.chromosomes import (
@@ -151,9 +150,7 @@ def run_soma(search: Search, settings: Memetic) -> None:
     search.record(search.history[-1][1] + 1, search.plan.bins, search.history[-1][3])
 
 
-def run_moga(search: Search, settings: Moga) -> None:
-    if search.balance and settings.answer == "fittest":
-        raise InputError("--balance puts the fewest bins first, and answer=fittest does not")
+def run_moga(search: Search, settings: Memetic) -> None:
     evolution = Evolution(search, settings)
     least: dict[int, Chromosomes] = {}  # for each number of bins, the best balanced so far
 
@@ -171,7 +168,7 @@ def run_moga(search: Search, settings: Moga) -> None:
         if not front or genes.imbalance[0] < front[-1].imbalance[0]:
             front.append(genes)
     search.front = [evolution.plan(genes, 0) for genes in front]
-    search.impose(search.front[0] if settings.answer == "fewest-bins" else evolution.plan(last, 0))
+    search.impose(search.front[0] if search.balance else evolution.plan(last, 0))
 
 
 def _normalised(values: Floats | Ints) -> Floats:

@@ -123,7 +123,7 @@ def test_crossover_takes_a_half_and_a_heuristic_from_each_parent():
 
 
 def test_moga_gives_a_front_of_real_plans():
-    solution = bppkit.solve(generate("class3", 40), "moga")
+    solution = bppkit.solve(generate("class3", 40), "moga", balance=True)
     front = [(point["bins"], point["imbalance"]) for point in solution.run["front"]]
     assert front[0] == (solution.bins, solution.imbalance)
     assert (np.diff(front, axis=0) * [1, -1] > 0).all()
