@@ -34,7 +34,7 @@ class Sequence(NamedTuple):
 
 
 def suits_sequencing(task: Task) -> bool:
-    many = _LEAST_PER_SHEET * len(task.stock) <= task.problem.pieces <= _MOST_PIECES
+    many = 0 < _LEAST_PER_SHEET * len(task.stock) <= task.problem.pieces <= _MOST_PIECES
     return many and not task.problem.guillotine
 
 
