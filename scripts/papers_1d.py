@@ -93,8 +93,8 @@ def ablation() -> None:
         name = " ".join(f"{key}={value}".lower() for key, value in settings.items())
         row(
             name,
-            score(sample, best_bins(sample, "pbea", **settings)),
-            sum(best_bins(hard, "pbea", **settings)),
+            score(sample, best_bins(sample, "pbea", generations=100, **settings)),
+            sum(best_bins(hard, "pbea", generations=100, **settings)),
             published,
         )
 
