@@ -1,7 +1,7 @@
 """A revised simplex for covering programs: least cost with every row at or above its demand.
 
 Column generation re-solves one small program thousands of times. A dense inverse that is kept
-between calls does so many times faster than a general solver, and runs in slices without the GIL.
+between calls needs no set-up for each, and runs in slices without the GIL.
 Nothing relies on its accuracy: bounds are recomputed from its duals by an exact knapsack.
 """
 
