@@ -153,7 +153,7 @@ def _is_exact(problem: Problem, plan: Plan) -> bool:
     if (plan.placed(len(problem.demand)) != problem.demand).any():
         return False
     if problem.dimension == 1:
-        return bool((plan.loads(problem.measure) <= problem.room[plan.stock]).all())
+        return bool((problem.spare(plan) >= 0).all())
     low, layout = plan.spot[:, :TURNED], plan.layout_of_entries()
     high = low + placed_sizes(problem.sizes, plan)
     before = (low[:, None] < high[None, :]).all(axis=2)

@@ -49,6 +49,10 @@ class Problem:
     def total(self) -> int:
         return int(self.measure @ self.demand)
 
+    @cached_property
+    def cost_of_all_stock(self) -> int:
+        return exact_dot(self.cost, self.supply)
+
     def kind_of_pieces(self) -> Ints:
         if self.pieces > limits.EXPANDED_PIECES:
             raise InputError(
@@ -66,6 +70,10 @@ class Problem:
 
     def stock_used(self, plan: Plan) -> Ints:
         return totals(plan.stock, plan.repeat, len(self.cost))
+
+    def spare(self, plan: Plan) -> Ints:
+        """The length or area that each layout leaves free."""
+        return self.room[plan.stock] - plan.loads(self.measure)
 
     def cost_of(self, plan: Plan) -> int:
         return exact_dot(self.stock_used(plan), self.cost)

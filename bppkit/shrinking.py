@@ -61,7 +61,7 @@ def choose_region(problem: Problem, plan: Plan, most: int, random: np.random.Gen
     unplaced ones.
     """
     kinds = len(problem.demand)
-    spare = problem.room[plan.stock] - plan.loads(problem.measure)
+    spare = problem.spare(plan)
     taken = plan.repeat
     if problem.pieces > most and len(plan):
         pieces = plan.loads(np.ones(kinds, np.int64))
@@ -124,9 +124,7 @@ def shrink(
 
 def cannot_complete(search: Search) -> bool:
     """Whether the bound shows that all the stock there is would not do."""
-    problem = search.problem
-    everything = sum(c * q for c, q in zip(problem.cost.tolist(), problem.supply.tolist()))
-    return not search.complete and search.floor > everything
+    return not search.complete and search.floor > search.problem.cost_of_all_stock
 
 
 def _unused_stock(region: Region) -> Ints:

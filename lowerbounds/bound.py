@@ -70,7 +70,7 @@ def least_cost(problem: Problem, total: int, limits: Sequence[int]) -> int:
         if limit > 0
     ]
     if sum(limit * supply for limit, _, supply in stock) < total:
-        return sum(c * q for c, q in zip(problem.cost.tolist(), problem.supply.tolist())) + 1
+        return problem.cost_of_all_stock + 1
     if len(stock) == 1:
         return -(-total // stock[0][0]) * stock[0][1]
     stock.sort(key=lambda kind: Fraction(kind[1], kind[0]))

@@ -61,10 +61,7 @@ class Node:
 
 def budget(search: Search, relaxation: Relaxation, node: Node) -> float:
     """The most that the rest may cost for a better plan, with a margin for rounding."""
-    problem = search.problem
-    most = search.cost - 1
-    if not search.complete:
-        most = sum(c * q for c, q in zip(problem.cost.tolist(), problem.supply.tolist()))
+    most = search.cost - 1 if search.complete else search.problem.cost_of_all_stock
     return most - node.spent + 1e-6 * relaxation.unit + 1e-12 * most
 
 

@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from bppkit.arrays import Ints
 from bppkit.oned.filling import fill_bins
 from bppkit.oned.refilling import Refiller
-from bppkit.plan import Plan, join, plan_of_patterns
+from bppkit.plan import join, plan_of_patterns
 from bppkit.primitives import random_stream
-from bppkit.problem import Problem
 from bppkit.search import Search
 from bppkit.shrinking import Task, choose_region
 
@@ -20,13 +18,13 @@ _WORK_PER_BAR, _MOST_WORK = 20_000, 300_000
 def gather_waste(search: Search) -> None:
     """Move what the emptiest bar holds into the others, as far as a small effort can."""
     problem, plan = search.problem, search.plan
-    if len(plan) > _MOST_LAYOUTS or plan.repeat[_spare(problem, plan) > 0].sum() < 2:
+    if len(plan) > _MOST_LAYOUTS or plan.repeat[problem.spare(plan) > 0].sum() < 2:
         return
     random = np.random.default_rng(search.seed)
     greedy = join(
         list(fill_bins(problem, min(500, _GREEDY_NODES // len(plan) // len(problem.cost))))
     )
-    if _spare(problem, greedy).max() > _spare(problem, plan).max():
+    if problem.spare(greedy).max() > problem.spare(plan).max():
         search.offer(greedy, or_equal=True)
     region = choose_region(problem, search.plan, _PIECES, random)
     last = len(region.bins) - 1
@@ -41,7 +39,3 @@ def gather_waste(search: Search) -> None:
         kinds = np.flatnonzero(left)
         rest = plan_of_patterns([(int(region.bins.stock[last]), 1, kinds, left[kinds])])
         search.offer(region.whole(join([filled, rest])), or_equal=True)
-
-
-def _spare(problem: Problem, plan: Plan) -> Ints:
-    return problem.room[plan.stock] - plan.loads(problem.measure)
