@@ -7,9 +7,12 @@ from pathlib import Path
 from hypothesis import strategies as st
 
 import bppkit
+from bppkit.engine import method_table
 from bppkit.engine.material_groups import split_by_material
+from bppkit.search.settings import choices
 
 ROOT = Path(__file__).parent.parent
+_SMALL = {"population": 6, "islands": 2}
 
 
 @st.composite
@@ -90,3 +93,51 @@ def command(*arguments):
     from bppkit.cli import app
 
     return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+@st.composite
+def job_for(draw, method):
+    """A job and keywords that use whatever the method claims to support."""
+    flat, exact = method.dimension == 1, method.kind == "exact"
+    side = st.integers(1, 4) if exact else st.integers(1, 9) | st.sampled_from([0.5, 2.25])
+    record = {
+        "size": side if flat else st.tuples(side, side),
+        "quantity": st.integers(1, 1 if exact else 4),
+        "material": st.sampled_from(["oak", "oak", "ash"]),
+        "weight": st.integers(0, 3),
+    } | ({} if flat else {"rotate": st.booleans()})
+    items = draw(st.lists(st.fixed_dictionaries(record), min_size=1, max_size=3 if exact else 7))
+    trim = draw(st.sampled_from([0, 1]))
+    lengths = [(4 if exact else 9) + 2 * trim + draw(st.integers(0, 1 if exact else 6))]
+    lengths += (
+        draw(st.lists(st.integers(3, 20), max_size=2))
+        if method_table.STOCKS in method.supports
+        else []
+    )
+    stock = [
+        (
+            n if flat else (n, n + 1),
+            draw(st.none() | st.integers(0, 4)),
+            draw(st.none() | st.integers(0, 5)),
+        )
+        for n in lengths
+    ]
+    rules = {"kerf": draw(st.sampled_from([0, 1])), "trim": trim}
+    if method_table.SAW in method.supports and draw(st.booleans()):
+        fewest = 1 if method_table.ONE_STAGE in method.supports else 2
+        rules |= {"guillotine": True, "stages": draw(st.none() | st.integers(fewest, 3))}
+    balance = method_table.BALANCE in method.supports and draw(st.booleans())
+    chosen = {
+        key: value for key, value in _SMALL.items() if key in method.settings.__struct_fields__
+    }
+    if not exact and (balance or method.name != "auto"):
+        chosen |= {
+            key: draw(st.sampled_from(values)) for key, values in choices(method.settings).items()
+        }
+    keywords = {
+        "balance": balance,
+        "settings": chosen,
+        "iterations": 3,
+        "seed": draw(st.integers(0, 3)),
+    }
+    return bppkit.read(items, stock=stock_of(stock), **rules), keywords

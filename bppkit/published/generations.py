@@ -9,6 +9,8 @@ from bppkit.search.state import Search
 from bppkit.search.stop import Pacer, Stop
 
 _MOST_GENES = 20_000_000
+_ENDLESS = 10**15
+Work = Callable[[int, int], object]
 
 
 def pieces_for_population(problem: Problem, individuals: int, most: int) -> Ints:
@@ -27,11 +29,18 @@ def pieces_for_population(problem: Problem, individuals: int, most: int) -> Ints
 
 
 def generation_limit(search: Search, setting: int) -> int:
-    return setting if search.stop.iterations is None else search.stop.iterations
+    if search.stop.iterations is not None:
+        return search.stop.iterations
+    return _ENDLESS if search.stop.open_ended else setting
 
 
-def in_slices(stop: Stop, pacer: Pacer, count: int, work: Callable[[int, int], object]) -> bool:
-    """Call work(first, end) over range(count), at least once. Returns whether it all was done."""
+def evaluate_in_slices(search: Search, pacer: Pacer, count: int, work: Work) -> None:
+    """Build and rate so many packings, or as many as the limits allow."""
+    search.evaluations += in_slices(search.stop, pacer, search.allowance(count), work)
+
+
+def in_slices(stop: Stop, pacer: Pacer, count: int, work: Work) -> int:
+    """Call work(first, end) over range(count), at least once. Returns how much was done."""
     done = 0
     while done < count:
         end = min(count, done + pacer.size)
@@ -41,4 +50,4 @@ def in_slices(stop: Stop, pacer: Pacer, count: int, work: Callable[[int, int], o
         done = end
         if stop.due():
             break
-    return done == count
+    return done

@@ -14,7 +14,7 @@ from bppkit.model.plan import Plan, plan_of_pieces
 from bppkit.published.classic.fits import room_tree
 
 MOST_PIECES = 20_000
-CAPACITY, BINS, POOL = 0, 1, 2
+CAPACITY, BINS, POOL, RATED = range(4)
 ANY_NUMBER = 1 << 40
 
 
@@ -45,7 +45,7 @@ def make_population(individuals: int, pieces: int) -> Population:
 
 def make_bench(sizes: Ints, capacity: int, rng: Ints) -> Bench:
     count = len(sizes)
-    counters = np.array([capacity, 0, 0])
+    counters = np.array([capacity, 0, 0, 0])
     return Bench(
         np.array(sizes),
         np.full(count, -1),

@@ -1,7 +1,8 @@
 """What the settings of all methods share: their base class, ranges and parsing."""
 
+import math
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Literal, get_args, get_origin
 
 import msgspec
 
@@ -17,6 +18,36 @@ Subsets = Annotated[int, msgspec.Meta(ge=1, le=10**7)]
 
 class Settings(msgspec.Struct, kw_only=True):
     """A method without settings."""
+
+    def as_dict(self) -> dict[str, Any]:
+        return msgspec.to_builtins(self)
+
+
+class Keywords(Settings):
+    """The settings of a user's function, which may be any objects."""
+
+    values: dict[str, Any]
+
+    def as_dict(self) -> dict[str, Any]:
+        return {key: _plain(value) for key, value in self.values.items()}
+
+
+def _plain(value: Any) -> Any:
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    if value is None or isinstance(value, int | float | str):
+        return value
+    return getattr(value, "__qualname__", None) or repr(value)
+
+
+class Published(Settings, kw_only=True):
+    """A method from a paper. A preset changes the defaults; a setting that is given still holds."""
+
+    PRESETS: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
+    preset: Literal["default", "paper"] = "default"
 
 
 def choices(form: type[Settings]) -> dict[str, tuple[str, ...]]:
@@ -38,4 +69,6 @@ def parse_settings(method: str, form: type[Settings], given: Mapping[str, Any]) 
             allowed = choices(form).get(key)
             cause = f"choose from {', '.join(allowed)}" if allowed else str(error).split(" - at")[0]
             raise InputError(f"setting {key}={value}: {cause}") from None
+    if issubclass(form, Published):
+        values = {**form.PRESETS.get(values.get("preset", ""), {}), **values}
     return msgspec.convert(values, form, strict=False)

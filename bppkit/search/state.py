@@ -1,7 +1,7 @@
 """What a method works with: its problem, its limits, and the best plan and bound so far."""
 
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import islice
@@ -59,6 +59,8 @@ class Search:
     details: dict[str, Any] = field(default_factory=dict)  # goes into the solution's `run`
     front: list[Plan] = field(default_factory=list)  # the trade-offs of bins against imbalance
     steps: int = 0
+    evaluations: int = 0  # packings built and rated, where a method counts them
+    on_improve: Callable[["Search"], None] | None = None
     began: float = field(default_factory=clock.now)
     _lock: threading.Lock = field(default_factory=threading.Lock)
     _abandoned: bool = False
@@ -91,7 +93,13 @@ class Search:
         return 1 if self.stop.iterations is not None else self.workers
 
     def finished(self) -> bool:
-        return self.solved or self._abandoned or self.stop.due()
+        met = self.solved and self.stop.at_bound
+        return met or self._abandoned or self.stop.due() or not self.allowance(1)
+
+    def allowance(self, wanted: int) -> int:
+        """How many of these evaluations may still be made."""
+        limit = self.stop.evaluations
+        return wanted if limit is None else max(0, min(wanted, limit - self.evaluations))
 
     def offer(self, plan: Plan, *, or_equal: bool = False) -> bool:
         """Keep the plan if it places more, or as much at less cost."""
@@ -100,7 +108,9 @@ class Search:
             better = score < self.score or (or_equal and score == self.score)
             if better:
                 self.best, self.score = plan, score
-            return better
+        if better and self.on_improve:
+            self.on_improve(self)
+        return better
 
     def impose(self, plan: Plan) -> None:
         """Make the plan the answer: for methods whose objective is not cost alone."""

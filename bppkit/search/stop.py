@@ -18,6 +18,9 @@ class Stop:
     deadline: float = math.inf
     iterations: int | None = None
     interrupt: threading.Event = field(default_factory=threading.Event)
+    evaluations: int | None = None
+    open_ended: bool = False  # the limits here replace a method's own number of generations
+    at_bound: bool = True
 
     def remaining(self) -> float:
         return max(0.0, self.deadline - clock.now())

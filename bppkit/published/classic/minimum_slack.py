@@ -1,5 +1,7 @@
 """Minimum bin slack (Gupta and Ho 1999), and its MBS' form (Fleszar and Hindi 2002)."""
 
+import math
+
 from bppkit.greedy.best_fit_decreasing import best_fit_decreasing
 from bppkit.greedy.fullest_subset import fill_bins
 from bppkit.model.plan import join
@@ -9,6 +11,9 @@ from bppkit.search.state import Search
 
 def run(search: Search, settings: Mbs) -> None:
     problem, parts = search.problem, []
+    if settings.subsets == "counted" and problem.pieces >= math.log2(settings.threshold):
+        search.offer(best_fit_decreasing(problem.measure, problem.demand, int(problem.room[0])))
+        return
     for part in fill_bins(problem, settings.threshold, settings.largest_first):
         parts.append(part)
         if search.stop.due():

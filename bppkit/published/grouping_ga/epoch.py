@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Ints, ints
-from bppkit.greedy.fullest_subset import make_shelf
+from bppkit.base.arrays import Ints
 from bppkit.kernels import clock
 from bppkit.published.generations import in_slices
-from bppkit.published.grouped_population import Population, make_bench, make_population
-from bppkit.published.grouping_ga.operators import Rules, Tools, breed, extreme, populate
+from bppkit.published.grouped_population import RATED, Population, make_bench, make_population
+from bppkit.published.grouping_ga.operators import breed
+from bppkit.published.grouping_ga.rules import Rules, make_tools
+from bppkit.published.grouping_ga.selection import extreme, populate
 from bppkit.search.stop import Pacer, Stop
 
 
@@ -25,6 +26,7 @@ class Job(NamedTuple):
 
 class Island(NamedTuple):
     rng: Ints
+    allowance: int  # the evaluations that it may still make
     population: Population | None = None
     log: tuple[tuple[int, float], ...] = ()  # best and mean bins after each generation of the epoch
 
@@ -39,35 +41,42 @@ def evolve(
 ) -> Island:
     """The island after an epoch. The argument stays as it is, so a lost task can run again."""
     stop = Stop(clock.now() + seconds, interrupt=interrupt or threading.Event())
-    count = len(job.kinds)
     bench = make_bench(job.sizes[job.kinds], job.capacity, island.rng.copy())
-    genes = max(2 * count, job.individuals)
-    tools = Tools(
-        make_shelf(job.sizes), job.kinds.copy(), ints(len(job.sizes)), ints(genes), ints(genes)
-    )
-    log = []
+    tools, log = make_tools(job.sizes, job.kinds, job.individuals), []
+
+    def allowance() -> int:
+        return island.allowance - int(bench.counters[RATED])
+
     if island.population is None:
-        population = make_population(job.individuals + 1, count)
-        in_slices(stop, Pacer(16), 2 * job.individuals, partial(populate, bench, population))
+        population = make_population(job.individuals + 1, len(job.kinds))
+        candidates = min(2 * job.individuals, allowance())
+        in_slices(stop, Pacer(16), candidates, partial(populate, bench, population, job.rules))
         log.append(_best_and_mean(population))
     else:
         population = Population._make(np.array(column) for column in island.population)
     if migrant is not None:
-        worst = extreme(population, False)
+        worst = extreme(population, False, job.rules.plain_sum)
         for column, value in zip(population, migrant):
             column[worst] = value[0]
     pacer, work = Pacer(), partial(breed, bench, tools, population, job.rules)
     for _ in range(generations):
-        if stop.due() or (log and log[-1][0] <= job.rules.goal):
+        if stop.due() or not allowance() or (log and log[-1][0] <= job.rules.goal):
             break
-        in_slices(stop, pacer, job.individuals // 2, work)
+        in_slices(stop, pacer, min(job.individuals // 2, allowance()), work)
         log.append(_best_and_mean(population))
-    return Island(bench.rng, population, tuple(log))
+    return Island(bench.rng, allowance(), population, tuple(log))
 
 
-def best_of(population: Population) -> Population:
-    row = extreme(population, True)
-    return Population._make(column[row : row + 1].copy() for column in population)
+def champion(islands: list[Island], plain_sum: bool) -> Population:
+    """The best individual of all islands, alone: by the plain sum, or by fewest bins first."""
+    best = []
+    for island in islands:
+        assert island.population is not None
+        row = extreme(island.population, True, plain_sum)
+        best.append(Population._make(column[row : row + 1] for column in island.population))
+    if plain_sum:
+        return max(best, key=lambda one: one.bins[0] * one.fitness[0])
+    return min(best, key=lambda one: (one.bins[0], -one.fitness[0]))
 
 
 def _best_and_mean(population: Population) -> tuple[int, float]:

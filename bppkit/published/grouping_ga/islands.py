@@ -14,12 +14,13 @@ from bppkit.kernels import clock
 from bppkit.kernels.random_streams import random_stream
 from bppkit.published.generations import generation_limit, pieces_for_population
 from bppkit.published.grouped_population import MOST_PIECES, Population, plan_of
-from bppkit.published.grouping_ga.epoch import Island, Job, best_of, evolve
-from bppkit.published.grouping_ga.operators import Rules
+from bppkit.published.grouping_ga.epoch import Island, Job, champion, evolve
+from bppkit.published.grouping_ga.rules import rules_of
 from bppkit.published.grouping_ga.settings import Gga, IslandGga
 from bppkit.search.state import Search
 
 _POLL_SECONDS = 0.02
+_UNLIMITED = 1 << 62
 
 
 def run_one(search: Search, settings: Gga) -> None:
@@ -28,20 +29,23 @@ def run_one(search: Search, settings: Gga) -> None:
 
 def run(search: Search, settings: IslandGga) -> None:
     job = _job(search, settings)
-    # One candidate is made here, so that there is a plan whatever becomes of the workers.
-    start = evolve(
-        job._replace(individuals=2), Island(random_stream(search.seed)), None, 0, 0, None
-    )
-    assert start.population is not None
-    search.offer(plan_of(best_of(start.population), 0, job.kinds))
-    islands = [Island(random_stream(search.seed, index)) for index in range(settings.islands)]
+    # A few candidates are made here, so that there is a plan whatever becomes of the workers.
+    first = Island(random_stream(search.seed), search.allowance(_UNLIMITED))
+    start = evolve(job._replace(individuals=2), first, None, 0, 0, None)
+    search.evaluations += first.allowance - start.allowance
+    search.offer(plan_of(champion([start], False), 0, job.kinds))
+    share, rest = divmod(start.allowance, settings.islands)
+    islands = [
+        Island(random_stream(search.seed, index), share + (index < rest))
+        for index in range(min(settings.islands, start.allowance))
+    ]
     migrant, done, last = None, 0, generation_limit(search, settings.generations)
     with ExitStack() as stack:
         executor = search.executor or stack.enter_context(ThreadPoolExecutor(search.workers))
         while not search.finished():
             migrating = done < settings.migrations
             generations = min(1 if migrating else settings.epoch, last - done)
-            began = clock.now()
+            began, before = clock.now(), islands
             try:
                 islands = list(_epoch(search, executor, job, islands, migrant, generations))
             except Exception as error:
@@ -49,13 +53,13 @@ def run(search: Search, settings: IslandGga) -> None:
                     raise
                 search.details["engine_failure"] = failure(error)
                 break
-            champions = [best_of(island.population) for island in islands if island.population]
-            if not champions:
+            if not islands:
                 break
-            champion = min(champions, key=lambda best: (best.bins[0], -best.fitness[0]))
-            search.offer(plan_of(champion, 0, job.kinds))
+            search.evaluations += sum(a.allowance - b.allowance for a, b in zip(before, islands))
+            search.offer(plan_of(champion(islands, False), 0, job.kinds))
             _record(search, islands, done + (done > 0), began)
-            migrant, done = champion if migrating else None, done + generations
+            migrant = champion(islands, job.rules.plain_sum) if migrating else None
+            done += generations
             if done >= last:
                 break
     if not search.history:
@@ -65,16 +69,7 @@ def run(search: Search, settings: IslandGga) -> None:
 def _job(search: Search, settings: IslandGga) -> Job:
     problem = search.problem
     kinds = pieces_for_population(problem, settings.population * settings.islands, MOST_PIECES)
-    rules = Rules(
-        settings.crossover == "exon",
-        settings.reinsert.startswith("mbs"),
-        settings.reinsert.endswith("bfd"),
-        settings.threshold,
-        settings.tournament,
-        settings.mutation,
-        settings.inversion,
-        search.floor,
-    )
+    rules = rules_of(settings, search.floor if search.stop.at_bound else 0)
     return Job(problem.measure, kinds, int(problem.room[0]), settings.population, rules)
 
 

@@ -1,11 +1,8 @@
 """The operators of the grouping genetic algorithms of Dokeroglu and Cosar (2014)."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from bppkit.base.arrays import Ints
-from bppkit.greedy.fullest_subset import TOTAL, Shelf, fullest, restock, take
+from bppkit.greedy.fullest_subset import TOTAL, fullest, restock, take
 from bppkit.kernels.array_tools import sort_down
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
@@ -20,89 +17,13 @@ from bppkit.published.grouped_population import (
     load_of,
     members,
     open_bin,
-    pack_all,
     place_pool,
     put,
     save,
     to_pool,
 )
-
-_SHARE_OF_EACH_HEURISTIC = 20  # one in so many: 5% BFD and 5% FFD
-
-
-class Rules(NamedTuple):
-    exon: bool
-    slack: bool  # whether minimum bin slack comes before the decreasing heuristic
-    tightest: bool
-    threshold: int
-    tournament: int
-    mutation: float
-    inversion: float
-    goal: int  # the lower bound, in bins
-
-
-class Tools(NamedTuple):
-    shelf: Shelf
-    kind: Ints  # of each piece
-    cursor: Ints  # for each kind: its first piece that may be without a bin
-    genes: Ints
-    key: Ints
-
-
-@inner
-def _better(population: Population, a: int, b: int) -> bool:
-    if population.bins[a] != population.bins[b]:
-        return population.bins[b] == 0 or 0 < population.bins[a] < population.bins[b]
-    return population.fitness[a] > population.fitness[b]
-
-
-@kernel
-def extreme(population: Population, best: bool) -> int:
-    """The best or the worst individual. The last row is working space, and no individual."""
-    found = 0
-    for row in range(1, len(population.bins) - 1):
-        if _better(population, row, found) if best else _better(population, found, row):
-            found = row
-    return found
-
-
-@inner
-def _admit(bench: Bench, population: Population, always: bool) -> None:
-    """The bench's packing takes the place of the worst individual."""
-    spare, worst = len(population.bins) - 1, extreme(population, False)
-    save(bench, population, spare)
-    if always or _better(population, spare, worst):
-        save(bench, population, worst)
-
-
-@kernel
-def populate(bench: Bench, population: Population, first: int, end: int) -> None:
-    """Make candidates, of which the best stay.
-
-    The caller makes twice as many as there is room for.
-    """
-    seeded = max(1, (len(population.bins) - 1) // _SHARE_OF_EACH_HEURISTIC)
-    for candidate in range(first, end):
-        pack_all(bench, candidate >= 2 * seeded, candidate < seeded)
-        _admit(bench, population, False)
-
-
-@inner
-def _tournament(
-    bench: Bench, tools: Tools, population: Population, entrants: int
-) -> tuple[int, int]:
-    size, order = len(population.bins) - 1, tools.genes
-    for row in range(size):
-        order[row] = row
-    first = second = -1
-    for i in range(min(entrants, size)):
-        j = i + below(bench.rng, size - i)
-        row, order[j] = order[j], order[i]
-        if first < 0 or _better(population, row, first):
-            first, second = row, first
-        elif second < 0 or _better(population, row, second):
-            second = row
-    return first, second
+from bppkit.published.grouping_ga.rules import Rules, Tools
+from bppkit.published.grouping_ga.selection import admit, extreme, tournament
 
 
 @inner
@@ -135,9 +56,7 @@ def exon_shuffle(
 def inject(
     bench: Bench, population: Population, mother: int, father: int, first: int, end: int
 ) -> None:
-    """Falkenauer's crossover: a run of the father's bins, and the mother's that avoid its
-    pieces.
-    """
+    """A run of the father's bins, and the mother's that avoid its pieces."""
     clear(bench)
     for b in range(first, end):
         copy_bin(bench, members(population, father, b))
@@ -147,17 +66,32 @@ def inject(
 
 
 @kernel
+def falkenauer(
+    bench: Bench, population: Population, mother: int, father: int, from_left: bool
+) -> None:
+    """Up to half of a parent's bins lead: the mother's first ones, or any run of the father's."""
+    if from_left:
+        mother, father = father, mother
+    bins = population.bins[father]
+    length = max(1, int(bins * (0.1 + 0.4 * uniform(bench.rng))))
+    site = 0 if from_left else below(bench.rng, bins - length + 1)
+    inject(bench, population, mother, father, site, site + length)
+
+
+@kernel
 def reinsert(bench: Bench, tools: Tools, rules: Rules) -> None:
     """Pack the pieces that have no bin into new bins."""
     shelf = tools.shelf
     if rules.slack:
-        shelf.left[:] = 0
+        shelf.left[:] = loose = 0
         for piece in range(len(bench.size) - 1, -1, -1):
             if bench.bin_of[piece] < 0:
                 shelf.left[tools.kind[piece]] += 1
                 tools.cursor[tools.kind[piece]] = piece
+                loose += 1
         restock(shelf)
-        while shelf.counters[TOTAL]:
+        searches = not rules.counted or 2.0**loose < rules.threshold
+        while searches and shelf.counters[TOTAL]:
             _, length, within = fullest(shelf, bench.counters[CAPACITY], False, 0, rules.threshold)
             if not within:
                 break
@@ -177,14 +111,28 @@ def reinsert(bench: Bench, tools: Tools, rules: Rules) -> None:
 
 
 @inner
-def _mutate(bench: Bench, tools: Tools, population: Population, rules: Rules) -> None:
-    """Each gene may mutate: two random bins that have slack are then broken up."""
+def _mark_emptiest(bench: Bench, marked: np.ndarray) -> None:
+    first = second = 0
+    for b in range(1, bench.counters[BINS]):
+        if bench.load[b] < bench.load[first]:
+            first, second = b, first
+        elif second == first or bench.load[b] < bench.load[second]:
+            second = b
+    marked[first] = marked[second] = 1
+
+
+@kernel
+def mutate(bench: Bench, tools: Tools, population: Population, rules: Rules) -> None:
+    """Each gene may mutate: two random bins that have slack are then broken up.
+
+    With `any_bin` they may be full, and the two emptiest are broken up too.
+    """
     bins, spare = bench.counters[BINS], len(population.bins) - 1
     slack = broken = 0
     for b in range(bins):
         broken += 2 * (uniform(bench.rng) < rules.mutation)
         tools.key[b] = 0
-        if bench.load[b] < bench.counters[CAPACITY]:
+        if rules.any_bin or bench.load[b] < bench.counters[CAPACITY]:
             tools.genes[slack] = b
             slack += 1
     if not (broken and slack):
@@ -192,6 +140,8 @@ def _mutate(bench: Bench, tools: Tools, population: Population, rules: Rules) ->
     for i in range(min(broken, slack)):
         j = i + below(bench.rng, slack - i)
         tools.key[tools.genes[j]], tools.genes[j] = 1, tools.genes[i]
+    if rules.any_bin:
+        _mark_emptiest(bench, tools.key)
     save(bench, population, spare)
     clear(bench)
     for b in range(bins):
@@ -200,8 +150,8 @@ def _mutate(bench: Bench, tools: Tools, population: Population, rules: Rules) ->
     reinsert(bench, tools, rules)
 
 
-@inner
-def _invert(bench: Bench, tools: Tools, chance: float) -> None:
+@kernel
+def invert(bench: Bench, tools: Tools, chance: float) -> None:
     """Each gene may change places with another; the packing stays the same."""
     bins, place, load = bench.counters[BINS], tools.genes, tools.key
     for b in range(bins):
@@ -221,17 +171,14 @@ def breed(
     bench: Bench, tools: Tools, population: Population, rules: Rules, first: int, end: int
 ) -> None:
     for _ in range(first, end):
-        if population.bins[extreme(population, True)] <= rules.goal:
+        if population.bins[extreme(population, True, False)] <= rules.goal:
             return
-        mother, father = _tournament(bench, tools, population, rules.tournament)
+        mother, father = tournament(bench, tools, population, rules)
         if rules.exon:
             exon_shuffle(bench, tools, population, mother, father)
         else:
-            bins = population.bins[father]
-            length = max(1, int(bins * (0.1 + 0.4 * uniform(bench.rng))))
-            site = below(bench.rng, bins - length + 1)
-            inject(bench, population, mother, father, site, site + length)
+            falkenauer(bench, population, mother, father, rules.from_left)
         reinsert(bench, tools, rules)
-        _mutate(bench, tools, population, rules)
-        _invert(bench, tools, rules.inversion)
-        _admit(bench, population, True)
+        mutate(bench, tools, population, rules)
+        invert(bench, tools, rules.inversion)
+        admit(bench, population, rules, True)

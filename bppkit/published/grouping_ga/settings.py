@@ -1,11 +1,19 @@
 """The settings of the grouping genetic algorithms. docs/methods.md says what they mean."""
 
-from typing import Literal
+from typing import Any, ClassVar, Literal
 
-from bppkit.search.settings import Count, Few, Population, Positive, Settings, Share, Subsets
+from bppkit.search.settings import Count, Few, Population, Positive, Published, Share, Subsets
+
+_PAPER: dict[str, Any] = {
+    "subsets": "counted",
+    "segment": "left",
+    "fitness": "sum",
+    "initial": "next-fit",
+}
 
 
-class Gga(Settings):
+class Gga(Published, kw_only=True):
+    PRESETS: ClassVar = {"paper": _PAPER}
     population: Population = 40
     generations: Count = 100
     crossover: Literal["exon", "falkenauer"] = "exon"
@@ -14,9 +22,15 @@ class Gga(Settings):
     mutation: Share = 0.01
     inversion: Share = 0.1
     threshold: Subsets = 10**6
+    subsets: Literal["searched", "counted"] = "searched"
+    segment: Literal["anywhere", "left"] = "anywhere"
+    fitness: Literal["bins-first", "sum"] = "bins-first"
+    mutate: Literal["slack", "any-and-emptiest"] = "slack"
+    initial: Literal["first-fit", "next-fit"] = "first-fit"
 
 
-class IslandGga(Gga):
+class IslandGga(Gga, kw_only=True):
+    PRESETS: ClassVar = {"paper": _PAPER | {"islands": 100}}
     islands: Few = 40
     migrations: Count = 3
     epoch: Positive = 10

@@ -31,10 +31,15 @@ class Evolution:
         return labels
 
     def offspring(self, labels: Ints, fitness: Floats) -> Ints:
-        """As many children as parents, or as time allows. Binary tournaments choose the parents."""
+        """As many children as parents, or as the limits allow, from binary tournaments."""
         settings = self.settings
-        entrants = self.random.integers(len(labels), size=(2, 2, len(labels)))
+        entrants = self.random.integers(
+            len(labels), size=(2, 2, self.search.allowance(len(labels)))
+        )
         mothers, fathers = np.where(fitness[entrants[0]] >= fitness[entrants[1]], *entrants)
+        if settings.recombination < 1:
+            crossed = self.random.random(len(mothers)) < settings.recombination
+            fathers = np.where(crossed, fathers, mothers)
         children, others = labels[mothers], labels[fathers]
         if settings.crossover == "aligned":
             for row in np.flatnonzero((children != others).any(axis=1)).tolist():
@@ -52,6 +57,7 @@ class Evolution:
     def rate(self, labels: Ints) -> Floats:
         """The fitness of each packing. The best feasible one goes to the search."""
         fitness = np.zeros(len(labels))
+        self.search.evaluations += len(labels)
         _rate(
             labels,
             self.sizes,
@@ -68,7 +74,8 @@ class Evolution:
 
 def run(search: Search, settings: HungarianEa) -> None:
     evolution = Evolution(search, settings)
-    labels = np.array([evolution.shuffled_next_fit() for _ in range(settings.population)])
+    size = search.allowance(settings.population)
+    labels = np.array([evolution.shuffled_next_fit() for _ in range(size)])
     fitness = evolution.rate(labels)
     for generation in range(generation_limit(search, settings.generations) + 1):
         if generation:

@@ -1,6 +1,4 @@
-"""The chromosome of Beyaz (2015): an order of the pieces, their orientations, and two
-heuristics.
-"""
+"""The chromosome of Beyaz (2015): an order of the pieces, their turns, and two heuristics."""
 
 from typing import NamedTuple
 
@@ -11,7 +9,7 @@ from bppkit.kernels.array_tools import copy
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below
 from bppkit.published.memetic_2d.heuristics import pack
-from bppkit.published.memetic_2d.piece_table import BIN, TURNED, UTS, Table, X, Y, extent
+from bppkit.published.memetic_2d.piece_table import BIN, TURNED, UTS, Table, X, Y, extent, sort_for
 from bppkit.published.memetic_2d.tabu_moves import BINS, Tabu, begin, export, step
 
 SWAP, ROTATE, SWAP_AND_ROTATE = range(3)
@@ -73,6 +71,10 @@ def breed(genes: Chromosomes, parents: int, may_turn: Ints, mutation: int, rng: 
 
 @inner
 def _pack(table: Table, tabu: Tabu, heuristic: int, order: Ints, first_bin: int) -> int:
+    if table.always_sorts:
+        copy(order, table.queue, len(order))
+        order = table.queue[: len(order)]
+        sort_for(table, heuristic, order)
     if heuristic != UTS or len(order) == 0:
         return pack(table, heuristic, order, first_bin)
     begin(table, tabu, order)

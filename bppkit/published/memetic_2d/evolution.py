@@ -1,14 +1,16 @@
 """SOMA and MOGA (Beyaz 2015): evolution over orders and heuristics, for bins and for balance."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
 from bppkit.base.arrays import Floats, Ints
 from bppkit.kernels.random_streams import below, random_stream
 from bppkit.model.plan import Plan
-from bppkit.published.generations import generation_limit, in_slices, pieces_for_population
+from bppkit.published.generations import evaluate_in_slices, generation_limit, pieces_for_population
 from bppkit.published.memetic_2d import tabu_search
 from bppkit.published.memetic_2d.chromosomes import (
     ROTATE,
@@ -37,10 +39,11 @@ from bppkit.published.memetic_2d.piece_table import (
 from bppkit.published.memetic_2d.settings import Memetic, Uts
 from bppkit.published.memetic_2d.tabu_moves import make_tabu
 from bppkit.search.state import Search
-from bppkit.search.stop import Pacer
+from bppkit.search.stop import Pacer, Stop
 
 _FIRST_MUTATIONS = 10
 _MOST_PIECES = 1000
+_EVOLUTION_SHARE = 0.9
 
 
 class Evolution:
@@ -51,7 +54,10 @@ class Evolution:
         self.kinds = pieces_for_population(search.problem, 2 * settings.population, _MOST_PIECES)
         self.weight = search.problem.weights[self.kinds]
         self.desks = [
-            (make_table(search.problem, self.kinds), make_tabu(len(self.kinds), 1, Uts().tenure))
+            (
+                make_table(search.problem, self.kinds, settings),
+                make_tabu(len(self.kinds), 1, Uts().tenure),
+            )
             for _ in range(min(search.workers, settings.population))
         ]
         self.table, self.rng, self.pacer = (
@@ -65,13 +71,14 @@ class Evolution:
         )
 
     def first_population(self, heuristics: list[int]) -> Chromosomes:
-        """Each chromosome starts from its heuristic's own order, mutated."""
+        """Each chromosome starts from its heuristic's own order, or else the list's, mutated."""
         genes = make_chromosomes(self.settings.population, len(self.kinds))
         given = self.table.spot[:, TURNED].copy()
         for row in range(self.settings.population):
             heuristic = genes.heuristics[row] = heuristics[below(self.rng, len(heuristics))]
             genes.order[row], self.table.spot[:, TURNED] = np.arange(len(given)), given
-            sort_for(self.table, heuristic, genes.order[row])
+            if not self.table.always_sorts:
+                sort_for(self.table, heuristic, genes.order[row])
             genes.turned[row] = self.table.spot[:, TURNED]
             for _ in range(_FIRST_MUTATIONS):
                 mutate(genes, row, self.table.may_turn, self.mutation, self.rng)
@@ -95,7 +102,7 @@ class Evolution:
             for other in others:
                 other.result()
 
-        in_slices(self.search.stop, self.pacer, len(genes.bins) - first, work)
+        evaluate_in_slices(self.search, self.pacer, len(genes.bins) - first, work)
         return genes.take(np.flatnonzero(genes.bins))
 
     def run(
@@ -136,18 +143,31 @@ def run_soma(search: Search, settings: Memetic) -> None:
             search.offer(evolution.plan(genes, int(genes.bins.argmin())))
         return genes.bins
 
+    stop = search.stop
+    search.stop = _before_local_search(stop)
     best = evolution.run([FNF, FFF, BFDH, LGFOF], rate, search.finished)
+    search.stop = stop
     # The local searches sort for themselves, so the best chromosome decides their ties and turns.
     kinds = evolution.kinds[best.order[0]]
-    table, order = make_table(search.problem, kinds), np.arange(len(kinds))
-    if evolution.rotating:
+    table, order = make_table(search.problem, kinds, settings), np.arange(len(kinds))
+    if evolution.rotating and search.allowance(1):
+        search.evaluations += 1
         sort_for(table, LGFI, order)
         pack(table, LGFI, order, 0)
         search.offer(plan_of_spots(table.spot, kinds))
     table.spot[:, TURNED] = best.turned[0, best.order[0]]
-    for _ in tabu_search.improve(search, table, kinds, Uts(), Uts().moves):
+    moves = generation_limit(search, 0) if stop.open_ended else Uts().moves
+    for _ in tabu_search.improve(search, table, kinds, Uts(), moves) if search.allowance(1) else ():
         pass
     search.record(search.history[-1][1] + 1, search.plan.bins, search.history[-1][3])
+
+
+def _before_local_search(stop: Stop) -> Stop:
+    """Without a number of generations, the evolution would leave the local search nothing."""
+    if not stop.open_ended:
+        return stop
+    evaluations = stop.evaluations and math.ceil(stop.evaluations * _EVOLUTION_SHARE)
+    return replace(stop.share(_EVOLUTION_SHARE), evaluations=evaluations)
 
 
 def run_moga(search: Search, settings: Memetic) -> None:
@@ -159,16 +179,20 @@ def run_moga(search: Search, settings: Memetic) -> None:
             row = np.where(genes.bins == bins, genes.imbalance, np.inf).argmin()
             if bins not in least or genes.imbalance[row] < least[bins].imbalance[0]:
                 least[bins] = genes.take(np.array([row]))
-        return 0.5 * _normalised(genes.bins) + 0.5 * _normalised(genes.imbalance)
+        return moga_fitness(genes)
 
     heuristics = [FNF, FFF, BFDH, LGFOF, UTS] + [LGFI] * evolution.rotating
-    last = evolution.run(heuristics, rate, search.stop.due)
+    last = evolution.run(heuristics, rate, lambda: search.stop.due() or not search.allowance(1))
     front: list[Chromosomes] = []
     for _, genes in sorted(least.items()):
         if not front or genes.imbalance[0] < front[-1].imbalance[0]:
             front.append(genes)
     search.front = [evolution.plan(genes, 0) for genes in front]
     search.impose(search.front[0] if search.balance else evolution.plan(last, 0))
+
+
+def moga_fitness(genes: Chromosomes) -> Floats:
+    return 0.5 * _normalised(genes.bins) + 0.5 * _normalised(genes.imbalance)
 
 
 def _normalised(values: Floats | Ints) -> Floats:

@@ -26,9 +26,9 @@ from bppkit.search.state import Search
 _MOST_PIECES = 20_000
 
 
-def _run(heuristic: int, search: Search, _: Settings) -> None:
+def _run(heuristic: int, search: Search, settings: Settings) -> None:
     kinds = pieces_for_population(search.problem, 1, _MOST_PIECES)
-    table, order = make_table(search.problem, kinds), np.arange(len(kinds))
+    table, order = make_table(search.problem, kinds, settings), np.arange(len(kinds))
     sort_for(table, heuristic, order)
     pack(table, heuristic, order, 0)
     search.offer(plan_of_spots(table.spot, kinds))

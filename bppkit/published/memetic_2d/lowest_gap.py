@@ -15,14 +15,15 @@ def _choose(table: Table, waiting: Ints, gap_w: int, gap_h: int, turning: bool) 
 
     And its turn.
     """
-    first, turned = -1, 0
+    first, turned, smaller = -1, 0, min(gap_w, gap_h)
     for place in range(len(waiting)):
         w, h = extent(table, waiting[place])
         for turn in range(1 + (turning and table.may_turn[waiting[place]] == 1)):
             if turn:
                 w, h = h, w
             if w <= gap_w and h <= gap_h:
-                if w == gap_w if gap_w <= gap_h else h == gap_h:
+                along, across = (w, h) if gap_w <= gap_h else (h, w)
+                if along == smaller or (table.either_side and across == smaller):
                     return place, turn
                 if first < 0:
                     first, turned = place, turn

@@ -9,6 +9,7 @@ from bppkit.kernels.array_tools import sort_down
 from bppkit.kernels.jit import kernel
 from bppkit.model.plan import Plan, plan_of_pieces
 from bppkit.model.problem import Problem
+from bppkit.search.settings import Settings
 
 FNF, FFF, BFDH, LGFOF, LGFI, UTS = range(6)
 X, Y, TURNED, BIN = range(4)
@@ -21,22 +22,33 @@ class Table(NamedTuple):
     rows: Ints  # working space: levels, or segments of a skyline
     used: Ints
     key: Ints
+    queue: Ints
     width: int
     height: int
+    last_leads: bool
+    bin_by_bin: bool
+    either_side: bool
+    always_sorts: bool
 
 
-def make_table(problem: Problem, kinds: Ints) -> Table:
+def make_table(problem: Problem, kinds: Ints, settings: Settings) -> Table:
     """Pieces lie as they were given, unless they fit only when turned."""
     fits, count = problem.fits(0)[kinds], len(kinds)
     spot = ints(count, 4)
     spot[:, TURNED] = ~fits[:, 0]
-    scratch = ints(count + 2, 4), ints(count + 1), ints(count)
+    scratch = ints(count + 2, 4), ints(count + 1), ints(count), ints(count)
+    width, height = problem.capacity[0].tolist()
     return Table(
         problem.sizes[kinds],
         (fits[:, 0] & fits[:, 1]).astype(np.int64),
         spot,
         *scratch,
-        *problem.capacity[0].tolist(),
+        width,
+        height,
+        last_leads=getattr(settings, "ties", "") == "last",
+        bin_by_bin=getattr(settings, "scan", "") == "bins",
+        either_side=getattr(settings, "match", "") == "either",
+        always_sorts=getattr(settings, "sort", "") == "always",
     )
 
 
@@ -52,12 +64,17 @@ def extent(table: Table, piece: int) -> tuple[int, int]:
 
 @kernel
 def sort_for(table: Table, heuristic: int, order: Ints) -> None:
-    """Put pieces in the heuristic's own order; among equals, the one listed first leads."""
-    for piece in order:
+    """Put pieces in the heuristic's own order; among equals, the first or the last leads."""
+    count, places, listed = len(order), table.used, table.rows[:, 0]
+    for place in range(count):
+        piece = order[count - 1 - place if table.last_leads else place]
         w, h = extent(table, piece)
         if heuristic == LGFI and table.may_turn[piece] and w < h:
             table.spot[piece, TURNED], w, h = 1 - table.spot[piece, TURNED], h, w
-        table.key[piece] = w * h if heuristic == LGFOF else h
+        places[place], listed[place] = place, piece
+        table.key[place] = w * h if heuristic == LGFOF else h
         if heuristic == LGFI:
-            table.key[piece] = h * (table.width + 1) + w
-    sort_down(order, len(order), table.key)
+            table.key[place] = h * (table.width + 1) + w
+    sort_down(places, count, table.key)
+    for place in range(count):
+        order[place] = listed[places[place]]

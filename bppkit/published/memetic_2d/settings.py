@@ -1,20 +1,46 @@
-"""The settings of the tabu search, SOMA and MOGA. docs/methods.md says what they mean."""
+"""The settings of the 2D thesis's methods. docs/methods.md says what they mean."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 import msgspec
 
-from bppkit.search.settings import Count, Few, Population, Settings
+from bppkit.search.settings import Count, Few, Population, Published
+
+Ties = Literal["first", "last"]
+Scan = Literal["levels", "bins"]
+Match = Literal["along", "either"]
 
 
-class Uts(Settings):
+class Heuristic(Published, kw_only=True):
+    PRESETS: ClassVar = {"paper": {"ties": "last"}}
+    ties: Ties = "first"
+
+
+class FirstFit(Heuristic, kw_only=True):
+    PRESETS: ClassVar = {"paper": {"ties": "last", "scan": "bins"}}
+    scan: Scan = "levels"
+
+
+class GapFill(Heuristic, kw_only=True):
+    PRESETS: ClassVar = {"paper": {"ties": "last", "match": "either"}}
+    match: Match = "along"
+
+
+class Uts(Published, kw_only=True):
     moves: Count = 100
     neighbourhood: Annotated[int, msgspec.Meta(ge=1, le=8)] = 3
     tenure: Few = 3
     diversifications: Few = 50
 
 
-class Memetic(Settings):
+class Memetic(Published, kw_only=True):
+    PRESETS: ClassVar = {
+        "paper": {"sort": "always", "ties": "last", "scan": "bins", "match": "either"}
+    }
     population: Population = 60
     generations: Count = 40
     mutation: Literal["sr", "r"] = "sr"
+    sort: Literal["once", "always"] = "once"
+    ties: Ties = "first"
+    scan: Scan = "levels"
+    match: Match = "along"

@@ -17,7 +17,7 @@ MOST_PIECES = 2000
 
 def run(search: Search, settings: Uts) -> None:
     kinds = pieces_for_population(search.problem, 1, MOST_PIECES)
-    table = make_table(search.problem, kinds)
+    table = make_table(search.problem, kinds, settings)
     for move, bins in enumerate(
         improve(search, table, kinds, settings, generation_limit(search, settings.moves))
     ):
@@ -32,6 +32,7 @@ def improve(search: Search, table: Table, kinds: Ints, settings: Uts, moves: int
     order = np.arange(len(kinds))
     sort_for(table, BFDH, order)
     best = pack_levels(table, BFDH, order, 0)
+    search.evaluations += 1
     search.offer(plan_of_spots(table.spot, kinds))
     yield best
     tabu = make_tabu(len(kinds), settings.neighbourhood, settings.tenure)
@@ -40,6 +41,7 @@ def improve(search: Search, table: Table, kinds: Ints, settings: Uts, moves: int
     for _ in range(moves + len(kinds) if moves else 0):
         if search.finished():
             return
+        search.evaluations += 1
         if not step(table, tabu, settings.diversifications):
             scatter(table, tabu)
         if tabu.state[BINS] < best:

@@ -1,14 +1,13 @@
 """The pool-based evolutionary algorithm (Yildiz and Boz; Yildiz 2019)."""
 
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from bppkit.base.arrays import ints
 from bppkit.kernels.jit import kernel
 from bppkit.kernels.random_streams import below, random_stream
-from bppkit.published.generations import generation_limit, in_slices, pieces_for_population
+from bppkit.published.generations import evaluate_in_slices, generation_limit, pieces_for_population
 from bppkit.published.grouped_population import (
     BINS,
     MOST_PIECES,
@@ -20,17 +19,10 @@ from bppkit.published.grouped_population import (
     plan_of,
     save,
 )
-from bppkit.published.pbea.operators import VARIANTS, Parents, combine_and_remap, cross
+from bppkit.published.pbea.operators import VARIANTS, Parents, Rules, combine_and_remap, cross
 from bppkit.published.pbea.settings import Pbea
 from bppkit.search.state import Search
 from bppkit.search.stop import Pacer
-
-
-class Rules(NamedTuple):
-    variant: int
-    tightest: bool
-    local_search: bool
-    threshold: float
 
 
 def run(search: Search, settings: Pbea) -> None:
@@ -41,9 +33,12 @@ def run(search: Search, settings: Pbea) -> None:
     population = make_population(size + 1, count)
     bench = make_bench(problem.measure[kinds], int(problem.room[0]), random_stream(search.seed))
     parents = Parents(ints(2, count), ints(2), ints(count), np.zeros((2, count)))
-    tightest = settings.back_search == "best-fit"
     rules = Rules(
-        VARIANTS.index(settings.crossover), tightest, settings.local_search, settings.threshold
+        VARIANTS.index(settings.crossover),
+        settings.back_search == "best-fit",
+        settings.emptied == "drawn",
+        settings.local_search,
+        settings.threshold,
     )
 
     def report(generation: int) -> None:
@@ -53,18 +48,15 @@ def run(search: Search, settings: Pbea) -> None:
             search.offer(plan_of(population, int(bins.argmin()), kinds))
         search.record(generation, bins.min(), bins.sum() / len(bins))
 
-    in_slices(
-        search.stop,
-        Pacer(),
-        size,
-        partial(_populate, bench, population, settings.initial == "best-fit"),
-    )
+    first = partial(_populate, bench, population, settings.initial == "best-fit")
+    evaluate_in_slices(search, Pacer(), size, first)
     report(0)
-    pacer, breed = Pacer(), partial(_breed, bench, parents, population, rules)
+    pacer, work = Pacer(), partial(breed, bench, parents, population, rules)
+    offspring = size if settings.generation == "population" else 1
     for generation in range(1, generation_limit(search, settings.generations) + 1):
         if search.finished():
             break
-        in_slices(search.stop, pacer, size if settings.generation == "population" else 1, breed)
+        evaluate_in_slices(search, pacer, offspring, work)
         report(generation)
 
 
@@ -76,14 +68,14 @@ def _populate(bench: Bench, population: Population, tightest: bool, first: int, 
 
 
 @kernel
-def _breed(
+def breed(
     bench: Bench, parents: Parents, population: Population, rules: Rules, first: int, end: int
 ) -> None:
     size = len(population.bins) - 1
     for _ in range(first, end):
         mother = below(bench.rng, size)
         father = (mother + 1 + below(bench.rng, size - 1)) % size
-        cross(bench, parents, population, (mother, father), rules.variant, rules.tightest)
+        cross(bench, parents, population, (mother, father), rules)
         if rules.local_search:
             save(bench, population, size)
             combine_and_remap(bench, population, size, rules.threshold)

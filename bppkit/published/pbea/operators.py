@@ -26,6 +26,14 @@ VARIANTS = ("shuffle", "keep", "sorted", "max-first", "average", "discharge")
 SHUFFLE, KEEP, SORTED, MAX_FIRST, AVERAGE, DISCHARGE = range(6)
 
 
+class Rules(NamedTuple):
+    variant: int
+    tightest: bool
+    draws_emptied: bool  # a bin whose pieces came from the other parent still takes a step
+    local_search: bool
+    threshold: float
+
+
 class Parents(NamedTuple):
     """Working space, with a row for each parent."""
 
@@ -48,10 +56,10 @@ def _rank(bench: Bench, parents: Parents, pieces: Ints, variant: int) -> float:
 
 @inner
 def _select(
-    bench: Bench, parents: Parents, population: Population, side: int, row: int, variant: int
+    bench: Bench, parents: Parents, population: Population, side: int, row: int, rules: Rules
 ) -> int:
-    """Take one of the parent's bins that still has pieces; -1 if there is none."""
-    unselected, rank = parents.unselected[side], parents.rank[side]
+    """Take one of the parent's bins; -1 if there is none."""
+    unselected, rank, variant = parents.unselected[side], parents.rank[side], rules.variant
     while parents.left[side]:
         place = below(bench.rng, parents.left[side])
         if variant in (MAX_FIRST, AVERAGE):
@@ -61,7 +69,7 @@ def _select(
         b = unselected[place]
         parents.left[side] -= 1
         unselected[place] = unselected[parents.left[side]]
-        if _rank(bench, parents, members(population, row, b), variant) > 0:
+        if rules.draws_emptied or _rank(bench, parents, members(population, row, b), variant) > 0:
             return b
     return -1
 
@@ -76,14 +84,10 @@ def _rerank(
 
 @kernel
 def cross(
-    bench: Bench,
-    parents: Parents,
-    population: Population,
-    rows: tuple[int, int],
-    variant: int,
-    tightest: bool,
+    bench: Bench, parents: Parents, population: Population, rows: tuple[int, int], rules: Rules
 ) -> None:
     """Build an offspring: each step pools a bin of each parent, and opens at most one bin."""
+    variant, tightest = rules.variant, rules.tightest
     clear(bench)
     parents.taken[:] = 0
     for side in range(2):
@@ -100,7 +104,7 @@ def cross(
         for side in range(2):
             if variant in (MAX_FIRST, AVERAGE):
                 _rerank(bench, parents, population, side, rows[side], variant)
-            b = _select(bench, parents, population, side, rows[side], variant)
+            b = _select(bench, parents, population, side, rows[side], rules)
             if b >= 0:
                 for piece in members(population, rows[side], b):
                     if not parents.taken[piece]:
