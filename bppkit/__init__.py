@@ -15,21 +15,31 @@ if _TYPE_CHECKING:
         load,
         pack,
         read,
+        read_all,
         solve,
         verify,
         write_report,
     )
+    from bppkit.bench import Comparison, Job, best_known, bound, compare, from_assignment
 
 __version__ = _VERSION
+_FOR_RESEARCH = ("Comparison", "Job", "best_known", "bound", "compare", "from_assignment")
 __all__ = [
+    "Comparison",
     "InputError",
     "Instance",
     "Interrupted",
+    "Job",
     "Solution",
     "Verdict",
+    "best_known",
+    "bound",
+    "compare",
+    "from_assignment",
     "load",
     "pack",
     "read",
+    "read_all",
     "solve",
     "verify",
     "write_report",
@@ -40,7 +50,7 @@ def __getattr__(name: str) -> object:
     # Imported on first use, so that `bppkit --help` loads neither numpy nor numba.
     if name not in __all__:
         raise AttributeError(f"module 'bppkit' has no attribute {name!r}")
-    return getattr(_import_module("bppkit.api"), name)
+    return getattr(_import_module("bppkit.bench" if name in _FOR_RESEARCH else "bppkit.api"), name)
 
 
 def __dir__() -> list[str]:

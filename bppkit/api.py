@@ -1,8 +1,9 @@
 """The public functions and classes. docs/python.md describes them."""
 
+import inspect
 import os
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from numbers import Number
@@ -30,6 +31,7 @@ __all__ = [
     "load",
     "pack",
     "read",
+    "read_all",
     "solve",
     "verify",
     "write_report",
@@ -40,7 +42,7 @@ def pack(
     sizes: Any,
     capacity: Any,
     *,
-    method: str = "auto",
+    method: str | Callable[..., Any] = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int | None = 0,
@@ -97,7 +99,7 @@ def _as_stock(capacity: Any, sizes: Any) -> Any:
 
 def solve(
     instance: Instance,
-    method: str = "auto",
+    method: str | Callable[..., Any] = "auto",
     *,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -106,9 +108,12 @@ def solve(
     balance: bool = False,
     settings: Mapping[str, Any] | None = None,
     executor: Executor | None = None,
+    start: Solution | None = None,
+    on_improve: Callable[[Solution], Any] | None = None,
 ) -> Solution:
-    """Solve an instance. The solution has passed `verify`.
+    """Solve an instance. The solution has passed `verify`, and is no worse than `start`.
 
+    `on_improve` is shown each better solution, and may return True to stop.
     Ctrl-C raises `Interrupted`, which carries the best solution so far.
     """
     # Reading and verifying need no numba, which is slow to import.
@@ -116,8 +121,11 @@ def solve(
     from bppkit.engine.road import solve_with
 
     limits = (time_limit, iterations, seed, workers, balance, settings, executor)
+    if on_improve is not None and not callable(on_improve):
+        raise InputError("on_improve takes a function of one solution")
     with speaking_python():
-        return solve_with(instance, make_options(instance, method, *limits))
+        options = make_options(instance, method, *limits)
+        return solve_with(instance, options, start=start, on_improve=on_improve)
 
 
 def read(
@@ -162,6 +170,18 @@ def read(
         draft = (draft_from_document if is_document else draft_from_data)(source, lines, wishes)
         draft.notes += notes
         return _warned(finish(draft, lines, wishes))
+
+
+def read_all(path: PathLike, **keywords: Any) -> list[Instance]:
+    """Every instance of a file. The keywords are those of `read`."""
+    from bppkit.instances import reader
+
+    if not isinstance(path, str | os.PathLike):
+        raise InputError("read_all takes the path of a file")
+    inspect.signature(read).bind(path, **keywords)
+    given = {key: value for key, value in keywords.items() if value is not None}
+    with speaking_python():
+        return list(map(_warned, reader.read_all(path, Wishes(**given))))
 
 
 def _warned(instance: Instance) -> Instance:

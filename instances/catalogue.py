@@ -1,15 +1,17 @@
-"""Published optima and best known values, found by an instance's content.
+"""Published optima and best known values, found by an instance's content or by its name.
 
 No solver imports this.
 """
 
 import csv
 import hashlib
+from difflib import get_close_matches
 from functools import cache
 from importlib.resources import files
 
 import numpy as np
 
+from bppkit.base.errors import InputError
 from bppkit.model.instance import Instance
 
 _MOST_PIECES = 5000
@@ -43,11 +45,35 @@ def fingerprint(instance: Instance) -> str | None:
 
 
 @cache
-def _catalogue() -> dict[str, int]:
+def _catalogue() -> list[dict[str, str]]:
     lines = files("bppkit.instances").joinpath("catalogue.csv").read_text("ascii").splitlines()
-    return {row["fingerprint"]: int(row["bins"]) for row in csv.DictReader(lines)}
+    return list(csv.DictReader(lines))
+
+
+@cache
+def _by_fingerprint() -> dict[str, int]:
+    return {row["fingerprint"]: int(row["bins"]) for row in _catalogue()}
 
 
 def look_up(instance: Instance) -> int | None:
     """The optimum in 1D, and the best known number of bins in 2D."""
-    return _catalogue().get(fingerprint(instance) or "")
+    return _by_fingerprint().get(fingerprint(instance) or "")
+
+
+def rules_mark(rotate: bool, guillotine: bool) -> str:
+    """How the catalogue tells apart the four values of a 2D instance."""
+    return "or"[rotate] + "fg"[guillotine]
+
+
+def look_up_name(name: str, rotate: bool, guillotine: bool) -> int:
+    """The author's name before the first underscore may be left out."""
+    rows = [row for row in _catalogue() if row["rules"] in ("", rules_mark(rotate, guillotine))]
+    wanted = name.casefold()
+    found = [row for row in rows if row["name"].casefold() == wanted] or [
+        row for row in rows if row["name"].casefold().partition("_")[2] == wanted
+    ]
+    if len(found) == 1:
+        return int(found[0]["bins"])
+    near = [row["name"] for row in found] or get_close_matches(name, [row["name"] for row in rows])
+    advice = f"; choose from {', '.join(near[:5])}" if near else ""
+    raise InputError(f"{name!r} names {'several' if found else 'no'} benchmark instances{advice}")

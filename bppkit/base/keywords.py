@@ -7,7 +7,10 @@ from contextlib import contextmanager
 from bppkit.base.errors import InputError
 
 _WITH_VALUE = "column|set|stock|capacity|decimal|format|method|stages|time-limit"
-_BARE = "stock-file|unit|sheet|instance|encoding|separator|iterations|balance|guillotine|no-rotate"
+_BARE = (
+    "stock-file|unit|sheet|instance|encoding|separator|iterations|seconds|evaluations|balance"
+    "|guillotine|no-rotate"
+)
 # Users' own text stands in quotes, and stays as it is.
 _FLAG = re.compile(
     rf"(?<!\w)'[^'\n]*'(?!\w)|--({_BARE})\b|--({_WITH_VALUE})\b"

@@ -1,6 +1,6 @@
 """`bppkit bound`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -30,41 +30,26 @@ def bound(
     wishes: "Wishes",
 ) -> int:
     """Every lower bound that applies, side by side."""
-    from bppkit.base.exact import plain
-    from bppkit.engine.material_groups import split_by_material
+    from bppkit.engine.bound_table import bound_table
     from bppkit.instances.reader import read_one
-    from bppkit.lowerbounds.selection import every_bound
     from bppkit.search.stop import Stop, catching_interrupt
 
     instance, stop = read_one(source, wishes), Stop(clock.now() + time_limit)
     say_notes(instance.notes, quiet=True)
-    rows: dict[tuple[str | None, str], dict[str, Any]] = {}
-    best: dict[str | None, Any] = {}
     with catching_interrupt(stop), progress(lambda: "computing bounds"):
-        for group in split_by_material(instance):
-            for found in every_bound(group.merged):
-                key = (group.material, found.name if found else "")
-                if found and (
-                    key not in rows or plain(found.value * group.cost_step) > rows[key]["bound"]
-                ):
-                    value = found.value * group.cost_step
-                    rows[key] = {
-                        "material": key[0],
-                        "name": key[1],
-                        "bound": plain(value),
-                        "certificate": bool(found.evidence),
-                    }
-                    best[group.material] = max(value, best.get(group.material, 0))
-                if stop.due():
-                    break
-    total = plain(sum(best.values()))
+        found = bound_table(instance, stop)
     if as_json:
-        say_json({"lower_bound": total, "complete": not stop.due(), "bounds": list(rows.values())})
+        say_json(found._asdict())
     else:
         cells = [
-            [", ".join(filter(None, key)), str(row["bound"]), "yes" if row["certificate"] else "no"]
-            for key, row in rows.items()
+            [
+                ", ".join(filter(None, (row["material"], row["name"]))),
+                str(row["bound"]),
+                "yes" if row["certificate"] else "no",
+            ]
+            for row in found.bounds
         ]
         say_table(["Bound", "Cost", "Certificate"], cells)
-        say(f"Lower bound: {total}" + " (stopped before all bounds were done)" * stop.due())
+        cut_short = "" if found.complete else " (stopped before all bounds were done)"
+        say(f"Lower bound: {found.lower_bound}{cut_short}")
     return INTERRUPTED if stop.interrupt.is_set() else 0

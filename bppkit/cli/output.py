@@ -35,17 +35,9 @@ def say_json(document: dict[str, Any]) -> None:
 
 
 def say_table(head: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> None:
-    """Aligned columns, never wrapped; all but the first `left` to the right."""
-    from rich.cells import cell_len
+    from bppkit.report.text_table import aligned
 
-    widths = [max(map(cell_len, column)) for column in zip(head, *rows)]
-    for row in (head, *rows):
-        say(
-            "  ".join(
-                cell + " " * (w - cell_len(cell)) if i < left else cell.rjust(w)
-                for i, (cell, w) in enumerate(zip(row, widths))
-            ).rstrip()
-        )
+    say("\n".join(aligned(head, rows, left)))
 
 
 def say_notes(notes: Sequence[str], quiet: bool, most: int = 40) -> None:

@@ -44,7 +44,13 @@ def solve(
         Option(metavar="FILE", help="Also write .html, .pdf, .svg, .png or .csv; repeatable."),
     ] = None,
     method: Annotated[
-        str, Option("--method", "-m", metavar="NAME", help="See bppkit methods.")
+        str,
+        Option(
+            "--method",
+            "-m",
+            metavar="NAME",
+            help="See bppkit methods; or your own, as module:function.",
+        ),
     ] = "auto",
     time_limit: shared.TimeLimit = None,
     iterations: shared.Iterations = None,
@@ -60,6 +66,7 @@ def solve(
 ) -> int:
     """Solve, check, print a summary, and save the solution."""
     from bppkit.engine.executors import open_engine
+    from bppkit.engine.method_lookup import from_command_line
     from bppkit.engine.options import make_options
     from bppkit.model.file_format import FORMAT
     from bppkit.report.formats import check_report_path, write_report
@@ -73,7 +80,8 @@ def solve(
         instance = _read(source, method, balance, wishes)
         limits = (time_limit, iterations, seed, workers, balance, settings, executor)
         must_turn = bool(wishes.rotate) and instance.may_turn
-        options = make_options(instance, method, *limits, must_turn=must_turn)
+        row = from_command_line(method, instance.dimension)
+        options = make_options(instance, row, *limits, must_turn=must_turn)
         _introduce(instance, options, wishes, as_json)
         solution = _run(instance, options)
     solution.save(output)
@@ -145,6 +153,6 @@ def _run(instance: "Instance", options: "Options") -> "Solution":
 
     with progress(describe):
         try:
-            return solve_with(instance, options, searches.append)
+            return solve_with(instance, options, [lambda _, search: searches.append(search)])
         except Interrupted as interruption:
             return interruption.solution

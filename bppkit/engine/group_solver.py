@@ -1,7 +1,7 @@
 """One material's search: the method between its bounds."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 
@@ -19,16 +19,17 @@ from bppkit.model.problem import Problem
 from bppkit.search.state import Search
 from bppkit.search.stop import Stop
 
-Watcher = Callable[[Search], None]
+Watcher = Callable[[Group, Search], None]  # is shown each search before it begins
 
-_BOUND_WORK = {"direct": 3e8, "iterative": 4e9, "exact": 4e9}
+_BOUND_WORK = {"direct": 3e8, "iterative": 4e9, "exact": 4e9, "outside": 4e9}
 
 
 @dataclass
 class GroupSolver:
     options: Options
     stop: Stop
-    watcher: Watcher | None
+    watchers: Sequence[Watcher] = ()
+    start: Plan | None = None
 
     def solve(self, group: Group, supply: Ints, share: float) -> Outcome:
         """With this much stock, in this share of the time that is left."""
@@ -42,20 +43,29 @@ class GroupSolver:
         search = Search(
             problem, stop, options.seed, options.workers, options.executor, options.balance
         )
-        if self.watcher:
-            self.watcher(search)
-        seconds = _search(search, merged, options)
+        for watcher in self.watchers:
+            watcher(group, search)
+        seconds = _search(search, merged, options, self._start_for(group, problem))
         if search.stop.deadline > stop.deadline:
             self.stop = self.stop.earlier(stop.deadline - search.stop.deadline)
         return Outcome(group, search, not options.method.keeps_order, seconds)
 
-    def bound(self, group: Group, ceiling: int, share: float) -> Outcome:
-        """An outcome with a bound and no plan."""
-        search = Search(group.merged, self.stop.share(share))
-        search.score = (0, ceiling)
-        search.prove(quick_bound(group.merged))
-        _tighten(search, group.merged, _BOUND_WORK["direct"], search.stop)
-        return Outcome(group, search, True, 0.0)
+    def _start_for(self, group: Group, problem: Problem) -> Plan | None:
+        """The given plan, if it places all of this material within the stock at hand."""
+        if self.start is None:
+            return None
+        plan = group.adopt(self.start, not self.options.method.keeps_order)
+        usable = not problem.score(plan)[0] and (problem.stock_used(plan) <= problem.supply).all()
+        return plan if usable else None
+
+
+def bound_alone(group: Group, ceiling: int, stop: Stop) -> Outcome:
+    """An outcome with a bound and no plan."""
+    search = Search(group.merged, stop)
+    search.score = (0, ceiling)
+    search.prove(quick_bound(group.merged))
+    _tighten(search, group.merged, _BOUND_WORK["direct"], stop)
+    return Outcome(group, search, True, 0.0)
 
 
 @contextmanager
@@ -69,7 +79,7 @@ def _until_interrupted(search: Search) -> Iterator[None]:
             raise
 
 
-def _search(search: Search, merged: Problem, options: Options) -> float:
+def _search(search: Search, merged: Problem, options: Options, start: Plan | None) -> float:
     """Run the method between its bounds. Returns the seconds of the method alone."""
     method, problem = options.method, search.problem
     run = method.load()
@@ -77,6 +87,8 @@ def _search(search: Search, merged: Problem, options: Options) -> float:
         began = clock.now()
         with _until_interrupted(search):
             search.prove(quick_bound(problem))
+            if start:
+                search.offer(start)
             run(search, options.settings)
         return clock.now() - began
     # The other methods know no end to their stock; what exceeds it is taken away afterwards.
@@ -85,12 +97,17 @@ def _search(search: Search, merged: Problem, options: Options) -> float:
         merged = merged.unlimited()
     with _until_interrupted(search):
         search.prove(quick_bound(merged))
+    if start:
+        search.offer(start)
     if method.kind != "direct":
         _tighten(search, merged, _BOUND_WORK[method.kind], search.stop.share(0.3))
     began = clock.now()
+    if options.budget.seconds is not None:
+        search.stop = search.stop.earlier(search.began - began)
     with _until_interrupted(search):
         run(search, options.settings)
     seconds = clock.now() - began
+    search.evaluations += method.kind == "direct"
     if method.kind == "direct" and not search.solved:
         _tighten(search, merged, _BOUND_WORK[method.kind], search.stop)
     search.problem = problem

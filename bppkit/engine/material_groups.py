@@ -34,6 +34,11 @@ class Group:
     kind_of: Ints
     riders: Ints  # items of no size, which the problems leave out
 
+    @property
+    def unit(self) -> int:
+        """One unit of the problem's length or area."""
+        return self.step**self.merged.dimension
+
     def restore(self, plan: Plan, merged: bool) -> Plan:
         """A plan for one of the two problems, in the instance's own terms."""
         if merged:
@@ -46,6 +51,28 @@ class Group:
             spot = np.column_stack([at, plan.turn])
         plan = replace(plan, stock=self.stock[plan.stock], spot=spot)
         return self._with_riders(plan) if len(self.riders) and len(plan) else plan
+
+    def adopt(self, plan: Plan, merged: bool) -> Plan:
+        """The reverse of `restore`: this material's layouts of a feasible plan."""
+        row_of = np.full(len(self.instance.items), -1)
+        row_of[self.items] = self.kind_of if merged else np.arange(len(self.items))
+        own = np.flatnonzero(row_of[plan.item] >= 0)
+        layout, kind, count = plan.layout_of_entries()[own], row_of[plan.item[own]], plan.count[own]
+        if self.instance.dimension > 1:
+            at = (plan.at[own] - self.instance.scaled(self.instance.trim)) // self.step
+            turnable = (self.merged if merged else self.rows).turnable[kind]
+            spot = np.column_stack([at, plan.turn[own] * turnable])
+        else:
+            keys, position = np.unique(layout * len(self.items) + kind, return_inverse=True)
+            layout, kind = np.divmod(keys, len(self.items))
+            count, spot = totals(position, count, len(keys)), ints(len(keys), 0)
+            # Where all items are of no size, one piece stands for them.
+            if len(self.riders) and self.riders[0] == self.items[0]:
+                layout, kind, count, spot = layout[:1], kind[:1], np.sign(count[:1]), spot[:1]
+        layouts, start = np.unique(layout, return_index=True)
+        stock = np.searchsorted(self.stock, plan.stock[layouts])
+        repeat = np.minimum(plan.repeat[layouts], self.rows.pieces)
+        return Plan(stock, repeat, np.append(start, len(kind)), kind, count, spot)
 
     def _with_riders(self, plan: Plan) -> Plan:
         """They join the first bin."""

@@ -1,19 +1,18 @@
 """The method table. A new method is a module with `run(search, settings)`, and a row here."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, Literal
 
 from bppkit.auto.settings import SheetAuto
-from bppkit.base.errors import InputError
 from bppkit.baselines.settings import Assignment, Exact, Linear, SheetMilp
 from bppkit.published.classic.settings import Mbs
 from bppkit.published.grouping_ga.settings import Gga, IslandGga
 from bppkit.published.hungarian_ea.settings import HungarianEa
-from bppkit.published.memetic_2d.settings import Memetic, Uts
+from bppkit.published.memetic_2d.settings import FirstFit, GapFill, Heuristic, Memetic, Uts
 from bppkit.published.pbea.settings import Pbea
-from bppkit.search.settings import Settings
+from bppkit.search.settings import Published, Settings, parse_settings
 
 # What a method may support. `features.py` says when a job needs each.
 STOCKS = "several kinds of stock"
@@ -23,7 +22,7 @@ ONE_STAGE = "a single stage"
 BALANCE = "balance"
 ENGINES = "engines"
 
-_DEFAULT_SECONDS = {"auto": 10.0, "exact": 60.0}
+_DEFAULT_SECONDS = {"auto": 10.0, "exact": 60.0, "outside": 10.0}
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,7 @@ class Method:
     entry: str  # module:function below `bppkit`, imported on first use
     # direct: one pass. iterative: runs until `search.exhausted()`. exact: a solver's model.
     # auto: also works out its own bounds, and respects limited stock by itself.
-    kind: Literal["auto", "direct", "iterative", "exact"]
+    kind: Literal["auto", "direct", "iterative", "exact", "outside"]
     summary: str
     settings: type[Settings] = Settings
     supports: tuple[str, ...] = ()
@@ -42,6 +41,13 @@ class Method:
     @property
     def default_seconds(self) -> float | None:
         return _DEFAULT_SECONDS.get(self.kind)
+
+    @property
+    def setting_names(self) -> tuple[str, ...]:
+        return self.settings.__struct_fields__
+
+    def parse(self, given: Mapping[str, Any]) -> Settings:
+        return parse_settings(self.name, self.settings, given)
 
     def load(self) -> Callable[[Any, Any], None]:
         module, function = self.entry.split(":")
@@ -53,15 +59,15 @@ METHODS = (
     Method("auto", 1, "auto.bars.solver:run", "auto",
            "greedy fills, local search, diving and branching", supports=(STOCKS,)),
     Method("nf", 1, "published.classic.fits:run_next_fit", "direct",
-           "next fit", keeps_order=True),
+           "next fit", Published, keeps_order=True),
     Method("ff", 1, "published.classic.fits:run_first_fit", "direct",
-           "first fit", keeps_order=True),
+           "first fit", Published, keeps_order=True),
     Method("bf", 1, "published.classic.fits:run_best_fit", "direct",
-           "best fit", keeps_order=True),
+           "best fit", Published, keeps_order=True),
     Method("ffd", 1, "published.classic.fits:run_first_fit", "direct",
-           "first fit decreasing"),
+           "first fit decreasing", Published),
     Method("bfd", 1, "published.classic.fits:run_best_fit_decreasing", "direct",
-           "best fit decreasing"),
+           "best fit decreasing", Published),
     Method("mbs", 1, "published.classic.minimum_slack:run", "direct",
            "minimum bin slack (Gupta and Ho 1999)", Mbs),
     Method("pbea", 1, "published.pbea.algorithm:run", "iterative",
@@ -82,15 +88,15 @@ METHODS = (
            "blocks, ruin and recreate, set covering",
            SheetAuto, (STOCKS, TURNS, SAW, ONE_STAGE, BALANCE)),
     Method("fnf", 2, "published.memetic_2d.heuristics:run_fnf", "direct",
-           "finite next fit (Berkey and Wang 1987)", supports=(SAW,), keeps_order=True),
+           "finite next fit (Berkey and Wang 1987)", Heuristic, (SAW,), True),
     Method("fff", 2, "published.memetic_2d.heuristics:run_fff", "direct",
-           "finite first fit (Berkey and Wang 1987)", supports=(SAW,), keeps_order=True),
+           "finite first fit (Berkey and Wang 1987)", FirstFit, (SAW,), True),
     Method("bfdh", 2, "published.memetic_2d.heuristics:run_bfdh", "direct",
-           "best fit decreasing height", supports=(SAW,), keeps_order=True),
+           "best fit decreasing height", Heuristic, (SAW,), True),
     Method("lgfof", 2, "published.memetic_2d.heuristics:run_lgfof", "direct",
-           "lowest gap fill, oriented (Beyaz 2015)", keeps_order=True),
+           "lowest gap fill, oriented (Beyaz 2015)", GapFill, keeps_order=True),
     Method("lgfi", 2, "published.memetic_2d.heuristics:run_lgfi", "direct",
-           "improved lowest gap fill (Wong and Lee 2009)", supports=(TURNS,), keeps_order=True),
+           "improved lowest gap fill (Wong and Lee 2009)", GapFill, (TURNS,), True),
     Method("uts", 2, "published.memetic_2d.tabu_search:run", "iterative",
            "unified tabu search (Lodi, Martello and Vigo 1999)", Uts, (SAW,), True),
     Method("soma", 2, "published.memetic_2d.evolution:run_soma", "iterative",
@@ -104,11 +110,3 @@ METHODS = (
            "a no-overlap model on CP-SAT", Exact, (TURNS,)),
 )
 # fmt: on
-
-
-def find_method(name: str, dimension: int) -> Method:
-    for method in METHODS:
-        if (method.name, method.dimension) == (name, dimension):
-            return method
-    known = ", ".join(method.name for method in METHODS if method.dimension == dimension)
-    raise InputError(f"{name!r} is not a {dimension}D method; choose from {known}")

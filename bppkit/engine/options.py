@@ -7,15 +7,31 @@ from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 from bppkit.base.errors import InputError
 from bppkit.engine.features import refuse_unsupported
-from bppkit.engine.method_table import BALANCE, ENGINES, TURNS, Method, find_method
+from bppkit.engine.method_lookup import find_method
+from bppkit.engine.method_table import BALANCE, ENGINES, TURNS, Method
 from bppkit.model.instance import Instance
-from bppkit.search.settings import Settings, parse_settings
+from bppkit.search.settings import Settings
 
 _MOST_WORKERS = 1024
+
+
+class Budget(NamedTuple):
+    """The same effort for every method, in place of its own number of generations."""
+
+    seconds: float | None = None  # for the method alone, without the bounds
+    evaluations: int | None = None
+    early_stop: bool = True
+
+    @property
+    def open_ended(self) -> bool:
+        return self.seconds is not None or self.evaluations is not None
+
+
+NO_BUDGET = Budget()
 
 
 @dataclass(frozen=True)
@@ -29,6 +45,7 @@ class Options:
     balance: bool
     executor: Executor | None
     extras: frozenset[str]  # the features that the options ask for
+    budget: "Budget"
 
 
 def usable_cores() -> int:
@@ -38,7 +55,7 @@ def usable_cores() -> int:
 
 def make_options(
     instance: Instance,
-    method: str = "auto",
+    method: Any = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int | None = 0,
@@ -47,6 +64,7 @@ def make_options(
     settings: Mapping[str, Any] | None = None,
     executor: Executor | None = None,
     must_turn: bool = False,
+    budget: Budget = NO_BUDGET,
 ) -> Options:
     if not isinstance(instance, Instance):
         raise InputError("solve takes an Instance from bppkit.read; bppkit.pack takes bare sizes")
@@ -54,21 +72,56 @@ def make_options(
     asked = {BALANCE: balance, ENGINES: executor is not None, TURNS: must_turn}
     extras = frozenset(name for name, wanted in asked.items() if wanted)
     refuse_unsupported(row, instance, extras, planning=True)
+    if budget != NO_BUDGET:
+        budget = _budget_for(row, budget, time_limit, iterations)
+        time_limit = time_limit if budget.seconds is None else budget.seconds
     if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
         raise InputError(f"the time limit must be a number of seconds, not {time_limit!r}")
-    if time_limit is None and iterations is None:
+    if time_limit is None and iterations is None and budget.evaluations is None:
         time_limit = row.default_seconds
+    if row.kind == "exact" and not budget.early_stop:
+        settings = {"early_stop": False, **(settings or {})}
     return Options(
         row,
-        parse_settings(method, row.settings, settings or {}),
+        row.parse(settings or {}),
         None if time_limit is None or math.isinf(time_limit) else float(time_limit),
         None if iterations is None else _whole("iterations", iterations, 0, 10**15),
         secrets.randbits(32) if seed is None else _whole("the seed", seed, 0, 10**18),
-        usable_cores() if workers is None else _whole("workers", workers, 1, _MOST_WORKERS),
+        usable_cores() if workers is None else whole_workers(workers),
         bool(balance),
         executor,
         extras,
+        budget,
     )
+
+
+def _budget_for(
+    method: Method, budget: Budget, time_limit: float | None, iterations: int | None
+) -> Budget:
+    seconds, evaluations, early_stop = budget
+    if budget.open_ended and iterations is not None:
+        raise InputError("--iterations goes with neither --seconds nor --evaluations")
+    if seconds is not None and time_limit is not None:
+        raise InputError("give --seconds or --time-limit alone")
+    if seconds is not None and not (isinstance(seconds, Real) and 0 <= seconds < math.inf):
+        raise InputError(f"seconds must be a number from 0 up, not {seconds!r}")
+    if evaluations is not None and method.kind in ("auto", "exact"):
+        raise InputError(f"{method.name} counts no evaluations; compare it with --seconds")
+    return Budget(
+        None if seconds is None else float(seconds),
+        None if evaluations is None else _whole("evaluations", evaluations, 1, 10**15),
+        # The bounds of auto are part of its work, and it aims at them.
+        bool(early_stop) or method.kind == "auto",
+    )
+
+
+def whole_workers(workers: Any) -> int:
+    return _whole("workers", workers, 1, _MOST_WORKERS)
+
+
+def seed_range(seed: Any, seeds: Any) -> range:
+    first = _whole("the seed", seed, 0, 10**18)
+    return range(first, first + _whole("seeds", seeds, 1, 100_000))
 
 
 def _whole(what: str, value: Any, least: int, most: int) -> int:

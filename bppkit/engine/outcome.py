@@ -12,7 +12,7 @@ from bppkit.lowerbounds.stock_cover import measure_bound
 from bppkit.model.balance import total_balance
 from bppkit.model.instance import Instance
 from bppkit.model.plan import Plan, empty_plan, join
-from bppkit.model.solution import Cut, Solution, Status, Totals, layout_records
+from bppkit.model.solution import Solution, Status, Totals, layout_records
 from bppkit.saw.offcuts import bar_offcut, sheet_cuts_and_offcut
 from bppkit.search.state import Search
 from bppkit.verifier import verify
@@ -45,10 +45,21 @@ class Outcome(NamedTuple):
         }
 
 
+def total_score(outcomes: list[Outcome]) -> tuple[int, Fraction]:
+    """What is left unplaced, then the cost."""
+    unplaced = sum(o.search.score[0] * o.group.unit for o in outcomes)
+    return unplaced, sum((o.search.cost * o.group.cost_step for o in outcomes), Fraction(0))
+
+
 def assemble(instance: Instance, outcomes: list[Outcome], joint: Outcome | None = None) -> Solution:
     """`joint` holds a bound on all materials together."""
     outcomes = sorted(outcomes, key=lambda outcome: outcome.group.items[0])
-    solution = _unproven(instance, outcomes)
+    return certified(_unproven(instance, outcomes), outcomes, joint)
+
+
+def certified(solution: Solution, outcomes: list[Outcome], joint: Outcome | None) -> Solution:
+    """The solution with its cuts, and with the bounds of the outcomes. It has passed `verify`."""
+    solution = _with_cuts(solution)
     faults = verify(solution := _with_bound(solution, outcomes, joint)).faults
     if faults and all(TOO_HARD in fault or "the evidence gives" in fault for fault in faults):
         for index, (group, search, *_) in enumerate([*outcomes, *filter(None, [joint])]):
@@ -75,13 +86,18 @@ def _unproven(instance: Instance, outcomes: list[Outcome]) -> Solution:
         missing = instance.items.quantities - plan.placed(len(instance.items))
         unplaced = list(zip(np.flatnonzero(missing).tolist(), missing[missing != 0].tolist()))
     cost = sum(outcome.search.cost * outcome.group.cost_step for outcome in outcomes)
-    cuts: list[list[Cut] | None] = []
+    totals = Totals(plan.bins, cost, 0)
+    return Solution(instance, plan, instance.items.scale, unplaced, totals, "partial")
+
+
+def _with_cuts(solution: Solution) -> Solution:
+    instance, plan, totals = solution.instance, solution.plan, solution.totals
     if instance.dimension == 1:
-        totals = Totals(plan.bins, cost, 0, bar_offcut(instance, plan))
-    else:
-        cuts, offcut = sheet_cuts_and_offcut(instance, plan)
-        totals = Totals(plan.bins, cost, 0, offcut, *total_balance(instance, plan))
-    return Solution(instance, plan, instance.items.scale, unplaced, totals, "partial", cuts)
+        return replace(solution, totals=totals._replace(offcut=bar_offcut(instance, plan)))
+    cuts, offcut = sheet_cuts_and_offcut(instance, plan)
+    imbalance, offset = total_balance(instance, plan)
+    totals = totals._replace(offcut=offcut, imbalance=imbalance, gravity_offset=offset)
+    return replace(solution, totals=totals, cuts=cuts)
 
 
 def _with_bound(solution: Solution, outcomes: list[Outcome], joint: Outcome | None) -> Solution:

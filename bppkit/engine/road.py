@@ -1,14 +1,15 @@
 """The road of every solve: problems, bounds, the method, and a verified solution."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-import msgspec
-
 from bppkit.base.errors import Interrupted
 from bppkit.engine.features import refuse_unsupported
+from bppkit.engine.given_plans import no_worse_than, start_plan
 from bppkit.engine.group_solver import GroupSolver, Watcher
+from bppkit.engine.improvements import Enough, Improvements
 from bppkit.engine.material_groups import Group, split_by_material
 from bppkit.engine.options import Options
 from bppkit.engine.outcome import Outcome, assemble
@@ -24,28 +25,65 @@ _WRAP_UP_SECONDS_PER_ITEM = {1: 3e-7, 2: 2e-5}
 
 
 def solve_with(
-    instance: Instance, options: Options, watcher: Watcher | None = None, stop: Stop | None = None
+    instance: Instance,
+    options: Options,
+    watchers: Sequence[Watcher] = (),
+    stop: Stop | None = None,
+    start: Solution | None = None,
+    on_improve: Callable[[Solution], Any] | None = None,
 ) -> Solution:
     """The verified solution. Setting the interrupt of a given stop ends it early."""
     began = clock.now()
     refuse_unsupported(options.method, instance, options.extras)
-    allowed = math.inf if options.time_limit is None else options.time_limit
-    wrap_up = len(instance.items) * _WRAP_UP_SECONDS_PER_ITEM[instance.dimension]
-    stop = replace(
-        stop or Stop(), deadline=began + allowed - wrap_up, iterations=options.iterations
-    )
-    with catching_interrupt(stop):
-        groups = split_by_material(instance, balance=options.balance)
-        solver = GroupSolver(options, stop, watcher)
-        outcomes, joint = (
-            share_stock(groups, solver) if compete(groups) else (_in_turn(groups, solver), None)
-        )
-        solution = assemble(instance, outcomes, joint)
-    solution.run.update(_describe(options, outcomes), seconds=round(clock.now() - began, 4))
+    stop = _stop_for(instance, options, stop or Stop(), began)
+    given = None if start is None else start_plan(instance, start)
+
+    def described(solution: Solution, outcomes: list[Outcome]) -> Solution:
+        solution.run.update(_describe(options, outcomes), seconds=round(clock.now() - began, 4))
+        return solution
+
+    def show(solution: Solution, outcomes: list[Outcome]) -> Any:
+        return on_improve and on_improve(described(solution, outcomes))
+
+    try:
+        with catching_interrupt(stop):
+            groups = split_by_material(instance, balance=options.balance)
+            if on_improve:
+                shown = Improvements(instance, groups, not options.method.keeps_order, given, show)
+                watchers = [*watchers, shown.watch]
+            outcomes, joint = _search_all(groups, GroupSolver(options, stop, watchers, given))
+            solution = assemble(instance, outcomes, joint)
+            if on_improve:
+                shown.finish(outcomes, solution)
+    except Enough as enough:
+        return enough.solution
+    described(solution, outcomes)
     if stop.interrupt.is_set():
         solution.run["interrupted"] = True
         raise Interrupted(solution)
     return solution
+
+
+def _stop_for(instance: Instance, options: Options, stop: Stop, began: float) -> Stop:
+    allowed = math.inf if options.time_limit is None else options.time_limit
+    wrap_up = len(instance.items) * _WRAP_UP_SECONDS_PER_ITEM[instance.dimension]
+    return replace(
+        stop,
+        deadline=began + allowed - wrap_up,
+        iterations=options.iterations,
+        evaluations=options.budget.evaluations,
+        open_ended=options.budget.open_ended,
+        at_bound=options.budget.early_stop,
+    )
+
+
+def _search_all(groups: list[Group], solver: GroupSolver) -> tuple[list[Outcome], Outcome | None]:
+    outcomes, joint = (
+        share_stock(groups, solver) if compete(groups) else (_in_turn(groups, solver), None)
+    )
+    if solver.start is not None:
+        no_worse_than(solver.start, outcomes)
+    return outcomes, joint
 
 
 def _in_turn(groups: list[Group], solver: GroupSolver) -> list[Outcome]:
@@ -60,7 +98,7 @@ def _in_turn(groups: list[Group], solver: GroupSolver) -> list[Outcome]:
 def _describe(options: Options, outcomes: list[Outcome]) -> dict[str, Any]:
     run: dict[str, Any] = {
         "method": options.method.name,
-        "settings": msgspec.to_builtins(options.settings),
+        "settings": options.settings.as_dict(),
         "seed": options.seed,
         "time_limit": options.time_limit,
         "iterations": options.iterations,
@@ -68,6 +106,8 @@ def _describe(options: Options, outcomes: list[Outcome]) -> dict[str, Any]:
         "version": VERSION,
         "method_seconds": round(sum(outcome.seconds for outcome in outcomes), 6),
     }
+    if evaluations := sum(outcome.search.evaluations for outcome in outcomes):
+        run["evaluations"] = evaluations
     if len(outcomes) == 1:
         return run | outcomes[0].details()
     parts = [{"material": o.group.material} | o.details() for o in outcomes]

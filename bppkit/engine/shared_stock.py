@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.base.arrays import Ints, ints
-from bppkit.engine.group_solver import GroupSolver
+from bppkit.engine.group_solver import GroupSolver, bound_alone
 from bppkit.engine.material_groups import Group, split_by_material
-from bppkit.engine.outcome import Outcome
+from bppkit.engine.outcome import Outcome, total_score
 from bppkit.model.bound import Bound
 from bppkit.model.problem import UNLIMITED
 
@@ -24,7 +24,6 @@ _MOST_NODES, _NODES_BY_ITERATIONS = 2000, 30
 # Of the time left, for solving all materials once.
 _FIRST_SHARE, _LATER_SHARE = 0.3, 0.2
 _JOINT_SHARE = 0.3
-Score = tuple[int, Fraction]
 
 
 def compete(groups: list[Group]) -> bool:
@@ -43,7 +42,7 @@ class _Node(NamedTuple):
 class _Sharing:
     def __init__(self, groups: list[Group], solver: GroupSolver) -> None:
         # The one with the largest item chooses first.
-        self.groups = sorted(groups, key=lambda g: -int(g.merged.measure[0]) * _unit(g))
+        self.groups = sorted(groups, key=lambda g: -int(g.merged.measure[0]) * g.unit)
         self.solver, self.share = solver, _FIRST_SHARE
         stock = groups[0].instance.stock
         self.supply = np.array([UNLIMITED if k.quantity is None else k.quantity for k in stock])
@@ -73,7 +72,7 @@ class _Sharing:
     def fair(self, root: _Node, alone: list[Outcome]) -> _Node:
         """Each is sure of a part of the scarce stock, by its size among those that want it."""
         used = np.array([self.used(outcome) for outcome in alone])
-        weight = (used > 0) * [[float(g.merged.total) * _unit(g)] for g in self.groups]
+        weight = (used > 0) * [[float(g.merged.total) * g.unit] for g in self.groups]
         parts = (
             weight / np.maximum(weight.sum(axis=0), 1) * np.minimum(self.supply, used.sum(axis=0))
         )
@@ -98,29 +97,31 @@ def share_stock(groups: list[Group], solver: GroupSolver) -> tuple[list[Outcome]
     alone = [sharing.outcome(material, sharing.supply) for material in order]
     best = sharing.in_turn(root, order)
     sharing.share = _LATER_SHARE
-    if _score(best) > _score(alone) and not solver.stop.due():
-        best = min(best, sharing.in_turn(sharing.fair(root, alone), order), key=_score)
-    joint = _joint_bound(best, solver) if _score(best) > _score(alone) else None
+    if total_score(best) > total_score(alone) and not solver.stop.due():
+        best = min(best, sharing.in_turn(sharing.fair(root, alone), order), key=total_score)
+    joint = _joint_bound(best, solver) if total_score(best) > total_score(alone) else None
     goal = (0, joint.search.floor * joint.group.cost_step if joint else 0)
     limit = _MOST_NODES if solver.stop.iterations is None else _NODES_BY_ITERATIONS
-    queue = [(_score(alone), next(tie), root)]
+    queue = [(total_score(alone), next(tie), root)]
     floor: Fraction | float = math.inf
     # With one kind of stock, sharing changes no cost.
     for _ in range(limit if len(sharing.supply) > 1 else 1):
-        if not queue or solver.stop.due() or _score(best) <= goal:
+        if not queue or solver.stop.due() or total_score(best) <= goal:
             break
         node = heapq.heappop(queue)[2]
         outcomes = [sharing.outcome(m, limits) for m, limits in enumerate(sharing.limits(node))]
         node = node._replace(floor=max(node.floor, _floor(outcomes)))
-        children = _split(sharing, node, outcomes) if _score(outcomes) < _score(best) else []
+        children = (
+            _split(sharing, node, outcomes) if total_score(outcomes) < total_score(best) else []
+        )
         if not children:
             floor = min(floor, node.floor)
-        if _score(outcomes) < _score(best):
-            best = min(best, sharing.in_turn(node, order[::-1]), key=_score)
+        if total_score(outcomes) < total_score(best):
+            best = min(best, sharing.in_turn(node, order[::-1]), key=total_score)
         for child in children:
-            heapq.heappush(queue, (_score(outcomes), next(tie), child))
+            heapq.heappush(queue, (total_score(outcomes), next(tie), child))
     floor = min([floor, *(node.floor for *_, node in queue)])
-    if math.isfinite(solver.stop.deadline) and _score(best) > goal:
+    if math.isfinite(solver.stop.deadline) and total_score(best) > goal:
         best, alone = _with_the_time_left(sharing, best, alone)
     return _with_bounds(best, alone, joint, floor)
 
@@ -161,15 +162,6 @@ def _split(sharing: _Sharing, node: _Node, outcomes: list[Outcome]) -> list[_Nod
     return [node._replace(most=most), node._replace(sure=sure)]
 
 
-def _unit(group: Group) -> int:
-    return group.step**group.merged.dimension
-
-
-def _score(outcomes: list[Outcome]) -> Score:
-    unplaced = sum(o.search.score[0] * _unit(o.group) for o in outcomes)
-    return unplaced, sum((o.search.cost * o.group.cost_step for o in outcomes), Fraction(0))
-
-
 def _floor(outcomes: list[Outcome]) -> Fraction | float:
     if any(o.search.floor > o.search.problem.cost_of_all_stock for o in outcomes):
         return math.inf
@@ -178,12 +170,12 @@ def _floor(outcomes: list[Outcome]) -> Fraction | float:
 
 def _joint_bound(outcomes: list[Outcome], solver: GroupSolver) -> Outcome:
     """Forgetting the materials only makes the job easier."""
-    instance, (unplaced, cost) = outcomes[0].group.instance, _score(outcomes)
+    instance, (unplaced, cost) = outcomes[0].group.instance, total_score(outcomes)
     stock = tuple(replace(kind, material=None) for kind in instance.stock)
     items = replace(instance.items, materials=None)
     [mixed] = split_by_material(replace(instance, items=items, stock=stock))
     ceiling = mixed.merged.cost_of_all_stock + 1 if unplaced else int(cost / mixed.cost_step)
-    return solver.bound(mixed, ceiling, _JOINT_SHARE)
+    return bound_alone(mixed, ceiling, solver.stop.share(_JOINT_SHARE))
 
 
 def _with_bounds(
@@ -196,5 +188,5 @@ def _with_bounds(
     if joint is None:
         return best, None
     step = joint.group.cost_step
-    joint.search.prove(Bound("branching", math.ceil(min(floor, _score(best)[1]) / step)))
+    joint.search.prove(Bound("branching", math.ceil(min(floor, total_score(best)[1]) / step)))
     return best, joint if joint.search.floor * step > _floor(best) else None

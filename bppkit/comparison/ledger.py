@@ -10,7 +10,10 @@ import msgspec
 from bppkit.base.decoding import decode
 from bppkit.base.errors import InputError
 from bppkit.base.files import check_writable, read_bytes, write_atomically
-from bppkit.compare.runs import Result
+from bppkit.comparison.runs import Result
+
+# The columns of release 1.0.0. Its tables gain the later ones when they are opened.
+_FIRST_COLUMNS = (*Result.__struct_fields__[:13], "key")
 
 
 class Ledger:
@@ -21,7 +24,7 @@ class Ledger:
         self.path, self.results = path, dict[str, Result]()
         text = decode(read_bytes(path))[0] if path.is_file() else ""
         rows = csv.DictReader(io.StringIO(text))
-        if text and tuple(rows.fieldnames or ()) != Result.__struct_fields__:
+        if text and tuple(rows.fieldnames or ()) not in (Result.__struct_fields__, _FIRST_COLUMNS):
             raise InputError(
                 f"{path} exists and is no table of bppkit compare; choose another name"
             )
@@ -37,10 +40,8 @@ class Ledger:
                 except msgspec.ValidationError as error:
                     raise InputError(f"{path}: line {rows.line_num}: {error}") from None
                 self.results[result.key] = result
-        write_atomically(
-            path,
-            _csv([Result.__struct_fields__, *map(msgspec.structs.astuple, self.results.values())]),
-        )
+        kept = map(msgspec.structs.astuple, self.results.values())
+        write_atomically(path, _csv([Result.__struct_fields__, *kept]))
 
     def add(self, result: Result) -> None:
         try:

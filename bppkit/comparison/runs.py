@@ -1,21 +1,19 @@
-"""The runs of a comparison, spread over an engine."""
+"""Making the runs of a comparison, on threads or on an engine."""
 
-import hashlib
 import json
-from collections.abc import Iterable, Iterator
+import traceback
+from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from itertools import islice
-from typing import NamedTuple
+from pathlib import Path
 
 import msgspec
 
 from bppkit.base.errors import InputError, failure
-from bppkit.engine.options import Options
+from bppkit.comparison.schedule import Run
 from bppkit.engine.road import solve_with
-from bppkit.instances.catalogue import look_up
-from bppkit.model.file_format import encode_json
-from bppkit.model.instance import Instance
+from bppkit.outside.job import BadOffer
 from bppkit.report.spreadsheet import as_text
 from bppkit.report.wording import printable
 from bppkit.search.stop import Stop
@@ -24,15 +22,8 @@ _CURVE_POINTS = 60
 _AHEAD = 512  # tasks handed to a cluster at a time
 
 
-class Run(NamedTuple):
-    file: str
-    instance: Instance
-    options: Options
-    key: str  # changes with anything that could change the result
-
-
 class Result(msgspec.Struct, kw_only=True):
-    """A row of the CSV."""
+    """A row of the CSV. The key comes last, and so shows that the row is whole."""
 
     file: str
     instance: str
@@ -47,60 +38,72 @@ class Result(msgspec.Struct, kw_only=True):
     seconds: float | None = None
     error: str = ""
     history: str = ""  # JSON rows of seconds, iteration, best and mean
+    set: str = ""
+    oriented: bool | None = None
+    evaluations: int | None = None
+    settings: str = ""  # JSON
+    limits: str = ""  # JSON
     key: str
 
 
-def plan_runs(file: str, instance: Instance, variants: Iterable[Options]) -> Iterator[Run]:
-    content = hashlib.sha256(encode_json(instance.to_dict())).hexdigest()
-    for options in variants:
-        recipe = (
-            file,
-            content,
-            options.method.name,
-            options.settings,
-            options.seed,
-            options.time_limit,
-            options.iterations,
-            options.balance,
-        )
-        yield Run(file, instance, options, hashlib.sha256(repr(recipe).encode()).hexdigest()[:16])
+def _text(cell: str) -> str:
+    return as_text(printable(cell))
+
+
+def labelled(result: Result, run: Run) -> Result:
+    """With what is known before the run. A saved row may lack it, or have other labels."""
+    options = run.options
+    limits = {"time_limit": options.time_limit, "iterations": options.iterations}
+    limits |= options.budget._asdict()
+    return msgspec.structs.replace(
+        result,
+        file=_text(run.case.file),
+        instance=_text(run.case.name),
+        method=_text(run.label),
+        set=_text(run.case.set),
+        oriented=run.oriented,
+        known=run.known,
+        settings=json.dumps(options.settings.as_dict()),
+        limits=json.dumps({key: value for key, value in limits.items() if value is not None}),
+    )
 
 
 def _without_plan(run: Run, status: str, error: str = "") -> Result:
-    return Result(
-        file=as_text(printable(run.file)),
-        instance=as_text(printable(run.instance.name)),
-        method=run.options.method.name,
-        seed=run.options.seed,
-        status=status,
-        error=as_text(printable(error)),
-        key=run.key,
+    blank = Result(
+        file="", instance="", method="", seed=run.options.seed, status=status, key=run.key
     )
+    blank.error = _text(error)
+    return labelled(blank, run)
+
+
+def _place_of(error: Exception) -> str:
+    """The innermost line of Python that the error passed."""
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{Path(frame.filename).name}, line {frame.lineno}"
 
 
 def perform(run: Run, stop: Stop | None = None) -> Result:
-    known, options, result = look_up(run.instance), run.options, _without_plan(run, "refused")
     try:
-        solution = solve_with(run.instance, options, stop=stop)
+        solution = solve_with(run.case.instance, run.options, stop=stop)
+    except BadOffer as error:
+        return _without_plan(run, "failed", str(error))
     except InputError as error:
         return _without_plan(run, "refused", str(error))
-    history = solution.history
-    result.history = (
-        json.dumps(history[:-1][:: 1 + len(history) // _CURVE_POINTS] + history[-1:])
-        if history
-        else ""
+    except Exception as error:
+        if run.options.method.kind != "outside":
+            raise
+        return _without_plan(run, "failed", f"{failure(error)} ({_place_of(error)})")
+    result, history = _without_plan(run, solution.status), solution.history
+    if history:
+        result.history = json.dumps(
+            history[:-1][:: 1 + len(history) // _CURVE_POINTS] + history[-1:]
+        )
+    result.bins, result.imbalance = solution.bins, solution.imbalance
+    result.cost, result.lower_bound = float(solution.cost), float(solution.lower_bound)
+    result.seconds, result.evaluations = (
+        solution.run["method_seconds"],
+        solution.run.get("evaluations"),
     )
-    result.bins, result.cost, result.lower_bound = (
-        solution.bins,
-        float(solution.cost),
-        float(solution.lower_bound),
-    )
-    result.known, result.status, result.imbalance = (
-        known,
-        solution.status,
-        solution.imbalance,
-    )
-    result.seconds = solution.run["method_seconds"]
     return result
 
 

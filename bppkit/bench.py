@@ -1,0 +1,111 @@
+"""The public names for research: bounds, known values, one's own plans, and comparisons."""
+
+import warnings
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+from bppkit.base.errors import InputError
+from bppkit.base.files import PathLike
+from bppkit.base.keywords import in_keywords, speaking_python
+from bppkit.comparison.comparison import Comparison
+from bppkit.comparison.entrants import entrants_of
+from bppkit.comparison.progress import Progress
+from bppkit.comparison.schedule import schedule
+from bppkit.comparison.sources import cases_of
+from bppkit.engine.bound_table import Bounds, bound_table
+from bppkit.engine.given_plans import solution_of_assignment
+from bppkit.engine.options import Budget, seed_range
+from bppkit.instances.catalogue import look_up, look_up_name
+from bppkit.instances.wishes import Wishes
+from bppkit.kernels import clock
+from bppkit.model.instance import Instance
+from bppkit.model.solution import Solution
+from bppkit.outside.job import Job
+from bppkit.search.stop import Stop, catching_interrupt
+
+__all__ = ["Comparison", "Job", "best_known", "bound", "compare", "from_assignment"]
+
+
+def _require_instance(function: str, instance: Any) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(f"{function} takes an Instance from bppkit.read")
+
+
+def bound(instance: Instance, *, time_limit: float = 60) -> Bounds:
+    """Every lower bound that applies, without a solve: `lower_bound`, `complete` and `bounds`."""
+    _require_instance("bound", instance)
+    if not (isinstance(time_limit, Real) and time_limit >= 0):
+        raise InputError(f"the time limit must be a number of seconds, not {time_limit!r}")
+    return bound_table(instance, Stop(clock.now() + time_limit))
+
+
+def best_known(
+    instance: Instance | str, *, rotate: bool = True, guillotine: bool = False
+) -> int | None:
+    """The bins of a public benchmark instance: its optimum in 1D, its best known value in 2D.
+
+    An `Instance` is found by its content and its own rules, or gives None. A name needs the rules.
+    """
+    if isinstance(instance, str):
+        return look_up_name(instance, bool(rotate), bool(guillotine))
+    _require_instance("best_known", instance)
+    return look_up(instance)
+
+
+def from_assignment(
+    instance: Instance,
+    assignment: Any,
+    positions: Any = None,
+    rotated: Any = None,
+    *,
+    stock: Any = None,
+) -> Solution:
+    """A verified solution, with a lower bound, from the bin of every item copy in input order.
+
+    Sheets need `positions`. With several kinds of stock, `stock` has the kind of each bin.
+    """
+    _require_instance("from_assignment", instance)
+    return solution_of_assignment(instance, assignment, positions, rotated, stock)
+
+
+def compare(
+    instances: Any,
+    methods: Any,
+    *,
+    seeds: int = 1,
+    seed: int = 0,
+    seconds: float | None = None,
+    evaluations: int | None = None,
+    early_stop: bool = True,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    balance: bool = False,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    output: PathLike | None = None,
+) -> Comparison:
+    """Run methods side by side, as `bppkit compare` does. `output` is its CSV, which resumes."""
+    budget, stop = Budget(seconds, evaluations, early_stop), Stop()
+    limits = {
+        "time_limit": time_limit,
+        "iterations": iterations,
+        "balance": balance,
+        "budget": budget,
+    }
+    table = None if output is None else Path(output)
+    with speaking_python():
+        cases = cases_of(instances, Wishes(), [table] if table else [])
+        runs = schedule(
+            cases, entrants_of(methods), seed_range(seed, seeds), settings or {}, limits
+        )
+        work = Progress(runs, table)
+        with catching_interrupt(stop):
+            work.perform(executor, workers, stop)
+    if not work.complete:
+        raise KeyboardInterrupt
+    work.complain(lambda message: warnings.warn(in_keywords(message), stacklevel=4))
+    return Comparison(work.results())

@@ -1,0 +1,63 @@
+"""The results of a comparison, in each form that a user can have them."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from bppkit.base.files import PathLike, write_atomically
+from bppkit.comparison.paired_tests import PairedTest, paired_tests
+from bppkit.comparison.plots import check_plot_path, plot_convergence, plot_profile
+from bppkit.comparison.runs import Result
+from bppkit.comparison.standings import standings, totals, totals_by_set
+from bppkit.comparison.tables import HEAD, TEST_HEAD, latex, paired_cells, standing_cells
+from bppkit.report.text_table import aligned
+
+
+class Comparison:
+    """The results of `compare`. It prints as a table; see docs/comparing.md."""
+
+    def __init__(self, results: list[Result]) -> None:
+        self._results, self._table = results, standings(results)
+
+    @cached_property
+    def _tests(self) -> list[PairedTest]:
+        return paired_tests(self._results)
+
+    @property
+    def runs(self) -> list[dict[str, Any]]:
+        """The rows of the CSV."""
+        return [msgspec.structs.asdict(result) for result in self._results]
+
+    def to_dict(self) -> dict[str, Any]:
+        """`rows` by instance, `sets`, `totals`, and the paired `tests`."""
+        table = self._table
+        parts: dict[str, Any] = {"rows": table, "sets": totals_by_set(table)}
+        parts |= {"totals": totals(table), "tests": self._tests}
+        return {name: [row._asdict() for row in rows] for name, rows in parts.items()}
+
+    def save_latex(self, path: PathLike) -> None:
+        """The totals by set."""
+        write_atomically(path, latex(totals_by_set(self._table), totals(self._table)).encode())
+
+    def save_profile(self, path: PathLike) -> None:
+        """Performance profiles of cost and of time, as .png, .svg or .pdf."""
+        check_plot_path(Path(path))
+        plot_profile(self._results, Path(path))
+
+    def save_convergence(self, path: PathLike) -> None:
+        """Bins over time on the first instances, as .png, .svg or .pdf."""
+        check_plot_path(Path(path))
+        plot_convergence(self._results, Path(path))
+
+    def __repr__(self) -> str:
+        rows = table = self._table
+        if len({row.set for row in table}) > 1:
+            rows = rows + totals_by_set(table)
+        if len({(row.file, row.instance) for row in table}) > 1:
+            rows = rows + totals(table)
+        lines = aligned(HEAD, list(map(standing_cells, rows)), left=2)
+        if self._tests:
+            lines += ["", *aligned(TEST_HEAD, list(map(paired_cells, self._tests)), left=2)]
+        return "\n".join(lines)

@@ -1,0 +1,66 @@
+"""Whether two methods differ: Wilcoxon's signed-rank test, with Holm's correction."""
+
+from collections import defaultdict
+from itertools import combinations
+from statistics import fmean
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bppkit.comparison.runs import Result
+from bppkit.comparison.standings import by_instance
+
+
+class PairedTest(NamedTuple):
+    first: str
+    second: str
+    wins: int  # pairs in which the first costs less
+    ties: int
+    losses: int
+    p: float
+    corrected: float
+
+
+def holm(p_values: list[float]) -> list[float]:
+    order, corrected = np.argsort(p_values), np.zeros(len(p_values))
+    scaled = np.array(p_values)[order] * np.arange(len(order), 0, -1)
+    corrected[order] = np.minimum(np.maximum.accumulate(scaled), 1)
+    return corrected.tolist()
+
+
+def _samples(results: list[Result]) -> dict[str, dict[Any, float]]:
+    """A method's mean on each instance; seeds are no independent evidence beside instances.
+
+    With one instance, the cost of each seed.
+    """
+    places, samples = by_instance(results), defaultdict[str, dict[Any, float]](dict)
+    alone = len({place[:2] for place in places}) == 1
+    for place, methods in places.items():
+        for method, runs in methods.items():
+            if alone:
+                samples[method] |= {(place, run.seed): run.cost or 0 for run in runs}
+            else:
+                samples[method][place] = fmean(run.cost or 0 for run in runs)
+    return samples
+
+
+def paired_tests(results: list[Result]) -> list[PairedTest]:
+    samples, tests = _samples(results), []
+    for first, second in combinations(samples, 2):
+        a, b = samples[first], samples[second]
+        # Relative, as instances differ in size and unit. Rounded, so that equal ones tie.
+        gaps = np.round([(a[k] - b[k]) / (max(a[k], b[k]) or 1) for k in a if k in b], 12)
+        if len(gaps) > 1:
+            wins, ties, losses = (int((np.sign(gaps) == sign).sum()) for sign in (-1, 0, 1))
+            tests.append(
+                PairedTest(first, second, wins, ties, losses, _p_value(gaps[gaps != 0]), 1)
+            )
+    return [test._replace(corrected=p) for test, p in zip(tests, holm([t.p for t in tests]))]
+
+
+def _p_value(gaps: np.ndarray) -> float:
+    if len(gaps) < 2:
+        return 1.0
+    from scipy.stats import wilcoxon
+
+    return float(wilcoxon(gaps).pvalue)

@@ -1,0 +1,109 @@
+"""The pictures of a comparison: how the runs converged, and performance profiles."""
+
+import io
+import json
+import math
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from bppkit.base.errors import InputError
+from bppkit.base.files import check_writable, write_atomically
+from bppkit.comparison.runs import Result
+from bppkit.comparison.standings import by_instance, place_of, standings
+
+_FORMATS = (".png", ".svg", ".pdf")
+_MOST_PANELS = 12
+_SHORTEST_SECONDS = 1e-3  # below this a ratio of times is noise
+_DASHES = ("-", "--", "-.", ":")
+
+
+def check_plot_path(path: Path) -> None:
+    if path.suffix.lower() not in _FORMATS:
+        raise InputError(f"{path}: a plot's name must end in {', '.join(_FORMATS)}")
+    check_writable(path)
+
+
+def _legend(axes: Any, lines: dict[str, Any], **place: Any) -> None:
+    """Labels stay text, even with a dollar sign or a leading underscore."""
+    for text, label in zip(axes.legend(lines.values(), ["."] * len(lines), **place).texts, lines):
+        text.set(text=label, parse_math=False)
+
+
+def _save(figure: Any, path: Path) -> None:
+    picture = io.BytesIO()
+    figure.savefig(picture, format=path.suffix[1:].lower())
+    write_atomically(path, picture.getvalue())
+
+
+def plot_convergence(results: list[Result], path: Path) -> None:
+    """A panel for each of the first instances: best bins over time, and the mean dotted."""
+    from matplotlib.figure import Figure
+
+    panels = list(by_instance(results).items())[:_MOST_PANELS]
+    labels = list(dict.fromkeys(result.method for result in results))
+    columns = min(3, len(panels)) or 1
+    rows = -(-len(panels) // columns) or 1
+    figure = Figure(figsize=(5 * columns, 3.4 * rows), layout="constrained")
+    for index, ((_, name, oriented), methods) in enumerate(panels, 1):
+        axes, lines = figure.add_subplot(rows, columns, index, xlabel="seconds", ylabel="bins"), {}
+        axes.set_title(name + ", oriented" * oriented, parse_math=False)
+        for method, runs in methods.items():
+            colour = f"C{labels.index(method)}"
+            for run in runs:
+                seconds, _, best, mean = zip(
+                    *json.loads(run.history or "null") or [(run.seconds, 0, run.bins, run.bins)]
+                )
+                [lines[method]] = axes.plot(
+                    seconds, best, ".-", color=colour, drawstyle="steps-post", markersize=3
+                )
+                axes.plot(seconds, mean, ":", color=colour, linewidth=0.8)
+        _legend(axes, lines)
+    _save(figure, path)
+
+
+def performance_ratios(results: list[Result]) -> dict[str, dict[str, list[float]]]:
+    """For each method and instance, its mean over the best method's (Dolan and Moré 2002).
+
+    It is infinite without a plan. A time counts only where the method has the best cost.
+    """
+    rows: dict[Any, dict[str, Any]] = defaultdict(dict)
+    for standing in standings(results):
+        rows[standing.file, standing.instance, standing.oriented][standing.method] = standing
+    ratios: dict[str, dict[str, list[float]]] = {
+        "cost": defaultdict(list),
+        "seconds": defaultdict(list),
+    }
+    for place, method in dict.fromkeys((place_of(result), result.method) for result in results):
+        cost = seconds = math.inf
+        if row := rows[place].get(method):
+            least = min(other.mean for other in rows[place].values())
+            times = {
+                name: max(other.seconds, _SHORTEST_SECONDS)
+                for name, other in rows[place].items()
+                if other.mean == least
+            }
+            cost = 1 if row.mean == least else row.mean / least if least else math.inf
+            seconds = times.get(method, math.inf) / min(times.values())
+        ratios["cost"][method].append(cost)
+        ratios["seconds"][method].append(seconds)
+    return ratios
+
+
+def plot_profile(results: list[Result], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure, lines = Figure(figsize=(10, 4.4), layout="constrained"), {}
+    titles = {"cost": "cost over the least", "seconds": "seconds over the least, at the least cost"}
+    for axes, (measure, methods) in zip(figure.subplots(1, 2), performance_ratios(results).items()):
+        finite = [ratio for ratios in methods.values() for ratio in ratios if ratio < math.inf]
+        widest = max(finite, default=1)
+        end = 1.5 * widest if measure == "seconds" else 1 + (1.1 * (widest - 1) or 0.01)
+        for index, (method, ratios) in enumerate(methods.items()):
+            steps = sorted({1.0, end, *(ratio for ratio in ratios if ratio < math.inf)})
+            shares = [sum(ratio <= step for ratio in ratios) / len(ratios) for step in steps]
+            [lines[method]] = axes.step(steps, shares, where="post", linestyle=_DASHES[index % 4])
+        axes.set(xlabel=titles[measure], ylabel="share of instances", ylim=(-0.02, 1.02))
+        axes.set(xscale="log" if measure == "seconds" else "linear", xlim=(1, end))
+    _legend(figure, lines, loc="outside upper center", ncols=min(3, len(lines)) or 1)
+    _save(figure, path)

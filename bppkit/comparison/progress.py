@@ -1,0 +1,54 @@
+"""The runs of a comparison that are done, and the making of the others."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Any
+
+from bppkit.comparison.ledger import Ledger
+from bppkit.comparison.runs import Result, labelled, perform_all
+from bppkit.comparison.schedule import Run
+from bppkit.engine.options import usable_cores, whole_workers
+from bppkit.search.stop import Stop
+
+
+class Progress:
+    def __init__(self, runs: list[Run], output: Path | None) -> None:
+        self.runs, self.ledger = runs, Ledger(output) if output else None
+        saved = self.ledger.results if self.ledger else {}
+        self.distinct = {run.key: run for run in runs}
+        self.done = {key: saved[key] for key in self.distinct if key in saved}
+
+    def __str__(self) -> str:
+        return f"{len(self.done):,} of {len(self.distinct):,} runs"
+
+    @property
+    def complete(self) -> bool:
+        return len(self.done) == len(self.distinct)
+
+    def perform(self, executor: Executor | None, workers: int | None, stop: Stop) -> None:
+        # Runs in plain Python would share one core, and so lose time to each other.
+        outside = any(run.options.method.kind == "outside" for run in self.runs)
+        threads = (1 if outside else usable_cores()) if workers is None else whole_workers(workers)
+        missing = [run for key, run in self.distinct.items() if key not in self.done]
+        for result in perform_all(missing, executor, threads, stop):
+            self.done[result.key] = result
+            # A run that failed is tried again when the table is resumed.
+            if self.ledger and result.status != "failed":
+                self.ledger.add(result)
+
+    def results(self) -> list[Result]:
+        return [labelled(self.done[run.key], run) for run in self.runs if run.key in self.done]
+
+    def complain(self, warn: Callable[[str], Any]) -> None:
+        for message in dict.fromkeys(
+            f"{result.method} on {result.instance}: {result.error or 'items are unplaced'}"
+            for result in self.results()
+            if result.status in ("refused", "partial", "failed")
+        ):
+            warn(message)
+        if locked := dict.fromkeys(run.label for run in self.runs if run.oriented):
+            warn(
+                f"no item is turned by {', '.join(locked)}: the bounds, optima and tests of these "
+                "are those without rotation; --no-rotate puts all methods on equal terms"
+            )

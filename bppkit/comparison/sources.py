@@ -1,0 +1,74 @@
+"""The instances of a comparison, each with its file and its set."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from bppkit.base.errors import InputError
+from bppkit.instances.reader import read_all
+from bppkit.instances.wishes import Wishes
+from bppkit.model.instance import Instance
+
+
+class Case(NamedTuple):
+    file: str
+    set: str
+    name: str
+    instance: Instance
+
+
+def cases_of(sources: Any, wishes: Wishes, outputs: Sequence[Path] = ()) -> list[Case]:
+    """From instances, files and folders, or a dict of the names of sets to these.
+
+    Otherwise the set is the file if it holds several instances, and else its folder.
+    """
+    sets = sources.items() if isinstance(sources, Mapping) else [(None, sources)]
+    cases = [
+        case if name is None else case._replace(set=str(name), file=case.file or str(name))
+        for name, members in sets
+        for case in _cases(members, wishes, outputs)
+    ]
+    if not cases:
+        raise InputError("there is no instance to compare on")
+    uses = Counter((case.file, case.name) for case in cases)
+    return [
+        case._replace(name=f"{case.name} #{number}".lstrip())
+        if uses[case.file, case.name] > 1
+        else case
+        for number, case in enumerate(cases, 1)
+    ]
+
+
+def _cases(sources: Any, wishes: Wishes, outputs: Sequence[Path]) -> Iterator[Case]:
+    several = isinstance(sources, Iterable) and not isinstance(sources, str)
+    seen = set[str]()
+    for source in sources if several else [sources]:
+        if isinstance(source, Instance):
+            yield Case("", "", source.name, source)
+            continue
+        if not isinstance(source, str | os.PathLike):
+            raise InputError("compare takes instances from bppkit.read, files and folders")
+        for file in _files(os.fspath(source), outputs):
+            instances = [] if file in seen else read_all(file, wishes)
+            seen.add(file)
+            group = Path(file).stem if len(instances) > 1 else Path(file).absolute().parent.name
+            yield from (Case(file, group, instance.name, instance) for instance in instances)
+
+
+def _files(source: str, outputs: Sequence[Path]) -> list[str]:
+    if not Path(source).is_dir():
+        return [source]
+    skipped = [path.resolve() for path in outputs]
+    inside = [
+        str(path)
+        for path in sorted(Path(source).rglob("*"))
+        if path.is_file()
+        and path.resolve() not in skipped
+        and not any(part.startswith((".", "~$")) for part in path.relative_to(source).parts)
+        and path.stem.lower() not in ("readme", "license")
+    ]
+    if not inside:
+        raise InputError(f"{source}: the folder holds no files")
+    return inside

@@ -1,0 +1,96 @@
+"""What the runs of a comparison add up to."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from statistics import fmean, pstdev
+from typing import NamedTuple
+
+from bppkit.comparison.runs import Result
+
+# A file, an instance, and whether its turns were locked: that is another job, with its own optimum.
+Place = tuple[str, str, bool]
+
+
+class Standing(NamedTuple):
+    """One method on one instance over its seeds, or a sum of these.
+
+    Costs are bins where there is one stock.
+    """
+
+    file: str
+    instance: str
+    method: str
+    best: float
+    mean: float
+    deviation: float
+    bound: float  # the best that any run on the instance proved
+    optimum: float | None  # proven by a run, or else the catalogue's optimum or best known value
+    seconds: float
+    set: str
+    oriented: bool
+    instances: int
+    optima: int  # instances on which the best run reached `optimum`
+
+
+def place_of(result: Result) -> Place:
+    return result.file, result.instance, bool(result.oriented)
+
+
+def by_instance(results: Iterable[Result]) -> dict[Place, dict[str, list[Result]]]:
+    groups: dict[Place, dict[str, list[Result]]] = defaultdict(lambda: defaultdict(list))
+    for result in results:
+        if result.status in ("optimal", "feasible"):
+            groups[place_of(result)][result.method].append(result)
+    return groups
+
+
+def standings(results: list[Result]) -> list[Standing]:
+    table = {}
+    for (file, name, oriented), methods in by_instance(results).items():
+        everyone = [result for runs in methods.values() for result in runs]
+        bound = max(result.lower_bound or 0 for result in everyone)
+        optimum = bound if any(result.cost == bound for result in everyone) else everyone[0].known
+        for method, runs in methods.items():
+            costs = [run.cost or 0 for run in runs]
+            figures = (min(costs), fmean(costs), pstdev(costs), bound, optimum)
+            seconds = fmean(run.seconds or 0 for run in runs)
+            reached = int(optimum is not None and min(costs) <= optimum)
+            table[file, name, method] = Standing(
+                file, name, method, *figures, seconds, runs[0].set, oriented, 1, reached
+            )
+    asked = dict.fromkeys((result.file, result.instance, result.method) for result in results)
+    return [table[key] for key in asked if key in table]
+
+
+def totals(table: list[Standing], set_: str = "") -> list[Standing]:
+    """A row for each method, over the instances that it solved."""
+    rows = []
+    for method in dict.fromkeys(row.method for row in table):
+        own = [row for row in table if row.method == method]
+        optima = [row.optimum for row in own if row.optimum is not None]
+        reached = sum(row.optima for row in own)
+        rows.append(
+            Standing(
+                file="",
+                instance=f"{set_ + ', ' if set_ else ''}all {len(own)}, {reached} at the optimum",
+                method=method,
+                best=sum(row.best for row in own),
+                mean=sum(row.mean for row in own),
+                deviation=sum(row.deviation**2 for row in own) ** 0.5,
+                bound=sum(row.bound for row in own),
+                optimum=sum(optima) if len(optima) == len(own) else None,
+                seconds=sum(row.seconds for row in own),
+                set=set_,
+                oriented=any(row.oriented for row in own),
+                instances=len(own),
+                optima=reached,
+            )
+        )
+    return rows
+
+
+def totals_by_set(table: list[Standing]) -> list[Standing]:
+    sets = defaultdict(list)
+    for row in table:
+        sets[row.set].append(row)
+    return [total for name, rows in sets.items() for total in totals(rows, name)]

@@ -1,0 +1,74 @@
+"""The cells of a comparison's tables, and the totals as LaTeX."""
+
+from bppkit.comparison.paired_tests import PairedTest
+from bppkit.comparison.standings import Standing
+
+HEAD = ("Instance", "Method", "Best", "Mean", "Dev", "Bound", "Gap", "Optimum", "Gap", "Seconds")
+TEST_HEAD = ("Method", "Against", "Wins", "Ties", "Losses", "p", "Corrected")
+_LATEX_HEAD = ("Set", "Method", "Instances", "Optima", "Best", "Mean", "Gap to bound", "Seconds")
+_ESCAPES = str.maketrans(
+    {mark: f"\\{mark}" for mark in "&%$#_{}"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        # After the end of a row, these would be read as its options.
+        "[": "{[}",
+        "*": "{*}",
+    }
+)
+
+
+def _method(row: Standing) -> str:
+    return row.method + " (oriented)" * row.oriented
+
+
+def _gap(row: Standing, value: float) -> str:
+    return f"{(row.mean - value) / (row.mean or 1):.2%}"
+
+
+def standing_cells(row: Standing) -> list[str]:
+    cells = [
+        row.instance,
+        _method(row),
+        f"{row.best:.12g}",
+        f"{row.mean:.2f}",
+        f"{row.deviation:.2f}",
+    ]
+    for value in (row.bound, row.optimum):
+        cells += ["-", "-"] if value is None else [f"{value:.12g}", _gap(row, value)]
+    return [*cells, f"{row.seconds:.3f}"]
+
+
+def paired_cells(test: PairedTest) -> list[str]:
+    return [*map(str, test[:5]), f"{test.p:.2g}", f"{test.corrected:.2g}"]
+
+
+def latex(sets: list[Standing], totals: list[Standing]) -> str:
+    """A `tabular` that needs no package. The least mean of a set is bold, among like rows."""
+    blocks: dict[str | None, list[Standing]] = {}
+    for row in sets:
+        blocks.setdefault(row.set, []).append(row)
+    blocks = blocks | {None: totals} if len(blocks) > 1 else blocks
+    lines = [r"\begin{tabular}{llrrrrrr}", r"\hline", " & ".join(_LATEX_HEAD) + r" \\", r"\hline"]
+    for name, rows in blocks.items():
+        for row in rows:
+            cells = [
+                "" if row is not rows[0] else name or "all",
+                _method(row),
+                *(f"{figure:.12g}" for figure in (row.instances, row.optima, row.best)),
+                f"{row.mean:.2f}",
+                _gap(row, row.bound),
+                f"{row.seconds:.2f}",
+            ]
+            cells = [cell.translate(_ESCAPES) for cell in cells]
+            alike = [other for other in rows if other.oriented == row.oriented]
+            whole = [o.mean for o in alike if o.instances == max(o.instances for o in alike)]
+            if len(whole) > 1 and row.mean == min(whole):
+                cells[5] = rf"\textbf{{{cells[5]}}}"
+            lines.append(" & ".join(cells) + r" \\")
+        lines.append(r"\hline")
+    return "\n".join([*lines, r"\end{tabular}", ""])

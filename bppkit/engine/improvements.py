@@ -1,0 +1,87 @@
+"""Showing each better plan to the caller as a whole, verified solution."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from bppkit.base.arrays import ints
+from bppkit.engine.material_groups import Group
+from bppkit.engine.outcome import Outcome, assemble, total_score
+from bppkit.greedy.first_plan import first_plan
+from bppkit.lowerbounds.selection import quick_bound
+from bppkit.model.instance import Instance
+from bppkit.model.plan import Plan
+from bppkit.model.problem import Problem
+from bppkit.model.solution import Solution
+from bppkit.search.state import Search
+from bppkit.search.stop import Stop
+
+
+class Enough(BaseException):
+    """The caller is content with this solution. It passes through the method that found it."""
+
+    def __init__(self, solution: Solution) -> None:
+        self.solution = solution
+
+
+class Improvements:
+    """Materials whose turn has not come stand in with a greedy plan."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        groups: list[Group],
+        merged: bool,
+        start: Plan | None,
+        show: Callable[[Solution, list[Outcome]], Any],
+    ) -> None:
+        self.instance, self.merged, self.show = instance, merged, show
+        self.lock, self.ended = threading.Lock(), False
+        self.shown: tuple[Any, ...] | None = None
+        self.held: dict[Group, Outcome] = {}
+        for group in groups if len(groups) > 1 else ():
+            left = replace(group.merged, supply=self._supply_for(group))
+            plan = first_plan(left) if start is None else group.adopt(start, merged=True)
+            self.held[group] = _outcome(group, group.merged, True, plan)
+
+    def _supply_for(self, group: Group) -> Any:
+        used = ints(len(self.instance.stock))
+        for other, search, *_ in self.held.values():
+            if other is not group:
+                used[other.stock] += search.problem.stock_used(search.plan)
+        return group.merged.supply - used[group.stock]
+
+    def watch(self, group: Group, search: Search) -> None:
+        search.on_improve = partial(self._improved, group)
+
+    def _improved(self, group: Group, search: Search) -> None:
+        with self.lock:
+            problem, plan = group.merged if self.merged else group.rows, search.plan
+            if self.ended or (problem.stock_used(plan) > self._supply_for(group)).any():
+                return
+            if group not in self.held or problem.score(plan) < self.held[group].search.score:
+                self.held[group] = _outcome(group, problem, self.merged, plan)
+            # A bound for less stock, or for other costs, does not hold for the job.
+            searched = search.problem
+            if (searched.supply >= problem.supply).all() and (searched.cost == problem.cost).all():
+                self.held[group].search.prove(search.bound)
+            self.finish(list(self.held.values()))
+
+    def finish(self, outcomes: list[Outcome], solution: Solution | None = None) -> None:
+        """Show the outcomes, unless they are no better than the last."""
+        if self.shown is not None and total_score(outcomes) >= self.shown:
+            return
+        self.shown, self.ended = total_score(outcomes), True
+        solution = solution or assemble(self.instance, outcomes)
+        if self.show(solution, outcomes):
+            raise Enough(solution)
+        self.ended = False
+
+
+def _outcome(group: Group, problem: Problem, merged: bool, plan: Plan) -> Outcome:
+    search = Search(problem, Stop())
+    search.impose(plan)
+    search.prove(quick_bound(group.merged))
+    return Outcome(group, search, merged, 0.0)

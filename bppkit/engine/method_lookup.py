@@ -1,0 +1,75 @@
+"""From a name or a function to a method: a row of the table, or a row made for a user's own."""
+
+import pickle
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from bppkit.base.errors import InputError
+from bppkit.engine.method_table import METHODS, ONE_STAGE, SAW, TURNS, Method
+from bppkit.search.settings import Keywords
+
+
+@dataclass(frozen=True)
+class OutsideMethod(Method):
+    """Its `entry` is a digest of its code."""
+
+    function: Callable[..., Any] | bytes = b""  # packed, once it has been sent to a worker
+
+    def _function(self) -> Callable[..., Any]:
+        return pickle.loads(self.function) if isinstance(self.function, bytes) else self.function
+
+    @property
+    def setting_names(self) -> tuple[str, ...]:
+        from bppkit.outside.function import setting_names
+
+        return setting_names(self._function())
+
+    def parse(self, given: Mapping[str, Any]) -> Keywords:
+        from bppkit.outside.function import keywords_for
+
+        return Keywords(keywords_for(self.name, self._function(), given))
+
+    def load(self) -> Callable[[Any, Any], None]:
+        from bppkit.outside.job import run_function
+
+        function = self._function()
+        return lambda search, settings: run_function(function, search, settings.values)
+
+    def __getstate__(self) -> dict[str, Any]:
+        from bppkit.outside.function import packed
+
+        return vars(self) | {"function": packed(self._function())}
+
+
+def find_method(method: Any, dimension: int, name: str | None = None) -> Method:
+    """Text never imports a module, but for the entry points of installed packages."""
+    if isinstance(method, Method):
+        return method
+    for row in METHODS:
+        if (row.name, row.dimension) == (method, dimension):
+            return row
+    from bppkit.outside.function import digest, installed, load_installed, name_of
+
+    if not callable(method):
+        added = installed()
+        if not isinstance(method, str) or method not in added:
+            known = [*(row.name for row in METHODS if row.dimension == dimension), *added]
+            raise InputError(
+                f"{method!r} is not a {dimension}D method; choose from {', '.join(known)}"
+            )
+        name, method = method, load_installed(added[method])
+    supports = (TURNS, SAW, ONE_STAGE)
+    name = name or name_of(method)
+    return OutsideMethod(
+        name, dimension, digest(method), "outside", "", Keywords, supports, True, method
+    )
+
+
+def from_command_line(text: str, dimension: int) -> Method:
+    """A name, or `module:function`."""
+    if ":" not in text:
+        return find_method(text, dimension)
+    from bppkit.outside.function import import_function
+
+    return find_method(import_function(text), dimension, text)

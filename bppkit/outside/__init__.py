@@ -1,0 +1,1 @@
+"""Methods that users write: a function that is handed a `Job`."""

@@ -1,0 +1,17 @@
+"""The faults of a plan that came as an assignment, in the numbers of its own bins."""
+
+import re
+
+import numpy as np
+
+from bppkit.base.arrays import Ints
+from bppkit.model.assignment import bare_solution
+from bppkit.model.instance import Instance
+from bppkit.model.plan import Plan
+from bppkit.verifier.feasibility import find_faults
+
+
+def assignment_faults(instance: Instance, plan: Plan, bin_of: Ints) -> list[str]:
+    faults = find_faults(bare_solution(instance, plan))
+    labels = np.unique(bin_of[bin_of >= 0]) if faults else bin_of
+    return [re.sub(r"^layout (\d+)", lambda n: f"bin {labels[int(n[1])]}", f) for f in faults]
