@@ -21,7 +21,8 @@ def keywords(function):
 
 def test_the_public_names_are_pinned():
     names = (
-        "InputError Instance Interrupted Solution Verdict load pack read solve verify write_report"
+        "Comparison InputError Instance Interrupted Job Solution Verdict best_known bound compare "
+        "from_assignment load pack read read_all solve verify write_report"
     )
     assert bppkit.__all__ == names.split()
     assert all(getattr(bppkit, name).__doc__ for name in bppkit.__all__)
@@ -36,9 +37,17 @@ def test_the_public_names_are_pinned():
     )
     assert (
         keywords(bppkit.solve)
-        == "instance method time_limit iterations seed workers balance settings executor"
+        == "instance method time_limit iterations seed workers balance settings executor start "
+        "on_improve"
     )
     assert keywords(bppkit.verify) == "solution against"
+    assert keywords(bppkit.bound) == "instance time_limit"
+    assert keywords(bppkit.best_known) == "instance rotate guillotine"
+    assert keywords(bppkit.from_assignment) == "instance assignment positions rotated stock"
+    assert keywords(bppkit.compare) == (
+        "instances methods seeds seed seconds evaluations early_stop time_limit iterations "
+        "settings balance workers executor output"
+    )
     solution = bppkit.pack([1], 1)
     for value, members in (
         (
@@ -46,6 +55,8 @@ def test_the_public_names_are_pinned():
             "bins cost lower_bound gap status assignment contents placements layouts unplaced "
             "imbalance gravity_offset history run instance to_dict save",
         ),
+        (bppkit.Comparison, "runs to_dict save_latex save_profile save_convergence"),
+        (bppkit.bound(solution.instance), "lower_bound complete bounds"),
         (solution.instance, "name dimension pieces notes to_dict"),
         (bppkit.verify(solution), "ok faults lower_bound gap proof"),
     ):

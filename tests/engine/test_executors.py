@@ -8,7 +8,7 @@ from concurrent.futures import Executor
 from pathlib import Path
 
 import pytest
-from jobs import command
+from jobs import command, shell
 
 import bppkit
 from bppkit.instances.generators import generate
@@ -152,3 +152,10 @@ def test_a_task_that_kills_every_worker_loses_no_plan_and_no_table(expected, clu
     result = command("compare", "job.json", "-m", "ffd", "-o", "table.csv", *engine)
     assert (result.exit_code, "KilledWorker" in result.stderr) == (1, True)
     assert "already in" not in command("compare", "job.json", "-m", "ffd", "-o", "table.csv").stderr
+
+
+def test_a_method_from_outside_travels_to_workers_that_lack_its_file(expected, cluster):
+    Path("lone.py").write_text("BINS = range(120)\ndef run(job):\n    job.offer(BINS)\n")
+    engine = ["--engine", "dask", "--scheduler", cluster.scheduler_address]
+    result = shell("compare", "job.json", "-m", "lone:run", "--json", *engine)
+    assert json.loads(result.stdout)["rows"][0]["best"] == 120, result.stderr

@@ -2,64 +2,14 @@
 
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
-from jobs import stock_of
+from jobs import job_for
 
 import bppkit
 from bppkit.engine import method_table
 from bppkit.engine.method_table import METHODS
-from bppkit.search.settings import choices
+from bppkit.instances.generators import generate
 
-SMALL = {"population": 6, "islands": 2}
 every_method = pytest.mark.parametrize("method", METHODS, ids=lambda m: f"{m.dimension}d-{m.name}")
-
-
-@st.composite
-def job_for(draw, method):
-    """A job and keywords that use whatever the method claims to support."""
-    flat, exact = method.dimension == 1, method.kind == "exact"
-    side = st.integers(1, 4) if exact else st.integers(1, 9) | st.sampled_from([0.5, 2.25])
-    record = {
-        "size": side if flat else st.tuples(side, side),
-        "quantity": st.integers(1, 1 if exact else 4),
-        "material": st.sampled_from(["oak", "oak", "ash"]),
-        "weight": st.integers(0, 3),
-    } | ({} if flat else {"rotate": st.booleans()})
-    items = draw(st.lists(st.fixed_dictionaries(record), min_size=1, max_size=3 if exact else 7))
-    trim = draw(st.sampled_from([0, 1]))
-    lengths = [(4 if exact else 9) + 2 * trim + draw(st.integers(0, 1 if exact else 6))]
-    lengths += (
-        draw(st.lists(st.integers(3, 20), max_size=2))
-        if method_table.STOCKS in method.supports
-        else []
-    )
-    stock = [
-        (
-            n if flat else (n, n + 1),
-            draw(st.none() | st.integers(0, 4)),
-            draw(st.none() | st.integers(0, 5)),
-        )
-        for n in lengths
-    ]
-    rules = {"kerf": draw(st.sampled_from([0, 1])), "trim": trim}
-    if method_table.SAW in method.supports and draw(st.booleans()):
-        fewest = 1 if method_table.ONE_STAGE in method.supports else 2
-        rules |= {"guillotine": True, "stages": draw(st.none() | st.integers(fewest, 3))}
-    balance = method_table.BALANCE in method.supports and draw(st.booleans())
-    chosen = {
-        key: value for key, value in SMALL.items() if key in method.settings.__struct_fields__
-    }
-    if not exact and (balance or method.name != "auto"):
-        chosen |= {
-            key: draw(st.sampled_from(values)) for key, values in choices(method.settings).items()
-        }
-    keywords = {
-        "balance": balance,
-        "settings": chosen,
-        "iterations": 3,
-        "seed": draw(st.integers(0, 3)),
-    }
-    return bppkit.read(items, stock=stock_of(stock), **rules), keywords
 
 
 def without_times(solution):
@@ -129,8 +79,6 @@ def test_an_option_is_honoured_or_refused_with_advice(method):
     "method", [m for m in METHODS if m.kind == "iterative"], ids=lambda m: m.name
 )
 def test_iterative_methods_keep_a_history(method):
-    from bppkit.instances.generators import generate
-
     instance = generate("triplets", 90) if method.dimension == 1 else generate("class10", 60)
     solution = bppkit.solve(instance, method.name, iterations=4)
     seconds, steps, best, mean = zip(*solution.history)
@@ -145,3 +93,21 @@ def test_an_unknown_setting_lists_the_known_ones():
         bppkit.pack([1], 2, method="pbea", settings={"size": 3})
     with pytest.raises(bppkit.InputError, match="choose from shuffle, keep"):
         bppkit.pack([1], 2, method="pbea", settings={"crossover": "x"})
+
+
+@pytest.mark.parametrize("method", ["pbea", "gga", "hungarian-ea"])
+def test_evolution_improves_on_its_first_population(method):
+    history = bppkit.solve(generate("triplets", 60), method, iterations=60).history
+    assert history[-1][3] < history[0][3] - 0.5
+
+
+@pytest.mark.parametrize(
+    "method", [m for m in METHODS if m.entry.startswith("published")], ids=lambda m: m.name
+)
+def test_a_published_method_has_a_preset_that_given_settings_override(method):
+    changes = method.settings.PRESETS.get("paper", {})
+    default = method.parse({}).as_dict()
+    assert method.parse({"preset": "paper"}).as_dict() == default | changes | {"preset": "paper"}
+    for key, value in changes.items():
+        assert value != default[key]
+        assert method.parse({key: default[key], "preset": "paper"}).as_dict()[key] == default[key]
