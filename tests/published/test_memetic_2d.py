@@ -262,6 +262,13 @@ def test_soma_ends_with_local_searches_that_its_evolution_cannot_match(monkeypat
     assert final.tolist() == np.minimum(evolved, lgfi).tolist() != evolved.tolist()
 
 
+def test_soma_keeps_the_chromosomes_with_the_fewest_bins():
+    rows = bppkit.solve(generate("class7", 60), "soma", iterations=8).history[:-1]
+    best, mean = ([row[column] for row in rows] for column in (2, 3))
+    assert best == sorted(best, reverse=True)
+    assert mean[-1] < mean[0]
+
+
 def test_moga_weighs_normalised_bins_and_imbalance_alike():
     genes = make_chromosomes(3, 1)
     genes.bins[:], genes.imbalance[:] = [10, 11, 14], [300, 100, 200]

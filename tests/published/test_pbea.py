@@ -174,3 +174,13 @@ def test_the_local_search_example_of_the_papers():
     found = [[names[piece] for piece in pieces] for pieces in contents(bench)]
     assert len(found) == 7
     assert found[:2] == [[5, 47, 54], [7, 41, 96]]
+
+
+@pytest.mark.parametrize(
+    ("threshold", "loads"), [(0.9, [[50, 40], [45, 45], [10]]), (0.95, [[50, 45], [45, 40, 10]])]
+)
+def test_local_search_spares_the_bins_that_reach_the_threshold(threshold, loads):
+    weights = [50, 45, 45, 40, 10]
+    bench = bench_for(weights, 100)
+    combine_and_remap(bench, population_of(bench, [[0, 3], [1, 2], [4]]), 0, threshold)
+    assert [[weights[piece] for piece in pieces] for pieces in contents(bench)] == loads
