@@ -2,15 +2,19 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 
 from bppkit.lowerbounds import bars
 from bppkit.lowerbounds.lp.class_bound import class_bound, class_counts
 from bppkit.lowerbounds.lp.column_generation import affordable, lp_bound
 from bppkit.lowerbounds.sheets import cliques, optimised_scales, products
+from bppkit.lowerbounds.sheets.layout_program import guillotine_bound, has_layout_program
 from bppkit.lowerbounds.sheets.products import Products
 from bppkit.lowerbounds.stock_cover import measure_bound
 from bppkit.model.bound import Bound, strongest
 from bppkit.model.problem import Problem
+
+_PASS_WORK = 1e6
 
 
 def quick_bound(problem: Problem) -> Bound:
@@ -45,6 +49,8 @@ def stronger_bounds(
         yield optimised_scales.large_items_bound(pairs)
     if _has_cliques(problem):
         yield cliques.clique_bound(problem)
+    if problem.guillotine and has_layout_program(problem) and known < ceiling:
+        yield from islice(guillotine_bound(problem, known), int(min(work / _PASS_WORK, 1e9)))
 
 
 def every_bound(problem: Problem) -> Iterator[Bound | None]:

@@ -60,6 +60,15 @@ def problem_of(sizes, stock, **rules):
     return split_by_material(bppkit.read(sizes, stock=stock, **rules))[0].merged
 
 
+def finish(steps):
+    """What a generator returns."""
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value
+
+
 def boxes_of(solution):
     """For each bin its boxes as x, y, w, h."""
     sizes = [item["size"] for item in solution.to_dict()["instance"]["items"]]

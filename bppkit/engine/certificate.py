@@ -6,7 +6,7 @@ import numpy as np
 
 from bppkit.base.exact import plain, plain_list
 from bppkit.engine.material_groups import Group
-from bppkit.model.bound import Bound, Clique, DualFunction, Evidence, Scales, Steps
+from bppkit.model.bound import Bound, Clique, DualFunction, Evidence, LayoutValues, Scales, Steps
 
 
 def certificate_of(group: Group, bound: Bound, word: Bound | None) -> dict[str, Any]:
@@ -53,4 +53,8 @@ def _evidence(group: Group, evidence: Evidence | None) -> dict[str, Any]:
         counts[np.unique(group.kind_of, return_index=True)[1][evidence.once]] = 1
         items = group.items[counts > 0].tolist()
         return {"kind": "clique", "items": items, "counts": counts[counts > 0].tolist()}
+    if isinstance(evidence, LayoutValues):
+        values = evidence.values[group.kind_of]
+        items = group.items[values > 0].tolist()
+        return {"kind": "guillotine", "items": items, "values": values[values > 0].tolist()}
     return {"kind": "measure"}

@@ -46,7 +46,14 @@ class Clique:
     once: Ints
 
 
-Evidence = Measure | DualFunction | Scales | Steps | Clique
+@dataclass(frozen=True, eq=False)
+class LayoutValues:
+    """A value for each kind. A sheet holds at most its best guillotine layout of any copies."""
+
+    values: Ints
+
+
+Evidence = Measure | DualFunction | Scales | Steps | Clique | LayoutValues
 
 
 @dataclass(frozen=True, eq=False)

@@ -53,7 +53,7 @@ class Plan:
         """How many copies of each item the plan holds."""
         return totals(self.item, self.count * np.repeat(self.repeat, np.diff(self.start)), items)
 
-    def loads(self, measure: Ints) -> Ints:
+    def loads(self, measure: np.ndarray) -> np.ndarray:
         """The sum of a measure of the items over each layout."""
         if not len(self):
             return ints(0)

@@ -12,7 +12,16 @@ from bppkit.base.exact import common_divisor, plain, to_exact
 from bppkit.model.file_format import convert
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
-from bppkit.verifier.evidence import Clique, Function, Job, Measure, Steps, Valuation, Values
+from bppkit.verifier.evidence import (
+    Clique,
+    Function,
+    Guillotine,
+    Job,
+    Measure,
+    Steps,
+    Valuation,
+    Values,
+)
 from bppkit.verifier.knapsack import TooHard, cheaper_cover_exists, split_cost
 
 TOO_HARD = "it is too hard to recheck"
@@ -26,7 +35,7 @@ class Word(msgspec.Struct):
 
 class Part(msgspec.Struct):
     bound: Decimal
-    evidence: Measure | Function | Values | Steps | Clique
+    evidence: Measure | Function | Values | Steps | Clique | Guillotine
     material: str | None = None
     solver: Word | None = None
     joint: bool = False  # for all items on all stock, as if of one material

@@ -14,6 +14,7 @@ from bppkit.base.arrays import Flags, Ints, exact_dot, totals
 from bppkit.base.errors import InputError
 from bppkit.base.exact import to_exact
 from bppkit.model.instance import Instance
+from bppkit.verifier.guillotine import Saw
 from bppkit.verifier.knapsack import TooHard, most_value
 
 Value = Annotated[int, msgspec.Meta(ge=0, le=1 << 50)]
@@ -181,6 +182,21 @@ class Clique(msgspec.Struct, tag="clique", tag_field="kind"):
             if any(_share(a, b, room) for a in first for b in second for room in job.rooms):
                 raise InputError("two items of the clique can share a bin")
         return shapes.total(), [1] * len(job.rooms)
+
+
+class Guillotine(msgspec.Struct, tag="guillotine", tag_field="kind"):
+    items: list[int]
+    values: list[Value]
+
+    def evaluate(self, job: Job) -> Valuation:
+        if job.sizes.shape[1] != 2 or not job.instance.guillotine:
+            raise InputError("it holds for guillotine cuts only")
+        value_of = dict(zip(self.items, self.values))
+        values = np.array([value_of.get(item, 0) for item in job.items], np.int64)
+        parts = np.column_stack([job.sizes, values])
+        parts = np.unique(np.vstack([parts, parts[job.rotate][:, [1, 0, 2]]]), axis=0)
+        saw = Saw(job.instance.stages)
+        return exact_dot(values, job.quantities), [saw.most_value(parts, r) for r in job.rooms]
 
 
 def _share(a: tuple[int, int], b: tuple[int, int], room: list[int]) -> bool:
