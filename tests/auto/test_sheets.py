@@ -126,8 +126,8 @@ def test_the_skyline_search_fills_a_sheet_of_small_parts():
     assert max(max(x + w, y + h) for x, y, w, h in boxes) <= side
 
 
-def test_ten_thousand_parts_come_within_one_percent():
-    assert bppkit.solve(generate("panels", 10_000), iterations=1).gap < 0.01
+def test_ten_thousand_parts_come_within_a_third_of_a_percent():
+    assert bppkit.solve(generate("panels", 10_000), iterations=1).gap < 0.0033
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,8 @@ from bppkit.search.kinds_to_items import name_items
 
 _WORK = 20_000_000
 _MOST_ENTRIES = 3_000_000
+_WINDOW, _MOST_CELLS, _TABLE_WORK = 40, 4000, 250_000_000
+_FEW_NODES = 300  # beside the table
 
 
 def strip_plans(problem: Problem, stock: int) -> Iterator[Plan]:
@@ -43,7 +45,14 @@ def _plan(problem: Problem, stock: int, axis: int, turn: Ints) -> Plan | None:
     most = min(problem.pieces, 8 * len(turn) + 1000)
     heads, rows, nodes = ints(2, most + 1), ints(2, most), min(3000, 20 + _WORK // len(turn))
     shapes = np.column_stack([length[order], height[order], problem.demand[order], every + 1])
-    made = _cut_strips(shapes, room, nodes, ints(2, len(turn), 2), heads, rows)
+    guess = min(3 * len(turn), 1 + length @ problem.demand.astype(float) / room)
+    cells = min(room, _MOST_CELLS) + 1
+    window = min(_WINDOW, int(_TABLE_WORK / guess / cells))
+    if window >= _WINDOW // 4:
+        nodes = min(nodes, _FEW_NODES)
+    table = np.zeros((window + 1 if window >= _WINDOW // 4 else 0, cells), np.float32)
+    paths = ints(2, len(turn) + _WINDOW, 2)
+    made = _cut_strips(shapes, room, nodes, table, paths, heads, rows)
     if made < 0:
         return None
     repeat, start = heads[0, :made], heads[1, : made + 1]
@@ -99,8 +108,10 @@ def _next_wanted(shapes: Ints, kind: int) -> int:
 
 
 @inner
-def _fullest_strip(shapes: Ints, lead: int, room: int, nodes: int, path: Ints, best: Ints) -> int:
-    """The most area in a strip that the tallest kind leads. Returns the rows of `best`."""
+def _fullest_strip(
+    shapes: Ints, lead: int, room: int, nodes: int, path: Ints, best: Ints
+) -> tuple[int, int]:
+    """A full strip that the tallest kind leads. Returns the rows of `best`, and their area."""
     depth = length = area = most = 0
     kind = lead
     while True:
@@ -116,7 +127,7 @@ def _fullest_strip(shapes: Ints, lead: int, room: int, nodes: int, path: Ints, b
                 for d in range(depth):
                     best[d, 0], best[d, 1] = path[d, 0], path[d, 1]
             if nodes <= 0 or (depth == 1 and path[0, 1] == 1):
-                return length
+                return length, most
             kind, copies = path[depth - 1, 0], -1
             path[depth - 1, 1] -= 1
             depth -= path[depth - 1, 1] == 0
@@ -131,12 +142,57 @@ def _fullest_strip(shapes: Ints, lead: int, room: int, nodes: int, path: Ints, b
 
 
 @kernel
-def _cut_strips(shapes: Ints, room: int, nodes: int, paths: Ints, heads: Ints, rows: Ints) -> int:
+def _fullest_of_window(
+    shapes: Ints, lead: int, room: int, table: np.ndarray, lots: Ints
+) -> tuple[int, int]:
+    """The same by a knapsack table over the next tallest parts, with lengths rounded up."""
+    grain = (room - 1) // (table.shape[1] - 1) + 1
+    space, made, kind = (room - shapes[lead, 0]) // grain, 0, lead
+    while kind < len(shapes) and made + 1 < len(table):
+        left, copies = min(shapes[kind, 2], room // shapes[kind, 0]) - (kind == lead), 1
+        while left > 0 and made + 1 < len(table):
+            copies = min(copies, left)
+            size = min(space + 1, (copies * shapes[kind, 0] - 1) // grain + 1)
+            area = np.float32(copies * shapes[kind, 0] * shapes[kind, 1])
+            before, after = table[made], table[made + 1]
+            for cell in range(size):
+                after[cell] = before[cell]
+            without, grown = before[size:], after[size:]
+            for cell in range(space + 1 - size):
+                grown[cell] = max(without[cell], before[cell] + area)
+            lots[made + 1, 0], lots[made + 1, 1] = kind, copies
+            made, left, copies = made + 1, left - copies, 2 * copies
+        kind = _next_wanted(shapes, kind + 1)
+    for lot in range(made, 0, -1):
+        if table[lot, space] == table[lot - 1, space]:
+            lots[lot, 1] = 0
+        else:
+            space -= (lots[lot, 1] * shapes[lots[lot, 0], 0] - 1) // grain + 1
+    lots[0, 0], lots[0, 1] = lead, 1
+    length, total = 1, shapes[lead, 0] * shapes[lead, 1]
+    for lot in range(1, made + 1):
+        kind, copies = lots[lot, 0], lots[lot, 1]
+        total += copies * shapes[kind, 0] * shapes[kind, 1]
+        if kind == lots[length - 1, 0]:
+            lots[length - 1, 1] += copies
+        elif copies:
+            lots[length, 0], lots[length, 1], length = kind, copies, length + 1
+    return length, total
+
+
+@kernel
+def _cut_strips(
+    shapes: Ints, room: int, nodes: int, table: np.ndarray, paths: Ints, heads: Ints, rows: Ints
+) -> int:
     """Strips into heads (repeat, start) and rows (kind, count); -1 if there is no room for them."""
     made = written = lead = 0
-    best = paths[1]
     while lead < len(shapes):
-        length = _fullest_strip(shapes, lead, room, nodes, paths[0], best)
+        best = paths[1]
+        length, area = _fullest_strip(shapes, lead, room, nodes, paths[0], best)
+        if len(table) and area < room * shapes[lead, 1]:
+            other, more = _fullest_of_window(shapes, lead, room, table, paths[0])
+            if more > area:
+                best, length = paths[0], other
         if written + length > rows.shape[1]:
             return -1
         repeat = shapes[lead, 2]
