@@ -116,3 +116,39 @@ def is_guillotine(boxes):
         if low and len(low) + len(high) == len(boxes):
             return is_guillotine(low) and is_guillotine(high)
     return len(boxes) < 2
+
+
+def stages_of(boxes, axis):
+    """The stages that a saw takes when its first cuts cross this axis. Trimming is free."""
+    if len(boxes) < 2:
+        return 0
+    cuts = [
+        c for c in {b[axis] for b in boxes} if not any(0 < c - b[axis] < b[axis + 2] for b in boxes)
+    ]
+    strips = [[b for b in boxes if max(c for c in cuts if c <= b[axis]) == cut] for cut in cuts]
+    return 1 + max(stages_of(strip, 1 - axis) for strip in strips)
+
+
+def best_on_stock(sizes, stock, rotate, allowed):
+    """The least area left out, and then the least cost. Stock is a list of size, quantity, cost."""
+
+    @cache
+    def fits(group, sheet):
+        chosen = sorted(group, key=math.prod, reverse=True)
+        return any(map(allowed, layouts(chosen, sheet, rotate)))
+
+    @cache
+    def best(rest, supply):
+        if not rest:
+            return 0, 0
+        out, cost = best(rest[1:], supply)
+        options = [(out + math.prod(sizes[rest[0]]), cost)]
+        for others, (s, (sheet, _, price)) in product(subsets(rest[1:]), enumerate(stock)):
+            if supply[s] and fits(tuple(sizes[i] for i in (rest[0], *others)), sheet):
+                left = tuple(i for i in rest[1:] if i not in others)
+                out, cost = best(left, (*supply[:s], supply[s] - 1, *supply[s + 1 :]))
+                options.append((out, cost + price))
+        return min(options)
+
+    supply = tuple(len(sizes) if quantity is None else quantity for _, quantity, _ in stock)
+    return best(tuple(range(len(sizes))), supply)

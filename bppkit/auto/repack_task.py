@@ -17,6 +17,7 @@ class Task(NamedTuple):
     stock: Ints  # of each bin
     rng: Ints
     attempt: int = 0
+    budget: int = 0  # if not 0, any other stock will do that costs no more
 
     def pieces(self) -> tuple[Ints, Ints]:
         """The kind and the bin of every piece: those of the start first, then -1 for the pool."""

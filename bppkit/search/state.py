@@ -138,6 +138,12 @@ class Search:
         limit = self.stop.iterations
         return self.finished() or (limit is not None and self.steps >= limit)
 
+    def in_strides(self, strategy: Strategy, steps: int) -> Strategy:
+        """The strategy with so many of its slices as one, for a fair share of a thread."""
+        for step, _ in enumerate(strategy, 1):
+            if step % steps == 0 or self.finished():
+                yield
+
     def rotate(self, strategies: Sequence[Strategy], slices: int | None = None) -> None:
         """Advance the strategies in turn, on this thread, until they or the search end."""
         if self.exhausted():

@@ -1,6 +1,4 @@
-"""For jobs with next to no slack: the fullest layouts first, and local search for the
-last sheets.
-"""
+"""For jobs with next to no slack: the fullest layouts first, then local search for the rest."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,7 +7,7 @@ from itertools import count, islice
 import numpy as np
 
 from bppkit.auto.repack_task import Task
-from bppkit.auto.sheets.blocks import AREA, MASK, MOST_LEVELS, MOST_PIECES, Blocks, find_partition
+from bppkit.auto.sheets.blocks import AREA, MASK, MOST_PIECES, Blocks, find_partition
 from bppkit.auto.sheets.ruin_and_recreate.repacker import SheetRepacker
 from bppkit.base.arrays import Ints, ints
 from bppkit.kernels.random_streams import random_bits
@@ -17,6 +15,7 @@ from bppkit.model.plan import Plan, join, plan_of_pieces
 
 _MOST_SLACK = 0.06
 _MOST_BINS = 20
+_MOST_PARTS = 16  # on a sheet, unless nothing may be wasted
 _LAYOUTS = 4000
 _FIRST_BEAM, _WIDEST_BEAM = 800, 5000
 _LOOSE_SHEETS = 2
@@ -25,11 +24,13 @@ _REPAIR_SLICES = 4
 
 def suits_assembly(task: Task) -> bool:
     problem, bins = task.problem, len(task.stock)
-    uniform = 0 < bins <= _MOST_BINS and (task.stock == task.stock[0]).all()
-    varied = 4 * bins <= problem.pieces <= min(MOST_LEVELS * bins, 2 * len(problem.demand))
-    if not (uniform and varied and problem.stages is None):
+    if not (0 < bins <= _MOST_BINS and problem.stages is None):
         return False
-    return 0 <= 1 - problem.total / (bins * int(problem.room[task.stock[0]])) <= _MOST_SLACK
+    room = sum(problem.room[task.stock].tolist())
+    if room == problem.total and problem.pieces <= MOST_PIECES:
+        return True
+    varied = 4 * bins <= problem.pieces <= min(_MOST_PARTS * bins, 2 * len(problem.demand))
+    return varied and 0 <= 1 - problem.total / room <= _MOST_SLACK
 
 
 class Assembler:
@@ -42,7 +43,7 @@ class Assembler:
         self.task, problem = task, task.problem
         self.kinds = problem.kind_of_pieces()
         self.shape = np.column_stack([problem.sizes[self.kinds], problem.turnable[self.kinds]])
-        self.area, self.room = problem.measure[self.kinds], int(problem.room[task.stock[0]])
+        self.area = problem.measure[self.kinds]
         self.random = np.random.default_rng(random_bits(task.rng))
         self.best, self.least = task.start, problem.score(task.start)[0]
         self.steps = self._attempts()
@@ -61,8 +62,11 @@ class Assembler:
             # Few sheets have few good layouts, which only a wide beam finds.
             beam = min(_WIDEST_BEAM, _FIRST_BEAM * (1 + 12 * attempt // len(task.stock) ** 2))
             bin_of, spot = np.full(len(self.kinds), -1), ints(len(self.kinds), 3)
-            yield from self._fill_sheets(bin_of, spot, beam)
-            start = plan_of_pieces(self.kinds, bin_of, spot, task.stock)
+            # Mostly the small sheets first, since they have the least choice.
+            rank = task.problem.room * self.random.uniform(1, 4, len(task.problem.room))
+            stock = task.stock[np.argsort(rank[task.stock], kind="stable")]
+            yield from self._fill_sheets(stock, bin_of, spot, beam)
+            start = plan_of_pieces(self.kinds, bin_of, spot, stock)
             # The last sheets alone first: the full ones would only draw effort away.
             for settled in (max(0, len(start) - _LOOSE_SHEETS), 0):
                 fixed, loose = (
@@ -73,40 +77,40 @@ class Assembler:
                     task.problem,
                     demand=task.problem.demand - fixed.placed(len(task.problem.demand)),
                 )
-                repacker = SheetRepacker(Task(rest, loose, task.stock[settled:], task.rng))
+                repacker = SheetRepacker(Task(rest, loose, stock[settled:], task.rng))
                 for _ in range(_REPAIR_SLICES):
                     if (left := repacker.advance()) < self.least:
                         self.best, self.least = join([fixed, repacker.plan()]), left
                     yield
                 start = join([fixed, repacker.plan()])
 
-    def _fill_sheets(self, bin_of: Ints, spot: Ints, beam: int) -> Iterator[None]:
-        bins, sheet = len(self.task.stock), self.task.problem.capacity[self.task.stock[0]].tolist()
-        liking = self.random.uniform(0, 0.004) * self.room
+    def _fill_sheets(self, stock: Ints, bin_of: Ints, spot: Ints, beam: int) -> Iterator[None]:
+        problem, bins, liking = self.task.problem, len(stock), self.random.uniform(0, 0.004)
         for done in range(bins):
-            left = np.flatnonzero(bin_of < 0)
-            slack = (bins - done) * self.room - int(self.area[left].sum())
-            if slack < 0 or not len(left):
+            left, rooms = np.flatnonzero(bin_of < 0), problem.room[stock[done:]].tolist()
+            room, slack = rooms[0], sum(rooms) - int(self.area[left].sum())
+            width, height = problem.capacity[stock[done]].tolist()
+            fitting = left[problem.fits(stock[done])[self.kinds[left]].any(axis=1)]
+            if slack < 0 or not len(fitting):
                 return
-            pieces = np.sort(self.random.permutation(left)[:MOST_PIECES])
-            blocks = Blocks(self.shape[pieces], (sheet[0], sheet[1]))
-            waste = min(slack, 1.8 * slack / (bins - done)) / self.room + 1e-6
-            levels = blocks.grow(int(beam * self.random.uniform(0.7, 1.3)), _LAYOUTS, waste)
+            pieces = np.sort(self.random.permutation(fitting)[:MOST_PIECES])
+            blocks = Blocks(self.shape[pieces], (width, height))
+            waste = min(slack / room, 1.8 * slack / sum(rooms)) + 1e-6
+            wanted = int(beam * self.random.uniform(0.7, 1.3))
+            levels = blocks.grow(wanted, _LAYOUTS, waste, _MOST_PARTS if slack else len(pieces))
             yield from islice(levels, 0, None, max(1, 4 * _FIRST_BEAM // beam))
             layouts, chosen = blocks.layouts, ints(bins)
             if not len(layouts):
                 return
             found = 0
-            if len(pieces) == len(left):
+            if len(pieces) == len(left) and (stock[done:] == stock[done]).all():
                 lists = np.empty((bins, len(layouts) + 2), np.int64)
-                found = find_partition(
-                    layouts, len(left), bins - done, slack, self.room, lists, chosen
-                )
+                found = find_partition(layouts, len(left), bins - done, slack, room, lists, chosen)
             if not found:
                 # Layouts of few parts leave the many small ones, which combine well, for the end.
-                noise = self.random.uniform(0, 0.003 * self.room, len(layouts))
+                noise = self.random.uniform(0, 0.003 * room, len(layouts))
                 chosen[0] = (
-                    layouts[:, AREA] - liking * np.bitwise_count(layouts[:, MASK]) + noise
+                    layouts[:, AREA] - liking * room * np.bitwise_count(layouts[:, MASK]) + noise
                 ).argmax()
             for b, layout in enumerate(chosen[: max(1, found)].tolist(), done):
                 rows = np.array(blocks.spots(layouts[layout]))

@@ -12,7 +12,6 @@ from bppkit.base.arrays import Ints, ints
 from bppkit.kernels.jit import inner, kernel
 
 MOST_PIECES = 62
-MOST_LEVELS = 16
 # A single part has AXIS -1, its piece in LOW, and its turn in HIGH.
 W, H, AREA, MASK, LOW, HIGH, AXIS, GRADE = range(8)
 COUNT, LIMIT, KEPT = range(3)
@@ -58,13 +57,14 @@ class Blocks:
         self.frame = Frame(sheet, (int(w.min()), int(h.min())))
         self.layouts = self.table[:0]
 
-    def grow(self, beam: int, layouts: int, waste: float) -> Iterator[None]:
-        """Find the fullest layouts that waste at most this share of the sheet, a level at
-        a time.
-        """
-        full = _shortlist(layouts, waste)
-        levels = [self._indexed(self.table, 0)]
-        for count in range(2, MOST_LEVELS + 1):
+    def grow(self, beam: int, layouts: int, waste: float, parts: int) -> Iterator[None]:
+        """Find the fullest layouts of so many parts at most, that waste at most this share."""
+        full, (width, height) = _shortlist(layouts, waste), self.frame.size
+        alone = self.table[self.table[:, AREA] >= (1 - waste) * width * height]
+        levels, largest = [self._indexed(self.table, 0)], 1
+        for count in range(2, parts + 1):
+            if count > 2 * largest:
+                break
             found = _shortlist(beam, waste)
             for first in range(1, min(count // 2, len(levels)) + 1):
                 for axis in (0, 1):
@@ -73,12 +73,11 @@ class Blocks:
                         *pair, axis, 2 * first == count, first <= 2, self.frame, found, full
                     )
             rows = _best_rows(found)
-            if not len(rows):
-                break
+            largest = count if len(rows) else largest
             levels.append(self._indexed(rows, len(self.table)))
             self.table = np.vstack([self.table, rows])
             yield
-        self.layouts = _best_rows(full)
+        self.layouts = np.vstack([alone, _best_rows(full)])
 
     def _indexed(self, rows: Ints, first: int) -> list[tuple[Ints, Ints]]:
         """For each axis: along, across, area, mask and number, by band and then by length."""

@@ -196,7 +196,7 @@ def _improve(sheets: Sheets, queue: Queue, sheet: Sheet, loads: Load, work: int)
                 mirror(sheet, below(rng, 2))
             sheets.edge[1] = sheet.state[BOXES]
             copy_boxes(sheet.box, 0, sheets.draft, 0, sheet.state[BOXES])
-        elif rebuild(sheets, queue, sheet, opened, 0, loads.guillotine):
+        elif rebuild(sheets, queue, sheet, opened, 0, loads.guillotine, False):
             continue
         _try_draft(sheets, queue, sheet, loads, opened)
 

@@ -39,7 +39,12 @@ def enlarge_offcut(search: Search) -> None:
         if search.stop.overdue():
             return
         smaller = sheet - np.eye(2, dtype=np.int64)[axis] * spare
-        narrowed = replace(problem, capacity=np.vstack([problem.capacity, smaller]))
+        narrowed = replace(
+            problem,
+            capacity=np.vstack([problem.capacity, smaller]),
+            supply=np.append(problem.supply, 1),
+            cost=np.append(problem.cost, 0),
+        )
         repacker = SheetRepacker(Task(narrowed, others, np.append(others.stock, extra), rng), work)
         if repacker.advance():
             failed[axis] = spare * side

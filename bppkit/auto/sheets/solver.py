@@ -1,6 +1,7 @@
 """The default for sheets: quick plans, local search beside stronger bounds, then a polish."""
 
 import math
+from itertools import chain
 
 import numpy as np
 
@@ -8,12 +9,15 @@ from bppkit.auto.pool_search import shrink
 from bppkit.auto.repack_task import Repacker, Task
 from bppkit.auto.settings import SheetAuto
 from bppkit.auto.sheets.block_search import Assembler, suits_assembly
-from bppkit.auto.sheets.column_generation import generate_columns, has_repeats
+from bppkit.auto.sheets.blocks import MOST_PIECES
+from bppkit.auto.sheets.column_generation import Diver, has_repeats
+from bppkit.auto.sheets.few_parts import solve_exactly
 from bppkit.auto.sheets.offcut import enlarge_offcut
 from bppkit.auto.sheets.ruin_and_recreate.repacker import SheetRepacker
 from bppkit.auto.sheets.ruin_and_recreate.working_sheet import MOST_BOXES
 from bppkit.auto.sheets.skyline_search import Sequencer, suits_sequencing
 from bppkit.auto.sheets.strips import strip_plans
+from bppkit.auto.stock_targets import exact_fits
 from bppkit.base.errors import InputError
 from bppkit.greedy.repeated_layouts import greedy_layouts
 from bppkit.kernels.random_streams import random_stream
@@ -25,7 +29,10 @@ _REGION_PIECES = 2000
 _STRIP_PIECES = 300
 _PATIENCE = 40
 # So few pieces have shown all that they can long before a time limit.
-_FEW_PIECES, _SLICES_FOR_FEW = 10, 150
+_FEW_PIECES, _SLICES_FOR_FEW, _SLICES_FOR_BOUNDS = 10, 150, 40
+_FEWEST = 7  # pieces, whose exact search is never cut short
+_SLICES_FOR_A_FIT = 60
+_STRIDE = 16  # steps of a linear program take about as long as a slice of local search
 _BALANCE_SHARE = 0.25
 _POLISH_SECONDS = 0.02
 
@@ -76,13 +83,38 @@ def _first_plans(search: Search) -> None:
 def _improve(search: Search) -> None:
     lanes = [_local(search, lane) for lane in range(max(2, search.lanes))]
     search.rotate(lanes[-1:], slices=2)
-    extras = [_bounds(search)]
-    if has_repeats(search.problem, search.plan.bins):
-        extras.append(generate_columns(search))
     if search.problem.pieces <= _FEW_PIECES:
-        search.rotate([*extras, *lanes], slices=_SLICES_FOR_FEW)
+        _settle(search, lanes)
         return
-    search.race([*lanes[:-1], interleave(*extras, lanes[-1])])
+    extras = [_bounds(search), _without_waste(search)]
+    first: Strategy = iter(())
+    if has_repeats(search.problem, search.plan.bins):
+        diver = Diver(search)
+        first = search.in_strides(diver.first_dive(), 8 * _STRIDE)
+        extras.append(search.in_strides(diver.further_dives(), _STRIDE))
+    search.race([*lanes[:-1], chain(first, interleave(*extras, lanes[-1]))])
+
+
+def _settle(search: Search, lanes: list[Strategy]) -> None:
+    """Bounds come before the exact search, since theirs is a proof that can be checked."""
+    bounds, exact = _bounds(search), solve_exactly(search)
+    search.rotate([bounds], slices=_SLICES_FOR_BOUNDS)
+    search.rotate([exact], slices=None if search.problem.pieces <= _FEWEST else _SLICES_FOR_FEW)
+    if not search.word:
+        search.rotate([bounds, *lanes], slices=_SLICES_FOR_FEW)
+
+
+def _without_waste(search: Search) -> Strategy:
+    """Parts that were drawn to fill whole sheets are far easier to fit exactly than nearly."""
+    problem, rng = search.problem, random_stream(search.seed)
+    for stock in exact_fits(problem, search.cost) if problem.pieces <= MOST_PIECES else ():
+        if suits_assembly(task := Task(problem, empty_plan(2), stock, rng)):
+            assembler = Assembler(task)
+            for _ in range(_SLICES_FOR_A_FIT):
+                if not assembler.advance():
+                    search.offer(assembler.plan())
+                    return
+                yield
 
 
 def _local(search: Search, lane: int) -> Strategy:

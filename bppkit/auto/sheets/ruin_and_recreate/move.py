@@ -30,7 +30,7 @@ from bppkit.kernels.random_streams import below, uniform
 from bppkit.model.plan import TURNED, Plan, plan_of_pieces
 
 BIN, NEXT = 3, 4  # columns of a piece after X, Y and TURNED; the pieces of a sheet form a list
-FIRST = 2  # the column of a sheet after its width and height
+FIRST, STOCK = 2, 3  # the columns of a sheet after its width and height
 MOST_OPEN = 3
 _NOISE = 0.3
 _WHOLE_CHANCE = 0.7
@@ -60,7 +60,7 @@ def make_sheets(task: Task) -> tuple[Sheets, Queue, Ints]:
     piece[-1:, NEXT] = -1
     first = np.full(len(task.stock), -1)
     first[: len(task.start)] = task.start.start[:-1]
-    table = np.column_stack([problem.capacity[task.stock], first])
+    table = np.column_stack([problem.capacity[task.stock], first, task.stock])
     value = problem.measure[kinds].astype(float)
     # The rows past `count` hold what stays of each open sheet while the others are filled.
     draft = np.empty((count + MOST_OPEN * MOST_BOXES, 5), np.int64)
@@ -144,7 +144,13 @@ def _rank(sheets: Sheets, queue: Queue, sheet: Sheet, count: int) -> None:
 
 @inner
 def rebuild(
-    sheets: Sheets, queue: Queue, sheet: Sheet, opened: int, count: int, guillotine: bool
+    sheets: Sheets,
+    queue: Queue,
+    sheet: Sheet,
+    opened: int,
+    count: int,
+    guillotine: bool,
+    afresh: bool,
 ) -> int:
     """Draft new contents for the open sheets from their pieces and the `count` that wait.
 
@@ -154,7 +160,7 @@ def rebuild(
     whole = uniform(rng) < _WHOLE_CHANCE
     for i in range(opened):
         load(sheets, queue, sheet, sheets.open[i])
-        count = _ruin(sheet, queue, count, whole and sheet.state[BOXES] < 100, rng)
+        count = _ruin(sheet, queue, count, afresh or (whole and sheet.state[BOXES] < 100), rng)
         edge[i + 1] = sheet.state[BOXES]
         copy_boxes(sheet.box, 0, sheets.draft, len(sheets.piece) + i * len(sheet.box), edge[i + 1])
     _rank(sheets, queue, sheet, count)
