@@ -24,11 +24,18 @@ def packingsolver(instance: bppkit.Instance, seconds: float) -> tuple[int | None
     builder.set_objective(Objective.VariableSizedBinPacking if several else Objective.BinPacking)
     for kind in instance.stock:
         sides = (int(side) + kerf for side in kind.size)
-        builder.add_bin_type(*sides, cost=float(kind.cost), copies=instance.pieces)
+        copies = instance.pieces if kind.quantity is None else kind.quantity
+        builder.add_bin_type(*sides, cost=float(kind.cost), copies=copies)
     if family is rectangleguillotine:
-        builder.set_number_of_stages_unlimited()
         builder.set_first_stage_orientation(rectangleguillotine.CutOrientation.Any)
-    kinds = Counter(map(tuple, (instance.items.sizes + kerf).tolist()))
+        if instance.stages:
+            builder.set_number_of_stages(instance.stages)
+            builder.set_cut_type(rectangleguillotine.CutType.NonExact)
+        else:
+            builder.set_number_of_stages_unlimited()
+    kinds = Counter[tuple[int, ...]]()
+    for size, copies in zip(instance.items.sizes + kerf, instance.items.quantities.tolist()):
+        kinds[tuple(size.tolist())] += copies
     locked = {"oriented": not instance.items.rotate.all()} if instance.dimension == 2 else {}
     for size, copies in kinds.items():
         builder.add_item_type(*size, copies=copies, **locked)
