@@ -42,7 +42,7 @@ class LayoutProgram(Master):
         self.columns: list[tuple[Plan, int]] = []
         self.effort, self.efforts = 0, len(_EFFORTS)
         self.rounds = 0
-        self.centre = problem.measure * float((self.cost / problem.room).min())
+        self.centre: np.ndarray = problem.measure * float((self.cost / problem.room).min())
         self._estimate = 0.0  # the bound that the centre would give if pricing were exact
         if within_demand:
             self.knapsack.limit_copies(problem.demand)
@@ -178,7 +178,7 @@ def guillotine_bound(problem: Problem, known: int) -> Iterator[Bound | None]:
     program = LayoutProgram(problem, within_demand=False)
     # Values in proportion to area are about the hardest, and show early whether it can be afforded.
     uneven = 1 + np.arange(program.kinds) % 3 / 20
-    trial = program.certify((problem.measure * uneven / problem.room.max()).astype(np.float64))
+    trial = program.certify(problem.measure * uneven / int(problem.room.max()))
     if not (yield from trial):
         return
     for _ in program.solve(known + _GAIN * program.unit, 1e-4 * program.unit):
