@@ -46,7 +46,7 @@ def stronger_bounds(
     if _has_products(problem) and len(problem.demand) <= optimised_scales.MOST_KINDS:
         pairs = Products(problem)
         yield from optimised_scales.optimised_bounds(pairs, known)
-        yield optimised_scales.large_items_bound(pairs)
+        yield from optimised_scales.large_items_bound(pairs)
     if _has_cliques(problem):
         yield cliques.clique_bound(problem)
     if problem.guillotine and has_layout_program(problem) and known < ceiling:

@@ -3,7 +3,7 @@
 This is the alternating method of Caprara and Monaci (2009), extended to items that may turn.
 """
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -18,6 +18,9 @@ MOST_KINDS = 300
 _STARTS = 6
 _ROUNDS = 8
 _PRICINGS = 300
+_SLICE_CELLS = 2_000_000
+
+Solving = Generator[None, None, Floats]
 
 
 class _Axis:
@@ -27,7 +30,7 @@ class _Axis:
         self.sides, self.demand = sides, demand
         self.pricer = Pricer(sides.lengths, sides.copies, sides.capacity)
 
-    def best_values(self, other: Floats) -> Floats:
+    def best_values(self, other: Floats) -> Solving:
         """The best values of the lengths, given the value of each kind's other side."""
         count, of_kind = len(self.sides.lengths), self.sides.of_kind
         turns = (of_kind[:, 0] != of_kind[:, 1]) & (other.min(axis=1) > 0)
@@ -41,7 +44,7 @@ class _Axis:
         program.add(edges, rows.ravel(), entries.ravel(), np.zeros(2 * choices), ints(2 * choices))
         return self._solve(program)
 
-    def mirrored_values(self, values: Floats) -> Floats:
+    def mirrored_values(self, values: Floats) -> Solving:
         """A step toward the best values that serve both axes of a square sheet."""
         of_kind = self.sides.of_kind
         slope = values[of_kind[:, ::-1]] * self.demand[:, None]
@@ -51,11 +54,12 @@ class _Axis:
             )
         )
 
-    def _solve(self, program: Covering) -> Floats:
+    def _solve(self, program: Covering) -> Solving:
         count = len(self.sides.lengths)
-        for _ in range(_PRICINGS):
-            for _ in program.optimise():
-                pass
+        for pricing in range(1, _PRICINGS + 1):
+            yield from program.optimise()
+            if pricing % (1 + _SLICE_CELLS // program.rows**2) == 0:
+                yield
             values = np.maximum(program.lp.dual[:count], 0.0)
             self.pricer.set_values(values)
             most = self.pricer.search(self.sides.capacity, 1 + 1e-7)[0]
@@ -66,23 +70,23 @@ class _Axis:
         return values / max(most, 1.0)
 
 
-def large_items_bound(products: Products) -> Bound:
+def large_items_bound(products: Products) -> Iterator[Bound | None]:
     """Items over half the sheet one way cannot pass each other, so they form a 1D job."""
     problem, sides = products.problem, products.sides
     bounds = []
     for axis in (0, 1):
         other = sides[1 - axis]
         large = 2 * other.lengths > other.capacity
-        values = _Axis(sides[axis], problem.demand.astype(float)).best_values(
+        values = yield from _Axis(sides[axis], problem.demand.astype(float)).best_values(
             large[other.of_kind].astype(float)
         )
         pair = [whole_values(values), large.astype(np.int64)][:: 1 - 2 * axis]
         bounds.append(certify("large items", problem, sides, (pair[0], pair[1])))
-    return strongest(bounds)
+    yield strongest(bounds)
 
 
 def optimised_bounds(products: Products, known: int) -> Iterator[Bound | None]:
-    """Climb from the best pairs of functions. Yields after each LP: a better bound, or None."""
+    """Climb from the best pairs of functions. Yields a better bound, or None, by slices."""
     problem, sides = products.problem, products.sides
     demand, cost = problem.demand.astype(float), int(problem.cost[0])
     axes = [_Axis(side, demand) for side in sides]
@@ -98,10 +102,10 @@ def optimised_bounds(products: Products, known: int) -> Iterator[Bound | None]:
         values, reached = [start, start], 0.0
         for _ in range(_ROUNDS):
             if mirrored:
-                values = [axes[0].mirrored_values(values[0])] * 2
+                values = [(yield from axes[0].mirrored_values(values[0]))] * 2
             other = values[1 - axis][sides[1 - axis].of_kind]
             if not mirrored:
-                values[axis] = axes[axis].best_values(other)
+                values[axis] = yield from axes[axis].best_values(other)
             sheets = float((values[axis][sides[axis].of_kind] * other).min(axis=1) @ demand)
             bound = None
             if (sheets - 1e-6) * cost > known:

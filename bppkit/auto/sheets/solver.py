@@ -139,5 +139,5 @@ def _bounds(search: Search) -> Strategy:
     ):
         if bound:
             search.prove(bound)
-        if bound or step % 4 == 3:
+        if bound or step % 4 == 3 or search.finished():
             yield
