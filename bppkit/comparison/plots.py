@@ -37,28 +37,37 @@ def _save(figure: Any, path: Path) -> None:
 
 
 def plot_convergence(results: list[Result], path: Path) -> None:
-    """A panel for each of the first instances: best bins over time, and the mean dotted."""
+    """A panel for each of the first instances: the fewest bins of each run over time."""
     from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
+    from matplotlib.ticker import MaxNLocator
 
     panels = list(by_instance(results).items())[:_MOST_PANELS]
     labels = list(dict.fromkeys(result.method for result in results))
     columns = min(3, len(panels)) or 1
     rows = -(-len(panels) // columns) or 1
-    figure = Figure(figsize=(5 * columns, 3.4 * rows), layout="constrained")
+    figure = Figure(figsize=(max(7, 5 * columns), 0.6 + 3.4 * rows), layout="constrained")
+    lines, keys = dict[str, Any](), dict[str, Any]()
     for index, ((_, name, oriented), methods) in enumerate(panels, 1):
-        axes, lines = figure.add_subplot(rows, columns, index, xlabel="seconds", ylabel="bins"), {}
+        axes = figure.add_subplot(rows, columns, index, xlabel="seconds", ylabel="bins")
         axes.set_title(name + ", oriented" * oriented, parse_math=False)
-        for method, runs in methods.items():
-            colour = f"C{labels.index(method)}"
-            for run in runs:
-                seconds, _, best, mean = zip(
-                    *json.loads(run.history or "null") or [(run.seconds, 0, run.bins, run.bins)]
-                )
-                [lines[method]] = axes.plot(
-                    seconds, best, ".-", color=colour, drawstyle="steps-post", markersize=3
-                )
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        runs = [run for own in methods.values() for run in own]
+        if all(run.cost == run.bins for run in runs):
+            bound = max(run.lower_bound or 0 for run in runs)
+            keys["lower bound"] = axes.axhline(bound, color="0.85", linewidth=5, zorder=0)
+        for run in runs:
+            colour = f"C{labels.index(run.method)}"
+            points = json.loads(run.history or "null") or [(run.seconds, 0, run.bins, run.bins)]
+            seconds, _, best, mean = zip(*points)
+            [lines[run.method]] = axes.step(
+                seconds, best, "o-", where="post", color=colour, markersize=4, markevery=[-1]
+            )
+            if mean != best:
                 axes.plot(seconds, mean, ":", color=colour, linewidth=0.8)
-        _legend(axes, lines)
+                keys["mean of the population"] = Line2D([], [], linestyle=":", color="0.3")
+        axes.set_xlim(left=0)
+    _legend(figure, keys | lines, loc="outside upper center", ncols=1 + columns)
     _save(figure, path)
 
 

@@ -79,7 +79,9 @@ def _without_plan(run: Run, status: str, error: str = "") -> Result:
 def _place_of(error: Exception) -> str:
     """The innermost line of Python that the error passed."""
     frame = traceback.extract_tb(error.__traceback__)[-1]
-    return f"{Path(frame.filename).name}, line {frame.lineno}"
+    # A function that has travelled to a worker has lost the name of its file.
+    place = frame.name if frame.filename.startswith("<") else Path(frame.filename).name
+    return f"{place}, line {frame.lineno}"
 
 
 def perform(run: Run, stop: Stop | None = None) -> Result:

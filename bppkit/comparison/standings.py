@@ -30,6 +30,7 @@ class Standing(NamedTuple):
     oriented: bool
     instances: int
     optima: int  # instances on which the best run reached `optimum`
+    known: int  # instances that have an `optimum`
 
 
 def place_of(result: Result) -> Place:
@@ -56,7 +57,16 @@ def standings(results: list[Result]) -> list[Standing]:
             seconds = fmean(run.seconds or 0 for run in runs)
             reached = int(optimum is not None and min(costs) <= optimum)
             table[file, name, method] = Standing(
-                file, name, method, *figures, seconds, runs[0].set, oriented, 1, reached
+                file,
+                name,
+                method,
+                *figures,
+                seconds,
+                runs[0].set,
+                oriented,
+                1,
+                reached,
+                int(optimum is not None),
             )
     asked = dict.fromkeys((result.file, result.instance, result.method) for result in results)
     return [table[key] for key in asked if key in table]
@@ -68,11 +78,14 @@ def totals(table: list[Standing], set_: str = "") -> list[Standing]:
     for method in dict.fromkeys(row.method for row in table):
         own = [row for row in table if row.method == method]
         optima = [row.optimum for row in own if row.optimum is not None]
-        reached = sum(row.optima for row in own)
+        reached, known = sum(row.optima for row in own), sum(row.known for row in own)
+        summary = f"all {len(own)}, {reached} at the optimum" + f" of {known} known" * (
+            known < len(own)
+        )
         rows.append(
             Standing(
                 file="",
-                instance=f"{set_ + ', ' if set_ else ''}all {len(own)}, {reached} at the optimum",
+                instance=f"{set_}, {summary}" if set_ else summary,
                 method=method,
                 best=sum(row.best for row in own),
                 mean=sum(row.mean for row in own),
@@ -84,6 +97,7 @@ def totals(table: list[Standing], set_: str = "") -> list[Standing]:
                 oriented=any(row.oriented for row in own),
                 instances=len(own),
                 optima=reached,
+                known=known,
             )
         )
     return rows

@@ -59,7 +59,9 @@ def latex(sets: list[Standing], totals: list[Standing]) -> str:
             cells = [
                 "" if row is not rows[0] else name or "all",
                 _method(row),
-                *(f"{figure:.12g}" for figure in (row.instances, row.optima, row.best)),
+                str(row.instances),
+                str(row.optima) + f" of {row.known} known" * (row.known < row.instances),
+                f"{row.best:.12g}",
                 f"{row.mean:.2f}",
                 _gap(row, row.bound),
                 f"{row.seconds:.2f}",

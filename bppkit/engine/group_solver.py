@@ -104,6 +104,7 @@ def _search(search: Search, merged: Problem, options: Options, start: Plan | Non
     began = clock.now()
     if options.budget.seconds is not None:
         search.stop = search.stop.earlier(search.began - began)
+    search.began = began
     with _until_interrupted(search):
         run(search, options.settings)
     seconds = clock.now() - began

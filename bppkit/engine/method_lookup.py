@@ -39,7 +39,11 @@ class OutsideMethod(Method):
     def __getstate__(self) -> dict[str, Any]:
         from bppkit.outside.function import packed
 
-        return vars(self) | {"function": packed(self._function())}
+        # A scheduler pickles it again, and must not have to import what the function needs.
+        function = self.function
+        return vars(self) | {
+            "function": function if isinstance(function, bytes) else packed(function)
+        }
 
 
 def find_method(method: Any, dimension: int, name: str | None = None) -> Method:
@@ -68,7 +72,9 @@ def find_method(method: Any, dimension: int, name: str | None = None) -> Method:
 
 def from_command_line(text: str, dimension: int) -> Method:
     """A name, or `module:function`."""
-    if ":" not in text:
+    if "," in text and "=" in text.rpartition(",")[2]:
+        raise InputError(f"method {text!r}: give its settings with --set KEY=VALUE")
+    if ":" not in text and not text.endswith(".py"):
         return find_method(text, dimension)
     from bppkit.outside.function import import_function
 

@@ -120,12 +120,24 @@ def digest(function: Function) -> str:
 
 
 def packed(function: Function) -> bytes:
-    """A module that is in no package travels whole, so a worker needs no copy of it."""
+    """Modules that are not installed travel whole, so a worker needs no copy of them."""
     try:
         import cloudpickle
     except ImportError:
         return pickle.dumps(function)
     module = inspect.getmodule(function.func if isinstance(function, partial) else function)
-    if module and not module.__package__ and module.__name__ not in sys.stdlib_module_names:
-        cloudpickle.register_pickle_by_value(module)
+    home = _folder_of(sys.modules.get(module.__name__.partition(".")[0])) if module else None
+    if home and home.name not in ("site-packages", "dist-packages"):
+        for name, neighbour in list(sys.modules.items()):
+            own = "." not in name and name != "bppkit" and name not in sys.stdlib_module_names
+            if own and _folder_of(neighbour) == home and neighbour.__name__ in sys.modules:
+                cloudpickle.register_pickle_by_value(neighbour)
     return cloudpickle.dumps(function)
+
+
+def _folder_of(module: Any) -> Path | None:
+    """Where a module or package of Python source was found."""
+    file = vars(module).get("__file__") if inspect.ismodule(module) else None
+    if not isinstance(file, str) or not file.endswith(".py"):
+        return None
+    return Path(file).parents[Path(file).name == "__init__.py"]

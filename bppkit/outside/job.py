@@ -87,3 +87,4 @@ def run_function(function: Callable[..., Any], search: Search, keywords: dict[st
             job.offer(answer)
     if search.best is None:
         raise BadOffer("the method ended without a call of job.offer")
+    search.record(search.steps, search.plan.bins, search.plan.bins)

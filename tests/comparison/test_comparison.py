@@ -159,7 +159,17 @@ def test_labels_stay_text_in_latex_and_in_pictures():
     comparison = Comparison(results_of({r"_a&$\x$%": [10, 12], "b": [11, 12]}))
     comparison.save_latex("table.tex")
     lines = Path("table.tex").read_text().splitlines()
-    assert lines[4].startswith(r"a & \_a\&\$\textbackslash{}x\$\% & 1 & 0 & 10 & \textbf{10.00} &")
-    assert lines[-3].startswith(" & b & 2 & 0 & 23 & 23.00 &")
+    assert lines[4].startswith(
+        r"a & \_a\&\$\textbackslash{}x\$\% & 1 & 0 of 0 known & 10 & \textbf{10.00} &"
+    )
+    assert lines[-3].startswith(" & b & 2 & 0 of 0 known & 23 & 23.00 &")
     comparison.save_profile("profile.svg")
     assert r"_a&amp;$\x$%" in Path("profile.svg").read_text()
+
+
+def test_an_unknown_optimum_is_no_miss(tmp_path):
+    jobs = [bppkit.read(sizes, stock=10) for sizes in ([5, 5], [6, 6, 4, 4])]
+    result = bppkit.compare(jobs, ["nf"])
+    result.save_latex(tmp_path / "table.tex")
+    assert "all 2, 1 at the optimum of 1 known" in str(result)
+    assert "& 2 & 1 of 1 known &" in (tmp_path / "table.tex").read_text()

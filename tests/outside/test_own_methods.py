@@ -1,6 +1,9 @@
 import contextlib
 import json
+import pickle
+import subprocess
 import sys
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -157,3 +160,29 @@ def test_an_installed_package_adds_a_method_by_an_entry_point(module, monkeypatc
     monkeypatch.syspath_prepend(Path.cwd())
     assert bppkit.pack([3] * 4, 10, method="pairs", settings={"per_bin": 2}).bins == 2
     assert "pairs: mine:run" in command("methods").stdout
+
+
+def test_a_packed_method_takes_its_neighbours_along_and_is_not_opened_on_the_way(tmp_path):
+    pytest.importorskip("cloudpickle")
+    (tmp_path / "kit").mkdir()
+    (tmp_path / "kit" / "__init__.py").touch()
+    (tmp_path / "kit" / "own.py").write_text("import aide\ndef f(job): return aide.bins(job)")
+    (tmp_path / "aide.py").write_text("def bins(job): return range(len(job.sizes))")
+    send = """
+import pickle, sys
+from bppkit.engine.method_lookup import from_command_line
+sys.stdout.buffer.write(pickle.dumps(from_command_line("kit.own:f", 1)))
+"""
+    sent = subprocess.check_output([sys.executable, "-c", send], cwd=tmp_path)
+    method = pickle.loads(sent)
+    assert bppkit.pack([2, 2, 2], 9, method=method).bins == 3
+    unopened = replace(method, function=b"no pickle")
+    assert pickle.loads(pickle.dumps(unopened)).function == b"no pickle"
+
+
+def test_the_history_lasts_to_the_end_of_the_run():
+    def idle(job):
+        while job.running():
+            job.offer([0, 1])
+
+    assert [row[1] for row in bppkit.pack([2, 2], 9, method=idle, iterations=5).history] == [1, 5]
