@@ -54,6 +54,9 @@ def pack(
     stages: int | None = None,
     balance: bool = False,
     settings: Mapping[str, Any] | None = None,
+    first_cut: str | None = None,
+    min_offcut: Any = None,
+    prefer: str | None = None,
 ) -> Solution:
     """Pack sizes into bins of a capacity: numbers in 1D, pairs in 2D.
 
@@ -63,7 +66,15 @@ def pack(
     with speaking_python("capacity"):
         sizes = list(sizes) if isinstance(sizes, Iterator) else sizes
         wishes = Wishes(
-            _as_stock(capacity, sizes), None, kerf, trim, bool(rotate), guillotine, stages
+            _as_stock(capacity, sizes),
+            None,
+            kerf,
+            trim,
+            bool(rotate),
+            guillotine,
+            stages,
+            first_cut=first_cut,
+            min_offcut=min_offcut,
         )
         stock = require_one_dimension(wishes.stock_lines())
         if stock and are_bare(sizes):
@@ -80,7 +91,7 @@ def pack(
         "seed": seed,
         "workers": workers,
     }
-    return solve(instance, method, balance=balance, settings=settings, **limits)
+    return solve(instance, method, balance=balance, settings=settings, prefer=prefer, **limits)
 
 
 def _as_stock(capacity: Any, sizes: Any) -> Any:
@@ -110,6 +121,7 @@ def solve(
     executor: Executor | None = None,
     start: Solution | None = None,
     on_improve: Callable[[Solution], Any] | None = None,
+    prefer: str | None = None,
 ) -> Solution:
     """Solve an instance. The solution has passed `verify`, and is no worse than `start`.
 
@@ -124,7 +136,7 @@ def solve(
     if on_improve is not None and not callable(on_improve):
         raise InputError("on_improve takes a function of one solution")
     with speaking_python():
-        options = make_options(instance, method, *limits)
+        options = make_options(instance, method, *limits, prefer=prefer)
         return solve_with(instance, options, start=start, on_improve=on_improve)
 
 
@@ -146,6 +158,9 @@ def read(
     separator: str | None = None,
     encoding: str | None = None,
     format: str | None = None,
+    first_cut: str | None = None,
+    min_offcut: Any = None,
+    deduct_banding: Any = None,
 ) -> Instance:
     """Read an instance from a file, from an `instance` dict, or from anything that `pack` takes.
 
@@ -158,7 +173,19 @@ def read(
     rules = (stock, stock_file, kerf, trim, rotate, guillotine, stages)
     with speaking_python():
         wishes = Wishes(
-            *rules, instance, unit, decimal, columns or {}, sheet, separator, encoding, format
+            *rules,
+            instance,
+            unit,
+            decimal,
+            columns or {},
+            sheet,
+            separator,
+            encoding,
+            format,
+            None,
+            first_cut,
+            min_offcut,
+            deduct_banding,
         )
         if isinstance(source, str | os.PathLike):
             return _warned(read_one(source, wishes))
@@ -192,12 +219,15 @@ def _warned(instance: Instance) -> Instance:
     return instance if notes == instance.notes else replace(instance, notes=notes)
 
 
-def write_report(solution: Solution, path: PathLike) -> None:
-    """Write the plan as .html, .pdf, .svg, .png or .csv. A solution with a fault is refused."""
+def write_report(solution: Solution, path: PathLike, *, kind: str = "plan") -> None:
+    """Write the plan as .html, .pdf, .svg, .png, .csv, .xlsx or .dxf.
+
+    `kind` may also be "labels" (.pdf) or "stock" (.csv). A solution with a fault is refused.
+    """
     from bppkit.report import formats
 
     refuse([f"the solution has a fault: {fault}" for fault in verify(solution).faults])
-    formats.write_report(solution, path)
+    formats.write_report(solution, path, kind)
 
 
 def _notebook_html(solution: Solution) -> str:

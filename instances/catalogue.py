@@ -28,6 +28,8 @@ def fingerprint(instance: Instance) -> str | None:
         not plain
         or instance.kerf
         or instance.trim
+        or instance.trims
+        or instance.first_cut
         or items.materials
         or not 0 < instance.pieces <= _MOST_PIECES
     ):

@@ -4,11 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact, check_digits, common_scale, decimal_places, plain
+from bppkit.instances.band_allowance import without_banding
 from bppkit.instances.lengths import MILLIMETRES, UNIT_OF_WORD, Length
 from bppkit.instances.plausibility import doubts_about, grain_doubts
 from bppkit.instances.rounding import shortened
@@ -70,29 +72,24 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
         stock or draft.stock or (stock_lines_of(wishes.fallback) if wishes.fallback else [])
     )
     rules = draft.stated or wishes.fallback
-    kerf, trim = (
-        wishes.length(name) or (Length(getattr(rules, name), rules.unit) if rules else Length(0))
-        for name in ("kerf", "trim")
-    )
     longest = [max(stock, key=lambda line: max(side.value for side in line.size))]
-    kerf, trim = (_short(length, longest, up=True) for length in (kerf, trim))
+    [kerf], trims, least = (
+        [_short(length, longest, up=True) for length in _rule(name, wishes, rules)]
+        for name in ("kerf", "trim", "min_offcut")
+    )
     stock = [
         line._replace(size=tuple(_short(side, longest, up=False) for side in line.size))
         for line in stock
     ]
-    lengths = [*(side for line in stock for side in line.size), kerf, trim]
+    lengths = [*(side for line in stock for side in line.size), kerf, *trims, *least]
     bare, unit = _units(draft, wishes, lengths)
     items = _converted(draft.items, draft.unit or bare, unit)
+    if wishes.deduct_banding is not None:
+        items = without_banding(items, wishes, unit, bare, draft.notes)
     if wishes.rotate is False or _locked_by_option(wishes, items):
         items = replace(items, rotate=np.zeros(len(items), bool))
     if items.sizes.shape[1] != len(stock[0].size) and not len(items):
         items = replace(items, sizes=items.sizes.reshape(0, len(stock[0].size)))
-    stages = wishes.stages
-    if rules and stages is None and wishes.guillotine is not False:
-        stages = rules.stages
-    guillotine = (
-        bool(rules and rules.guillotine) if wishes.guillotine is None else bool(wishes.guillotine)
-    )
     kinds = [
         Stock(
             tuple(side.to(unit, bare) for side in line.size),
@@ -104,23 +101,51 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
         for material in _materials(line, draft, stock, draft.unit or bare)
     ]
     fractions = draft.fractions or (unit in (None, "in") and any(side.fraction for side in lengths))
+    edges, sides = (tuple(length.to(unit, bare) for length in own) for own in (trims, least))
+    dimension = len(stock[0].size)
     instance = Instance(
         items,
         tuple(kinds),
         kerf.to(unit, bare),
-        trim.to(unit, bare),
-        guillotine or stages is not None,
-        None if stages is None else int(stages),
-        draft.name,
-        unit,
-        fractions and unit not in ("mm", "cm", "m"),
-        tuple(draft.notes),
+        min(edges),
+        name=draft.name,
+        unit=unit,
+        fractions=fractions and unit not in ("mm", "cm", "m"),
+        notes=tuple(draft.notes),
+        trims=None if len(set(edges)) == 1 and len(edges) in (1, 2 * dimension) else edges,
+        min_offcut=(sides * dimension if len(sides) == 1 else sides) or None,
+        **_sawing(wishes, rules),
     )
+    trim = max(trims, key=lambda length: length.to(unit, bare))
     doubts = doubts_about(instance, stock, kerf, trim, bare) if draft.typed else []
     if wishes.rotate is not False and draft.typed:
         doubts += grain_doubts(instance)
     notes = (*instance.notes, *(WARNING + doubt for doubt in doubts))
     return replace(instance, notes=notes) if doubts else instance
+
+
+def _rule(name: str, wishes: Wishes, rules: Instance | None) -> list[Length]:
+    """The kerf, the trims or the least offcut: as the user gives them, or else the file."""
+    if given := wishes.lengths(name):
+        return given
+    if rules is None:
+        return [Length(0)] * (name != "min_offcut")
+    stated = {"kerf": [rules.kerf], "trim": rules.trims or [rules.trim]}.get(name, rules.min_offcut)
+    return [Length(value, rules.unit) for value in stated or ()]
+
+
+def _sawing(wishes: Wishes, rules: Instance | None) -> dict[str, Any]:
+    """Stages and a first cut imply guillotine cuts."""
+    stages, first, guillotine = wishes.stages, wishes.first_cut, wishes.guillotine
+    if rules and guillotine is not False:
+        stages = rules.stages if stages is None else stages
+        first, guillotine = first or rules.first_cut, guillotine or rules.guillotine
+    first = None if first == "any" else first
+    return {
+        "guillotine": bool(guillotine or first) or stages is not None,
+        "stages": None if stages is None else int(stages),
+        "first_cut": first,
+    }
 
 
 def _short(length: Length, stock: list[StockLine], up: bool) -> Length:

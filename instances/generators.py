@@ -61,10 +61,10 @@ def _panels(random: Generator, count: int) -> Sample:
 
 
 def _full_sheets(random: Generator, sheets: int) -> Sample:
-    return _sawn(random, [(2440, 1220)] * sheets, random.integers(5, 15, sheets)), (2440, 1220)
+    return sawn_parts(random, [(2440, 1220)] * sheets, random.integers(5, 15, sheets)), (2440, 1220)
 
 
-def _sawn(random: Generator, sheets: Sequence[Sequence[int]], counts: Ints) -> Ints:
+def sawn_parts(random: Generator, sheets: Sequence[Sequence[int]], counts: Ints) -> Ints:
     parts = []
     for sheet, wanted in zip(sheets, counts):
         pieces = [np.array(sheet)]
@@ -79,28 +79,6 @@ def _sawn(random: Generator, sheets: Sequence[Sequence[int]], counts: Ints) -> I
         parts += pieces
     shrunk = np.ceil(np.array(parts) * random.uniform(0.97, 1, (len(parts), 2)))
     return random.permutation(shrunk.astype(np.int64))
-
-
-def rack(seed: int) -> tuple[Instance, int]:
-    """A guillotine job on two full sizes and five single offcuts, and the cost of a known plan.
-
-    That plan saws 2 to 8 sheets and most of the offcuts into parts, shrunk as in `full-sheets`.
-    """
-    random = np.random.default_rng(seed)
-    sizes = np.vstack([[[2800, 2070], [2440, 1220]], random.integers(400, [1800, 1200], (5, 2))])
-    rates = np.append(random.uniform(0.9, 1.1, 2), random.uniform(0.5, 0.9, 5))
-    costs = np.ceil(sizes.prod(axis=1) * rates / 10_000).astype(np.int64).tolist()
-    taken = random.integers(2, size=random.integers(2, 9))
-    taken = np.append(taken, 2 + np.flatnonzero(random.random(5) < 0.7))
-    counts = np.where(taken < 2, *(random.integers(*r, len(taken)) for r in ((5, 15), (1, 5))))
-    parts = _sawn(random, sizes[taken].tolist(), counts)
-    items = Items(parts, 1, np.ones(len(parts), np.int64), np.ones(len(parts), bool))
-    stock = tuple(
-        Stock(tuple(size), None if kind < 2 else 1, costs[kind])
-        for kind, size in enumerate(sizes.tolist())
-    )
-    job = Instance(items, stock, guillotine=True, name=f"rack-{seed}")
-    return job, sum(costs[kind] for kind in taken)
 
 
 _BERKEY_WANG = ((10, 10), (10, 30), (35, 40), (35, 100), (100, 100), (100, 300))

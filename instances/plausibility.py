@@ -64,9 +64,7 @@ def grain_doubts(instance: Instance) -> list[str]:
     if instance.dimension != 2 or items.rotate.all():
         return []
     sizes = items.sizes[~items.rotate]
-    rooms = {
-        tuple(instance.scaled(side - 2 * instance.trim) for side in k.size) for k in instance.stock
-    }
+    rooms = {tuple(map(instance.scaled, instance.trimmed(k.size))) for k in instance.stock}
     as_given, turned = np.zeros((2, len(sizes)), bool)
     for room in rooms:
         ways = fitting_ways(sizes, np.ones(len(sizes), bool), np.array(room))

@@ -1,6 +1,7 @@
 """What the user says about an input besides its content: stock, rules, and how to read it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact, to_exact
 from bppkit.base.files import PathLike
 from bppkit.instances.lengths import UNIT_OF_WORD, Length, parse_length, parse_number, parse_sides
-from bppkit.model.instance import Instance
+from bppkit.model.instance import FIRST_AXES, Instance
 
 FORMATS = ("table", "list", "bpplib", "orlib", "vbp", "2bp", "json")
 _MARKS = {"comma": ",", ",": ",", "point": ".", "dot": ".", ".": "."}
@@ -46,6 +47,9 @@ class Wishes:
     encoding: str | None = None
     format: str | None = None
     fallback: Instance | None = None  # gives the stock and rules that nothing else states
+    first_cut: str | None = None
+    min_offcut: Any = None
+    deduct_banding: Any = None
 
     def __post_init__(self) -> None:
         for name, allowed in (("unit", UNIT_OF_WORD), ("decimal", _MARKS), ("format", FORMATS)):
@@ -62,6 +66,12 @@ class Wishes:
             self.guillotine is False or not isinstance(self.stages, int | np.integer)
         ):
             raise InputError("stages is a whole number, and applies to guillotine cuts only")
+        if self.first_cut not in (None, "any", *FIRST_AXES):
+            raise InputError(
+                f"first cut {self.first_cut!r} is unknown; choose from length, width, any"
+            )
+        if self.first_cut in FIRST_AXES and self.guillotine is False:
+            raise InputError("the first cut applies to guillotine cuts only")
 
     @property
     def mark(self) -> str | None:
@@ -71,15 +81,23 @@ class Wishes:
     def delimiter(self) -> str | None:
         return _SEPARATORS.get(self.separator or "", self.separator)
 
-    def length(self, name: str) -> Length | None:
-        """The kerf or the trim."""
+    def lengths(self, name: str) -> list[Length]:
+        """The kerf, the trims or the least offcut; none if it is not given."""
         value = getattr(self, name)
+        if isinstance(value, str) and name == "min_offcut":
+            with _about(name, value):
+                return list(parse_sides(value, self.mark or "."))
+        if name not in ("trim", "min_offcut") or not isinstance(value, str | list | tuple):
+            return [] if value is None else [self._length(name, value)]
+        return [
+            self._length(name, v) for v in (value.split(":") if isinstance(value, str) else value)
+        ]
+
+    def _length(self, name: str, value: Any) -> Length:
         if not isinstance(value, str):
-            return None if value is None else Length(to_exact(value, name), computed=True)
-        try:
+            return Length(to_exact(value, name), computed=True)
+        with _about(name, value):
             return parse_length(value, self.mark or ".")
-        except InputError as error:
-            raise InputError(f"{name}: {value!r} {error}") from None
 
     def stock_lines(self) -> list[StockLine]:
         """A tuple of numbers is one size; a list holds several kinds."""
@@ -118,6 +136,14 @@ class Wishes:
             )
         except InputError as error:
             raise InputError(f"stock {kind!r}: {error}") from None
+
+
+@contextmanager
+def _about(name: str, value: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name.replace('_', ' ')}: {value!r} {error}") from None
 
 
 def _parse_stock(text: str, mark: str | None) -> StockLine:

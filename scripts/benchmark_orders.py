@@ -9,7 +9,7 @@ import peers
 from datasets import Case, head, row
 
 import bppkit
-from bppkit.instances.generators import rack
+from bppkit.instances.shop_jobs import rack
 
 Costs = Sequence[float | None]
 

@@ -29,17 +29,18 @@ def test_the_public_names_are_pinned():
     assert bppkit.hungarian.__all__ == ["align", "crossover", "distance"]
     assert keywords(bppkit.pack) == (
         "sizes capacity method time_limit iterations seed workers kerf trim rotate guillotine "
-        "stages balance settings"
+        "stages balance settings first_cut min_offcut prefer"
     )
     assert keywords(bppkit.read) == (
         "source stock stock_file kerf trim rotate guillotine stages instance unit decimal "
-        "columns sheet separator encoding format"
+        "columns sheet separator encoding format first_cut min_offcut deduct_banding"
     )
     assert (
         keywords(bppkit.solve)
         == "instance method time_limit iterations seed workers balance settings executor start "
-        "on_improve"
+        "on_improve prefer"
     )
+    assert keywords(bppkit.write_report) == "solution path kind"
     assert keywords(bppkit.verify) == "solution against"
     assert keywords(bppkit.bound) == "instance time_limit"
     assert keywords(bppkit.best_known) == "instance rotate guillotine"

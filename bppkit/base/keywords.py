@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from bppkit.base.errors import InputError
 
-_WITH_VALUE = "column|set|stock|capacity|decimal|format|method|stages|time-limit"
+_WITH_VALUE = "column|set|stock|capacity|decimal|format|method|stages|time-limit|deduct-banding"
 _BARE = (
     "stock-file|unit|sheet|instance|encoding|separator|iterations|seconds|evaluations|balance"
     "|guillotine|no-rotate"

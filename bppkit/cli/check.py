@@ -49,7 +49,8 @@ def _say_job(instance: "Instance") -> None:
         facts = (size(instance, kind.size), kind.material, supply, f"cost {number(kind.price)}")
         say(f"{'Stock:':10}{', '.join(filter(None, facts))}")
     say(f"{'Kerf:':10}{size(instance, (instance.kerf,))}")
-    say(f"{'Trim:':10}{size(instance, (instance.trim,))}")
+    trims = ", ".join(size(instance, (trim,)) for trim in instance.trims or [instance.trim])
+    say(f"{'Trim:':10}{trims}")
     pieces: Counter[str | None] = Counter()
     for material, quantity in zip(items.materials or (), items.quantities.tolist()):
         pieces[material] += quantity
@@ -58,7 +59,8 @@ def _say_job(instance: "Instance") -> None:
 
 
 def _say_items(instance: "Instance", most: int) -> None:
-    from bppkit.report.wording import item_label, item_material, item_size, size
+    from bppkit.report.layouts import part_of
+    from bppkit.report.wording import band_text, item_label, item_material, item_size, size
 
     items = instance.items
     rows = [
@@ -66,12 +68,13 @@ def _say_items(instance: "Instance", most: int) -> None:
             item_label(instance, item),
             item_material(instance, item),
             "locked" if instance.dimension > 1 and not items.rotate[item] else "",
+            band_text(part_of(instance, item).banding),
             size(instance, item_size(instance, item)),
             f"{items.quantities[item]:,}",
         ]
         for item in range(min(most, len(items)))
     ]
-    head = ["Label", "Material", "Turning", "Size", "Quantity"]
+    head = ["Label", "Material", "Turning", "Banding", "Size", "Quantity"]
     shown = [c for c in range(len(head)) if any(row[c] for row in rows)]
     say()
     say_table([head[c] for c in shown], [[row[c] for c in shown] for row in rows], len(shown) - 2)

@@ -34,6 +34,21 @@ Engine = Annotated[str, Option(metavar="NAME", help="Where tasks run: threads, d
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="The Dask scheduler.")]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON, and nothing else.")]
 Force = Annotated[bool, Option("--force", help="Replace the output file whatever it holds.")]
+Labels = Annotated[
+    Path | None, Option(metavar="FILE", help="Write a label for each part, as .pdf.")
+]
+SaveStock = Annotated[
+    Path | None, Option(metavar="FILE", help="Write the stock that is left, offcuts too, as .csv.")
+]
+REPORT_FORMATS = ".html, .pdf, .svg, .png, .csv, .xlsx or .dxf; repeatable."
+
+
+def reports_of(
+    plans: list[Path] | None, labels: Path | None, stock: Path | None
+) -> list[tuple[Path, str]]:
+    """Each file with its kind of report."""
+    wanted = [*((path, "plan") for path in plans or ()), (labels, "labels"), (stock, "stock")]
+    return [(path, kind) for path, kind in wanted if path is not None]
 
 
 def _text(metavar: str, help: str, *names: str) -> Any:
@@ -52,7 +67,7 @@ _INPUT_OPTIONS: dict[str, Any] = {
     ],
     "stock_file": Annotated[Path | None, Option(metavar="FILE", help="A table of stock.")],
     "kerf": _text("K", "Lost between neighbouring items."),
-    "trim": _text("T", "Lost at every edge of the stock."),
+    "trim": _text("T", "Lost at every edge of the stock, or LEFT:RIGHT:BOTTOM:TOP, or START:END."),
     "rotate": Annotated[
         bool | None, Option("--rotate/--no-rotate", help="2D: allow quarter turns (the default).")
     ],
@@ -63,6 +78,11 @@ _INPUT_OPTIONS: dict[str, Any] = {
     "stages": Annotated[
         int | None, Option(metavar="N", help="2D: guillotine cuts in at most N stages.")
     ],
+    "first_cut": _text("WAY", "2D: the first cuts run along the length or the width, or any."),
+    "min_offcut": _text("SIZE", "The least offcut worth keeping: 500, or 600x300."),
+    "deduct_banding": _text(
+        "T", "Cut each banded edge this much smaller; listed takes it from the band's name."
+    ),
     "instance": _text(
         "NAME", "One instance of a file that holds several: a name, or a position from 1."
     ),

@@ -41,8 +41,10 @@ def solve(
     ] = Path("solution.json"),
     report: Annotated[
         list[Path] | None,
-        Option(metavar="FILE", help="Also write .html, .pdf, .svg, .png or .csv; repeatable."),
+        Option(metavar="FILE", help=f"Also write {shared.REPORT_FORMATS}"),
     ] = None,
+    labels: shared.Labels = None,
+    save_stock: shared.SaveStock = None,
     method: Annotated[
         str,
         Option(
@@ -58,6 +60,10 @@ def solve(
     workers: shared.Workers = None,
     sets: shared.Sets = None,
     balance: shared.Balance = False,
+    prefer: Annotated[
+        str | None,
+        Option(metavar="WHAT", help="Among plans of equal cost: cuts, offcuts or layouts."),
+    ] = None,
     engine: shared.Engine = "threads",
     scheduler: shared.Scheduler = None,
     as_json: shared.Json = False,
@@ -71,28 +77,29 @@ def solve(
     from bppkit.model.file_format import FORMAT
     from bppkit.report.formats import check_report_path, write_report
 
-    reports, settings = report or [], shared.pairs(sets, "--set")
+    reports, settings = shared.reports_of(report, labels, save_stock), shared.pairs(sets, "--set")
+    paths = [path for path, _ in reports]
     with open_engine(engine, scheduler) as executor:
-        check_apart(reports, [source, wishes.stock_file, output])  # type: ignore[list-item]
+        check_apart(paths, [source, wishes.stock_file, output])  # type: ignore[list-item]
         check_replaceable(output, b"" if force else f'"{FORMAT}"'.encode(), "solution file")
-        for path in reports:
-            check_report_path(path)
+        for path, kind in reports:
+            check_report_path(path, kind)
         instance = _read(source, method, balance, wishes)
         limits = (time_limit, iterations, seed, workers, balance, settings, executor)
         must_turn = bool(wishes.rotate) and instance.may_turn
         row = from_command_line(method, instance.dimension)
-        options = make_options(instance, row, *limits, must_turn=must_turn)
+        options = make_options(instance, row, *limits, must_turn=must_turn, prefer=prefer)
         _introduce(instance, options, wishes, as_json)
         solution = _run(instance, options)
     solution.save(output)
     interrupted = "interrupted" in solution.run
-    for path in [] if interrupted else reports:
-        write_report(solution, path)
+    for path, kind in [] if interrupted else reports:
+        write_report(solution, path, kind)
     if as_json:
         say_json(solution.to_dict())
     else:
         summarise(solution)
-        say(f"Saved {', '.join(map(str, [output] if interrupted else [output, *reports]))}")
+        say(f"Saved {', '.join(map(str, [output] if interrupted else [output, *paths]))}")
     for part in solution.run.get("materials", [solution.run]):
         if "engine_failure" in part:
             warn(f"warning: the engine failed ({part['engine_failure']}); the best plan is saved")
@@ -111,7 +118,8 @@ def _read(source: str | None, method: str, balance: bool, wishes: "Wishes") -> "
     if source is None:
         only_sheets = {row.dimension for row in METHODS if row.name == method} == {2}
         path, wishes = example_for(
-            bool(only_sheets or balance or wishes.guillotine or wishes.stages), wishes
+            bool(only_sheets or balance or wishes.guillotine or wishes.stages or wishes.first_cut),
+            wishes,
         )
         warn(f"No input given; solving the bundled example {path.stem!r}.")
         return read_one(path, wishes)
@@ -123,7 +131,7 @@ def _introduce(instance: "Instance", options: "Options", wishes: "Wishes", quiet
     from bppkit.report.wording import counted, size
 
     if instance.dimension == 1 and (
-        wishes.guillotine or wishes.stages or wishes.rotate is not None
+        wishes.guillotine or wishes.stages or wishes.first_cut or wishes.rotate is not None
     ):
         warn("warning: rotation, guillotine cuts and stages mean nothing for bars")
     if instance.may_turn and TURNS not in options.method.supports:

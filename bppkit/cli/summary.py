@@ -10,27 +10,31 @@ from bppkit.cli.output import (
 if TYPE_CHECKING:
     from bppkit.model.instance import Instance
     from bppkit.model.solution import Solution
-    from bppkit.report.document import Layout
+    from bppkit.report.layouts import Layout
 
 _LISTED = 12
 
 
 def summarise(solution: "Solution") -> None:
     from bppkit.report.document import Document
-    from bppkit.report.wording import facts
 
-    for name, value in facts(solution).items():
+    document = Document(solution, _LISTED)
+    for name, value in document.facts("Bins").items():
         say(f"{name + ':':16}{value}")
     say(f"{'Time:':16}{solution.run['seconds']:.2f} s with {solution.run['method']}")
     if "solver" in solution.run:
         say(f"{'Solver:':16}{solution.run['solver']['status']}")
     for point in solution.run.get("front", ()):
         say(f"{'Trade-off:':16}{point['bins']} bins, imbalance {point['imbalance']:,.2f}")
-    document = Document(solution, _LISTED)
     several = len(solution.instance.stock) > 1 or solution.instance.items.materials
     if several:
         for row in document.purchases().rows[:_LISTED]:
             say(f"{'Use:':16}{row[0]} of {', '.join(filter(None, row[1:]))}")
+    for band, length in document.bands().rows[:_LISTED]:
+        say(f"{'Banding:':16}{length} of {band}")
+    if solution.instance.min_offcut:
+        kept = sum(int(solution.plan.repeat[offcut.layout]) for offcut in solution.totals.offcuts)
+        say(f"{'Offcuts:':16}{kept:,} worth keeping")
     for layout in [] if document.omitted else document.layouts:
         say(_one_line(solution.instance, layout))
     for row in document.unplaced().rows[:_LISTED]:
@@ -41,7 +45,7 @@ def _one_line(instance: "Instance", layout: "Layout") -> str:
     from bppkit.report.wording import size
 
     counts: Counter[str] = Counter()
-    for part, _, _, copies in layout.placed:
+    for part, _, _, copies, _ in layout.placed:
         sides = size(instance, part.size, False)
         name = f"{part.label} [{sides}]" if instance.dimension == 1 else part.label
         counts[name if part.label else sides] += copies

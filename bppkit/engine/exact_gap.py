@@ -20,7 +20,7 @@ def close_gap(solution: Solution, time_limit: float | None, workers: int | None)
     """Guillotine jobs are solved as free ones, which gives a bound but no plan."""
     instance = solution.instance
     relaxed = instance.dimension == 2 and instance.guillotine
-    job = replace(instance, guillotine=False, stages=None) if relaxed else instance
+    job = replace(instance, guillotine=False, stages=None, first_cut=None) if relaxed else instance
     refusals = []
     for method in ("arcflow", "cpsat") if instance.dimension == 1 else ("cpsat",):
         try:

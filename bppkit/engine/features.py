@@ -7,8 +7,10 @@ from bppkit.base.errors import InputError
 from bppkit.engine.method_table import (
     BALANCE,
     ENGINES,
+    FIRST_CUT,
     METHODS,
     ONE_STAGE,
+    PREFER,
     SAW,
     STOCKS,
     TURNS,
@@ -33,6 +35,8 @@ FEATURES = (
     Feature(BALANCE),
     Feature(SAW, lambda job: job.dimension > 1 and job.guillotine),
     Feature(ONE_STAGE, lambda job: job.dimension > 1 and job.stages == 1),
+    Feature(FIRST_CUT, lambda job: job.dimension > 1 and job.first_cut is not None),
+    Feature(PREFER),
     Feature(ENGINES),
     Feature(TURNS),  # a method that never turns a part still gives a valid plan
     Feature(STOCKS, _several_stocks, by_instance=True),

@@ -41,8 +41,15 @@ class GroupSolver:
         if (supply != merged.supply).any():
             problem, merged = replace(problem, supply=supply), replace(merged, supply=supply)
         search = Search(
-            problem, stop, options.seed, options.workers, options.executor, options.balance
+            problem,
+            stop,
+            options.seed,
+            options.workers,
+            options.executor,
+            options.balance,
+            options.prefer,
         )
+        search.in_quantities = group.rows.pieces > len(group.rows.demand)
         for watcher in self.watchers:
             watcher(group, search)
         seconds = _search(search, merged, options, self._start_for(group, problem))

@@ -39,6 +39,10 @@ class Group:
         """One unit of the problem's length or area."""
         return self.step**self.merged.dimension
 
+    @property
+    def _corner(self) -> Ints:
+        return np.array(list(map(self.instance.scaled, self.instance.corner)))
+
     def restore(self, plan: Plan, merged: bool) -> Plan:
         """A plan for one of the two problems, in the instance's own terms."""
         if merged:
@@ -47,7 +51,7 @@ class Group:
             plan = plan.with_items(self.items)
         spot = plan.spot
         if spot.size:
-            at = plan.at * self.step + self.instance.scaled(self.instance.trim)
+            at = plan.at * self.step + self._corner
             spot = np.column_stack([at, plan.turn])
         plan = replace(plan, stock=self.stock[plan.stock], spot=spot)
         return self._with_riders(plan) if len(self.riders) and len(plan) else plan
@@ -59,7 +63,7 @@ class Group:
         own = np.flatnonzero(row_of[plan.item] >= 0)
         layout, kind, count = plan.layout_of_entries()[own], row_of[plan.item[own]], plan.count[own]
         if self.instance.dimension > 1:
-            at = (plan.at[own] - self.instance.scaled(self.instance.trim)) // self.step
+            at = (plan.at[own] - self._corner) // self.step
             turnable = (self.merged if merged else self.rows).turnable[kind]
             spot = np.column_stack([at, plan.turn[own] * turnable])
         else:
@@ -131,6 +135,9 @@ def _group(instance: Instance, material: str | None, items: Ints, balance: bool)
         np.array(costs),
         instance.guillotine,
         instance.stages,
+        instance.first_axis,
+        kerf / step,
+        tuple(instance.scaled(side) / step for side in instance.min_offcut or ()) or None,
     )
     _check_range(rows)
     merged, kind_of = _merge(rows if balance else replace(rows, weights=alike))

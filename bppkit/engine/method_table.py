@@ -19,6 +19,8 @@ STOCKS = "several kinds of stock"
 TURNS = "rotation"
 SAW = "guillotine cuts"
 ONE_STAGE = "a single stage"
+FIRST_CUT = "a first cut"
+PREFER = "a preference"
 BALANCE = "balance"
 ENGINES = "engines"
 
@@ -57,7 +59,7 @@ class Method:
 # fmt: off
 METHODS = (
     Method("auto", 1, "auto.bars.solver:run", "auto",
-           "greedy fills, local search, diving and branching", supports=(STOCKS,)),
+           "greedy fills, local search, diving and branching", supports=(STOCKS, PREFER)),
     Method("nf", 1, "published.classic.fits:run_next_fit", "direct",
            "next fit", Published, keeps_order=True),
     Method("ff", 1, "published.classic.fits:run_first_fit", "direct",
@@ -85,8 +87,8 @@ METHODS = (
     Method("cpsat", 1, "baselines.methods:cpsat", "exact",
            "a constraint model on CP-SAT", Exact),
     Method("auto", 2, "auto.sheets.solver:run", "auto",
-           "blocks, ruin and recreate, set covering",
-           SheetAuto, (STOCKS, TURNS, SAW, ONE_STAGE, BALANCE)),
+           "ruin and recreate, blocks, column generation",
+           SheetAuto, (STOCKS, TURNS, SAW, ONE_STAGE, FIRST_CUT, PREFER, BALANCE)),
     Method("fnf", 2, "published.memetic_2d.heuristics:run_fnf", "direct",
            "finite next fit (Berkey and Wang 1987)", Heuristic, (SAW,), True),
     Method("fff", 2, "published.memetic_2d.heuristics:run_fff", "direct",

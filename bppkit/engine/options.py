@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 from bppkit.base.errors import InputError
 from bppkit.engine.features import refuse_unsupported
 from bppkit.engine.method_lookup import find_method
-from bppkit.engine.method_table import BALANCE, ENGINES, TURNS, Method
+from bppkit.engine.method_table import BALANCE, ENGINES, PREFER, TURNS, Method
 from bppkit.model.instance import Instance
+from bppkit.saw.taste import TASTES
 from bppkit.search.settings import Settings
 
 _MOST_WORKERS = 1024
@@ -46,6 +47,7 @@ class Options:
     executor: Executor | None
     extras: frozenset[str]  # the features that the options ask for
     budget: "Budget"
+    prefer: str | None
 
 
 def usable_cores() -> int:
@@ -65,11 +67,15 @@ def make_options(
     executor: Executor | None = None,
     must_turn: bool = False,
     budget: Budget = NO_BUDGET,
+    prefer: str | None = None,
 ) -> Options:
     if not isinstance(instance, Instance):
         raise InputError("solve takes an Instance from bppkit.read; bppkit.pack takes bare sizes")
     row = find_method(method, instance.dimension)
     asked = {BALANCE: balance, ENGINES: executor is not None, TURNS: must_turn}
+    asked[PREFER] = prefer is not None
+    if prefer is not None:
+        _check_preference(prefer, instance, balance)
     extras = frozenset(name for name, wanted in asked.items() if wanted)
     refuse_unsupported(row, instance, extras, planning=True)
     if budget != NO_BUDGET:
@@ -92,7 +98,18 @@ def make_options(
         executor,
         extras,
         budget,
+        prefer,
     )
+
+
+def _check_preference(prefer: Any, instance: Instance, balance: bool) -> None:
+    if not isinstance(prefer, str) or prefer not in TASTES:
+        known = ", ".join(filter(None, TASTES))
+        raise InputError(f"prefer {prefer!r} is unknown; choose from {known}")
+    if balance:
+        raise InputError("--balance takes the place of a preference; give one of the two")
+    if instance.dimension > 1 and not instance.guillotine and prefer in ("cuts", "layouts"):
+        raise InputError(f"a preference for {prefer} needs --guillotine")
 
 
 def _budget_for(

@@ -13,7 +13,8 @@ from bppkit.model.balance import total_balance
 from bppkit.model.instance import Instance
 from bppkit.model.plan import Plan, empty_plan, join
 from bppkit.model.solution import Solution, Status, Totals, layout_records
-from bppkit.saw.offcuts import bar_offcut, sheet_cuts_and_offcut
+from bppkit.saw.offcuts import cuts_and_offcuts
+from bppkit.saw.taste import TASTES
 from bppkit.search.state import Search
 from bppkit.verifier import verify
 from bppkit.verifier.certificates import TOO_HARD
@@ -59,7 +60,7 @@ def assemble(instance: Instance, outcomes: list[Outcome], joint: Outcome | None 
 
 def certified(solution: Solution, outcomes: list[Outcome], joint: Outcome | None) -> Solution:
     """The solution with its cuts, and with the bounds of the outcomes. It has passed `verify`."""
-    solution = _with_cuts(solution)
+    solution = _with_cuts(solution, outcomes[0].search.prefer if outcomes else None)
     faults = verify(solution := _with_bound(solution, outcomes, joint)).faults
     if faults and all(TOO_HARD in fault or "the evidence gives" in fault for fault in faults):
         for index, (group, search, *_) in enumerate([*outcomes, *filter(None, [joint])]):
@@ -90,13 +91,12 @@ def _unproven(instance: Instance, outcomes: list[Outcome]) -> Solution:
     return Solution(instance, plan, instance.items.scale, unplaced, totals, "partial")
 
 
-def _with_cuts(solution: Solution) -> Solution:
-    instance, plan, totals = solution.instance, solution.plan, solution.totals
-    if instance.dimension == 1:
-        return replace(solution, totals=totals._replace(offcut=bar_offcut(instance, plan)))
-    cuts, offcut = sheet_cuts_and_offcut(instance, plan)
-    imbalance, offset = total_balance(instance, plan)
-    totals = totals._replace(offcut=offcut, imbalance=imbalance, gravity_offset=offset)
+def _with_cuts(solution: Solution, prefer: str | None) -> Solution:
+    cuts, largest, kept = cuts_and_offcuts(solution, TASTES[prefer])
+    totals = solution.totals._replace(offcut=largest, offcuts=tuple(kept))
+    if solution.instance.dimension > 1:
+        imbalance, offset = total_balance(solution.instance, solution.plan)
+        totals = totals._replace(imbalance=imbalance, gravity_offset=offset)
     return replace(solution, totals=totals, cuts=cuts)
 
 

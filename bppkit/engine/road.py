@@ -106,6 +106,8 @@ def _describe(options: Options, outcomes: list[Outcome]) -> dict[str, Any]:
         "version": VERSION,
         "method_seconds": round(sum(outcome.seconds for outcome in outcomes), 6),
     }
+    if options.prefer:
+        run["prefer"] = options.prefer
     if evaluations := sum(outcome.search.evaluations for outcome in outcomes):
         run["evaluations"] = evaluations
     if len(outcomes) == 1:

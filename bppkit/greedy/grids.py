@@ -28,6 +28,7 @@ class Grids(NamedTuple):
     best: Ints
     free: Ints
     rng: Ints
+    first_axis: int  # -1 for either
 
 
 class GridFiller:
@@ -37,7 +38,12 @@ class GridFiller:
         rows = min(problem.pieces, _MOST_GRIDS) + 2
         tables = (ints(rows, 6), ints(rows, 6), ints(rows, 6))
         self.grids = Grids(
-            shape, problem.demand.copy(), problem.measure.astype(float), *tables, rng
+            shape,
+            problem.demand.copy(),
+            problem.measure.astype(float),
+            *tables,
+            rng,
+            -1 if problem.first_axis is None else problem.first_axis,
         )
 
     def fill(self, stock: int, trials: int, kinds: Ints) -> tuple[float, Ints]:
@@ -89,7 +95,7 @@ def _fill(grids: Grids, kinds: Ints, width: int, height: int, stages: int, noise
     """Cut a strip off a free rectangle for each grid. The rest of the strip is filled first."""
     free, rng = grids.free, grids.rng
     free[0, X], free[0, Y], free[0, W], free[0, H] = 0, 0, width, height
-    free[0, AXIS], free[0, STAGE] = below(rng, 2), 1
+    free[0, AXIS], free[0, STAGE] = below(rng, 2) if grids.first_axis < 0 else grids.first_axis, 1
     depth, count = 1, 0
     while depth and count < len(free) - 2:
         top = depth - 1

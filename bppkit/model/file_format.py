@@ -34,6 +34,7 @@ class ItemRecord(msgspec.Struct, gc=False):
     rotate: bool = True
     weight: Decimal = Decimal(1)
     material: str | None = None
+    banding: tuple[str | None, str | None, str | None, str | None] | None = None
 
 
 class InstanceRecord(msgspec.Struct):
@@ -46,6 +47,9 @@ class InstanceRecord(msgspec.Struct):
     stages: Whole | None = None
     unit: Literal["mm", "cm", "m", "in", "ft"] | None = None
     fractions: bool = False
+    trims: list[Decimal] = []
+    first_cut: Literal["length", "width", "any"] = "any"
+    min_offcut: list[Decimal] = []
 
 
 class EntryRecord(msgspec.Struct, gc=False):
@@ -89,6 +93,7 @@ class SolutionRecord(msgspec.Struct):
     lower_bound: Decimal
     status: Literal["optimal", "feasible", "partial"]
     offcut: OffcutRecord | None = None
+    offcuts: list[OffcutRecord] = []
     imbalance: Decimal | None = None
     gravity_offset: Decimal | None = None
     certificate: list[dict[str, Any]] = []
@@ -163,15 +168,20 @@ def instance_from_record(record: InstanceRecord) -> Instance:
         [None if row.label is None else str(row.label) for row in rows],
         [1 if row.weight == 1 else to_exact(row.weight, "a weight") for row in rows],
         [row.material for row in rows],
+        [row.banding for row in rows],
     )
+    trims = exact_sides(record.trims, "trims")
     return Instance(
         items,
         stock,
         to_exact(record.kerf, "kerf"),
-        to_exact(record.trim, "trim"),
+        to_exact(record.trim, "trim") or min(trims, default=0),
         record.guillotine,
         record.stages,
         record.name,
         record.unit,
         record.fractions,
+        trims=trims or None,
+        first_cut=None if record.first_cut == "any" else record.first_cut,
+        min_offcut=exact_sides(record.min_offcut, "min_offcut") or None,
     )

@@ -13,6 +13,13 @@ from bppkit.base.arrays import Flags, Ints, exact_dot
 from bppkit.base.errors import MOST_LISTED, InputError, refuse
 from bppkit.base.exact import Exact, check_digits, common_scale, plain, plain_list, scale_all
 
+# The axis that a first cut crosses: a cut along the length lies at some y.
+FIRST_AXES = {"length": 1, "width": 0}
+# The banding of a part as listed: at the bottom and the top, which run along its length, then at
+# the left and the right.
+Banding = tuple[str | None, ...]
+UNNAMED_BAND = "edge banding"
+
 
 @dataclass(frozen=True)
 class Stock:
@@ -45,6 +52,7 @@ class Items:
     weights: tuple[Exact, ...] | None = None
     materials: tuple[str | None, ...] | None = None
     keys: tuple[object, ...] | None = None  # a program's own labels, which no file holds
+    banding: tuple[Banding | None, ...] | None = None
 
     def __len__(self) -> int:
         return len(self.sizes)
@@ -64,6 +72,7 @@ def make_items(
     labels: Sequence[str | None] = (),
     weights: Sequence[Exact] = (),
     materials: Sequence[str | None] = (),
+    banding: Sequence[Banding | None] = (),
 ) -> Items:
     """Items from exact values. A column that says nothing is dropped."""
     refuse(
@@ -85,6 +94,9 @@ def make_items(
         tuple(labels) if any(label is not None for label in labels) else None,
         tuple(weights) if any(weight != 1 for weight in weights) else None,
         tuple(materials) if any(name is not None for name in materials) else None,
+        banding=tuple(edges if any(edges or ()) else None for edges in banding)
+        if any(map(any, filter(None, banding)))
+        else None,
     )
 
 
@@ -95,19 +107,23 @@ class Instance:
     items: Items
     stock: tuple[Stock, ...]
     kerf: Exact = 0
-    trim: Exact = 0
+    trim: Exact = 0  # the least, if the edges differ
     guillotine: bool = False
     stages: int | None = None
     name: str = ""
     unit: str | None = None
     fractions: bool = False  # lengths print as 35 7/8, not as 35.875
     notes: tuple[str, ...] = field(default=())  # how the input was understood
+    trims: tuple[Exact, ...] | None = None  # left, right, and for sheets bottom and top
+    first_cut: str | None = None
+    min_offcut: tuple[Exact, ...] | None = None
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.stock) <= limits.STOCK_KINDS:
             raise InputError(f"a job needs 1 to {limits.STOCK_KINDS:,} kinds of stock")
         refuse([*self._rule_problems(), *self._stock_problems(), *self._item_problems()])
-        lengths = [self.kerf, self.trim, *(side for kind in self.stock for side in kind.size)]
+        lengths = [self.kerf, self.trim, *(self.trims or ()), *(self.min_offcut or ())]
+        lengths += [side for kind in self.stock for side in kind.size]
         scale = max(self.items.scale, common_scale(lengths))
         factor = scale // self.items.scale
         check_digits(int(max(lengths) * scale), scale)
@@ -133,6 +149,17 @@ class Instance:
         ]
         if self.stages is not None and not (self.guillotine and 1 <= self.stages <= 1000):
             problems.append("stages must be from 1 to 1000, and apply to guillotine cuts only")
+        if self.first_cut is not None and not (self.guillotine and self.first_cut in FIRST_AXES):
+            problems.append(
+                "the first cut is length, width or any, and applies to guillotine cuts only"
+            )
+        if self.trims and len(self.trims) != 2 * self.dimension:
+            edges = "START:END" if self.dimension == 1 else "LEFT:RIGHT:BOTTOM:TOP"
+            problems.append(f"give one trim for all edges, or {edges}")
+        elif self.trims and min(self.trims) != self.trim:
+            problems.append("the trim must be the least of the trims")
+        if self.min_offcut and (len(self.min_offcut) != self.dimension or min(self.min_offcut) < 0):
+            problems.append("the least offcut needs as many sides as the stock, none negative")
         return problems
 
     def _stock_problems(self) -> list[str]:
@@ -180,12 +207,25 @@ class Instance:
     def may_turn(self) -> bool:
         return self.dimension > 1 and bool(self.items.rotate.any())
 
+    @property
+    def first_axis(self) -> int | None:
+        return FIRST_AXES.get(self.first_cut or "")
+
+    @property
+    def corner(self) -> tuple[Exact, ...]:
+        """Where the trimmed stock begins on each axis."""
+        return self.trims[::2] if self.trims else (self.trim,) * self.dimension
+
+    def trimmed(self, size: tuple[Exact, ...]) -> tuple[Exact, ...]:
+        far = self.trims[1::2] if self.trims else self.corner
+        return tuple(side - low - high for side, low, high in zip(size, self.corner, far))
+
     def stock_for(self, material: str | None) -> list[int]:
         """The kinds of stock that a material may use, and that the trim leaves something of."""
         return [
             index
             for index, kind in enumerate(self.stock)
-            if kind.material in (None, material) and min(kind.size) > 2 * self.trim
+            if kind.material in (None, material) and min(self.trimmed(kind.size)) > 0
         ]
 
     def scaled(self, length: Exact) -> int:
@@ -202,7 +242,14 @@ class Instance:
             "trim": plain(self.trim),
             "guillotine": self.guillotine,
         }
-        optional = {"stages": self.stages, "unit": self.unit, "fractions": self.fractions}
+        optional = {
+            "trims": list(map(plain, self.trims or ())),
+            "stages": self.stages,
+            "first_cut": self.first_cut,
+            "min_offcut": list(map(plain, self.min_offcut or ())),
+            "unit": self.unit,
+            "fractions": self.fractions,
+        }
         return result | {key: value for key, value in optional.items() if value}
 
     def __repr__(self) -> str:
@@ -224,6 +271,7 @@ def _item_records(items: Items) -> list[dict]:
         "rotate": items.rotate.tolist() if items.sizes.shape[1] == 2 else (),
         "weight": [plain(weight) for weight in items.weights or ()],
         "material": items.materials or (),
+        "banding": [edges and list(edges) for edges in items.banding or ()],
     }
     for key, column in optional.items():
         for record, value in zip(records, column):

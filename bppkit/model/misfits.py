@@ -23,8 +23,8 @@ def refuse_misfits(instance: Instance, groups: dict[str | None, Ints]) -> None:
 
 def usable_stock(instance: Instance, material: str | None) -> tuple[list[int], Ints]:
     """The stock open to a material, and its sizes once trimmed."""
-    stock, trim = instance.stock_for(material), instance.trim
-    sizes = [[instance.scaled(side - 2 * trim) for side in instance.stock[i].size] for i in stock]
+    stock = instance.stock_for(material)
+    sizes = [list(map(instance.scaled, instance.trimmed(instance.stock[i].size))) for i in stock]
     return stock, np.array(sizes, np.int64).reshape(-1, instance.dimension)
 
 
@@ -39,7 +39,7 @@ def _misfits(instance: Instance, material: str | None, items: Ints) -> list[str]
     for limit in np.unique(room, axis=0) if len(room) > 1 else room:
         fits |= fitting_ways(sizes, rotate, limit).any(axis=1)
     shown = ", ".join(str(instance.stock[index]) for index in stock[:5]) or "none is left"
-    trimmed = " once trimmed" if instance.trim else ""
+    trimmed = " once trimmed" if instance.trim or instance.trims else ""
     return [
         f"{instance.items.name(item)} fits no stock{trimmed} ({shown})"
         + ("", ", and may not turn", ", even turned")[

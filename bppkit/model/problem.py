@@ -31,10 +31,17 @@ class Problem:
     cost: Ints
     guillotine: bool = False
     stages: int | None = None
+    first_axis: int | None = None  # that the cuts of the first stage cross
+    kerf: float = 0  # for judging offcuts alone
+    min_offcut: tuple[float, ...] | None = None
 
     @property
     def dimension(self) -> int:
         return self.sizes.shape[1]
+
+    @property
+    def first_axes(self) -> tuple[int, ...]:
+        return (0, 1) if self.first_axis is None else (self.first_axis,)
 
     @cached_property
     def measure(self) -> Ints:

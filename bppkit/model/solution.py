@@ -28,6 +28,10 @@ class Offcut(NamedTuple):
     at: tuple[Exact, ...]
     size: tuple[Exact, ...]
 
+    def to_dict(self) -> dict[str, Any]:
+        at, size = (list(map(plain, values)) for values in (self.at, self.size))
+        return {"layout": self.layout, "at": at, "size": size}
+
 
 class Placement(NamedTuple):
     bin: int  # -1 if the piece is unplaced
@@ -44,6 +48,7 @@ class Totals(NamedTuple):
     offcut: Offcut | None = None
     imbalance: float | None = None
     gravity_offset: float | None = None
+    offcuts: tuple[Offcut, ...] = ()  # all that reach the instance's `min_offcut`
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -141,7 +146,9 @@ class Solution:
             sizes = items.sizes[plan.item]
             steps = sizes[:, 0] + instance.scaled(instance.kerf)
             before = np.cumsum(steps) - steps
-            at = (before - before[plan.start[:-1]][bins] + instance.scaled(instance.trim))[:, None]
+            at = (before - before[plan.start[:-1]][bins] + instance.scaled(instance.corner[0]))[
+                :, None
+            ]
         else:
             sizes, at = plan.extents(items.sizes), plan.at
         scale = items.scale if instance.dimension == 1 else self.scale
@@ -184,12 +191,10 @@ class Solution:
         """The content of the solution file."""
         offcut = self.totals.offcut
         optional = {
-            "offcut": offcut
-            and {
-                "layout": offcut.layout,
-                "at": [plain(value) for value in offcut.at],
-                "size": [plain(value) for value in offcut.size],
-            },
+            "offcut": offcut and offcut.to_dict(),
+            "offcuts": [o.to_dict() for o in self.totals.offcuts]
+            if self.instance.min_offcut
+            else None,
             "imbalance": self.imbalance,
             "gravity_offset": self.gravity_offset,
         }

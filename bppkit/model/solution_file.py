@@ -1,5 +1,6 @@
 """Reading a solution file."""
 
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -39,20 +40,14 @@ def solution_from_document(document: Any) -> Solution:
     lengths = [to_exact(value, "a cut") for cut in cuts for value in (cut.at, *cut.piece)]
     plan, scale = _plan_of(record, instance, max(instance.items.scale, common_scale(lengths)))
     rows = iter(scale_all(lengths, scale)[0].reshape(-1, 5).tolist())
-    offcut = record.offcut
     totals = Totals(
         record.bins,
         to_exact(record.cost, "cost"),
         to_exact(record.lower_bound, "lower_bound"),
-        None
-        if offcut is None
-        else Offcut(
-            offcut.layout, *(file_format.exact_sides(v, "offcut") for v in (offcut.at, offcut.size))
-        ),
-        *(
-            None if v is None else float(to_exact(v, "balance"))
-            for v in (record.imbalance, record.gravity_offset)
-        ),
+        _offcut(record.offcut) if record.offcut else None,
+        _measure(record.imbalance),
+        _measure(record.gravity_offset),
+        tuple(map(_offcut, record.offcuts)),
     )
     return Solution(
         instance,
@@ -70,6 +65,15 @@ def solution_from_document(document: Any) -> Solution:
         plain_copy(record.certificate),
         plain_copy(record.run),
     )
+
+
+def _offcut(record: file_format.OffcutRecord) -> Offcut:
+    at, size = (file_format.exact_sides(values, "offcut") for values in (record.at, record.size))
+    return Offcut(record.layout, at, size)
+
+
+def _measure(value: Decimal | None) -> float | None:
+    return None if value is None else float(to_exact(value, "balance"))
 
 
 def _plan_of(

@@ -2,61 +2,35 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
 from bppkit.base.exact import Exact
-from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
 from bppkit.report import wording
-from bppkit.report.wording import counted, item_label, item_material, item_size, size
-from bppkit.saw.cut_sequence import best_sawing
-from bppkit.saw.offcuts import corner_waste
+from bppkit.report.layouts import Layout, Part, Sides, distinct_layouts, part_of
+from bppkit.report.wording import (
+    band_text,
+    counted,
+    item_label,
+    item_material,
+    item_size,
+    long_length,
+    size,
+)
 
-Sides = tuple[Exact, ...]
 _MOST_CHECKED = 300
-
-
-class Part(NamedTuple):
-    """Items that a person cannot tell apart."""
-
-    label: str
-    size: Sides
-    material: str
-    locked: bool
-    weight: Exact
-
-
-class Placed(NamedTuple):
-    part: Part
-    at: Sides
-    extent: Sides
-    copies: int = 1
-
-
-class Cut(NamedTuple):
-    axis: int
-    at: Exact
-    corner: Sides
-    piece: Sides
+_EDGES = {1: ("start", "end"), 2: ("left", "right", "bottom", "top")}
+HOW_TO_SAW = (
+    "Follow the steps in order; the drawing shows each step's number on its cuts. A rip runs along "
+    "the sheet's length, and a cross cut along its width. The piece at the fence has the fence's "
+    "measure. Mark a piece with its letter, for a later step."
+)
 
 
 class Table(NamedTuple):
     head: list[str]
     rows: list[list[str]]
-
-
-@dataclass
-class Layout:
-    stock: Sides
-    placed: tuple[Placed, ...]
-    repeat: int = 0
-    number: int = 0
-    cuts: list[Cut] = field(default_factory=list)
-    waste: list[tuple[Sides, Sides]] = field(
-        default_factory=list
-    )  # corner and size, the largest first
 
 
 class Document:
@@ -66,78 +40,24 @@ class Document:
         self.solution, self.instance = solution, solution.instance
         self.title = wording.printable(self.instance.name) or "Cutting plan"
         self.noun = wording.bin_noun(self.instance)
-        self.numbers: dict[Part, int] = {}
-        shown: dict[tuple, Layout] = {}
-        plan = solution.plan
-        for index in range(min(len(plan), 20 * most)):
-            stock, placed = self.instance.stock[plan.stock[index]].size, self._placed(index)
-            key = (stock, tuple(sorted(placed)))
-            if key not in shown and len(shown) < most:
-                shown[key] = self._layout(stock, placed)
-            if key in shown:
-                shown[key].repeat += int(plan.repeat[index])
-        self.layouts = list(shown.values())
-        for number, layout in enumerate(self.layouts, 1):
-            layout.number = number
+        self.layouts, plan = distinct_layouts(solution, most), solution.plan
         self.omitted = solution.bins - sum(layout.repeat for layout in self.layouts)
-        used = plan.item[: plan.start[min(len(plan), 20 * most)]]
-        for item in sorted(set(used.tolist())):
-            self.numbers.setdefault(_part(self.instance, item), item + 1)
+        self.numbers: dict[Part, int] = {}
+        for item in sorted(set(plan.item[: plan.start[min(len(plan), 20 * most)]].tolist())):
+            self.numbers.setdefault(part_of(self.instance, item), item + 1)
 
-    def _placed(self, index: int) -> tuple[Placed, ...]:
-        plan, instance = self.solution.plan, self.instance
-        entries = plan.entries(index)
-        parts = [_part(instance, item) for item in plan.item[entries].tolist()]
-        if instance.dimension == 2:
-            scale = self.solution.scale
-            return tuple(
-                Placed(part, (Fraction(x, scale), Fraction(y, scale)), part.size[:: 1 - 2 * turned])
-                for part, (x, y, turned) in zip(parts, plan.spot[entries].tolist())
-            )
-        runs: list[Placed] = []
-        at = instance.trim
-        for part, count in zip(parts, plan.count[entries].tolist()):
-            if runs and runs[-1].part == part:
-                runs[-1] = runs[-1]._replace(copies=runs[-1].copies + count)
-            else:
-                runs.append(Placed(part, (at,), part.size, count))
-            at += count * (part.size[0] + instance.kerf)
-        return tuple(runs)
-
-    def _layout(self, stock: Sides, placed: tuple[Placed, ...]) -> Layout:
-        instance, scale, layout = self.instance, self.solution.scale, Layout(stock, placed)
-        if instance.dimension == 1:
-            end = placed[-1].at[0] + placed[-1].copies * (placed[-1].extent[0] + instance.kerf)
-            layout.waste = [((end,), (stock[0] - instance.trim - end,))] * (
-                stock[0] - instance.trim > end
-            )
-            return layout
-        kerf, trim = int(instance.kerf * scale), int(instance.trim * scale)
-        usable = (
-            trim,
-            trim,
-            int(stock[0] * scale) - trim + kerf,
-            int(stock[1] * scale) - trim + kerf,
-        )
-        corners = [[int(value * scale) for value in (*p.at, *p.extent)] for p in placed]
-        boxes = [(x, y, x + w + kerf, y + h + kerf) for x, y, w, h in corners]
-
-        def exact(*values: int) -> Sides:
-            return tuple(Fraction(value, scale) for value in values)
-
-        sawing = best_sawing(usable, boxes, kerf, instance.stages) if instance.guillotine else None
-        for _, axis, at, x, y, w, h in sawing.cuts if sawing else ():
-            layout.cuts.append(Cut(axis, Fraction(at, scale), exact(x, y), exact(w, h)))
-        free = sawing.waste if sawing else corner_waste(usable, boxes)
-        waste = [(exact(x0, y0), exact(x1 - x0 - kerf, y1 - y0 - kerf)) for x0, y0, x1, y1 in free]
-        waste = sorted((w for w in waste if min(w[1]) > 0), key=lambda w: -math.prod(w[1]))
-        layout.waste = waste if sawing else waste[:1]
-        return layout
+    def facts(self, bins: str | None = None) -> dict[str, str]:
+        layouts = len(self.solution.plan if self.omitted else self.layouts)
+        return wording.facts(self.solution, bins or f"{self.noun.title()}s", layouts)
 
     def rules(self) -> str:
         instance = self.instance
         rules = [f"Kerf {size(instance, (instance.kerf,))}." if instance.kerf else "No kerf."]
-        if instance.trim:
+        if instance.trims:
+            trims = zip(instance.trims, _EDGES[instance.dimension])
+            named = (f"{size(instance, (trim,))} at the {edge}" for trim, edge in trims if trim)
+            rules.append(f"First trim {', '.join(named)}.")
+        elif instance.trim:
             edges = "both ends" if instance.dimension == 1 else "every edge"
             rules.append(f"Trim {size(instance, (instance.trim,))} from {edges} first.")
         if instance.dimension == 2:
@@ -148,6 +68,8 @@ class Document:
             )
             if not instance.items.rotate.all():
                 rules.append("↔ marks a part whose grain runs along the sheet's length.")
+            if instance.items.banding:
+                rules.append("A thick line marks a banded edge.")
         return " ".join(rules)
 
     def purchases(self) -> Table:
@@ -182,12 +104,13 @@ class Document:
                 p.label,
                 size(self.instance, p.size),
                 f"{counts[p]:,}",
+                band_text(p.banding),
                 ", ".join(homes[p]),
             ]
             for p in sorted(counts, key=self.numbers.__getitem__)
         ]
         return _table(
-            ["Part", "Label", "Size", "Quantity", "Layouts"],
+            ["Part", "Label", "Size", "Quantity", "Banding", "Layouts"],
             rows if len(rows) <= _MOST_CHECKED else [],
         )
 
@@ -202,11 +125,9 @@ class Document:
             sum(math.prod(p.extent) * p.copies for p in layout.placed) / math.prod(layout.stock)
         )
         usable = [
-            sides
-            for _, sides in layout.waste
-            if 30 * min(sides) >= min(layout.stock) or len(sides) == 1
+            sides for _, sides in (layout.waste if len(layout.stock) == 1 else layout.offcuts)
         ]
-        offcuts = ", ".join(size(self.instance, sides) for sides in usable[:4])
+        offcuts = ", ".join(size(self.instance, sides) for sides in usable[:6])
         return f"Fill {fill:.1%}, waste {1 - fill:.1%}." + (
             f" Offcut{'s' * (len(usable) > 1)}: {offcuts}." if offcuts else ""
         )
@@ -228,27 +149,83 @@ class Document:
                 size(self.instance, p.size),
                 f"{counts[p]:,}",
                 "↔" * p.locked,
+                band_text(p.banding),
             ]
             for p in order
         ]
-        return _table(["Part", "Label", "Size", f"Per {self.noun}", "Grain"], rows)
+        return _table(["Part", "Label", "Size", f"Per {self.noun}", "Grain", "Banding"], rows)
 
-    def cuts(self, layout: Layout) -> Table:
-        freed = {(p.at, p.extent): f"#{self.numbers[p.part]}" for p in layout.placed}
+    def steps(self, layout: Layout) -> Table:
         rows = []
-        for step, (axis, at, corner, piece) in enumerate(layout.cuts, 1):
-            width, rest = at - corner[axis], corner[axis] + piece[axis] - at - self.instance.kerf
-            beyond = at + self.instance.kerf
-            halves = (
-                [(corner, (piece[0], width)), ((corner[0], beyond), (piece[0], rest))]
-                if axis
-                else [(corner, (width, piece[1])), ((beyond, corner[1]), (rest, piece[1]))]
+        for number, step in enumerate(layout.steps, 1):
+            piece = step.name or self.noun
+            piece = f"each of {step.copies} {piece}" if step.copies > 1 else piece
+            gives = Counter(map(self._name, step.gives))
+            rows.append(
+                [
+                    str(number),
+                    "the rest" if step.begun else piece,
+                    size(self.instance, step.piece, False),
+                    "rip" if step.axis else "cross",
+                    size(self.instance, (step.fence,), False),
+                    str(step.times),
+                    ", ".join(name + f" (×{n})" * (n > 1) for name, n in gives.items()),
+                ]
             )
-            edge = "bottom" if axis else "left"
-            measure = f"{size(self.instance, (max(width, 0),), False)} from {edge}"
-            gives = ", ".join(freed[half] for half in halves if half in freed)
-            rows.append([str(step), size(self.instance, piece, False), measure, gives])
-        return _table(["Cut", "Take the piece", "Fence at", "Gives"], rows)
+        return _table(["Step", "Take", "Size", "Cut", "Fence", "Times", "Gives"], rows)
+
+    def _name(self, thing: Part | str | Sides) -> str:
+        if isinstance(thing, Part):
+            return f"#{self.numbers[thing]}"
+        return thing if isinstance(thing, str) else f"offcut {size(self.instance, thing, False)}"
+
+    def offcuts(self) -> Table:
+        counts: Counter[tuple[str, Sides, int]] = Counter()
+        for layout in self.layouts:
+            for _, sides in layout.offcuts:
+                counts[layout.placed[0].part.material, sides, layout.number] += layout.repeat
+        rows = [
+            [
+                f"{counts[material, sides, number]:,}",
+                size(self.instance, sides),
+                material,
+                str(number),
+            ]
+            for material, sides, number in sorted(counts, key=lambda k: (k[0], -math.prod(k[1])))
+        ]
+        return _table(["Offcuts", "Size", "Material", "Layout"], rows)
+
+    def band_lengths(self) -> dict[str, Exact]:
+        """Along the edges of the parts that are placed, with no allowance."""
+        items, lengths = self.instance.items, dict[str, Exact]()
+        if not items.banding or self.instance.dimension != 2:
+            return {}
+        placed = self.solution.plan.placed(len(items)).tolist()
+        for edges, sides, count in zip(items.banding, items.sizes.tolist(), placed):
+            for edge, band in enumerate(edges or ()):
+                if band and count:
+                    name, length = (
+                        wording.printable(band),
+                        Fraction(count * sides[edge // 2], items.scale),
+                    )
+                    lengths[name] = lengths.get(name, 0) + length
+        return dict(sorted(lengths.items()))
+
+    def bands(self) -> Table:
+        rows = [
+            [name, long_length(self.instance, total)] for name, total in self.band_lengths().items()
+        ]
+        return _table(["Band", "Length"], rows)
+
+    def overview(self) -> dict[str, Table]:
+        """The tables before the layouts, by their titles."""
+        tables = {
+            "What to buy": self.purchases(),
+            "Edge banding": self.bands(),
+            "Parts": self.checklist(),
+            "Offcuts to keep": self.offcuts(),
+        }
+        return {title: table for title, table in tables.items() if table.rows}
 
     def unplaced(self) -> Table:
         instance = self.instance
@@ -272,19 +249,6 @@ class Document:
             f"{counted(self.omitted, self.noun)} more are not drawn; the CSV report lists every "
             "part." * bool(self.omitted)
         )
-
-
-def _part(instance: Instance, item: int) -> Part:
-    items = instance.items
-    locked = instance.dimension == 2 and not items.rotate[item]
-    weight = items.weights[item] if items.weights else 1
-    return Part(
-        item_label(instance, item),
-        item_size(instance, item),
-        item_material(instance, item),
-        locked,
-        weight,
-    )
 
 
 def _table(head: list[str], rows: list[list[str]]) -> Table:

@@ -3,7 +3,8 @@
 import colorsys
 from collections.abc import Iterator
 
-from bppkit.report.document import Document, Layout, Placed
+from bppkit.report.document import Document
+from bppkit.report.layouts import Layout, Placed
 from bppkit.report.scene import (
     ACCENT,
     BLUE,
@@ -22,9 +23,10 @@ from bppkit.report.scene import (
 from bppkit.report.wording import size
 
 WIDTH = 760.0
-_MARGIN, _MOST_HEIGHT, _BAR_HEIGHT = 16.0, 380.0, 38.0
-_WASTE, _TRIM, _LOAD = "#eceff1", "#b0b8bf", "#c2185b"
+_MARGIN, _MOST_HEIGHT, _BAR_HEIGHT = 16.0, 560.0, 38.0
+_WASTE, _TRIM, _LOAD, _BAND = "#eceff1", "#b0b8bf", "#c2185b", "#1b5e20"
 _MARK_PLACES = (0.2, 0.8, 0.35, 0.65, 0.5, 0.1, 0.9, 0.04, 0.96)
+_AROUND = ((1, -1), (1, 1), (-1, -1), (-1, 1), (1, 0), (-1, 0), (0, -1), (0, 1))
 _MOST_CALLOUTS, _MOST_NUMBERED_CUTS, _MOST_COPIES = 28, 80, 300
 
 
@@ -58,17 +60,13 @@ class _Drawing:
         return Box(x, top, width, float(extent[1]) * self.scale, fill, stroke)
 
     def scene(self) -> Scene:
-        layout, trim = self.layout, self.instance.trim
+        layout, trim = self.layout, self.instance.trim or self.instance.trims
         sheet = self.box((0,) * len(layout.stock), layout.stock, _TRIM if trim else _WASTE)
-        inner = self.box(
-            (trim,) * len(layout.stock),
-            tuple(side - 2 * trim for side in layout.stock),
-            _WASTE,
-            _TRIM,
-        )
+        inner = self.box(self.instance.corner, self.instance.trimmed(layout.stock), _WASTE, _TRIM)
         self.shapes += [sheet, inner] if trim else [sheet]
         parts = [(placed, box) for placed in layout.placed for box in self._boxes(placed)]
         self.shapes += [box for _, box in parts]
+        self.shapes += [line for placed, box in parts for line in self._bands(placed, box)]
         for placed, box in parts:
             self._name(placed, box)
         for at, sides in layout.waste:
@@ -77,9 +75,11 @@ class _Drawing:
             )
         layers = {}
         if self.instance.dimension == 2:
-            self.shapes += [*self._dimensions(sheet), *self._cuts()]
+            self.shapes += self._dimensions(sheet)
+            tags = self._tags(sheet)
+            self.shapes += [*self._cuts(tags), *tags]
             layers = _centres(parts, sheet)
-        below = self._callouts(sheet)
+        below = self._callouts(sheet) if self.instance.dimension == 1 else 7
         return Scene(WIDTH, self.top + self.height + below, self.shapes, layers)
 
     def _boxes(self, placed: Placed) -> list[Box]:
@@ -121,13 +121,47 @@ class _Drawing:
             Text(7, sheet.y + sheet.height / 2, width, 9, MUTED, upward=True),
         ]
 
-    def _cuts(self) -> Iterator[Shape]:
-        cuts, marks = self.layout.cuts, list[Shape]()
+    def _bands(self, placed: Placed, box: Box) -> Iterator[Line]:
+        """Just inside the part, so that a cut does not hide them, nor a neighbour claim them."""
+        inset = min(2.2, box.width / 4, box.height / 4)
+        for at, extent in placed.banded_edges():
+            edge = self.box(at, extent, "")
+            x, y = (
+                [min(max(end, low + inset), low + size - inset) for end in (start, start + length)]
+                for start, length, low, size in zip(edge[:2], edge[2:4], box[:2], box[2:4])
+            )
+            yield Line(((x[0], y[0]), (x[1], y[1])), _BAND, inset)
+
+    def _tags(self, sheet: Box) -> list[Shape]:
+        """Parts too small for their number get it close by, at the end of a short line."""
         taken = [_outline(shape) for shape in self.shapes if isinstance(shape, Text)]
-        for step, (axis, at, corner, piece) in enumerate(cuts, 1):
-            middle = at + self.instance.kerf / 2
-            start = (corner[0], middle) if axis else (middle, corner[1])
-            line = self.box(start, (piece[0], 0) if axis else (0, piece[1]), "")
+        taken += [(x, y, 0, 0) for x, y in self.unnamed.values()]
+        tags: list[Shape] = []
+        for number, (x, y) in list(self.unnamed.items())[:_MOST_CALLOUTS]:
+            half = 4 * text_width(f"#{number}") + 2
+            spots = [
+                (x + a * (half + far), y + b * (6 + far)) for far in (6, 16, 28) for a, b in _AROUND
+            ]
+            spots = [
+                (a, b)
+                for a, b in spots
+                if half < a < WIDTH - half and 6 < b < sheet.y + sheet.height
+            ]
+            a, b = min(spots or [(x, y)], key=lambda s: sum(_touches(s, o, half) for o in taken))
+            taken.append((a, b, half, 6))
+            tags += [Line(((x, y), (a, b)), BLUE, 0.6), Dot(x, y, 1.2, BLUE, BLUE)]
+            tags += [
+                Box(a - half, b - 6, 2 * half, 12, PAPER, BLUE),
+                Text(a, b, f"#{number}", 8, BLUE),
+            ]
+        return tags
+
+    def _cuts(self, tags: list[Shape]) -> Iterator[Shape]:
+        cuts, marks = self.layout.cuts, list[Shape]()
+        taken = [_outline(shape) for shape in self.shapes + tags if isinstance(shape, Text)]
+        taken += [(x, y, 0, 0) for x, y in self.unnamed.values()]
+        for step, span in cuts:
+            line = self.box(*span, "")
             yield Line(((line.x, line.y), (line.x + line.width, line.y + line.height)), ACCENT, 0.9)
             if len(cuts) <= _MOST_NUMBERED_CUTS:
                 spots = [(line.x + line.width * t, line.y + line.height * t) for t in _MARK_PLACES]
@@ -137,10 +171,7 @@ class _Drawing:
         yield from marks
 
     def _callouts(self, sheet: Box) -> float:
-        """Parts too small for their number get it on a line below.
-
-        Returns the height that takes.
-        """
+        """Pieces of a bar too short for their number get it below. Returns the height taken."""
         spots = sorted(list(self.unnamed.items())[:_MOST_CALLOUTS], key=lambda spot: spot[1])
         base, pitch = sheet.y + sheet.height, (WIDTH - 2 * _MARGIN) / _MOST_CALLOUTS
         previous = _MARGIN - pitch / 2
@@ -165,8 +196,12 @@ def _outline(text: Text) -> tuple[float, float, float, float]:
     return (text.x, text.y, across, along) if text.upward else (text.x, text.y, along, across)
 
 
-def _touches(spot: tuple[float, float], outline: tuple[float, float, float, float]) -> bool:
-    return abs(spot[0] - outline[0]) < outline[2] + 7 and abs(spot[1] - outline[1]) < outline[3] + 7
+def _touches(
+    spot: tuple[float, float], outline: tuple[float, float, float, float], half: float = 7
+) -> bool:
+    return (
+        abs(spot[0] - outline[0]) < outline[2] + half and abs(spot[1] - outline[1]) < outline[3] + 7
+    )
 
 
 def _lettering(box: Box, choices: list[list[str]], colour: str, largest: float) -> list[Text]:

@@ -1,29 +1,45 @@
 """Choosing a report's format by the name of its file."""
 
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 from bppkit.base.errors import InputError
 from bppkit.base.files import PathLike, check_writable, write_atomically
 from bppkit.model.solution import Solution
 
+# For each kind of report, its writers by the suffix of the name.
 _WRITERS = {
-    ".html": "page:html",
-    ".htm": "page:html",
-    ".pdf": "pdf:pdf",
-    ".svg": "pictures:svg",
-    ".png": "pictures:png",
-    ".csv": "spreadsheet:parts_csv",
+    "plan": {
+        ".html": "page:html",
+        ".htm": "page:html",
+        ".pdf": "pdf:pdf",
+        ".svg": "pictures:svg",
+        ".png": "pictures:png",
+        ".csv": "spreadsheet:parts_csv",
+        ".xlsx": "exports.workbook:xlsx",
+        ".dxf": "exports.dxf:dxf",
+    },
+    "labels": {".pdf": "exports.labels:labels_pdf"},
+    "stock": {".csv": "exports.stock_file:stock_csv"},
 }
+_LIBRARIES = {".xlsx": "xlsxwriter", ".dxf": "ezdxf"}
+_NOUNS = {"plan": "a report's", "labels": "the labels'", "stock": "a stock file's"}
 
 
-def check_report_path(path: PathLike) -> None:
-    if Path(path).suffix.lower() not in _WRITERS:
-        raise InputError(f"{path}: a report's name must end in .html, .pdf, .svg, .png or .csv")
+def check_report_path(path: PathLike, kind: str = "plan") -> None:
+    if not isinstance(kind, str) or kind not in _WRITERS:
+        raise InputError(f"kind {kind!r} is unknown; choose from {', '.join(_WRITERS)}")
+    if (suffix := Path(path).suffix.lower()) not in _WRITERS[kind]:
+        *others, last = (known for known in _WRITERS[kind] if known != ".htm")
+        endings = " or ".join(filter(None, [", ".join(others), last]))
+        raise InputError(f"{path}: {_NOUNS[kind]} name must end in {endings}")
+    if suffix in _LIBRARIES and not find_spec(_LIBRARIES[suffix]):
+        raise InputError(f"{path}: this needs {_LIBRARIES[suffix]}; pip install 'bppkit[export]'")
     check_writable(path)
 
 
-def write_report(solution: Solution, path: PathLike) -> None:
-    check_report_path(path)
-    module, function = _WRITERS[Path(path).suffix.lower()].split(":")
+def write_report(solution: Solution, path: PathLike, kind: str = "plan") -> None:
+    check_report_path(path, kind)
+    module, function = _WRITERS[kind][Path(path).suffix.lower()].split(":")
     write_atomically(path, getattr(import_module(f"bppkit.report.{module}"), function)(solution))

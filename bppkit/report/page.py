@@ -4,14 +4,14 @@ from html import escape
 from importlib.resources import files
 
 from bppkit.model.solution import Solution
-from bppkit.report.document import Document, Layout, Table
+from bppkit.report.document import HOW_TO_SAW, Document, Table
 from bppkit.report.drawing import layout_scene
 from bppkit.report.history import history_scene
+from bppkit.report.layouts import Layout
 from bppkit.report.pictures import svg_element
-from bppkit.report.wording import facts
 
 _MOST_LAYOUTS, _MOST_IN_NOTEBOOK = 2000, 12
-_SWITCHES = {"items": "the items", "load": "the load", "bin": "the bin"}
+_SWITCHES = {"items": "the items", "load": "the load", "bin": "the sheet"}
 
 
 def html(solution: Solution) -> bytes:
@@ -35,13 +35,15 @@ def _body(document: Document, full: bool) -> str:
     style = files("bppkit.report").joinpath("page.css").read_text("utf-8")
     figures = "".join(
         f"<div><dt>{name}</dt><dd>{escape(value)}</dd></div>"
-        for name, value in facts(solution).items()
+        for name, value in document.facts().items()
     )
     parts = [
         f"<h1>{escape(document.title)}</h1><dl>{figures}</dl><p>{escape(document.rules())}</p>"
     ]
-    if full:
-        parts.append(f"<section><h2>What to buy</h2>{_table(document.purchases())}</section>")
+    for title, table in document.overview().items() if full else ():
+        parts.append(f"<section><h2>{title}</h2>{_table(table)}</section>")
+    if full and any(layout.steps for layout in document.layouts):
+        parts.append(f"<p>{escape(HOW_TO_SAW)}</p>")
     if full and document.instance.dimension == 2:
         parts.append('<h2 class="screen">Show the centre of gravity of</h2>')
         parts += [
@@ -65,7 +67,7 @@ def _body(document: Document, full: bool) -> str:
 
 def _layout(document: Document, layout: Layout, full: bool) -> str:
     heading = document.heading(layout)
-    tables = _table(document.parts(layout)) + _table(document.cuts(layout)) if full else ""
+    tables = _table(document.parts(layout)) + _table(document.steps(layout)) if full else ""
     return (
         f'<section class="{document.noun}"><h2>{escape(heading)}</h2><p>'
         f"{escape(document.remarks(layout))}</p>"

@@ -18,7 +18,7 @@ from reportlab.platypus import (
 from reportlab.platypus import Table as Grid
 
 from bppkit.model.solution import Solution
-from bppkit.report.document import Document, Table
+from bppkit.report.document import HOW_TO_SAW, Document, Table
 from bppkit.report.drawing import layout_scene
 from bppkit.report.pdf_fonts import BOLD, PLAIN, draw_text, markup, register_fonts
 from bppkit.report.scene import (
@@ -33,7 +33,7 @@ from bppkit.report.scene import (
     shortened,
     text_width,
 )
-from bppkit.report.wording import counted, facts
+from bppkit.report.wording import counted
 
 _MOST_LAYOUTS = 2000
 _MARGIN, _POINTS, _WIDEST_CELL = 32, 8.5, 230
@@ -139,23 +139,18 @@ def _grid(table: Table, room: float) -> Iterator[Flowable]:
 def _story(document: Document, width: float) -> Iterator[Flowable]:
     yield _text(document.title, 20, BOLD)
     yield _text(
-        "  ·  ".join(f"{name}: {value}" for name, value in facts(document.solution).items()),
+        "  ·  ".join(
+            f"{name}: {value}".replace(" ", "\xa0") for name, value in document.facts().items()
+        ),
         10,
         before=4,
     )
     yield _text(document.rules(), 10, colour=MUTED, before=3)
-    yield _text("What to buy", 13, BOLD, before=14)
-    yield from _grid(document.purchases(), 0)
-    if (checklist := document.checklist()).rows:
-        yield _text("Parts", 13, BOLD, before=10)
-        yield from _grid(checklist, width)
-    if document.instance.guillotine and document.instance.dimension == 2:
-        yield _text(
-            "Make the cuts in the order of their numbers. The blade runs beyond the fence "
-            "measure, so the piece at the fence has that size.",
-            colour=MUTED,
-            before=8,
-        )
+    if any(layout.steps for layout in document.layouts):
+        yield _text(HOW_TO_SAW, colour=MUTED, before=3)
+    for title, table in document.overview().items():
+        yield _text(title, 13, BOLD, before=12)
+        yield from _grid(table, width)
     for layout in document.layouts:
         if document.instance.dimension == 2:
             yield PageBreak()
@@ -164,7 +159,7 @@ def _story(document: Document, width: float) -> Iterator[Flowable]:
             _text(document.remarks(layout), colour=MUTED),
             _Picture(layout_scene(document, layout), width),
         ]
-        tables = [*_grid(document.parts(layout), width), *_grid(document.cuts(layout), width)]
+        tables = [*_grid(document.parts(layout), width), *_grid(document.steps(layout), width)]
         yield from (
             [KeepTogether(top + tables)] if document.instance.dimension == 1 else top + tables
         )

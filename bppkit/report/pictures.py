@@ -22,7 +22,6 @@ from bppkit.report.scene import (
     font,
     shortened,
 )
-from bppkit.report.wording import facts
 
 _PIXELS = 2  # for each point of a scene
 _MOST_IN_SVG, _MOST_IN_PNG = 500, 36
@@ -83,7 +82,9 @@ def _poster(document: Document) -> Scene:
             poster.height += 1.7 * points
 
     write(document.title, 17)
-    write("  ·  ".join(f"{name} {value}" for name, value in facts(document.solution).items()), 9.5)
+    facts = [f"{name} {value}" for name, value in document.facts().items()]
+    for first in range(0, len(facts), 6):
+        write("  ·  ".join(facts[first : first + 6]), 9.5)
     write(document.rules(), 9, MUTED)
     for layout in document.layouts:
         poster.height += 8

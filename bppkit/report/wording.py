@@ -8,12 +8,14 @@ from fractions import Fraction
 import numpy as np
 
 from bppkit.base.exact import Exact, plain
-from bppkit.model.instance import Instance
+from bppkit.model.instance import UNNAMED_BAND, Instance
 from bppkit.model.solution import Solution
+from bppkit.saw.effort import cuts_of_bars, effort_of
 
 _CONTROLS = re.compile(
     "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
+_LONG_UNITS = {"mm": ("m", 1000), "cm": ("m", 100), "in": ("ft", 12)}
 
 
 def printable(text: str) -> str:
@@ -35,6 +37,24 @@ def length(instance: Instance, value: Exact) -> str:
 def size(instance: Instance, sides: tuple[Exact, ...], unit: bool = True) -> str:
     text = " × ".join(length(instance, side) for side in sides)
     return f"{text} {instance.unit}" if unit and instance.unit else text
+
+
+def long_length(instance: Instance, value: Exact) -> str:
+    """A sum of lengths, rounded up, in metres or feet where the unit is known."""
+    unit, size = _LONG_UNITS.get(instance.unit or "", (instance.unit, 1))
+    return f"{math.ceil(Fraction(10 * value, size)) / 10:,.1f} {unit or ''}".rstrip().removesuffix(
+        ".0"
+    )
+
+
+def band_text(banding: tuple[str, ...]) -> str:
+    """`2L 1W ABS`: two edges along the length, and one along the width."""
+    texts = []
+    for band in dict.fromkeys(filter(None, banding)):
+        counts = (banding[:2].count(band), "L"), (banding[2:].count(band), "W")
+        names = [f"{count}{side}" for count, side in counts if count]
+        texts.append(" ".join(names + [f"({band})"] * (band != UNNAMED_BAND)))
+    return ", ".join(texts)
 
 
 def counted(count: int, noun: str) -> str:
@@ -69,10 +89,10 @@ def fill(solution: Solution) -> float:
     )
 
 
-def facts(solution: Solution) -> dict[str, str]:
+def facts(solution: Solution, bins: str, layouts: int) -> dict[str, str]:
     """What to know about a plan at a glance."""
     instance, totals = solution.instance, solution.totals
-    found = {"Bins": f"{solution.bins:,}"}
+    found = {bins: f"{solution.bins:,}"}
     if totals.cost != totals.bins:
         by_size = all(kind.cost == math.prod(kind.size) for kind in instance.stock)
         found["Cost"] = number(totals.cost) + (
@@ -88,6 +108,13 @@ def facts(solution: Solution) -> dict[str, str]:
     found["Fill"] = f"{fill(solution):.1%}"
     if totals.offcut:
         found["Largest offcut"] = size(instance, totals.offcut.size)
+    found["Layouts"] = f"{layouts:,}"
+    if effort := effort_of(solution):
+        found["Cuts"] = f"{effort.cuts:,}"
+        found["Cut length"] = long_length(instance, effort.length)
+        found["Stages"] = str(effort.stages)
+    elif instance.dimension == 1 and len(solution.plan):
+        found["Cuts"] = f"{cuts_of_bars(solution):,}"
     if solution.run.get("balance") is True or solution.run.get("method") == "moga":
         found["Imbalance"] = f"{solution.imbalance or 0:,.2f}"
         found["Gravity offset"] = f"{solution.gravity_offset or 0:,.2f}"

@@ -1,65 +1,135 @@
-"""The largest offcut of a plan."""
+"""The cuts of a plan, and what they leave over."""
 
+import math
 from fractions import Fraction
 
 import numpy as np
 
-from bppkit.model.balance import stock_sizes
+from bppkit.base.arrays import Ints
+from bppkit.base.exact import Exact
 from bppkit.model.instance import Instance
 from bppkit.model.plan import Plan
-from bppkit.model.solution import Cut, Offcut
-from bppkit.saw.cut_sequence import Box, best_sawing, box_area
+from bppkit.model.solution import Cut, Offcut, Solution
+from bppkit.saw.cut_sequence import Box, best_sawing, box_area, frame_of
+from bppkit.saw.taste import KEPT_SHARE, TASTES, Taste
 
 
-def bar_offcut(instance: Instance, plan: Plan) -> Offcut | None:
-    if not len(plan):
-        return None
-    kerf, trim = instance.scaled(instance.kerf), instance.scaled(instance.trim)
-    lengths = instance.items.sizes[:, 0]
-    end = trim + plan.loads(lengths + kerf if kerf else lengths)
-    spare = stock_sizes(instance)[plan.stock, 0] - trim - end
-    layout, scale = int(spare.argmax()), instance.items.scale
-    at, size = Fraction(int(end[layout]), scale), Fraction(int(spare[layout]), scale)
-    return Offcut(layout, (at,), (size,)) if size > 0 else None
+def worth_keeping(instance: Instance, stock: tuple[Exact, ...], size: tuple[Exact, ...]) -> bool:
+    """The offcut may lie either way."""
+    least = instance.min_offcut or [KEPT_SHARE * min(stock)] * len(size)
+    return min(size) > 0 and all(a >= b for a, b in zip(sorted(size), sorted(least)))
 
 
-def sheet_cuts_and_offcut(
-    instance: Instance, plan: Plan
-) -> tuple[list[list[Cut] | None], Offcut | None]:
-    kerf, trim = instance.scaled(instance.kerf), instance.scaled(instance.trim)
-    corners = plan.at
-    boxes = np.hstack([corners, corners + plan.extents(instance.items.sizes) + kerf]).tolist()
-    sheets = (stock_sizes(instance) - trim + kerf).tolist()
-    cuts: list[list[Cut] | None] = []
-    largest, offcut = 0, None
-    for layout, stock in enumerate(plan.stock.tolist()):
-        usable, inside = (
-            (trim, trim, sheets[stock][0], sheets[stock][1]),
-            boxes[plan.entries(layout)],
+def cuts_and_offcuts(
+    solution: Solution, taste: Taste
+) -> tuple[list[list[Cut] | None], Offcut | None, list[Offcut]]:
+    """The cuts, the largest offcut, and all that are worth keeping if the job says what is."""
+    instance, plan = solution.instance, solution.plan
+    if instance.dimension == 1:
+        return (
+            [],
+            _largest_of_bars(instance, plan),
+            kept_offcuts(solution) if instance.min_offcut else [],
         )
-        if instance.guillotine:
-            sawing = best_sawing(usable, inside, kerf, instance.stages)
-            cuts.append(sawing.cuts if sawing else None)
-            waste = sawing.waste if sawing else []
-        else:
-            waste = corner_waste(usable, inside)
-        for box in waste:
-            if box_area(box, kerf) > largest:
-                largest, offcut = box_area(box, kerf), (layout, box)
-    if offcut is None:
-        return cuts, None
-    x0, y0, x1, y1 = offcut[1]
-    x, y, *size = (
-        Fraction(v, instance.items.scale) for v in (x0, y0, x1 - x0 - kerf, y1 - y0 - kerf)
+    cuts, waste = _saw_all(solution, taste)
+    kerf = int(instance.kerf * solution.scale)
+    largest = max(waste, key=lambda piece: box_area(piece[1], kerf), default=None)
+    kept = _kept_of_sheets(solution, waste) if instance.min_offcut else []
+    return cuts, largest and _offcut(solution, *largest), kept
+
+
+def kept_offcuts(solution: Solution) -> list[Offcut]:
+    """Those worth keeping, the largest first. Each comes as often as its layout is cut."""
+    instance, plan = solution.instance, solution.plan
+    if solution.totals.offcuts:
+        return list(solution.totals.offcuts)
+    if instance.dimension > 1:
+        return _kept_of_sheets(solution, _saw_all(solution, taste_of(solution))[1])
+    end, spare = bar_ends(instance, plan)
+    least = [
+        instance.min_offcut[0] if instance.min_offcut else KEPT_SHARE * k.size[0]
+        for k in instance.stock
+    ]
+    steps = np.array([max(1, math.ceil(side * instance.items.scale)) for side in least])
+    layouts = np.flatnonzero(spare >= steps[plan.stock])
+    layouts = layouts[np.argsort(-spare[layouts], kind="stable")]
+    return [_of_bar(instance, layout, end, spare) for layout in layouts.tolist()]
+
+
+def taste_of(solution: Solution) -> Taste:
+    return TASTES.get(str(solution.run.get("prefer")), TASTES[None])
+
+
+def bar_ends(instance: Instance, plan: Plan) -> tuple[Ints, Ints]:
+    """Where the rest of each bar begins, and its length."""
+    kerf, lengths = instance.scaled(instance.kerf), instance.items.sizes[:, 0]
+    used = plan.loads(lengths + kerf if kerf else lengths)
+    rooms = np.array([instance.scaled(instance.trimmed(kind.size)[0]) for kind in instance.stock])
+    return instance.scaled(instance.corner[0]) + used, rooms[plan.stock] - used
+
+
+def _of_bar(instance: Instance, layout: int, end: Ints, spare: Ints) -> Offcut:
+    at, size = (Fraction(int(column[layout]), instance.items.scale) for column in (end, spare))
+    return Offcut(layout, (at,), (size,))
+
+
+def _largest_of_bars(instance: Instance, plan: Plan) -> Offcut | None:
+    end, spare = bar_ends(instance, plan)
+    return _of_bar(instance, int(spare.argmax()), end, spare) if spare.max(initial=0) > 0 else None
+
+
+def boxes_of(solution: Solution, plan: Plan) -> list[Box]:
+    """A box for each entry of the solution's plan, or of a part of it."""
+    instance, scale = solution.instance, solution.scale
+    extents = plan.extents(instance.items.sizes) * (scale // instance.items.scale)
+    return list(
+        map(tuple, np.hstack([plan.at, plan.at + extents + int(instance.kerf * scale)]).tolist())
     )
-    return cuts, Offcut(offcut[0], (x, y), tuple(size))
 
 
-def corner_waste(usable: Box, boxes: list[Box]) -> list[Box]:
-    """The maximal empty rectangles that reach the upper right corner."""
+def _saw_all(
+    solution: Solution, taste: Taste
+) -> tuple[list[list[Cut] | None], list[tuple[int, Box]]]:
+    """The cuts of each layout, and each piece of waste with its layout."""
+    instance, plan, boxes = solution.instance, solution.plan, boxes_of(solution, solution.plan)
+    frames = {s: frame_of(instance, s, solution.scale) for s in set(plan.stock.tolist())}
+    rooms = np.array([float(math.prod(kind.size)) for kind in instance.stock])[plan.stock]
+    free = rooms - plan.loads((instance.items.sizes / instance.items.scale).prod(axis=1))
+    emptiest = np.flatnonzero(free == free.max(initial=0))[-1:].tolist()
+    cuts: list[list[Cut] | None] = []
+    waste = []
+    for layout, stock in enumerate(plan.stock.tolist()):
+        frame, inside = frames[stock], boxes[plan.entries(layout)]
+        if instance.guillotine:
+            sawing = best_sawing(frame, inside, taste, layout in emptiest)
+            cuts.append(sawing.cuts if sawing else None)
+            waste += [(layout, box) for box in (sawing.waste if sawing else ())]
+        else:
+            waste += [(layout, box) for box in corner_waste(frame.usable, inside, frame.kerf)]
+    return cuts, waste
+
+
+def _offcut(solution: Solution, layout: int, box: Box) -> Offcut:
+    (x0, y0, x1, y1), kerf = box, int(solution.instance.kerf * solution.scale)
+    x, y, *size = (Fraction(v, solution.scale) for v in (x0, y0, x1 - x0 - kerf, y1 - y0 - kerf))
+    return Offcut(layout, (x, y), tuple(size))
+
+
+def _kept_of_sheets(solution: Solution, waste: list[tuple[int, Box]]) -> list[Offcut]:
+    instance, stock = solution.instance, solution.plan.stock.tolist()
+    offcuts = (_offcut(solution, *piece) for piece in waste)
+    kept = [
+        o for o in offcuts if worth_keeping(instance, instance.stock[stock[o.layout]].size, o.size)
+    ]
+    return sorted(kept, key=lambda offcut: -math.prod(offcut.size))
+
+
+def corner_waste(usable: Box, boxes: list[Box], kerf: int) -> list[Box]:
+    """The largest empty rectangle that reaches the upper right corner, if there is one."""
     waste, top = [], usable[1]
     for box in sorted(boxes, key=lambda box: -box[2]):
         if box[3] > top:
             waste.append((box[2], top, usable[2], usable[3]))
             top = box[3]
-    return [*waste, (usable[0], top, usable[2], usable[3])]
+    largest = max([*waste, (usable[0], top, usable[2], usable[3])], key=lambda b: box_area(b, kerf))
+    return [largest] if box_area(largest, kerf) else []

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, SupportsFloat
 
@@ -51,6 +51,8 @@ class Search:
     workers: int = 1
     executor: Executor | None = None
     balance: bool = False
+    prefer: str | None = None
+    in_quantities: bool = False  # a bare list of sizes is packed, and not sawn to patterns
     bound: Bound = field(default_factory=lambda: Bound("none", 0))  # the best with evidence
     word: Bound | None = None  # a better one that rests on a solver's branching
     best: Plan | None = None
@@ -137,6 +139,16 @@ class Search:
         """Whether a search that counts its work in `steps` must end."""
         limit = self.stop.iterations
         return self.finished() or (limit is not None and self.steps >= limit)
+
+    def aside(self) -> "Search":
+        """A search for work after this one's end, which only the clock and Ctrl-C stop."""
+        stop = replace(self.stop, iterations=None)
+        return Search(self.problem, stop, workers=self.lanes, best=self.best)
+
+    def afford(self, work: float, per_slice: int) -> float:
+        """So much work beside the search, or less if a limit on iterations is short."""
+        limit = self.stop.iterations
+        return work if limit is None else min(work, 2 * per_slice * (limit + 1))
 
     def in_strides(self, strategy: Strategy, steps: int) -> Strategy:
         """The strategy with so many of its slices as one, for a fair share of a thread."""

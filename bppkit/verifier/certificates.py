@@ -93,13 +93,14 @@ def _jobs(instance: Instance) -> dict[str | None, Job]:
 def _job(
     instance: Instance, material: str | None, chosen: list[int] | slice, any_stock: bool = False
 ) -> Job:
-    items, kerf, trim = instance.items, instance.scaled(instance.kerf), instance.trim
+    items, kerf = instance.items, instance.scaled(instance.kerf)
+    sides = [instance.trimmed(kind.size) for kind in instance.stock]
     stock = [
         index
         for index, kind in enumerate(instance.stock)
-        if (any_stock or kind.material in (None, material)) and min(kind.size) > 2 * trim
+        if (any_stock or kind.material in (None, material)) and min(sides[index]) > 0
     ]
-    rooms = [[instance.scaled(s - 2 * trim) + kerf for s in instance.stock[i].size] for i in stock]
+    rooms = [[instance.scaled(side) + kerf for side in sides[i]] for i in stock]
     sizes = items.sizes[chosen] + kerf if kerf else items.sizes[chosen]
     numbers = range(len(items)) if isinstance(chosen, slice) else chosen
     return Job(

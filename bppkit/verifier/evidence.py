@@ -195,7 +195,7 @@ class Guillotine(msgspec.Struct, tag="guillotine", tag_field="kind"):
         values = np.array([value_of.get(item, 0) for item in job.items], np.int64)
         parts = np.column_stack([job.sizes, values])
         parts = np.unique(np.vstack([parts, parts[job.rotate][:, [1, 0, 2]]]), axis=0)
-        saw = Saw(job.instance.stages)
+        saw = Saw(job.instance.stages, job.instance.first_axis)
         return exact_dot(values, job.quantities), [saw.most_value(parts, r) for r in job.rooms]
 
 

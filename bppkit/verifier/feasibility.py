@@ -54,28 +54,29 @@ def _reference_faults(solution: Solution) -> list[str]:
 
 def _bar_faults(solution: Solution, count: np.ndarray) -> list[str]:
     plan, instance = solution.plan, solution.instance
+    offcuts = [*filter(None, [solution.totals.offcut]), *solution.totals.offcuts]
     if not len(plan):
-        return ["the offcut lies in no layout"] if solution.totals.offcut else []
-    kerf, trim = instance.scaled(instance.kerf), instance.scaled(instance.trim)
+        return ["the offcut lies in no layout"] if offcuts else []
+    kerf, trim = instance.scaled(instance.kerf), instance.scaled(instance.corner[0])
     lengths = instance.items.sizes[:, 0][plan.item].astype(count.dtype, copy=False)
     lengths += kerf
     lengths *= count
     used = np.add.reduceat(lengths, plan.start[:-1]) - kerf
-    usable = (
-        np.array([instance.scaled(kind.size[0]) for kind in instance.stock])[plan.stock] - 2 * trim
-    )
+    rooms = [instance.scaled(instance.trimmed(kind.size)[0]) for kind in instance.stock]
+    usable = np.array(rooms)[plan.stock]
     scale = instance.items.scale
     faults = [
         f"layout {i}: overfull, with {plain(int(used[i]), scale)} in a usable length of "
         f"{plain(int(usable[i]), scale)} (items {plan.item[plan.entries(i)][:20].tolist()})"
         for i in np.flatnonzero(used > usable).tolist()
     ]
-    offcut = solution.totals.offcut
-    if offcut and not (
+    listed = [offcut.layout for offcut in solution.totals.offcuts]
+    if len(set(listed)) < len(listed) or not all(
         0 <= offcut.layout < len(plan)
         and len(offcut.at) == len(offcut.size) == 1
         and offcut.at[0] * scale >= trim + int(used[offcut.layout]) + kerf
         and 0 < offcut.size[0] * scale <= trim + int(usable[offcut.layout]) - offcut.at[0] * scale
+        for offcut in offcuts
     ):
         faults.append("the offcut is not free stock")
     return faults

@@ -12,8 +12,9 @@ _STEP_WORK = 1000  # what a step costs beside its loads
 class Saw:
     """One work limit covers all the sheets that it is asked about."""
 
-    def __init__(self, stages: int | None) -> None:
+    def __init__(self, stages: int | None, first_axis: int | None = None) -> None:
         self.stages, self.work = stages, 0
+        self.axes = (0, 1) if first_axis is None else (first_axis,)
 
     def most_value(self, parts: Ints, sheet: list[int]) -> int:
         """`parts` has rows of width, height and value, one for each way that a part may lie."""
@@ -25,7 +26,7 @@ class Saw:
             raise TooHard
         if self.stages is None:
             return self._without_stages(parts, sheet)
-        return max(self._staged(parts, sheet, axis) for axis in (0, 1))
+        return max(self._staged(parts, sheet, axis) for axis in self.axes)
 
     def _staged(self, blocks: Ints, sheet: list[int], first_axis: int) -> int:
         for stage in range((self.stages or 0) - 1, -1, -1):

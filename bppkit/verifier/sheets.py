@@ -4,7 +4,8 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterator
 
-from bppkit.model.solution import Solution
+from bppkit.model.instance import Instance
+from bppkit.model.solution import Offcut, Solution
 
 # x0, y0, x1, y1. Each box is one kerf longer and higher than its item, so boxes may touch.
 Box = tuple[int, int, int, int]
@@ -18,13 +19,18 @@ def find_faults(solution: Solution) -> list[str]:
     names, spots, edges = plan.item.tolist(), plan.spot.tolist(), plan.start.tolist()
     faults: list[str] = []
     balance = [0.0, 0.0]
-    offcut = solution.totals.offcut
-    if offcut and not (0 <= offcut.layout < len(plan) and len(offcut.at) == len(offcut.size) == 2):
-        faults.append("the offcut lies in no layout")
-        offcut = None
+    offcuts: dict[int, list[Offcut]] = {}
+    largest = solution.totals.offcut
+    for offcut in [*filter(None, [largest]), *solution.totals.offcuts]:
+        if 0 <= offcut.layout < len(plan) and len(offcut.at) == len(offcut.size) == 2:
+            offcuts.setdefault(offcut.layout, []).append(offcut)
+        else:
+            faults.append("the offcut lies in no layout")
+    left, bottom = (int(side * scale) for side in instance.corner)
+    rooms = [[int(side * scale) for side in instance.trimmed(k.size)] for k in instance.stock]
     for layout, (stock, repeat) in enumerate(zip(plan.stock.tolist(), plan.repeat.tolist())):
         width, height = sheets[stock]
-        usable = (trim, trim, width - trim + kerf, height - trim + kerf)
+        usable = (left, bottom, left + rooms[stock][0] + kerf, bottom + rooms[stock][1] + kerf)
         items = names[edges[layout] : edges[layout + 1]]
         boxes, found = [], []
         for item, (x, y, turned) in zip(items, spots[edges[layout] : edges[layout + 1]]):
@@ -37,17 +43,18 @@ def find_faults(solution: Solution) -> list[str]:
             f"items {items[a]} and {items[b]} overlap" + (" or lack a kerf" if kerf else "")
             for a, b in _overlaps(boxes)
         ]
-        if offcut and offcut.layout == layout:
-            (x, y), (w, h) = (
-                [value * scale for value in pair] for pair in (offcut.at, offcut.size)
-            )
-            spare = (math.floor(x), math.floor(y), math.ceil(x + w) + kerf, math.ceil(y + h) + kerf)
-            if min(w, h) <= 0 or not _inside(spare, usable) or any(_meet(spare, b) for b in boxes):
+        if own := offcuts.get(layout):
+            spares = [_box_of(offcut, scale, kerf) for offcut in own]
+            # The largest stands alone, and may stand among the others too.
+            groups = (spares[:1], spares[1:]) if own[0] is largest else (spares,)
+            solid = all(min(o.size) > 0 and _inside(box, usable) for o, box in zip(own, spares))
+            if not solid or (not found and any(any(_overlaps(boxes + g)) for g in groups)):
                 found.append("the offcut is not free stock")
         if solution.cuts and (cuts := solution.cuts[layout]) is not None:
-            found += _replay(cuts, usable, boxes, kerf, instance.stages)
+            whole = (trim, trim, width - trim + kerf, height - trim + kerf)
+            found += _replay(cuts, whole, usable, boxes, kerf, instance)
         elif instance.guillotine and not found:
-            found += _guillotine_faults(boxes, instance.stages)
+            found += _guillotine_faults(boxes, instance)
         faults += [f"layout {layout}: {fault}" for fault in found]
         weights = [float(instance.items.weights[i]) if instance.items.weights else 1 for i in items]
         for which, amount in enumerate(_balance(boxes, weights, width + kerf, height + kerf)):
@@ -64,8 +71,9 @@ def _inside(box: Box, outer: Box) -> bool:
     return outer[0] <= box[0] and outer[1] <= box[1] and box[2] <= outer[2] and box[3] <= outer[3]
 
 
-def _meet(a: Box, b: Box) -> bool:
-    return a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]
+def _box_of(offcut: Offcut, scale: int, kerf: int) -> Box:
+    (x, y), (w, h) = ([value * scale for value in pair] for pair in (offcut.at, offcut.size))
+    return math.floor(x), math.floor(y), math.ceil(x + w) + kerf, math.ceil(y + h) + kerf
 
 
 def _overlaps(boxes: list[Box]) -> Iterator[tuple[int, int]]:
@@ -87,10 +95,17 @@ def _overlaps(boxes: list[Box]) -> Iterator[tuple[int, int]]:
             crossed.insert(place, span)
 
 
-def _replay(cuts: list, usable: Box, boxes: list[Box], kerf: int, stages: int | None) -> list[str]:
-    """Make the cuts, one after the other, and look for every item among the pieces."""
+def _replay(
+    cuts: list, whole: Box, usable: Box, boxes: list[Box], kerf: int, instance: Instance
+) -> list[str]:
+    """Make the cuts, one after the other, and look for every item among the pieces.
+
+    Cuts of stage 0 take off the trim by which `whole` exceeds `usable`.
+    """
+    stages, first = instance.stages, instance.first_axis
+    unsawn = (0, -1) if first is None else (1, first)
     # For each piece: the stage and axis of the cut that made it.
-    pieces: dict[Box, tuple[int, int]] = {usable: (0, -1)}
+    pieces: dict[Box, tuple[int, int]] = {whole: unsawn}
     late = []
     for number, (stage, axis, at, x, y, width, height) in enumerate(cuts):
         piece = (x, y, x + width + kerf, y + height + kerf)
@@ -99,12 +114,13 @@ def _replay(cuts: list, usable: Box, boxes: list[Box], kerf: int, stages: int | 
         if not piece[axis] < at + kerf < piece[axis + 2]:
             return [f"cut {number} misses its piece"]
         earlier, along = pieces.pop(piece)
-        if stage != earlier + (axis != along):
+        trims = stage == 0 and (earlier, along) == unsawn and at + kerf in usable[axis::2]
+        if stage != earlier + (axis != along) and not trims:
             return [f"cut {number} is of stage {earlier + (axis != along)}, not {stage}"]
         edge = at + kerf
         low = (x, y, edge, piece[3]) if axis == 0 else (x, y, piece[2], edge)
         high = (edge, *piece[1:]) if axis == 0 else (x, edge, *piece[2:])
-        pieces[low] = pieces[high] = (stage, axis)  # type: ignore[index]
+        pieces[low] = pieces[high] = unsawn if trims else (stage, axis)  # type: ignore[index]
         if stages is not None and stage > stages:
             late.append((number, stage, piece))
     faults = [f"the cuts do not free entry {i}" for i, box in enumerate(boxes) if box not in pieces]
@@ -123,8 +139,12 @@ def _late_faults(late: list[tuple[int, int, Box]], boxes: list[Box], stages: int
     return []
 
 
-def _guillotine_faults(boxes: list[Box], stages: int | None) -> list[str]:
-    depths = [depth for axis in (0, 1) if (depth := _depth(boxes, axis)) is not None]
+def _guillotine_faults(boxes: list[Box], instance: Instance) -> list[str]:
+    stages, axes = (
+        instance.stages,
+        (0, 1) if instance.first_axis is None else (instance.first_axis,),
+    )
+    depths = [depth for axis in axes if (depth := _depth(boxes, axis)) is not None]
     if not depths:
         return ["edge-to-edge cuts cannot separate the items"]
     if stages is not None and min(depths) > stages:

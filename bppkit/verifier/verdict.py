@@ -62,7 +62,7 @@ def _differences(saved: Instance, wanted: Instance) -> list[str]:
     ours, theirs = saved.to_dict(), wanted.to_dict()
     faults = [
         f"the input has {key} {theirs.get(key)}, but the solution has {ours.get(key)}"
-        for key in ("kerf", "trim", "guillotine", "stages")
+        for key in ("kerf", "trim", "trims", "guillotine", "stages", "first_cut")
         if ours.get(key) != theirs.get(key)
     ]
     if saved.unit and wanted.unit and saved.unit != wanted.unit:
@@ -82,6 +82,7 @@ def _tally(records: list[dict]) -> dict[str, float]:
     tally: dict[str, float] = defaultdict(int)
     for record in records:
         quantity = record.pop("quantity")
+        record.pop("banding", None)  # it changes no plan, and release 1.0.0 did not save it
         what = ", ".join(f"{key} {value}" for key, value in record.items())
         tally[what] += float("inf") if quantity is None else quantity
     return tally

@@ -25,6 +25,7 @@ class Columns:
     apart: list[int] = field(default_factory=list)
     named_in: int | None = None  # a column whose text has the material among other words
     inches: dict[int, int] = field(default_factory=dict)  # that belong to a column of feet
+    bands: dict[int, tuple[int, ...]] = field(default_factory=dict)  # the edges of each column
     guessed_thickness: bool = False
 
     def name(self, column: int) -> str:
@@ -47,8 +48,9 @@ class Columns:
             if c is not None and own.get(c) not in APART
         ]
         inches = ((column, "inches") for column in self.inches.values())
+        bands = ((column, "banding") for column in self.bands)
         return sorted(
-            [*sides, *((c, section) for c in self.section), *own.items(), *apart, *inches]
+            [*sides, *((c, section) for c in self.section), *own.items(), *apart, *inches, *bands]
         )
 
     def unused(self) -> list[int]:

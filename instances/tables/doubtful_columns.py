@@ -8,6 +8,7 @@ from bppkit.base.errors import InputError
 from bppkit.instances.cells.table import is_bad
 from bppkit.instances.tables import values as read
 from bppkit.instances.tables.account import Account
+from bppkit.instances.tables.band_columns import settle_banding
 from bppkit.instances.tables.columns import Block
 from bppkit.instances.tables.material_columns import settle_materials
 from bppkit.instances.words import vocabulary as words
@@ -56,6 +57,8 @@ def settle_columns(
     idle = ["cost"] if dimension else ["label", "weight", "rotate", "lock", "grain"]
     for role in idle + ["rotate", "lock", "grain"] * (dimension == 1):
         columns.of.pop(role, None)
+    if dimension == 2:
+        settle_banding(block)
     if "quantity" not in chosen:
         _settle_quantity(block, dimension is not None, account)
     number = columns.of.pop("id", None)

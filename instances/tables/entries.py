@@ -10,12 +10,14 @@ from bppkit.instances.cells.table import Table, is_bad
 from bppkit.instances.lengths import UNIT_OF_WORD, Length
 from bppkit.instances.tables import values as read
 from bppkit.instances.tables.account import Account
+from bppkit.instances.tables.band_columns import banding_of
 from bppkit.instances.tables.columns import Block, choose_sides
 from bppkit.instances.tables.doubtful_columns import join_feet_and_inches, settle_columns
 from bppkit.instances.tables.rows import RowSorter
 from bppkit.instances.tables.structure import blocks
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import SIDES, price_basis
+from bppkit.model.instance import Banding
 
 Sides = tuple[Length, ...]
 _BAD = object()
@@ -32,6 +34,7 @@ class Entry:
     weight: Exact
     price: tuple[Exact, tuple[str, int] | None] | None  # and the unit that it is for
     rotate: bool
+    banding: Banding | None
 
 
 def read_entries(
@@ -119,12 +122,12 @@ class _Values:
             self._role("lock", read.locked, False),
         )
         grains = [way if grain == "none" else grain for grain, way in zip(grains, ways)]
-        entries = []
+        entries, bands = [], banding_of(Block(self.columns, self.rows))
         for (
             number,
             cells,
-        ), size, section, quantity, label, material, weight, price, grain, locked in zip(
-            self.rows, sizes, sections, counts, *fields, prices, grains, locks
+        ), size, section, quantity, label, material, weight, price, grain, locked, band in zip(
+            self.rows, sizes, sections, counts, *fields, prices, grains, locks, bands
         ):
             if size is None or section is None or not self._is_whole(number, cells, size, section):
                 continue
@@ -141,6 +144,7 @@ class _Values:
                     weight,
                     price,
                     not locked and grain == "none",
+                    band[2:] + band[:2] if band and grain == "across" else band,
                 )
             )
         for number, column, text in sorted(self.faults):

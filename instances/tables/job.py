@@ -81,6 +81,7 @@ def draft_from_table(table: Table, stock: list[StockLine], wishes: Wishes) -> Dr
         [entry.label for entry in entries],
         [entry.weight for entry in entries],
         names,
+        [entry.banding for entry in entries],
     )
     account.close()
     fractions = any(side.fraction for entry in entries for side in entry.size)

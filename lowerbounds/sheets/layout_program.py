@@ -135,7 +135,7 @@ class LayoutProgram(Master):
     def _first_axes(self, stock: int, stages: int | None) -> tuple[int, ...]:
         width, height = self.problem.capacity[stock]
         alike = stages is None or (width == height and self.problem.turnable.all())
-        return (0,) if alike else (0, 1)
+        return self.problem.first_axes[: 1 if alike else 2]
 
     def certify(self, values: Floats) -> Generator[None, None, Bound | None]:
         """The bound that these values give, with any number of copies on a sheet."""

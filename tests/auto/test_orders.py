@@ -20,7 +20,8 @@ from bppkit.auto.sheets.ruin_and_recreate.repacker import SheetRepacker
 from bppkit.auto.sheets.ruin_and_recreate.working_sheet import MOST_BOXES
 from bppkit.auto.stock_targets import StockTargets, exact_fits
 from bppkit.engine.material_groups import split_by_material
-from bppkit.instances.generators import generate, rack
+from bppkit.instances.generators import generate
+from bppkit.instances.shop_jobs import rack
 from bppkit.kernels.random_streams import random_stream
 from bppkit.model.plan import empty_plan, plan_of_pieces
 

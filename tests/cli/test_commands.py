@@ -45,7 +45,7 @@ def test_json_is_all_that_standard_output_has():
         ("solve missing.txt", "No such file"),
         ("solve job.txt --stock 30 --format bpplib", "fits no stock"),
         ("solve job.txt -m nope", "choose from auto, nf"),
-        ("solve job.txt -m pbea --set nope=1", "its settings: population"),
+        ("solve job.txt -m pbea --set nope=1", "its settings: preset, population"),
         ("solve job.txt --set nope", "KEY=VALUE"),
         ("solve job.txt -o job.txt", "no solution file"),
         ("solve job.txt -o missing/plan.json", "cannot write"),

@@ -111,9 +111,8 @@ def test_designed_jobs_fill_their_bins():
 
 def test_the_catalogue_knows_an_instance_by_its_content(monkeypatch):
     sizes = np.array([36.6, 40, 25])
-    monkeypatch.setattr(
-        catalogue, "_catalogue", lambda: {catalogue.fingerprint(bppkit.read(sizes, stock=100)): 2}
-    )
+    known = {catalogue.fingerprint(bppkit.read(sizes, stock=100)): 2}
+    monkeypatch.setattr(catalogue, "_by_fingerprint", lambda: known)
     assert catalogue.look_up(bppkit.read([250, 400, 366], stock=1000)) == 2
     assert catalogue.look_up(bppkit.read(sizes, stock=100, kerf=1)) is None
     assert catalogue.look_up(bppkit.read(sizes, stock=101)) is None

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -56,7 +57,7 @@ def test_the_pdf_has_what_to_buy_each_layout_and_the_rest(panels):
     ]
     assert "What to buy" in pages[0]
     assert all(label.strip() in pages[0] for label in LABELS[1:])
-    assert all(word in pages[1] for word in ("Layout 1", "Fence at", "Grain", "Offcut"))
+    assert all(word in pages[1] for word in ("Layout 1", "Fence", "Grain", "Offcut"))
     assert re.search(r"(?s)Not placed.*spare", pages[-1])
 
 
@@ -92,7 +93,8 @@ def test_the_csv_has_a_row_for_each_part_and_no_formula(panels, steel):
     assert [row["label"] for row in table if row["bin"] == "unplaced"] == ["spare"]
     bars = rows(steel)
     assert len({row["bin"] for row in bars}) == steel.bins
-    assert float(bars[1]["x (in)"]) == float(bars[0]["length (in)"]) + 0.125
+    first, second = next((a, b) for a, b in pairwise(bars) if a["bin"] == b["bin"])
+    assert float(second["x (in)"]) == float(first["length (in)"]) + 0.125
 
 
 def test_equal_layouts_are_drawn_once_with_their_count():
@@ -104,7 +106,9 @@ def test_a_huge_plan_says_what_it_leaves_out():
     assert "more are not drawn" in bppkit.solve(generate("sequences", 5000), "bfd")._repr_html_()
 
 
-@pytest.mark.parametrize("name", ["plan.html", "plan.pdf", "plan.svg", "plan.png", "plan.csv"])
+@pytest.mark.parametrize(
+    "name", ["plan.html", "plan.pdf", "plan.svg", "plan.png", "plan.csv", "plan.xlsx", "plan.dxf"]
+)
 def test_an_empty_plan_has_a_report_and_a_faulty_one_has_none(name, steel):
     assert written(bppkit.pack([], (5, 5)), name)
     with pytest.raises(bppkit.InputError, match="fault"):

@@ -73,7 +73,7 @@ def test_the_originals_are_proven(name):
         ),
         ("bars", "instance/stock/0/material", "ash", "not of the material"),
         ("bars", "instance/stock/0/quantity", 1, "only 1 exist"),
-        ("bars", "instance/kerf", 20, "overfull"),
+        ("bars", "instance/kerf", 40, "overfull"),
         ("bars", "instance/trim", 20, "overfull"),
         ("bars", "unplaced", [{"item": 0, "count": 1}], "accounted for"),
         ("bars", "unplaced", [{"item": 0, "count": 1}, {"item": 0, "count": -1}], "not possible"),

@@ -39,7 +39,7 @@ class GuillotineLayouts(NamedTuple):
 
 
 def guillotine_layouts(
-    shape: Ints, sheets: Ints, stages: int | None
+    shape: Ints, sheets: Ints, stages: int | None, first_axes: tuple[int, ...]
 ) -> Generator[None, None, GuillotineLayouts]:
     """For each set of pieces, the blocks that no other beats in width, height and stages."""
     sets, done = 1 << len(shape), 1
@@ -51,8 +51,9 @@ def guillotine_layouts(
         yield
     table, block = table[: start[-1]], np.full((len(sheets), sets), -1)
     owner = np.repeat(np.arange(sets), np.diff(start))
+    allowed = table[:, STAGES + np.array(first_axes)].min(axis=1) <= (stages or 0)
     for stock, sheet in enumerate(sheets):
-        rows = np.flatnonzero((table[:, :2] <= sheet).all(axis=1))
+        rows = np.flatnonzero(allowed & (table[:, :2] <= sheet).all(axis=1))
         block[stock, owner[rows]] = rows
     return GuillotineLayouts(table, block)
 

@@ -29,7 +29,9 @@ def solve_exactly(search: Search) -> Strategy:
     shape = np.column_stack([problem.sizes[kinds], problem.turnable[kinds]])
     sets = np.arange(1 << len(kinds))
     member = (sets[:, None] >> np.arange(len(kinds)) & 1).astype(bool)
-    sawn = yield from guillotine_layouts(shape, problem.capacity, problem.stages)
+    sawn = yield from guillotine_layouts(
+        shape, problem.capacity, problem.stages, problem.first_axes
+    )
     fits = sawn.block >= 0
     if not problem.guillotine:
         fits |= _may_fit(fits, member, problem.measure[kinds], problem.room)

@@ -40,7 +40,9 @@ class LayoutPool:
             limited = random.random(len(most)) < _LIMIT_CHANCE
             demand = np.where(limited, random.integers(0, most + 1), problem.demand)
             shaken = values * np.abs(1 + noise * random.standard_normal(len(values)))
-            layouts = yield from self.program.sample(stock, shaken, demand, int(random.integers(2)))
+            layouts = yield from self.program.sample(
+                stock, shaken, demand, int(random.choice(problem.first_axes))
+            )
             found.append(layouts.take(np.flatnonzero(self._losses(layouts) <= loss)))
         layouts, _ = distinct(join(found), len(values))
         self.layouts = layouts.take(

@@ -79,7 +79,7 @@ def _lane(search: Search, parts: list[Plan], index: int, gravity: bool) -> Strat
     sheets, queue, kinds = make_sheets(
         Task(problem, singles, part.stock, random_stream(search.seed, index))
     )
-    sheet, exchange = make_sheet(problem.stages), bool(part.repeat[0] == 1)
+    sheet, exchange = make_sheet(problem.stages, problem.first_axis), bool(part.repeat[0] == 1)
     loads = Load(
         problem.weights[kinds],
         np.full(len(part), -1.0),

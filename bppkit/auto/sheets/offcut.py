@@ -7,6 +7,7 @@ import numpy as np
 from bppkit.auto.region import choose_region
 from bppkit.auto.repack_task import Task
 from bppkit.auto.sheets.ruin_and_recreate.repacker import SheetRepacker
+from bppkit.auto.sheets.ruin_and_recreate.working_sheet import MOST_BOXES
 from bppkit.kernels.random_streams import random_stream
 from bppkit.model.plan import Plan
 from bppkit.search.state import Search
@@ -18,6 +19,8 @@ _MOST_WORK = 600_000
 
 
 def enlarge_offcut(search: Search) -> None:
+    if np.diff(search.plan.start).max(initial=0) > MOST_BOXES:
+        return
     region = choose_region(search.problem, search.plan, _PIECES, np.random.default_rng(search.seed))
     problem, bins, rng = region.problem, region.bins, random_stream(search.seed)
     if not len(bins):

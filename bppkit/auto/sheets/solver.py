@@ -12,6 +12,7 @@ from bppkit.auto.sheets.block_search import Assembler, suits_assembly
 from bppkit.auto.sheets.blocks import MOST_PIECES
 from bppkit.auto.sheets.column_generation import Diver, has_repeats
 from bppkit.auto.sheets.few_parts import solve_exactly
+from bppkit.auto.sheets.for_the_saw.polish import polish, seconds_for
 from bppkit.auto.sheets.offcut import enlarge_offcut
 from bppkit.auto.sheets.ruin_and_recreate.repacker import SheetRepacker
 from bppkit.auto.sheets.ruin_and_recreate.working_sheet import MOST_BOXES
@@ -34,16 +35,15 @@ _FEWEST = 7  # pieces, whose exact search is never cut short
 _SLICES_FOR_A_FIT = 60
 _STRIDE = 16  # steps of a linear program take about as long as a slice of local search
 _BALANCE_SHARE = 0.25
-_POLISH_SECONDS = 0.02
+_POLISH_SHARE = 0.15
+_OFFCUT_SECONDS = 0.02
 
 
 def run(search: Search, settings: SheetAuto) -> None:
     if settings.measure != "thesis" and not search.balance:
         raise InputError("the setting measure needs --balance")
     stop = search.stop
-    search.stop = (
-        stop.share(1 - _BALANCE_SHARE) if search.balance else stop.earlier(_POLISH_SECONDS)
-    )
+    search.stop = stop.earlier(_time_to_keep(search))
     _first_plans(search)
     if not search.exhausted():
         _improve(search)
@@ -52,8 +52,21 @@ def run(search: Search, settings: SheetAuto) -> None:
         from bppkit.auto.sheets.load_balance import balance
 
         balance(search, settings.measure == "gravity")
-    elif search.complete and _movable(search):
+    elif search.complete and search.problem.guillotine:
+        polish(search)
+    elif search.complete:
         enlarge_offcut(search)
+
+
+def _time_to_keep(search: Search) -> float:
+    """For what follows the search for the least cost."""
+    seconds = search.stop.remaining()
+    if math.isinf(seconds):
+        return 0
+    if search.balance:
+        return _BALANCE_SHARE * seconds
+    wanted = seconds_for(search.problem.pieces) if search.problem.guillotine else 0
+    return max(_OFFCUT_SECONDS, min(_POLISH_SHARE * seconds, wanted))
 
 
 def _movable(search: Search) -> bool:

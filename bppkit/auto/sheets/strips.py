@@ -29,6 +29,8 @@ def strip_plans(problem: Problem, stock: int) -> Iterator[Plan]:
     mixed = np.arange(len(free)) % 2 == 0
     for flat in (mixed, True, False)[: 3 if free.any() else 1]:
         for axis in (longer, 1 - longer):
+            if problem.stages == 2 and problem.first_axis == axis:
+                continue
             lies_flat = problem.sizes[:, axis] >= problem.sizes[:, 1 - axis]
             plan = _plan(
                 problem, stock, axis, np.where(free, lies_flat != flat, fits[:, 1]).astype(np.int64)

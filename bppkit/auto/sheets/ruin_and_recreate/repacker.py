@@ -59,7 +59,7 @@ class SheetRepacker:
     def __init__(self, task: Task, work: int = _SLICE_WORK) -> None:
         self.task, self.work, problem = task, work, task.problem
         self.sheets, self.queue, self.kinds = make_sheets(task)
-        self.sheet, self.rack = make_sheet(problem.stages), make_rack(task)
+        self.sheet, self.rack = make_sheet(problem.stages, problem.first_axis), make_rack(task)
         placed, count, bins = len(task.start.item), len(self.kinds), len(task.stock)
         crowded = count > _CROWDED * bins and problem.stages is None
         self.cells = ints(count + bins if crowded else 0, 6)

@@ -7,6 +7,7 @@ either axis, if the node still fits in what the rest of the tree leaves to it.
 from bppkit.auto.sheets.ruin_and_recreate.maximal_rectangles import sort_boxes
 from bppkit.auto.sheets.ruin_and_recreate.working_sheet import (
     BOXES,
+    FIRST_AXIS,
     HEIGHT,
     LEAST_H,
     LEAST_W,
@@ -97,14 +98,15 @@ def _grow(sheet: Sheet, root_axis: int, rng: Ints) -> bool:
         if node[v, AXIS] != LEAF:
             _measure(node, v)
     sheet.state[NODES] = made
-    return node[0, DEPTH] <= sheet.state[STAGES]
+    idle = node[0, AXIS] != LEAF and sheet.state[FIRST_AXIS] == 1 - node[0, AXIS]
+    return node[0, DEPTH] + idle <= sheet.state[STAGES]
 
 
 @inner
 def build_tree(sheet: Sheet, rng: Ints) -> bool:
     """One of the trees that the boxes' positions allow. False if a saw cannot cut them."""
     sheet.state[NODES] = sheet.state[ROOT] = 0
-    axis = below(rng, 2)
+    axis = below(rng, 2) if sheet.state[FIRST_AXIS] < 0 else sheet.state[FIRST_AXIS]
     return sheet.state[BOXES] == 0 or _grow(sheet, axis, rng) or _grow(sheet, 1 - axis, rng)
 
 
@@ -127,9 +129,14 @@ def list_spaces(sheet: Sheet) -> None:
         v = stack[depth]
         parent, own = node[v, PARENT], node[v, AXIS]
         outer, stage = (node[parent, AXIS], node[parent, STAGE]) if parent >= 0 else (LEAF, 0)
+        # A stage goes by idle where the root runs across the first cuts.
+        idle = 1 - state[FIRST_AXIS] if parent < 0 else 2
         for axis in range(2):
             # Along its parent's axis, joining the node is the same as joining the parent.
-            if axis != outer and stage + 1 + node[v, DEPTH] - (own == axis) <= state[STAGES]:
+            if (
+                axis != outer
+                and stage + (axis == idle) + 1 + node[v, DEPTH] - (own == axis) <= state[STAGES]
+            ):
                 space[spaces, NODE], space[spaces, ALONG], space[spaces, ACROSS] = (
                     v,
                     axis,
@@ -143,7 +150,7 @@ def list_spaces(sheet: Sheet) -> None:
         if own == LEAF:
             sheet.box[node[v, LOW], X], sheet.box[node[v, LOW], Y] = node[v, X], node[v, Y]
             continue
-        node[v, STAGE] = stage + (own != outer)
+        node[v, STAGE] = stage + (own != outer) + (own == idle)
         low, high = node[v, LOW], node[v, HIGH]
         for child, sibling in ((low, high), (high, low)):
             node[child, X], node[child, Y] = node[v, X], node[v, Y]

@@ -11,7 +11,7 @@ MOST_BOXES = 1000
 # Columns of boxes and spaces. Adding an axis, 0 or 1, to X or W gives that axis's column.
 X, Y, W, H = range(4)
 PIECE = 4  # of a box
-BOXES, SPACES, NODES, ROOT, WIDTH, HEIGHT, LEAST_W, LEAST_H, STAGES, WORK = range(10)
+BOXES, SPACES, NODES, ROOT, WIDTH, HEIGHT, LEAST_W, LEAST_H, STAGES, WORK, FIRST_AXIS = range(11)
 
 
 class Sheet(NamedTuple):
@@ -22,9 +22,10 @@ class Sheet(NamedTuple):
     state: Ints  # LEAST_W and LEAST_H: spaces smaller than any piece are not listed
 
 
-def make_sheet(stages: int | None) -> Sheet:
-    state = np.zeros(10, np.int64)
+def make_sheet(stages: int | None, first_axis: int | None = None) -> Sheet:
+    state = np.zeros(11, np.int64)
     state[STAGES] = stages or ANY_STAGES
+    state[FIRST_AXIS] = -1 if first_axis is None else first_axis
     shapes = (
         (MOST_BOXES, 5),
         (4 * MOST_BOXES + 8, 5),

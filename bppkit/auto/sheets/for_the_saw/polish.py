@@ -1,0 +1,81 @@
+"""The steps from a cheapest plan to one that a person wants to saw."""
+
+import math
+from itertools import islice
+
+import numpy as np
+
+from bppkit.auto.sheets.for_the_saw.annealing import Annealer
+from bppkit.auto.sheets.for_the_saw.repeats import repeat_layouts
+from bppkit.auto.sheets.layout_cover import distinct
+from bppkit.auto.sheets.offcut import enlarge_offcut
+from bppkit.auto.sheets.ruin_and_recreate.working_sheet import MOST_BOXES
+from bppkit.kernels.random_streams import random_stream
+from bppkit.model.plan import join
+from bppkit.saw.taste import TASTES
+from bppkit.search.state import Search, Strategy
+
+_SINGLE_PIECES = 300  # up to here, repeated layouts may part ways
+_MOST_PIECES = 3000
+_REPEAT_ATTEMPTS = 60
+_WORK, _MOST_WORK, _SLICE_WORK = 150_000, 200_000_000, 1_000_000
+_WORK_A_SECOND = 150_000_000
+_HOT, _COLD = 3.0, 0.2
+
+
+def seconds_for(pieces: int) -> float:
+    """About how long the polish takes if nothing hurries it."""
+    return _work_for(pieces) / _WORK_A_SECOND
+
+
+def _work_for(pieces: int) -> float:
+    return min(_MOST_WORK, _WORK * pieces**1.5)
+
+
+def polish(search: Search) -> None:
+    problem, taste = search.problem, TASTES[search.prefer]
+    if search.prefer == "layouts" or (
+        problem.pieces > _SINGLE_PIECES and search.prefer != "offcuts"
+    ):
+        _repeat(search)
+    else:
+        enlarge_offcut(search)
+    plan = search.plan
+    plan = plan.one_per_bin() if problem.pieces <= _SINGLE_PIECES else plan.grouped()
+    pieces = np.diff(plan.start)
+    order = np.argsort(-problem.spare(plan), kind="stable")
+    order = order[pieces[order] <= MOST_BOXES]
+    chosen = np.zeros(len(plan), bool)
+    chosen[order[np.cumsum(pieces[order]) <= _MOST_PIECES]] = True
+    if not chosen.any() or search.stop.overdue():
+        return
+    part, rest = (plan.take(np.flatnonzero(side)) for side in (chosen, ~chosen))
+    lanes = [
+        Annealer(problem, part, taste, random_stream(search.seed, lane))
+        for lane in range(min(2, search.lanes))
+    ]
+    aside, work = search.aside(), search.afford(_work_for(len(part.item)), _SLICE_WORK)
+    aside.race([_cool(aside, lane, work) for lane in lanes])
+    best = Annealer(problem, max(lanes, key=lambda lane: lane.gain).plan(), taste, random_stream(0))
+    part, _ = distinct(
+        best.plan().take(np.argsort(best.burdens(), kind="stable")), len(problem.demand)
+    )
+    plan = join([rest, part])
+    search.offer(plan.take(np.argsort(problem.spare(plan), kind="stable")), or_equal=True)
+
+
+def _repeat(search: Search) -> None:
+    attempts = _REPEAT_ATTEMPTS * (5 if search.prefer == "layouts" else 1)
+    stop = search.stop.share(0.5)
+    for _ in islice(repeat_layouts(search), int(search.afford(attempts, 2))):
+        if stop.due():
+            return
+
+
+def _cool(search: Search, annealer: Annealer, work: float) -> Strategy:
+    """It cools with the work done, or with the time gone if that runs out first."""
+    slices, seconds = max(8, int(work / _SLICE_WORK)), search.stop.remaining()
+    for done in range(slices):
+        gone = 1 - search.stop.remaining() / seconds if 0 < seconds < math.inf else 0
+        annealer.advance(int(work / slices), _HOT * (_COLD / _HOT) ** max(done / slices, gone))
+        yield

@@ -1,0 +1,102 @@
+"""The layouts as DXF at full size, one below the other, with a layer for each kind of line."""
+
+import io
+import re
+from typing import Any
+
+import ezdxf
+from ezdxf import units, zoom
+from ezdxf.enums import TextEntityAlignment
+
+from bppkit.base.errors import InputError
+from bppkit.model.solution import Solution
+from bppkit.report.document import Document
+from bppkit.report.layouts import Layout, Span
+from bppkit.report.scene import text_width
+from bppkit.report.wording import size
+
+_MOST_LAYOUTS = 2000
+_LAYERS = {"STOCK": 8, "PARTS": 7, "CUTS": 1, "LABELS": 5, "OFFCUTS": 30, "BANDING": 3}
+_UNITS = {"mm": units.MM, "cm": units.CM, "m": units.M, "in": units.IN, "ft": units.FT}
+_MOST_COPIES = 1000
+
+
+def dxf(solution: Solution) -> bytes:
+    document = Document(solution, _MOST_LAYOUTS)
+    if document.omitted:
+        raise InputError(f"a DXF report holds at most {_MOST_LAYOUTS:,} layouts")
+    if any(placed.copies > _MOST_COPIES for layout in document.layouts for placed in layout.placed):
+        raise InputError(f"a DXF report holds at most {_MOST_COPIES:,} like pieces of a bar")
+    drawing = ezdxf.new("R2010", units=_UNITS.get(document.instance.unit or "", 0))
+    for name, colour in _LAYERS.items():
+        drawing.layers.add(name, color=colour)
+    pen = _Pen(drawing.modelspace(), document)
+    for layout in document.layouts:
+        pen.draw(layout)
+    zoom.window(pen.space, (0, pen.base), (pen.longest, pen.longest / 10))
+    text = io.StringIO()
+    drawing.write(text)
+    return drawing.encode(text.getvalue())
+
+
+def _literal(text: str) -> str:
+    """CAD programs read `%%d`, `^J` and `\\U+00B0` as codes."""
+    text = re.sub(r"\\(?=[UuMm]\+)", r"\\ ", text[:200])
+    return re.sub("%{2,}", lambda run: " ".join(run[0]), text).replace("^", "^ ")
+
+
+class _Pen:
+    def __init__(self, space: Any, document: Document) -> None:
+        self.space, self.document, self.base = space, document, 0.0
+        self.longest = float(max((layout.stock[0] for layout in document.layouts), default=1))
+        self.height = 0.0
+
+    def draw(self, layout: Layout) -> None:
+        instance, letters = self.document.instance, self.longest / 80
+        self.height = float(layout.stock[1]) if instance.dimension == 2 else 3 * letters
+        # The first layout lies at the origin, with the positions of the solution file.
+        self.base -= (self.height + 6 * letters) * (layout.number > 1)
+        self._rectangle(((0,) * instance.dimension, layout.stock), "STOCK")
+        heading = self.space.add_text(
+            _literal(self.document.heading(layout)), height=letters, dxfattribs={"layer": "LABELS"}
+        )
+        heading.set_placement((0, self.base + self.height + letters))
+        for placed in layout.placed:
+            part = placed.part
+            lines = [
+                f"#{self.document.numbers[part]} {part.label}".rstrip(),
+                size(instance, part.size, False),
+            ]
+            for copy in range(placed.copies):
+                at = (placed.at[0] + copy * (placed.extent[0] + instance.kerf), *placed.at[1:])
+                self._rectangle((at, placed.extent), "PARTS")
+                self._label((at, placed.extent), lines, letters)
+            for edge in placed.banded_edges():
+                self._line(edge, "BANDING")
+        for offcut in layout.offcuts:
+            self._rectangle(offcut, "OFFCUTS")
+        for cut in layout.cuts:
+            self._line(cut.line, "CUTS")
+
+    def _measures(self, span: Span) -> tuple[float, float, float, float]:
+        (x, *y), (width, *height) = ([float(v) for v in pair] for pair in span)
+        return x, self.base + sum(y), width, height[0] if height else self.height
+
+    def _rectangle(self, span: Span, layer: str) -> None:
+        x, y, w, h = self._measures(span)
+        corners = [(x, y), (x + w, y), (x + w, y + h), (x, y + h)]
+        self.space.add_lwpolyline(corners, close=True, dxfattribs={"layer": layer})
+
+    def _line(self, span: Span, layer: str) -> None:
+        x, y, w, h = self._measures(span)
+        self.space.add_line((x, y), (x + w, y + h), dxfattribs={"layer": layer})
+
+    def _label(self, span: Span, lines: list[str], most: float) -> None:
+        x, y, w, h = self._measures(span)
+        height = min(most, 0.6 * max(w, h) / max(map(text_width, lines)), min(w, h) / 3.6)
+        for line, shift in zip(lines, (0.8 * height, -0.8 * height)) if height else ():
+            text = self.space.add_text(
+                _literal(line), height=height, rotation=90 * (h > w), dxfattribs={"layer": "LABELS"}
+            )
+            centre = x + w / 2 - shift * (h > w), y + h / 2 + shift * (h <= w)
+            text.set_placement(centre, align=TextEntityAlignment.MIDDLE_CENTER)

@@ -1,0 +1,26 @@
+"""How a shop weighs the work at the saw against what is left over. The unit is one cut."""
+
+from typing import NamedTuple
+
+EASY_STAGES = 3
+# Unless a job says otherwise, each side of an offcut must reach this share of the stock's shortest.
+KEPT_SHARE = 1 / 12
+
+
+class Taste(NamedTuple):
+    turn: float  # added to a cut times the square of its stage past the second
+    setting: float  # of the fence
+    stage: (
+        float  # for a layout with one stage past the easy ones; steeply more for each further one
+    )
+    offcut: float  # gained, times the square of its share of the sheet
+    largest: float  # gained, times the share of a sheet that the plan's largest offcut has
+    layout: float
+
+
+TASTES = {
+    None: Taste(turn=0.1, setting=0.3, stage=1.0, offcut=100.0, largest=500.0, layout=2.0),
+    "cuts": Taste(turn=0.15, setting=0.3, stage=3.0, offcut=5.0, largest=5.0, layout=1.0),
+    "offcuts": Taste(turn=0.05, setting=0.1, stage=1.5, offcut=1000.0, largest=1500.0, layout=0.5),
+    "layouts": Taste(turn=0.1, setting=0.3, stage=3.0, offcut=20.0, largest=20.0, layout=30.0),
+}
