@@ -1,5 +1,7 @@
 """Jobs that are valid, yet unlikely to be what was meant."""
 
+import math
+
 import numpy as np
 
 from bppkit.base.exact import plain
@@ -69,7 +71,10 @@ def grain_doubts(instance: Instance) -> list[str]:
     for room in rooms:
         ways = fitting_ways(sizes, np.ones(len(sizes), bool), np.array(room))
         as_given, turned = as_given | ways[:, 0], turned | ways[:, 1]
-    narrow = next((kind for kind in instance.stock if kind.size[0] < kind.size[1]), None)
+    # An offcut may well be wider than long.
+    largest = max(math.prod(kind.size) for kind in instance.stock)
+    whole = (kind for kind in instance.stock if 2 * math.prod(kind.size) > largest)
+    narrow = next((kind for kind in whole if kind.size[0] < kind.size[1]), None)
     stuck = np.flatnonzero(~items.rotate)[turned & ~as_given]
     if not (narrow or len(stuck)):
         return []

@@ -2,14 +2,49 @@
 
 import multiprocessing
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
+from typing import Any
 
 import bppkit
 
 
 def packingsolver(instance: bppkit.Instance, seconds: float) -> tuple[int | None, float]:
     """The cost, or None for no complete plan. Sizes must be whole; the kerf is added to them."""
+    began, solution = time.perf_counter(), _packingsolver(instance, seconds)[0]
+    complete = _value(solution.number_of_items) == instance.pieces
+    return round(_value(solution.cost)) if complete else None, time.perf_counter() - began
+
+
+def packingsolver_plan(instance: bppkit.Instance, seconds: float) -> tuple[dict | None, float]:
+    """Its guillotine plan that spares the last offcut, with bppkit's cuts, as a solution file."""
+    began, (solution, kinds) = time.perf_counter(), _packingsolver(instance, seconds, True)
+    seconds = time.perf_counter() - began
+    if _value(solution.number_of_items) < instance.pieces:
+        return None, seconds
+    places, trim = defaultdict(list), int(instance.trim)
+    layouts = map(solution.bin, range(_value(solution.number_of_different_bins)))
+    for bin_, layout in enumerate(one for one in layouts for _ in range(one.copies)):
+        for node in layout.nodes:
+            if node.d > 0 and node.item_type_id >= 0 and not node.children:
+                kind = kinds[node.item_type_id]
+                turned = node.r - node.l != kind[0]
+                places[kind].append((bin_, (node.l + trim, node.b + trim), turned))
+    rows = zip(_kinds(instance), instance.items.quantities.tolist())
+    placed = [places[kind].pop() for kind, copies in rows for _ in range(copies)]
+    plan = bppkit.from_assignment(instance, *map(list, zip(*placed))).to_dict()
+    return plan | {"run": {"seconds": seconds}}, seconds
+
+
+def _kinds(instance: bppkit.Instance) -> list[tuple[int, ...]]:
+    """For each item its sides with the kerf, and whether it may turn."""
+    sizes, turns = (instance.items.sizes + int(instance.kerf)).tolist(), instance.items.rotate
+    return [(*size, turn) for size, turn in zip(sizes, turns.tolist())]
+
+
+def _packingsolver(
+    instance: bppkit.Instance, seconds: float, leftovers: bool = False
+) -> tuple[Any, list[tuple[int, ...]]]:
     from packingsolver import Objective, onedimensional, rectangle, rectangleguillotine
 
     family = (
@@ -19,11 +54,12 @@ def packingsolver(instance: bppkit.Instance, seconds: float) -> tuple[int | None
         if instance.guillotine
         else rectangle
     )
-    began, builder = time.perf_counter(), family.InstanceBuilder()
+    builder = family.InstanceBuilder()
     several, kerf = len(instance.stock) > 1, int(instance.kerf)
-    builder.set_objective(Objective.VariableSizedBinPacking if several else Objective.BinPacking)
+    single = Objective.BinPackingWithLeftovers if leftovers else Objective.BinPacking
+    builder.set_objective(Objective.VariableSizedBinPacking if several else single)
     for kind in instance.stock:
-        sides = (int(side) + kerf for side in kind.size)
+        sides = (int(side) + kerf for side in instance.trimmed(kind.size))
         copies = instance.pieces if kind.quantity is None else kind.quantity
         builder.add_bin_type(*sides, cost=float(kind.cost), copies=copies)
     if family is rectangleguillotine:
@@ -34,16 +70,14 @@ def packingsolver(instance: bppkit.Instance, seconds: float) -> tuple[int | None
         else:
             builder.set_number_of_stages_unlimited()
     kinds = Counter[tuple[int, ...]]()
-    for size, copies in zip(instance.items.sizes + kerf, instance.items.quantities.tolist()):
-        kinds[tuple(size.tolist())] += copies
-    locked = {"oriented": not instance.items.rotate.all()} if instance.dimension == 2 else {}
-    for size, copies in kinds.items():
+    for item, copies in zip(_kinds(instance), instance.items.quantities.tolist()):
+        kinds[item] += copies
+    for (*size, turns), copies in kinds.items():
+        locked = {"oriented": not turns} if instance.dimension == 2 else {}
         builder.add_item_type(*size, copies=copies, **locked)
     parameters = family.OptimizeParameters()
     parameters.time_limit, parameters.verbosity_level = seconds, 0
-    solution = family.optimize(builder.build(), parameters).solution
-    complete = _value(solution.number_of_items) == instance.pieces
-    return round(_value(solution.cost)) if complete else None, time.perf_counter() - began
+    return family.optimize(builder.build(), parameters).solution, list(kinds)
 
 
 def _value(member: int | Callable[[], int]) -> int:
@@ -67,7 +101,7 @@ class Apart:
     def __init__(self) -> None:
         self.pool = multiprocessing.get_context("spawn").Pool(1)
 
-    def run(self, patience: float, peer: Callable, *arguments: object) -> tuple[int | None, float]:
+    def run(self, patience: float, peer: Callable, *arguments: object) -> tuple[Any, float]:
         try:
             return self.pool.apply_async(peer, arguments).get(patience)
         except multiprocessing.TimeoutError:

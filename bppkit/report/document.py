@@ -166,7 +166,7 @@ class Document:
                     str(number),
                     "the rest" if step.begun else piece,
                     size(self.instance, step.piece, False),
-                    "rip" if step.axis else "cross",
+                    ("rip" if step.axis else "cross") + ", waste off" * step.shaves,
                     size(self.instance, (step.fence,), False),
                     str(step.times),
                     ", ".join(name + f" (×{n})" * (n > 1) for name, n in gives.items()),

@@ -66,6 +66,7 @@ class Step(NamedTuple):
     axis: int
     fence: Exact
     times: int
+    shaves: bool
     gives: list[Part | str | Sides]  # parts, pieces by name, and offcuts by size
 
 
@@ -185,5 +186,7 @@ def _saw_sheet(solution: Solution, index: int, layout: Layout) -> None:
         ]
         fence = Fraction(step.fence, scale)
         layout.steps.append(
-            Step(*step[:3], span(step.piece)[1], step.axis, fence, len(step.cuts), gives)
+            Step(
+                *step[:3], span(step.piece)[1], step.axis, fence, len(step.cuts), step.shaves, gives
+            )
         )

@@ -42,9 +42,7 @@ def size(instance: Instance, sides: tuple[Exact, ...], unit: bool = True) -> str
 def long_length(instance: Instance, value: Exact) -> str:
     """A sum of lengths, rounded up, in metres or feet where the unit is known."""
     unit, size = _LONG_UNITS.get(instance.unit or "", (instance.unit, 1))
-    return f"{math.ceil(Fraction(10 * value, size)) / 10:,.1f} {unit or ''}".rstrip().removesuffix(
-        ".0"
-    )
+    return f"{math.ceil(Fraction(10 * value, size)) / 10:,.1f} {unit or ''}".rstrip()
 
 
 def band_text(banding: tuple[str, ...]) -> str:

@@ -22,6 +22,7 @@ class Step(NamedTuple):
     piece: Box
     axis: int
     fence: int
+    shaves: bool  # waste off, so that the piece at the fence is the rest
     cuts: list[list[int]]  # for each time, the cut in each copy
     gives: list[Box | str]  # of one copy: parts and waste, and the names of pieces to cut later
 
@@ -64,7 +65,17 @@ def steps_of(splits: dict[Box, Split], parts: Mapping[Box, Hashable], kerf: int)
             fence = held[axis + 2] - held[axis] - kerf
             if not (joins and useful and steps[-1].fence == fence):
                 steps.append(
-                    Step(name, len(pieces), len(steps) > first, pieces[0], axis, fence, [], [])
+                    Step(
+                        name,
+                        len(pieces),
+                        len(steps) > first,
+                        pieces[0],
+                        axis,
+                        fence,
+                        not useful,
+                        [],
+                        [],
+                    )
                 )
             steps[-1].cuts.append([split.number for split in own])
             pieces, joins = [split.high for split in own], useful

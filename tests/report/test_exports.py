@@ -25,7 +25,7 @@ def plan():
 
 
 def test_banding_is_totalled_by_length_and_turns_with_its_part(plan):
-    assert Document(plan, 9).bands().rows == [["=ABS", "9 m"], ["oak", "10 m"]]
+    assert Document(plan, 9).bands().rows == [["=ABS", "9.0 m"], ["oak", "10.0 m"]]
     job = bppkit.read(
         {"items": [{"size": [9, 5], "banding": ["A", None, None, None]}]}, stock=(5, 9)
     )

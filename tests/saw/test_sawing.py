@@ -150,18 +150,9 @@ def followed(layout, kerf):
         size, copies = shelf[step.name]
         assert (size, copies) == (step.piece, step.copies)
         assert step.fence > 0
-        sized = [
-            size[: step.axis] + (length,) + size[step.axis + 1 :]
-            for length in (step.fence, size[step.axis] - step.times * (step.fence + kerf))
-        ]
-        made = [sized[0]] * step.times + sized[1:]
-        # A step that only shaves waste off keeps the piece at the fence.
-        shaves = step.times == 1 and any(
-            s.begun and s.name == step.name and s.piece == sized[0]
-            for s in layout.steps
-            if s is not step and layout.steps.index(s) == layout.steps.index(step) + 1
-        )
-        shelf[step.name][0] = sized[0] if shaves else sized[1]
+        rest = size[step.axis] - step.times * (step.fence + kerf)
+        made = [(size[0], n) if step.axis else (n, size[1]) for n in (step.fence, rest)]
+        shelf[step.name][0] = made[0] if step.shaves else made[1]
         for thing in step.gives:
             if isinstance(thing, Part):
                 assert {thing.size, thing.size[::-1]} & set(made)
