@@ -6,30 +6,51 @@ from fractions import Fraction
 from functools import cache
 
 from bppkit.base.errors import InputError, refuse
-from bppkit.base.exact import Exact, scale_all
+from bppkit.base.exact import Exact, decimal_places, plain, scale_all
 from bppkit.instances.lengths import Length, parse_length
 from bppkit.instances.wishes import Wishes
 from bppkit.model.instance import Items
 
 LISTED = "listed"
 _THICKEST_MM = 5  # a larger number in a band's name is its width, or a code
-_MEASURE = re.compile(r"(?<![\d.,/])(?<![^\W\dxX])\d+(?:[.,/]\d+)?(?: ?(?:mm|cm|in\b|\"))?")
+_THICKEST_SHARE = Fraction(1, 250)  # of the stock's length, where no unit is known
+_PLACES = 3  # of a thickness that does not come out even in the job's unit
+_MEASURE = re.compile(
+    r"(?<![\d.,])(?<![^\W\dxX])(?:\d/(?:8|16|32|64)\b|\d+(?:[.,]\d+)?)(?: ?(?:mm|cm|in\b|\"))?"
+)
 
 
 def without_banding(
-    items: Items, wishes: Wishes, unit: str | None, bare: str | None, notes: list[str]
+    items: Items,
+    wishes: Wishes,
+    unit: str | None,
+    bare: str | None,
+    longest: Exact,
+    notes: list[str],
 ) -> Items:
     if not items.banding or items.sizes.shape[1] != 2:
         raise InputError(
-            "--deduct-banding: the list has no edge banding; bppkit check shows its columns"
+            "--deduct-banding: no column of edge banding is understood, such as Edge L1"
         )
+    if items.finished:
+        raise InputError("--deduct-banding: the banding has been deducted already")
     given = None if wishes.deduct_banding == LISTED else wishes.lengths("deduct_banding")[0]
     if given and given.value < 0:
         raise InputError("--deduct-banding: the thickness must not be negative")
 
     @cache
     def thickness(band: str | None) -> Exact:
-        return (given or _stated(band, bare)).to(unit, bare) if band else 0
+        if not band:
+            return 0
+        length = given or _stated(band, bare)
+        value = length.to(unit, bare)
+        if length.to("mm", bare) > _THICKEST_MM if unit else value > _THICKEST_SHARE * longest:
+            named = f"{plain(length.value)} {length.unit or bare or 'units'}"
+            raise InputError(
+                f"--deduct-banding: {named} is too thick for a band; name its unit, and the list's "
+                "with --unit"
+            )
+        return round(Fraction(value), _PLACES) if decimal_places(value) is None else value
 
     sides: list[Exact] = []
     for (length, width), edges in zip(items.sizes.tolist(), items.banding):
@@ -40,7 +61,11 @@ def without_banding(
     refuse([f"{items.name(item)}: the banding leaves nothing of it" for item in thin])
     sizes, scale = scale_all(sides)
     notes.append("the sizes are taken as finished, and are cut less their banding")
-    return replace(items, sizes=sizes.reshape(-1, 2), scale=scale)
+    finished = tuple(
+        tuple(Fraction(side, items.scale) for side in size) if edges else None
+        for size, edges in zip(items.sizes.tolist(), items.banding)
+    )
+    return replace(items, sizes=sizes.reshape(-1, 2), scale=scale, finished=finished)
 
 
 def _stated(band: str, bare: str | None) -> Length:
@@ -49,6 +74,6 @@ def _stated(band: str, bare: str | None) -> Length:
     thin = [length for length in found if 0 < length.to("mm", bare or "mm") <= _THICKEST_MM]
     if len(thin) != 1:
         raise InputError(
-            f"the banding {band!r} states no one thickness; give it, as in --deduct-banding 2"
+            f"the banding {band!r} states no one thickness; give it, as in --deduct-banding 2mm"
         )
     return thin[0]

@@ -85,7 +85,9 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
     bare, unit = _units(draft, wishes, lengths)
     items = _converted(draft.items, draft.unit or bare, unit)
     if wishes.deduct_banding is not None:
-        items = without_banding(items, wishes, unit, bare, draft.notes)
+        items = without_banding(
+            items, wishes, unit, bare, max(side.value for side in longest[0].size), draft.notes
+        )
     if wishes.rotate is False or _locked_by_option(wishes, items):
         items = replace(items, rotate=np.zeros(len(items), bool))
     if items.sizes.shape[1] != len(stock[0].size) and not len(items):

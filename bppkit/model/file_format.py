@@ -1,6 +1,7 @@
 """The JSON forms of an instance and a solution, and their checked decoding."""
 
 import re
+from dataclasses import replace
 from decimal import Decimal
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -35,6 +36,7 @@ class ItemRecord(msgspec.Struct, gc=False):
     weight: Decimal = Decimal(1)
     material: str | None = None
     banding: tuple[str | None, str | None, str | None, str | None] | None = None
+    finished: Pair | None = None
 
 
 class InstanceRecord(msgspec.Struct):
@@ -170,6 +172,9 @@ def instance_from_record(record: InstanceRecord) -> Instance:
         [row.material for row in rows],
         [row.banding for row in rows],
     )
+    if any(row.finished for row in rows):
+        sizes = (exact_sides(list(row.finished or ()), "a finished size") or None for row in rows)
+        items = replace(items, finished=tuple(sizes))
     trims = exact_sides(record.trims, "trims")
     return Instance(
         items,

@@ -53,6 +53,7 @@ class Items:
     materials: tuple[str | None, ...] | None = None
     keys: tuple[object, ...] | None = None  # a program's own labels, which no file holds
     banding: tuple[Banding | None, ...] | None = None
+    finished: tuple[tuple[Exact, ...] | None, ...] | None = None  # before banding was deducted
 
     def __len__(self) -> int:
         return len(self.sizes)
@@ -272,6 +273,7 @@ def _item_records(items: Items) -> list[dict]:
         "weight": [plain(weight) for weight in items.weights or ()],
         "material": items.materials or (),
         "banding": [edges and list(edges) for edges in items.banding or ()],
+        "finished": [size and list(map(plain, size)) for size in items.finished or ()],
     }
     for key, column in optional.items():
         for record, value in zip(records, column):

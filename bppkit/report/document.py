@@ -23,8 +23,8 @@ _MOST_CHECKED = 300
 _EDGES = {1: ("start", "end"), 2: ("left", "right", "bottom", "top")}
 HOW_TO_SAW = (
     "Follow the steps in order; the drawing shows each step's number on its cuts. A rip runs along "
-    "the sheet's length, and a cross cut along its width. The piece at the fence has the fence's "
-    "measure. Mark a piece with its letter, for a later step."
+    "the sheet's length and cuts from a size's second figure; a cross cut from its first. The "
+    "piece at the fence has the fence's measure. Mark a piece with its letter, for a later step."
 )
 
 
@@ -70,6 +70,8 @@ class Document:
                 rules.append("↔ marks a part whose grain runs along the sheet's length.")
             if instance.items.banding:
                 rules.append("A thick line marks a banded edge.")
+            if instance.items.finished:
+                rules.append("All sizes are cut sizes: the banding's thickness is already off.")
         return " ".join(rules)
 
     def purchases(self) -> Table:
@@ -124,13 +126,15 @@ class Document:
         fill = float(
             sum(math.prod(p.extent) * p.copies for p in layout.placed) / math.prod(layout.stock)
         )
-        usable = [
-            sides for _, sides in (layout.waste if len(layout.stock) == 1 else layout.offcuts)
-        ]
-        offcuts = ", ".join(size(self.instance, sides) for sides in usable[:6])
-        return f"Fill {fill:.1%}, waste {1 - fill:.1%}." + (
-            f" Offcut{'s' * (len(usable) > 1)}: {offcuts}." if offcuts else ""
-        )
+        offcuts = ", ".join(size(self.instance, sides) for _, sides in layout.offcuts[:6])
+        remarks = [f"Fill {fill:.1%}, waste {1 - fill:.1%}."]
+        if offcuts:
+            remarks.append(f"Offcut{'s' * (len(layout.offcuts) > 1)}: {offcuts}.")
+        elif len(layout.stock) == 1 and layout.waste:
+            remarks.append(f"Left over: {size(self.instance, layout.waste[0][1])}.")
+        if layout.steps and (trimmed := self.instance.trimmed(layout.stock)) != layout.stock:
+            remarks.append(f"First trim the sheet to {size(self.instance, trimmed)}.")
+        return " ".join(remarks)
 
     def parts(self, layout: Layout) -> Table:
         """In 1D in cutting order."""
@@ -164,12 +168,13 @@ class Document:
             rows.append(
                 [
                     str(number),
-                    "the rest" if step.begun else piece,
+                    "the rest" + " of each" * (step.copies > 1) if step.begun else piece,
                     size(self.instance, step.piece, False),
                     ("rip" if step.axis else "cross") + ", waste off" * step.shaves,
                     size(self.instance, (step.fence,), False),
                     str(step.times),
-                    ", ".join(name + f" (×{n})" * (n > 1) for name, n in gives.items()),
+                    ", ".join(name + f" (×{n})" * (n > 1) for name, n in gives.items())
+                    + " from each" * bool(gives and step.copies > 1),
                 ]
             )
         return _table(["Step", "Take", "Size", "Cut", "Fence", "Times", "Gives"], rows)
@@ -219,8 +224,9 @@ class Document:
 
     def overview(self) -> dict[str, Table]:
         """The tables before the layouts, by their titles."""
+        on_hand = any(kind.quantity is not None for kind in self.instance.stock)
         tables = {
-            "What to buy": self.purchases(),
+            "Stock to use" if on_hand else "What to buy": self.purchases(),
             "Edge banding": self.bands(),
             "Parts": self.checklist(),
             "Offcuts to keep": self.offcuts(),

@@ -29,6 +29,7 @@ class Part(NamedTuple):
     locked: bool
     weight: Exact
     banding: tuple[str, ...]
+    finished: Sides
 
 
 class Placed(NamedTuple):
@@ -94,6 +95,7 @@ def part_of(instance: Instance, item: int) -> Part:
         instance.dimension == 2 and not items.rotate[item],
         items.weights[item] if items.weights else 1,
         tuple(printable(band or "") for band in edges),
+        (items.finished[item] if items.finished else None) or (),
     )
 
 

@@ -46,11 +46,13 @@ def long_length(instance: Instance, value: Exact) -> str:
 
 
 def band_text(banding: tuple[str, ...]) -> str:
-    """`2L 1W ABS`: two edges along the length, and one along the width."""
-    texts = []
-    for band in dict.fromkeys(filter(None, banding)):
+    """`2L 1W (ABS)` counts the edges along each side. Unlike bands are named edge by edge."""
+    bands, texts = dict.fromkeys(filter(None, banding)), []
+    for band in bands:
         counts = (banding[:2].count(band), "L"), (banding[2:].count(band), "W")
         names = [f"{count}{side}" for count, side in counts if count]
+        if len(bands) > 1:
+            names = [edge for edge, own in zip(("L1", "L2", "W1", "W2"), banding) if own == band]
         texts.append(" ".join(names + [f"({band})"] * (band != UNNAMED_BAND)))
     return ", ".join(texts)
 

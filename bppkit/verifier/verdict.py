@@ -67,6 +67,9 @@ def _differences(saved: Instance, wanted: Instance) -> list[str]:
     ]
     if saved.unit and wanted.unit and saved.unit != wanted.unit:
         faults.append(f"the input is in {wanted.unit}, but the solution is in {saved.unit}")
+    # An input that is read without the deduction of banding has the finished sizes.
+    for record in () if wanted.items.finished else ours["items"]:
+        record["size"] = record.pop("finished", record["size"])
     for key in ("stock", "items"):
         have, need = _tally(ours[key]), _tally(theirs[key])
         faults += [

@@ -15,6 +15,7 @@ class Account:
     notes: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
     _rows: dict[str, list[int]] = field(default_factory=dict)
+    as_cut: bool = False  # the sizes come from columns such as "Cut length"
 
     def note(self, text: str) -> None:
         if text not in self.notes:

@@ -12,6 +12,7 @@ from bppkit.instances.tables.band_columns import settle_banding
 from bppkit.instances.tables.columns import Block
 from bppkit.instances.tables.material_columns import settle_materials
 from bppkit.instances.words import vocabulary as words
+from bppkit.instances.words.edges import YES
 from bppkit.instances.words.headers import meaning, tokens_of
 
 # "Nombre" is a count in French and a name in Spanish; the others may just number the rows.
@@ -59,6 +60,7 @@ def settle_columns(
         columns.of.pop(role, None)
     if dimension == 2:
         settle_banding(block)
+        _doubt_the_length(block, chosen, account)
     if "quantity" not in chosen:
         _settle_quantity(block, dimension is not None, account)
     number = columns.of.pop("id", None)
@@ -67,6 +69,20 @@ def settle_columns(
     settle_materials(block, chosen, dimension, account)
     account.note(f"columns: {columns.description()}")
     _name_the_rest(block, dimension, account)
+
+
+def _doubt_the_length(block: Block, chosen: Mapping[str, Any], account: Account) -> None:
+    """With a width and a height, a plain yes does not say along which the grain runs."""
+    columns, of = block.columns, block.columns.of
+    account.as_cut |= any(
+        words.AS_CUT.intersection(tokens_of(columns.headers[c])) for c in columns.sides
+    )
+    grains = block.values(of["grain"]) if "grain" in of and "length" not in {*of, *chosen} else []
+    if "height" in of and any(words.simplified(str(value)) in YES for value in set(grains)):
+        account.warn(
+            f"the grain is taken to run along {columns.name(columns.sides[0])}; for the other side "
+            f"give --column length={columns.option(columns.sides[1])}"
+        )
 
 
 def _settle_supply(block: Block, supply: int | None) -> None:

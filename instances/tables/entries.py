@@ -144,7 +144,7 @@ class _Values:
                     weight,
                     price,
                     not locked and grain == "none",
-                    band[2:] + band[:2] if band and grain == "across" else band,
+                    band.on(size, grain == "across") if band else None,
                 )
             )
         for number, column, text in sorted(self.faults):

@@ -53,6 +53,10 @@ def draft_from_table(table: Table, stock: list[StockLine], wishes: Wishes) -> Dr
     entries, headings = read_entries(table, chosen, wishes.mark, dimension, longest, account)
     if not entries and not of_program:
         raise InputError("it lists no parts" + "".join(f"; {note}" for note in account.notes[1:]))
+    if account.as_cut and wishes.deduct_banding is not None:
+        raise InputError(
+            "--deduct-banding: the sizes are from columns of cut sizes; nothing more comes off"
+        )
     if chosen.get("material", HEADINGS) == HEADINGS:
         apply_headings(entries, headings, "material" in chosen, account)
     bare, unit = _units(entries, wishes, account.notes)

@@ -12,7 +12,6 @@ from jobs import finish, ordered, problem_of
 import bppkit
 from bppkit.lowerbounds.sheets.guillotine_knapsack import GuillotineKnapsack
 from bppkit.verifier.guillotine import Saw
-from bppkit.verifier.sheets import _guillotine_faults
 
 side = st.integers(1, 9)
 parts = st.lists(st.tuples(side, side, st.integers(0, 60)), min_size=1, max_size=6)
@@ -63,7 +62,8 @@ def test_layouts_can_be_sawn_and_the_best_keeps_the_demand(parts, sheet, stages,
     for boxes in (rows[plan.entries(layout)].tolist() for layout in range(len(plan))):
         assert sum(naive.overlap(a, b) for a in boxes for b in boxes) == len(boxes)
         assert all(x + w <= sheet[0] and y + h <= sheet[1] for x, y, w, h in boxes)
-        assert not _guillotine_faults([(x, y, x + w, y + h) for x, y, w, h in boxes], stages)
+        assert naive.is_guillotine(boxes)
+        assert min(naive.stages_of(boxes, axis) for axis in (0, 1)) <= (stages or 99)
 
 
 PINWHEELS = [((2, 3), 40), ((3, 2), 40)]

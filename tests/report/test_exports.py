@@ -61,7 +61,7 @@ def test_the_dxf_has_parts_cuts_and_labels_on_layers_at_full_size(plan):
 def test_each_piece_gets_a_label(plan):
     bppkit.write_report(plan, "labels.pdf", kind="labels")
     text = PdfReader("labels.pdf").pages[0].extract_text()
-    assert (text.count("900 × 500 mm"), text.count("#1 =1+1"), text.count("2W (oak)")) == (
+    assert (text.count("900 × 500 mm"), text.count("#1 =1+1"), text.count("W1 W2 (oak)")) == (
         10,
         2,
         10,

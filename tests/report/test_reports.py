@@ -55,7 +55,7 @@ def test_the_pdf_has_what_to_buy_each_layout_and_the_rest(panels):
     pages = [
         page.extract_text() for page in PdfReader(io.BytesIO(written(panels, "plan.pdf"))).pages
     ]
-    assert "What to buy" in pages[0]
+    assert "Stock to use" in pages[0]
     assert all(label.strip() in pages[0] for label in LABELS[1:])
     assert all(word in pages[1] for word in ("Layout 1", "Fence", "Grain", "Offcut"))
     assert re.search(r"(?s)Not placed.*spare", pages[-1])

@@ -139,7 +139,7 @@ def test_the_effort_of_a_hand_worked_sheet():
     document = Document(plan, 1)
     assert document.steps(document.layouts[0]).rows == [
         ["1", "sheet", "100 × 100", "rip", "30", "2", "A (×2), offcut 100 × 36"],
-        ["2", "each of 2 A", "100 × 30", "cross", "40", "2", "#1 (×2), offcut 16 × 30"],
+        ["2", "each of 2 A", "100 × 30", "cross", "40", "2", "#1 (×2), offcut 16 × 30 from each"],
     ]
 
 

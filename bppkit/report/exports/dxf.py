@@ -65,7 +65,7 @@ class _Pen:
             part = placed.part
             lines = [
                 f"#{self.document.numbers[part]} {part.label}".rstrip(),
-                size(instance, part.size, False),
+                size(instance, part.size, False) + " grain" * part.locked,
             ]
             for copy in range(placed.copies):
                 at = (placed.at[0] + copy * (placed.extent[0] + instance.kerf), *placed.at[1:])
@@ -75,6 +75,7 @@ class _Pen:
                 self._line(edge, "BANDING")
         for offcut in layout.offcuts:
             self._rectangle(offcut, "OFFCUTS")
+            self._label(offcut, ["offcut", size(instance, offcut[1], False)], letters)
         for cut in layout.cuts:
             self._line(cut.line, "CUTS")
 

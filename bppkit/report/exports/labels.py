@@ -71,10 +71,13 @@ def _labels(document: Document) -> Iterator[list[str]]:
             origin = f"Layout {layout.number}" + f", {document.noun} {copy}" * (layout.repeat > 1)
             for placed in sorted(layout.placed, key=lambda placed: document.numbers[placed.part]):
                 part = placed.part
+                finished = f"Finished {size(document.instance, part.finished, False)}" * bool(
+                    part.finished
+                )
                 lines = [
                     f"#{document.numbers[part]} {part.label}",
                     size(document.instance, part.size) + " ↔" * part.locked,
-                    part.material,
+                    ", ".join(filter(None, [finished, part.material])),
                     f"Banding {band_text(part.banding)}" if part.banding else "",
                     f"{origin} · {document.title}",
                 ]

@@ -27,7 +27,7 @@ def xlsx(solution: Solution) -> bytes:
     bands = [[name, length] for name, length in document.band_lengths().items()]
     sheets: dict[str, Iterable[Sequence[Any]]] = {
         "Summary": summary + [["Omitted", document.omission()]] * bool(document.omitted),
-        "To buy": _typed(document.purchases()),
+        "Stock": _typed(document.purchases()),
         "Layouts": _typed(
             _by_layout(document, [document.parts(layout) for layout in document.layouts])
         ),
@@ -84,3 +84,5 @@ def _write(sheet: Any, rows: Iterable[Sequence[Cell]], bold: Any) -> None:
     for column, width in widths.items():
         sheet.set_column(column, column, 2 + min(width, 60))
     sheet.freeze_panes(1, 0)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
