@@ -30,6 +30,7 @@ class GroupSolver:
     stop: Stop
     watchers: Sequence[Watcher] = ()
     start: Plan | None = None
+    provisional: bool = False
 
     def solve(self, group: Group, supply: Ints, share: float) -> Outcome:
         """With this much stock, in this share of the time that is left."""
@@ -50,12 +51,20 @@ class GroupSolver:
             options.prefer,
         )
         search.in_quantities = group.rows.pieces > len(group.rows.demand)
+        search.provisional = self.provisional
         for watcher in self.watchers:
             watcher(group, search)
         seconds = _search(search, merged, options, self._start_for(group, problem))
         if search.stop.deadline > stop.deadline:
             self.stop = self.stop.earlier(stop.deadline - search.stop.deadline)
         return Outcome(group, search, not options.method.keeps_order, seconds)
+
+    def finish(self, outcomes: list[Outcome]) -> None:
+        """Give provisional outcomes what they have missed."""
+        for done, outcome in enumerate(outcomes):
+            outcome.search.stop = self.stop.share(1 / (len(outcomes) - done))
+            with _until_interrupted(outcome.search):
+                self.options.method.finish(outcome.search)
 
     def _start_for(self, group: Group, problem: Problem) -> Plan | None:
         """The given plan, if it places all of this material within the stock at hand."""

@@ -55,6 +55,10 @@ class Method:
         module, function = self.entry.split(":")
         return getattr(import_module(f"bppkit.{module}"), function)
 
+    def finish(self, search: Any) -> None:
+        """For `auto`: the step that it leaves out of a provisional search."""
+        import_module(f"bppkit.{self.entry.partition(':')[0]}").finish(search)
+
 
 # fmt: off
 METHODS = (

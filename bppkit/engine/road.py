@@ -17,6 +17,7 @@ from bppkit.engine.shared_stock import compete, share_stock
 from bppkit.kernels import clock
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
+from bppkit.search.state import FINISH_SHARE
 from bppkit.search.stop import Stop, catching_interrupt
 from bppkit.version import VERSION
 
@@ -79,10 +80,20 @@ def _stop_for(instance: Instance, options: Options, stop: Stop, began: float) ->
 
 def _search_all(groups: list[Group], solver: GroupSolver) -> tuple[list[Outcome], Outcome | None]:
     outcomes, joint = (
-        share_stock(groups, solver) if compete(groups) else (_in_turn(groups, solver), None)
+        _sharing(groups, solver) if compete(groups) else (_in_turn(groups, solver), None)
     )
     if solver.start is not None:
         no_worse_than(solver.start, outcomes)
+    return outcomes, joint
+
+
+def _sharing(groups: list[Group], solver: GroupSolver) -> tuple[list[Outcome], Outcome | None]:
+    """Each material is solved many times over, so `auto` finishes only the plans that stay."""
+    if solver.options.method.kind != "auto" or solver.options.balance:
+        return share_stock(groups, solver)
+    searching = replace(solver, stop=solver.stop.share(1 - FINISH_SHARE), provisional=True)
+    outcomes, joint = share_stock(groups, searching)
+    solver.finish(outcomes)
     return outcomes, joint
 
 

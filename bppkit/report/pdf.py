@@ -37,7 +37,7 @@ from bppkit.report.wording import counted
 
 _MOST_LAYOUTS = 2000
 _MARGIN, _POINTS, _WIDEST_CELL = 32, 8.5, 230
-_TWO_COLUMN_ROWS = 8
+_TWO_COLUMN_ROWS, _UNBROKEN_ROWS = 8, 20
 
 
 class _Picture(Flowable):
@@ -149,8 +149,8 @@ def _story(document: Document, width: float) -> Iterator[Flowable]:
     if any(layout.steps for layout in document.layouts):
         yield _text(HOW_TO_SAW, colour=MUTED, before=3)
     for title, table in document.overview().items():
-        yield _text(title, 13, BOLD, before=12)
-        yield from _grid(table, width)
+        section = [_text(title, 13, BOLD, before=12), *_grid(table, width)]
+        yield from [KeepTogether(section)] if len(table.rows) <= _UNBROKEN_ROWS else section
     for layout in document.layouts:
         if document.instance.dimension == 2:
             yield PageBreak()

@@ -16,6 +16,7 @@ from bppkit.search.stop import Stop
 # A strategy does a slice of work each time that it is advanced.
 Strategy = Iterator[None]
 
+FINISH_SHARE = 0.15  # of a time limit, at most, for choosing among plans of equal cost
 _HISTORY_POINTS = 1000
 
 
@@ -53,6 +54,7 @@ class Search:
     balance: bool = False
     prefer: str | None = None
     in_quantities: bool = False  # a bare list of sizes is packed, and not sawn to patterns
+    provisional: bool = False  # its plan may be dropped, so only its cost matters yet
     bound: Bound = field(default_factory=lambda: Bound("none", 0))  # the best with evidence
     word: Bound | None = None  # a better one that rests on a solver's branching
     best: Plan | None = None

@@ -2,6 +2,7 @@
 
 import math
 
+import naive
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,12 +10,17 @@ from hypothesis import strategies as st
 from jobs import boxes_of, ordered, problem_of, sheets
 
 import bppkit
+from bppkit.auto.sheets import solver
+from bppkit.auto.sheets.for_the_saw import polish
 from bppkit.auto.sheets.for_the_saw.burden import CUTS, DEPTH, TURNS, make_shop, rate
 from bppkit.auto.sheets.ruin_and_recreate.working_sheet import BOXES, HEIGHT, WIDTH, make_sheet
 from bppkit.instances.shop_jobs import bar_order, kitchen
+from bppkit.model.plan import plan_of_pieces
 from bppkit.saw.cut_sequence import Frame, saw
 from bppkit.saw.effort import effort_of
 from bppkit.saw.taste import TASTES
+from bppkit.search.state import Search
+from bppkit.search.stop import Stop
 
 
 def offcut(solution):
@@ -84,3 +90,30 @@ def test_one_pattern_comes_before_a_long_offcut_unless_offcuts_are_preferred():
     assert (even.bins, len(even.layouts), offcut(even)) == (4, 1, 15)
     assert gathered.bins == 4
     assert offcut(gathered) > 40
+
+
+def test_materials_that_share_stock_are_finished_once_each(monkeypatch):
+    finished, finish = [], solver.finish
+    monkeypatch.setattr(solver, "finish", lambda search: finished.append(finish(search)))
+    items = [{"size": (5, 4), "quantity": 7, "material": name} for name in ("oak", "ash")]
+    job = bppkit.read(items, stock=["10x8:3:3", "10x10::4"], guillotine=True)
+    assert bppkit.solve(job, iterations=10).cost == 13
+    assert len(finished) == 2
+
+
+def test_a_deep_sheet_is_packed_anew_in_fewer_stages():
+    sizes = [(1, 8), (7, 1), (1, 7), (6, 1), (1, 6), (5, 1), (5, 5)]
+    problem = problem_of(sizes, (8, 8), guillotine=True)
+    search = Search(problem, Stop())
+    spots = {(1, 8): (0, 0), (7, 1): (1, 0), (1, 7): (1, 1), (6, 1): (2, 1), (1, 6): (2, 2)}
+    spots |= {(5, 1): (3, 2), (5, 5): (3, 3)}
+    rows = np.array([[*spots[tuple(size)], 0] for size in problem.sizes.tolist()])
+    spiral = plan_of_pieces(np.arange(7), np.zeros(7, int), rows)
+
+    def stages(plan):
+        boxes = np.hstack([plan.at, plan.extents(problem.sizes)]).tolist()
+        return min(naive.stages_of(boxes, axis) for axis in (0, 1))
+
+    flatter = polish._with_fewer_stages(search, spiral, np.array([True]))
+    assert problem.score(flatter) == (0, 1)
+    assert stages(flatter) <= 4 < stages(spiral)

@@ -3,29 +3,36 @@
 from bppkit.auto.bars.greedy_start import start_greedily
 from bppkit.auto.bars.offcut import gather_waste
 from bppkit.search.settings import Settings
-from bppkit.search.state import Search
-
-_PATTERN_SHARE = 0.15
+from bppkit.search.state import FINISH_SHARE, Search
 
 
 def run(search: Search, _: Settings) -> None:
     start_greedily(search)
-    stop, patterned = search.stop, search.in_quantities or search.prefer is not None
+    stop = search.stop
     if not search.exhausted():
         # Their many kernels are slow to import.
         from bppkit.auto.bars.improvement import improve
 
-        if patterned:
+        if _wants_patterns(search) and not search.provisional:
             from bppkit.auto.bars.fewer_patterns import seconds_for
 
-            search.stop = stop.earlier(
-                min(_PATTERN_SHARE * stop.remaining(), seconds_for(search.problem))
-            )
+            kept = min(FINISH_SHARE * stop.remaining(), seconds_for(search.problem))
+            search.stop = stop.earlier(kept)
         improve(search)
         search.stop = stop
-    if search.complete and not stop.overdue():
+    if not search.provisional:
+        finish(search)
+
+
+def finish(search: Search) -> None:
+    """Choose among the plans of equal cost."""
+    if search.complete and not search.stop.overdue():
         gather_waste(search)
-    if search.complete and patterned and not stop.due():
+    if search.complete and _wants_patterns(search) and not search.stop.due():
         from bppkit.auto.bars.fewer_patterns import reduce_patterns
 
         reduce_patterns(search)
+
+
+def _wants_patterns(search: Search) -> bool:
+    return search.in_quantities or search.prefer is not None

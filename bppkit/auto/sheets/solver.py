@@ -24,7 +24,7 @@ from bppkit.greedy.repeated_layouts import greedy_layouts
 from bppkit.kernels.random_streams import random_stream
 from bppkit.lowerbounds.selection import stronger_bounds
 from bppkit.model.plan import empty_plan, join
-from bppkit.search.state import Search, Strategy, interleave
+from bppkit.search.state import FINISH_SHARE, Search, Strategy, interleave
 
 _REGION_PIECES = 2000
 _STRIP_PIECES = 300
@@ -35,7 +35,6 @@ _FEWEST = 7  # pieces, whose exact search is never cut short
 _SLICES_FOR_A_FIT = 60
 _STRIDE = 16  # steps of a linear program take about as long as a slice of local search
 _BALANCE_SHARE = 0.25
-_POLISH_SHARE = 0.15
 _OFFCUT_SECONDS = 0.02
 
 
@@ -52,7 +51,13 @@ def run(search: Search, settings: SheetAuto) -> None:
         from bppkit.auto.sheets.load_balance import balance
 
         balance(search, settings.measure == "gravity")
-    elif search.complete and search.problem.guillotine:
+    elif not search.provisional:
+        finish(search)
+
+
+def finish(search: Search) -> None:
+    """Choose among the plans of equal cost."""
+    if search.complete and search.problem.guillotine:
         polish(search)
     elif search.complete:
         enlarge_offcut(search)
@@ -65,8 +70,10 @@ def _time_to_keep(search: Search) -> float:
         return 0
     if search.balance:
         return _BALANCE_SHARE * seconds
+    if search.provisional:
+        return 0
     wanted = seconds_for(search.problem.pieces) if search.problem.guillotine else 0
-    return max(_OFFCUT_SECONDS, min(_POLISH_SHARE * seconds, wanted))
+    return max(_OFFCUT_SECONDS, min(FINISH_SHARE * seconds, wanted))
 
 
 def _movable(search: Search) -> bool:

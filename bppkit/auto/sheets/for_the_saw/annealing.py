@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.auto.repack_task import Task
-from bppkit.auto.sheets.for_the_saw.burden import NEVER, Shop, least_burden, make_shop, rate
+from bppkit.auto.sheets.for_the_saw.burden import DEPTH, NEVER, Shop, least_burden, make_shop, rate
 from bppkit.auto.sheets.ruin_and_recreate.move import (
     BIN,
     MOST_OPEN,
@@ -55,6 +55,7 @@ class Ratings(NamedTuple):
     repeat: Ints
     total: Floats
     best: Ints  # the table of pieces
+    stages: Ints  # of each sheet at the start
 
 
 class Annealer:
@@ -76,7 +77,7 @@ class Annealer:
             plan.repeat.copy(),
             np.zeros(2),
         )
-        self.ratings = Ratings(*tables, self.sheets.piece.copy())
+        self.ratings = Ratings(*tables, self.sheets.piece.copy(), ints(len(plan)))
         _tidy(self.sheets, self.queue, self.sheet, self.shop, self.ratings)
 
     @property
@@ -124,6 +125,7 @@ def _tidy(sheets: Sheets, queue: Queue, sheet: Sheet, shop: Shop, ratings: Ratin
         axis = _note(sheet, shop, ratings, b, _record(sheets, ratings, b))
         if ratings.burden[b] < NEVER:
             rate(sheet, shop, axis, True)
+            ratings.stages[b] = shop.tally[DEPTH]
         for box in sheet.box[: sheet.state[BOXES]]:
             sheets.piece[box[PIECE], X], sheets.piece[box[PIECE], Y] = box[X], box[Y]
     copy_boxes(sheets.piece, 0, ratings.best, 0, len(ratings.best))
