@@ -20,7 +20,7 @@ from bppkit.instances.shop_jobs import bar_order, kitchen
 from bppkit.model.solution_file import solution_from_document
 from bppkit.saw.effort import effort_of
 
-_SEEDS = range(1000, 1024)
+_SEEDS = range(3000, 3024)
 _SOLVER = """
 import json, sys, bppkit
 jobs, seconds = json.load(sys.stdin)
