@@ -40,7 +40,7 @@ __all__ = [
 
 def pack(
     sizes: Any,
-    capacity: Any,
+    capacity: Any = None,
     *,
     method: str | Callable[..., Any] = "auto",
     time_limit: float | None = None,
@@ -57,11 +57,15 @@ def pack(
     first_cut: str | None = None,
     min_offcut: Any = None,
     prefer: str | None = None,
+    bins: int | None = None,
+    longest_side: Any = None,
+    powers_of_two: bool = False,
 ) -> Solution:
     """Pack sizes into bins of a capacity: numbers in 1D, pairs in 2D.
 
     `sizes` is a list, an array, a dict of labels or of columns, records, a Series or a frame.
     `capacity` may also be a list of kinds of stock, such as `[10, 20]` or `["6000", "4000:3:2.5"]`.
+    A side of None is made as small as can be. `bins` in place of a capacity asks for an even share.
     """
     with speaking_python("capacity"):
         sizes = list(sizes) if isinstance(sizes, Iterator) else sizes
@@ -75,6 +79,9 @@ def pack(
             stages,
             first_cut=first_cut,
             min_offcut=min_offcut,
+            bins=bins,
+            longest_side=longest_side,
+            powers_of_two=powers_of_two,
         )
         stock = require_one_dimension(wishes.stock_lines())
         if stock and are_bare(sizes):
@@ -100,7 +107,7 @@ def _as_stock(capacity: Any, sizes: Any) -> Any:
         isinstance(capacity, list)
         or np.ndim(capacity if isinstance(capacity, np.ndarray) else 0) == 1
     )
-    pair = flat and len(capacity) == 2 and all(isinstance(side, Number) for side in capacity)
+    pair = flat and len(capacity) == 2 and all(isinstance(side, Number | None) for side in capacity)
     if not pair:
         return capacity
     from bppkit.instances.formats.containers import holds_rectangles
@@ -161,6 +168,10 @@ def read(
     first_cut: str | None = None,
     min_offcut: Any = None,
     deduct_banding: Any = None,
+    roll: Any = None,
+    bins: int | None = None,
+    longest_side: Any = None,
+    powers_of_two: bool | None = None,
 ) -> Instance:
     """Read an instance from a file, from an `instance` dict, or from anything that `pack` takes.
 
@@ -186,6 +197,10 @@ def read(
             first_cut,
             min_offcut,
             deduct_banding,
+            roll,
+            bins,
+            longest_side,
+            powers_of_two,
         )
         if isinstance(source, str | os.PathLike):
             return _warned(read_one(source, wishes))

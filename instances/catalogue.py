@@ -26,6 +26,7 @@ def fingerprint(instance: Instance) -> str | None:
     plain = len(instance.stock) == 1 and stock.quantity is None and stock.cost == 1
     if (
         not plain
+        or instance.is_open
         or instance.kerf
         or instance.trim
         or instance.trims

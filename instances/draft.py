@@ -40,10 +40,11 @@ class Draft:
 def stock_lines_of(instance: Instance) -> list[StockLine]:
     return [
         StockLine(
-            tuple(Length(side, instance.unit) for side in kind.size),
+            tuple(Length(side or 0, instance.unit) for side in kind.given),
             kind.quantity,
             kind.cost,
             kind.material,
+            open=kind.open,
         )
         for kind in instance.stock
     ]
@@ -71,23 +72,23 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
     stock = require_stock(
         stock or draft.stock or (stock_lines_of(wishes.fallback) if wishes.fallback else [])
     )
-    rules = draft.stated or wishes.fallback
+    rules, is_open = draft.stated or wishes.fallback, any(line.open for line in stock)
     longest = [max(stock, key=lambda line: max(side.value for side in line.size))]
-    [kerf], trims, least = (
+    [kerf], trims, least, most = (
         [_short(length, longest, up=True) for length in _rule(name, wishes, rules)]
-        for name in ("kerf", "trim", "min_offcut")
+        for name in ("kerf", "trim", "min_offcut", "longest_side")
     )
     stock = [
         line._replace(size=tuple(_short(side, longest, up=False) for side in line.size))
         for line in stock
     ]
-    lengths = [*(side for line in stock for side in line.size), kerf, *trims, *least]
+    lengths = [*(side for line in stock for side in line.size), kerf, *trims, *least, *most]
     bare, unit = _units(draft, wishes, lengths)
     items = _converted(draft.items, draft.unit or bare, unit)
     if wishes.deduct_banding is not None:
-        items = without_banding(
-            items, wishes, unit, bare, max(side.value for side in longest[0].size), draft.notes
-        )
+        span = max(side.value for side in longest[0].size)
+        span = max(span, Fraction(int(items.sizes.max(initial=0)), items.scale) * is_open)
+        items = without_banding(items, wishes, unit, bare, span, draft.notes)
     if wishes.rotate is False or _locked_by_option(wishes, items):
         items = replace(items, rotate=np.zeros(len(items), bool))
     if items.sizes.shape[1] != len(stock[0].size) and not len(items):
@@ -98,6 +99,7 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
             line.quantity,
             _cost(line, bare),
             material,
+            line.open,
         )
         for line in stock
         for material in _materials(line, draft, stock, draft.unit or bare)
@@ -116,6 +118,8 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
         notes=tuple(draft.notes),
         trims=None if len(set(edges)) == 1 and len(edges) in (1, 2 * dimension) else edges,
         min_offcut=(sides * dimension if len(sides) == 1 else sides) or None,
+        longest_side=most[0].to(unit, bare) if most else None,
+        powers_of_two=bool(wishes.powers_of_two or (rules and rules.powers_of_two and is_open)),
         **_sawing(wishes, rules),
     )
     trim = max(trims, key=lambda length: length.to(unit, bare))
@@ -127,13 +131,18 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
 
 
 def _rule(name: str, wishes: Wishes, rules: Instance | None) -> list[Length]:
-    """The kerf, the trims or the least offcut: as the user gives them, or else the file."""
+    """The lengths of a rule: as the user gives them, or else the file."""
     if given := wishes.lengths(name):
         return given
     if rules is None:
-        return [Length(0)] * (name != "min_offcut")
-    stated = {"kerf": [rules.kerf], "trim": rules.trims or [rules.trim]}.get(name, rules.min_offcut)
-    return [Length(value, rules.unit) for value in stated or ()]
+        return [Length(0)] * (name in ("kerf", "trim"))
+    stated = {
+        "kerf": [rules.kerf],
+        "trim": rules.trims or [rules.trim],
+        "min_offcut": rules.min_offcut or (),
+        "longest_side": [rules.longest_side] if rules.longest_side else [],
+    }
+    return [Length(value, rules.unit) for value in stated[name]]
 
 
 def _sawing(wishes: Wishes, rules: Instance | None) -> dict[str, Any]:

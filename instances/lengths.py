@@ -131,9 +131,13 @@ def _parse_single(text: str, mark: str | None) -> Length:
     return Length(int(match[1] or 0) + Fraction(int(match[2]), int(match[3])), unit, True)
 
 
+def split_sides(text: str) -> list[str]:
+    return _TIMES.split(text.strip().lower())
+
+
 def parse_sides(text: str, mark: str | None) -> list[Length]:
     """The sides of `600 x 400 mm`. A unit at the end serves the sides that have none."""
     if (short := _SHORT_DECIMAL.fullmatch(text)) and (len(short[3]) != 3 or short[2] == mark):
         return [Length(Fraction(int(short[1] + short[3]), 10 ** len(short[3])))]
-    sides = [parse_length(part, mark) for part in _TIMES.split(text.strip().lower())]
+    sides = [parse_length(part, mark) for part in split_sides(text)]
     return [side if side.unit else side._replace(unit=sides[-1].unit) for side in sides]

@@ -27,7 +27,7 @@ def doubts_about(
         for name, length, usual in (("kerf", kerf, _KERF), ("trim", trim, _TRIM))
         if (cause := _odd_loss(length, usual, part, bare))
     ]
-    for line in stock:
+    for line in (line for line in stock if not line.open):
         short = min(line.size, key=lambda side: side.value)
         ratio = short.to(instance.unit, bare) / part if part else 0
         size = " x ".join(str(plain(side.value)) for side in line.size)
@@ -63,7 +63,7 @@ def _odd_loss(length: Length, usual: int, part: float, bare: str | None) -> str:
 def grain_doubts(instance: Instance) -> list[str]:
     """A locked part's length runs along the stock's first side, which people often write second."""
     items = instance.items
-    if instance.dimension != 2 or items.rotate.all():
+    if instance.dimension != 2 or items.rotate.all() or instance.is_open:
         return []
     sizes = items.sizes[~items.rotate]
     rooms = {tuple(map(instance.scaled, instance.trimmed(k.size))) for k in instance.stock}

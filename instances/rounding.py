@@ -47,6 +47,9 @@ def scaled_floats(
     """Rounded up, so that the plan holds for the floats too, but never past a bin they fit."""
     extreme = max(float(sizes.max()), -float(sizes.min()))
     check_digits(int(extreme), 1)
+    if stock[0].open and sizes.shape[1] == 1:
+        load = sizes.sum() if quantities is None else sizes[:, 0] @ quantities
+        extreme += float(load) / max(1, stock[0].quantity or 1)
     places = _places(max(extreme, _largest(stock)), sizes.shape[1])
     scaled, scale = scale_floats(sizes, places)
     if scale < 10**places:
@@ -82,7 +85,7 @@ def rounded_sizes(
         sum(quantities),
         _largest(stock) / float(min((side for side in sides if side > 0), default=1)),
     )
-    if common * (most + 1) < scale and not (wishes.kerf or wishes.trim):
+    if common * (most + 1) < scale and not (wishes.kerf or wishes.trim or stock[0].open):
         return [[Fraction(math.floor(side * scale), scale) for side in size] for size in sizes]
     scaled, scale = scaled_floats(np.array(sizes, float), np.array(quantities), stock, wishes)
     return [[Fraction(side, scale) for side in size] for size in scaled.tolist()]

@@ -10,7 +10,14 @@ import numpy as np
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact, to_exact
 from bppkit.base.files import PathLike
-from bppkit.instances.lengths import UNIT_OF_WORD, Length, parse_length, parse_number, parse_sides
+from bppkit.instances.lengths import (
+    UNIT_OF_WORD,
+    Length,
+    parse_length,
+    parse_number,
+    parse_sides,
+    split_sides,
+)
 from bppkit.model.instance import FIRST_AXES, Instance
 
 FORMATS = ("table", "list", "bpplib", "orlib", "vbp", "2bp", "json")
@@ -25,6 +32,7 @@ class StockLine(NamedTuple):
     material: str | None = None
     section: tuple[Length, ...] = ()  # the thickness of a sheet; the width and thickness of a bar
     per: tuple[str, int] | None = None  # the unit that the cost is for, and its power
+    open: tuple[int, ...] = ()  # the axes that are open, where the size has 0
 
 
 @dataclass(frozen=True)
@@ -50,6 +58,10 @@ class Wishes:
     first_cut: str | None = None
     min_offcut: Any = None
     deduct_banding: Any = None
+    roll: Any = None
+    bins: Any = None
+    longest_side: Any = None
+    powers_of_two: bool | None = None
 
     def __post_init__(self) -> None:
         for name, allowed in (("unit", UNIT_OF_WORD), ("decimal", _MARKS), ("format", FORMATS)):
@@ -108,7 +120,16 @@ class Wishes:
             isinstance(v, str | Sequence | Mapping | np.ndarray) for v in stock
         )
         kinds = stock if isinstance(stock, list | tuple) and not one_size else [stock]
-        return [] if stock is None else [self._stock_line(kind) for kind in kinds]
+        lines = [] if stock is None else [self._stock_line(kind) for kind in kinds]
+        rolls = self.roll if isinstance(self.roll, list) else [self.roll] * (self.roll is not None)
+        lines += [self._stock_line(f"openx{w}" if isinstance(w, str) else (None, w)) for w in rolls]
+        if self.bins is None:
+            return lines
+        if lines or self.stock_file:
+            raise InputError("--bins finds the least capacity, so give no stock beside it")
+        if isinstance(self.bins, bool) or not isinstance(self.bins, int | np.integer):
+            raise InputError(f"bins must be a whole number, not {self.bins!r}")
+        return [StockLine((Length(0),), int(self.bins), open=(0,))]
 
     def _stock_line(self, kind: Any) -> StockLine:
         try:
@@ -119,10 +140,13 @@ class Wishes:
                 raise InputError("takes the keys size, quantity, cost and material")
             size = fields["size"]
             sides = size if isinstance(size, list | tuple | np.ndarray) else [size]
-            lengths = (
-                parse_sides(size, ".")
+            lengths, axes = (
+                _open_sides(size, ".")
                 if isinstance(size, str)
-                else [Length(to_exact(v, "size"), computed=True) for v in sides]
+                else (
+                    [Length(0 if v is None else to_exact(v, "size"), computed=True) for v in sides],
+                    tuple(axis for axis, side in enumerate(sides) if side is None),
+                )
             )
             quantity, cost = (
                 None if fields.get(k) is None else to_exact(fields[k], k)
@@ -133,6 +157,7 @@ class Wishes:
                 _count(quantity),
                 cost,
                 fields.get("material") and str(fields["material"]),
+                open=axes,
             )
         except InputError as error:
             raise InputError(f"stock {kind!r}: {error}") from None
@@ -146,19 +171,26 @@ def _about(name: str, value: str) -> Iterator[None]:
         raise InputError(f"{name.replace('_', ' ')}: {value!r} {error}") from None
 
 
+def _open_sides(text: str, mark: str) -> tuple[list[Length], tuple[int, ...]]:
+    """The sides, with 0 for the word `open`, and the axes of those."""
+    text = text.lower()
+    axes = tuple(axis for axis, word in enumerate(split_sides(text)) if word == "open")
+    return parse_sides(text.replace("open", "0") if axes else text, mark), axes
+
+
 def _parse_stock(text: str, mark: str | None) -> StockLine:
     size, quantity, cost, material = (
         part.strip() for part in [*text.split(":", 3), "", "", ""][:4]
     )
     mark = mark or "."
     try:
-        sides = tuple(parse_sides(size, mark))
+        sides, axes = _open_sides(size, mark)
         count, price = (parse_number(part, mark) if part else None for part in (quantity, cost))
     except InputError:
         raise InputError(
             "write SIZE[:QUANTITY[:COST[:MATERIAL]]], as in 6000, 2440x1220:5 or 7000::35.5"
         ) from None
-    return StockLine(sides, _count(count), price, material or None)
+    return StockLine(tuple(sides), _count(count), price, material or None, open=axes)
 
 
 def _count(quantity: Exact | None) -> int | None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from itertools import islice
 
-from bppkit.lowerbounds import bars
+from bppkit.lowerbounds import bars, open_sides
 from bppkit.lowerbounds.lp.class_bound import class_bound, class_counts
 from bppkit.lowerbounds.lp.column_generation import affordable, lp_bound
 from bppkit.lowerbounds.sheets import cliques, optimised_scales, products
@@ -15,10 +15,20 @@ from bppkit.model.bound import Bound, strongest
 from bppkit.model.problem import Problem
 
 _PASS_WORK = 1e6
+_STACKED_PIECES = 60  # on a longer roll, how parts stack along it no longer matters
+
+
+def plain_bound(problem: Problem) -> Bound:
+    """The one that needs no evidence."""
+    if problem.opening:
+        return open_sides.open_measure_bound(problem, problem.opening)
+    return measure_bound(problem)
 
 
 def quick_bound(problem: Problem) -> Bound:
-    bounds = [measure_bound(problem)]
+    bounds = [plain_bound(problem)]
+    if problem.opening:
+        return bounds[0]
     if len(problem.cost) == 1 and problem.dimension == 1:
         bounds += [bars.l2(problem), bars.dual_function_bound(problem)]
     elif _has_products(problem):
@@ -33,6 +43,9 @@ def stronger_bounds(
 
     `known` is the bound at hand, and `ceiling` the cost of a plan.
     """
+    if problem.opening:
+        yield from _open_bounds(problem, known, ceiling)
+        return
     if problem.dimension == 1:
         for classes in class_counts(problem):
             for bound in class_bound(problem, classes, known, ceiling):
@@ -55,7 +68,10 @@ def stronger_bounds(
 
 def every_bound(problem: Problem) -> Iterator[Bound | None]:
     """Each bound that applies. None stands between slices of work."""
-    yield measure_bound(problem)
+    yield plain_bound(problem)
+    if problem.opening:
+        yield from _open_bounds(problem, 0, math.inf)
+        return
     if problem.dimension == 1:
         if len(problem.cost) == 1:
             yield bars.l2(problem)
@@ -67,6 +83,17 @@ def every_bound(problem: Problem) -> Iterator[Bound | None]:
         pairs = Products(problem)
         yield from (pairs.martello_vigo(), pairs.best())
     yield from stronger_bounds(problem, 0, math.inf, math.inf)
+
+
+def _open_bounds(problem: Problem, known: int, ceiling: float) -> Iterator[Bound | None]:
+    if not problem.opening or len(problem.opening.axes) > 1:
+        return
+    if problem.dimension == 2:
+        for bound in open_sides.roll_bounds(problem, problem.opening):
+            known = max(known, bound.value if bound else 0)
+            yield bound
+    if problem.dimension == 1 or problem.pieces <= _STACKED_PIECES:
+        yield from open_sides.refuted_sizes(problem, known, ceiling, quick_bound)
 
 
 def _has_products(problem: Problem) -> bool:

@@ -46,7 +46,8 @@ def _say_job(instance: "Instance") -> None:
     say(f"{instance.name or 'Input'}: {amount}")
     for kind in instance.stock[:_LISTED]:
         supply = "no end" if kind.quantity is None else f"{kind.quantity:,} on hand"
-        facts = (size(instance, kind.size), kind.material, supply, f"cost {number(kind.price)}")
+        supply = counted(kind.quantity or 1, "bin") if kind.open else supply
+        facts = (size(instance, kind.given), kind.material, supply, f"cost {number(kind.price)}")
         say(f"{'Stock:':10}{', '.join(filter(None, facts))}")
     say(f"{'Kerf:':10}{size(instance, (instance.kerf,))}")
     trims = ", ".join(size(instance, (trim,)) for trim in instance.trims or [instance.trim])

@@ -62,8 +62,19 @@ _INPUT_OPTIONS: dict[str, Any] = {
             "--stock",
             "--capacity",
             metavar="SIZE[:QUANTITY[:COST[:MATERIAL]]]",
-            help="6000, 2440x1220:5 or 7000::35.5; repeatable.",
+            help="6000, 2440x1220:5, 7000::35.5 or openxopen; repeatable.",
         ),
+    ],
+    "roll": Annotated[
+        list[str] | None,
+        Option(metavar="WIDTH", help="A roll of this width, and the least length of it."),
+    ],
+    "bins": Annotated[
+        int | None, Option(metavar="N", help="1D: share the sizes evenly among N bins.")
+    ],
+    "longest_side": _text("SIZE", "2D: the most that an open side may be."),
+    "powers_of_two": Annotated[
+        bool | None, Option("--powers-of-two", help="2D: each open side is a power of two.")
     ],
     "stock_file": Annotated[Path | None, Option(metavar="FILE", help="A table of stock.")],
     "kerf": _text("K", "Lost between neighbouring items."),
@@ -134,5 +145,6 @@ def reads_input(command: Callable[..., int]) -> Callable[..., int]:
 def _wishes(given: dict[str, Any]) -> "Wishes":
     from bppkit.instances.wishes import Wishes
 
-    given.update(stock=given["stock"] or None, columns=pairs(given["columns"], "--column"))
+    given.update(stock=given["stock"] or None, roll=given["roll"] or None)
+    given.update(columns=pairs(given["columns"], "--column"))
     return Wishes(**given)

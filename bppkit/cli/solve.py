@@ -140,7 +140,7 @@ def _introduce(instance: "Instance", options: "Options", wishes: "Wishes", quiet
             "do so too"
         )
     if not quiet:
-        kinds = list(dict.fromkeys(size(instance, kind.size) for kind in instance.stock))
+        kinds = list(dict.fromkeys(size(instance, kind.given) for kind in instance.stock))
         stock = ", ".join(kinds[:4]) + ", ..." * (len(kinds) > 4)
         say(f"{instance.name or 'Input'}: {counted(instance.pieces, 'piece')}, stock {stock}")
     say_notes(instance.notes, quiet)
@@ -154,7 +154,7 @@ def _run(instance: "Instance", options: "Options") -> "Solution":
 
     def describe() -> str:
         best = searches[-1].best if searches else None
-        found = f"{best.bins:,} bins so far, " if best else ""
+        found = f"{best.bins:,} bins so far, " if best and not instance.is_open else ""
         return (
             f"{options.method.name}: {found}{clock.now() - began:.0f} s; Ctrl-C saves the best plan"
         )

@@ -33,11 +33,12 @@ def _evidence(group: Group, evidence: Evidence | None) -> dict[str, Any]:
     if isinstance(evidence, Scales):
         kerf = instance.scaled(instance.kerf)
         axes = [
-            {
-                "lengths": plain_list(lengths[values > 0] * group.step - kerf, scale),
-                "values": values[values > 0].tolist(),
+            axis
+            and {
+                "lengths": plain_list(axis[0][axis[1] > 0] * group.step - kerf, scale),
+                "values": axis[1][axis[1] > 0].tolist(),
             }
-            for lengths, values in evidence.axes
+            for axis in evidence.axes
         ]
         return {"kind": "values", "axes": axes}
     if isinstance(evidence, Steps):

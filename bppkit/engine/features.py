@@ -10,6 +10,7 @@ from bppkit.engine.method_table import (
     FIRST_CUT,
     METHODS,
     ONE_STAGE,
+    OPEN,
     PREFER,
     SAW,
     STOCKS,
@@ -40,6 +41,7 @@ FEATURES = (
     Feature(ENGINES),
     Feature(TURNS),  # a method that never turns a part still gives a valid plan
     Feature(STOCKS, _several_stocks, by_instance=True),
+    Feature(OPEN, lambda job: job.is_open, by_instance=True),
 )
 
 

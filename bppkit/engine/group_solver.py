@@ -108,7 +108,8 @@ def _search(search: Search, merged: Problem, options: Options, start: Plan | Non
             run(search, options.settings)
         return clock.now() - began
     # The other methods know no end to their stock; what exceeds it is taken away afterwards.
-    if len(problem.cost) == 1:
+    endless = len(problem.cost) == 1 and not problem.opening
+    if endless:
         search.problem = problem.unlimited()
         merged = merged.unlimited()
     with _until_interrupted(search):
@@ -128,9 +129,9 @@ def _search(search: Search, merged: Problem, options: Options, start: Plan | Non
     if method.kind == "direct" and not search.solved:
         _tighten(search, merged, _BOUND_WORK[method.kind], search.stop)
     search.problem = problem
-    if len(problem.cost) == 1 and (search.plan.bins > problem.supply[0] or not problem.cost[0]):
+    if endless and (search.plan.bins > problem.supply[0] or not problem.cost[0]):
         search.impose(_fullest_bins(problem, search.plan))
-    if len(problem.cost) == 1 and not problem.cost[0]:
+    if endless and not problem.cost[0]:
         search.bound, search.word = quick_bound(replace(merged, cost=problem.cost)), None
     return seconds
 

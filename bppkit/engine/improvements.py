@@ -49,7 +49,7 @@ class Improvements:
     def _supply_for(self, group: Group) -> Any:
         used = ints(len(self.instance.stock))
         for other, search, *_ in self.held.values():
-            if other is not group:
+            if other is not group and not other.merged.opening:
                 used[other.stock] += search.problem.stock_used(search.plan)
         return group.merged.supply - used[group.stock]
 

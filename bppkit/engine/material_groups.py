@@ -12,6 +12,7 @@ from bppkit.base.errors import InputError
 from bppkit.base.exact import common_divisor
 from bppkit.model.instance import Instance
 from bppkit.model.misfits import items_by_material, refuse_misfits, usable_stock
+from bppkit.model.open_sides import opening_of
 from bppkit.model.plan import Plan, join, plan_of_patterns
 from bppkit.model.problem import UNLIMITED, Problem
 from bppkit.search.kinds_to_items import name_items
@@ -104,20 +105,26 @@ def _group(instance: Instance, material: str | None, items: Ints, balance: bool)
     # Ten million rows are not copied without need.
     sizes, demand = rows_of(instance.items.sizes, items), rows_of(instance.items.quantities, items)
     sizes, riders = sizes + kerf if kerf else sizes, ints(0)
+    kinds = [instance.stock[index] for index in stock]
+    if (axes := kinds[0].open) and (sizes == kerf).all():
+        raise InputError("every size is zero, so there is nothing to share")
     if not sizes.all():
         solid = sizes[:, 0] > 0
         riders = items[~solid]
         # With nothing else to pack, one of them stands for all, and takes a bin.
         alone = (items[:1], np.ones((1, 1), np.int64), np.ones(1, np.int64))
         items, sizes, demand = (items[solid], sizes[solid], demand[solid]) if solid.any() else alone
-    step = math.gcd(*(room + kerf).ravel().tolist(), *sizes[:20].ravel().tolist())
+    step = math.gcd(*([] if axes else (room + kerf).ravel().tolist()), *sizes[:20].ravel().tolist())
     step = 1 if balance else step
     if step > 1:
         step = math.gcd(step, int(np.gcd.reduce(sizes, axis=None)))
         sizes = sizes // step
-    kinds = [instance.stock[index] for index in stock]
     cost_step = common_divisor(kind.price for kind in kinds)
     costs = [int(kind.price / cost_step) for kind in kinds]
+    supply = [UNLIMITED if kind.quantity is None else kind.quantity for kind in kinds]
+    if axes:
+        cost_step = Fraction(kinds[0].price, instance.items.scale ** len(axes))
+        costs, supply = [1], [kinds[0].quantity or 1]
     if max(costs) >= 1 << 62:
         raise InputError("the costs of the stock span more than 18 digits; round them")
     demand.flags.writeable = False  # always, so that kernels meet one type
@@ -131,13 +138,14 @@ def _group(instance: Instance, material: str | None, items: Ints, balance: bool)
         turnable,
         np.array([float(weights[i]) for i in items]) if weights else alike,
         (room + kerf) // step,
-        np.array([UNLIMITED if kind.quantity is None else kind.quantity for kind in kinds]),
+        np.array(supply),
         np.array(costs),
         instance.guillotine,
         instance.stages,
         instance.first_axis,
         kerf / step,
         tuple(instance.scaled(side) / step for side in instance.min_offcut or ()) or None,
+        opening_of(instance, axes, step) if axes else None,
     )
     _check_range(rows)
     merged, kind_of = _merge(rows if balance else replace(rows, weights=alike))
@@ -147,7 +155,12 @@ def _group(instance: Instance, material: str | None, items: Ints, balance: bool)
 
 
 def _check_range(problem: Problem) -> None:
-    too_fine = problem.dimension == 2 and problem.capacity.max() > limits.SIDE_2D
+    longest = problem.capacity.max()
+    if problem.opening and problem.dimension == 2:
+        longest = max([problem.sizes.max(), *np.delete(problem.capacity, problem.opening.axes)])
+        if problem.pieces > limits.PARTS_PER_SHEET:
+            raise InputError(f"open stock holds at most {limits.PARTS_PER_SHEET:,} parts")
+    too_fine = problem.dimension == 2 and longest > limits.SIDE_2D
     if too_fine or exact_dot(problem.sizes.prod(axis=1), problem.demand) >= limits.TOTAL:
         raise InputError(
             "the job is too large for exact arithmetic at this many decimal places; "

@@ -23,6 +23,7 @@ FIRST_CUT = "a first cut"
 PREFER = "a preference"
 BALANCE = "balance"
 ENGINES = "engines"
+OPEN = "open sides"
 
 _DEFAULT_SECONDS = {"auto": 10.0, "exact": 60.0, "outside": 10.0}
 
@@ -62,8 +63,8 @@ class Method:
 
 # fmt: off
 METHODS = (
-    Method("auto", 1, "auto.bars.solver:run", "auto",
-           "greedy fills, local search, diving and branching", supports=(STOCKS, PREFER)),
+    Method("auto", 1, "auto.solver:run", "auto",
+           "greedy fills, local search, diving and branching", supports=(STOCKS, PREFER, OPEN)),
     Method("nf", 1, "published.classic.fits:run_next_fit", "direct",
            "next fit", Published, keeps_order=True),
     Method("ff", 1, "published.classic.fits:run_first_fit", "direct",
@@ -89,10 +90,10 @@ METHODS = (
     Method("arcflow", 1, "baselines.methods:arcflow", "exact",
            "the arc-flow model (Valerio de Carvalho 1999)", Linear, (STOCKS,)),
     Method("cpsat", 1, "baselines.methods:cpsat", "exact",
-           "a constraint model on CP-SAT", Exact),
-    Method("auto", 2, "auto.sheets.solver:run", "auto",
+           "a constraint model on CP-SAT", Exact, (OPEN,)),
+    Method("auto", 2, "auto.solver:run", "auto",
            "ruin and recreate, blocks, column generation",
-           SheetAuto, (STOCKS, TURNS, SAW, ONE_STAGE, FIRST_CUT, PREFER, BALANCE)),
+           SheetAuto, (STOCKS, TURNS, SAW, ONE_STAGE, FIRST_CUT, PREFER, BALANCE, OPEN)),
     Method("fnf", 2, "published.memetic_2d.heuristics:run_fnf", "direct",
            "finite next fit (Berkey and Wang 1987)", Heuristic, (SAW,), True),
     Method("fff", 2, "published.memetic_2d.heuristics:run_fff", "direct",
@@ -113,6 +114,6 @@ METHODS = (
     Method("milp", 2, "baselines.methods:positions", "exact",
            "the relative-position and load-balance models", SheetMilp, (TURNS, BALANCE)),
     Method("cpsat", 2, "baselines.methods:cpsat", "exact",
-           "a no-overlap model on CP-SAT", Exact, (TURNS,)),
+           "a no-overlap model on CP-SAT", Exact, (TURNS, OPEN)),
 )
 # fmt: on

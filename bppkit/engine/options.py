@@ -76,6 +76,8 @@ def make_options(
     asked[PREFER] = prefer is not None
     if prefer is not None:
         _check_preference(prefer, instance, balance)
+    if balance and instance.is_open:
+        raise InputError("--balance needs stock of a given size")
     extras = frozenset(name for name, wanted in asked.items() if wanted)
     refuse_unsupported(row, instance, extras, planning=True)
     if budget != NO_BUDGET:
@@ -106,6 +108,8 @@ def _check_preference(prefer: Any, instance: Instance, balance: bool) -> None:
     if not isinstance(prefer, str) or prefer not in TASTES:
         known = ", ".join(filter(None, TASTES))
         raise InputError(f"prefer {prefer!r} is unknown; choose from {known}")
+    if instance.is_open and instance.dimension == 1:
+        raise InputError("an even share takes no preference")
     if balance:
         raise InputError("--balance takes the place of a preference; give one of the two")
     if instance.dimension > 1 and not instance.guillotine and prefer in ("cuts", "layouts"):

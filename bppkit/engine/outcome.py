@@ -8,9 +8,10 @@ import numpy as np
 
 from bppkit.engine.certificate import certificate_of
 from bppkit.engine.material_groups import Group
-from bppkit.lowerbounds.stock_cover import measure_bound
+from bppkit.lowerbounds.selection import plain_bound
 from bppkit.model.balance import total_balance
 from bppkit.model.instance import Instance
+from bppkit.model.open_sides import tight_sizes
 from bppkit.model.plan import Plan, empty_plan, join
 from bppkit.model.solution import Solution, Status, Totals, layout_records
 from bppkit.saw.offcuts import cuts_and_offcuts
@@ -66,7 +67,7 @@ def certified(solution: Solution, outcomes: list[Outcome], joint: Outcome | None
         for index, (group, search, *_) in enumerate([*outcomes, *filter(None, [joint])]):
             if f"certificate {index}: {TOO_HARD}" in faults:
                 search.word = search.word or replace(search.bound, evidence=None)
-                search.bound = measure_bound(group.merged)
+                search.bound = plain_bound(group.merged)
         faults = verify(solution := _with_bound(solution, outcomes, joint)).faults
     if faults:
         raise RuntimeError(f"a bug in bppkit: its solution failed the check: {faults[:5]}")
@@ -86,16 +87,19 @@ def _unproven(instance: Instance, outcomes: list[Outcome]) -> Solution:
     if not all(outcome.search.complete for outcome in outcomes):
         missing = instance.items.quantities - plan.placed(len(instance.items))
         unplaced = list(zip(np.flatnonzero(missing).tolist(), missing[missing != 0].tolist()))
-    cost = sum(outcome.search.cost * outcome.group.cost_step for outcome in outcomes)
+    sizes, cost = tight_sizes(instance, plan)
     totals = Totals(plan.bins, cost, 0)
-    return Solution(instance, plan, instance.items.scale, unplaced, totals, "partial")
+    return Solution(instance, plan, instance.items.scale, unplaced, totals, "partial", sizes=sizes)
 
 
 def _with_cuts(solution: Solution, prefer: str | None) -> Solution:
-    cuts, largest, kept = cuts_and_offcuts(solution, TASTES[prefer])
+    if solution.instance.is_open and solution.instance.dimension == 1:
+        return solution
+    closed = solution.closed
+    cuts, largest, kept = cuts_and_offcuts(closed, TASTES[prefer])
     totals = solution.totals._replace(offcut=largest, offcuts=tuple(kept))
     if solution.instance.dimension > 1:
-        imbalance, offset = total_balance(solution.instance, solution.plan)
+        imbalance, offset = total_balance(closed.instance, closed.plan)
         totals = totals._replace(imbalance=imbalance, gravity_offset=offset)
     return replace(solution, totals=totals, cuts=cuts)
 

@@ -67,7 +67,9 @@ def solve_with(
 
 def _stop_for(instance: Instance, options: Options, stop: Stop, began: float) -> Stop:
     allowed = math.inf if options.time_limit is None else options.time_limit
-    wrap_up = len(instance.items) * _WRAP_UP_SECONDS_PER_ITEM[instance.dimension]
+    single = instance.is_open and instance.dimension > 1  # no layout repeats
+    entries = instance.pieces if single else len(instance.items)
+    wrap_up = entries * _WRAP_UP_SECONDS_PER_ITEM[instance.dimension]
     return replace(
         stop,
         deadline=began + allowed - wrap_up,

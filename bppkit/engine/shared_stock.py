@@ -28,7 +28,7 @@ _JOINT_SHARE = 0.3
 
 def compete(groups: list[Group]) -> bool:
     stock = groups[0].instance.stock if len(groups) > 1 else ()
-    return any(kind.material is None and kind.quantity is not None for kind in stock)
+    return any(k.material is None and k.quantity is not None and not k.open for k in stock)
 
 
 class _Node(NamedTuple):

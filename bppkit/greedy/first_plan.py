@@ -2,6 +2,7 @@
 
 from bppkit.greedy.best_fit_decreasing import best_fit_decreasing
 from bppkit.greedy.fullest_subset import fill_bins
+from bppkit.greedy.open_stock import first_rows, largest_closed, longest_first
 from bppkit.greedy.repeated_layouts import greedy_layouts
 from bppkit.kernels.random_streams import random_stream
 from bppkit.model.plan import Plan, empty_plan, join
@@ -9,6 +10,10 @@ from bppkit.model.problem import Problem
 
 
 def first_plan(problem: Problem) -> Plan:
+    if problem.opening:
+        if problem.dimension == 1:
+            return longest_first(problem)
+        return first_rows(problem, problem.opening.axes) or first_plan(largest_closed(problem))
     if problem.dimension == 2:
         return join([empty_plan(2), *greedy_layouts(problem, 1, random_stream(0))])
     if len(problem.cost) == 1:

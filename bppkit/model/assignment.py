@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from bppkit.base.arrays import Ints, ints, totals
+from bppkit.base.arrays import Ints, ints
 from bppkit.base.errors import InputError
 from bppkit.model.instance import Instance
+from bppkit.model.open_sides import tight_sizes
 from bppkit.model.plan import Plan, plan_of_pieces
 from bppkit.model.solution import Solution, Totals
 
@@ -86,7 +87,6 @@ def bare_solution(instance: Instance, plan: Plan) -> Solution:
     """The plan with its totals, and without cuts or a bound. It is not yet checked."""
     missing = instance.items.quantities - plan.placed(len(instance.items))
     unplaced = list(zip(np.flatnonzero(missing > 0).tolist(), missing[missing > 0].tolist()))
-    used = totals(plan.stock, plan.repeat, len(instance.stock)).tolist()
-    cost = sum(kind.price * count for kind, count in zip(instance.stock, used))
+    sizes, cost = tight_sizes(instance, plan)
     figures = Totals(plan.bins, cost, 0)
-    return Solution(instance, plan, instance.items.scale, unplaced, figures, "partial")
+    return Solution(instance, plan, instance.items.scale, unplaced, figures, "partial", sizes=sizes)

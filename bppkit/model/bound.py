@@ -21,9 +21,12 @@ class DualFunction:
 
 @dataclass(frozen=True, eq=False)
 class Scales:
-    """For each axis, lengths and their values. An item's value is the product over its sides."""
+    """For each axis, lengths and their values. An item's value is the product over its sides.
 
-    axes: tuple[tuple[Ints, Ints], ...]
+    On an axis with None, a length is its own value.
+    """
+
+    axes: tuple[tuple[Ints, Ints] | None, ...]
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,15 +14,20 @@ from bppkit.base.exact import Exact, to_exact
 from bppkit.model.instance import Instance, Stock, make_items
 
 FORMAT = "bppkit-solution"
-FORMAT_VERSION = 1
+VERSIONS = (1, 2)
 
 T = TypeVar("T")
 Whole = Annotated[int, msgspec.Meta(ge=-(10**18), le=10**18)]
 Pair = tuple[Decimal, Decimal]
 
 
+def version_for(instance: Instance) -> int:
+    """The oldest that can hold the job, so that older programs read all that they can."""
+    return 2 if instance.is_open else 1
+
+
 class StockRecord(msgspec.Struct):
-    size: list[Decimal] | Decimal
+    size: list[Decimal | None] | Decimal
     quantity: Whole | None = None
     cost: Decimal | None = None
     material: str | None = None
@@ -52,6 +57,8 @@ class InstanceRecord(msgspec.Struct):
     trims: list[Decimal] = []
     first_cut: Literal["length", "width", "any"] = "any"
     min_offcut: list[Decimal] = []
+    longest_side: Decimal | None = None
+    powers_of_two: bool = False
 
 
 class EntryRecord(msgspec.Struct, gc=False):
@@ -73,6 +80,7 @@ class LayoutRecord(msgspec.Struct):
     items: list[EntryRecord]
     repeat: Whole = 1
     cuts: list[CutRecord] | None = None
+    size: list[Decimal] | None = None
 
 
 class UnplacedRecord(msgspec.Struct):
@@ -156,7 +164,10 @@ def exact_sides(size: list[Decimal] | Decimal, what: str) -> tuple[Exact, ...]:
 
 def stock_from_record(record: StockRecord, what: str) -> Stock:
     cost = None if record.cost is None else to_exact(record.cost, what)
-    return Stock(exact_sides(record.size, what), record.quantity, cost, record.material)
+    given = record.size if isinstance(record.size, list) else [record.size]
+    size = exact_sides([side or Decimal(0) for side in given], what)
+    axes = tuple(axis for axis, side in enumerate(given) if side is None)
+    return Stock(size, record.quantity, cost, record.material, axes)
 
 
 def instance_from_record(record: InstanceRecord) -> Instance:
@@ -175,7 +186,7 @@ def instance_from_record(record: InstanceRecord) -> Instance:
     if any(row.finished for row in rows):
         sizes = (exact_sides(list(row.finished or ()), "a finished size") or None for row in rows)
         items = replace(items, finished=tuple(sizes))
-    trims = exact_sides(record.trims, "trims")
+    trims, longest = exact_sides(record.trims, "trims"), record.longest_side
     return Instance(
         items,
         stock,
@@ -189,4 +200,6 @@ def instance_from_record(record: InstanceRecord) -> Instance:
         trims=trims or None,
         first_cut=None if record.first_cut == "any" else record.first_cut,
         min_offcut=exact_sides(record.min_offcut, "min_offcut") or None,
+        longest_side=None if longest is None else to_exact(longest, "longest_side"),
+        powers_of_two=record.powers_of_two,
     )

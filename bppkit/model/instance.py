@@ -1,7 +1,7 @@
 """The job to be solved, in 1D and 2D alike: immutable and validated once."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -29,6 +29,12 @@ class Stock:
     quantity: int | None = None
     cost: Exact | None = None
     material: str | None = None
+    # The axes whose sides are made as small as can be. An instance sets each to the most it may be.
+    open: tuple[int, ...] = ()
+
+    @property
+    def given(self) -> tuple[Exact | None, ...]:
+        return tuple(None if axis in self.open else side for axis, side in enumerate(self.size))
 
     @property
     def price(self) -> Exact:
@@ -37,7 +43,7 @@ class Stock:
         return self.cost
 
     def __str__(self) -> str:
-        return " x ".join(str(plain(side)) for side in self.size)
+        return " x ".join("open" if side is None else str(plain(side)) for side in self.given)
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,13 +124,15 @@ class Instance:
     trims: tuple[Exact, ...] | None = None  # left, right, and for sheets bottom and top
     first_cut: str | None = None
     min_offcut: tuple[Exact, ...] | None = None
+    longest_side: Exact | None = None  # of open stock
+    powers_of_two: bool = False
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.stock) <= limits.STOCK_KINDS:
             raise InputError(f"a job needs 1 to {limits.STOCK_KINDS:,} kinds of stock")
         refuse([*self._rule_problems(), *self._stock_problems(), *self._item_problems()])
         lengths = [self.kerf, self.trim, *(self.trims or ()), *(self.min_offcut or ())]
-        lengths += [side for kind in self.stock for side in kind.size]
+        lengths += [side or 0 for kind in self.stock for side in (*kind.given, self.longest_side)]
         scale = max(self.items.scale, common_scale(lengths))
         factor = scale // self.items.scale
         check_digits(int(max(lengths) * scale), scale)
@@ -132,15 +140,31 @@ class Instance:
         if factor > 1:
             sizes = self.items.sizes * factor if len(self.items) else self.items.sizes
             object.__setattr__(self, "items", replace(self.items, sizes=sizes, scale=scale))
-        object.__setattr__(self, "stock", tuple(map(self._priced, self.stock)))
+        object.__setattr__(self, "stock", tuple(map(self._completed, self.stock)))
         common_scale([*(kind.price for kind in self.stock), *(self.items.weights or ())])
         for column in (self.items.sizes, self.items.quantities, self.items.rotate):
             column.flags.writeable = False
 
-    def _priced(self, kind: Stock) -> Stock:
+    def _completed(self, kind: Stock) -> Stock:
+        if kind.open:
+            most = self._most_open(kind.quantity or 1)
+            kind = replace(kind, size=tuple(most if side is None else side for side in kind.given))
         if kind.cost is not None:
             return kind
-        return replace(kind, cost=1 if len(self.stock) == 1 else math.prod(kind.size))
+        return replace(kind, cost=1 if len(self.stock) == 1 or kind.open else math.prod(kind.size))
+
+    def _most_open(self, bins: int) -> Exact:
+        """The longest side allowed, or else one that is sure to hold everything."""
+        items, most = self.items, self.longest_side
+        if most is None:
+            lengths = items.sizes.max(axis=1, initial=0) + self.scaled(self.kerf)
+            reach = exact_dot(lengths, items.quantities) // bins + int(lengths.max(initial=0)) + 1
+            reach += 2 * self.scaled(max(self.trims or [self.trim]))
+            if self.dimension == 1:
+                check_digits(reach, items.scale)
+            most = Fraction(min(reach, 10**limits.DIGITS // 4), items.scale)
+            most = 2 * math.ceil(most) if self.powers_of_two else most
+        return 1 << int(most).bit_length() >> 1 if self.powers_of_two else most
 
     def _rule_problems(self) -> list[str]:
         problems = [
@@ -161,6 +185,11 @@ class Instance:
             problems.append("the trim must be the least of the trims")
         if self.min_offcut and (len(self.min_offcut) != self.dimension or min(self.min_offcut) < 0):
             problems.append("the least offcut needs as many sides as the stock, none negative")
+        if self.longest_side is not None or self.powers_of_two:
+            if not (self.is_open and self.dimension == 2):
+                problems.append("a longest side and powers of two need 2D stock with an open side")
+            elif self.longest_side is not None and self.longest_side <= 0:
+                problems.append("the longest side must be above zero")
         return problems
 
     def _stock_problems(self) -> list[str]:
@@ -169,13 +198,25 @@ class Instance:
             where = f"stock {index} ({kind})"
             if len(kind.size) not in (1, 2) or len(kind.size) != self.dimension:
                 problems.append(f"{where}: all stock and items must have one side, or all two")
-            elif min(kind.size) <= 0:
+            elif any(side is not None and side <= 0 for side in kind.given):
                 problems.append(f"{where}: the size must be above zero")
             if kind.quantity is not None and not 0 <= kind.quantity <= limits.QUANTITY:
                 problems.append(f"{where}: the quantity must be from 0 to {limits.QUANTITY:,}")
             if kind.cost is not None and kind.cost < 0:
                 problems.append(f"{where}: the cost must not be negative")
+            problems += [f"{where}: {cause}" for cause in self._open_problems(kind)]
         return problems
+
+    def _open_problems(self, kind: Stock) -> Iterator[str]:
+        if not kind.open:
+            return
+        if self.dimension == 1 and kind.quantity is not None:
+            if not 1 <= kind.quantity <= limits.OPEN_BINS:
+                yield f"an even share takes 1 to {limits.OPEN_BINS:,} bins"
+        elif kind.quantity not in (None, 1):
+            yield "there is one of a roll or an enclosure; give no quantity"
+        if sum(kind.material in (None, o.material) or o.material is None for o in self.stock) > 1:
+            yield "open stock must be the only stock of its material"
 
     def _item_problems(self) -> list[str]:
         items = self.items
@@ -203,6 +244,10 @@ class Instance:
     def pieces(self) -> int:
         """The number of item copies."""
         return exact_dot(self.items.quantities, np.ones(len(self.items), np.int64))
+
+    @property
+    def is_open(self) -> bool:
+        return any(kind.open for kind in self.stock)
 
     @property
     def may_turn(self) -> bool:
@@ -248,6 +293,8 @@ class Instance:
             "stages": self.stages,
             "first_cut": self.first_cut,
             "min_offcut": list(map(plain, self.min_offcut or ())),
+            "longest_side": self.longest_side and plain(self.longest_side),
+            "powers_of_two": self.powers_of_two,
             "unit": self.unit,
             "fractions": self.fractions,
         }
@@ -259,7 +306,7 @@ class Instance:
 
 
 def _stock_record(kind: Stock) -> dict:
-    size = [plain(side) for side in kind.size]
+    size = [side and plain(side) for side in kind.given]
     record = {"size": size, "quantity": kind.quantity, "cost": plain(kind.price)}
     return record if kind.material is None else record | {"material": kind.material}
 

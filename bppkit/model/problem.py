@@ -1,5 +1,6 @@
 """The integer problem that methods and bounds see: one material, no kerf, no trim, no names."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from bppkit.base import limits
 from bppkit.base.arrays import Flags, Floats, Ints, exact_dot, totals
 from bppkit.base.errors import InputError
+from bppkit.model.opening import Opening
 from bppkit.model.orientation import fitting_ways
 from bppkit.model.plan import Plan
 
@@ -34,6 +36,7 @@ class Problem:
     first_axis: int | None = None  # that the cuts of the first stage cross
     kerf: float = 0  # for judging offcuts alone
     min_offcut: tuple[float, ...] | None = None
+    opening: Opening | None = None  # the one stock's capacity is then the most that it may be
 
     @property
     def dimension(self) -> int:
@@ -97,7 +100,22 @@ class Problem:
         """The length or area that each layout leaves free."""
         return self.room[plan.stock] - plan.loads(self.measure)
 
+    def reach(self, plan: Plan) -> list[int]:
+        """How far the plan extends along each axis, in any bin."""
+        if self.dimension == 1:
+            return [int(plan.loads(self.measure).max(initial=0))]
+        return (plan.at + plan.extents(self.sizes)).max(axis=0, initial=0).tolist()
+
+    def closed(self, extents: Sequence[int]) -> "Problem":
+        """The problem with its open sides fixed at these extents."""
+        assert self.opening
+        axes, capacity = list(self.opening.axes), self.capacity.copy()
+        capacity[0, axes] = np.minimum(capacity[0], extents)[axes]
+        return replace(self, capacity=capacity, opening=None)
+
     def cost_of(self, plan: Plan) -> int:
+        if self.opening:
+            return self.opening.cost(self.reach(plan)) if len(plan) else 0
         return exact_dot(self.stock_used(plan), self.cost)
 
     def score(self, plan: Plan) -> tuple[int, int]:

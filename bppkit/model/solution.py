@@ -1,7 +1,7 @@
 """A solution, and its form in the solution file."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 from itertools import pairwise
@@ -16,6 +16,7 @@ from bppkit.base.exact import Exact, Number, plain, plain_list
 from bppkit.base.files import PathLike, collector_paused, write_atomically
 from bppkit.model import file_format
 from bppkit.model.instance import Instance
+from bppkit.model.open_sides import Sizes, closed_stock
 from bppkit.model.plan import Plan
 
 Status = Literal["optimal", "feasible", "partial"]
@@ -67,6 +68,21 @@ class Solution:
     cuts: list[list[Cut] | None] = field(default_factory=list)
     certificate: list[dict[str, Any]] = field(default_factory=list)
     run: dict[str, Any] = field(default_factory=dict)
+    sizes: Sizes = field(default_factory=list)  # empty if no stock is open
+
+    @cached_property
+    def closed(self) -> "Solution":
+        """The same plan on stock of the sizes that it takes, for drawing and for geometry."""
+        if not any(self.sizes):
+            return self
+        instance, plan = closed_stock(self.instance, self.plan, self.sizes)
+        return replace(self, instance=instance, plan=plan, sizes=[])
+
+    @property
+    def size(self) -> tuple[Number, ...] | None:
+        """The size that open stock takes, if all bins have the same."""
+        distinct = set(self.sizes)
+        return tuple(map(plain, size)) if len(distinct) == 1 and (size := distinct.pop()) else None
 
     @property
     def bins(self) -> int:
@@ -135,7 +151,11 @@ class Solution:
             own = (size if label is None else label for label, size in zip(items.labels, names))
             names = list(items.keys or own)
         flat, edges = [names[item] for item in plan.item.tolist()], plan.start.tolist()
-        return [flat[first:last] for first, last in pairwise(edges)]
+        bins = [flat[first:last] for first, last in pairwise(edges)]
+        [kind, *others] = self.instance.stock
+        # Each worker of an even share has a list, even with nothing to do.
+        wanted = kind.quantity if kind.open and not (others or items.materials) else 0
+        return bins + [[] for _ in range((wanted or 0) - len(bins))]
 
     @cached_property
     def placements(self) -> list[Placement]:
@@ -178,6 +198,9 @@ class Solution:
 
     def _layout_records(self) -> list[dict[str, Any]]:
         layouts = layout_records(self.plan, self.scale)
+        for layout, size in zip(layouts, self.sizes):
+            if size:
+                layout["size"] = list(map(plain, size))
         for layout, cuts in zip(layouts, self.cuts):
             if cuts is not None:
                 lengths = plain_list(np.array(cuts, np.int64).reshape(-1, 7)[:, 2:], self.scale)
@@ -200,7 +223,7 @@ class Solution:
         }
         return {
             "format": file_format.FORMAT,
-            "version": file_format.FORMAT_VERSION,
+            "version": file_format.version_for(self.instance),
             "instance": self.instance.to_dict(),
             "layouts": self._layout_records(),
             "unplaced": [{"item": item, "count": count} for item, count in self.unplaced],

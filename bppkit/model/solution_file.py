@@ -29,16 +29,18 @@ def load(path: PathLike) -> Solution:
 def solution_from_document(document: Any) -> Solution:
     if not isinstance(document, dict) or document.get("format") != file_format.FORMAT:
         raise InputError(f'not a solution file: it lacks "format": "{file_format.FORMAT}"')
-    if str(document.get("version")) != str(file_format.FORMAT_VERSION):
+    if str(document.get("version")) not in map(str, file_format.VERSIONS):
         raise InputError(
             f"format version {document.get('version')} is unknown to this bppkit, which reads "
-            f"version {file_format.FORMAT_VERSION}"
+            f"up to version {max(file_format.VERSIONS)}"
         )
     record = file_format.convert(document, file_format.SolutionRecord)
     instance = file_format.instance_from_record(record.instance)
     cuts = [cut for layout in record.layouts for cut in layout.cuts or ()]
     lengths = [to_exact(value, "a cut") for cut in cuts for value in (cut.at, *cut.piece)]
-    plan, scale = _plan_of(record, instance, max(instance.items.scale, common_scale(lengths)))
+    sizes = [file_format.exact_sides(one.size or [], "a size") or None for one in record.layouts]
+    scale = common_scale([*lengths, *(side for size in filter(None, sizes) for side in size)])
+    plan, scale = _plan_of(record, instance, max(instance.items.scale, scale))
     rows = iter(scale_all(lengths, scale)[0].reshape(-1, 5).tolist())
     totals = Totals(
         record.bins,
@@ -64,6 +66,7 @@ def solution_from_document(document: Any) -> Solution:
         ],
         plain_copy(record.certificate),
         plain_copy(record.run),
+        sizes if instance.is_open else [],
     )
 
 

@@ -55,6 +55,7 @@ class Search:
     prefer: str | None = None
     in_quantities: bool = False  # a bare list of sizes is packed, and not sawn to patterns
     provisional: bool = False  # its plan may be dropped, so only its cost matters yet
+    goal: int | None = None  # it ends once it is known whether a plan can cost so little
     bound: Bound = field(default_factory=lambda: Bound("none", 0))  # the best with evidence
     word: Bound | None = None  # a better one that rests on a solver's branching
     best: Plan | None = None
@@ -98,6 +99,8 @@ class Search:
 
     def finished(self) -> bool:
         met = self.solved and self.stop.at_bound
+        if self.goal is not None:
+            met = self.floor > self.goal or self.score <= (0, self.goal)
         return met or self._abandoned or self.stop.due() or not self.allowance(1)
 
     def allowance(self, wanted: int) -> int:
@@ -146,6 +149,14 @@ class Search:
         """A search for work after this one's end, which only the clock and Ctrl-C stop."""
         stop = replace(self.stop, iterations=None)
         return Search(self.problem, stop, workers=self.lanes, best=self.best)
+
+    def trial(self, problem: Problem, share: float, goal: int | None = None) -> "Search":
+        """A search of another problem, in a share of what is left. Add its `steps` afterwards."""
+        stop = self.stop.share(share)
+        if stop.iterations is not None:
+            stop = replace(stop, iterations=max(1, int(share * (stop.iterations - self.steps))))
+        seed = self.seed + self.steps
+        return Search(problem, stop, seed, self.workers, provisional=True, goal=goal)
 
     def afford(self, work: float, per_slice: int) -> float:
         """So much work beside the search, or less if a limit on iterations is short."""

@@ -23,6 +23,7 @@ from bppkit.verifier.evidence import (
     Values,
 )
 from bppkit.verifier.knapsack import TooHard, cheaper_cover_exists, split_cost
+from bppkit.verifier.open_sides import OpenJob
 
 TOO_HARD = "it is too hard to recheck"
 _ENDLESS = 1 << 200
@@ -51,7 +52,7 @@ def recheck(solution: Solution) -> tuple[Fraction, Fraction, list[str]]:
     for index, document in enumerate(solution.certificate):
         try:
             part = convert(document, Part)
-            if part.joint and jobs and not joint:
+            if part.joint and jobs and not joint and not solution.instance.is_open:
                 word = (
                     Fraction(to_exact(part.solver.bound, "its solver's bound"))
                     if part.solver
@@ -116,18 +117,28 @@ def _bins(job: Job, valuation: Valuation) -> list[tuple[int, Fraction, int]]:
     ]
 
 
+def _is_open(job: Job) -> bool:
+    return any(job.instance.stock[index].open for index in job.stock)
+
+
 def _confirmed(job: Job, part: Part) -> Fraction:
     claim = Fraction(to_exact(part.bound, "its bound"))
-    valuation = part.evidence.evaluate(job)
-    bins = _bins(job, valuation)
-    step = common_divisor(cost for _, cost, _ in bins)
-    if cheaper_cover_exists(bins, valuation[0], (math.ceil(claim / step) - 1) * step):
+    if _is_open(job):
+        holds = OpenJob(job).proves(claim, part.evidence.evaluate)
+    else:
+        valuation = part.evidence.evaluate(job)
+        bins = _bins(job, valuation)
+        step = common_divisor(cost for _, cost, _ in bins)
+        holds = not cheaper_cover_exists(bins, valuation[0], (math.ceil(claim / step) - 1) * step)
+    if not holds:
         raise InputError(f"its evidence does not prove a bound of {plain(claim)}")
     return claim
 
 
 def _own_bound(job: Job, thorough: bool) -> Fraction:
     """The length or area bound, and with `thorough` Martello and Toth's L2 as well."""
+    if _is_open(job):
+        return OpenJob(job).own_bound()
     valuations = [Measure().evaluate(job)]
     if thorough and len(job.rooms) == 1 and len(job.rooms[0]) == 1:
         small = np.unique(job.sizes[2 * job.sizes <= job.rooms[0][0]])

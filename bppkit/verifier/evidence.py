@@ -90,23 +90,25 @@ class Axis(msgspec.Struct):
 
 
 class Values(msgspec.Struct, tag="values", tag_field="kind"):
-    axes: list[Axis]
+    axes: list[Axis | None]  # None: a length is its own value
 
     def evaluate(self, job: Job) -> Valuation:
         if len(self.axes) != job.sizes.shape[1]:
             raise InputError("it needs one table of values for each dimension")
         tables = [
             {job.with_kerf(length): value for length, value in zip(axis.lengths, axis.values)}
+            if axis
+            else {length: length for length in np.unique(job.sizes).tolist()}
             for axis in self.axes
         ]
         total, counts = (_value_bars if len(tables) == 1 else _value_sheets)(job, tables)
         limits = []
         for room in job.rooms:
             limit = 1
-            for table, count, side in zip(tables, counts, room):
+            for axis, table, count, side in zip(self.axes, tables, counts, room):
                 rows = [(length, table[length], min(n, side)) for length, n in count.items()]
                 lengths, values, copies = np.array(rows, np.int64).reshape(-1, 3).T
-                limit *= most_value(lengths, values, copies, side)
+                limit *= most_value(lengths, values, copies, side) if axis else side
             limits.append(limit)
         return total, limits
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from bppkit.base.exact import plain
+from bppkit.base.errors import InputError
+from bppkit.base.exact import Exact, plain
 from bppkit.model.solution import Solution
-from bppkit.verifier import sheets
+from bppkit.verifier import open_sides, sheets
 
 
 def find_faults(solution: Solution) -> list[str]:
@@ -12,18 +13,23 @@ def find_faults(solution: Solution) -> list[str]:
     if faults:
         return faults
     plan, instance = solution.plan, solution.instance
+    faults, open_cost = open_sides.size_faults(solution) if instance.is_open else ([], 0)
+    try:
+        closed = solution if faults else solution.closed
+    except InputError as error:
+        faults = [f"the size of a layout: {error}"]
+    if faults:
+        return faults
     # Python's integers take over where a forged count could make int64 wrap around.
     largest = int(instance.items.sizes.max(initial=0)) + instance.scaled(instance.kerf)
     reach = max(largest, int(plan.repeat.max(initial=0))) * int(plan.count.max(initial=0))
     count = plan.count if reach * len(plan.count) < 1 << 63 else plan.count.astype(object)
-    geometry = (
-        _bar_faults(solution, count) if instance.dimension == 1 else sheets.find_faults(solution)
-    )
+    geometry = _bar_faults(closed, count) if instance.dimension == 1 else sheets.find_faults(closed)
     return [
         *geometry,
         *_quantity_faults(solution, count),
         *_material_faults(solution),
-        *_stock_faults(solution),
+        *_stock_faults(solution, open_cost),
     ]
 
 
@@ -114,7 +120,7 @@ def _material_faults(solution: Solution) -> list[str]:
     return faults
 
 
-def _stock_faults(solution: Solution) -> list[str]:
+def _stock_faults(solution: Solution, open_cost: Exact) -> list[str]:
     plan, stock, totals = solution.plan, solution.instance.stock, solution.totals
     safe = int(plan.repeat.max(initial=0)) * len(plan) < 1 << 63
     used = np.zeros(len(stock), np.int64 if safe else object)
@@ -123,9 +129,9 @@ def _stock_faults(solution: Solution) -> list[str]:
     faults = [
         f"stock {index} ({kind}): {count} used, but only {kind.quantity} exist"
         for index, (kind, count) in enumerate(zip(stock, taken))
-        if kind.quantity is not None and count > kind.quantity
+        if kind.quantity is not None and count > kind.quantity and not kind.open
     ]
-    cost = sum(kind.price * count for kind, count in zip(stock, taken))
+    cost = open_cost + sum(kind.price * n for kind, n in zip(stock, taken) if not kind.open)
     if totals.bins != sum(taken):
         faults.append(f"the bin count is {totals.bins}, but the layouts make {sum(taken)}")
     if totals.cost != cost:

@@ -11,6 +11,17 @@ from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
 from bppkit.verifier import certificates, feasibility
 
+_RULES = (
+    "kerf",
+    "trim",
+    "trims",
+    "guillotine",
+    "stages",
+    "first_cut",
+    "longest_side",
+    "powers_of_two",
+)
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -62,7 +73,7 @@ def _differences(saved: Instance, wanted: Instance) -> list[str]:
     ours, theirs = saved.to_dict(), wanted.to_dict()
     faults = [
         f"the input has {key} {theirs.get(key)}, but the solution has {ours.get(key)}"
-        for key in ("kerf", "trim", "trims", "guillotine", "stages", "first_cut")
+        for key in _RULES
         if ours.get(key) != theirs.get(key)
     ]
     if saved.unit and wanted.unit and saved.unit != wanted.unit:

@@ -228,7 +228,8 @@ def _plain_sizes(words: list[str], largest: Exact, mark: str) -> Items | None:
 
 
 def _stock(*sides: Exact) -> list[StockLine]:
-    return [StockLine(tuple(map(Length, sides)))]
+    axes = tuple(axis for axis, side in enumerate(sides) if not side)
+    return [StockLine(tuple(map(Length, sides)), open=axes)]
 
 
 def _drafts(

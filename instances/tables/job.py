@@ -49,8 +49,9 @@ def stock_from_table(table: Table, wishes: Wishes, notes: list[str]) -> list[Sto
 def draft_from_table(table: Table, stock: list[StockLine], wishes: Wishes) -> Draft:
     dimension, account = len(stock[0].size), Account(table.row_word, list(table.notes))
     longest = max((side for line in stock for side in line.size), key=lambda s: s.to("mm", None))
+    reach = None if any(line.open for line in stock) else longest
     chosen, of_program = wishes.columns, table.row_word == "record"
-    entries, headings = read_entries(table, chosen, wishes.mark, dimension, longest, account)
+    entries, headings = read_entries(table, chosen, wishes.mark, dimension, reach, account)
     if not entries and not of_program:
         raise InputError("it lists no parts" + "".join(f"; {note}" for note in account.notes[1:]))
     if account.as_cut and wishes.deduct_banding is not None:

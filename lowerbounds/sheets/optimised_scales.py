@@ -23,7 +23,7 @@ _SLICE_CELLS = 2_000_000
 Solving = Generator[None, None, Floats]
 
 
-class _Axis:
+class Axis:
     """Rows of patterns cover the lengths; each item asks for one length or the other."""
 
     def __init__(self, sides: Sides, demand: Floats) -> None:
@@ -77,7 +77,7 @@ def large_items_bound(products: Products) -> Iterator[Bound | None]:
     for axis in (0, 1):
         other = sides[1 - axis]
         large = 2 * other.lengths > other.capacity
-        values = yield from _Axis(sides[axis], problem.demand.astype(float)).best_values(
+        values = yield from Axis(sides[axis], problem.demand.astype(float)).best_values(
             large[other.of_kind].astype(float)
         )
         pair = [whole_values(values), large.astype(np.int64)][:: 1 - 2 * axis]
@@ -89,7 +89,7 @@ def optimised_bounds(products: Products, known: int) -> Iterator[Bound | None]:
     """Climb from the best pairs of functions. Yields a better bound, or None, by slices."""
     problem, sides = products.problem, products.sides
     demand, cost = problem.demand.astype(float), int(problem.cost[0])
-    axes = [_Axis(side, demand) for side in sides]
+    axes = [Axis(side, demand) for side in sides]
     seen = set()
     # Where both axes look alike, a change to one alone never pays: the item just turns.
     square = sides[0].capacity == sides[1].capacity and np.array_equal(

@@ -33,7 +33,7 @@ class Family(NamedTuple):
         return self.values / self.limit[:, None]
 
 
-def _family(sides: Sides, most: int) -> Family:
+def family_of(sides: Sides, most: int) -> Family:
     capacity = sides.capacity
     sizes = np.append(sides.lengths, capacity)
     small = spread(sizes[2 * sizes <= capacity], most)[:, None]
@@ -59,7 +59,7 @@ class Products:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.sides = problem, sides_of(problem)
         most = max(1, int((_WORK / len(problem.demand)) ** 0.5) // 4)
-        self.families = tuple(_family(side, most) for side in self.sides)
+        self.families = tuple(family_of(side, most) for side in self.sides)
         across, up = (
             np.ascontiguousarray(family.shares()[:, side.of_kind.T])
             for family, side in zip(self.families, self.sides)

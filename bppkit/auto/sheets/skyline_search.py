@@ -1,35 +1,39 @@
-"""For a few sheets of many small parts: a skyline that prefers flush fits (Wei et al. 2017).
-
-The order of the pieces breaks ties, and is improved by swaps.
-"""
+"""For a few sheets of many small parts: annealing over the order in which a skyline tries them."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from bppkit.auto.repack_task import Task
-from bppkit.auto.sheets.ruin_and_recreate.move import BIN, copy_boxes, plan_of_sheets
-from bppkit.base.arrays import Ints, ints
-from bppkit.greedy.skyline import X, Y, lift, lowest, reset
+from bppkit.auto.sheets.ruin_and_recreate.move import copy_boxes
+from bppkit.base.arrays import Ints, ints, ranges
+from bppkit.greedy.best_flush_fit import (
+    BIN,
+    FLIPPED,
+    KIND_PLACED,
+    MAY_TURN,
+    H,
+    Packer,
+    W,
+    fill_sheets,
+    make_packer,
+)
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, random_bits, uniform
-from bppkit.model.plan import TURNED, Plan
+from bppkit.model.plan import Plan, plan_of_pieces
 
-W, H, MAY_TURN, PIECE, FLIPPED = range(5)
-CURRENT, LEAST = 0, 1
+CURRENT, LEAST, PLACED = range(3)
 _LEAST_PER_SHEET, _MOST_PIECES = 14, 400
-_SLICE_WORK = 4_000_000
+_MOST_LOTS = 1000  # past so many pieces, copies of a kind move together
+_SLICE_PIECES = 50_000
 _TOLERANCE = 0.002  # of a sheet: how much worse an order may be and often still be taken
 
 
 class Sequence(NamedTuple):
-    order: Ints  # a row for each piece, as it is tried first
-    waiting: Ints
-    sheet: Ints  # of each bin
-    sky: Ints
-    spot: Ints
+    packer: Packer
     best: Ints
-    left: Ints  # the area that stays out
+    state: Ints  # the area that stays out, now and at the least; the pieces placed then
+    waiting: Ints  # the lots that stay out now
     rng: Ints
 
 
@@ -39,112 +43,79 @@ def suits_sequencing(task: Task) -> bool:
 
 
 class Sequencer:
-    def __init__(self, task: Task) -> None:
-        self.task, problem = task, task.problem
-        self.kinds = problem.kind_of_pieces()
-        count, random = len(self.kinds), np.random.default_rng(random_bits(task.rng))
-        sizes = problem.sizes[self.kinds]
-        order = np.column_stack(
-            [sizes, problem.turnable[self.kinds], np.arange(count), ints(count)]
-        )
-        key = (
-            sizes.prod(axis=1) ** random.random()
-            * sizes.max(axis=1)
-            * random.uniform(1, 1.3, count)
-        )
-        tables = (ints(count + 2, 2), ints(count, 5), np.full((count, 5), -1))
-        left = np.full(2, problem.total)
-        self.sequence = Sequence(
-            order[np.argsort(-key)],
-            ints(count, 5),
-            problem.capacity[task.stock],
-            *tables,
-            left,
-            task.rng,
-        )
+    """The skyline rises along `axis`. `promotion` is the share of moves that favour a waiting lot."""
 
-    def advance(self) -> int:
-        _improve(self.sequence, 1 + _SLICE_WORK // len(self.kinds) ** 2)
-        return int(self.sequence.left[LEAST])
+    def __init__(
+        self, task: Task, axis: int = 1, tolerance: float = 0, promotion: float = 0
+    ) -> None:
+        self.task, problem = task, task.problem
+        self.axes, self.promotion = [1 - axis, axis], promotion
+        self.tolerance = tolerance or _TOLERANCE * float(problem.room[task.stock[0]])
+        random, demand = np.random.default_rng(random_bits(task.rng)), problem.demand
+        parts = demand
+        if problem.pieces > _MOST_LOTS:
+            parts = np.minimum(demand, max(1, _MOST_LOTS // len(demand)))
+        kind = np.repeat(np.arange(len(demand)), parts)
+        copies = (demand[kind] + ranges(0 * parts, parts)) // parts[kind]
+        sizes = problem.sizes[kind][:, self.axes]
+        lots = np.column_stack([sizes, problem.turnable[kind], kind, 0 * kind, copies])
+        key = sizes.prod(axis=1) ** random.random() * sizes.max(axis=1)
+        key *= random.uniform(1, 1.3, len(kind))
+        packer = make_packer(lots[np.argsort(-key)], ints(len(task.stock), 2))
+        self.sequence = Sequence(packer, packer.spot.copy(), ints(3), ints(len(lots) + 1), task.rng)
+        self.aim(problem.capacity[task.stock])
+
+    def aim(self, sheets: Ints) -> None:
+        """Go on from the present order, with sheets of other sizes."""
+        self.sequence.packer.sheet[:] = sheets[:, self.axes]
+        self.sequence.state[:] = self.task.problem.total + 1, self.task.problem.total, 0
+
+    def advance(self, steps: int = 0) -> int:
+        problem = self.task.problem
+        steps = steps or 1 + _SLICE_PIECES // problem.pieces
+        _improve(self.sequence, problem.total, steps, self.tolerance, self.promotion)
+        return int(self.sequence.state[LEAST])
 
     def plan(self) -> Plan:
-        return plan_of_sheets(self.sequence.best, self.kinds, self.task.stock)
+        rows = self.sequence.best[: self.sequence.state[PLACED]]
+        spot = np.ascontiguousarray(rows[:, [*self.axes, 2]])
+        return plan_of_pieces(rows[:, KIND_PLACED], rows[:, BIN], spot, self.task.stock)
 
 
 @inner
-def _best_fit(
-    waiting: Ints, count: int, gap: int, room: int, high: int, low: int
-) -> tuple[int, int]:
-    """The first piece with the most flush sides, and its turn. `high` and `low` are the walls."""
-    best, turned, most = -1, 0, -1
-    for i in range(count):
-        w, h = waiting[i, W], waiting[i, H]
-        for turn in range(1 + waiting[i, MAY_TURN]):
-            if turn:
-                w, h = h, w
-            if w <= gap and h <= room:
-                merit = ((h == high) | (h == room)) + (2 + (h == low) if w == gap else 0)
-                if merit > most:
-                    best, turned, most = i, turn, merit
-    return best, turned
-
-
-@inner
-def _pack(sequence: Sequence) -> int:
-    """Fill the bins in turn. Returns the area that stays out."""
-    waiting, sky, spot, count = sequence.waiting, sequence.sky, sequence.spot, len(sequence.order)
-    copy_boxes(sequence.order, 0, waiting, 0, count)
-    for b in range(len(sequence.sheet)):
-        height = sequence.sheet[b, 1]
-        segments, at = reset(sky, sequence.sheet[b, 0], height), 0
-        while count and sky[at, Y] < height:
-            y, gap = sky[at, Y], sky[at + 1, X] - sky[at, X]
-            left, right = (sky[at - 1, Y] if at else height) - y, sky[at + 1, Y] - y
-            i, turn = _best_fit(waiting, count, gap, height - y, max(left, right), min(left, right))
-            if i < 0:
-                segments = lift(sky, segments, at, gap, y + min(left, right), False)
-            else:
-                w, h, piece = waiting[i, W + turn], waiting[i, H - turn], waiting[i, PIECE]
-                spot[piece, X], spot[piece, Y] = sky[at, X] + (gap - w) * (right > left), y
-                spot[piece, TURNED], spot[piece, BIN] = turn ^ waiting[i, FLIPPED], b
-                count -= 1
-                copy_boxes(waiting, i + 1, waiting, i, count - i)
-                segments = lift(sky, segments, at, w, y + h, right > left)
-            at = lowest(sky, segments)
-    area = 0
-    for i in range(count):
-        spot[waiting[i, PIECE], BIN] = -1
-        area += waiting[i, W] * waiting[i, H]
-    return area
-
-
-@inner
-def _change(order: Ints, a: int, b: int) -> None:
-    """Swap two pieces, or turn one. Doing it again undoes it."""
-    for column in range(5):
-        order[a, column], order[b, column] = order[b, column], order[a, column]
-    if a == b and order[a, MAY_TURN]:
-        order[a, W], order[a, H], order[a, FLIPPED] = (
-            order[a, H],
-            order[a, W],
-            1 - order[a, FLIPPED],
-        )
+def _change(lots: Ints, a: int, b: int) -> None:
+    """Swap two lots, or turn one. Doing it again undoes it."""
+    for column in range(lots.shape[1]):
+        lots[a, column], lots[b, column] = lots[b, column], lots[a, column]
+    if a == b and lots[a, MAY_TURN]:
+        lots[a, W], lots[a, H], lots[a, FLIPPED] = lots[a, H], lots[a, W], 1 - lots[a, FLIPPED]
 
 
 @kernel
-def _improve(sequence: Sequence, steps: int) -> None:
-    order, left, rng = sequence.order, sequence.left, sequence.rng
-    tolerance = _TOLERANCE * sequence.sheet[0, 0] * sequence.sheet[0, 1]
-    while steps and left[LEAST]:
+def _improve(
+    sequence: Sequence, total: int, steps: int, tolerance: float, promotion: float
+) -> None:
+    packer, state, rng, waiting = sequence.packer, sequence.state, sequence.rng, sequence.waiting
+    lots = packer.lots
+    while steps and state[LEAST]:
         steps -= 1
-        a = below(rng, len(order))
-        b = a if order[a, MAY_TURN] and below(rng, 5) == 0 else below(rng, len(order))
-        _change(order, a, b)
-        area = _pack(sequence)
-        if area > left[CURRENT] - tolerance * np.log(1 - uniform(rng)):
-            _change(order, a, b)
+        a = below(rng, len(lots))
+        b = a if lots[a, MAY_TURN] and below(rng, 5) == 0 else below(rng, len(lots))
+        if waiting[-1] and uniform(rng) < promotion:
+            a = waiting[below(rng, waiting[-1])]
+            b = below(rng, a + 1)
+        # A new aim begins with the order as it stands.
+        if state[CURRENT] <= total:
+            _change(lots, a, b)
+        placed, area = fill_sheets(packer)
+        if total - area > state[CURRENT] - tolerance * np.log(1 - uniform(rng)):
+            _change(lots, a, b)
             continue
-        left[CURRENT] = area
-        if area < left[LEAST]:
-            left[LEAST] = area
-            copy_boxes(sequence.spot, 0, sequence.best, 0, len(order))
+        state[CURRENT], waiting[-1] = total - area, 0
+        for lot in range(len(lots) if promotion else 0):
+            if packer.left[lot]:
+                waiting[waiting[-1]] = lot
+                waiting[-1] += 1
+        if state[CURRENT] < state[LEAST]:
+            state[LEAST], state[PLACED] = state[CURRENT], placed
+            copy_boxes(packer.spot, 0, sequence.best, 0, placed)

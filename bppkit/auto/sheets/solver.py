@@ -42,7 +42,7 @@ def run(search: Search, settings: SheetAuto) -> None:
     if settings.measure != "thesis" and not search.balance:
         raise InputError("the setting measure needs --balance")
     stop = search.stop
-    search.stop = stop.earlier(_time_to_keep(search))
+    search.stop = stop.earlier(time_to_keep(search))
     _first_plans(search)
     if not search.exhausted():
         _improve(search)
@@ -63,7 +63,7 @@ def finish(search: Search) -> None:
         enlarge_offcut(search)
 
 
-def _time_to_keep(search: Search) -> float:
+def time_to_keep(search: Search) -> float:
     """For what follows the search for the least cost."""
     seconds = search.stop.remaining()
     if math.isinf(seconds):
@@ -106,7 +106,7 @@ def _improve(search: Search) -> None:
     if search.problem.pieces <= _FEW_PIECES:
         _settle(search, lanes)
         return
-    extras = [_bounds(search), _without_waste(search)]
+    extras = [bounds(search), _without_waste(search)]
     first: Strategy = iter(())
     if has_repeats(search.problem, search.plan.bins):
         diver = Diver(search)
@@ -117,11 +117,11 @@ def _improve(search: Search) -> None:
 
 def _settle(search: Search, lanes: list[Strategy]) -> None:
     """Bounds come before the exact search, since theirs is a proof that can be checked."""
-    bounds, exact = _bounds(search), solve_exactly(search)
-    search.rotate([bounds], slices=_SLICES_FOR_BOUNDS)
+    proving, exact = bounds(search), solve_exactly(search)
+    search.rotate([proving], slices=_SLICES_FOR_BOUNDS)
     search.rotate([exact], slices=None if search.problem.pieces <= _FEWEST else _SLICES_FOR_FEW)
     if not search.word:
-        search.rotate([bounds, *lanes], slices=_SLICES_FOR_FEW)
+        search.rotate([proving, *lanes], slices=_SLICES_FOR_FEW)
 
 
 def _without_waste(search: Search) -> Strategy:
@@ -153,7 +153,7 @@ def _specialist(task: Task) -> Repacker:
     return Assembler(task) if suits_assembly(task) else SheetRepacker(task)
 
 
-def _bounds(search: Search) -> Strategy:
+def bounds(search: Search) -> Strategy:
     for step, bound in enumerate(
         stronger_bounds(search.problem, search.floor, search.cost, math.inf)
     ):

@@ -1,0 +1,70 @@
+"""The least largest load: re-splits of a few bins, then the search for bars at trial capacities."""
+
+from bppkit.auto.bars import solver as bars
+from bppkit.auto.open_sides.resplitting import Resplitter
+from bppkit.greedy.first_plan import first_plan
+from bppkit.lowerbounds.selection import quick_bound, stronger_bounds
+from bppkit.model.bound import Bound
+from bppkit.model.opening import Opening
+from bppkit.model.plan import Plan
+from bppkit.search.settings import Settings
+from bppkit.search.state import FINISH_SHARE, Search
+
+_NEGLIGIBLE = 1_000_000  # within one part in so many of the bound, an answer now is worth more
+_FIRST_SHARE, _LATER_SHARE = 0.6, 0.35
+
+
+def run(search: Search, settings: Settings) -> None:
+    stop, opening = search.stop, search.problem.opening
+    assert opening
+    search.offer(first_plan(search.problem))
+    _even_out(search, search.plan, 0.2)
+    for bound in stronger_bounds(search.problem, search.floor, search.cost, 0):
+        if bound:
+            search.prove(bound)
+        if _is_done(search):
+            return
+    search.stop = stop.share(1 - FINISH_SHARE / 2)
+    found = _bisect(search, opening, settings)
+    search.stop = stop
+    if found:
+        _even_out(search, search.plan, 1)
+
+
+def _is_done(search: Search) -> bool:
+    return search.exhausted() or (search.cost - search.floor) * _NEGLIGIBLE <= search.cost
+
+
+def _even_out(search: Search, plan: Plan, share: float) -> None:
+    resplitter, stop = Resplitter(search.problem, plan, search.seed), search.stop.share(share)
+    while resplitter.advance() and not stop.due():
+        if resplitter.spread * _NEGLIGIBLE <= search.cost:
+            break
+    search.offer(resplitter.plan(), or_equal=True)
+
+
+def _bisect(search: Search, opening: Opening, settings: Settings) -> bool:
+    """The bound's own capacity comes first, since most jobs reach it. Returns whether it gained."""
+    problem, bins, before = search.problem, int(search.problem.supply[0]), search.cost
+    untried, attempt = 0, 0
+    while not _is_done(search):
+        low = max(untried, opening.extent_below(search.floor, 0) + 1)
+        high = opening.extent_below(search.cost, 0)
+        # Every other trial is just below the plan, where one refutation ends the search.
+        capacity = low if not attempt else high if attempt % 2 else (min(low, high) + high) // 2
+        share = 1 if low >= high else _LATER_SHARE if attempt else _FIRST_SHARE
+        closed = problem.closed([capacity]).unlimited()
+        trial = search.trial(closed, share, goal=bins)
+        trial.prove(quick_bound(closed))
+        bars.run(trial, settings)
+        search.steps, attempt = search.steps + trial.steps + 1, attempt + 1
+        if trial.cost <= bins:
+            search.offer(trial.plan)
+            if not _is_done(search):
+                _even_out(search, trial.plan, 0.1)
+            continue
+        untried = max(untried, capacity + 1) if capacity < high else untried
+        for bound in filter(None, (trial.bound, trial.word)):
+            if bound.value > bins:
+                search.prove(Bound(bound.name, opening.side(0, capacity + 1), bound.evidence))
+    return search.cost < before

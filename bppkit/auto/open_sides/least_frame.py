@@ -1,0 +1,210 @@
+"""The shortest roll or the smallest enclosure: the searches for sheets, on shrinking frames."""
+
+import math
+import os
+from collections.abc import Iterator
+from itertools import count, islice
+
+import numpy as np
+
+from bppkit.auto.open_sides.frames import Frames
+from bppkit.auto.open_sides.stretches import shorten
+from bppkit.auto.settings import SheetAuto
+from bppkit.auto.sheets import solver as sheets
+from bppkit.auto.sheets.block_search import Assembler, suits_assembly
+from bppkit.auto.sheets.exact_layouts import free_layout, guillotine_layouts
+from bppkit.auto.sheets.skyline_search import Sequencer
+from bppkit.auto.sheets.strips import strip_plans
+from bppkit.base.arrays import Ints, ints
+from bppkit.greedy.first_plan import first_plan
+from bppkit.greedy.open_stock import in_rows, largest_closed
+from bppkit.greedy.repeated_layouts import greedy_layouts
+from bppkit.kernels.random_streams import random_stream
+from bppkit.lowerbounds.selection import quick_bound
+from bppkit.model.bound import Bound
+from bppkit.model.plan import Plan, plan_of_pieces
+from bppkit.search.state import Search, Strategy, interleave
+
+
+def E(k, v):
+    return float(os.environ.get(k, v))
+
+
+_EXACT_ROLL, _EXACT_ENCLOSURE = 10, 7  # pieces
+_FEW_KINDS = 300
+_WIDTHS, _BISECTIONS = 12, 8
+_ASSEMBLY_SLICES = 40
+_PATIENCE = int(E("PA", 6))
+_TOLERANCE, _PROMOTION = E("TO", 0.1), E("PR", 0.2)
+
+
+def run(search: Search, settings: SheetAuto) -> None:
+    stop, frames = search.stop, Frames(search.problem)
+    search.stop = stop.earlier(sheets.time_to_keep(search))
+    given = search.best
+    search.offer(first_plan(search.problem))
+    if not search.complete:
+        _fill_the_largest(search, settings)
+    if search.complete:
+        if search.problem.guillotine:
+            frames = _sawn_plans(search, frames, fixed=given is not None)
+        _improve(search, frames)
+    search.stop = stop
+    if search.complete and search.problem.guillotine:
+        _polish(search, frames)
+
+
+def _fill_the_largest(search: Search, settings: SheetAuto) -> None:
+    """The longest side allowed is tight, and may not hold everything."""
+    trial = search.trial(largest_closed(search.problem), 1)
+    trial.prove(quick_bound(trial.problem))
+    sheets.run(trial, settings)
+    search.steps += trial.steps
+    search.offer(trial.plan)
+
+
+def _polish(search: Search, frames: Frames) -> None:
+    closed = frames.problem.closed(search.problem.reach(search.plan))
+    last = Search(closed, search.stop, search.seed, search.workers, prefer=search.prefer)
+    last.offer(search.plan)
+    sheets.finish(last)
+    search.offer(last.plan, or_equal=True)
+
+
+def _improve(search: Search, frames: Frames) -> None:
+    problem = search.problem
+    extras = [sheets.bounds(search), _without_waste(search, frames)]
+    if problem.guillotine:
+        lanes = [shorten(search, frames, lane) for lane in range(max(2, search.lanes))]
+    else:
+        lanes = [_skyline(search, frames, lane) for lane in range(max(2, search.lanes))]
+        search.rotate(lanes[:1], slices=1)
+        if E("SH", 1):
+            extras.append(shorten(search, frames, len(lanes)))
+    if problem.pieces <= (_EXACT_ROLL if frames.is_roll else _EXACT_ENCLOSURE):
+        search.rotate(extras[:1])
+        search.rotate(lanes[:1], slices=4)
+        search.rotate([_every_frame(search, Frames(problem))])
+    search.race([*lanes[:-1], interleave(*extras, lanes[-1])])
+
+
+def _sawn_plans(search: Search, frames: Frames, fixed: bool) -> Frames:
+    """Greedy plans. Returns the frames with a first cut that lets stretches change places."""
+    problem, random = search.problem, np.random.default_rng(search.seed)
+    options = [frames]
+    if problem.stages and problem.first_axis is None and not fixed:
+        axis = frames.opening.axes[0]
+        options = [frames.with_first_axis(a) for a in (axis, 1 - axis)[: 1 + (problem.stages < 3)]]
+        frames = options[0] if problem.stages > 2 else frames
+    stop = search.stop.share(0.5)
+    for _ in range(1 if frames.is_roll else _WIDTHS):
+        for option in options:
+            for plan in _by_bisection(search, option, *option.draw(random)):
+                if plan and search.offer(plan):
+                    frames = option
+                if stop.due() or search.solved:
+                    return frames
+    return frames
+
+
+def _by_bisection(search: Search, frames: Frames, axis: int, width: int) -> Iterator[Plan | None]:
+    problem, rng = frames.problem, random_stream(search.seed)
+    yield (rows := in_rows(problem, axis, width))
+    ceiling = problem.cost_of(rows or search.plan) + 1
+    if (frame := frames.below(ceiling, axis, width)) is None:
+        return
+    low, high, few = problem.total // width, int(frame[axis]), len(problem.demand) <= _FEW_KINDS
+    for _ in range(_BISECTIONS if few and frames.is_roll else 1):
+        closed = frames.closed(frame)
+        plans = islice(greedy_layouts(closed, 20, rng), int(few and closed.fits(0).any(1).all()))
+        for plan in (plan for source in (strip_plans(closed, 0), plans) for plan in source):
+            whole = plan.bins == 1 and len(plan.item) == problem.pieces
+            high = min(high, problem.reach(plan)[axis]) if whole else high
+            yield plan if whole else None
+        low = max(low, int(frame[axis])) if high > frame[axis] else low
+        if high - low < 2:
+            return
+        frame[axis] = (low + high) // 2
+
+
+def _skyline(search: Search, frames: Frames, lane: int) -> Strategy:
+    """It takes long strides while they succeed. Attempts last as the ruler sequence says."""
+    problem = frames.problem
+    rng, random = random_stream(search.seed, lane), np.random.default_rng([search.seed, lane])
+    tolerance = _TOLERANCE * problem.total / problem.pieces
+    for attempt in count(1):
+        axis, width = frames.draw(random)
+        if not frames.is_roll and attempt % 2 == 0:
+            width = frames.width_of(search.plan, axis)
+        rising = 1 - axis if lane % 2 and random.random() < E("TR", 0.5) else axis
+        stride, sequencer = (1.0 if attempt > 1 and random.random() < E("FL", 0.2) else 0.5), None
+        slices = _PATIENCE * (attempt & -attempt)
+        idle, cost = 0, -1
+        while idle < slices:
+            if search.cost != cost or (stride and idle and (stride < 1 or idle > slices // 2)):
+                stride = stride if search.cost != cost else stride / 2 * (stride > 0.01)
+                cost = search.cost
+                frame = frames.below(cost - int(stride * (cost - search.floor - 1)), axis, width)
+                if frame is None:
+                    yield
+                    break
+                task = frames.task(frame, rng)
+                sequencer = sequencer or Sequencer(task, rising, tolerance, _PROMOTION)
+                sequencer.aim(frame[None])
+            assert sequencer
+            if attempt == 1 and not idle and cost == search.cost and stride == 0.5:
+                _open_ended(search, frames, sequencer, axis, width, frame)
+            idle = 0 if not sequencer.advance() and search.offer(sequencer.plan()) else idle + 1
+            yield
+
+
+def _open_ended(
+    search: Search, frames: Frames, sequencer: Sequencer, axis: int, width: int, frame: Ints | None
+) -> None:
+    longest = frames.below(search.cost, axis, width)
+    if longest is not None and frame is not None:
+        sequencer.aim(longest[None])
+        if not sequencer.advance(1):
+            search.offer(sequencer.plan())
+        sequencer.aim(frame[None])
+
+
+def _without_waste(search: Search, frames: Frames) -> Strategy:
+    """Parts that were drawn to fill a roll are far easier to fit exactly than nearly."""
+    axis = frames.opening.axes[0]
+    frame = frames.below(search.floor + 1, axis, frames.width_of(search.plan, axis))
+    if frame is None or math.prod(frame.tolist()) > frames.problem.total:
+        return
+    if suits_assembly(task := frames.task(frame, random_stream(search.seed))):
+        assembler = Assembler(task)
+        for _ in range(_ASSEMBLY_SLICES):
+            if not assembler.advance():
+                search.offer(assembler.plan())
+                return
+            yield
+
+
+def _every_frame(search: Search, frames: Frames) -> Strategy:
+    """The proof for a few parts. An enclosure's width is a sum of their sides."""
+    problem, axis = frames.problem, frames.opening.axes[0]
+    kinds = problem.kind_of_pieces()
+    shape = np.column_stack([problem.sizes[kinds], problem.turnable[kinds]])
+    widths = {int(problem.capacity[0, 1 - axis])} if frames.is_roll else {0}
+    for row in [] if frames.is_roll else shape.tolist():
+        widths |= {width + side for width in widths for side in (row[1], row[1 - row[2]])}
+    for step, width in enumerate(sorted(widths - {0}, reverse=True), 1):
+        while (frame := frames.below(search.cost, axis, width)) is not None:
+            spots: Ints | None = ints(0, 3)
+            if problem.guillotine:
+                rules = frame[None], problem.stages, problem.first_axes
+                sawn = yield from guillotine_layouts(shape, *rules)
+                spots = sawn.spots(0, -1) if sawn.block[0, -1] >= 0 else spots
+            else:
+                spots = yield from free_layout(shape, frame)
+            if spots is None:
+                return
+            if not (len(spots) and search.offer(plan_of_pieces(kinds, 0 * kinds, spots))):
+                break
+        if step % 8 == 0:
+            yield
+    search.prove(Bound("every layout", search.cost))

@@ -1,0 +1,173 @@
+"""Evening out bins: the pieces of two or three are split again, by meeting in the middle.
+
+A split is kept unless it makes the loads, read from the largest down, any larger.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bppkit.base.arrays import Ints, ints
+from bppkit.greedy.open_stock import plan_of_shares
+from bppkit.kernels.jit import inner, kernel
+from bppkit.kernels.random_streams import below, random_stream, shuffle, uniform
+from bppkit.model.plan import Plan
+from bppkit.model.problem import Problem
+
+LOAD, FIRST, LAST = range(3)  # the pieces of a bin form a queue, so that all get their turn
+IDLE, HEAVIEST, LIGHTEST = range(3)
+_MOST_PIECES = 20  # in one split
+_MOST_LOOSE = 2_000_000
+_SLICE_WORK = 1_000_000
+_PATIENCE, _PATIENCE_A_BIN = 300, 20  # splits without a gain
+
+
+class Shares(NamedTuple):
+    size: Ints
+    bin_of: Ints
+    following: Ints
+    bin: Ints
+    taken: Ints
+    open: Ints  # rows of the bins in a split, their loads before it, and after
+    sums: Ints  # two rising lists of subset sums, and their spares
+    masks: Ints
+    state: Ints
+    rng: Ints
+
+
+class Resplitter:
+    def __init__(self, problem: Problem, plan: Plan, seed: int) -> None:
+        plan, bins = plan.one_per_bin(), min(int(problem.supply[0]), problem.pieces)
+        loose = np.minimum(plan.count, max(1, min(_MOST_PIECES, _MOST_LOOSE // len(plan.item))))
+        homes, rng = plan.layout_of_entries(), random_stream(seed)
+        self.fixed = plan.item, homes, plan.count - loose
+        entry = np.random.default_rng(seed).permutation(np.repeat(np.arange(len(loose)), loose))
+        self.kind, table = plan.item[entry], np.tile([0, -1, -1], (bins, 1))
+        np.add.at(table[:, LOAD], homes, (plan.count - loose) * problem.measure[plan.item])
+        lists = (ints(4, 1 << _MOST_PIECES // 2) for _ in range(2))
+        pieces = problem.measure[self.kind], homes[entry], ints(len(entry))
+        self.shares = Shares(*pieces, table, ints(_MOST_PIECES), ints(3, 3), *lists, ints(3), rng)
+        _enqueue_all(self.shares)
+
+    @property
+    def spread(self) -> int:
+        return int(np.ptp(self.shares.bin[:, LOAD]))
+
+    def advance(self) -> bool:
+        """Do a slice of work. Returns whether more may gain anything."""
+        patience = _PATIENCE + _PATIENCE_A_BIN * len(self.shares.bin)
+        return _improve(self.shares, _SLICE_WORK, patience)
+
+    def plan(self) -> Plan:
+        moved = self.kind, self.shares.bin_of, np.ones(len(self.kind), np.int64)
+        return plan_of_shares(*map(np.concatenate, zip(self.fixed, moved)))
+
+
+@inner
+def _enqueue(shares: Shares, piece: int, b: int) -> None:
+    table = shares.bin
+    if table[b, FIRST] < 0:
+        table[b, FIRST] = piece
+    else:
+        shares.following[table[b, LAST]] = piece
+    table[b, LAST], shares.following[piece], shares.bin_of[piece] = piece, -1, b
+    table[b, LOAD] += shares.size[piece]
+
+
+@kernel
+def _enqueue_all(shares: Shares) -> None:
+    for piece in range(len(shares.size)):
+        _enqueue(shares, piece, shares.bin_of[piece])
+
+
+@inner
+def _nearest_subset(shares: Shares, count: int, used: int, target: int) -> tuple[int, int]:
+    """The mask and the sum of the unused pieces in `taken` that come nearest to the target."""
+    sums, masks = shares.sums, shares.masks
+    a, b, a_length, b_length = 0, 2, 1, 1
+    sums[a, 0] = sums[b, 0] = masks[a, 0] = masks[b, 0] = 0
+    for bit in range(count):
+        if used >> bit & 1:
+            continue
+        size, old, new, made = shares.size[shares.taken[bit]], 0, 0, 0
+        while new < a_length:
+            if old < a_length and sums[a, old] <= sums[a, new] + size:
+                total, mask, old = sums[a, old], masks[a, old], old + 1
+            else:
+                total, mask, new = sums[a, new] + size, masks[a, new] | 1 << bit, new + 1
+            if not made or total > sums[a ^ 1, made - 1]:
+                sums[a ^ 1, made], masks[a ^ 1, made], made = total, mask, made + 1
+        a, b, a_length, b_length = b, a ^ 1, b_length, made
+    i, j, best, mask = 0, b_length - 1, 0, 0
+    while i < a_length and j >= 0:
+        total = sums[a, i] + sums[b, j]
+        if abs(total - target) < abs(best - target):
+            best, mask = total, masks[a, i] | masks[b, j]
+        i, j = i + (total <= target), j - (total >= target)
+    return mask, best
+
+
+@inner
+def _extremes(loads: Ints, opened: int) -> tuple[int, int]:
+    """The largest and the second largest."""
+    high, low = max(loads[0], loads[1]), min(loads[0], loads[1])
+    return (high, low) if opened == 2 else (max(high, loads[2]), max(low, min(high, loads[2])))
+
+
+@inner
+def _resplit(shares: Shares, opened: int) -> int:
+    """Returns the work done."""
+    table, taken, rng = shares.bin, shares.taken, shares.rng
+    bins, before, after = shares.open[0], shares.open[1], shares.open[2]
+    count, total, most = 0, 0, 10 + below(rng, 1 + below(rng, _MOST_PIECES - 9))
+    for i in range(opened):
+        b, quota = bins[i], count + (most - count) // (opened - i)
+        before[i], total = table[b, LOAD], total + table[b, LOAD]
+        while count < quota and table[b, FIRST] >= 0:
+            piece = taken[count] = table[b, FIRST]
+            table[b, FIRST], count = shares.following[piece], count + 1
+            table[b, LOAD] -= shares.size[piece]
+    shuffle(rng, taken, count)
+    used = first = 0
+    for i in range(opened - 1):
+        target = total // (opened - i) - table[bins[i], LOAD]
+        if opened - i == 3:
+            target += int((2 * uniform(rng) - 1) ** 3 * (_extremes(before, 3)[0] - total // 3))
+        mask, load = _nearest_subset(shares, count, used, target)
+        after[i], first, used = table[bins[i], LOAD] + load, first if i else mask, used | mask
+        total -= after[i]
+    after[opened - 1] = total
+    old, new = _extremes(before, opened), _extremes(after, opened)
+    shares.state[IDLE] = 0 if new < old else shares.state[IDLE] + 1
+    for bit in range(count):
+        home = 0 if first >> bit & 1 else 1 if used >> bit & 1 else opened - 1
+        _enqueue(shares, taken[bit], bins[home] if new <= old else shares.bin_of[taken[bit]])
+    return 40 + 8 * count + (4 << count // 2)
+
+
+@kernel
+def _improve(shares: Shares, work: int, patience: int) -> bool:
+    table, state, rng, bins = shares.bin, shares.state, shares.rng, shares.open[0]
+    since_scan = 1 << 60
+    while work > 0 and state[IDLE] < patience:
+        if since_scan > 2 * len(table):
+            since_scan, offset = 0, below(rng, len(table))
+            state[HEAVIEST] = state[LIGHTEST] = offset
+            for step in range(len(table)):
+                b = offset + step - len(table) * (offset + step >= len(table))
+                if table[b, LOAD] > table[state[HEAVIEST], LOAD]:
+                    state[HEAVIEST] = b
+                if table[b, LOAD] < table[state[LIGHTEST], LOAD]:
+                    state[LIGHTEST] = b
+            if table[state[HEAVIEST], LOAD] - table[state[LIGHTEST], LOAD] <= 1:
+                return False
+        for i in range(3):
+            bins[i] = below(rng, len(table))
+        draw = below(rng, 16)
+        bins[0] = state[HEAVIEST] if draw & 1 else bins[0]
+        bins[1] = state[LIGHTEST] if draw & 6 == 0 else bins[1]
+        opened = 3 if draw & 8 and bins[2] != bins[0] and bins[2] != bins[1] else 2
+        if bins[0] != bins[1]:
+            done = _resplit(shares, opened)
+            work, since_scan = work - done, since_scan + done
+    return state[IDLE] < patience
