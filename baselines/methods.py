@@ -39,8 +39,12 @@ def arcflow(search: Search, settings: Linear) -> None:
 
 
 def cpsat(search: Search, settings: Exact) -> None:
-    _check_size("the CP-SAT model", search.problem.pieces * max(search.floor, 50), "auto")
-    search.offer(first_plan(search.problem))
+    problem = search.problem
+    bins = int(problem.supply[0]) if problem.opening else search.floor
+    _check_size("the CP-SAT model", problem.pieces * max(bins, 50), "auto")
+    search.offer(first_plan(problem))
+    if not search.complete:
+        raise InputError("cpsat has no first plan within the longest side; use --method auto")
     _run(search, "cpsat:solve", settings)
 
 

@@ -67,3 +67,23 @@ def bar_order(seed: int) -> Instance:
     quantities = random.integers(5, random.choice([50, 200, 1000]) + 1, count)
     items = Items(lengths[:, None], 1, quantities, np.ones(count, bool))
     return Instance(items, (Stock((6000,)),), 3, name=f"order-{seed}")
+
+
+def sprites(seed: int, count: int = 200) -> Instance:
+    """Pictures that may not turn: icons, glyphs and a few large ones, in the least rectangle."""
+    random = np.random.default_rng(seed)
+    scale = random.lognormal(np.log(random.choice([24, 40, 64])), random.uniform(0.3, 0.7), count)
+    sizes = np.clip(scale[:, None] * random.lognormal(0, 0.3, (count, 2)), 4, 512).astype(np.int64)
+    items = Items(sizes, 1, np.ones(count, np.int64), np.zeros(count, bool))
+    return Instance(items, (Stock((0, 0), open=(0, 1)),), name=f"sprites-{seed}")
+
+
+def even_share(seed: int) -> tuple[Instance, int]:
+    """2 to 200 equal loads, each broken into 2 to 12 sizes; and that load, which is the optimum."""
+    random = np.random.default_rng(seed)
+    bins, load = int(2 * 100 ** random.random()), int(10 ** random.uniform(3, 6))
+    counts = random.integers(2, random.integers(4, 14), bins)
+    breaks = [np.sort(random.choice(load - 1, count - 1, replace=False)) + 1 for count in counts]
+    sizes = random.permutation(np.concatenate([np.diff(b, prepend=0, append=load) for b in breaks]))
+    items = Items(sizes[:, None], 1, np.ones(len(sizes), np.int64), np.ones(len(sizes), bool))
+    return Instance(items, (Stock((0,), bins, open=(0,)),), name=f"share-{seed}"), load

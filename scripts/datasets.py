@@ -75,6 +75,11 @@ def _sheets(data: Path, rotate: bool, guillotine: bool, column: str) -> Iterator
             yield Case(instance.name.split("-")[0], instance, known[instance.name])
 
 
+def keep(folder: str | None, name: str, solutions: Iterable[bppkit.Solution]) -> None:
+    for number, solution in enumerate(solutions if folder else ()):
+        solution.save(Path(folder or "", f"{name}-{number}.json"))
+
+
 def row(*cells: object) -> None:
     """Print a line of a Markdown table."""
     print(

@@ -13,7 +13,8 @@ def packingsolver(instance: bppkit.Instance, seconds: float) -> tuple[int | None
     """The cost, or None for no complete plan. Sizes must be whole; the kerf is added to them."""
     began, solution = time.perf_counter(), _packingsolver(instance, seconds)[0]
     complete = _value(solution.number_of_items) == instance.pieces
-    return round(_value(solution.cost)) if complete else None, time.perf_counter() - began
+    cost = solution.x_max if instance.is_open else solution.cost
+    return round(_value(cost)) if complete else None, time.perf_counter() - began
 
 
 def packingsolver_plan(instance: bppkit.Instance, seconds: float) -> tuple[dict | None, float]:
@@ -57,10 +58,11 @@ def _packingsolver(
     builder = family.InstanceBuilder()
     several, kerf = len(instance.stock) > 1, int(instance.kerf)
     single = Objective.BinPackingWithLeftovers if leftovers else Objective.BinPacking
+    single = Objective.OpenDimensionX if instance.is_open else single
     builder.set_objective(Objective.VariableSizedBinPacking if several else single)
     for kind in instance.stock:
         sides = (int(side) + kerf for side in instance.trimmed(kind.size))
-        copies = instance.pieces if kind.quantity is None else kind.quantity
+        copies = 1 if kind.open else instance.pieces if kind.quantity is None else kind.quantity
         builder.add_bin_type(*sides, cost=float(kind.cost), copies=copies)
     if family is rectangleguillotine:
         builder.set_first_stage_orientation(rectangleguillotine.CutOrientation.Any)
@@ -93,6 +95,27 @@ def rectpack(instance: bppkit.Instance) -> tuple[int | None, float]:
     packer.add_bin(*map(int, instance.stock[0].size), count=float("inf"))
     packer.pack()
     return len(packer), time.perf_counter() - began
+
+
+def _share(instance: bppkit.Instance) -> tuple[list[int], int]:
+    items = instance.items
+    return items.sizes[:, 0].repeat(items.quantities).tolist(), instance.stock[0].quantity or 1
+
+
+def binpacking(instance: bppkit.Instance) -> tuple[int, float]:
+    from binpacking import to_constant_bin_number
+
+    began = time.perf_counter()
+    return max(map(sum, to_constant_bin_number(*_share(instance)))), time.perf_counter() - began
+
+
+def prtpy(instance: bppkit.Instance) -> tuple[int, float]:
+    """Its largest differencing."""
+    from prtpy import partition, partitioning
+
+    began, (sizes, bins) = time.perf_counter(), _share(instance)
+    parts = partition(algorithm=partitioning.karmarkar_karp, numbins=bins, items=sizes)
+    return max(map(sum, parts)), time.perf_counter() - began
 
 
 class Apart:

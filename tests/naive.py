@@ -152,3 +152,27 @@ def best_on_stock(sizes, stock, rotate, allowed):
 
     supply = tuple(len(sizes) if quantity is None else quantity for _, quantity, _ in stock)
     return best(tuple(range(len(sizes))), supply)
+
+
+def flush_fit(parts, width, height):
+    """Parts that may turn, on a skyline kept as the height of each column."""
+    sky, boxes, parts = [0] * width, [], list(parts)
+    while parts and (y := min(sky)) < height:
+        x = sky.index(y)
+        gap = next((i for i in range(x, width) if sky[i] != y), width) - x
+        left, right = ([height, *sky, height][i] - y for i in (x, x + gap + 1))
+        high, low = max(left, right), min(left, right)
+        options = [
+            ((h in (high, height - y)) + (w == gap) * (2 + (h == low)), -i, -turn, w, h)
+            for i, part in enumerate(parts)
+            for turn, (w, h) in enumerate((part, part[::-1]))
+            if w <= gap and y + h <= height
+        ]
+        w, h = gap, low
+        if options:
+            _, i, _, w, h = max(options)
+            x += (gap - w) * (right > left)
+            boxes.append([x, y, w, h])
+            del parts[-i]
+        sky[x : x + w] = [y + h] * w
+    return boxes

@@ -29,11 +29,12 @@ def test_the_public_names_are_pinned():
     assert bppkit.hungarian.__all__ == ["align", "crossover", "distance"]
     assert keywords(bppkit.pack) == (
         "sizes capacity method time_limit iterations seed workers kerf trim rotate guillotine "
-        "stages balance settings first_cut min_offcut prefer"
+        "stages balance settings first_cut min_offcut prefer bins longest_side powers_of_two"
     )
     assert keywords(bppkit.read) == (
         "source stock stock_file kerf trim rotate guillotine stages instance unit decimal "
-        "columns sheet separator encoding format first_cut min_offcut deduct_banding"
+        "columns sheet separator encoding format first_cut min_offcut deduct_banding "
+        "roll bins longest_side powers_of_two"
     )
     assert (
         keywords(bppkit.solve)

@@ -8,17 +8,22 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
+from bppkit.base.arrays import Ints
 from bppkit.base.errors import InputError
 from bppkit.baselines.models.pieces import Pieces, pieces_of
 from bppkit.baselines.protocol import Report, Request, Send
+from bppkit.model.opening import Opening
 from bppkit.model.plan import Plan, plan_of_pieces
 from bppkit.model.problem import Problem
 
 
 def solve(request: Request, send: Send, deadline: float) -> None:
     problem, pieces, model = request.problem, pieces_of(request.start), cp_model.CpModel()
-    holds = _assign(model, problem, pieces)
-    spots = _arrange(model, problem, pieces, holds) if problem.dimension == 2 else None
+    if problem.opening:
+        holds, spots = _shrink(model, problem, problem.opening, request.start, pieces)
+    else:
+        holds = _assign(model, problem, pieces)
+        spots = _arrange(model, problem, pieces, holds) if problem.dimension == 2 else None
     if not request.settings.warm_start:
         model.clear_hints()
     if fault := model.validate():
@@ -72,17 +77,55 @@ def _hinted(model: Any, name: str, start: int, high: int = 1) -> Any:
     return variable
 
 
-def _assign(model: Any, problem: Problem, pieces: Pieces) -> list[list[Any]]:
-    bins, sizes = int(pieces.bin.max()) + 1, problem.measure[pieces.kind].tolist()
-    used = [_hinted(model, f"used_{b}", 1) for b in range(bins)]
+def _homes(model: Any, pieces: Pieces, bins: int) -> list[list[Any]]:
+    """For each piece and bin, whether it lies there."""
     holds = [
         [_hinted(model, f"in_{i}_{b}", b == home) for b in range(min(bins, i + 1))]
         for i, home in enumerate(pieces.bin.tolist())
     ]
     for row in holds:
         model.add_exactly_one(row)
-    for b in range(bins):
-        load = cp_model.LinearExpr.weighted_sum([row[b] for row in holds[b:]], sizes[b:])
+    return holds
+
+
+def _loads(holds: list[list[Any]], sizes: Ints) -> list[Any]:
+    return [
+        cp_model.LinearExpr.weighted_sum([row[b] for row in holds[b:]], sizes[b:].tolist())
+        for b in range(len(holds[-1]))
+    ]
+
+
+def _shrink(
+    model: Any, problem: Problem, opening: Opening, start: Plan, pieces: Pieces
+) -> tuple[list[list[Any]], list[list[Any]] | None]:
+    """The open sides are variables, and their product is the cost."""
+    holds, cost = _homes(model, pieces, int(problem.supply[0])), problem.cost_of(start)
+    extents: list[Any] = problem.capacity[0].tolist()
+    sides = []
+    for axis in opening.axes:
+        most = extents[axis] = min(extents[axis], (cost - opening.margins[axis]) // opening.step)
+        extents[axis] = model.new_int_var(1, most, f"extent_{axis}")
+        longest = opening.side(axis, most)
+        powers = [opening.unit << power for power in range(longest.bit_length())]
+        allowed = cp_model.Domain.from_values([side for side in powers if side <= longest])
+        domain = allowed if opening.unit else cp_model.Domain(0, longest)
+        sides.append(model.new_int_var_from_domain(domain, f"side_{axis}"))
+        model.add(sides[-1] >= extents[axis] * opening.step + opening.margins[axis])
+    product = model.new_int_var(0, cost, "cost")
+    model.add_multiplication_equality(product, sides)
+    model.minimize(product)
+    if problem.dimension == 2:
+        return holds, _arrange(model, problem, pieces, holds, extents)
+    for load in _loads(holds, problem.measure[pieces.kind]):
+        model.add(load <= extents[0])
+    return holds, None
+
+
+def _assign(model: Any, problem: Problem, pieces: Pieces) -> list[list[Any]]:
+    bins = int(pieces.bin.max()) + 1
+    used = [_hinted(model, f"used_{b}", 1) for b in range(bins)]
+    holds = _homes(model, pieces, bins)
+    for b, load in enumerate(_loads(holds, problem.measure[pieces.kind])):
         model.add(load <= int(problem.room[0]) * used[b])
         if b:
             model.add_implication(used[b], used[b - 1])
@@ -92,11 +135,12 @@ def _assign(model: Any, problem: Problem, pieces: Pieces) -> list[list[Any]]:
 
 
 def _arrange(
-    model: Any, problem: Problem, pieces: Pieces, holds: list[list[Any]]
+    model: Any, problem: Problem, pieces: Pieces, holds: list[list[Any]], room: Any = None
 ) -> list[list[Any]]:
     """The sheets lie side by side, so that one constraint keeps all pieces apart."""
     width, height = problem.capacity[0].tolist()
     across, up, spots, fits = [], [], [], problem.fits(0)
+    room = room or (width, height)
     for i, (kind, home, start) in enumerate(zip(*(column.tolist() for column in pieces))):
         x, y = _hinted(model, f"x_{i}", start[0], width), _hinted(model, f"y_{i}", start[1], height)
         turn = _hinted(model, f"turn_{i}", start[2])
@@ -107,8 +151,8 @@ def _arrange(
             if not fits[kind, turned]:
                 model.add(turn != turned)
                 continue
-            model.add(x + w <= width).only_enforce_if(present)
-            model.add(y + h <= height).only_enforce_if(present)
+            model.add(x + w <= room[0]).only_enforce_if(present)
+            model.add(y + h <= room[1]).only_enforce_if(present)
             across.append(model.new_optional_fixed_size_interval_var(shifted, w, present, ""))
             up.append(model.new_optional_fixed_size_interval_var(y, h, present, ""))
         spots.append([x, y, turn])

@@ -36,7 +36,7 @@ def summarise(solution: "Solution") -> None:
         kept = sum(int(solution.plan.repeat[offcut.layout]) for offcut in solution.totals.offcuts)
         say(f"{'Offcuts:':16}{kept:,} worth keeping")
     for layout in [] if document.omitted else document.layouts:
-        say(_one_line(solution.instance, layout))
+        say(_one_line(document.instance, layout))
     for row in document.unplaced().rows[:_LISTED]:
         say(f"{'Unplaced:':16}{row[-1]} of {', '.join(filter(None, row[:-1]))}")
 

@@ -20,6 +20,7 @@ from bppkit.report.wording import (
 )
 
 _MOST_CHECKED = 300
+_TITLES = {"bin": "Even share", "rectangle": "Smallest rectangle"}
 _EDGES = {1: ("start", "end"), 2: ("left", "right", "bottom", "top")}
 HOW_TO_SAW = (
     "Follow the steps in order; the drawing shows each step's number on its cuts. A rip runs along "
@@ -37,10 +38,12 @@ class Document:
     """The first `most` distinct layouts; `omitted` counts the bins of the others."""
 
     def __init__(self, solution: Solution, most: int) -> None:
-        self.solution, self.instance = solution, solution.instance
-        self.title = wording.printable(self.instance.name) or "Cutting plan"
-        self.noun = wording.bin_noun(self.instance)
-        self.layouts, plan = distinct_layouts(solution, most), solution.plan
+        self.given, self.solution = solution, solution.closed
+        self.instance, self.noun = self.solution.instance, wording.bin_noun(solution.instance)
+        self.title = wording.printable(self.instance.name) or _TITLES.get(self.noun, "Cutting plan")
+        self.layouts, plan = distinct_layouts(self.solution, most), solution.plan
+        for layout in self.layouts if self.noun == "bin" else ():
+            layout.offcuts = []
         self.omitted = solution.bins - sum(layout.repeat for layout in self.layouts)
         self.numbers: dict[Part, int] = {}
         for item in sorted(set(plan.item[: plan.start[min(len(plan), 20 * most)]].tolist())):
@@ -48,11 +51,12 @@ class Document:
 
     def facts(self, bins: str | None = None) -> dict[str, str]:
         layouts = len(self.solution.plan if self.omitted else self.layouts)
-        return wording.facts(self.solution, bins or f"{self.noun.title()}s", layouts)
+        return wording.facts(self.given, bins or f"{self.noun.title()}s", layouts)
 
     def rules(self) -> str:
         instance = self.instance
         rules = [f"Kerf {size(instance, (instance.kerf,))}." if instance.kerf else "No kerf."]
+        rules = rules if instance.kerf or self.noun not in _TITLES else []
         if instance.trims:
             trims = zip(instance.trims, _EDGES[instance.dimension])
             named = (f"{size(instance, (trim,))} at the {edge}" for trim, edge in trims if trim)
@@ -61,13 +65,12 @@ class Document:
             edges = "both ends" if instance.dimension == 1 else "every edge"
             rules.append(f"Trim {size(instance, (instance.trim,))} from {edges} first.")
         if instance.dimension == 2:
-            rules.append(
-                "Every cut runs from edge to edge."
-                if instance.guillotine
-                else "Free layout: not for a panel saw."
-            )
+            if instance.guillotine:
+                rules.append("Every cut runs from edge to edge.")
+            elif self.noun == "sheet":
+                rules.append("Free layout: not for a panel saw.")
             if not instance.items.rotate.all():
-                rules.append("↔ marks a part whose grain runs along the sheet's length.")
+                rules.append(f"↔ marks a part whose grain runs along the {self.noun}'s length.")
             if instance.items.banding:
                 rules.append("A thick line marks a banded edge.")
             if instance.items.finished:
@@ -80,7 +83,9 @@ class Document:
         firsts = plan.item[plan.start[:-1]].tolist()
         for item, stock, repeat in zip(firsts, plan.stock.tolist(), plan.repeat.tolist()):
             bought[item_material(instance, item), stock] += repeat
-        priced = any(kind.cost not in (1, math.prod(kind.size)) for kind in instance.stock)
+        priced = any(
+            kind.cost not in (1, math.prod(kind.size)) for kind in self.given.instance.stock
+        )
         rows = [
             [
                 f"{count:,}",
@@ -117,12 +122,17 @@ class Document:
         )
 
     def heading(self, layout: Layout) -> str:
-        stock = f"{counted(layout.repeat, self.noun)} of {size(self.instance, layout.stock)}"
+        sides = layout.stock
+        if self.noun == "bin":
+            sides = (sum(placed.extent[0] * placed.copies for placed in layout.placed),)
+        stock = f"{counted(layout.repeat, self.noun)} of {size(self.instance, sides)}"
         return ", ".join(
             filter(None, [f"Layout {layout.number}: {stock}", layout.placed[0].part.material])
         )
 
     def remarks(self, layout: Layout) -> str:
+        if self.noun == "bin":
+            return counted(sum(placed.copies for placed in layout.placed), "item") + "."
         fill = float(
             sum(math.prod(p.extent) * p.copies for p in layout.placed) / math.prod(layout.stock)
         )
@@ -133,7 +143,7 @@ class Document:
         elif len(layout.stock) == 1 and layout.waste:
             remarks.append(f"Left over: {size(self.instance, layout.waste[0][1])}.")
         if layout.steps and (trimmed := self.instance.trimmed(layout.stock)) != layout.stock:
-            remarks.append(f"First trim the sheet to {size(self.instance, trimmed)}.")
+            remarks.append(f"First trim the {self.noun} to {size(self.instance, trimmed)}.")
         return " ".join(remarks)
 
     def parts(self, layout: Layout) -> Table:
@@ -231,6 +241,8 @@ class Document:
             "Parts": self.checklist(),
             "Offcuts to keep": self.offcuts(),
         }
+        if self.noun in _TITLES:
+            del tables[next(iter(tables))]
         return {title: table for title, table in tables.items() if table.rows}
 
     def unplaced(self) -> Table:

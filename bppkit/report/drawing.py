@@ -3,8 +3,9 @@
 import colorsys
 from collections.abc import Iterator
 
+from bppkit.base.exact import Exact
 from bppkit.report.document import Document
-from bppkit.report.layouts import Layout, Placed
+from bppkit.report.layouts import Layout, Placed, Span
 from bppkit.report.scene import (
     ACCENT,
     BLUE,
@@ -20,6 +21,7 @@ from bppkit.report.scene import (
     shortened,
     text_width,
 )
+from bppkit.report.windows import windows
 from bppkit.report.wording import size
 
 WIDTH = 760.0
@@ -36,9 +38,13 @@ def _colour(number: int) -> str:
 
 
 class _Drawing:
-    def __init__(self, document: Document, layout: Layout) -> None:
+    """`window` is the corner and the size of what is shown: all, or a stretch of a roll."""
+
+    def __init__(self, document: Document, layout: Layout, window: Span) -> None:
         self.document, self.layout, self.instance = document, layout, document.instance
         room = WIDTH - 2 * _MARGIN
+        self.low, self.span = ([float(value) for value in pair] for pair in window)
+        self.window, self.is_part = window, window[1] != layout.stock
         if self.instance.dimension == 1:
             # All bars share one scale, so that a short one looks short.
             self.scale, self.height = (
@@ -46,30 +52,38 @@ class _Drawing:
                 _BAR_HEIGHT,
             )
         else:
-            self.scale = min(room / float(layout.stock[0]), _MOST_HEIGHT / float(layout.stock[1]))
-            self.height = float(layout.stock[1]) * self.scale
+            self.scale = min(room / self.span[0], _MOST_HEIGHT / self.span[1])
+            self.height = self.span[1] * self.scale
         self.top = 2.0 if self.instance.dimension == 1 else _MARGIN
         self.shapes: list[Shape] = []
         self.unnamed: dict[int, tuple[float, float]] = {}
 
     def box(self, at: tuple, extent: tuple, fill: str, stroke: str = INK) -> Box:
-        x, width = _MARGIN + float(at[0]) * self.scale, float(extent[0]) * self.scale
-        if len(at) == 1:
-            return Box(x, self.top, width, self.height, fill, stroke)
-        top = self.top + self.height - float(at[1] + extent[1]) * self.scale
-        return Box(x, top, width, float(extent[1]) * self.scale, fill, stroke)
+        (x, right), *others = (
+            [self.scale * min(max(float(end) - low, 0), span) for end in (start, start + length)]
+            for start, length, low, span in zip(at, extent, self.low, self.span)
+        )
+        if not others:
+            return Box(_MARGIN + x, self.top, right - x, self.height, fill, stroke)
+        [(y, top)] = others
+        return Box(_MARGIN + x, self.top + self.height - top, right - x, top - y, fill, stroke)
+
+    def shows(self, at: tuple, extent: tuple) -> bool:
+        spans = zip(at, extent, self.low, self.span)
+        return not self.is_part or all(a < low + span and a + b > low for a, b, low, span in spans)
 
     def scene(self) -> Scene:
         layout, trim = self.layout, self.instance.trim or self.instance.trims
         sheet = self.box((0,) * len(layout.stock), layout.stock, _TRIM if trim else _WASTE)
         inner = self.box(self.instance.corner, self.instance.trimmed(layout.stock), _WASTE, _TRIM)
         self.shapes += [sheet, inner] if trim else [sheet]
-        parts = [(placed, box) for placed in layout.placed for box in self._boxes(placed)]
+        shown = (placed for placed in layout.placed if self.shows(placed.at, placed.extent))
+        parts = [(placed, box) for placed in shown for box in self._boxes(placed)]
         self.shapes += [box for _, box in parts]
         self.shapes += [line for placed, box in parts for line in self._bands(placed, box)]
         for placed, box in parts:
             self._name(placed, box)
-        for at, sides in layout.waste:
+        for at, sides in [] if self.document.noun == "bin" else layout.waste:
             self.shapes += _lettering(
                 self.box(at, sides, _WASTE), [[size(self.instance, sides, False)]], MUTED, 9
             )
@@ -78,7 +92,7 @@ class _Drawing:
             self.shapes += self._dimensions(sheet)
             tags = self._tags(sheet)
             self.shapes += [*self._cuts(tags), *tags]
-            layers = _centres(parts, sheet)
+            layers = {} if self.is_part else _centres(parts, sheet)
         below = self._callouts(sheet) if self.instance.dimension == 1 else 7
         return Scene(WIDTH, self.top + self.height + below, self.shapes, layers)
 
@@ -115,16 +129,20 @@ class _Drawing:
             self.unnamed.setdefault(number, (box.x + box.width / 2, box.y + box.height / 2))
 
     def _dimensions(self, sheet: Box) -> list[Shape]:
-        length, width = (size(self.instance, (side,)) for side in self.layout.stock)
+        length, width = map(self._stretch, *self.window, self.layout.stock)
         return [
             Text(sheet.x + sheet.width / 2, 7, length, 9, MUTED),
             Text(7, sheet.y + sheet.height / 2, width, 9, MUTED, upward=True),
         ]
 
+    def _stretch(self, low: Exact, span: Exact, side: Exact) -> str:
+        first, last = (size(self.instance, (end,), False) for end in (low, min(side, low + span)))
+        return f"{first} to {last} of " * (span != side) + size(self.instance, (side,))
+
     def _bands(self, placed: Placed, box: Box) -> Iterator[Line]:
         """Just inside the part, so that a cut does not hide them, nor a neighbour claim them."""
         inset = min(2.2, box.width / 4, box.height / 4)
-        for at, extent in placed.banded_edges():
+        for at, extent in (e for e in placed.banded_edges() if self.shows(*e)):
             edge = self.box(at, extent, "")
             x, y = (
                 [min(max(end, low + inset), low + size - inset) for end in (start, start + length)]
@@ -157,7 +175,7 @@ class _Drawing:
         return tags
 
     def _cuts(self, tags: list[Shape]) -> Iterator[Shape]:
-        cuts, marks = self.layout.cuts, list[Shape]()
+        cuts, marks = [cut for cut in self.layout.cuts if self.shows(*cut.line)], list[Shape]()
         taken = [_outline(shape) for shape in self.shapes + tags if isinstance(shape, Text)]
         taken += [(x, y, 0, 0) for x, y in self.unnamed.values()]
         for step, span in cuts:
@@ -251,5 +269,6 @@ def _centres(parts: list[tuple[Placed, Box]], sheet: Box) -> dict[str, list[Shap
     }
 
 
-def layout_scene(document: Document, layout: Layout) -> Scene:
-    return _Drawing(document, layout).scene()
+def layout_scenes(document: Document, layout: Layout) -> list[Scene]:
+    shown = windows(layout, WIDTH - 2 * _MARGIN, document.noun == "roll")
+    return [_Drawing(document, layout, window).scene() for window in shown]

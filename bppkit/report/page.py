@@ -5,7 +5,7 @@ from importlib.resources import files
 
 from bppkit.model.solution import Solution
 from bppkit.report.document import HOW_TO_SAW, Document, Table
-from bppkit.report.drawing import layout_scene
+from bppkit.report.drawing import layout_scenes
 from bppkit.report.history import history_scene
 from bppkit.report.layouts import Layout
 from bppkit.report.pictures import svg_element
@@ -44,7 +44,7 @@ def _body(document: Document, full: bool) -> str:
         parts.append(f"<section><h2>{title}</h2>{_table(table)}</section>")
     if full and any(layout.steps for layout in document.layouts):
         parts.append(f"<p>{escape(HOW_TO_SAW)}</p>")
-    if full and document.instance.dimension == 2:
+    if full and document.noun == "sheet":
         parts.append('<h2 class="screen">Show the centre of gravity of</h2>')
         parts += [
             f'<input type="checkbox" id="{key}"><label for="{key}"> {name}</label>'
@@ -57,7 +57,7 @@ def _body(document: Document, full: bool) -> str:
             '<section class="missing"><h2>Not placed: the stock ran out</h2>'
             f"{_table(document.unplaced())}</section>"
         )
-    if full and (history := history_scene(solution.history)):
+    if full and not document.given.sizes and (history := history_scene(solution.history)):
         parts.append(
             '<section class="screen"><h2>Search history</h2>'
             f"{svg_element(history, 'Search history')}</section>"
@@ -67,11 +67,12 @@ def _body(document: Document, full: bool) -> str:
 
 def _layout(document: Document, layout: Layout, full: bool) -> str:
     heading = document.heading(layout)
+    pictures = "".join(svg_element(scene, heading) for scene in layout_scenes(document, layout))
     tables = _table(document.parts(layout)) + _table(document.steps(layout)) if full else ""
     return (
         f'<section class="{document.noun}"><h2>{escape(heading)}</h2><p>'
         f"{escape(document.remarks(layout))}</p>"
-        f'{svg_element(layout_scene(document, layout), heading)}<div class="tables">'
+        f'{pictures}<div class="tables">'
         f"{tables}</div></section>"
     )
 

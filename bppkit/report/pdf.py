@@ -19,7 +19,7 @@ from reportlab.platypus import Table as Grid
 
 from bppkit.model.solution import Solution
 from bppkit.report.document import HOW_TO_SAW, Document, Table
-from bppkit.report.drawing import layout_scene
+from bppkit.report.drawing import layout_scenes
 from bppkit.report.pdf_fonts import BOLD, PLAIN, draw_text, markup, register_fonts
 from bppkit.report.scene import (
     ACCENT,
@@ -157,7 +157,7 @@ def _story(document: Document, width: float) -> Iterator[Flowable]:
         top = [
             _text(document.heading(layout), 12, BOLD, before=12),
             _text(document.remarks(layout), colour=MUTED),
-            _Picture(layout_scene(document, layout), width),
+            *(_Picture(scene, width) for scene in layout_scenes(document, layout)),
         ]
         tables = [*_grid(document.parts(layout), width), *_grid(document.steps(layout), width)]
         yield from (

@@ -8,7 +8,7 @@ from PIL import Image, ImageDraw
 
 from bppkit.model.solution import Solution
 from bppkit.report.document import Document
-from bppkit.report.drawing import WIDTH, layout_scene
+from bppkit.report.drawing import WIDTH, layout_scenes
 from bppkit.report.scene import (
     INK,
     MUTED,
@@ -90,9 +90,9 @@ def _poster(document: Document) -> Scene:
         poster.height += 8
         write(document.heading(layout), 12)
         write(document.remarks(layout), 9, MUTED)
-        scene = layout_scene(document, layout)
-        poster.shapes += [_lowered(shape, poster.height) for shape in scene.shapes]
-        poster.height += scene.height
+        for scene in layout_scenes(document, layout):
+            poster.shapes += [_lowered(shape, poster.height) for shape in scene.shapes]
+            poster.height += scene.height
     write(document.omission(), 11)
     for row in document.unplaced().rows[:30]:
         write("Unplaced: " + ", ".join(filter(None, row)), 10)

@@ -67,7 +67,7 @@ def part_rows(solution: Solution) -> Iterator[list[Cell]]:
     instance = solution.instance
     columns = _BAR_COLUMNS if instance.dimension == 1 else range(len(_HEAD))
     head = [with_unit(instance, n) if n in ("length", "width", "x", "y") else n for n in _HEAD]
-    return ([row[column] for column in columns] for row in chain([head], _rows(solution)))
+    return ([row[column] for column in columns] for row in chain([head], _rows(solution.closed)))
 
 
 def _rows(solution: Solution) -> Iterator[list]:

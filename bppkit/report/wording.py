@@ -34,9 +34,9 @@ def length(instance: Instance, value: Exact) -> str:
     return number(value)
 
 
-def size(instance: Instance, sides: tuple[Exact, ...], unit: bool = True) -> str:
-    text = " × ".join(length(instance, side) for side in sides)
-    return f"{text} {instance.unit}" if unit and instance.unit else text
+def size(instance: Instance, sides: tuple[Exact | None, ...], unit: bool = True) -> str:
+    text = " × ".join("open" if side is None else length(instance, side) for side in sides)
+    return f"{text} {instance.unit}" if unit and instance.unit and set(sides) != {None} else text
 
 
 def long_length(instance: Instance, value: Exact) -> str:
@@ -62,7 +62,10 @@ def counted(count: int, noun: str) -> str:
 
 
 def bin_noun(instance: Instance) -> str:
-    return "bar" if instance.dimension == 1 else "sheet"
+    sides = {len(kind.open) for kind in instance.stock}
+    if instance.dimension == 1:
+        return "bar" if sides == {0} else "bin"
+    return ("sheet", "roll", "rectangle")[sides.pop()] if len(sides) == 1 else "sheet"
 
 
 def item_size(instance: Instance, item: int) -> tuple[Fraction, ...]:
@@ -81,7 +84,7 @@ def item_material(instance: Instance, item: int) -> str:
 
 def fill(solution: Solution) -> float:
     """The share of the stock used that becomes parts."""
-    instance, plan = solution.instance, solution.plan
+    instance, plan = solution.closed.instance, solution.closed.plan
     measures = (instance.items.sizes / instance.items.scale).prod(axis=1)
     rooms = [float(math.prod(kind.size)) for kind in instance.stock]
     return float(
@@ -89,11 +92,31 @@ def fill(solution: Solution) -> float:
     )
 
 
+def _open_facts(solution: Solution) -> dict[str, str]:
+    """The open sides as they came out, and the cost if that is another figure."""
+    instance, plan, cost = solution.instance, solution.plan, solution.totals.cost
+    if not (solution.size and (sides := solution.sizes[0])):
+        return {"Cost": number(cost)}
+    kind = instance.stock[plan.stock[0]]
+    if instance.dimension == 1:
+        lightest = Fraction(int(plan.loads(instance.items.sizes[:, 0]).min()), instance.items.scale)
+        lightest *= solution.bins == (kind.quantity or 1)
+        found = {"Largest load": size(instance, sides), "Least load": size(instance, (lightest,))}
+    elif len(kind.open) == 1:
+        found = {"Length": size(instance, (sides[kind.open[0]],))}
+    else:
+        found = {"Size": size(instance, sides), "Area": number(math.prod(sides))}
+    return found | ({} if kind.price == 1 else {"Cost": number(cost)})
+
+
 def facts(solution: Solution, bins: str, layouts: int) -> dict[str, str]:
     """What to know about a plan at a glance."""
     instance, totals = solution.instance, solution.totals
     found = {bins: f"{solution.bins:,}"}
-    if totals.cost != totals.bins:
+    if instance.is_open:
+        found = found if solution.bins > 1 else {}
+        found |= _open_facts(solution)
+    elif totals.cost != totals.bins:
         by_size = all(kind.cost == math.prod(kind.size) for kind in instance.stock)
         found["Cost"] = number(totals.cost) + (
             f" (the stock's {('length', 'area')[instance.dimension - 1]})" if by_size else ""
@@ -108,12 +131,13 @@ def facts(solution: Solution, bins: str, layouts: int) -> dict[str, str]:
     found["Fill"] = f"{fill(solution):.1%}"
     if totals.offcut:
         found["Largest offcut"] = size(instance, totals.offcut.size)
-    found["Layouts"] = f"{layouts:,}"
+    if not instance.is_open:
+        found["Layouts"] = f"{layouts:,}"
     if effort := effort_of(solution):
         found["Cuts"] = f"{effort.cuts:,}"
         found["Cut length"] = long_length(instance, effort.length)
         found["Stages"] = str(effort.stages)
-    elif instance.dimension == 1 and len(solution.plan):
+    elif bin_noun(instance) == "bar" and len(solution.plan):
         found["Cuts"] = f"{cuts_of_bars(solution):,}"
     if solution.run.get("balance") is True or solution.run.get("method") == "moga":
         found["Imbalance"] = f"{solution.imbalance or 0:,.2f}"

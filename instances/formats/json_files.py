@@ -89,7 +89,7 @@ def _from_dataset(dataset: _Dataset) -> Draft:
     items = [ItemRecord(shape.size, shape.demand) for shape in dataset.items if shape.demand]
     priced = len(dataset.objects) > 1 and all(shape.cost for shape in dataset.objects)
     stock = [
-        StockRecord(shape.size, shape.stock, shape.cost if priced else None)
+        StockRecord([*shape.size], shape.stock, shape.cost if priced else None)
         for shape in dataset.objects
     ]
     draft = _from_record(InstanceRecord(items, stock, dataset.name))

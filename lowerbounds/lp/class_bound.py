@@ -35,4 +35,5 @@ def class_bound(
         pass
     bound = relaxation.certify()
     assert isinstance(bound.evidence, Scales)
-    yield Bound("LP on classes", bound.value, Steps(lengths, bound.evidence.axes[0][1], grain))
+    [(_, values)] = filter(None, bound.evidence.axes)
+    yield Bound("LP on classes", bound.value, Steps(lengths, values, grain))

@@ -1,19 +1,18 @@
 """The shortest roll or the smallest enclosure: the searches for sheets, on shrinking frames."""
 
 import math
-import os
 from collections.abc import Iterator
-from itertools import count, islice
+from itertools import islice
 
 import numpy as np
 
 from bppkit.auto.open_sides.frames import Frames
+from bppkit.auto.open_sides.resequencing import resequence
 from bppkit.auto.open_sides.stretches import shorten
 from bppkit.auto.settings import SheetAuto
 from bppkit.auto.sheets import solver as sheets
 from bppkit.auto.sheets.block_search import Assembler, suits_assembly
 from bppkit.auto.sheets.exact_layouts import free_layout, guillotine_layouts
-from bppkit.auto.sheets.skyline_search import Sequencer
 from bppkit.auto.sheets.strips import strip_plans
 from bppkit.base.arrays import Ints, ints
 from bppkit.greedy.first_plan import first_plan
@@ -25,17 +24,10 @@ from bppkit.model.bound import Bound
 from bppkit.model.plan import Plan, plan_of_pieces
 from bppkit.search.state import Search, Strategy, interleave
 
-
-def E(k, v):
-    return float(os.environ.get(k, v))
-
-
 _EXACT_ROLL, _EXACT_ENCLOSURE = 10, 7  # pieces
 _FEW_KINDS = 300
 _WIDTHS, _BISECTIONS = 12, 8
 _ASSEMBLY_SLICES = 40
-_PATIENCE = int(E("PA", 6))
-_TOLERANCE, _PROMOTION = E("TO", 0.1), E("PR", 0.2)
 
 
 def run(search: Search, settings: SheetAuto) -> None:
@@ -77,10 +69,8 @@ def _improve(search: Search, frames: Frames) -> None:
     if problem.guillotine:
         lanes = [shorten(search, frames, lane) for lane in range(max(2, search.lanes))]
     else:
-        lanes = [_skyline(search, frames, lane) for lane in range(max(2, search.lanes))]
+        lanes = [resequence(search, frames, lane) for lane in range(max(2, search.lanes))]
         search.rotate(lanes[:1], slices=1)
-        if E("SH", 1):
-            extras.append(shorten(search, frames, len(lanes)))
     if problem.pieces <= (_EXACT_ROLL if frames.is_roll else _EXACT_ENCLOSURE):
         search.rotate(extras[:1])
         search.rotate(lanes[:1], slices=4)
@@ -125,48 +115,6 @@ def _by_bisection(search: Search, frames: Frames, axis: int, width: int) -> Iter
         if high - low < 2:
             return
         frame[axis] = (low + high) // 2
-
-
-def _skyline(search: Search, frames: Frames, lane: int) -> Strategy:
-    """It takes long strides while they succeed. Attempts last as the ruler sequence says."""
-    problem = frames.problem
-    rng, random = random_stream(search.seed, lane), np.random.default_rng([search.seed, lane])
-    tolerance = _TOLERANCE * problem.total / problem.pieces
-    for attempt in count(1):
-        axis, width = frames.draw(random)
-        if not frames.is_roll and attempt % 2 == 0:
-            width = frames.width_of(search.plan, axis)
-        rising = 1 - axis if lane % 2 and random.random() < E("TR", 0.5) else axis
-        stride, sequencer = (1.0 if attempt > 1 and random.random() < E("FL", 0.2) else 0.5), None
-        slices = _PATIENCE * (attempt & -attempt)
-        idle, cost = 0, -1
-        while idle < slices:
-            if search.cost != cost or (stride and idle and (stride < 1 or idle > slices // 2)):
-                stride = stride if search.cost != cost else stride / 2 * (stride > 0.01)
-                cost = search.cost
-                frame = frames.below(cost - int(stride * (cost - search.floor - 1)), axis, width)
-                if frame is None:
-                    yield
-                    break
-                task = frames.task(frame, rng)
-                sequencer = sequencer or Sequencer(task, rising, tolerance, _PROMOTION)
-                sequencer.aim(frame[None])
-            assert sequencer
-            if attempt == 1 and not idle and cost == search.cost and stride == 0.5:
-                _open_ended(search, frames, sequencer, axis, width, frame)
-            idle = 0 if not sequencer.advance() and search.offer(sequencer.plan()) else idle + 1
-            yield
-
-
-def _open_ended(
-    search: Search, frames: Frames, sequencer: Sequencer, axis: int, width: int, frame: Ints | None
-) -> None:
-    longest = frames.below(search.cost, axis, width)
-    if longest is not None and frame is not None:
-        sequencer.aim(longest[None])
-        if not sequencer.advance(1):
-            search.offer(sequencer.plan())
-        sequencer.aim(frame[None])
 
 
 def _without_waste(search: Search, frames: Frames) -> Strategy:

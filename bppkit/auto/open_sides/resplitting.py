@@ -44,7 +44,7 @@ class Resplitter:
         entry = np.random.default_rng(seed).permutation(np.repeat(np.arange(len(loose)), loose))
         self.kind, table = plan.item[entry], np.tile([0, -1, -1], (bins, 1))
         np.add.at(table[:, LOAD], homes, (plan.count - loose) * problem.measure[plan.item])
-        lists = (ints(4, 1 << _MOST_PIECES // 2) for _ in range(2))
+        lists = ints(4, 1 << _MOST_PIECES // 2), ints(4, 1 << _MOST_PIECES // 2)
         pieces = problem.measure[self.kind], homes[entry], ints(len(entry))
         self.shares = Shares(*pieces, table, ints(_MOST_PIECES), ints(3, 3), *lists, ints(3), rng)
         _enqueue_all(self.shares)

@@ -43,7 +43,7 @@ def suits_sequencing(task: Task) -> bool:
 
 
 class Sequencer:
-    """The skyline rises along `axis`. `promotion` is the share of moves that favour a waiting lot."""
+    """The skyline rises along `axis`. `promotion` of the moves bring a waiting lot forward."""
 
     def __init__(
         self, task: Task, axis: int = 1, tolerance: float = 0, promotion: float = 0

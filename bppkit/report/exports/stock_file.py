@@ -8,7 +8,7 @@ from bppkit.base.arrays import totals
 from bppkit.base.exact import Exact
 from bppkit.model.solution import Solution
 from bppkit.report.spreadsheet import Cell, csv_bytes, with_unit
-from bppkit.report.wording import item_material, printable
+from bppkit.report.wording import bin_noun, item_material, printable
 from bppkit.saw.offcuts import kept_offcuts
 
 # Of its share of the stock's cost, so that the next plan uses it first but not wastefully.
@@ -27,11 +27,12 @@ def stock_csv(solution: Solution) -> bytes:
             printable(kind.material or ""),
         ]
         for kind, count in zip(instance.stock, used)
-        if kind.quantity != count
+        if kind.quantity != count and not kind.open
     ]
+    shared, solution = bin_noun(instance) == "bin", solution.closed
     counts: Counter[tuple[tuple[Exact, ...], Exact, str]] = Counter()
-    for layout, _, size in kept_offcuts(solution):
-        kind = instance.stock[plan.stock[layout]]
+    for layout, _, size in [] if shared else kept_offcuts(solution):
+        kind = solution.instance.stock[solution.plan.stock[layout]]
         price = _OFFCUT_PRICE * kind.price * math.prod(size) / math.prod(kind.size)
         material = item_material(instance, int(plan.item[plan.start[layout]]))
         counts[size, round(price, _PRICE_PLACES), material] += int(plan.repeat[layout])

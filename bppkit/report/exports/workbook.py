@@ -13,7 +13,20 @@ from bppkit.report.document import Document, Table
 from bppkit.report.spreadsheet import Cell, part_rows, with_unit
 
 _MOST_LAYOUTS, _MOST_PIECES = 20_000, 200_000
-_FIGURES = ("Sheets", "Bars", "Cost", "Quantity", "Offcuts", "Layout", "Step", "Fence", "Times")
+_FIGURES = (
+    "Sheets",
+    "Bars",
+    "Bins",
+    "Rolls",
+    "Rectangles",
+    "Cost",
+    "Quantity",
+    "Offcuts",
+    "Layout",
+    "Step",
+    "Fence",
+    "Times",
+)
 
 
 def xlsx(solution: Solution) -> bytes:

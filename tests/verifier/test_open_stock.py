@@ -1,0 +1,46 @@
+import pytest
+
+import bppkit
+from bppkit.model.solution_file import solution_from_document
+
+
+def faults_after(solution, change):
+    document = solution.to_dict()
+    change(document)
+    return "; ".join(bppkit.verify(solution_from_document(document)).faults)
+
+
+def claim(bound):
+    def change(document):
+        document["certificate"][0]["bound"] = bound
+        document["certificate"][0].pop("solver", None)
+
+    return change
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        (lambda d: d["layouts"][0].update(size=[17, 10]), "leaves the usable stock"),
+        (lambda d: d["layouts"][0].update(size=[19, 10]), "the layouts cost 19"),
+        (lambda d: d["layouts"][0].update(size=[18, 11]), "not that of its stock"),
+        (lambda d: d["layouts"][0].pop("size"), "has a size if its stock is open"),
+        (lambda d: d["layouts"][0].update(repeat=2), "2 used, but only 1 exist"),
+        (lambda d: d["instance"].update(powers_of_two=True), "no power of two"),
+        (lambda d: d["instance"].update(longest_side=17), "18 is not allowed"),
+        (claim(19), "does not prove a bound of 19"),
+        (lambda d: d["certificate"][0].update(evidence={"kind": "measure"}), "does not prove"),
+    ],
+)
+def test_a_forged_roll_is_caught(change, fault):
+    solution = bppkit.pack([(5, 6), (6, 6), (7, 6)], (None, 10), rotate=False)
+    assert (solution.cost, bppkit.verify(solution).proof) == (18, "certificate")
+    assert fault in faults_after(solution, change)
+
+
+def test_a_forged_share_or_enclosure_is_caught():
+    share = bppkit.pack([10, 9, 8, 1], bins=2)
+    assert (share.cost, bppkit.verify(share).proof) == (17, "certificate")
+    assert "differs" in faults_after(share, lambda d: d["layouts"][1].update(size=[18]))
+    assert "does not prove" in faults_after(share, claim(18))
+    assert "no bound but" in faults_after(bppkit.pack([(2, 2), (1, 1)], (None, None)), claim(7))
