@@ -40,11 +40,16 @@ def arcflow(search: Search, settings: Linear) -> None:
 
 def cpsat(search: Search, settings: Exact) -> None:
     problem = search.problem
-    bins = int(problem.supply[0]) if problem.opening else search.floor
-    _check_size("the CP-SAT model", problem.pieces * max(bins, 50), "auto")
+    valued = problem.values is not None
+    bins = int(problem.supply[0]) if problem.opening or valued else search.floor
+    _check_size(
+        "the CP-SAT model",
+        (problem.within_reach() if valued else problem).pieces * max(bins, 50),
+        "auto",
+    )
     search.offer(first_plan(problem))
-    if not search.complete:
-        raise InputError("cpsat has no first plan within the longest side; use --method auto")
+    if not (search.complete or valued):
+        raise InputError("cpsat has no first plan that places everything; use --method auto")
     _run(search, "cpsat:solve", settings)
 
 
@@ -121,7 +126,7 @@ def _take(search: Search, report: Report, solver: dict) -> None:
     usable = report.plan is not None and _is_exact(search.problem, report.plan)
     if report.plan is not None and usable:
         (search.impose if search.balance else search.offer)(report.plan)
-    if report.bound is not None and (report.bound <= search.cost or not search.complete):
+    if report.bound is not None and report.bound <= search.score[search.problem.values is None]:
         solver["bound"] = max(solver["bound"], report.bound)
         search.prove(Bound("solver", report.bound))
     if report.status:
@@ -130,7 +135,8 @@ def _take(search: Search, report: Report, solver: dict) -> None:
 
 def _is_exact(problem: Problem, plan: Plan) -> bool:
     """A solver works within tolerances, so its plan may be a hair off."""
-    if (plan.placed(len(problem.demand)) != problem.demand).any():
+    missing = problem.demand - plan.placed(len(problem.demand))
+    if (missing < 0).any() or (missing.any() and problem.values is None):
         return False
     if problem.dimension == 1:
         return bool((problem.spare(plan) >= 0).all())

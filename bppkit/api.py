@@ -16,6 +16,7 @@ from bppkit.base.files import PathLike
 from bppkit.base.keywords import in_keywords, speaking_python
 from bppkit.instances.draft import WARNING, Draft, finish, require_one_dimension
 from bppkit.instances.formats.arrays import are_bare, items_of_sizes
+from bppkit.instances.given_amounts import with_given_amounts
 from bppkit.instances.wishes import Wishes
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
@@ -28,6 +29,7 @@ __all__ = [
     "Interrupted",
     "Solution",
     "Verdict",
+    "fit",
     "load",
     "pack",
     "read",
@@ -60,6 +62,10 @@ def pack(
     bins: int | None = None,
     longest_side: Any = None,
     powers_of_two: bool = False,
+    objective: str = "cost",
+    values: Any = None,
+    limits: Mapping[str, Any] | None = None,
+    uses: Mapping[str, Any] | None = None,
 ) -> Solution:
     """Pack sizes into bins of a capacity: numbers in 1D, pairs in 2D.
 
@@ -82,6 +88,8 @@ def pack(
             bins=bins,
             longest_side=longest_side,
             powers_of_two=powers_of_two,
+            objective=objective,
+            limits=limits,
         )
         stock = require_one_dimension(wishes.stock_lines())
         if stock and are_bare(sizes):
@@ -91,14 +99,23 @@ def pack(
             from bppkit.instances.formats.containers import draft_from_data
 
             draft = draft_from_data(sizes, stock, wishes)
+        if values is not None and objective != "value":
+            raise InputError('values need objective="value"')
+        draft.items = with_given_amounts(draft.items, values, uses)
         instance = _warned(finish(draft, stock, wishes))
-    limits: dict[str, Any] = {
+    effort: dict[str, Any] = {
         "time_limit": time_limit,
         "iterations": iterations,
         "seed": seed,
         "workers": workers,
     }
-    return solve(instance, method, balance=balance, settings=settings, prefer=prefer, **limits)
+    return solve(instance, method, balance=balance, settings=settings, prefer=prefer, **effort)
+
+
+def fit(size: Any, capacity: Any, **keywords: Any) -> Solution:
+    """As many of one part as fit; `value` is their number. The keywords are those of `pack`."""
+    record = dict(size) if isinstance(size, Mapping) else {"size": size}
+    return pack([record | {"quantity": "∞", "value": 1}], capacity, objective="value", **keywords)
 
 
 def _as_stock(capacity: Any, sizes: Any) -> Any:
@@ -172,6 +189,8 @@ def read(
     bins: int | None = None,
     longest_side: Any = None,
     powers_of_two: bool | None = None,
+    objective: str | None = None,
+    limits: Mapping[str, Any] | None = None,
 ) -> Instance:
     """Read an instance from a file, from an `instance` dict, or from anything that `pack` takes.
 
@@ -201,6 +220,8 @@ def read(
             bins,
             longest_side,
             powers_of_two,
+            objective,
+            limits,
         )
         if isinstance(source, str | os.PathLike):
             return _warned(read_one(source, wishes))

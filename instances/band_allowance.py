@@ -9,7 +9,7 @@ from bppkit.base.errors import InputError, refuse
 from bppkit.base.exact import Exact, decimal_places, plain, scale_all
 from bppkit.instances.lengths import Length, parse_length
 from bppkit.instances.wishes import Wishes
-from bppkit.model.instance import Items
+from bppkit.model.items import Items
 
 LISTED = "listed"
 _THICKEST_MM = 5  # a larger number in a band's name is its width, or a code

@@ -12,6 +12,7 @@ from importlib.resources import files
 import numpy as np
 
 from bppkit.base.errors import InputError
+from bppkit.model.file_format import version_for
 from bppkit.model.instance import Instance
 
 _MOST_PIECES = 5000
@@ -26,7 +27,7 @@ def fingerprint(instance: Instance) -> str | None:
     plain = len(instance.stock) == 1 and stock.quantity is None and stock.cost == 1
     if (
         not plain
-        or instance.is_open
+        or version_for(instance) > 1
         or instance.kerf
         or instance.trim
         or instance.trims

@@ -11,11 +11,14 @@ import numpy as np
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact, check_digits, common_scale, decimal_places, plain
 from bppkit.instances.band_allowance import without_banding
+from bppkit.instances.given_amounts import with_short_amounts
 from bppkit.instances.lengths import MILLIMETRES, UNIT_OF_WORD, Length
 from bppkit.instances.plausibility import doubts_about, grain_doubts
 from bppkit.instances.rounding import shortened
 from bppkit.instances.wishes import StockLine, Wishes
-from bppkit.model.instance import Instance, Items, Stock
+from bppkit.model.instance import Instance
+from bppkit.model.items import Items
+from bppkit.model.stock import Stock
 
 WARNING = "warning: "
 _PRICE_PLACES = 4
@@ -35,6 +38,7 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     typed: bool = False  # by a person, so that a slip of units is worth a warning
     rows: list[int] | None = None  # of the table, for each item
+    weighed: bool = False  # whether it gives weights, though all may be 1
 
 
 def stock_lines_of(instance: Instance) -> list[StockLine]:
@@ -45,6 +49,7 @@ def stock_lines_of(instance: Instance) -> list[StockLine]:
             kind.cost,
             kind.material,
             open=kind.open,
+            limits=kind.limits,
         )
         for kind in instance.stock
     ]
@@ -93,6 +98,7 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
         items = replace(items, rotate=np.zeros(len(items), bool))
     if items.sizes.shape[1] != len(stock[0].size) and not len(items):
         items = replace(items, sizes=items.sizes.reshape(0, len(stock[0].size)))
+    given, objective = wishes.limit_amounts(), wishes.objective or (rules and rules.objective)
     kinds = [
         Stock(
             tuple(side.to(unit, bare) for side in line.size),
@@ -100,10 +106,14 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
             _cost(line, bare),
             material,
             line.open,
+            tuple(sorted(_limits(line, given, draft).items())),
         )
         for line in stock
         for material in _materials(line, draft, stock, draft.unit or bare)
     ]
+    items = with_short_amounts(items, any("weight" in dict(kind.limits) for kind in kinds))
+    if objective == "value" and any(kind.quantity is None for kind in kinds):
+        draft.notes.append("stock without a quantity counts once")
     fractions = draft.fractions or (unit in (None, "in") and any(side.fraction for side in lengths))
     edges, sides = (tuple(length.to(unit, bare) for length in own) for own in (trims, least))
     dimension = len(stock[0].size)
@@ -120,6 +130,7 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
         min_offcut=(sides * dimension if len(sides) == 1 else sides) or None,
         longest_side=most[0].to(unit, bare) if most else None,
         powers_of_two=bool(wishes.powers_of_two or (rules and rules.powers_of_two and is_open)),
+        objective=objective or "cost",
         **_sawing(wishes, rules),
     )
     trim = max(trims, key=lambda length: length.to(unit, bare))
@@ -128,6 +139,20 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
         doubts += grain_doubts(instance)
     notes = (*instance.notes, *(WARNING + doubt for doubt in doubts))
     return replace(instance, notes=notes) if doubts else instance
+
+
+def _limits(line: StockLine, given: dict[str, Exact], draft: Draft) -> dict[str, Exact]:
+    """The stock's own limits, and those given for all. Each must count something of the items."""
+    known = {"pieces", *(draft.items.uses or ())}
+    known |= {"weight"} if draft.weighed or draft.items.weights or draft.stated else set()
+    for name in (name for name in given if name not in known and len(draft.items)):
+        raise InputError(f"there is a limit of {name}, but no column gives each item's {name}")
+    limits = dict(line.limits)
+    for name in [] if draft.stated else sorted(set(limits) - known):
+        del limits[name]
+        note = f"{WARNING}the stock's limit of {name} is ignored: no column gives the items' {name}"
+        draft.notes += [note] * (note not in draft.notes)
+    return limits | given
 
 
 def _rule(name: str, wishes: Wishes, rules: Instance | None) -> list[Length]:

@@ -9,7 +9,9 @@ from numpy.random import Generator
 
 from bppkit.base.arrays import Ints
 from bppkit.base.errors import InputError
-from bppkit.model.instance import Instance, Items, Stock
+from bppkit.model.instance import Instance
+from bppkit.model.items import Items
+from bppkit.model.stock import Stock
 
 MOST_ITEMS = 10_000_000
 Sample = tuple[Ints, tuple[int, ...]]

@@ -3,7 +3,9 @@
 import numpy as np
 
 from bppkit.instances.generators import sawn_parts
-from bppkit.model.instance import Instance, Items, Stock, make_items
+from bppkit.model.instance import Instance
+from bppkit.model.items import Items, make_items
+from bppkit.model.stock import Stock
 
 
 def rack(seed: int) -> tuple[Instance, int]:

@@ -16,6 +16,7 @@ from bppkit.instances.lengths import (
     parse_length,
     parse_number,
     parse_sides,
+    parse_weight,
     split_sides,
 )
 from bppkit.model.instance import FIRST_AXES, Instance
@@ -33,6 +34,7 @@ class StockLine(NamedTuple):
     section: tuple[Length, ...] = ()  # the thickness of a sheet; the width and thickness of a bar
     per: tuple[str, int] | None = None  # the unit that the cost is for, and its power
     open: tuple[int, ...] = ()  # the axes that are open, where the size has 0
+    limits: tuple[tuple[str, Exact], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,8 @@ class Wishes:
     bins: Any = None
     longest_side: Any = None
     powers_of_two: bool | None = None
+    objective: str | None = None
+    limits: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
         for name, allowed in (("unit", UNIT_OF_WORD), ("decimal", _MARKS), ("format", FORMATS)):
@@ -92,6 +96,13 @@ class Wishes:
     @property
     def delimiter(self) -> str | None:
         return _SEPARATORS.get(self.separator or "", self.separator)
+
+    def limit_amounts(self) -> dict[str, Exact]:
+        return dict(_amounts(self.limits, self.mark or "."))
+
+    @property
+    def seeks_value(self) -> bool:
+        return (self.objective or (self.fallback and self.fallback.objective)) == "value"
 
     def lengths(self, name: str) -> list[Length]:
         """The kerf, the trims or the least offcut; none if it is not given."""
@@ -136,8 +147,8 @@ class Wishes:
             if isinstance(kind, str):
                 return _parse_stock(kind, self.mark)
             fields = dict(kind) if isinstance(kind, Mapping) else {"size": kind}
-            if "size" not in fields or set(fields) - set(StockLine._fields[:4]):
-                raise InputError("takes the keys size, quantity, cost and material")
+            if "size" not in fields or set(fields) - {*StockLine._fields[:4], "limits"}:
+                raise InputError("takes the keys size, quantity, cost, material and limits")
             size = fields["size"]
             sides = size if isinstance(size, list | tuple | np.ndarray) else [size]
             lengths, axes = (
@@ -158,6 +169,7 @@ class Wishes:
                 cost,
                 fields.get("material") and str(fields["material"]),
                 open=axes,
+                limits=_amounts(fields.get("limits"), "."),
             )
         except InputError as error:
             raise InputError(f"stock {kind!r}: {error}") from None
@@ -169,6 +181,19 @@ def _about(name: str, value: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{name.replace('_', ' ')}: {value!r} {error}") from None
+
+
+def _amounts(limits: Any, mark: str) -> tuple[tuple[str, Exact], ...]:
+    if not isinstance(limits or {}, Mapping):
+        raise InputError('limits is a dict of names to amounts, as in {"pieces": 8}')
+    amounts = []
+    for given, amount in (limits or {}).items():
+        name = str(given).lower() if str(given).lower() in ("pieces", "weight") else str(given)
+        if isinstance(amount, str):
+            with _about(f"the limit of {name}", amount):
+                amount = (parse_weight if name == "weight" else parse_number)(amount, mark)
+        amounts.append((name, to_exact(amount, f"the limit of {name}")))
+    return tuple(amounts)
 
 
 def _open_sides(text: str, mark: str) -> tuple[list[Length], tuple[int, ...]]:

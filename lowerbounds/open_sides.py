@@ -25,7 +25,7 @@ def open_measure_bound(problem: Problem, opening: Opening) -> Bound:
     [axis] = opening.axes
     across = int(problem.supply[0] * np.delete(problem.capacity[0], axis).prod())
     along = problem.measure if problem.dimension == 1 else _lengths(problem, axis).min(axis=1)
-    extent = max(-(-problem.total // across), int(along.max()))
+    extent = max(-(-problem.total // across), int(along.max()), 1)
     return Bound(name, opening.side(axis, extent), Measure())
 
 

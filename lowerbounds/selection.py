@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from itertools import islice
 
-from bppkit.lowerbounds import bars, open_sides
+from bppkit.lowerbounds import bars, most_value, open_sides
+from bppkit.lowerbounds.limits import limit_bounds, sizes_alone
 from bppkit.lowerbounds.lp.class_bound import class_bound, class_counts
 from bppkit.lowerbounds.lp.column_generation import affordable, lp_bound
 from bppkit.lowerbounds.sheets import cliques, optimised_scales, products
@@ -22,14 +23,16 @@ def plain_bound(problem: Problem) -> Bound:
     """The one that needs no evidence."""
     if problem.opening:
         return open_sides.open_measure_bound(problem, problem.opening)
-    return measure_bound(problem)
+    return measure_bound(problem) if problem.values is None else most_value.split_bound(problem)
 
 
 def quick_bound(problem: Problem) -> Bound:
     bounds = [plain_bound(problem)]
-    if problem.opening:
+    if problem.opening or problem.values is not None:
         return bounds[0]
-    if len(problem.cost) == 1 and problem.dimension == 1:
+    if problem.uses is not None:
+        bounds += [*limit_bounds(problem), *map(quick_bound, filter(None, [sizes_alone(problem)]))]
+    elif len(problem.cost) == 1 and problem.dimension == 1:
         bounds += [bars.l2(problem), bars.dual_function_bound(problem)]
     elif _has_products(problem):
         bounds.append(Products(problem).best())
@@ -45,6 +48,13 @@ def stronger_bounds(
     """
     if problem.opening:
         yield from _open_bounds(problem, known, ceiling)
+        return
+    if problem.values is not None:
+        yield from most_value.value_bounds(problem)
+        return
+    if problem.uses is not None:
+        for relaxed in filter(None, [sizes_alone(problem)]):
+            yield from stronger_bounds(relaxed, known, ceiling, work)
         return
     if problem.dimension == 1:
         for classes in class_counts(problem):
@@ -71,6 +81,14 @@ def every_bound(problem: Problem) -> Iterator[Bound | None]:
     yield plain_bound(problem)
     if problem.opening:
         yield from _open_bounds(problem, 0, math.inf)
+        return
+    if problem.values is not None:
+        yield from most_value.value_bounds(problem)
+        return
+    if problem.uses is not None:
+        yield from limit_bounds(problem)
+        for relaxed in filter(None, [sizes_alone(problem)]):
+            yield from every_bound(relaxed)
         return
     if problem.dimension == 1:
         if len(problem.cost) == 1:

@@ -19,12 +19,20 @@ from bppkit.model.problem import Problem
 
 def solve(request: Request, send: Send, deadline: float) -> None:
     problem, pieces, model = request.problem, pieces_of(request.start), cp_model.CpModel()
-    if problem.opening:
+    if problem.values is not None:
+        kinds = problem.within_reach().kind_of_pieces()
+        pieces = Pieces(kinds, np.full(len(kinds), -1), np.zeros((len(kinds), 3), np.int64))
+        holds = _select(model, problem, pieces)
+        spots = _arrange(model, problem, pieces, holds) if problem.dimension == 2 else None
+    elif problem.opening:
         holds, spots = _shrink(model, problem, problem.opening, request.start, pieces)
     else:
         holds = _assign(model, problem, pieces)
         spots = _arrange(model, problem, pieces, holds) if problem.dimension == 2 else None
-    if not request.settings.warm_start:
+    for column, [most] in zip(*(table.T for table in problem.resources)):
+        for load in _loads(holds, column[pieces.kind]):
+            model.add(load <= int(most))
+    if not request.settings.warm_start or problem.values is not None:
         model.clear_hints()
     if fault := model.validate():
         raise InputError(f"CP-SAT cannot take numbers this large ({fault[:60]}); use --method auto")
@@ -38,7 +46,7 @@ def solve(request: Request, send: Send, deadline: float) -> None:
     )
 
     def decode(value: Callable[[Any], int]) -> Plan:
-        bins = np.array([[value(choice) for choice in row].index(1) for row in holds])
+        bins = np.array([np.argmax([0, *map(value, row)]) - 1 for row in holds])
         return plan_of_pieces(
             pieces.kind,
             bins,
@@ -77,14 +85,14 @@ def _hinted(model: Any, name: str, start: int, high: int = 1) -> Any:
     return variable
 
 
-def _homes(model: Any, pieces: Pieces, bins: int) -> list[list[Any]]:
+def _homes(model: Any, pieces: Pieces, bins: int, optional: bool = False) -> list[list[Any]]:
     """For each piece and bin, whether it lies there."""
     holds = [
         [_hinted(model, f"in_{i}_{b}", b == home) for b in range(min(bins, i + 1))]
         for i, home in enumerate(pieces.bin.tolist())
     ]
     for row in holds:
-        model.add_exactly_one(row)
+        (model.add_at_most_one if optional else model.add_exactly_one)(row)
     return holds
 
 
@@ -93,6 +101,15 @@ def _loads(holds: list[list[Any]], sizes: Ints) -> list[Any]:
         cp_model.LinearExpr.weighted_sum([row[b] for row in holds[b:]], sizes[b:].tolist())
         for b in range(len(holds[-1]))
     ]
+
+
+def _select(model: Any, problem: Problem, pieces: Pieces) -> list[list[Any]]:
+    """The least value is left out."""
+    holds = _homes(model, pieces, int(problem.supply[0]), optional=True)
+    for load in _loads(holds, problem.measure[pieces.kind]):
+        model.add(load <= int(problem.room[0]))
+    model.minimize(problem.total_worth - sum(_loads(holds, problem.worth[pieces.kind])))
+    return holds
 
 
 def _shrink(
@@ -146,10 +163,14 @@ def _arrange(
         turn = _hinted(model, f"turn_{i}", start[2])
         shifted = _hinted(model, f"shifted_{i}", start[0] + home * width, width * len(holds[i]))
         model.add(shifted == x + sum(b * width * choice for b, choice in enumerate(holds[i])))
-        for turned, present in enumerate((~turn, turn)):
+        ways = ~turn, turn
+        if problem.values is not None:
+            ways = model.new_bool_var(""), turn
+            model.add(sum(ways) == sum(holds[i]))
+        for turned, present in enumerate(ways):
             w, h = problem.sizes[kind, :: 1 - 2 * turned].tolist()
             if not fits[kind, turned]:
-                model.add(turn != turned)
+                model.add_bool_or([~present])
                 continue
             model.add(x + w <= room[0]).only_enforce_if(present)
             model.add(y + h <= room[1]).only_enforce_if(present)

@@ -1,6 +1,7 @@
 """The outer loop of every local search: pick cheaper stock, and have a pool repacked into it."""
 
 from collections.abc import Callable
+from itertools import count
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from bppkit.kernels.random_streams import random_stream
 from bppkit.search.state import Search, Strategy
 
 _HOPELESS_SLICES = 60
+_VALUE_PIECES = 2000
 
 
 def shrink(
@@ -57,9 +59,29 @@ def shrink(
             targets.failed()
 
 
+def fill_up(
+    search: Search, repacker: Callable[[Task], Repacker], lane: int, patience: int = 8
+) -> Strategy:
+    """Raise the value in the stock there is. An attempt goes on while it gains."""
+    rng, random = random_stream(search.seed, lane), np.random.default_rng([search.seed, lane])
+    problem = search.problem.within_reach()
+    for attempt in count(1):
+        region = choose_region(problem, search.plan, _VALUE_PIECES, random)
+        stock = np.append(region.bins.stock, _unused_stock(region))
+        worker = repacker(Task(region.problem, region.bins, stock, rng, attempt))
+        least, idle = region.problem.score(region.bins)[0], 0
+        while idle < patience * (attempt & -attempt) and region.problem.pieces:
+            idle, left = idle + 1, worker.advance()
+            if left < least:
+                least, idle = left, idle * (not search.offer(region.whole(worker.plan())))
+            yield
+        yield
+
+
 def cannot_complete(search: Search) -> bool:
     """Whether the bound shows that all the stock there is would not do."""
-    return not search.complete and search.floor > search.problem.cost_of_all_stock
+    by_cost = search.problem.values is None
+    return by_cost and not search.complete and search.floor > search.problem.cost_of_all_stock
 
 
 def _unused_stock(region: Region) -> Ints:

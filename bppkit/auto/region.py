@@ -22,12 +22,17 @@ class Region(NamedTuple):
         return join([self.rest, plan.with_items(self.kinds)])
 
 
+def _spare_bulk(problem: Problem, plan: Plan) -> np.ndarray:
+    loads = plan.loads(problem.bulk)
+    return loads.max(initial=0) - loads
+
+
 def choose_region(problem: Problem, plan: Plan, most: int, random: np.random.Generator) -> Region:
     """At most about so many pieces: those of the emptiest bins, of random ones, and
     unplaced ones.
     """
     kinds = len(problem.demand)
-    spare = problem.spare(plan)
+    spare = problem.spare(plan) if problem.uses is None else _spare_bulk(problem, plan)
     taken = plan.repeat
     if problem.pieces > most and len(plan):
         pieces = plan.loads(np.ones(kinds, np.int64))

@@ -11,6 +11,10 @@ from bppkit.search.state import Search
 def _solver_for(problem: Problem) -> ModuleType:
     if problem.opening:
         name = ("open_sides.even_share", "open_sides.least_frame")[problem.dimension - 1]
+    elif problem.values is not None:
+        name = ("resources.valued_bars", "resources.valued_sheets")[problem.dimension - 1]
+    elif problem.uses is not None and problem.dimension == 1:
+        name = "resources.limited_bars"
     else:
         name = ("bars.solver", "sheets.solver")[problem.dimension - 1]
     return import_module(f"bppkit.auto.{name}")
@@ -21,4 +25,5 @@ def run(search: Search, settings: Settings) -> None:
 
 
 def finish(search: Search) -> None:
-    _solver_for(search.problem).finish(search)
+    if last_step := getattr(_solver_for(search.problem), "finish", None):
+        last_step(search)

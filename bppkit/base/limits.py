@@ -10,6 +10,7 @@ ROWS = 50_000_000
 QUANTITY = 10**12
 STOCK_KINDS = 10_000
 OPEN_BINS = 1_000_000
+LIMIT_NAMES = 1000
 SIDE_2D = 2 * 10**9  # in steps of the common divisor of all lengths
 TOTAL = 1 << 62  # of all lengths or areas, in the same steps
 EXPANDED_PIECES = 50_000_000  # where every copy needs memory of its own

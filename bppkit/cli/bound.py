@@ -39,7 +39,9 @@ def bound(
     with catching_interrupt(stop), progress(lambda: "computing bounds"):
         found = bound_table(instance, stop)
     if as_json:
-        say_json(found._asdict())
+        say_json(
+            found._asdict() | ({"upper_bound": found.upper_bound} if instance.seeks_value else {})
+        )
     else:
         cells = [
             [
@@ -49,7 +51,10 @@ def bound(
             ]
             for row in found.bounds
         ]
-        say_table(["Bound", "Cost", "Certificate"], cells)
+        say_table(["Bound", instance.objective.title(), "Certificate"], cells)
         cut_short = "" if found.complete else " (stopped before all bounds were done)"
-        say(f"Lower bound: {found.lower_bound}{cut_short}")
+        if instance.seeks_value:
+            say(f"Upper bound: {found.upper_bound}{cut_short}")
+        else:
+            say(f"Lower bound: {found.lower_bound}{cut_short}")
     return INTERRUPTED if stop.interrupt.is_set() else 0

@@ -39,7 +39,7 @@ def check(
 
 
 def _say_job(instance: "Instance") -> None:
-    from bppkit.report.wording import counted, number, size
+    from bppkit.report.wording import counted, number, printable, size
 
     items = instance.items
     amount = f"{counted(instance.pieces, 'piece')} in {counted(len(items), 'item')}"
@@ -48,7 +48,8 @@ def _say_job(instance: "Instance") -> None:
         supply = "no end" if kind.quantity is None else f"{kind.quantity:,} on hand"
         supply = counted(kind.quantity or 1, "bin") if kind.open else supply
         facts = (size(instance, kind.given), kind.material, supply, f"cost {number(kind.price)}")
-        say(f"{'Stock:':10}{', '.join(filter(None, facts))}")
+        limits = [f"at most {number(most)} of {printable(name)}" for name, most in kind.limits]
+        say(f"{'Stock:':10}{', '.join(filter(None, [*facts, *limits]))}")
     say(f"{'Kerf:':10}{size(instance, (instance.kerf,))}")
     trims = ", ".join(size(instance, (trim,)) for trim in instance.trims or [instance.trim])
     say(f"{'Trim:':10}{trims}")
@@ -61,9 +62,19 @@ def _say_job(instance: "Instance") -> None:
 
 def _say_items(instance: "Instance", most: int) -> None:
     from bppkit.report.layouts import part_of
-    from bppkit.report.wording import band_text, item_label, item_material, item_size, size
+    from bppkit.report.wording import (
+        band_text,
+        item_label,
+        item_material,
+        item_size,
+        number,
+        printable,
+        size,
+    )
 
-    items = instance.items
+    items, uses = instance.items, dict(instance.items.uses or {})
+    if items.weights and "weight" in instance.limit_names:
+        uses["weight"] = items.weights
     rows = [
         [
             item_label(instance, item),
@@ -71,14 +82,22 @@ def _say_items(instance: "Instance", most: int) -> None:
             "locked" if instance.dimension > 1 and not items.rotate[item] else "",
             band_text(part_of(instance, item).banding),
             size(instance, item_size(instance, item)),
-            f"{items.quantities[item]:,}",
+            number(items.values[item] or 0) if items.values else "",
+            ", ".join(f"{printable(name)} {number(own[item])}" for name, own in uses.items()),
+            "any"
+            if items.endless is not None and items.endless[item]
+            else f"{items.quantities[item]:,}",
         ]
         for item in range(min(most, len(items)))
     ]
-    head = ["Label", "Material", "Turning", "Banding", "Size", "Quantity"]
+    head = ["Label", "Material", "Turning", "Banding", "Size", "Value", "Uses", "Quantity"]
     shown = [c for c in range(len(head)) if any(row[c] for row in rows)]
     say()
-    say_table([head[c] for c in shown], [[row[c] for c in shown] for row in rows], len(shown) - 2)
+    say_table(
+        [head[c] for c in shown],
+        [[row[c] for c in shown] for row in rows],
+        shown.index(4) if rows else 0,
+    )
     if len(items) > most:
         say(f"... and {len(items) - most:,} more; --all lists them")
     say()

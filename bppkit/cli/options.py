@@ -76,6 +76,15 @@ _INPUT_OPTIONS: dict[str, Any] = {
     "powers_of_two": Annotated[
         bool | None, Option("--powers-of-two", help="2D: each open side is a power of two.")
     ],
+    "objective": _text("AIM", "cost, the default; or value, the most of it in the stock there is."),
+    "limits": Annotated[
+        list[str] | None,
+        Option(
+            "--limit",
+            metavar="NAME=AMOUNT",
+            help="The most in a bin: pieces=8, weight=30, or a column's name; repeatable.",
+        ),
+    ],
     "stock_file": Annotated[Path | None, Option(metavar="FILE", help="A table of stock.")],
     "kerf": _text("K", "Lost between neighbouring items."),
     "trim": _text("T", "Lost at every edge of the stock, or LEFT:RIGHT:BOTTOM:TOP, or START:END."),
@@ -146,5 +155,6 @@ def _wishes(given: dict[str, Any]) -> "Wishes":
     from bppkit.instances.wishes import Wishes
 
     given.update(stock=given["stock"] or None, roll=given["roll"] or None)
+    given.update(limits=pairs(given["limits"], "--limit") or None)
     given.update(columns=pairs(given["columns"], "--column"))
     return Wishes(**given)

@@ -105,9 +105,9 @@ def solve(
             warn(f"warning: the engine failed ({part['engine_failure']}); the best plan is saved")
     if interrupted:
         warn("interrupted; the best solution so far is saved")
-    elif solution.unplaced:
+    elif solution.status == "partial":
         warn("warning: the stock ran out, and some items are unplaced")
-    return INTERRUPTED if interrupted else FAULT if solution.unplaced else 0
+    return INTERRUPTED if interrupted else FAULT if solution.status == "partial" else 0
 
 
 def _read(source: str | None, method: str, balance: bool, wishes: "Wishes") -> "Instance":

@@ -37,8 +37,9 @@ def summarise(solution: "Solution") -> None:
         say(f"{'Offcuts:':16}{kept:,} worth keeping")
     for layout in [] if document.omitted else document.layouts:
         say(_one_line(document.instance, layout))
+    heading = "Left out:" if solution.instance.seeks_value else "Unplaced:"
     for row in document.unplaced().rows[:_LISTED]:
-        say(f"{'Unplaced:':16}{row[-1]} of {', '.join(filter(None, row[:-1]))}")
+        say(f"{heading:16}{row[-1]} of {', '.join(filter(None, row[:-1]))}")
 
 
 def _one_line(instance: "Instance", layout: "Layout") -> str:

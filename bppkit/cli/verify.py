@@ -59,7 +59,10 @@ def verify(
     closing, lines = {}, []
     if exact and verdict.ok and verdict.proof != "certificate":
         closing["exact"], line = _close(solution, time_limit, workers, output)
-        lines, cost = [line], closing["exact"]["better_cost"]
+        lines, cost = [line], closing["exact"].get("better_cost")
+        if (value := closing["exact"].get("better_value")) and value > solution.upper_bound:
+            fault = f"the upper bound {solution.upper_bound} is false: a value of {value} fits"
+            verdict = replace(verdict, faults=(fault,), gap=None, proof="none")
         if cost is not None and cost < solution.lower_bound:
             fault = f"the lower bound {solution.lower_bound} is false: a plan of cost {cost} exists"
             verdict = replace(verdict, faults=(fault,), gap=None, proof="none")
@@ -70,7 +73,7 @@ def verify(
         say_json(result)
     else:
         say("\n".join(lines))
-    return 0 if verdict.ok and not solution.unplaced else FAULT
+    return 0 if verdict.ok and solution.status != "partial" else FAULT
 
 
 def _verdict_lines(solution: "Solution", verdict: "Verdict") -> list[str]:
@@ -82,15 +85,18 @@ def _verdict_lines(solution: "Solution", verdict: "Verdict") -> list[str]:
             *(f"  {fault}" for fault in verdict.faults),
         ]
     percent, missing = 100 * (verdict.gap or 0), sum(count for _, count in solution.unplaced)
-    gap = f"The rechecked lower bound is {verdict.lower_bound}, a gap of {percent:.3g}%."
+    side, bound, figure = "lower", verdict.lower_bound, f"cost {solution.cost}"
+    if verdict.upper_bound is not None:
+        side, bound, figure = "upper", verdict.upper_bound, f"value {solution.value}"
+    gap = f"The rechecked {side} bound is {bound}, a gap of {percent:.3g}%."
     conclusions = {
-        "certificate": f"Optimal: the lower bound of {verdict.lower_bound} is rechecked.",
+        "certificate": f"Optimal: the {side} bound of {bound} is rechecked.",
         "solver": f"Optimal on a solver's word. {gap}",
         "gap": gap,
         "partial": f"Partial: {counted(missing, 'piece')} unplaced.",
     }
     return [
-        f"Valid: {counted(solution.bins, 'bin')}, cost {solution.cost}.",
+        f"Valid: {counted(solution.bins, 'bin')}, {figure}.",
         conclusions[verdict.proof],
     ]
 
@@ -102,20 +108,23 @@ def _close(
 
     with progress(lambda: "running an exact model"):
         method, bound, better = close_gap(solution, seconds, workers)
-    optimal = not solution.unplaced and bound == solution.cost
+    aim = solution.instance.objective
+    side = "an upper" if solution.instance.seeks_value else "a lower"
+    optimal = solution.status != "partial" and bound == getattr(solution, aim)
     line = (
         f"{method} proves it optimal."
         if optimal
-        else f"{method} proves a lower bound of {bound}; the gap stays open."
+        else f"{method} proves {side} bound of {bound}; the gap stays open."
     )
     if better:
-        line = f"{method} finds a better plan, of cost {better.cost}, with a lower bound of {bound}"
+        line = f"{method} finds a better plan, of {aim} {getattr(better, aim)}"
+        line += f", with {side} bound of {bound}"
         line += f"; saved {output}." if output else "; -o FILE saves it."
         if output:
             better.save(output)
     return {
         "method": method,
-        "lower_bound": bound,
+        f"{side.split()[1]}_bound": bound,
         "optimal": optimal,
-        "better_cost": better and better.cost,
+        f"better_{aim}": better and getattr(better, aim),
     }, line

@@ -38,9 +38,9 @@ def _samples(results: list[Result]) -> dict[str, dict[Any, float]]:
     for place, methods in places.items():
         for method, runs in methods.items():
             if alone:
-                samples[method] |= {(place, run.seed): run.cost or 0 for run in runs}
+                samples[method] |= {(place, run.seed): run.loss for run in runs}
             else:
-                samples[method][place] = fmean(run.cost or 0 for run in runs)
+                samples[method][place] = fmean(run.loss for run in runs)
     return samples
 
 

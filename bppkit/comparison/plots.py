@@ -53,7 +53,7 @@ def plot_convergence(results: list[Result], path: Path) -> None:
         axes.set_title(name + ", oriented" * oriented, parse_math=False)
         axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         runs = [run for own in methods.values() for run in own]
-        if all(run.cost == run.bins for run in runs):
+        if all(run.loss == run.bins for run in runs):
             bound = max(run.lower_bound or 0 for run in runs)
             keys["lower bound"] = axes.axhline(bound, color="0.85", linewidth=5, zorder=0)
         for run in runs:
@@ -93,6 +93,8 @@ def performance_ratios(results: list[Result]) -> dict[str, dict[str, list[float]
                 if other.mean == least
             }
             cost = 1 if row.mean == least else row.mean / least if least else math.inf
+            if least < 0:
+                cost = least / row.mean if row.mean else math.inf
             seconds = times.get(method, math.inf) / min(times.values())
         ratios["cost"][method].append(cost)
         ratios["seconds"][method].append(seconds)

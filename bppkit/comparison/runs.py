@@ -43,7 +43,18 @@ class Result(msgspec.Struct, kw_only=True):
     evaluations: int | None = None
     settings: str = ""  # JSON
     limits: str = ""  # JSON
+    value: float | None = None  # where that is the objective
+    upper_bound: float | None = None
     key: str
+
+    @property
+    def loss(self) -> float:
+        """Less is better: the cost, or the value negated."""
+        return (self.cost or 0) if self.value is None else -self.value
+
+    @property
+    def floor(self) -> float:
+        return (self.lower_bound or 0) if self.upper_bound is None else -self.upper_bound
 
 
 def _text(cell: str) -> str:
@@ -102,6 +113,8 @@ def perform(run: Run, stop: Stop | None = None) -> Result:
         )
     result.bins, result.imbalance = solution.bins, solution.imbalance
     result.cost, result.lower_bound = float(solution.cost), float(solution.lower_bound)
+    if solution.upper_bound is not None:
+        result.value, result.upper_bound = float(solution.value or 0), float(solution.upper_bound)
     result.seconds, result.evaluations = (
         solution.run["method_seconds"],
         solution.run.get("evaluations"),

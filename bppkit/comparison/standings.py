@@ -14,7 +14,7 @@ Place = tuple[str, str, bool]
 class Standing(NamedTuple):
     """One method on one instance over its seeds, or a sum of these.
 
-    Costs are bins where there is one stock.
+    Costs are bins where there is one stock. A value is a negative cost.
     """
 
     file: str
@@ -49,10 +49,10 @@ def standings(results: list[Result]) -> list[Standing]:
     table = {}
     for (file, name, oriented), methods in by_instance(results).items():
         everyone = [result for runs in methods.values() for result in runs]
-        bound = max(result.lower_bound or 0 for result in everyone)
-        optimum = bound if any(result.cost == bound for result in everyone) else everyone[0].known
+        bound = max(result.floor for result in everyone)
+        optimum = bound if any(result.loss == bound for result in everyone) else everyone[0].known
         for method, runs in methods.items():
-            costs = [run.cost or 0 for run in runs]
+            costs = [run.loss for run in runs]
             figures = (min(costs), fmean(costs), pstdev(costs), bound, optimum)
             seconds = fmean(run.seconds or 0 for run in runs)
             reached = int(optimum is not None and min(costs) <= optimum)

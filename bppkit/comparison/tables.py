@@ -27,19 +27,19 @@ def _method(row: Standing) -> str:
 
 
 def _gap(row: Standing, value: float) -> str:
-    return f"{(row.mean - value) / (row.mean or 1):.2%}"
+    return f"{(row.mean - value) / ((row.mean if row.mean >= 0 else -value) or 1):.2%}"
 
 
 def standing_cells(row: Standing) -> list[str]:
     cells = [
         row.instance,
         _method(row),
-        f"{row.best:.12g}",
-        f"{row.mean:.2f}",
+        f"{abs(row.best):.12g}",
+        f"{abs(row.mean):.2f}",
         f"{row.deviation:.2f}",
     ]
     for value in (row.bound, row.optimum):
-        cells += ["-", "-"] if value is None else [f"{value:.12g}", _gap(row, value)]
+        cells += ["-", "-"] if value is None else [f"{abs(value):.12g}", _gap(row, value)]
     return [*cells, f"{row.seconds:.3f}"]
 
 
@@ -61,8 +61,8 @@ def latex(sets: list[Standing], totals: list[Standing]) -> str:
                 _method(row),
                 str(row.instances),
                 str(row.optima) + f" of {row.known} known" * (row.known < row.instances),
-                f"{row.best:.12g}",
-                f"{row.mean:.2f}",
+                f"{abs(row.best):.12g}",
+                f"{abs(row.mean):.2f}",
                 _gap(row, row.bound),
                 f"{row.seconds:.2f}",
             ]

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from bppkit.base.exact import Number, plain
+from bppkit.base.exact import Number, plain, to_exact
 from bppkit.engine.material_groups import split_by_material
 from bppkit.lowerbounds.selection import every_bound
 from bppkit.model.bound import Bound
@@ -16,6 +16,20 @@ class Bounds(NamedTuple):
     complete: bool  # whether all bounds were done in time
     bounds: list[dict[str, Any]]
 
+    @property
+    def upper_bound(self) -> Number | None:
+        """The same, where the objective is value."""
+        return None
+
+
+class UpperBounds(Bounds):
+    @property
+    def upper_bound(self) -> Number:
+        best: dict[str | None, Number] = {}
+        for row in self.bounds:
+            best[row["material"]] = min(best.get(row["material"], row["bound"]), row["bound"])
+        return plain(sum(to_exact(bound, "a bound") for bound in best.values()))
+
 
 def bound_table(instance: Instance, stop: Stop) -> Bounds:
     rows, total = [], Fraction(0)
@@ -26,14 +40,16 @@ def bound_table(instance: Instance, stop: Stop) -> Bounds:
                 best[found.name] = found
             if stop.due():
                 break
-        total += max(bound.value for bound in best.values()) * group.cost_step
+        total += group.stated(max(bound.value for bound in best.values()))
         rows += [
             {
                 "material": group.material,
                 "name": name,
-                "bound": plain(bound.value * group.cost_step),
+                "bound": plain(group.stated(bound.value)),
                 "certificate": bool(bound.evidence),
             }
             for name, bound in best.items()
         ]
+    if instance.seeks_value:
+        return UpperBounds(0, not stop.due(), rows)
     return Bounds(plain(total), not stop.due(), rows)

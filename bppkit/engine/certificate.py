@@ -1,35 +1,67 @@
 """A bound's evidence in the instance's own terms, as the solution file holds it."""
 
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from bppkit.base.exact import plain, plain_list
 from bppkit.engine.material_groups import Group
-from bppkit.model.bound import Bound, Clique, DualFunction, Evidence, LayoutValues, Scales, Steps
+from bppkit.model.bound import (
+    Bound,
+    Clique,
+    DualFunction,
+    Evidence,
+    LayoutValues,
+    Measure,
+    MostValue,
+    OfLimit,
+    Scales,
+    Steps,
+)
 
 
 def certificate_of(group: Group, bound: Bound, word: Bound | None) -> dict[str, Any]:
     part = {
         "material": group.material,
         "name": bound.name,
-        "bound": plain(bound.value * group.cost_step),
+        "bound": plain(group.stated(bound.value)),
         "evidence": _evidence(group, bound.evidence),
     }
+    if isinstance(bound.evidence, MostValue) and bound.evidence.prices:
+        part["prices"] = _prices(group, bound.evidence)
     if word and word.value > bound.value:
-        part["solver"] = {"name": word.name, "bound": plain(word.value * group.cost_step)}
+        part["solver"] = {"name": word.name, "bound": plain(group.stated(word.value))}
     return part
+
+
+def _prices(group: Group, evidence: MostValue) -> dict[str, Any]:
+    own, piece, *others = (price * group.cost_step for price in evidence.prices)
+    if isinstance(evidence.inner, Measure):
+        own /= Fraction(group.step, group.instance.items.scale) ** group.merged.dimension
+    steps = group.limit_steps.items()
+    limits = {name: str(price / step) for (name, step), price in zip(steps, others) if price}
+    return {"evidence": str(own), "piece": str(piece), "limits": limits}
+
+
+def _function(evidence: DualFunction, step: Fraction) -> dict[str, Any]:
+    is_length = evidence.function != "staircase"
+    parameter = plain(evidence.parameter * step) if is_length else evidence.parameter
+    return {"kind": "function", "function": evidence.function, "parameter": parameter}
 
 
 def _evidence(group: Group, evidence: Evidence | None) -> dict[str, Any]:
     instance = group.instance
     scale = instance.items.scale
+    if isinstance(evidence, MostValue):
+        return _evidence(group, evidence.inner)
+    if isinstance(evidence, OfLimit):
+        name, step = list(group.limit_steps.items())[evidence.limit]
+        inner = evidence.inner
+        own = _function(inner, step) if isinstance(inner, DualFunction) else _evidence(group, inner)
+        return {"kind": "limit", "name": name, "evidence": own}
     if isinstance(evidence, DualFunction):
-        is_length = evidence.function != "staircase"
-        parameter = (
-            plain(evidence.parameter * group.step, scale) if is_length else evidence.parameter
-        )
-        return {"kind": "function", "function": evidence.function, "parameter": parameter}
+        return _function(evidence, Fraction(group.step, scale))
     if isinstance(evidence, Scales):
         kerf = instance.scaled(instance.kerf)
         axes = [

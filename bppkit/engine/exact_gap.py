@@ -12,8 +12,8 @@ from bppkit.model.solution import Solution
 
 class Closure(NamedTuple):
     method: str
-    lower_bound: Number
-    better: Solution | None  # a plan that costs less, or places what the saved one does not
+    bound: Number
+    better: Solution | None  # a plan that is better than the saved one
 
 
 def close_gap(solution: Solution, time_limit: float | None, workers: int | None) -> Closure:
@@ -31,5 +31,9 @@ def close_gap(solution: Solution, time_limit: float | None, workers: int | None)
         improves = not found.unplaced and (
             bool(solution.unplaced) or found.totals.cost < solution.totals.cost
         )
-        return Closure(method, found.lower_bound, found if improves and not relaxed else None)
+        bound = found.lower_bound
+        if found.upper_bound is not None:
+            bound = found.upper_bound
+            improves = (found.totals.value or 0) > (solution.totals.value or 0)
+        return Closure(method, bound, found if improves and not relaxed else None)
     raise InputError("no exact model takes this job: " + "; ".join(refusals))

@@ -8,6 +8,7 @@ from bppkit.engine.method_table import (
     BALANCE,
     ENGINES,
     FIRST_CUT,
+    LIMITS,
     METHODS,
     ONE_STAGE,
     OPEN,
@@ -15,6 +16,7 @@ from bppkit.engine.method_table import (
     SAW,
     STOCKS,
     TURNS,
+    VALUE,
     Method,
 )
 from bppkit.model.instance import Instance
@@ -42,6 +44,8 @@ FEATURES = (
     Feature(TURNS),  # a method that never turns a part still gives a valid plan
     Feature(STOCKS, _several_stocks, by_instance=True),
     Feature(OPEN, lambda job: job.is_open, by_instance=True),
+    Feature(VALUE, lambda job: job.seeks_value, by_instance=True),
+    Feature(LIMITS, lambda job: bool(job.limit_names), by_instance=True),
 )
 
 

@@ -54,7 +54,7 @@ def solution_of_assignment(
     plan = plan_of_assignment(instance, bin_of, positions, rotated, stock)
     refuse(assignment_faults(instance, plan, bin_of))
     solution, bounds = bare_solution(instance, plan), []
-    for group in [] if solution.unplaced else groups:
+    for group in [] if solution.unplaced and not instance.seeks_value else groups:
         ceiling = group.merged.cost_of(group.adopt(plan, merged=True))
         bounds.append(bound_alone(group, ceiling, Stop()))
     solution = certified(solution, bounds, None)

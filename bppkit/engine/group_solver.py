@@ -71,14 +71,15 @@ class GroupSolver:
         if self.start is None:
             return None
         plan = group.adopt(self.start, not self.options.method.keeps_order)
-        usable = not problem.score(plan)[0] and (problem.stock_used(plan) <= problem.supply).all()
+        whole = problem.values is not None or not problem.score(plan)[0]
+        usable = whole and (problem.stock_used(plan) <= problem.supply).all()
         return plan if usable else None
 
 
 def bound_alone(group: Group, ceiling: int, stop: Stop) -> Outcome:
     """An outcome with a bound and no plan."""
     search = Search(group.merged, stop)
-    search.score = (0, ceiling)
+    search.score = (0 if group.merged.values is None else group.merged.total_worth, ceiling)
     search.prove(quick_bound(group.merged))
     _tighten(search, group.merged, _BOUND_WORK["direct"], stop)
     return Outcome(group, search, True, 0.0)
@@ -108,7 +109,7 @@ def _search(search: Search, merged: Problem, options: Options, start: Plan | Non
             run(search, options.settings)
         return clock.now() - began
     # The other methods know no end to their stock; what exceeds it is taken away afterwards.
-    endless = len(problem.cost) == 1 and not problem.opening
+    endless = len(problem.cost) == 1 and not problem.opening and problem.values is None
     if endless:
         search.problem = problem.unlimited()
         merged = merged.unlimited()

@@ -9,13 +9,15 @@ import numpy as np
 from bppkit.base import limits
 from bppkit.base.arrays import Ints, exact_dot, ints, rows_of, totals
 from bppkit.base.errors import InputError
-from bppkit.base.exact import common_divisor
+from bppkit.base.exact import Exact, common_divisor
+from bppkit.model.amounts import values_of
 from bppkit.model.instance import Instance
-from bppkit.model.misfits import items_by_material, refuse_misfits, usable_stock
+from bppkit.model.misfits import fitting_items, items_by_material, refuse_misfits, usable_stock
 from bppkit.model.open_sides import opening_of
 from bppkit.model.plan import Plan, join, plan_of_patterns
 from bppkit.model.problem import UNLIMITED, Problem
 from bppkit.search.kinds_to_items import name_items
+from bppkit.search.resources import binding_limits, with_limits, with_values
 
 _COUNTING_RANGE = 1 << 16
 
@@ -29,16 +31,23 @@ class Group:
     items: Ints  # positions in the instance
     stock: Ints
     step: int  # one unit of the problem, in the instance's scaled lengths
-    cost_step: Fraction
+    cost_step: Fraction  # of a cost, or of a value where that is the objective
     rows: Problem  # a kind for each item, in input order
     merged: Problem  # a kind for each distinct item
     kind_of: Ints
     riders: Ints  # items of no size, which the problems leave out
+    limit_steps: dict[str, Fraction]  # the name and the step of each column of limits
 
     @property
-    def unit(self) -> int:
-        """One unit of the problem's length or area."""
-        return self.step**self.merged.dimension
+    def unit(self) -> Exact:
+        """One unit of the problem's worth."""
+        return self.cost_step if self.instance.seeks_value else self.step**self.merged.dimension
+
+    def stated(self, bound: int) -> Fraction:
+        """A bound of the problem, as one on the instance's cost or value."""
+        return self.cost_step * (
+            self.merged.total_worth - bound if self.instance.seeks_value else bound
+        )
 
     @property
     def _corner(self) -> Ints:
@@ -95,7 +104,13 @@ class Group:
 def split_by_material(instance: Instance, *, balance: bool = False) -> list[Group]:
     """The groups. For `balance`, weights tell kinds apart, and positions keep their finest step."""
     refuse_misfits(instance, chosen := items_by_material(instance))
-    return [_group(instance, name, items, balance) for name, items in chosen.items()]
+    if instance.seeks_value:
+        worthy = values_of(instance).steps > 0
+        chosen = {
+            name: items[fitting_items(instance, name, items)[1] & worthy[items]]
+            for name, items in chosen.items()
+        }
+    return [_group(instance, name, items, balance) for name, items in chosen.items() if len(items)]
 
 
 def _group(instance: Instance, material: str | None, items: Ints, balance: bool) -> Group:
@@ -108,7 +123,7 @@ def _group(instance: Instance, material: str | None, items: Ints, balance: bool)
     kinds = [instance.stock[index] for index in stock]
     if (axes := kinds[0].open) and (sizes == kerf).all():
         raise InputError("every size is zero, so there is nothing to share")
-    if not sizes.all():
+    if not (sizes.all() or instance.seeks_value or binding_limits(instance, items, demand, stock)):
         solid = sizes[:, 0] > 0
         riders = items[~solid]
         # With nothing else to pack, one of them stands for all, and takes a bin.
@@ -148,9 +163,22 @@ def _group(instance: Instance, material: str | None, items: Ints, balance: bool)
         opening_of(instance, axes, step) if axes else None,
     )
     _check_range(rows)
+    rows, limit_steps = with_limits(rows, instance, items, stock)
+    if instance.seeks_value:
+        rows, cost_step = with_values(rows, instance, items)
     merged, kind_of = _merge(rows if balance else replace(rows, weights=alike))
     return Group(
-        instance, material, items, np.array(stock), step, cost_step, rows, merged, kind_of, riders
+        instance,
+        material,
+        items,
+        np.array(stock),
+        step,
+        cost_step,
+        rows,
+        merged,
+        kind_of,
+        riders,
+        limit_steps,
     )
 
 
@@ -175,10 +203,12 @@ def _merge(rows: Problem) -> tuple[Problem, Ints]:
         lengths, kind_of = _distinct_falling(rows.sizes[:, 0])
         demand = totals(kind_of, rows.demand, len(lengths))
         return replace(rows.of_kinds(ints(len(lengths)), demand), sizes=lengths[:, None]), kind_of
-    ranks = [np.unique(column, axis=0, return_inverse=True)[1].ravel() for column in others]
+    ranks = [np.unique(c, return_inverse=True)[1] if c.dtype.kind == "f" else c for c in others]
     keys = np.column_stack([-rows.measure, -rows.sizes[:, :-1], *ranks])
-    _, first, kind_of = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    kind_of = kind_of.ravel()
+    order = np.lexsort(keys.T[::-1])
+    new = np.append(True, (keys[order[1:]] != keys[order[:-1]]).any(axis=1))
+    first, kind_of = order[new], ints(len(order))
+    kind_of[order] = new.cumsum() - 1
     return rows.of_kinds(first, totals(kind_of, rows.demand, len(first))), kind_of
 
 

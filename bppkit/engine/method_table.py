@@ -24,6 +24,9 @@ PREFER = "a preference"
 BALANCE = "balance"
 ENGINES = "engines"
 OPEN = "open sides"
+VALUE = "the most value"
+LIMITS = "limits"
+_ANY_AIM = (OPEN, VALUE, LIMITS)
 
 _DEFAULT_SECONDS = {"auto": 10.0, "exact": 60.0, "outside": 10.0}
 
@@ -64,7 +67,8 @@ class Method:
 # fmt: off
 METHODS = (
     Method("auto", 1, "auto.solver:run", "auto",
-           "greedy fills, local search, diving and branching", supports=(STOCKS, PREFER, OPEN)),
+           "greedy fills, local search, diving and branching",
+           supports=(STOCKS, PREFER, *_ANY_AIM)),
     Method("nf", 1, "published.classic.fits:run_next_fit", "direct",
            "next fit", Published, keeps_order=True),
     Method("ff", 1, "published.classic.fits:run_first_fit", "direct",
@@ -90,10 +94,10 @@ METHODS = (
     Method("arcflow", 1, "baselines.methods:arcflow", "exact",
            "the arc-flow model (Valerio de Carvalho 1999)", Linear, (STOCKS,)),
     Method("cpsat", 1, "baselines.methods:cpsat", "exact",
-           "a constraint model on CP-SAT", Exact, (OPEN,)),
+           "a constraint model on CP-SAT", Exact, _ANY_AIM),
     Method("auto", 2, "auto.solver:run", "auto",
            "ruin and recreate, blocks, column generation",
-           SheetAuto, (STOCKS, TURNS, SAW, ONE_STAGE, FIRST_CUT, PREFER, BALANCE, OPEN)),
+           SheetAuto, (STOCKS, TURNS, SAW, ONE_STAGE, FIRST_CUT, PREFER, BALANCE, *_ANY_AIM)),
     Method("fnf", 2, "published.memetic_2d.heuristics:run_fnf", "direct",
            "finite next fit (Berkey and Wang 1987)", Heuristic, (SAW,), True),
     Method("fff", 2, "published.memetic_2d.heuristics:run_fff", "direct",
@@ -114,6 +118,6 @@ METHODS = (
     Method("milp", 2, "baselines.methods:positions", "exact",
            "the relative-position and load-balance models", SheetMilp, (TURNS, BALANCE)),
     Method("cpsat", 2, "baselines.methods:cpsat", "exact",
-           "a no-overlap model on CP-SAT", Exact, (TURNS, OPEN)),
+           "a no-overlap model on CP-SAT", Exact, (TURNS, *_ANY_AIM)),
 )
 # fmt: on

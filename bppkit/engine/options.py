@@ -78,6 +78,8 @@ def make_options(
         _check_preference(prefer, instance, balance)
     if balance and instance.is_open:
         raise InputError("--balance needs stock of a given size")
+    if balance and (instance.seeks_value or instance.limit_names):
+        raise InputError("--balance goes with neither the most value nor limits")
     extras = frozenset(name for name, wanted in asked.items() if wanted)
     refuse_unsupported(row, instance, extras, planning=True)
     if budget != NO_BUDGET:
@@ -110,6 +112,8 @@ def _check_preference(prefer: Any, instance: Instance, balance: bool) -> None:
         raise InputError(f"prefer {prefer!r} is unknown; choose from {known}")
     if instance.is_open and instance.dimension == 1:
         raise InputError("an even share takes no preference")
+    if instance.dimension == 1 and (instance.seeks_value or instance.limit_names):
+        raise InputError("bars with values or limits take no preference")
     if balance:
         raise InputError("--balance takes the place of a preference; give one of the two")
     if instance.dimension > 1 and not instance.guillotine and prefer in ("cuts", "layouts"):

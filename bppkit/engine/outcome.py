@@ -4,16 +4,15 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-import numpy as np
-
+from bppkit.base.exact import Exact
 from bppkit.engine.certificate import certificate_of
 from bppkit.engine.material_groups import Group
 from bppkit.lowerbounds.selection import plain_bound
+from bppkit.model.assignment import bare_solution
 from bppkit.model.balance import total_balance
 from bppkit.model.instance import Instance
-from bppkit.model.open_sides import tight_sizes
 from bppkit.model.plan import Plan, empty_plan, join
-from bppkit.model.solution import Solution, Status, Totals, layout_records
+from bppkit.model.solution import Solution, layout_records
 from bppkit.saw.offcuts import cuts_and_offcuts
 from bppkit.saw.taste import TASTES
 from bppkit.search.state import Search
@@ -47,7 +46,7 @@ class Outcome(NamedTuple):
         }
 
 
-def total_score(outcomes: list[Outcome]) -> tuple[int, Fraction]:
+def total_score(outcomes: list[Outcome]) -> tuple[Exact, Fraction]:
     """What is left unplaced, then the cost."""
     unplaced = sum(o.search.score[0] * o.group.unit for o in outcomes)
     return unplaced, sum((o.search.cost * o.group.cost_step for o in outcomes), Fraction(0))
@@ -82,14 +81,7 @@ def _unproven(instance: Instance, outcomes: list[Outcome]) -> Solution:
         repeats = merged or search.problem.pieces > len(search.problem.demand)
         plan = plan.grouped() if repeats and 1 < len(plan) <= _GROUPED_LAYOUTS else plan
         plans.append(group.restore(plan, merged))
-    plan = join(plans) if plans else empty_plan(instance.dimension)
-    unplaced = []
-    if not all(outcome.search.complete for outcome in outcomes):
-        missing = instance.items.quantities - plan.placed(len(instance.items))
-        unplaced = list(zip(np.flatnonzero(missing).tolist(), missing[missing != 0].tolist()))
-    sizes, cost = tight_sizes(instance, plan)
-    totals = Totals(plan.bins, cost, 0)
-    return Solution(instance, plan, instance.items.scale, unplaced, totals, "partial", sizes=sizes)
+    return bare_solution(instance, join(plans) if plans else empty_plan(instance.dimension))
 
 
 def _with_cuts(solution: Solution, prefer: str | None) -> Solution:
@@ -105,18 +97,19 @@ def _with_cuts(solution: Solution, prefer: str | None) -> Solution:
 
 
 def _with_bound(solution: Solution, outcomes: list[Outcome], joint: Outcome | None) -> Solution:
-    if solution.unplaced:
+    seeks_value, totals = solution.instance.seeks_value, solution.totals
+    if solution.unplaced and not seeks_value:
         return solution
-    bound = sum((o.search.floor * o.group.cost_step for o in outcomes), Fraction(0))
+    bound = sum((o.group.stated(o.search.floor) for o in outcomes), Fraction(0))
     parts = [certificate_of(o.group, o.search.bound, o.search.word) for o in outcomes]
     if joint:
         group, search = joint.group, joint.search
-        bound = max(bound, search.floor * group.cost_step)
+        bound = (min if seeks_value else max)(bound, group.stated(search.floor))
         parts.append(certificate_of(group, search.bound, search.word) | {"joint": True})
-    status: Status = "optimal" if bound == solution.totals.cost else "feasible"
+    totals = (
+        totals._replace(upper_bound=bound) if seeks_value else totals._replace(lower_bound=bound)
+    )
+    met = bound == (totals.value if seeks_value else totals.cost)
     return replace(
-        solution,
-        totals=solution.totals._replace(lower_bound=bound),
-        status=status,
-        certificate=parts,
+        solution, totals=totals, status="optimal" if met else "feasible", certificate=parts
     )

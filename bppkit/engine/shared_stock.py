@@ -72,7 +72,7 @@ class _Sharing:
     def fair(self, root: _Node, alone: list[Outcome]) -> _Node:
         """Each is sure of a part of the scarce stock, by its size among those that want it."""
         used = np.array([self.used(outcome) for outcome in alone])
-        weight = (used > 0) * [[float(g.merged.total) * g.unit] for g in self.groups]
+        weight = (used > 0) * [[float(g.merged.total_worth * g.unit)] for g in self.groups]
         parts = (
             weight / np.maximum(weight.sum(axis=0), 1) * np.minimum(self.supply, used.sum(axis=0))
         )
@@ -100,12 +100,13 @@ def share_stock(groups: list[Group], solver: GroupSolver) -> tuple[list[Outcome]
     if total_score(best) > total_score(alone) and not solver.stop.due():
         best = min(best, sharing.in_turn(sharing.fair(root, alone), order), key=total_score)
     joint = _joint_bound(best, solver) if total_score(best) > total_score(alone) else None
-    goal = (0, joint.search.floor * joint.group.cost_step if joint else 0)
+    seeks_value = groups[0].instance.seeks_value
+    goal = (0, joint.search.floor * joint.group.cost_step if joint and not seeks_value else 0)
     limit = _MOST_NODES if solver.stop.iterations is None else _NODES_BY_ITERATIONS
     queue = [(total_score(alone), next(tie), root)]
     floor: Fraction | float = math.inf
     # With one kind of stock, sharing changes no cost.
-    for _ in range(limit if len(sharing.supply) > 1 else 1):
+    for _ in range(limit if len(sharing.supply) > 1 or seeks_value else 1):
         if not queue or solver.stop.due() or total_score(best) <= goal:
             break
         node = heapq.heappop(queue)[2]
@@ -142,6 +143,7 @@ def _with_the_time_left(
         first = next(outcome for outcome in alone if outcome.group is old.group)
         if (
             len(old.group.stock) == 1
+            and old.group.merged.values is None
             and again.search.complete
             and again.search.floor > first.search.floor
         ):
@@ -185,8 +187,8 @@ def _with_bounds(
     bounds = {id(o.group): (o.search.bound, o.search.word) for o in alone}
     for outcome in best:
         outcome.search.bound, outcome.search.word = bounds[id(outcome.group)]
-    if joint is None:
-        return best, None
+    if joint is None or joint.group.instance.seeks_value:
+        return best, joint
     step = joint.group.cost_step
     joint.search.prove(Bound("branching", math.ceil(min(floor, total_score(best)[1]) / step)))
     return best, joint if joint.search.floor * step > _floor(best) else None

@@ -40,7 +40,7 @@ class GridFiller:
         self.grids = Grids(
             shape,
             problem.demand.copy(),
-            problem.measure.astype(float),
+            problem.worth.astype(float),
             *tables,
             rng,
             -1 if problem.first_axis is None else problem.first_axis,

@@ -6,6 +6,7 @@ import numpy as np
 
 from bppkit.base.arrays import Ints, ints
 from bppkit.base.errors import InputError
+from bppkit.model.amounts import values_of
 from bppkit.model.instance import Instance
 from bppkit.model.open_sides import tight_sizes
 from bppkit.model.plan import Plan, plan_of_pieces
@@ -85,8 +86,14 @@ def _spots(
 
 def bare_solution(instance: Instance, plan: Plan) -> Solution:
     """The plan with its totals, and without cuts or a bound. It is not yet checked."""
-    missing = instance.items.quantities - plan.placed(len(instance.items))
+    items, value = instance.items, None
+    placed = plan.placed(len(items))
+    missing = items.quantities - placed
+    if items.endless is not None:
+        missing[items.endless] = 0
     unplaced = list(zip(np.flatnonzero(missing > 0).tolist(), missing[missing > 0].tolist()))
+    if instance.seeks_value:
+        value = values_of(instance).total(placed)
     sizes, cost = tight_sizes(instance, plan)
-    figures = Totals(plan.bins, cost, 0)
-    return Solution(instance, plan, instance.items.scale, unplaced, figures, "partial", sizes=sizes)
+    figures = Totals(plan.bins, cost, 0, value=value)
+    return Solution(instance, plan, items.scale, unplaced, figures, "partial", sizes=sizes)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 from bppkit.base.arrays import Ints
 
@@ -56,13 +57,33 @@ class LayoutValues:
     values: Ints
 
 
-Evidence = Measure | DualFunction | Scales | Steps | Clique | LayoutValues
+@dataclass(frozen=True, eq=False)
+class OfLimit:
+    """The evidence for bars, on what the items use of one limit."""
+
+    limit: int
+    inner: Measure | DualFunction
+
+
+@dataclass(frozen=True, eq=False)
+class MostValue:
+    """The stock holds only so much of what the inner evidence gives to the items.
+
+    Without prices, an exact knapsack picks the best items. Otherwise each resource is sold at its
+    price, and each item adds what it is worth beyond that of its own needs.
+    """
+
+    inner: Measure | Scales | LayoutValues
+    prices: tuple[Fraction, ...] = ()  # of the evidence, of a piece, and of each limit
+
+
+Evidence = OfLimit | MostValue | Measure | DualFunction | Scales | Steps | Clique | LayoutValues
 
 
 @dataclass(frozen=True, eq=False)
 class Bound:
     name: str
-    value: int  # in the problem's cost steps
+    value: int  # in the problem's cost steps; with values, the least that is left out
     evidence: Evidence | None = None
 
 

@@ -11,7 +11,9 @@ import numpy as np
 from bppkit.base import limits
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact, to_exact
-from bppkit.model.instance import Instance, Stock, make_items
+from bppkit.model.instance import Instance
+from bppkit.model.items import Items, make_items
+from bppkit.model.stock import Stock
 
 FORMAT = "bppkit-solution"
 VERSIONS = (1, 2)
@@ -23,7 +25,9 @@ Pair = tuple[Decimal, Decimal]
 
 def version_for(instance: Instance) -> int:
     """The oldest that can hold the job, so that older programs read all that they can."""
-    return 2 if instance.is_open else 1
+    items = instance.items
+    amounts = instance.seeks_value or instance.limit_names or items.values or items.uses
+    return 2 if instance.is_open or amounts else 1
 
 
 class StockRecord(msgspec.Struct):
@@ -31,17 +35,20 @@ class StockRecord(msgspec.Struct):
     quantity: Whole | None = None
     cost: Decimal | None = None
     material: str | None = None
+    limits: dict[str, Decimal] = {}
 
 
 class ItemRecord(msgspec.Struct, gc=False):
     size: list[Decimal] | Decimal
-    quantity: Whole = 1
+    quantity: Whole | None = 1
     label: str | int | None = None
     rotate: bool = True
     weight: Decimal = Decimal(1)
     material: str | None = None
     banding: tuple[str | None, str | None, str | None, str | None] | None = None
     finished: Pair | None = None
+    value: Decimal | None = None
+    uses: dict[str, Decimal] | None = None
 
 
 class InstanceRecord(msgspec.Struct):
@@ -59,6 +66,7 @@ class InstanceRecord(msgspec.Struct):
     min_offcut: list[Decimal] = []
     longest_side: Decimal | None = None
     powers_of_two: bool = False
+    objective: Literal["cost", "value"] = "cost"
 
 
 class EntryRecord(msgspec.Struct, gc=False):
@@ -100,8 +108,10 @@ class SolutionRecord(msgspec.Struct):
     unplaced: list[UnplacedRecord]
     bins: Whole
     cost: Decimal
-    lower_bound: Decimal
     status: Literal["optimal", "feasible", "partial"]
+    lower_bound: Decimal | None = None
+    value: Decimal | None = None
+    upper_bound: Decimal | None = None
     offcut: OffcutRecord | None = None
     offcuts: list[OffcutRecord] = []
     imbalance: Decimal | None = None
@@ -167,7 +177,31 @@ def stock_from_record(record: StockRecord, what: str) -> Stock:
     given = record.size if isinstance(record.size, list) else [record.size]
     size = exact_sides([side or Decimal(0) for side in given], what)
     axes = tuple(axis for axis, side in enumerate(given) if side is None)
-    return Stock(size, record.quantity, cost, record.material, axes)
+    most = tuple((name, to_exact(amount, what)) for name, amount in record.limits.items())
+    return Stock(size, record.quantity, cost, record.material, axes, most)
+
+
+def _with_amounts(items: Items, rows: list[ItemRecord]) -> Items:
+    if any(row.value is not None for row in rows):
+        values = (None if row.value is None else to_exact(row.value, "a value") for row in rows)
+        items = replace(items, values=tuple(values))
+    if any(row.quantity is None for row in rows):
+        items = replace(items, endless=np.array([row.quantity is None for row in rows]))
+    names = sorted({name for row in rows for name in row.uses or ()})
+    if len(names) > limits.LIMIT_NAMES:
+        raise InputError(f"the items use more than the limit of {limits.LIMIT_NAMES:,} things")
+    uses = {
+        name: tuple(
+            to_exact((row.uses or {}).get(name, _usual(row, name)), f"a use of {name}")
+            for row in rows
+        )
+        for name in names
+    }
+    return replace(items, uses=uses) if uses else items
+
+
+def _usual(row: ItemRecord, name: str) -> Decimal | int:
+    return row.weight if name == "weight" else int(name == "pieces")
 
 
 def instance_from_record(record: InstanceRecord) -> Instance:
@@ -176,7 +210,7 @@ def instance_from_record(record: InstanceRecord) -> Instance:
     items = make_items(
         [exact_sides(row.size, f"item {i}") for i, row in enumerate(rows)],
         len(stock[0].size) if stock else len(exact_sides(rows[0].size, "item 0")) if rows else 1,
-        [row.quantity for row in rows],
+        [1 if row.quantity is None else row.quantity for row in rows],
         [row.rotate for row in rows],
         [None if row.label is None else str(row.label) for row in rows],
         [1 if row.weight == 1 else to_exact(row.weight, "a weight") for row in rows],
@@ -186,6 +220,7 @@ def instance_from_record(record: InstanceRecord) -> Instance:
     if any(row.finished for row in rows):
         sizes = (exact_sides(list(row.finished or ()), "a finished size") or None for row in rows)
         items = replace(items, finished=tuple(sizes))
+    items = _with_amounts(items, rows)
     trims, longest = exact_sides(record.trims, "trims"), record.longest_side
     return Instance(
         items,
@@ -202,4 +237,5 @@ def instance_from_record(record: InstanceRecord) -> Instance:
         min_offcut=exact_sides(record.min_offcut, "min_offcut") or None,
         longest_side=None if longest is None else to_exact(longest, "longest_side"),
         powers_of_two=record.powers_of_two,
+        objective=record.objective,
     )

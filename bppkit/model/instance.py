@@ -1,7 +1,7 @@
 """The job to be solved, in 1D and 2D alike: immutable and validated once."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -9,102 +9,14 @@ from functools import cached_property
 import numpy as np
 
 from bppkit.base import limits
-from bppkit.base.arrays import Flags, Ints, exact_dot
+from bppkit.base.arrays import Ints, exact_dot
 from bppkit.base.errors import MOST_LISTED, InputError, refuse
-from bppkit.base.exact import Exact, check_digits, common_scale, plain, plain_list, scale_all
+from bppkit.base.exact import Exact, check_digits, common_scale, plain
+from bppkit.model.items import Items, item_records
+from bppkit.model.stock import Stock, stock_record
 
 # The axis that a first cut crosses: a cut along the length lies at some y.
 FIRST_AXES = {"length": 1, "width": 0}
-# The banding of a part as listed: at the bottom and the top, which run along its length, then at
-# the left and the right.
-Banding = tuple[str | None, ...]
-UNNAMED_BAND = "edge banding"
-
-
-@dataclass(frozen=True)
-class Stock:
-    """A kind of bin. A quantity of None is unlimited; a cost of None takes the default."""
-
-    size: tuple[Exact, ...]
-    quantity: int | None = None
-    cost: Exact | None = None
-    material: str | None = None
-    # The axes whose sides are made as small as can be. An instance sets each to the most it may be.
-    open: tuple[int, ...] = ()
-
-    @property
-    def given(self) -> tuple[Exact | None, ...]:
-        return tuple(None if axis in self.open else side for axis, side in enumerate(self.size))
-
-    @property
-    def price(self) -> Exact:
-        """The cost, once an instance has filled in the default."""
-        assert self.cost is not None
-        return self.cost
-
-    def __str__(self) -> str:
-        return " x ".join("open" if side is None else str(plain(side)) for side in self.given)
-
-
-@dataclass(frozen=True, eq=False)
-class Items:
-    """What is ordered, a column for each property. Sizes count steps of 1 / scale."""
-
-    sizes: Ints  # rows by dimensions
-    scale: int
-    quantities: Ints
-    rotate: Flags
-    labels: tuple[str | None, ...] | None = None
-    weights: tuple[Exact, ...] | None = None
-    materials: tuple[str | None, ...] | None = None
-    keys: tuple[object, ...] | None = None  # a program's own labels, which no file holds
-    banding: tuple[Banding | None, ...] | None = None
-    finished: tuple[tuple[Exact, ...] | None, ...] | None = None  # before banding was deducted
-
-    def __len__(self) -> int:
-        return len(self.sizes)
-
-    def name(self, item: int) -> str:
-        """How a message refers to an item."""
-        size = " x ".join(str(plain(side, self.scale)) for side in self.sizes[item].tolist())
-        label = self.labels[item] if self.labels else None
-        return f"item {item} ({label}, {size})" if label else f"item {item} ({size})"
-
-
-def make_items(
-    sizes: Sequence[Sequence[Exact]],
-    dimension: int,
-    quantities: Sequence[int] | None = None,
-    rotate: Sequence[bool] | None = None,
-    labels: Sequence[str | None] = (),
-    weights: Sequence[Exact] = (),
-    materials: Sequence[str | None] = (),
-    banding: Sequence[Banding | None] = (),
-) -> Items:
-    """Items from exact values. A column that says nothing is dropped."""
-    refuse(
-        [
-            f"item {item} has {len(size)} side(s), but the stock has {dimension}"
-            for item, size in enumerate(sizes)
-            if len(size) != dimension
-        ]
-    )
-    scaled, scale = scale_all([side for size in sizes for side in size])
-    count = len(sizes)
-    if quantities and max(quantities, key=abs) not in range(-limits.QUANTITY, limits.QUANTITY + 1):
-        raise InputError(f"a quantity is outside the range from 1 to {limits.QUANTITY:,}")
-    return Items(
-        scaled.reshape(count, dimension),
-        scale,
-        np.ones(count, np.int64) if quantities is None else np.array(quantities, np.int64),
-        np.ones(count, bool) if rotate is None else np.array(rotate, bool),
-        tuple(labels) if any(label is not None for label in labels) else None,
-        tuple(weights) if any(weight != 1 for weight in weights) else None,
-        tuple(materials) if any(name is not None for name in materials) else None,
-        banding=tuple(edges if any(edges or ()) else None for edges in banding)
-        if any(map(any, filter(None, banding)))
-        else None,
-    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -126,6 +38,7 @@ class Instance:
     min_offcut: tuple[Exact, ...] | None = None
     longest_side: Exact | None = None  # of open stock
     powers_of_two: bool = False
+    objective: str = "cost"
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.stock) <= limits.STOCK_KINDS:
@@ -142,16 +55,33 @@ class Instance:
             object.__setattr__(self, "items", replace(self.items, sizes=sizes, scale=scale))
         object.__setattr__(self, "stock", tuple(map(self._completed, self.stock)))
         common_scale([*(kind.price for kind in self.stock), *(self.items.weights or ())])
+        if self.items.endless is not None:
+            object.__setattr__(self, "items", replace(self.items, quantities=self._all_that_fit()))
         for column in (self.items.sizes, self.items.quantities, self.items.rotate):
             column.flags.writeable = False
 
     def _completed(self, kind: Stock) -> Stock:
+        if self.seeks_value and kind.quantity is None:
+            kind = replace(kind, quantity=1)
         if kind.open:
-            most = self._most_open(kind.quantity or 1)
+            most = self._most_open(1 if kind.limits else kind.quantity or 1)
             kind = replace(kind, size=tuple(most if side is None else side for side in kind.given))
         if kind.cost is not None:
             return kind
         return replace(kind, cost=1 if len(self.stock) == 1 or kind.open else math.prod(kind.size))
+
+    def _all_that_fit(self) -> Ints:
+        items, kerf = self.items, self.scaled(self.kerf)
+        rooms = [math.prod(self.scaled(side) + kerf for side in kind.size) for kind in self.stock]
+        quantities = items.quantities.copy()
+        for item in np.flatnonzero(np.asarray(items.endless)).tolist():
+            if not (measure := math.prod((items.sizes[item] + kerf).tolist())):
+                raise InputError(f"{items.name(item)}: with no size, it needs a quantity")
+            most = sum(room // measure * (k.quantity or 0) for room, k in zip(rooms, self.stock))
+            if most > limits.QUANTITY:
+                raise InputError(f"{items.name(item)}: more than {limits.QUANTITY:,} could fit")
+            quantities[item] = max(1, most)
+        return quantities
 
     def _most_open(self, bins: int) -> Exact:
         """The longest side allowed, or else one that is sure to hold everything."""
@@ -185,6 +115,12 @@ class Instance:
             problems.append("the trim must be the least of the trims")
         if self.min_offcut and (len(self.min_offcut) != self.dimension or min(self.min_offcut) < 0):
             problems.append("the least offcut needs as many sides as the stock, none negative")
+        if self.objective not in ("cost", "value"):
+            problems.append(f"the objective is cost or value, not {self.objective!r}")
+        elif self.seeks_value and self.is_open:
+            problems.append("the most value needs stock of a given size")
+        elif self.items.endless is not None and not self.seeks_value:
+            problems.append("an item needs a quantity, unless the objective is value")
         if self.longest_side is not None or self.powers_of_two:
             if not (self.is_open and self.dimension == 2):
                 problems.append("a longest side and powers of two need 2D stock with an open side")
@@ -204,6 +140,7 @@ class Instance:
                 problems.append(f"{where}: the quantity must be from 0 to {limits.QUANTITY:,}")
             if kind.cost is not None and kind.cost < 0:
                 problems.append(f"{where}: the cost must not be negative")
+            problems += [f"{where}: the limit of {n} is negative" for n, a in kind.limits if a < 0]
             problems += [f"{where}: {cause}" for cause in self._open_problems(kind)]
         return problems
 
@@ -222,12 +159,17 @@ class Instance:
         items = self.items
         if len(items) > limits.ROWS:
             return [f"{len(items):,} items are more than the limit of {limits.ROWS:,}"]
+        amounts = {**(items.uses or {}), "weight": items.weights, "value": items.values}
         checks = (
             ((items.sizes < 0).any(axis=1), "the size must not be negative")
             if self.dimension == 1
             else ((items.sizes <= 0).any(axis=1), "each side must be above zero"),
             (items.quantities < 1, "the quantity must be at least 1"),
-            (np.array([weight < 0 for weight in items.weights or ()]), "the weight is negative"),
+            *(
+                (np.array([(amount or 0) < 0 for amount in column]), f"the {name} is negative")
+                for name, column in amounts.items()
+                if column
+            ),
         )
         return [
             f"{items.name(item)}: {cause}"
@@ -244,6 +186,14 @@ class Instance:
     def pieces(self) -> int:
         """The number of item copies."""
         return exact_dot(self.items.quantities, np.ones(len(self.items), np.int64))
+
+    @property
+    def seeks_value(self) -> bool:
+        return self.objective == "value"
+
+    @cached_property
+    def limit_names(self) -> list[str]:
+        return sorted({name for kind in self.stock for name, _ in kind.limits})
 
     @property
     def is_open(self) -> bool:
@@ -282,8 +232,8 @@ class Instance:
         """The `instance` object of the solution file."""
         result = {
             "name": self.name,
-            "stock": [_stock_record(kind) for kind in self.stock],
-            "items": _item_records(self.items),
+            "stock": [stock_record(kind) for kind in self.stock],
+            "items": item_records(self.items),
             "kerf": plain(self.kerf),
             "trim": plain(self.trim),
             "guillotine": self.guillotine,
@@ -293,6 +243,7 @@ class Instance:
             "stages": self.stages,
             "first_cut": self.first_cut,
             "min_offcut": list(map(plain, self.min_offcut or ())),
+            "objective": self.seeks_value and self.objective,
             "longest_side": self.longest_side and plain(self.longest_side),
             "powers_of_two": self.powers_of_two,
             "unit": self.unit,
@@ -303,27 +254,3 @@ class Instance:
     def __repr__(self) -> str:
         stock = ", ".join(map(str, self.stock[:3])) + (", ..." if len(self.stock) > 3 else "")
         return f"<Instance {self.name!r}: {self.pieces:,} pieces, stock {stock}>"
-
-
-def _stock_record(kind: Stock) -> dict:
-    size = [side and plain(side) for side in kind.given]
-    record = {"size": size, "quantity": kind.quantity, "cost": plain(kind.price)}
-    return record if kind.material is None else record | {"material": kind.material}
-
-
-def _item_records(items: Items) -> list[dict]:
-    rows = zip(plain_list(items.sizes, items.scale), items.quantities.tolist())
-    records = [{"size": size, "quantity": quantity} for size, quantity in rows]
-    optional: dict[str, Sequence] = {
-        "label": items.labels or (),
-        "rotate": items.rotate.tolist() if items.sizes.shape[1] == 2 else (),
-        "weight": [plain(weight) for weight in items.weights or ()],
-        "material": items.materials or (),
-        "banding": [edges and list(edges) for edges in items.banding or ()],
-        "finished": [size and list(map(plain, size)) for size in items.finished or ()],
-    }
-    for key, column in optional.items():
-        for record, value in zip(records, column):
-            if value is not None:
-                record[key] = value
-    return records

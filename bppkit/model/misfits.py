@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from bppkit.base.arrays import Ints, rows_of
+from bppkit.base.arrays import Flags, Ints, rows_of
 from bppkit.base.errors import MOST_LISTED, refuse
+from bppkit.model.amounts import uses_of
 from bppkit.model.instance import Instance
 from bppkit.model.orientation import fitting_ways
 
@@ -18,6 +19,8 @@ def items_by_material(instance: Instance) -> dict[str | None, Ints]:
 
 
 def refuse_misfits(instance: Instance, groups: dict[str | None, Ints]) -> None:
+    """For the most value they are merely left out."""
+    groups = {} if instance.seeks_value else groups
     refuse([line for name, items in groups.items() for line in _misfits(instance, name, items)])
 
 
@@ -28,16 +31,33 @@ def usable_stock(instance: Instance, material: str | None) -> tuple[list[int], I
     return stock, np.array(sizes, np.int64).reshape(-1, instance.dimension)
 
 
+def fitting_items(instance: Instance, material: str | None, items: Ints) -> tuple[Flags, Flags]:
+    """Which of them fit some stock by their size, and which do so within its limits."""
+    stock, rooms = usable_stock(instance, material)
+    sizes, rotate = rows_of(instance.items.sizes, items), rows_of(instance.items.rotate, items)
+    limits = [uses_of(instance, name) for name in instance.limit_names]
+    fits, allowed = np.zeros((2, len(items)), bool)
+    distinct = {(*room, instance.stock[i].limits): i for i, room in zip(stock, rooms.tolist())}
+    for (*room, _), index in distinct.items():
+        own = fitting_ways(sizes, rotate, np.array(room)).any(axis=1)
+        fits |= own
+        for uses, most in limits:
+            own &= most[index] is None or uses.steps[items] <= most[index]
+        allowed |= own
+    return fits, allowed
+
+
 def _misfits(instance: Instance, material: str | None, items: Ints) -> list[str]:
     if all(kind.material not in (None, material) for kind in instance.stock):
         known = ", ".join(sorted({str(kind.material) for kind in instance.stock}))
         needed = f"the material {material!r}" if material else "items without a material"
         return [f"there is no stock for {needed}; the stock is of {known}"]
-    stock, room = usable_stock(instance, material)
-    sizes, rotate = rows_of(instance.items.sizes, items), rows_of(instance.items.rotate, items)
-    fits = np.zeros(len(items), bool)
-    for limit in np.unique(room, axis=0) if len(room) > 1 else room:
-        fits |= fitting_ways(sizes, rotate, limit).any(axis=1)
+    stock = instance.stock_for(material)
+    fits, allowed = fitting_items(instance, material, items)
+    if fits.all():
+        names = ", ".join(instance.limit_names)
+        heavy = items[np.flatnonzero(~allowed)[: MOST_LISTED + 1]].tolist()
+        return [f"{instance.items.name(item)} alone is over a limit ({names})" for item in heavy]
     shown = ", ".join(str(instance.stock[index]) for index in stock[:5]) or "none is left"
     trimmed = " once trimmed" if instance.trim or instance.trims else ""
     return [

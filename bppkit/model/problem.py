@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from bppkit.base import limits
-from bppkit.base.arrays import Flags, Floats, Ints, exact_dot, totals
+from bppkit.base.arrays import Flags, Floats, Ints, exact_dot, ints, totals
 from bppkit.base.errors import InputError
+from bppkit.base.limits import EXPANDED_PIECES
 from bppkit.model.opening import Opening
-from bppkit.model.orientation import fitting_ways
+from bppkit.model.orientation import fitting_ways, ways
 from bppkit.model.plan import Plan
 
 UNLIMITED = 1 << 60
@@ -37,6 +37,10 @@ class Problem:
     kerf: float = 0  # for judging offcuts alone
     min_offcut: tuple[float, ...] | None = None
     opening: Opening | None = None  # the one stock's capacity is then the most that it may be
+    # With values, the aim is to leave out the least of them, and a bound is one on that loss.
+    values: Ints | None = field(default=None, metadata=_OF_KIND)
+    uses: Ints | None = field(default=None, metadata=_OF_KIND)  # kinds by limits
+    limits: Ints | None = None  # stock by limits
 
     @property
     def dimension(self) -> int:
@@ -54,7 +58,53 @@ class Problem:
     @property
     def worth(self) -> Ints:
         """What is lost by leaving out a piece of each kind."""
-        return self.measure
+        if self.values is not None:
+            return self.values
+        return self.measure if self.uses is None else np.maximum(self.measure, 1)
+
+    @cached_property
+    def total_worth(self) -> int:
+        return int(self.worth @ self.demand)
+
+    @property
+    def resources(self) -> tuple[Ints, Ints]:
+        """What each kind uses of each limit, and what each stock has; no columns without limits."""
+        if self.uses is None or self.limits is None:
+            return ints(len(self.demand), 0), ints(len(self.cost), 0)
+        return self.uses, self.limits
+
+    @cached_property
+    def vectors(self) -> tuple[Ints, Ints]:
+        """The same, with the length, area or volume as a first column."""
+        uses, most = self.resources
+        return np.column_stack([self.measure, uses]), np.column_stack([self.room, most])
+
+    @cached_property
+    def bulk(self) -> Floats:
+        """Each kind's share of all that is ordered, where scarce resources weigh the most."""
+        uses, most = self.vectors
+        shares = uses / np.maximum(most.max(axis=0), 1)
+        need = self.demand @ shares
+        return shares @ (need / max(need.max(), 1e-300)) ** 4 + 1e-12
+
+    def within_limits(self, plan: Plan) -> Flags:
+        """For each layout."""
+        uses, most = self.resources
+        over = [plan.loads(column) > limit[plan.stock] for column, limit in zip(uses.T, most.T)]
+        return ~np.any([np.zeros(len(plan), bool), *over], axis=0)
+
+    def plain(self) -> "Problem":
+        """Without its values and limits."""
+        return replace(self, values=None, uses=None, limits=None)
+
+    def within_reach(self) -> "Problem":
+        """With no more copies of a kind than the stock could hold."""
+        uses, most = self.vectors
+        copies = np.zeros(len(self.demand))
+        for room, supply in zip(most, self.supply.tolist()):
+            each = np.where(uses > 0, room // np.maximum(uses, 1), UNLIMITED).min(axis=1)
+            copies += each * float(supply)
+        return replace(self, demand=np.minimum(self.demand, copies).astype(np.int64))
 
     @cached_property
     def room(self) -> Ints:
@@ -74,7 +124,7 @@ class Problem:
         return exact_dot(self.cost, self.supply)
 
     def kind_of_pieces(self) -> Ints:
-        if self.pieces > limits.EXPANDED_PIECES:
+        if self.pieces > EXPANDED_PIECES:
             raise InputError(
                 f"{self.pieces:,} pieces are too many for a method that places them one by one; "
                 "use --method auto"
@@ -83,10 +133,20 @@ class Problem:
 
     def fits(self, stock: int) -> Flags:
         """Kinds by ways: how each fits into the stock."""
-        return fitting_ways(self.sizes, self.turnable, self.capacity[stock])
+        fits = fitting_ways(self.sizes, self.turnable, self.capacity[stock])
+        uses, most = self.resources
+        return fits & (uses <= most[stock]).all(axis=1)[:, None] if uses.size else fits
+
+    def stock_for(self, kind: int) -> Flags:
+        """Which stock takes a piece of this kind."""
+        uses, most = self.resources
+        extents = self.sizes[kind, ways(self.dimension)[: None if self.turnable[kind] else 1]]
+        fits = (extents[:, None] <= self.capacity).all(axis=2).any(axis=0)
+        return fits & (uses[kind] <= most).all(axis=1)
 
     def kind_columns(self) -> dict[str, Any]:
-        return {f.name: getattr(self, f.name) for f in fields(self) if f.metadata == _OF_KIND}
+        columns = {f.name: getattr(self, f.name) for f in fields(self) if f.metadata == _OF_KIND}
+        return {name: column for name, column in columns.items() if column is not None}
 
     def of_kinds(self, kinds: Ints, demand: Ints) -> "Problem":
         """The problem of these kinds alone, with these demands."""
@@ -121,7 +181,7 @@ class Problem:
     def score(self, plan: Plan) -> tuple[int, int]:
         """The worth left unplaced, then the cost: less is better."""
         placed = int(plan.loads(self.worth) @ plan.repeat)
-        return int(self.worth @ self.demand) - placed, self.cost_of(plan)
+        return self.total_worth - placed, self.cost_of(plan)
 
     def wastes_nothing_at(self, cost: int) -> bool:
         """Whether there is one kind of stock, and a plan of this cost fills every bin of it."""

@@ -50,6 +50,8 @@ class Totals(NamedTuple):
     imbalance: float | None = None
     gravity_offset: float | None = None
     offcuts: tuple[Offcut, ...] = ()  # all that reach the instance's `min_offcut`
+    value: Exact | None = None  # where that is the objective
+    upper_bound: Exact | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -100,8 +102,20 @@ class Solution:
         return plain(self.totals.lower_bound)
 
     @property
+    def value(self) -> Number | None:
+        """The value placed, where that is the objective."""
+        return None if self.totals.value is None else plain(self.totals.value)
+
+    @property
+    def upper_bound(self) -> Number | None:
+        """No plan places more value."""
+        return None if self.totals.upper_bound is None else plain(self.totals.upper_bound)
+
+    @property
     def gap(self) -> float | None:
-        """(cost - lower_bound) / cost, or None if items are unplaced."""
+        """(cost - lower_bound) / cost, or 1 - value / upper_bound. None for a partial plan."""
+        if (bound := self.totals.upper_bound) is not None:
+            return float((bound - (self.totals.value or 0)) / (bound or 1))
         cost = self.totals.cost
         return None if self.unplaced else float((cost - self.totals.lower_bound) / (cost or 1))
 
@@ -229,7 +243,11 @@ class Solution:
             "unplaced": [{"item": item, "count": count} for item, count in self.unplaced],
             "bins": self.bins,
             "cost": self.cost,
-            "lower_bound": self.lower_bound,
+            **(
+                {"value": self.value, "upper_bound": self.upper_bound}
+                if self.instance.seeks_value
+                else {"lower_bound": self.lower_bound}
+            ),
             "status": self.status,
             **{key: value for key, value in optional.items() if value is not None},
             "certificate": plain_copy(self.certificate),
@@ -246,6 +264,8 @@ class Solution:
 
     def __repr__(self) -> str:
         figures = f"{self.bins:,} bins, cost {self.cost}, bound {self.lower_bound}"
+        if self.instance.seeks_value:
+            figures = f"value {self.value}, bound {self.upper_bound}"
         return f"<Solution: {figures}, {self.status}>"
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from bppkit.base.arrays import ints, offsets
 from bppkit.base.decoding import decode
-from bppkit.base.errors import InputError
+from bppkit.base.errors import InputError, refuse
 from bppkit.base.exact import common_scale, scale_all, to_exact
 from bppkit.base.files import PathLike, collector_paused, read_bytes
 from bppkit.model import file_format
@@ -42,14 +42,19 @@ def solution_from_document(document: Any) -> Solution:
     scale = common_scale([*lengths, *(side for size in filter(None, sizes) for side in size)])
     plan, scale = _plan_of(record, instance, max(instance.items.scale, scale))
     rows = iter(scale_all(lengths, scale)[0].reshape(-1, 5).tolist())
+    keys = ("value", "upper_bound") if instance.seeks_value else ("lower_bound",)
+    refuse([f"it lacks `{key}`" for key in keys if getattr(record, key) is None])
+    stated = {key: to_exact(getattr(record, key), key) for key in keys}
     totals = Totals(
         record.bins,
         to_exact(record.cost, "cost"),
-        to_exact(record.lower_bound, "lower_bound"),
+        stated.get("lower_bound", 0),
         _offcut(record.offcut) if record.offcut else None,
         _measure(record.imbalance),
         _measure(record.gravity_offset),
         tuple(map(_offcut, record.offcuts)),
+        stated.get("value"),
+        stated.get("upper_bound"),
     )
     return Solution(
         instance,

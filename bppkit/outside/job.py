@@ -8,8 +8,10 @@ import numpy as np
 
 from bppkit.base.errors import InputError
 from bppkit.model.assignment import bins_of, plan_of_assignment
-from bppkit.model.instance import Instance, Items, Stock
+from bppkit.model.instance import Instance
+from bppkit.model.items import Items
 from bppkit.model.plan import Plan
+from bppkit.model.stock import Stock
 from bppkit.search.state import Search
 from bppkit.verifier.assignments import assignment_faults
 

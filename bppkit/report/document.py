@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from bppkit.base.exact import Exact
+from bppkit.model.amounts import Amounts, uses_of, values_of
 from bppkit.model.solution import Solution
 from bppkit.report import wording
 from bppkit.report.layouts import Layout, Part, Sides, distinct_layouts, part_of
@@ -45,6 +46,10 @@ class Document:
         for layout in self.layouts if self.noun == "bin" else ():
             layout.offcuts = []
         self.omitted = solution.bins - sum(layout.repeat for layout in self.layouts)
+        self.amounts = {name: uses_of(self.instance, name)[0] for name in self.instance.limit_names}
+        self.shortfall = "Not placed: the stock ran out"
+        if self.instance.seeks_value:
+            self.amounts["value"], self.shortfall = values_of(self.instance), "Left out"
         self.numbers: dict[Part, int] = {}
         for item in sorted(set(plan.item[: plan.start[min(len(plan), 20 * most)]].tolist())):
             self.numbers.setdefault(part_of(self.instance, item), item + 1)
@@ -132,7 +137,9 @@ class Document:
 
     def remarks(self, layout: Layout) -> str:
         if self.noun == "bin":
-            return counted(sum(placed.copies for placed in layout.placed), "item") + "."
+            return counted(sum(placed.copies for placed in layout.placed), "item") + " ".join(
+                [".", *self._loads(layout)]
+            )
         fill = float(
             sum(math.prod(p.extent) * p.copies for p in layout.placed) / math.prod(layout.stock)
         )
@@ -144,7 +151,19 @@ class Document:
             remarks.append(f"Left over: {size(self.instance, layout.waste[0][1])}.")
         if layout.steps and (trimmed := self.instance.trimmed(layout.stock)) != layout.stock:
             remarks.append(f"First trim the {self.noun} to {size(self.instance, trimmed)}.")
-        return " ".join(remarks)
+        return " ".join(remarks + self._loads(layout))
+
+    def _loads(self, layout: Layout) -> list[str]:
+        """Its value, and what it uses of each limit."""
+        plan = self.solution.plan
+        entries, kind = plan.entries(layout.index), self.instance.stock[plan.stock[layout.index]]
+        loads = []
+        for name, (steps, scale) in self.amounts.items():
+            own = Amounts(steps[plan.item[entries]], scale).total(plan.count[entries])
+            most = dict(kind.limits).get(name)
+            limit = "" if most is None else f" of {wording.number(most)}"
+            loads.append(f"{wording.printable(name).capitalize()} {wording.number(own)}{limit}.")
+        return loads
 
     def parts(self, layout: Layout) -> Table:
         """In 1D in cutting order."""
@@ -258,7 +277,7 @@ class Document:
         ]
         more = len(self.solution.unplaced) - len(rows)
         return _table(
-            ["Label", "Size", "Material", "Missing"],
+            ["Label", "Size", "Material", "Quantity" if instance.seeks_value else "Missing"],
             rows + [["", f"and {more:,} more", "", ""]] * (more > 0),
         )
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.base.exact import Exact
-from bppkit.model.instance import Banding, Instance
+from bppkit.model.instance import Instance
+from bppkit.model.items import Banding
 from bppkit.model.solution import Solution
 from bppkit.report.wording import item_label, item_material, item_size, printable
 from bppkit.saw.cut_sequence import Box, best_sawing, box_area, frame_of
@@ -30,6 +31,7 @@ class Part(NamedTuple):
     weight: Exact
     banding: tuple[str, ...]
     finished: Sides
+    amounts: tuple[Exact | None, ...]
 
 
 class Placed(NamedTuple):
@@ -77,6 +79,7 @@ class Layout:
     placed: tuple[Placed, ...]
     repeat: int = 0
     number: int = 0
+    index: int = 0  # in the plan
     cuts: list[Cut] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
     waste: list[Span] = field(default_factory=list)  # the largest first
@@ -96,6 +99,7 @@ def part_of(instance: Instance, item: int) -> Part:
         items.weights[item] if items.weights else 1,
         tuple(printable(band or "") for band in edges),
         (items.finished[item] if items.finished else None) or (),
+        tuple(column[item] for column in (items.values, *(items.uses or {}).values()) if column),
     )
 
 
@@ -107,7 +111,7 @@ def distinct_layouts(solution: Solution, most: int) -> list[Layout]:
         stock, placed = solution.instance.stock[plan.stock[index]].size, _placed(solution, index)
         key = (stock, tuple(sorted(placed)))
         if key not in shown and len(shown) < most:
-            layout = shown[key] = Layout(stock, placed, number=len(shown) + 1)
+            layout = shown[key] = Layout(stock, placed, number=len(shown) + 1, index=index)
             (_end_bar if len(stock) == 1 else _saw_sheet)(solution, index, layout)
             layout.offcuts = [
                 w for w in layout.waste if worth_keeping(solution.instance, stock, w[1])

@@ -54,7 +54,7 @@ def _body(document: Document, full: bool) -> str:
     parts.append(f"<p>{document.omission()}</p>")
     if solution.unplaced:
         parts.append(
-            '<section class="missing"><h2>Not placed: the stock ran out</h2>'
+            f'<section class="missing"><h2>{document.shortfall}</h2>'
             f"{_table(document.unplaced())}</section>"
         )
     if full and not document.given.sizes and (history := history_scene(solution.history)):

@@ -166,7 +166,7 @@ def _story(document: Document, width: float) -> Iterator[Flowable]:
     yield _text(document.omission(), 11, before=12)
     if document.solution.unplaced:
         missing = counted(sum(count for _, count in document.solution.unplaced), "piece")
-        yield _text(f"Not placed: the stock ran out for {missing}", 13, BOLD, ACCENT, 14)
+        yield _text(f"{document.shortfall} ({missing})", 13, BOLD, ACCENT, 14)
         yield from _grid(document.unplaced(), 0)
 
 

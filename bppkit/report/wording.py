@@ -8,7 +8,8 @@ from fractions import Fraction
 import numpy as np
 
 from bppkit.base.exact import Exact, plain
-from bppkit.model.instance import UNNAMED_BAND, Instance
+from bppkit.model.instance import Instance
+from bppkit.model.items import UNNAMED_BAND
 from bppkit.model.solution import Solution
 from bppkit.saw.effort import cuts_of_bars, effort_of
 
@@ -116,15 +117,20 @@ def facts(solution: Solution, bins: str, layouts: int) -> dict[str, str]:
     if instance.is_open:
         found = found if solution.bins > 1 else {}
         found |= _open_facts(solution)
-    elif totals.cost != totals.bins:
+    elif totals.cost != totals.bins and not instance.seeks_value:
         by_size = all(kind.cost == math.prod(kind.size) for kind in instance.stock)
         found["Cost"] = number(totals.cost) + (
             f" (the stock's {('length', 'area')[instance.dimension - 1]})" if by_size else ""
         )
     if solution.unplaced:
-        found["Unplaced"] = counted(sum(count for _, count in solution.unplaced), "piece")
-    else:
-        found["Lower bound"] = number(totals.lower_bound)
+        missing = counted(sum(count for _, count in solution.unplaced), "piece")
+        found["Left out" if instance.seeks_value else "Unplaced"] = missing
+    if solution.status != "partial":
+        if instance.seeks_value:
+            found["Value"] = number(totals.value or 0)
+            found["Upper bound"] = number(totals.upper_bound or 0)
+        else:
+            found["Lower bound"] = number(totals.lower_bound)
         found["Gap"] = (
             "0, optimal" if solution.status == "optimal" else f"{100 * (solution.gap or 0):.3g}%"
         )

@@ -18,6 +18,7 @@ Strategy = Iterator[None]
 
 FINISH_SHARE = 0.15  # of a time limit, at most, for choosing among plans of equal cost
 _HISTORY_POINTS = 1000
+_NEGLIGIBLE = 1_000_000  # one part in so many
 
 
 def interleave(*strategies: Strategy) -> Strategy:
@@ -85,17 +86,27 @@ class Search:
 
     @property
     def floor(self) -> int:
-        """The cost below which no plan places everything."""
+        """The cost below which no plan places everything, or the least loss of value."""
         return max(self.bound.value, self.word.value if self.word else 0)
 
     @property
     def solved(self) -> bool:
+        if self.problem.values is not None:
+            return self.score[0] <= self.floor
         return self.complete and self.cost <= self.floor
 
     @property
     def lanes(self) -> int:
         """How many strategies can run at once: one under a work limit, to repeat exactly."""
         return 1 if self.stop.iterations is not None else self.workers
+
+    @property
+    def nearly_solved(self) -> bool:
+        """Whether an answer now is worth more than what is left to gain."""
+        if self.problem.values is not None:
+            placed = self.problem.total_worth - self.score[0]
+            return (self.score[0] - self.floor) * _NEGLIGIBLE <= placed
+        return self.complete and (self.cost - self.floor) * _NEGLIGIBLE <= self.cost
 
     def finished(self) -> bool:
         met = self.solved and self.stop.at_bound
@@ -109,7 +120,12 @@ class Search:
         return wanted if limit is None else max(0, min(wanted, limit - self.evaluations))
 
     def offer(self, plan: Plan, *, or_equal: bool = False) -> bool:
-        """Keep the plan if it places more, or as much at less cost."""
+        """Keep the plan if it places more, or as much at less cost.
+
+        One over a limit is dropped, so that a search need not know of limits to be safe.
+        """
+        if self.problem.uses is not None and not self.problem.within_limits(plan).all():
+            return False
         score = self.problem.score(plan)
         with self._lock:
             better = score < self.score or (or_equal and score == self.score)
@@ -125,7 +141,8 @@ class Search:
 
     def prove(self, bound: Bound) -> None:
         with self._lock:
-            if bound.evidence is not None and bound.value > self.bound.value:
+            first = self.bound.evidence is None and self.problem.values is not None
+            if bound.evidence is not None and bound.value + first > self.bound.value:
                 self.bound = bound
             elif bound.value > self.floor:
                 self.word = bound

@@ -17,12 +17,14 @@ from bppkit.verifier.evidence import (
     Function,
     Guillotine,
     Job,
+    Limit,
     Measure,
     Steps,
     Valuation,
     Values,
 )
 from bppkit.verifier.knapsack import TooHard, cheaper_cover_exists, split_cost
+from bppkit.verifier.most_value import Prices, ValueJob
 from bppkit.verifier.open_sides import OpenJob
 
 TOO_HARD = "it is too hard to recheck"
@@ -36,15 +38,19 @@ class Word(msgspec.Struct):
 
 class Part(msgspec.Struct):
     bound: Decimal
-    evidence: Measure | Function | Values | Steps | Clique | Guillotine
+    evidence: Measure | Function | Values | Steps | Clique | Guillotine | Limit
+    prices: Prices | None = None
     material: str | None = None
     solver: Word | None = None
     joint: bool = False  # for all items on all stock, as if of one material
 
 
 def recheck(solution: Solution) -> tuple[Fraction, Fraction, list[str]]:
-    """The bound that holds for certain, the bound with solvers' words, and the faults."""
-    jobs = _jobs(solution.instance)
+    """The bound that holds for certain, the bound with solvers' words, and the faults.
+
+    An upper bound on value is negated, so that the larger is always the stronger.
+    """
+    jobs, sign = _jobs(solution.instance), -1 if solution.instance.seeks_value else 1
     proven: dict[str | None, Fraction] = {}
     words: dict[str | None, Fraction] = {}
     faults = []
@@ -53,25 +59,24 @@ def recheck(solution: Solution) -> tuple[Fraction, Fraction, list[str]]:
         try:
             part = convert(document, Part)
             if part.joint and jobs and not joint and not solution.instance.is_open:
-                word = (
-                    Fraction(to_exact(part.solver.bound, "its solver's bound"))
-                    if part.solver
-                    else Fraction(0)
-                )
-                joint = [_confirmed(_job(solution.instance, None, slice(None), True), part), word]
+                whole = _job(solution.instance, None, slice(None), True)
+                joint = [sign * _confirmed(whole, part), sign * _word(part)]
                 continue
             if part.joint or part.material not in jobs or part.material in proven:
                 raise InputError(
                     f"it is a second one for {part.material!r}, or there is no such material"
                 )
-            proven[part.material] = _confirmed(jobs[part.material], part)
-            if part.solver:
-                words[part.material] = Fraction(to_exact(part.solver.bound, "its solver's bound"))
+            proven[part.material] = sign * _confirmed(jobs[part.material], part)
+            words[part.material] = sign * _word(part)
         except InputError as error:
             faults.append(f"certificate {index}: {error}")
         except TooHard:
             faults.append(f"certificate {index}: {TOO_HARD}")
     for material, job in jobs.items():
+        if sign < 0:
+            if material not in proven:
+                proven[material] = -ValueJob(job).own_bound()
+            continue
         known = proven.get(material, Fraction(0))
         # A file without evidence, or with weak evidence, still gets the bound that anyone can see.
         if len(jobs) > 1 or known < solution.totals.cost:
@@ -80,6 +85,10 @@ def recheck(solution: Solution) -> tuple[Fraction, Fraction, list[str]]:
         (max(bound, words.get(name, bound)) for name, bound in proven.items()), Fraction(0)
     )
     return max([sum(proven.values(), Fraction(0)), *joint[:1]]), max([claimed, *joint]), faults
+
+
+def _word(part: Part) -> Fraction:
+    return Fraction(to_exact((part.solver or part).bound, "its solver's bound"))
 
 
 def _jobs(instance: Instance) -> dict[str | None, Job]:
@@ -105,7 +114,14 @@ def _job(
     sizes = items.sizes[chosen] + kerf if kerf else items.sizes[chosen]
     numbers = range(len(items)) if isinstance(chosen, slice) else chosen
     return Job(
-        instance, numbers, sizes, items.quantities[chosen], items.rotate[chosen], stock, rooms
+        instance,
+        numbers,
+        sizes,
+        items.quantities[chosen],
+        items.rotate[chosen],
+        stock,
+        rooms,
+        items.scale,
     )
 
 
@@ -123,7 +139,11 @@ def _is_open(job: Job) -> bool:
 
 def _confirmed(job: Job, part: Part) -> Fraction:
     claim = Fraction(to_exact(part.bound, "its bound"))
-    if _is_open(job):
+    if job.instance.seeks_value:
+        if not isinstance(part.evidence, Measure | Values | Guillotine):
+            raise InputError("this kind of evidence does not bound a value")
+        holds = ValueJob(job).proves(claim, part.evidence, part.prices)
+    elif _is_open(job):
         holds = OpenJob(job).proves(claim, part.evidence.evaluate)
     else:
         valuation = part.evidence.evaluate(job)

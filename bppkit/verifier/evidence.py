@@ -1,10 +1,12 @@
 """What each kind of evidence shows: the value of all items, and the most that a bin holds."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
-from itertools import combinations
+from itertools import combinations, permutations
+from operator import le
 from typing import Annotated, Literal
 
 import msgspec
@@ -13,6 +15,7 @@ import numpy as np
 from bppkit.base.arrays import Flags, Ints, exact_dot, totals
 from bppkit.base.errors import InputError
 from bppkit.base.exact import to_exact
+from bppkit.model.amounts import uses_of
 from bppkit.model.instance import Instance
 from bppkit.verifier.guillotine import Saw
 from bppkit.verifier.knapsack import TooHard, most_value
@@ -33,27 +36,42 @@ class Job:
     rotate: Flags
     stock: list[int]
     rooms: list[list[int]]
+    scale: int
+
+    def fitting(self) -> Flags:
+        """Which items fit some of the stock that there is, each alone."""
+        fits = np.zeros(len(self.sizes), bool)
+        limits = [uses_of(self.instance, name) for name in self.instance.limit_names]
+        for index, room in zip(self.stock, self.rooms):
+            turned = self.rotate & (np.sort(self.sizes, axis=1) <= sorted(room)).all(axis=1)
+            own = turned | (self.sizes <= room).all(axis=1)
+            for uses, most in limits:
+                own &= most[index] is None or uses.steps[self.items] <= most[index]
+            fits |= own
+        return fits
 
     def with_kerf(self, length: Decimal) -> int:
         return self.whole(length, self.instance.scaled(self.instance.kerf))
 
     def whole(self, length: Decimal, more: int = 0) -> int:
-        scaled = to_exact(length, "the certificate") * self.instance.items.scale + more
+        scaled = to_exact(length, "the certificate") * self.scale + more
         if scaled.denominator != 1 or not 0 < scaled < 1 << 60:
             raise InputError(f"{length} is no length of this job")
         return int(scaled)
 
 
 class Measure(msgspec.Struct, tag="measure", tag_field="kind"):
-    def evaluate(self, job: Job) -> Valuation:
+    def of_items(self, job: Job) -> tuple[np.ndarray, list[int]]:
         sizes = job.sizes
-        if sizes.shape[1] == 2 and int(sizes.max()) >= 1 << 31:
+        if int(sizes.max()) ** sizes.shape[1] >= 1 << 62:
             sizes = sizes.astype(object)
+        measure = sizes.prod(axis=1) if sizes.shape[1] > 1 else sizes[:, 0]
+        return measure, list(map(math.prod, job.rooms))
+
+    def evaluate(self, job: Job) -> Valuation:
+        measure, held = self.of_items(job)
         # Items of no size still need one bin.
-        total = max(
-            1, exact_dot(sizes.prod(axis=1) if sizes.shape[1] > 1 else sizes[:, 0], job.quantities)
-        )
-        return total, [room[0] * room[1] if len(room) == 2 else room[0] for room in job.rooms]
+        return max(1, exact_dot(measure, job.quantities)), held
 
 
 class Function(msgspec.Struct, tag="function", tag_field="kind"):
@@ -84,6 +102,21 @@ class Function(msgspec.Struct, tag="function", tag_field="kind"):
         return exact_dot(values, job.quantities), [limit]
 
 
+class Limit(msgspec.Struct, tag="limit", tag_field="kind"):
+    name: str
+    evidence: Measure | Function
+
+    def evaluate(self, job: Job) -> Valuation:
+        if self.name not in job.instance.limit_names:
+            raise InputError(f"there is no limit of {self.name}")
+        (uses, scale), most = uses_of(job.instance, self.name)
+        total = exact_dot(uses := uses[job.items], job.quantities)
+        rooms = [[max(1, total if (own := most[i]) is None else own)] for i in job.stock]
+        if max(int(uses.max()), *(room for [room] in rooms)) >= 1 << 52:
+            uses = uses.astype(object)
+        return self.evidence.evaluate(replace(job, sizes=uses[:, None], rooms=rooms, scale=scale))
+
+
 class Axis(msgspec.Struct):
     lengths: list[Decimal]
     values: list[Value]
@@ -93,6 +126,10 @@ class Values(msgspec.Struct, tag="values", tag_field="kind"):
     axes: list[Axis | None]  # None: a length is its own value
 
     def evaluate(self, job: Job) -> Valuation:
+        values, held = self.of_items(job)
+        return exact_dot(values, job.quantities), held
+
+    def of_items(self, job: Job) -> tuple[np.ndarray, list[int]]:
         if len(self.axes) != job.sizes.shape[1]:
             raise InputError("it needs one table of values for each dimension")
         tables = [
@@ -101,7 +138,7 @@ class Values(msgspec.Struct, tag="values", tag_field="kind"):
             else {length: length for length in np.unique(job.sizes).tolist()}
             for axis in self.axes
         ]
-        total, counts = (_value_bars if len(tables) == 1 else _value_sheets)(job, tables)
+        each, counts = (_value_bars if len(tables) == 1 else _value_sheets)(job, tables)
         limits = []
         for room in job.rooms:
             limit = 1
@@ -110,16 +147,17 @@ class Values(msgspec.Struct, tag="values", tag_field="kind"):
                 lengths, values, copies = np.array(rows, np.int64).reshape(-1, 3).T
                 limit *= most_value(lengths, values, copies, side) if axis else side
             limits.append(limit)
-        return total, limits
+        return each, limits
 
 
-def _value_bars(job: Job, tables: list[dict[int, int]]) -> tuple[int, list[Counter]]:
+def _value_bars(job: Job, tables: list[dict[int, int]]) -> tuple[np.ndarray, list[Counter]]:
     lengths = np.array([0, *sorted(tables[0])])
     row = np.searchsorted(lengths, job.sizes[:, 0], "right") - 1
     copies = np.zeros(len(lengths), np.int64)
     np.add.at(copies, row, job.quantities * (lengths[row] == job.sizes[:, 0]))
     count = Counter(dict(zip(lengths[1:].tolist(), copies[1:].tolist())))
-    return sum(tables[0][length] * n for length, n in count.items()), [count]
+    values = np.array([0, *(tables[0][length] for length in count)])
+    return values[row] * (lengths[row] == job.sizes[:, 0]), [count]
 
 
 class Steps(msgspec.Struct, tag="steps", tag_field="kind"):
@@ -144,22 +182,22 @@ class Steps(msgspec.Struct, tag="steps", tag_field="kind"):
         return exact_dot(values, copies), limits
 
 
-def _orientations(size: list[int], rotate: bool, rooms: list[list[int]]) -> set[tuple[int, int]]:
-    ways = {(size[0], size[1]), (size[1], size[0])} if rotate else {(size[0], size[1])}
-    return {(w, h) for w, h in ways if any(w <= room[0] and h <= room[1] for room in rooms)}
+def _orientations(size: list[int], rotate: bool, rooms: list[list[int]]) -> set[tuple[int, ...]]:
+    ways = set(permutations(size)) if rotate else {tuple(size)}
+    return {way for way in ways if any(all(map(le, way, room)) for room in rooms)}
 
 
-def _value_sheets(job: Job, tables: list[dict[int, int]]) -> tuple[int, list[Counter]]:
+def _value_sheets(job: Job, tables: list[dict[int, int]]) -> tuple[np.ndarray, list[Counter]]:
     """An item is worth the least of its orientations. Those worth nothing can be left out."""
-    total, counts = 0, [Counter[int](), Counter[int]()]
+    values, counts = [], [Counter[int]() for _ in tables]
     for size, rotate, n in zip(job.sizes.tolist(), job.rotate.tolist(), job.quantities.tolist()):
         ways = _orientations(size, rotate, job.rooms)
-        value = min((tables[0].get(w, 0) * tables[1].get(h, 0) for w, h in ways), default=0)
-        total += value * n
-        for w, h in ways if value else ():
-            counts[0][w] += n
-            counts[1][h] += n
-    return total, counts
+        products = (math.prod(t.get(side, 0) for t, side in zip(tables, way)) for way in ways)
+        values.append(min(products, default=0))
+        for way in ways if values[-1] else ():
+            for count, side in zip(counts, way):
+                count[side] += n
+    return np.array(values, object), counts
 
 
 class Clique(msgspec.Struct, tag="clique", tag_field="kind"):
@@ -191,6 +229,10 @@ class Guillotine(msgspec.Struct, tag="guillotine", tag_field="kind"):
     values: list[Value]
 
     def evaluate(self, job: Job) -> Valuation:
+        values, held = self.of_items(job)
+        return exact_dot(values, job.quantities), held
+
+    def of_items(self, job: Job) -> tuple[np.ndarray, list[int]]:
         if job.sizes.shape[1] != 2 or not job.instance.guillotine:
             raise InputError("it holds for guillotine cuts only")
         value_of = dict(zip(self.items, self.values))
@@ -198,9 +240,9 @@ class Guillotine(msgspec.Struct, tag="guillotine", tag_field="kind"):
         parts = np.column_stack([job.sizes, values])
         parts = np.unique(np.vstack([parts, parts[job.rotate][:, [1, 0, 2]]]), axis=0)
         saw = Saw(job.instance.stages, job.instance.first_axis)
-        return exact_dot(values, job.quantities), [saw.most_value(parts, r) for r in job.rooms]
+        return values, [saw.most_value(parts, r) for r in job.rooms]
 
 
-def _share(a: tuple[int, int], b: tuple[int, int], room: list[int]) -> bool:
+def _share(a: tuple[int, ...], b: tuple[int, ...], room: list[int]) -> bool:
     both_fit = max(a[0], b[0]) <= room[0] and max(a[1], b[1]) <= room[1]
     return both_fit and (a[0] + b[0] <= room[0] or a[1] + b[1] <= room[1])

@@ -4,6 +4,7 @@ import numpy as np
 
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact, plain
+from bppkit.model.amounts import uses_of, values_of
 from bppkit.model.solution import Solution
 from bppkit.verifier import open_sides, sheets
 
@@ -29,6 +30,7 @@ def find_faults(solution: Solution) -> list[str]:
         *geometry,
         *_quantity_faults(solution, count),
         *_material_faults(solution),
+        *_limit_faults(solution, count),
         *_stock_faults(solution, open_cost),
     ]
 
@@ -94,14 +96,37 @@ def _quantity_faults(solution: Solution, count: np.ndarray) -> list[str]:
     if (plan.repeat != 1).any():
         count = count * np.repeat(plan.repeat, np.diff(plan.start))
     np.add.at(placed, plan.item, count)
+    faults = []
+    if solution.instance.seeks_value:
+        value = values_of(solution.instance).total(placed)
+        if value != solution.totals.value:
+            faults.append(f"the value is {solution.value}, but the layouts hold {plain(value)}")
     if solution.unplaced:
         placed = placed.astype(object)
     for item, missing in solution.unplaced:
         placed[item] += missing
-    return [
+    wrong = placed != items.quantities
+    return faults + [
         f"{items.name(item)}: ordered {items.quantities[item]}, but {placed[item]} accounted for"
-        for item in np.flatnonzero(placed != items.quantities).tolist()
+        for item in np.flatnonzero(
+            wrong if items.endless is None else wrong & ~items.endless
+        ).tolist()
     ]
+
+
+def _limit_faults(solution: Solution, count: np.ndarray) -> list[str]:
+    plan, faults = solution.plan, []
+    for name in solution.instance.limit_names if len(plan) else ():
+        (uses, scale), most = uses_of(solution.instance, name)
+        if int(uses.max()) * int(count.max()) * len(count) >= 1 << 63:
+            uses = uses.astype(object)
+        loads = np.add.reduceat(uses[plan.item] * count, plan.start[:-1]).tolist()
+        faults += [
+            f"layout {layout}: {plain(load, scale)} of {name} is over its limit"
+            for layout, (load, stock) in enumerate(zip(loads, plan.stock.tolist()))
+            if (limit := most[stock]) is not None and load > limit
+        ]
+    return faults
 
 
 def _material_faults(solution: Solution) -> list[str]:

@@ -12,8 +12,8 @@ import numpy as np
 from bppkit.base.arrays import Ints
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact, plain
-from bppkit.model.instance import Stock
 from bppkit.model.solution import Solution
+from bppkit.model.stock import Stock
 from bppkit.verifier.evidence import Job, Measure, Valuation
 
 _MOST_WIDTHS = 4096

@@ -20,6 +20,7 @@ _RULES = (
     "first_cut",
     "longest_side",
     "powers_of_two",
+    "objective",
 )
 
 
@@ -31,6 +32,7 @@ class Verdict:
     lower_bound: Number  # rechecked here; a solver's word does not count
     gap: float | None  # (cost - lower_bound) / cost; None with a fault or unplaced items
     proof: Literal["certificate", "solver", "gap", "partial", "none"]
+    upper_bound: Number | None = None  # rechecked, where the objective is value
 
     @property
     def ok(self) -> bool:
@@ -50,6 +52,8 @@ def verify(solution: Solution, against: Instance | None = None) -> Verdict:
         faults += _differences(solution.instance, against)
     proven, claimed, bound_faults = certificates.recheck(solution)
     faults += bound_faults
+    if solution.instance.seeks_value:
+        return _on_value(solution, faults, -proven, -claimed)
     cost, bound = solution.totals.cost, solution.totals.lower_bound
     if bound > claimed:
         faults.append(f"the lower bound is {plain(bound)}, but the evidence gives {plain(claimed)}")
@@ -67,6 +71,24 @@ def verify(solution: Solution, against: Instance | None = None) -> Verdict:
     if proven == cost:
         return Verdict((), plain(proven), gap, "certificate")
     return Verdict((), plain(proven), gap, "solver" if bound == cost else "gap")
+
+
+def _on_value(
+    solution: Solution, faults: list[str], proven: Fraction, claimed: Fraction
+) -> Verdict:
+    value, bound = solution.totals.value or 0, solution.totals.upper_bound or 0
+    if bound < claimed:
+        faults.append(f"the upper bound is {plain(bound)}, but the evidence gives {plain(claimed)}")
+    if (least := min(bound, claimed)) < value:
+        faults.append(f"the value {plain(value)} exceeds the upper bound {plain(least)}")
+    if solution.status != (status := "optimal" if bound == value else "feasible"):
+        faults.append(f"the status is {solution.status!r}, but should be {status!r}")
+    if faults:
+        return Verdict(tuple(faults), 0, None, "none", plain(proven))
+    gap, bound_alone = float((proven - value) / (proven or 1)), plain(proven)
+    if proven == value:
+        return Verdict((), 0, gap, "certificate", bound_alone)
+    return Verdict((), 0, gap, "solver" if bound == value else "gap", bound_alone)
 
 
 def _differences(saved: Instance, wanted: Instance) -> list[str]:

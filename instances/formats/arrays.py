@@ -11,7 +11,7 @@ from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact, check_digits, to_exact
 from bppkit.instances.rounding import rounded_sizes, scaled_floats
 from bppkit.instances.wishes import StockLine, Wishes
-from bppkit.model.instance import Items, make_items
+from bppkit.model.items import Items, make_items
 
 
 def are_bare(sizes: Any) -> bool:

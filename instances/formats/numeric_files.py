@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from bppkit.base import limits
 from bppkit.base.errors import InputError, refuse
 from bppkit.base.exact import Exact, plain
 from bppkit.instances.draft import Draft
@@ -14,7 +16,7 @@ from bppkit.instances.lengths import Length
 from bppkit.instances.tables import values as cells
 from bppkit.instances.wishes import StockLine, Wishes
 from bppkit.instances.words.headers import header_strength
-from bppkit.model.instance import Items, make_items
+from bppkit.model.items import Items, make_items
 
 Line = tuple[int, list[str]]
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d(?:[eE][-+]?\d+)?")
@@ -140,7 +142,7 @@ class Cursor:
         number, words = self.take(what)[0]
         problems: list[str] = []
         values = [
-            self._parse(cells.sides, number, word, what, problems)
+            self.parse(cells.sides, number, word, what, problems)
             for word in (words + [""] * count)[:count]
         ]
         refuse(problems)
@@ -149,13 +151,11 @@ class Cursor:
     def count(self, what: str) -> int:
         number, words = self.take(what)[0]
         problems: list[str] = []
-        count = self._parse(cells.quantity, number, words[0], what, problems)
+        count = self.parse(cells.quantity, number, words[0], what, problems)
         refuse(problems)
         return count
 
-    def _parse(
-        self, parse: Callable, number: int, word: str, what: str, problems: list[str]
-    ) -> Any:
+    def parse(self, parse: Callable, number: int, word: str, what: str, problems: list[str]) -> Any:
         try:
             if word and not _NUMBER.fullmatch(word):
                 raise InputError("is not a number")
@@ -184,14 +184,14 @@ class Cursor:
         sizes, demands = [], []
         for number, words in lines:
             sides = [
-                self._parse(cells.sides, number, word, "the size", problems)
+                self.parse(cells.sides, number, word, "the size", problems)
                 for word in [*words, ""][:dimension]
             ]
             rest = words[dimension : _leading_numbers(words)] if dimension == 2 else words[1:]
             if len(rest) > 2 - dimension:
                 problems.append(f"line {number}: {' '.join(words)!r} has too many values")
             demand = (
-                self._parse(cells.quantity, number, rest[0], "the demand", problems) if rest else 1
+                self.parse(cells.quantity, number, rest[0], "the demand", problems) if rest else 1
             )
             if demand and not problems:
                 sizes.append([side[0].value for side in reversed(sides)])
@@ -248,9 +248,9 @@ def _drafts(
         yield from _or_library(cursor)
     elif kind == "2bp":
         yield from _classes(cursor)
+    elif kind == "vbp" and (dimensions := cursor.count("the number of dimensions")) != 1:
+        yield _vectors(cursor, dimensions)
     else:
-        if kind == "vbp" and cursor.count("the number of dimensions") != 1:
-            raise InputError("line 1: vector packing in more than one dimension is not supported")
         count = cursor.count("the item count") if kind == "bpplib" else 0
         [capacity] = cursor.numbers("the capacity")
         count = cursor.count("the item count") if kind == "vbp" else count
@@ -261,6 +261,29 @@ def _drafts(
             raise InputError(f"{error}{hint}") from None
         cursor.end(f"{count:,} items")
         yield Draft(items, _stock(capacity))
+
+
+def _vectors(cursor: Cursor, dimensions: int) -> Draft:
+    """The first dimension is the size, and the others are limits named r2, r3 and so on."""
+    if not 1 < dimensions <= limits.LIMIT_NAMES:
+        raise InputError(f"line 1: there must be 1 to {limits.LIMIT_NAMES:,} dimensions")
+    size, *others = cursor.numbers("the capacities", dimensions)
+    count, rows, problems = cursor.count("the item count"), [], list[str]()
+    for number, words in cursor.take("the items", count):
+        if len(words) != dimensions + 1:
+            problems.append(f"line {number}: it needs {dimensions} amounts and a demand")
+            continue
+        parsers = [cells.weight] * dimensions + [cells.quantity]
+        rows.append(
+            [cursor.parse(f, number, w, "an item", problems) for f, w in zip(parsers, words)]
+        )
+    refuse(problems)
+    cursor.end(f"{count:,} items")
+    rows, names = [row for row in rows if row[-1]], [f"r{d + 2}" for d in range(dimensions - 1)]
+    items = make_items([row[:1] for row in rows], 1, [row[-1] for row in rows])
+    uses = {name: tuple(row[d] for row in rows) for d, name in enumerate(names, 1)}
+    stock = StockLine((Length(size),), limits=tuple(zip(names, others)))
+    return Draft(replace(items, uses=uses), [stock])
 
 
 def _or_library(cursor: Cursor) -> Iterator[Draft]:

@@ -16,6 +16,8 @@ class Account:
     faults: list[str] = field(default_factory=list)
     _rows: dict[str, list[int]] = field(default_factory=dict)
     as_cut: bool = False  # the sizes come from columns such as "Cut length"
+    weighs: bool = False  # whether a limit counts the weights
+    named: set[str] = field(default_factory=set)  # the amounts that have a column
 
     def note(self, text: str) -> None:
         if text not in self.notes:

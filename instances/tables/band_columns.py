@@ -8,7 +8,7 @@ from bppkit.instances.lengths import Length
 from bppkit.instances.tables.columns import Block
 from bppkit.instances.words import edges as words
 from bppkit.instances.words.vocabulary import PLACEHOLDERS, simplified
-from bppkit.model.instance import UNNAMED_BAND, Banding
+from bppkit.model.items import UNNAMED_BAND, Banding
 
 _ALL, _LONG, _SHORT = (0, 1, 2, 3), (0, 1), (2, 3)
 _NONE = re.compile(r"(no|not|ohne|keine?|sans|sin) .*|0( 0+)? ?(mm|in)?")

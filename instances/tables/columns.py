@@ -26,6 +26,7 @@ class Columns:
     named_in: int | None = None  # a column whose text has the material among other words
     inches: dict[int, int] = field(default_factory=dict)  # that belong to a column of feet
     bands: dict[int, tuple[int, ...]] = field(default_factory=dict)  # the edges of each column
+    amounts: dict[str, int] = field(default_factory=dict)  # the value, and what limits count
     guessed_thickness: bool = False
 
     def name(self, column: int) -> str:
@@ -49,8 +50,17 @@ class Columns:
         ]
         inches = ((column, "inches") for column in self.inches.values())
         bands = ((column, "banding") for column in self.bands)
+        amounts = ((column, name) for name, column in self.amounts.items())
         return sorted(
-            [*sides, *((c, section) for c in self.section), *own.items(), *apart, *inches, *bands]
+            [
+                *sides,
+                *((c, section) for c in self.section),
+                *own.items(),
+                *apart,
+                *inches,
+                *bands,
+                *amounts,
+            ]
         )
 
     def unused(self) -> list[int]:
@@ -82,7 +92,7 @@ def assign(headers: list[str], chosen: Mapping[str, Any]) -> Columns:
         for at, side in ((letters.index(["c"]), "length"), (letters.index(["l"]), "width")):
             meanings[at] = meanings[at]._replace(role=side, rank=1)
     columns = Columns(headers, units={c: found.unit for c, found in enumerate(meanings)})
-    fixed = {role: _position(role, name, headers) for role, name in chosen.items()}
+    fixed = {r: position_of(r, name, headers) for r, name in chosen.items() if r in ROLES}
     for role in dict.fromkeys(found.role for found in meanings):
         rivals = [
             c for c, found in enumerate(meanings) if found.role == role and c not in fixed.values()
@@ -126,9 +136,7 @@ def _bare_feet_and_inches(columns: Columns) -> None:
         columns.inches[length] = inches
 
 
-def _position(role: str, name: Any, headers: list[str]) -> int | None:
-    if role not in ROLES:
-        raise InputError(f"--column {role}: no such role; choose from {', '.join(ROLES)}")
+def position_of(role: str, name: Any, headers: list[str]) -> int | None:
     if name is None or str(name).lower() in ("", "none"):
         return None
     if (role, name) == ("material", HEADINGS) and HEADINGS not in headers:

@@ -1,6 +1,6 @@
 """The rows of a table as typed entries. Every bad cell is reported, with its place."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,17 +10,19 @@ from bppkit.instances.cells.table import Table, is_bad
 from bppkit.instances.lengths import UNIT_OF_WORD, Length
 from bppkit.instances.tables import values as read
 from bppkit.instances.tables.account import Account
+from bppkit.instances.tables.amount_columns import settle_amounts, settle_limits
 from bppkit.instances.tables.band_columns import banding_of
-from bppkit.instances.tables.columns import Block, choose_sides
+from bppkit.instances.tables.columns import ROLES, Block, choose_sides
 from bppkit.instances.tables.doubtful_columns import join_feet_and_inches, settle_columns
 from bppkit.instances.tables.rows import RowSorter
 from bppkit.instances.tables.structure import blocks
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import SIDES, price_basis
-from bppkit.model.instance import Banding
+from bppkit.model.items import Banding
 
 Sides = tuple[Length, ...]
 _BAD = object()
+_NO_AMOUNTS: dict[str, Exact] = {}
 
 
 @dataclass(slots=True)
@@ -35,6 +37,8 @@ class Entry:
     price: tuple[Exact, tuple[str, int] | None] | None  # and the unit that it is for
     rotate: bool
     banding: Banding | None
+    amounts: dict[str, Exact]  # of a part its value and uses; of stock its limits
+    endless: bool
 
 
 def read_entries(
@@ -44,8 +48,13 @@ def read_entries(
     dimension: int | None,
     longest: Length | None,
     account: Account,
+    amounts: Collection[str] = (),
 ) -> tuple[list[Entry], list[tuple[int, str]]]:
     """The entries and the headings between them. `dimension` is None for stock."""
+    for role in set(chosen) - {*ROLES, *amounts}:
+        known = ", ".join(dict.fromkeys([*ROLES, *amounts]))
+        raise InputError(f"--column {role}: no such role; choose from {known}")
+    account.weighs = "weight" in amounts
     found = list(blocks(table, chosen, dimension, account))
     sorter = RowSorter(account, dimension is not None, len(found) > 1)
     parts: list[Block] = []
@@ -69,8 +78,13 @@ def read_entries(
     mark = mark or _guess_mark(parts, table.separator, longest)
     entries = []
     for block in parts:
+        if dimension:
+            settle_amounts(block, amounts, chosen)
+        else:
+            settle_limits(block)
         settle_columns(block, chosen, dimension, account)
-        entries += _Values(block, mark, dimension, account).entries()
+        entries += _Values(block, mark, dimension, account).entries("value" in amounts)
+        account.named |= {*block.columns.amounts, *block.columns.of.keys() & {"weight"}}
     for entry in entries if table.hidden else ():
         if entry.row in table.hidden:
             account.doubt(
@@ -106,9 +120,9 @@ class _Values:
         self.mark, self.dimension, self.account = mark, dimension, account
         self.faults: list[tuple[int, int, str]] = []
 
-    def entries(self) -> list[Entry]:
+    def entries(self, seeks_value: bool) -> list[Entry]:
         self._drop(self._role("enabled", read.yes, True), False, "not enabled")
-        count = read.quantity if self.dimension else read.supply
+        count = read.quantity if self.dimension and not seeks_value else read.supply
         counts = self._drop(self._role("quantity", count, None), 0, "a quantity of 0")
         if self.dimension and "quantity" in self.columns.of:
             for (number, _), quantity in zip(self.rows, counts):
@@ -116,6 +130,10 @@ class _Values:
                     self.account.doubt(number, "{} has no quantity; one is cut")
         sizes, sections = self._sides(self.columns.sides), self._sides(self.columns.section)
         fields = (self._labels(), self._materials(), self._role("weight", read.weight, 1))
+        if self.account.weighs and "weight" in self.columns.of:
+            for number, cells in self.rows:
+                if cells[self.columns.of["weight"]] == "":
+                    self.account.doubt(number, "{} has no weight; it counts as 1")
         prices, grains = self._prices(), self._role("grain", read.grain, "none")
         ways, locks = (
             self._role("rotate", read.turning, "none"),
@@ -123,6 +141,7 @@ class _Values:
         )
         grains = [way if grain == "none" else grain for grain, way in zip(grains, ways)]
         entries, bands = [], banding_of(Block(self.columns, self.rows))
+        amounts = self._amounts()
         for (
             number,
             cells,
@@ -145,11 +164,23 @@ class _Values:
                     price,
                     not locked and grain == "none",
                     band.on(size, grain == "across") if band else None,
+                    amounts.get(number, _NO_AMOUNTS),
+                    quantity == -1,
                 )
             )
         for number, column, text in sorted(self.faults):
             self.account.fault(number, text, self.columns.name(column))
         return entries
+
+    def _amounts(self) -> dict[int, dict[str, Exact]]:
+        """By row. An empty value is a fault; another empty cell uses nothing, or sets no limit."""
+        amounts: dict[int, dict[str, Exact]] = {}
+        for name, column in self.columns.amounts.items():
+            parse, blanks = (read.worth, {}) if name == "value" else (read.weight, {"": None})
+            for (number, _), amount in zip(self.rows, self._column(column, parse, dict(blanks))):
+                if amount is not None:
+                    amounts.setdefault(number, {})[name] = amount
+        return amounts
 
     def _drop(self, values: list[Any], unwanted: Any, cause: str) -> list[Any]:
         if unwanted not in values:

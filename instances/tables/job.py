@@ -3,6 +3,8 @@
 from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
+
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact
 from bppkit.instances.cells.records import ProgramFloat
@@ -18,7 +20,7 @@ from bppkit.instances.tables.structure import has_header
 from bppkit.instances.tables.values import rounded_up
 from bppkit.instances.wishes import StockLine, Wishes
 from bppkit.instances.words.vocabulary import STOCK_SHEETS, simplified
-from bppkit.model.instance import make_items
+from bppkit.model.items import Items, make_items
 
 _KEPT_DIGITS = {1: 9, 2: 6}
 
@@ -40,9 +42,10 @@ def stock_from_table(table: Table, wishes: Wishes, notes: list[str]) -> list[Sto
         for note in account.notes
     ]
     return [
-        StockLine(entry.size, entry.quantity, cost, entry.material, entry.section, per)
+        StockLine(entry.size, entry.quantity, cost, entry.material, entry.section, per, (), limits)
         for entry in entries
         for cost, per in [entry.price or (None, None)]
+        for limits in [tuple(entry.amounts.items())]
     ]
 
 
@@ -51,7 +54,9 @@ def draft_from_table(table: Table, stock: list[StockLine], wishes: Wishes) -> Dr
     longest = max((side for line in stock for side in line.size), key=lambda s: s.to("mm", None))
     reach = None if any(line.open for line in stock) else longest
     chosen, of_program = wishes.columns, table.row_word == "record"
-    entries, headings = read_entries(table, chosen, wishes.mark, dimension, reach, account)
+    names = {*wishes.limit_amounts(), *(name for line in stock for name, _ in line.limits)}
+    wanted = sorted(names | ({"value"} if wishes.seeks_value else set()))
+    entries, headings = read_entries(table, chosen, wishes.mark, dimension, reach, account, wanted)
     if not entries and not of_program:
         raise InputError("it lists no parts" + "".join(f"; {note}" for note in account.notes[1:]))
     if account.as_cut and wishes.deduct_banding is not None:
@@ -61,7 +66,7 @@ def draft_from_table(table: Table, stock: list[StockLine], wishes: Wishes) -> Dr
     if chosen.get("material", HEADINGS) == HEADINGS:
         apply_headings(entries, headings, "material" in chosen, account)
     bare, unit = _units(entries, wishes, account.notes)
-    names, makeups = name_materials(entries, bare, unit, account)
+    materials, makeups = name_materials(entries, bare, unit, account)
     sizes = [[side.to(unit, bare) for side in entry.size] for entry in entries]
     computed = of_program and any(
         isinstance(side, ProgramFloat | Fraction)
@@ -85,13 +90,26 @@ def draft_from_table(table: Table, stock: list[StockLine], wishes: Wishes) -> Dr
         [entry.rotate for entry in entries],
         [entry.label for entry in entries],
         [entry.weight for entry in entries],
-        names,
+        materials,
         [entry.banding for entry in entries],
     )
     account.close()
+    items = _with_amounts(items, entries, account.named)
     fractions = any(side.fraction for entry in entries for side in entry.size)
     draft = Draft(items, unit=unit, fractions=fractions, makeups=makeups, notes=account.notes)
+    draft.weighed = "weight" in account.named
     return replace(draft, typed=not of_program, rows=[entry.row for entry in entries])
+
+
+def _with_amounts(items: Items, entries: list[Entry], named: set[str]) -> Items:
+    columns = {
+        name: tuple(entry.amounts.get(name, 0) for entry in entries)
+        for name in sorted(named - {"weight"})
+    }
+    values, endless = columns.pop("value", None), np.array([entry.endless for entry in entries])
+    return replace(
+        items, values=values, uses=columns or None, endless=endless if endless.any() else None
+    )
 
 
 def _round_up(sizes: list[list[Exact]], entries: list[Entry], account: Account) -> None:

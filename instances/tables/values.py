@@ -20,6 +20,7 @@ from bppkit.instances.lengths import (
     evident_decimal_mark,
     parse_number,
     parse_sides,
+    parse_weight,
     unclear_mark,
 )
 from bppkit.instances.words import vocabulary as words
@@ -176,16 +177,11 @@ def price(
 
 def weight(cell: Any, mark: str | None) -> Exact:
     """A weight; those with a unit come in kilograms."""
-    factors = {
-        "kg": Fraction(1),
-        "g": Fraction(1, 1000),
-        "t": Fraction(1000),
-        "lb": Fraction("0.45359237"),
-    }
-    match = re.fullmatch(r"(.*?) ?(kg|g|t|lb)s?", cell.lower()) if isinstance(cell, str) else None
-    return _not_negative(
-        number(match[1], mark) * factors[match[2]] if match else number(cell, mark)
-    )
+    return _not_negative(parse_weight(cell, mark) if isinstance(cell, str) else number(cell, mark))
+
+
+def worth(cell: Any, mark: str | None) -> Exact:
+    return price(cell, mark, None)[0]
 
 
 def _not_negative(value: Exact) -> Exact:

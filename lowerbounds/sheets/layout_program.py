@@ -23,7 +23,7 @@ _STALL_ROUNDS = 6
 # Each step of effort: the most stages, and the share of a sheet's value that a load must gain.
 _EFFORTS = ((2, 1e-3), (3, 3e-3), (3, 3e-4), (4, 3e-4), (None, 0.0))
 _SAMPLE_EFFORT = 3
-_MOST_MERGES = 5000  # `verify` takes about 0.2 s for these
+MOST_MERGES = 5000  # `verify` takes about 0.2 s for these
 _MOST_ROUNDS = 400
 
 
@@ -144,7 +144,7 @@ class LayoutProgram(Master):
         for stock in range(len(limits)):
             for axis in self._first_axes(stock, problem.stages):
                 most = yield from knapsack.search(stock, whole, axis, problem.stages)
-                if most is None or knapsack.merges > _MOST_MERGES:
+                if most is None or knapsack.merges > MOST_MERGES:
                     return None
                 limits[stock] = max(limits[stock], most)
         cost = least_cost(problem, exact_dot(whole, problem.demand), limits)

@@ -12,6 +12,7 @@ from bppkit.base.arrays import Flags, Floats, Ints, totals
 from bppkit.lowerbounds.lp.pricer import Pricer
 from bppkit.lowerbounds.stock_cover import least_cost
 from bppkit.model.bound import Bound, Scales
+from bppkit.model.orientation import ways
 from bppkit.model.problem import Problem
 
 _VALUE_STEPS = 1 << 24
@@ -27,26 +28,24 @@ class Sides(NamedTuple):
 
 
 def orientations(problem: Problem) -> tuple[Ints, Flags]:
-    """Kinds by orientations by axes, where a possible orientation stands in for an impossible one.
+    """Kinds by ways by axes, where a possible way stands in for an impossible one.
 
-    Also returns which kinds have two.
+    Also returns which ways are possible.
     """
     fits = np.logical_or.reduce([problem.fits(stock) for stock in range(len(problem.cost))])
-    ways = np.stack([problem.sizes, problem.sizes[:, ::-1]], axis=1)
-    return np.where(fits[:, :, None], ways, ways[:, ::-1]), fits.all(axis=1)
+    extents = problem.sizes[:, ways(problem.dimension)]
+    first = extents[np.arange(len(fits)), fits.argmax(axis=1)]
+    return np.where(fits[:, :, None], extents, first[:, None]), fits
 
 
-def sides_of(problem: Problem) -> tuple[Sides, Sides]:
-    ways, both = orientations(problem)
-    demand = np.column_stack([problem.demand, problem.demand * both]).ravel()
-    result = []
-    for axis in (0, 1):
-        lengths, position = np.unique(-ways[:, :, axis].ravel(), return_inverse=True)
+def sides_of(problem: Problem) -> tuple[Sides, ...]:
+    extents, fits = orientations(problem)
+    demand, result = (problem.demand[:, None] * fits).ravel(), []
+    for axis, capacity in enumerate(problem.capacity[0].tolist()):
+        lengths, position = np.unique(-extents[:, :, axis].ravel(), return_inverse=True)
         copies = totals(position, demand, len(lengths))
-        result.append(
-            Sides(int(problem.capacity[0, axis]), -lengths, copies, position.reshape(-1, 2))
-        )
-    return result[0], result[1]
+        result.append(Sides(capacity, -lengths, copies, position.reshape(fits.shape)))
+    return tuple(result)
 
 
 def whole_values(values: Floats) -> Ints:
@@ -56,7 +55,7 @@ def whole_values(values: Floats) -> Ints:
 def certify(
     name: str,
     problem: Problem,
-    sides: tuple[Sides, Sides],
+    sides: tuple[Sides, ...],
     values: tuple[Ints, Ints],
     limits: tuple[int, int] | None = None,
 ) -> Bound:

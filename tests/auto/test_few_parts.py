@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from jobs import finish, problem_of, stock_of
 
 import bppkit
-from bppkit.auto.sheets.exact_layouts import free_layout
-from bppkit.auto.sheets.few_parts import solve_exactly
+from bppkit.auto.exact_layouts import free_layout
+from bppkit.auto.few_pieces import solve_exactly
 from bppkit.search.state import Search
 from bppkit.search.stop import Stop
 

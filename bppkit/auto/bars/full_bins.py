@@ -11,6 +11,7 @@ import numpy as np
 
 from bppkit.base.arrays import Floats, Ints, ints, offsets
 from bppkit.greedy.fullest_subset import fill_bins
+from bppkit.greedy.under_limits import by_dot_product
 from bppkit.kernels.array_tools import copy, first_at_most
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, random_stream, uniform
@@ -39,15 +40,21 @@ class Cover(NamedTuple):
 
 def fill_exactly(search: Search) -> Strategy:
     problem, goal = search.problem, search.floor
-    if not problem.wastes_nothing_at(goal) or problem.pieces > _MOST_PIECES:
+    if (
+        not problem.wastes_nothing_at(goal)
+        or problem.pieces > _MOST_PIECES
+        or not problem.sizes.all()
+    ):
         return
     kinds, room = problem.kind_of_pieces(), int(problem.room[0])
     sizes = problem.measure[kinds]
     members, listed = ints(_MOST_EACH * len(sizes), _LONGEST + 1), 0
-    present = np.bincount(sizes & _FILTER, minlength=_FILTER + 1)
+    present, (uses, most) = np.bincount(sizes & _FILTER, minlength=_FILTER + 1), problem.resources
+    slack = goal // int(problem.cost[0]) * most[0] - problem.demand @ uses
+    others = np.vstack([uses[kinds], most[0] - slack, most[0]])
     for lead in np.flatnonzero(sizes * _LONGEST >= room).tolist():
         listed += list_full_bins(
-            sizes, present, lead, room, members[listed:][:_MOST_EACH], ints(_LONGEST)
+            sizes, others, present, lead, room, members[listed:][:_MOST_EACH], ints(_LONGEST)
         )
         if lead % 32 == 31:
             yield
@@ -65,6 +72,10 @@ def fill_exactly(search: Search) -> Strategy:
         full = plan_of_pieces(kinds, chosen)
         rest, kept = problem.after(full)
         parts = [full]
+        if problem.uses is not None and len(kept):
+            search.offer(join([full, by_dot_product(rest).with_items(kept)]))
+            yield
+            continue
         for part in fill_bins(rest, _LAST_NODES) if len(kept) else ():
             parts.append(part.with_items(kept))
             if rest.spare(part).any():
@@ -76,16 +87,19 @@ def fill_exactly(search: Search) -> Strategy:
 
 @kernel
 def list_full_bins(
-    sizes: Ints, present: Ints, lead: int, room: int, found: Ints, path: Ints
+    sizes: Ints, others: Ints, present: Ints, lead: int, room: int, found: Ints, path: Ints
 ) -> int:
-    """The full bins whose first piece is the lead, those of fewest pieces first. The sizes fall."""
+    """The full bins whose first piece is the lead, those of fewest pieces first. The sizes fall.
+
+    `others` has each piece's use of each limit, then a row of the least and one of the most.
+    """
     count, nodes, smallest = 0, _NODES_EACH, sizes[len(sizes) - 1]
     path[0] = lead
     if sizes[lead] == room:
         found[0, 0], found[0, 1] = 1, lead
         return 1
     for length in range(2, _LONGEST + 1):
-        if length > _LISTED_IN_FULL and count >= _FEW:
+        if length > _LISTED_IN_FULL and (count >= _FEW or others.shape[1]):
             break
         most = len(found) if length <= _LISTED_IN_FULL else 4 * _FEW
         depth, rest, piece = 1, room - sizes[lead], lead + 1
@@ -93,10 +107,11 @@ def list_full_bins(
             nodes, open_ = nodes - 1, length - depth
             if open_ == 1 and present[rest & _FILTER]:
                 last = first_at_most(sizes, piece, rest)
-                if last < len(sizes) and sizes[last] == rest:
+                while last < len(sizes) and sizes[last] == rest and count < most:
                     path[depth], found[count, 0] = last, length
                     copy(path, found[count, 1:], length)
-                    count += 1
+                    count += _within(others, path, length)
+                    last = last + 1 if others.shape[1] else len(sizes)
             if open_ > 1 and piece < len(sizes) and sizes[piece] > rest - (open_ - 1) * smallest:
                 piece = first_at_most(sizes, piece, rest - (open_ - 1) * smallest)
             if open_ > 1 and piece < len(sizes) and sizes[piece] * open_ >= rest:
@@ -105,6 +120,17 @@ def list_full_bins(
                 depth -= 1
                 rest, piece = rest + sizes[path[depth]], path[depth] + 1
     return count
+
+
+@inner
+def _within(others: Ints, path: Ints, length: int) -> bool:
+    for limit in range(others.shape[1]):
+        used = 0
+        for piece in path[:length]:
+            used += others[piece, limit]
+        if not others[-2, limit] <= used <= others[-1, limit]:
+            return False
+    return True
 
 
 @inner

@@ -1,7 +1,10 @@
 """The least largest load: re-splits of a few bins, then the search for bars at trial capacities."""
 
+from collections.abc import Callable
+
 from bppkit.auto.bars import solver as bars
 from bppkit.auto.open_sides.resplitting import Resplitter
+from bppkit.auto.resources import limited_bars
 from bppkit.greedy.first_plan import first_plan
 from bppkit.lowerbounds.selection import quick_bound, stronger_bounds
 from bppkit.model.bound import Bound
@@ -10,7 +13,7 @@ from bppkit.model.plan import Plan
 from bppkit.search.settings import Settings
 from bppkit.search.state import FINISH_SHARE, Search
 
-_NEGLIGIBLE = 1_000_000  # within one part in so many of the bound, an answer now is worth more
+_NEGLIGIBLE = 1_000_000  # loads within one part in so many are even
 _FIRST_SHARE, _LATER_SHARE = 0.6, 0.35
 
 
@@ -18,6 +21,8 @@ def run(search: Search, settings: Settings) -> None:
     stop, opening = search.stop, search.problem.opening
     assert opening
     search.offer(first_plan(search.problem))
+    if not search.complete:
+        _place_everything(search, settings)
     _even_out(search, search.plan, 0.2)
     for bound in stronger_bounds(search.problem, search.floor, search.cost, 0):
         if bound:
@@ -32,10 +37,26 @@ def run(search: Search, settings: Settings) -> None:
 
 
 def _is_done(search: Search) -> bool:
-    return search.exhausted() or (search.cost - search.floor) * _NEGLIGIBLE <= search.cost
+    return search.exhausted() or search.nearly_solved or not search.complete
+
+
+def _solver(search: Search) -> Callable[[Search, Settings], None]:
+    return bars.run if search.problem.uses is None else limited_bars.run
+
+
+def _place_everything(search: Search, settings: Settings) -> None:
+    """Limits can make that hard, or impossible."""
+    closed = search.problem.closed(search.problem.capacity[0].tolist())
+    trial = search.trial(closed, _FIRST_SHARE, goal=int(closed.supply[0]))
+    trial.prove(quick_bound(closed))
+    limited_bars.run(trial, settings)
+    search.steps += trial.steps
+    search.offer(trial.plan)
 
 
 def _even_out(search: Search, plan: Plan, share: float) -> None:
+    if not len(plan):
+        return
     resplitter, stop = Resplitter(search.problem, plan, search.seed), search.stop.share(share)
     while resplitter.advance() and not stop.due():
         if resplitter.spread * _NEGLIGIBLE <= search.cost:
@@ -56,7 +77,7 @@ def _bisect(search: Search, opening: Opening, settings: Settings) -> bool:
         closed = problem.closed([capacity]).unlimited()
         trial = search.trial(closed, share, goal=bins)
         trial.prove(quick_bound(closed))
-        bars.run(trial, settings)
+        _solver(search)(trial, settings)
         search.steps, attempt = search.steps + trial.steps + 1, attempt + 1
         if trial.cost <= bins:
             search.offer(trial.plan)

@@ -6,13 +6,14 @@ from itertools import islice
 
 import numpy as np
 
+from bppkit.auto.exact_layouts import free_layout, guillotine_layouts
 from bppkit.auto.open_sides.frames import Frames
 from bppkit.auto.open_sides.resequencing import resequence
 from bppkit.auto.open_sides.stretches import shorten
+from bppkit.auto.proving import bounds
 from bppkit.auto.settings import SheetAuto
 from bppkit.auto.sheets import solver as sheets
 from bppkit.auto.sheets.block_search import Assembler, suits_assembly
-from bppkit.auto.sheets.exact_layouts import free_layout, guillotine_layouts
 from bppkit.auto.sheets.strips import strip_plans
 from bppkit.base.arrays import Ints, ints
 from bppkit.greedy.first_plan import first_plan
@@ -65,7 +66,7 @@ def _polish(search: Search, frames: Frames) -> None:
 
 def _improve(search: Search, frames: Frames) -> None:
     problem = search.problem
-    extras = [sheets.bounds(search), _without_waste(search, frames)]
+    extras = [bounds(search), _without_waste(search, frames)]
     if problem.guillotine:
         lanes = [shorten(search, frames, lane) for lane in range(max(2, search.lanes))]
     else:

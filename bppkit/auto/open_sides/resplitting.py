@@ -33,6 +33,8 @@ class Shares(NamedTuple):
     masks: Ints
     state: Ints
     rng: Ints
+    uses: Ints  # pieces by limits
+    spare: Ints  # bins by limits
 
 
 class Resplitter:
@@ -45,8 +47,21 @@ class Resplitter:
         self.kind, table = plan.item[entry], np.tile([0, -1, -1], (bins, 1))
         np.add.at(table[:, LOAD], homes, (plan.count - loose) * problem.measure[plan.item])
         lists = ints(4, 1 << _MOST_PIECES // 2), ints(4, 1 << _MOST_PIECES // 2)
+        uses, most = problem.resources
+        spare = np.tile(most[0], (bins, 1))
+        np.subtract.at(spare, homes, plan.count[:, None] * uses[plan.item])
         pieces = problem.measure[self.kind], homes[entry], ints(len(entry))
-        self.shares = Shares(*pieces, table, ints(_MOST_PIECES), ints(3, 3), *lists, ints(3), rng)
+        self.shares = Shares(
+            *pieces,
+            table,
+            ints(_MOST_PIECES),
+            ints(3, 3),
+            *lists,
+            ints(3),
+            rng,
+            uses[self.kind],
+            spare,
+        )
         _enqueue_all(self.shares)
 
     @property
@@ -115,6 +130,25 @@ def _extremes(loads: Ints, opened: int) -> tuple[int, int]:
 
 
 @inner
+def _home(bit: int, first: int, used: int, opened: int) -> int:
+    return 0 if first >> bit & 1 else 1 if used >> bit & 1 else opened - 1
+
+
+@inner
+def _move_uses(shares: Shares, count: int, first: int, used: int, opened: int, sign: int) -> bool:
+    """Book the new split against the limits, or undo that. Returns whether they hold."""
+    bins, spare, holds = shares.open[0], shares.spare, True
+    for limit in range(spare.shape[1]):
+        for bit in range(count):
+            amount = sign * shares.uses[shares.taken[bit], limit]
+            spare[shares.bin_of[shares.taken[bit]], limit] += amount
+            spare[bins[_home(bit, first, used, opened)], limit] -= amount
+        for i in range(opened):
+            holds &= spare[bins[i], limit] >= 0
+    return holds
+
+
+@inner
 def _resplit(shares: Shares, opened: int) -> int:
     """Returns the work done."""
     table, taken, rng = shares.bin, shares.taken, shares.rng
@@ -138,10 +172,14 @@ def _resplit(shares: Shares, opened: int) -> int:
         total -= after[i]
     after[opened - 1] = total
     old, new = _extremes(before, opened), _extremes(after, opened)
-    shares.state[IDLE] = 0 if new < old else shares.state[IDLE] + 1
+    kept = new <= old
+    if kept and not _move_uses(shares, count, first, used, opened, 1):
+        kept = False
+        _move_uses(shares, count, first, used, opened, -1)
+    shares.state[IDLE] = 0 if kept and new < old else shares.state[IDLE] + 1
     for bit in range(count):
-        home = 0 if first >> bit & 1 else 1 if used >> bit & 1 else opened - 1
-        _enqueue(shares, taken[bit], bins[home] if new <= old else shares.bin_of[taken[bit]])
+        home = bins[_home(bit, first, used, opened)] if kept else shares.bin_of[taken[bit]]
+        _enqueue(shares, taken[bit], home)
     return 40 + 8 * count + (4 << count // 2)
 
 

@@ -47,6 +47,7 @@ def enlarge_offcut(search: Search) -> None:
             capacity=np.vstack([problem.capacity, smaller]),
             supply=np.append(problem.supply, 1),
             cost=np.append(problem.cost, 0),
+            limits=None if problem.limits is None else problem.limits[[*range(extra), stock]],
         )
         repacker = SheetRepacker(Task(narrowed, others, np.append(others.stock, extra), rng), work)
         if repacker.advance():

@@ -5,13 +5,14 @@ from itertools import chain
 
 import numpy as np
 
+from bppkit.auto.few_pieces import FEW_PIECES, settle
 from bppkit.auto.pool_search import shrink
+from bppkit.auto.proving import bounds
 from bppkit.auto.repack_task import Repacker, Task
 from bppkit.auto.settings import SheetAuto
 from bppkit.auto.sheets.block_search import Assembler, suits_assembly
 from bppkit.auto.sheets.blocks import MOST_PIECES
 from bppkit.auto.sheets.column_generation import Diver, has_repeats
-from bppkit.auto.sheets.few_parts import solve_exactly
 from bppkit.auto.sheets.for_the_saw.polish import polish, seconds_for
 from bppkit.auto.sheets.offcut import enlarge_offcut
 from bppkit.auto.sheets.ruin_and_recreate.repacker import SheetRepacker
@@ -22,16 +23,12 @@ from bppkit.auto.stock_targets import exact_fits
 from bppkit.base.errors import InputError
 from bppkit.greedy.repeated_layouts import greedy_layouts
 from bppkit.kernels.random_streams import random_stream
-from bppkit.lowerbounds.selection import stronger_bounds
 from bppkit.model.plan import empty_plan, join
 from bppkit.search.state import FINISH_SHARE, Search, Strategy, interleave
 
 _REGION_PIECES = 2000
 _STRIP_PIECES = 300
 _PATIENCE = 40
-# So few pieces have shown all that they can long before a time limit.
-_FEW_PIECES, _SLICES_FOR_FEW, _SLICES_FOR_BOUNDS = 10, 150, 40
-_FEWEST = 7  # pieces, whose exact search is never cut short
 _SLICES_FOR_A_FIT = 60
 _STRIDE = 16  # steps of a linear program take about as long as a slice of local search
 _BALANCE_SHARE = 0.25
@@ -43,7 +40,7 @@ def run(search: Search, settings: SheetAuto) -> None:
         raise InputError("the setting measure needs --balance")
     stop = search.stop
     search.stop = stop.earlier(time_to_keep(search))
-    _first_plans(search)
+    first_plans(search)
     if not search.exhausted():
         _improve(search)
     search.stop = stop
@@ -81,10 +78,10 @@ def _movable(search: Search) -> bool:
     return np.diff(search.plan.start).max(initial=0) <= MOST_BOXES
 
 
-def _first_plans(search: Search) -> None:
+def first_plans(search: Search) -> None:
     problem = search.problem
     cheapest = np.argsort(problem.cost / problem.room, kind="stable")[:3].tolist()
-    for stock in cheapest if problem.pieces >= _STRIP_PIECES else ():
+    for stock in cheapest if problem.pieces >= _STRIP_PIECES and problem.uses is None else ():
         for plan in strip_plans(problem, stock):
             search.offer(plan)
             if search.finished():
@@ -103,25 +100,16 @@ def _first_plans(search: Search) -> None:
 def _improve(search: Search) -> None:
     lanes = [_local(search, lane) for lane in range(max(2, search.lanes))]
     search.rotate(lanes[-1:], slices=2)
-    if search.problem.pieces <= _FEW_PIECES:
-        _settle(search, lanes)
+    if search.problem.pieces <= FEW_PIECES:
+        settle(search, lanes)
         return
     extras = [bounds(search), _without_waste(search)]
     first: Strategy = iter(())
-    if has_repeats(search.problem, search.plan.bins):
+    if search.problem.uses is None and has_repeats(search.problem, search.plan.bins):
         diver = Diver(search)
         first = search.in_strides(diver.first_dive(), 8 * _STRIDE)
         extras.append(search.in_strides(diver.further_dives(), _STRIDE))
     search.race([*lanes[:-1], chain(first, interleave(*extras, lanes[-1]))])
-
-
-def _settle(search: Search, lanes: list[Strategy]) -> None:
-    """Bounds come before the exact search, since theirs is a proof that can be checked."""
-    proving, exact = bounds(search), solve_exactly(search)
-    search.rotate([proving], slices=_SLICES_FOR_BOUNDS)
-    search.rotate([exact], slices=None if search.problem.pieces <= _FEWEST else _SLICES_FOR_FEW)
-    if not search.word:
-        search.rotate([proving, *lanes], slices=_SLICES_FOR_FEW)
 
 
 def _without_waste(search: Search) -> Strategy:
@@ -151,13 +139,3 @@ def _specialist(task: Task) -> Repacker:
     if suits_sequencing(task):
         return Sequencer(task)
     return Assembler(task) if suits_assembly(task) else SheetRepacker(task)
-
-
-def bounds(search: Search) -> Strategy:
-    for step, bound in enumerate(
-        stronger_bounds(search.problem, search.floor, search.cost, math.inf)
-    ):
-        if bound:
-            search.prove(bound)
-        if bound or step % 4 == 3 or search.finished():
-            yield

@@ -6,7 +6,7 @@ import numpy as np
 
 from bppkit.auto.repack_task import Task
 from bppkit.auto.sheets.ruin_and_recreate.maximal_rectangles import mirror, push
-from bppkit.auto.sheets.ruin_and_recreate.placement_rules import TURNS, Queue, fill
+from bppkit.auto.sheets.ruin_and_recreate.placement_rules import TURNS, Queue, fill, use_up
 from bppkit.auto.sheets.ruin_and_recreate.slicing_tree import build_tree
 from bppkit.auto.sheets.ruin_and_recreate.working_sheet import (
     BOXES,
@@ -48,6 +48,8 @@ class Sheets(NamedTuple):
     edge: Ints
     open: Ints
     rng: Ints
+    limits: Ints  # of each kind of stock
+    valued: bool  # whether values are the user's, and not areas
 
 
 def make_sheets(task: Task) -> tuple[Sheets, Queue, Ints]:
@@ -61,12 +63,19 @@ def make_sheets(task: Task) -> tuple[Sheets, Queue, Ints]:
     first = np.full(len(task.stock), -1)
     first[: len(task.start)] = task.start.start[:-1]
     table = np.column_stack([problem.capacity[task.stock], first, task.stock])
-    value = problem.measure[kinds].astype(float)
+    value = problem.worth[kinds].astype(float)
     # The rows past `count` hold what stays of each open sheet while the others are filled.
     draft = np.empty((count + MOST_OPEN * MOST_BOXES, 5), np.int64)
-    sheets = Sheets(piece, table, value, draft, ints(MOST_OPEN + 1), ints(MOST_OPEN), task.rng)
+    (uses, limits), lists = problem.resources, (ints(MOST_OPEN + 1), ints(MOST_OPEN))
+    sheets = Sheets(
+        piece, table, value, draft, *lists, task.rng, limits, problem.values is not None
+    )
     shape = np.column_stack([problem.sizes[kinds], problem.turnable[kinds]])
-    return sheets, Queue(shape, ints(count), np.zeros(count)), kinds
+    return (
+        sheets,
+        Queue(shape, ints(count), np.zeros(count), uses[kinds], ints(uses.shape[1])),
+        kinds,
+    )
 
 
 def plan_of_sheets(piece: Ints, kinds: Ints, stock: Ints) -> Plan:
@@ -128,6 +137,7 @@ def _rank(sheets: Sheets, queue: Queue, sheet: Sheet, count: int) -> None:
     """Order the queue by value, with noise and a random liking for width or height."""
     rng, state = sheets.rng, sheet.state
     noise, liking = _NOISE * uniform(rng), below(rng, 6)
+    greed = below(rng, 5) if sheets.valued else 0
     state[LEAST_W] = state[LEAST_H] = 1 << 62
     for piece in queue.waiting[:count]:
         w, h = queue.shape[piece, 0], queue.shape[piece, 1]
@@ -137,6 +147,8 @@ def _rank(sheets: Sheets, queue: Queue, sheet: Sheet, count: int) -> None:
             least_w = least_h = h
         state[LEAST_W], state[LEAST_H] = min(state[LEAST_W], least_w), min(state[LEAST_H], least_h)
         key = sheets.value[piece] * (1 + noise * uniform(rng)) ** 2
+        if greed:
+            key *= (sheets.value[piece] / (w * h)) ** greed
         queue.key[piece] = key * w / h if liking == 0 else key * h / w if liking == 1 else key
     sort_down(queue.waiting, count, queue.key)
     state[WORK] += 12 * count + 60
@@ -172,6 +184,10 @@ def rebuild(
             sheets.bin[b, 0],
             sheets.bin[b, 1],
         )
+        for limit in range(len(queue.spare)):
+            queue.spare[limit] = sheets.limits[sheets.bin[b, STOCK], limit]
+        for box in range(kept if len(queue.spare) else 0):
+            use_up(queue, sheet.box[box, PIECE])
         sawn = guillotine or (kept == 0 and uniform(rng) < _SAWN_CHANCE)
         if sawn:
             build_tree(sheet, rng)

@@ -31,6 +31,22 @@ class Queue(NamedTuple):
     shape: Ints
     waiting: Ints
     key: Floats
+    uses: Ints  # pieces by limits
+    spare: Ints  # what the working sheet has left of each limit
+
+
+@inner
+def _within_limits(queue: Queue, piece: int) -> bool:
+    for limit in range(len(queue.spare)):
+        if queue.uses[piece, limit] > queue.spare[limit]:
+            return False
+    return True
+
+
+@inner
+def use_up(queue: Queue, piece: int) -> None:
+    for limit in range(len(queue.spare)):
+        queue.spare[limit] -= queue.uses[piece, limit]
 
 
 @kernel
@@ -94,8 +110,9 @@ def _by_pieces(sheet: Sheet, queue: Queue, count: int, sawn: bool, rng: Ints) ->
                     misfit = _misfit(space, s, w, h, sawn, rule)
                     if best < 0 or misfit < least:
                         best, least, best_w, best_h = s, misfit, w, h
-        if best >= 0 and state[BOXES] < MOST_BOXES:
+        if best >= 0 and state[BOXES] < MOST_BOXES and _within_limits(queue, piece):
             _place(sheet, sawn, best, piece, best_w, best_h)
+            use_up(queue, piece)
         else:
             queue.waiting[kept] = piece
             kept += 1
@@ -131,7 +148,7 @@ def _by_spaces(sheet: Sheet, queue: Queue, count: int, sawn: bool, rng: Ints) ->
                         side = w if space[s, ALONG] else h
                         matches += abs(side - space[s, ACROSS]) <= tolerance * side
                     merit = queue.key[piece] * (1 + bonus * matches)
-                    if merit > most:
+                    if merit > most and _within_limits(queue, piece):
                         best, most, best_w, best_h = i, merit, w, h
         if best < 0:
             state[SPACES] -= 1
@@ -139,6 +156,7 @@ def _by_spaces(sheet: Sheet, queue: Queue, count: int, sawn: bool, rng: Ints) ->
                 space[s, column] = space[state[SPACES], column]
         else:
             _place(sheet, sawn, s, queue.waiting[best], best_w, best_h)
+            use_up(queue, queue.waiting[best])
             count -= 1
             for i in range(best, count):
                 queue.waiting[i] = queue.waiting[i + 1]

@@ -53,21 +53,24 @@ class Pool(NamedTuple):
     counters: Ints
     tolerance: float
     restocks: bool
+    worth: Ints  # of each piece
+    heat: float  # with values: by how much a worse draft is often still taken
 
 
 class SheetRepacker:
-    def __init__(self, task: Task, work: int = _SLICE_WORK) -> None:
+    def __init__(self, task: Task, work: int = _SLICE_WORK, heat: float = 0) -> None:
         self.task, self.work, problem = task, work, task.problem
         self.sheets, self.queue, self.kinds = make_sheets(task)
         self.sheet, self.rack = make_sheet(problem.stages, problem.first_axis), make_rack(task)
         placed, count, bins = len(task.start.item), len(self.kinds), len(task.stock)
-        crowded = count > _CROWDED * bins and problem.stages is None
+        crowded = count > _CROWDED * bins and problem.stages is None and problem.uses is None
+        crowded &= problem.values is None
         self.cells = ints(count + bins if crowded else 0, 6)
         mixed = task.budget > 0 and len(problem.cost) > 1
-        if restocks := mixed and not crowded:
+        if restocks := mixed and not crowded and problem.uses is None:
             vacant = np.tile([0, 0, -1, VACANT], (1 + bins // 8, 1))
             self.sheets = self.sheets._replace(bin=np.vstack([self.sheets.bin, vacant]))
-        waiting = int(problem.measure[self.kinds[placed:]].sum())
+        waiting = int(problem.worth[self.kinds[placed:]].sum())
         self.pool = Pool(
             np.roll(np.arange(count), -placed),
             self.sheets.piece.copy(),
@@ -75,6 +78,8 @@ class SheetRepacker:
             np.array([count - placed, waiting, waiting, 0]),
             _MIXED_TOLERANCE if mixed else _TOLERANCE,
             restocks,
+            problem.worth[self.kinds],
+            float(heat),
         )
 
     def advance(self) -> int:
@@ -119,11 +124,11 @@ def _offer(sheets: Sheets, queue: Queue, pool: Pool) -> int:
 
 
 @inner
-def _worth(sheets: Sheets, queue: Queue, count: int) -> tuple[float, int]:
-    """The value and the area of the queue."""
+def _worth(sheets: Sheets, queue: Queue, pool: Pool, count: int) -> tuple[float, int]:
+    """The value of the queue as it has grown, and its true worth."""
     value, area = 0.0, 0
     for piece in queue.waiting[:count]:
-        value, area = value + sheets.value[piece], area + _area(queue, piece)
+        value, area = value + sheets.value[piece], area + pool.worth[piece]
     return value, area
 
 
@@ -135,18 +140,22 @@ def _improve(
     sheet.state[WORK] = 0
     while sheet.state[WORK] < work and counters[LEAST] and bins:
         offered, money, draw = _offer(sheets, queue, pool), rack.money[0], uniform(rng)
-        before, area = _worth(sheets, queue, offered)
+        before, area = _worth(sheets, queue, pool, offered)
         opened = open_others(sheets, 0, 1 + (draw > 0.25) + (draw > 0.7))
         afresh = False
         if restocks:
             remember(sheets, rack, opened)
             afresh = uniform(rng) < _RESTOCK_CHANCE and redraw(sheets, queue, rack, opened)
         left = rebuild(sheets, queue, sheet, opened, offered, guillotine, afresh)
-        after, area_after = _worth(sheets, queue, left)
+        after, area_after = _worth(sheets, queue, pool, left)
         if restocks:
             downsize(sheets, rack, opened)
             after -= rack.rate * (rack.money[0] - money)
-        if not left or after <= before * (1 + 1e-12 + pool.tolerance * uniform(rng) ** 4):
+        if sheets.valued:
+            before -= pool.heat * np.log(1 - uniform(rng))
+        elif left:
+            before *= 1 + pool.tolerance * uniform(rng) ** 4
+        if not left or after <= before * (1 + 1e-12):
             commit(sheets, queue, opened)
             counters[POOL] -= offered
             for piece in queue.waiting[:left]:
@@ -162,7 +171,7 @@ def _improve(
         elif restocks:
             restore(sheets, rack, opened)
         counters[STEPS] += 1
-        if counters[STEPS] % (3 * bins + 150) == 0:
+        if counters[STEPS] % (3 * bins + 150) == 0 and not sheets.valued:
             _age(sheets, queue)
 
 

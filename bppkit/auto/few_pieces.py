@@ -9,16 +9,29 @@ from functools import cache
 
 import numpy as np
 
-from bppkit.auto.sheets.exact_layouts import free_layout, guillotine_layouts
+from bppkit.auto.exact_layouts import free_layout, guillotine_layouts
+from bppkit.auto.proving import bounds
 from bppkit.base.arrays import Flags, Ints, ints
 from bppkit.model.bound import Bound
 from bppkit.model.plan import plan_of_pieces
 from bppkit.model.problem import Problem
 from bppkit.search.state import Search, Strategy
 
+# So few pieces have shown all that they can long before a time limit.
+FEW_PIECES, _SLICES_FOR_FEW, _SLICES_FOR_BOUNDS = 10, 150, 40
+_FEWEST = 7  # pieces, whose exact search is never cut short
 _ALWAYS_SAWN = 3  # a layout that no saw can cut takes four parts
 _MOST_STOCKS = 200
 _NEVER = 1 << 62
+
+
+def settle(search: Search, lanes: list[Strategy]) -> None:
+    """Bounds come before the exact search, since theirs is a proof that can be checked."""
+    proving, exact = bounds(search), solve_exactly(search)
+    search.rotate([proving], slices=_SLICES_FOR_BOUNDS)
+    search.rotate([exact], slices=None if search.problem.pieces <= _FEWEST else _SLICES_FOR_FEW)
+    if not search.word:
+        search.rotate([proving, *lanes], slices=_SLICES_FOR_FEW)
 
 
 def solve_exactly(search: Search) -> Strategy:
@@ -26,38 +39,53 @@ def solve_exactly(search: Search) -> Strategy:
     if len(problem.cost) > _MOST_STOCKS or int(problem.cost.max()) * problem.pieces >= _NEVER:
         return
     kinds = problem.kind_of_pieces()
-    shape = np.column_stack([problem.sizes[kinds], problem.turnable[kinds]])
-    sets = np.arange(1 << len(kinds))
-    member = (sets[:, None] >> np.arange(len(kinds)) & 1).astype(bool)
-    sawn = yield from guillotine_layouts(
-        shape, problem.capacity, problem.stages, problem.first_axes
-    )
+    member = (np.arange(1 << len(kinds))[:, None] >> np.arange(len(kinds)) & 1).astype(bool)
+    (uses, most), worth = problem.vectors, member @ problem.worth[kinds]
+    fits = (member @ uses[kinds] <= most[:, None]).all(axis=2)
+    if problem.dimension == 1:
+        bins = yield from _best_division(problem, fits, worth)
+        spot = None
+    elif found := (yield from _laid_out(problem, kinds, member, fits)):
+        bins, spot = found
+    else:
+        return
+    bin_of = np.full(len(kinds), -1)
+    for b, (_, chosen) in enumerate(bins):
+        bin_of[member[chosen]] = b
+    search.offer(plan_of_pieces(kinds, bin_of, spot, np.array([s for s, _ in bins], np.int64)))
+    least = search.cost if search.complete else problem.cost_of_all_stock + 1
+    search.prove(Bound("every division", least if problem.values is None else search.score[0]))
+
+
+def _laid_out(
+    problem: Problem, kinds: Ints, member: Flags, allowed: Flags
+) -> Generator[None, None, tuple[list[tuple[int, int]], Ints] | None]:
+    """The best division into sets that fit a sheet, and each piece's spot."""
+    shape, sets = np.column_stack([problem.sizes, problem.turnable])[kinds], np.arange(len(member))
+    rules = problem.capacity, problem.stages, problem.first_axes
+    sawn = yield from guillotine_layouts(shape, *rules)
     fits = sawn.block >= 0
     if not problem.guillotine:
         fits |= _may_fit(fits, member, problem.measure[kinds], problem.room)
     while True:
-        bins = yield from _best_division(problem, fits, member @ problem.worth[kinds])
-        bin_of, spot = np.full(len(kinds), -1), ints(len(kinds), 3)
-        for b, (stock, chosen) in enumerate(bins):
+        bins = yield from _best_division(problem, fits & allowed, member @ problem.worth[kinds])
+        spot = ints(len(kinds), 3)
+        for stock, chosen in bins:
             inside = member[chosen]
             spots: Ints | None
             if sawn.block[stock, chosen] >= 0:
                 spots = sawn.spots(stock, chosen)[inside]
-            elif (
-                spots := (yield from free_layout(shape[inside], problem.capacity[stock]))
-            ) is None:
-                return
+            else:
+                spots = yield from free_layout(shape[inside], problem.capacity[stock])
+            if spots is None:
+                return None
             if not len(spots):
                 smaller = (problem.capacity <= problem.capacity[stock]).all(axis=1)
                 fits[np.ix_(smaller, sets & chosen == chosen)] = False
                 break
-            bin_of[inside], spot[inside] = b, spots
+            spot[inside] = spots
         else:
-            stocks = np.array([stock for stock, _ in bins], np.int64)
-            search.offer(plan_of_pieces(kinds, bin_of, spot, stocks))
-            least = search.cost if search.complete else problem.cost_of_all_stock + 1
-            search.prove(Bound("every division", least))
-            return
+            return bins, spot
 
 
 def _may_fit(sawn: Flags, member: Flags, area: Ints, room: Ints) -> Flags:

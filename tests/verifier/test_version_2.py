@@ -44,3 +44,28 @@ def test_a_forged_share_or_enclosure_is_caught():
     assert "differs" in faults_after(share, lambda d: d["layouts"][1].update(size=[18]))
     assert "does not prove" in faults_after(share, claim(18))
     assert "no bound but" in faults_after(bppkit.pack([(2, 2), (1, 1)], (None, None)), claim(7))
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        (claim(89), "does not prove"),
+        (lambda d: d.update(value=91), "the layouts hold 90"),
+        (lambda d: d.update(upper_bound=89), "exceeds the upper bound"),
+        (lambda d: d["certificate"][0].update(prices={"evidence": "1"}), "does not prove"),
+        (lambda d: d["certificate"][0].update(prices={"evidence": "-1"}), "is no price"),
+        (lambda d: d.update(certificate=[]), "the evidence gives 100"),
+        (lambda d: d["instance"]["stock"][0].update(limits={"pieces": 1}), "2 of pieces is over"),
+    ],
+)
+def test_a_forged_value_is_caught(change, fault):
+    solution = bppkit.pack([5, 4, 6, 3], 10, objective="value", values=[10, 40, 30, 50])
+    assert (solution.value, bppkit.verify(solution).proof) == (90, "certificate")
+    assert fault in faults_after(solution, change)
+
+
+def test_a_bound_from_a_limit_is_rechecked():
+    solution = bppkit.pack([1] * 3, 10, limits={"ink": 1}, uses={"ink": [0.6] * 3})
+    assert (solution.bins, bppkit.verify(solution).proof) == (3, "certificate")
+    looser = faults_after(solution, lambda d: d["instance"]["stock"][0].update(limits={"ink": 1.2}))
+    assert "does not prove" in looser

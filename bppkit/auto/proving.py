@@ -1,0 +1,15 @@
+"""The costlier bounds, as a strategy beside a search."""
+
+import math
+
+from bppkit.lowerbounds.selection import stronger_bounds
+from bppkit.search.state import Search, Strategy
+
+
+def bounds(search: Search) -> Strategy:
+    ceiling = search.cost if search.complete else math.inf
+    for step, bound in enumerate(stronger_bounds(search.problem, search.floor, ceiling, math.inf)):
+        if bound:
+            search.prove(bound)
+        if bound or step % 4 == 3 or search.finished():
+            yield

@@ -1,0 +1,1 @@
+"""Searches for the most value, and for bars under limits."""

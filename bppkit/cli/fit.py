@@ -1,0 +1,52 @@
+"""`bppkit fit`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from bppkit.cli import options as shared
+from bppkit.cli.output import progress, say, say_json
+
+if TYPE_CHECKING:
+    from bppkit.instances.wishes import Wishes
+
+
+@shared.reads_input
+def fit(
+    part: Annotated[str, Argument(metavar="SIZE", help="The part, as in 300x200.")],
+    *,
+    weight: Annotated[
+        str | None, Option(metavar="W", help="Its weight, for --limit weight=AMOUNT.")
+    ] = None,
+    report: Annotated[
+        list[Path] | None, Option(metavar="FILE", help=f"Also write {shared.REPORT_FORMATS}")
+    ] = None,
+    time_limit: shared.TimeLimit = None,
+    as_json: shared.Json = False,
+    wishes: "Wishes",
+) -> int:
+    """How many of one part fit the stock."""
+    from bppkit.api import solve, write_report
+    from bppkit.instances.draft import finish
+    from bppkit.instances.formats.containers import draft_from_data
+    from bppkit.instances.reader import given_stock
+    from bppkit.report.formats import check_report_path
+
+    for path in report or ():
+        check_report_path(path)
+    wishes, stock = replace(wishes, objective="value"), given_stock(wishes, [])
+    record = {"size": part, "quantity": "∞", "value": 1} | ({"weight": weight} if weight else {})
+    instance = finish(draft_from_data([record], stock, wishes), stock, wishes)
+    with progress(lambda: "fitting"):
+        solution = solve(instance, time_limit=time_limit)
+    for path in report or ():
+        write_report(solution, path)
+    if as_json:
+        say_json(solution.to_dict())
+    elif solution.status == "optimal":
+        say(f"{solution.value:,} fit, and no more can.")
+    else:
+        say(f"{solution.value:,} fit; more than {solution.upper_bound:,} cannot.")
+    return 0

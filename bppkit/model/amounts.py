@@ -1,0 +1,53 @@
+"""The value of each item, and what it uses of each limit, in whole numbers."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from bppkit.base.arrays import exact_dot
+from bppkit.base.exact import Exact
+from bppkit.model.instance import Instance
+
+
+class Amounts(NamedTuple):
+    """Steps of 1 / scale for each item. They are Python's integers where int64 is too small."""
+
+    steps: np.ndarray
+    scale: int
+
+    def total(self, counts: np.ndarray) -> Fraction:
+        return Fraction(exact_dot(self.steps, counts), self.scale)
+
+
+def _whole(column: Sequence[Exact], scale: int) -> Amounts:
+    scale = math.lcm(scale, *{value.denominator for value in column})
+    steps = [value.numerator * (scale // value.denominator) for value in column]
+    return Amounts(np.array(steps, np.int64 if max(steps, default=0) < 1 << 62 else object), scale)
+
+
+def values_of(instance: Instance) -> Amounts:
+    items, scale = instance.items, instance.items.scale**instance.dimension
+    if items.values and None not in items.values:
+        return _whole([value or 0 for value in items.values], 1)
+    safe = int(items.sizes.max(initial=0)) ** instance.dimension < 1 << 62
+    measure = items.sizes.astype(np.int64 if safe else object).prod(axis=1)
+    if not items.values:
+        return Amounts(measure, scale)
+    pairs = zip(items.values, measure.tolist())
+    return _whole([Fraction(own, scale) if given is None else given for given, own in pairs], 1)
+
+
+def uses_of(instance: Instance, name: str) -> tuple[Amounts, list[int | None]]:
+    """Also returns the limit of each kind of stock, in the same steps."""
+    items, most = instance.items, [dict(kind.limits).get(name) for kind in instance.stock]
+    scale = math.lcm(*(limit.denominator for limit in most if limit is not None))
+    column = (items.uses or {}).get(name) or (items.weights if name == "weight" else None)
+    if column:
+        uses = _whole(column, scale)
+    else:
+        uses = _whole([int(name in ("pieces", "weight"))], scale)
+        uses = uses._replace(steps=uses.steps.repeat(len(items)))
+    return uses, [None if limit is None else int(limit * uses.scale) for limit in most]

@@ -1,0 +1,105 @@
+"""What is ordered, as columns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bppkit.base import limits
+from bppkit.base.arrays import Flags, Ints
+from bppkit.base.errors import InputError, refuse
+from bppkit.base.exact import Exact, plain, plain_list, scale_all
+
+# The banding of a part as listed: at the bottom and the top, which run along its length, then at
+# the left and the right.
+Banding = tuple[str | None, ...]
+UNNAMED_BAND = "edge banding"
+
+
+@dataclass(frozen=True, eq=False)
+class Items:
+    """What is ordered, a column for each property. Sizes count steps of 1 / scale."""
+
+    sizes: Ints  # rows by dimensions
+    scale: int
+    quantities: Ints
+    rotate: Flags
+    labels: tuple[str | None, ...] | None = None
+    weights: tuple[Exact, ...] | None = None
+    materials: tuple[str | None, ...] | None = None
+    keys: tuple[object, ...] | None = None  # a program's own labels, which no file holds
+    banding: tuple[Banding | None, ...] | None = None
+    finished: tuple[tuple[Exact, ...] | None, ...] | None = None  # before banding was deducted
+    values: tuple[Exact | None, ...] | None = None  # None: its length, area or volume
+    uses: Mapping[str, tuple[Exact, ...]] | None = None  # of each limit but pieces and weight
+    endless: Flags | None = None  # as many as fit; an instance sets the quantity to no fewer
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    def name(self, item: int) -> str:
+        """How a message refers to an item."""
+        size = " x ".join(str(plain(side, self.scale)) for side in self.sizes[item].tolist())
+        label = self.labels[item] if self.labels else None
+        return f"item {item} ({label}, {size})" if label else f"item {item} ({size})"
+
+
+def make_items(
+    sizes: Sequence[Sequence[Exact]],
+    dimension: int,
+    quantities: Sequence[int] | None = None,
+    rotate: Sequence[bool] | None = None,
+    labels: Sequence[str | None] = (),
+    weights: Sequence[Exact] = (),
+    materials: Sequence[str | None] = (),
+    banding: Sequence[Banding | None] = (),
+) -> Items:
+    """Items from exact values. A column that says nothing is dropped."""
+    refuse(
+        [
+            f"item {item} has {len(size)} side(s), but the stock has {dimension}"
+            for item, size in enumerate(sizes)
+            if len(size) != dimension
+        ]
+    )
+    scaled, scale = scale_all([side for size in sizes for side in size])
+    count = len(sizes)
+    if quantities and max(quantities, key=abs) not in range(-limits.QUANTITY, limits.QUANTITY + 1):
+        raise InputError(f"a quantity is outside the range from 1 to {limits.QUANTITY:,}")
+    return Items(
+        scaled.reshape(count, dimension),
+        scale,
+        np.ones(count, np.int64) if quantities is None else np.array(quantities, np.int64),
+        np.ones(count, bool) if rotate is None else np.array(rotate, bool),
+        tuple(labels) if any(label is not None for label in labels) else None,
+        tuple(weights) if any(weight != 1 for weight in weights) else None,
+        tuple(materials) if any(name is not None for name in materials) else None,
+        banding=tuple(edges if any(edges or ()) else None for edges in banding)
+        if any(map(any, filter(None, banding)))
+        else None,
+    )
+
+
+def item_records(items: Items) -> list[dict]:
+    rows = zip(plain_list(items.sizes, items.scale), items.quantities.tolist())
+    records = [{"size": size, "quantity": quantity} for size, quantity in rows]
+    optional: dict[str, Sequence] = {
+        "label": items.labels or (),
+        "rotate": items.rotate.tolist() if items.sizes.shape[1] == 2 else (),
+        "weight": [plain(weight) for weight in items.weights or ()],
+        "material": items.materials or (),
+        "banding": [edges and list(edges) for edges in items.banding or ()],
+        "finished": [size and list(map(plain, size)) for size in items.finished or ()],
+        "value": [value if value is None else plain(value) for value in items.values or ()],
+        "uses": [
+            {name: plain(amount) for name, amount in zip(items.uses or (), row)}
+            for row in zip(*(items.uses or {}).values())
+        ],
+    }
+    for key, column in optional.items():
+        for record, value in zip(records, column):
+            if value is not None:
+                record[key] = value
+    for item in () if items.endless is None else np.flatnonzero(items.endless).tolist():
+        records[item]["quantity"] = None
+    return records

@@ -1,0 +1,61 @@
+"""The values and limits of some items, as the columns of a problem."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from bppkit.base import limits
+from bppkit.base.arrays import Ints, exact_dot, rows_of
+from bppkit.base.errors import InputError
+from bppkit.model.amounts import Amounts, uses_of, values_of
+from bppkit.model.instance import Instance
+from bppkit.model.problem import Problem
+
+
+def _reduced(name: str, steps: np.ndarray, demand: Ints, *others: int) -> tuple[Ints, int]:
+    divisor = math.gcd(int(np.gcd.reduce(steps)), *others) or 1
+    if exact_dot(steps // divisor, demand) >= limits.TOTAL:
+        raise InputError(f"the {name} of all items has too many digits; round it")
+    return (steps // divisor).astype(np.int64), divisor
+
+
+def with_values(problem: Problem, instance: Instance, items: Ints) -> tuple[Problem, Fraction]:
+    """Also returns the value of one step."""
+    steps, scale = values_of(instance)
+    values, divisor = _reduced("value", rows_of(steps, items), problem.demand)
+    return replace(problem, values=values), Fraction(divisor, scale)
+
+
+def binding_limits(
+    instance: Instance, items: Ints, demand: Ints, stock: list[int]
+) -> dict[str, tuple[Amounts, list[int]]]:
+    """Those that all the items together would exceed, with the amount in each kind of stock."""
+    binding = {}
+    for name in instance.limit_names:
+        (uses, scale), given = uses_of(instance, name)
+        total = exact_dot(uses := rows_of(uses, items), demand)
+        most = [total if (own := given[index]) is None else own for index in stock]
+        if min(most) < total:
+            binding[name] = Amounts(uses, scale), most
+    return binding
+
+
+def with_limits(
+    problem: Problem, instance: Instance, items: Ints, stock: list[int]
+) -> tuple[Problem, dict[str, Fraction]]:
+    """Also returns the step of each limit that binds."""
+    columns, rooms, steps = [], [], {}
+    for name, (uses, most) in binding_limits(instance, items, problem.demand, stock).items():
+        column, divisor = _reduced(name, uses.steps, problem.demand, *most)
+        if max(most) // divisor >= limits.TOTAL:
+            raise InputError(f"the limit of {name} has too many digits; round it")
+        columns.append(column)
+        rooms.append([limit // divisor for limit in most])
+        steps[name] = Fraction(divisor, uses.scale)
+    if not steps:
+        return problem, steps
+    if problem.opening and problem.dimension > 1:
+        raise InputError(f"the items together are over the open stock's limit of {min(steps)}")
+    return replace(problem, uses=np.column_stack(columns), limits=np.array(rooms).T.copy()), steps

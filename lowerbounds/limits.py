@@ -1,0 +1,37 @@
+"""Bounds from limits: what the items use of each is a job for bars."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from bppkit.base.arrays import totals
+from bppkit.lowerbounds import bars
+from bppkit.lowerbounds.stock_cover import least_cost
+from bppkit.model.bound import Bound, DualFunction, Measure, OfLimit
+from bppkit.model.problem import Problem, bar_problem
+
+
+def limit_bounds(problem: Problem) -> Iterator[Bound]:
+    uses, most = problem.resources
+    for limit, (column, rooms) in enumerate(zip(uses.T, most.T)):
+        cost = least_cost(problem, int(column @ problem.demand), rooms.tolist())
+        yield Bound("limit", cost, OfLimit(limit, Measure()))
+        if len(rooms) > 1 or not 0 < rooms[0] < 1 << 52:
+            continue
+        sizes, kind = np.unique(-column[column > 0], return_inverse=True)
+        demand = totals(kind, problem.demand[column > 0], len(sizes))
+        alone = replace(bar_problem(-sizes, demand, int(rooms[0])), cost=problem.cost)
+        for bound in (bars.l2(alone), bars.dual_function_bound(alone)):
+            if isinstance(bound.evidence, DualFunction):
+                yield Bound(f"{bound.name} on a limit", bound.value, OfLimit(limit, bound.evidence))
+
+
+def sizes_alone(problem: Problem) -> Problem | None:
+    """Without the limits, and so with one kind for each length; None if nothing has a size."""
+    if problem.dimension > 1:
+        return problem.plain()
+    solid = problem.measure > 0
+    sizes, first, kind = np.unique(-problem.measure[solid], return_index=True, return_inverse=True)
+    demand = totals(kind, problem.demand[solid], len(sizes))
+    return problem.plain().of_kinds(np.flatnonzero(solid)[first], demand) if len(sizes) else None

@@ -1,0 +1,169 @@
+"""Upper bounds on value, as the least that must be left out. Each puts prices on resources."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from bppkit.base.arrays import Ints, exact_dot, ints
+from bppkit.lowerbounds.lp.pricer import Pricer
+from bppkit.lowerbounds.sheets.guillotine_knapsack import GuillotineKnapsack, affordable_sheets
+from bppkit.lowerbounds.sheets.layout_program import MOST_MERGES, has_layout_program
+from bppkit.lowerbounds.sheets.scales import sides_of
+from bppkit.model.bound import Bound, LayoutValues, Measure, MostValue, Scales
+from bppkit.model.problem import Problem
+
+Inner = Measure | Scales | LayoutValues
+Resource = tuple[np.ndarray, int]  # what each kind uses, and what all the stock has
+_MOST_KINDS, _MOST_LP_CELLS = 300, 200_000
+_DENOMINATOR = 1 << 30
+_ROUNDS = 40
+
+
+def _resource(problem: Problem, uses: np.ndarray, held: list[int]) -> Resource:
+    return uses, sum(most * supply for most, supply in zip(held, problem.supply.tolist()))
+
+
+def _all_resources(problem: Problem, own: Resource, with_count: bool) -> list[Resource]:
+    uses, most = problem.resources
+    held = [0] * len(most)
+    if with_count:
+        order = np.argsort(problem.measure, kind="stable")
+        sizes, demand = problem.measure[order], problem.demand[order]
+        before = np.cumsum(sizes * demand) - sizes * demand
+        for stock, room in enumerate(problem.room.tolist()):
+            copies = np.where(sizes > 0, (room - before) // np.maximum(sizes, 1), demand)
+            held[stock] = int(np.clip(copies, 0, demand).sum())
+    count = _resource(problem, np.ones(len(uses), np.int64), held)
+    return [own, count, *(_resource(problem, u, m.tolist()) for u, m in zip(uses.T, most.T))]
+
+
+def _priced(
+    name: str, problem: Problem, inner: Inner, resources: list[Resource], prices: list[Fraction]
+) -> Bound:
+    scale = math.lcm(*(price.denominator for price in prices))
+    sold = [(int(p * scale), *resource) for p, resource in zip(prices, resources) if p]
+    largest = max([scale * int(problem.worth.max()), *(p * int(u.max()) for p, u, _ in sold)])
+    form = np.int64 if largest * (1 + len(sold)) < 1 << 62 else object
+    gains = problem.worth.astype(form) * scale - sum(p * u.astype(form) for p, u, _ in sold)
+    income = exact_dot(np.maximum(gains, 0), problem.demand) + sum(p * s for p, _, s in sold)
+    return Bound(name, problem.total_worth - income // scale, MostValue(inner, tuple(prices)))
+
+
+def _critical_kind(values: np.ndarray, demand: Ints, resource: Resource) -> int | None:
+    """The first that no longer fits whole, from the most valuable for its size down."""
+    uses, worthy = resource[0].astype(float), np.flatnonzero(values > 0)
+    order = worthy[np.argsort(uses[worthy] / values[worthy], kind="stable")]
+    over = order[np.cumsum((uses * demand)[order]) > resource[1]]
+    return int(over[0]) if len(over) else None
+
+
+def _split(
+    name: str, problem: Problem, inner: Inner, resources: list[Resource], which: int
+) -> Bound:
+    """The bound of Dantzig (1957) on one resource."""
+    prices = [Fraction(0)] * len(resources)
+    if (kind := _critical_kind(problem.worth, problem.demand, resources[which])) is not None:
+        prices[which] = Fraction(int(problem.worth[kind]), int(resources[which][0][kind]))
+    return _priced(name, problem, inner, resources, prices)
+
+
+def _measure(problem: Problem) -> Resource:
+    return _resource(problem, problem.measure, problem.room.tolist())
+
+
+def split_bound(problem: Problem) -> Bound:
+    return _split("split", problem, Measure(), _all_resources(problem, _measure(problem), False), 0)
+
+
+def count_bound(problem: Problem) -> Bound:
+    """With a price on each piece, which tells where value follows size (Martello and Toth 1997)."""
+    resources = _all_resources(problem, _measure(problem), True)
+    (sizes, room), (_, count) = resources[:2]
+
+    def price_of(piece: int) -> tuple[Fraction, float]:
+        values = problem.worth - piece
+        kind = _critical_kind(values, problem.demand, resources[0])
+        rate = Fraction(0) if kind is None else Fraction(int(values[kind]), int(sizes[kind]))
+        gains = np.maximum(values - float(rate) * sizes, 0) @ problem.demand
+        return rate, float(gains) + float(rate * room) + piece * count
+
+    low, high = 0, int(problem.worth.max()) * (price_of(1)[1] < price_of(0)[1])
+    while low < high:
+        middle = (low + high) // 2
+        falls = price_of(middle + 1)[1] < price_of(middle)[1]
+        low, high = (middle + 1, high) if falls else (low, middle)
+    prices = [price_of(low)[0], Fraction(low), *[Fraction(0)] * (len(resources) - 2)]
+    return _priced("count", problem, Measure(), resources, prices)
+
+
+def value_bounds(problem: Problem) -> Iterator[Bound | None]:
+    yield count_bound(problem)
+    if problem.uses is not None:
+        yield from _by_limits(problem)
+    if len(problem.demand) <= _MOST_KINDS and problem.sizes.all():
+        yield _by_whole_sides(problem)
+    if problem.guillotine and problem.dimension == 2 and has_layout_program(problem):
+        yield from _by_layouts(problem.plain(), problem)
+
+
+def _by_limits(problem: Problem) -> Iterator[Bound]:
+    resources = _all_resources(problem, _measure(problem), True)
+    for which in range(2, len(resources)):
+        yield _split("split on a limit", problem, Measure(), resources, which)
+    if len(problem.demand) * len(resources) > _MOST_LP_CELLS:
+        return
+    from scipy.optimize import linprog
+
+    supply, top = np.array([max(1.0, most) for _, most in resources]), float(problem.worth.max())
+    rows = np.array([uses for uses, _ in resources], float) / supply[:, None]
+    ranges = np.column_stack([ints(len(problem.demand)), problem.demand])
+    found = linprog(-problem.worth / top, rows, np.ones(len(rows)), bounds=ranges)
+    if found.success:
+        duals = np.maximum(-found.ineqlin.marginals, 0) * top / supply
+        prices = [Fraction(f"{dual:.11g}") for dual in duals.tolist()]
+        yield _priced("LP on limits", problem, Measure(), resources, prices)
+
+
+def _by_whole_sides(problem: Problem) -> Bound:
+    """No row of items fills more of a side than the best sum of their sides does."""
+    sides = sides_of(problem.plain())
+    fullest = [
+        Pricer(side.lengths, side.copies, int(rooms.max())).most_value(side.lengths, rooms.tolist())
+        for side, rooms in zip(sides, problem.capacity.T)
+    ]
+    own = _resource(problem, problem.measure, list(map(math.prod, zip(*fullest))))
+    inner = Scales(tuple((side.lengths, side.lengths) for side in sides))
+    return _split("whole sides", problem, inner, _all_resources(problem, own, False), 0)
+
+
+def _by_layouts(plain: Problem, problem: Problem) -> Iterator[Bound | None]:
+    """The best layout of any copies, with a toll on kinds that it takes too often."""
+    worth, toll = problem.worth, np.zeros(len(problem.demand))
+    knapsack, best, pace = GuillotineKnapsack(plain), math.inf, 0.02
+    scale = max(1, _DENOMINATOR // int(worth.max()))
+    for _ in range(_ROUNDS if affordable_sheets(plain) and worth.max() < 1 << 48 else 0):
+        values, excess = ((worth - toll) * scale).astype(np.int64), -problem.demand
+        held: list[int] = []
+        knapsack.merges = 0
+        for stock, supply in enumerate(problem.supply.tolist()):
+            options = []
+            for axis in plain.first_axes[: 2 if plain.stages else 1]:
+                most = yield from knapsack.search(stock, values, axis, plain.stages)
+                if most is None or knapsack.merges > MOST_MERGES:
+                    return
+                options.append(
+                    (most, knapsack.layouts(most - 1, 0).placed(len(worth)) if most else 0)
+                )
+            most, copies = max(options, key=lambda option: option[0])
+            held, excess = [*held, most], excess + supply * copies
+        resources = _all_resources(problem, _resource(problem, values, held), False)
+        prices = [Fraction(1, scale), *[Fraction(0)] * (len(resources) - 1)]
+        bound = _priced("guillotine", problem, LayoutValues(values), resources, prices)
+        yield bound
+        income, excess = problem.total_worth - bound.value, excess * ((excess > 0) | (toll > 0))
+        if not excess.any():
+            return
+        pace, best = pace * (1 if income < best else 0.7), min(best, income)
+        toll = np.clip(toll + pace * income * excess / (excess @ excess.astype(float)), 0, worth)
