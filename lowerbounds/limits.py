@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from bppkit.base.arrays import totals
+from bppkit.base.arrays import exact_dot, totals
 from bppkit.lowerbounds import bars
 from bppkit.lowerbounds.stock_cover import least_cost
-from bppkit.model.bound import Bound, DualFunction, Measure, OfLimit
+from bppkit.model.bound import Bound, Crowding, DualFunction, Measure, OfLimit, strongest
 from bppkit.model.problem import Problem, bar_problem
 
 
@@ -17,14 +17,29 @@ def limit_bounds(problem: Problem) -> Iterator[Bound]:
     for limit, (column, rooms) in enumerate(zip(uses.T, most.T)):
         cost = least_cost(problem, int(column @ problem.demand), rooms.tolist())
         yield Bound("limit", cost, OfLimit(limit, Measure()))
-        if len(rooms) > 1 or not 0 < rooms[0] < 1 << 52:
+        if len(rooms) > 1 or not 0 < rooms[0] < 1 << 52 or column.min() < 0:
             continue
+        if problem.dimension == 1 and problem.sizes.all() and (column == column[0]).all():
+            yield _crowding_bound(problem, limit, int(rooms[0] // column[0]))
         sizes, kind = np.unique(-column[column > 0], return_inverse=True)
         demand = totals(kind, problem.demand[column > 0], len(sizes))
         alone = replace(bar_problem(-sizes, demand, int(rooms[0])), cost=problem.cost)
         for bound in (bars.l2(alone), bars.dual_function_bound(alone)):
             if isinstance(bound.evidence, DualFunction):
                 yield Bound(f"{bound.name} on a limit", bound.value, OfLimit(limit, bound.evidence))
+
+
+def _crowding_bound(problem: Problem, limit: int, places: int) -> Bound:
+    sizes, room, bounds = problem.measure, int(problem.room[0]), []
+    for least in np.unique(sizes)[:64:4].tolist():
+        partners = np.where(
+            2 * sizes > room, np.minimum((room - sizes) // least, places - 1), places - 1
+        )
+        total = exact_dot((places - partners) * (sizes >= least), problem.demand)
+        bounds.append(
+            Bound("crowding", least_cost(problem, total, [places]), Crowding(limit, least))
+        )
+    return strongest(bounds)
 
 
 def sizes_alone(problem: Problem) -> Problem | None:

@@ -12,14 +12,6 @@ import bppkit
 from bppkit.instances.shop_jobs import even_share, sprites
 
 
-def _solved(cases: list[Case], seconds: float) -> list[bppkit.Solution]:
-    for case in (cases[0], cases[-1]):
-        bppkit.solve(case.instance, iterations=20)
-    solutions = [bppkit.solve(case.instance, time_limit=seconds) for case in cases]
-    datasets.keep(arguments.keep, cases[0].group, solutions)
-    return solutions
-
-
 def _excess(cases: list[Case], costs: list) -> str:
     found = [cost / case.known - 1 for case, cost in zip(cases, costs) if cost]
     missing = f", {costs.count(None)} without a plan" * (None in costs)
@@ -27,7 +19,7 @@ def _excess(cases: list[Case], costs: list) -> str:
 
 
 def _figures(cases: list[Case], seconds: float) -> list:
-    ours = _solved(cases, seconds)
+    ours = datasets.solve_all(cases, seconds, arguments.keep)
     proven = sum(solution.status == "optimal" for solution in ours)
     total = round(sum(solution.run["seconds"] for solution in ours))
     costs = [float(solution.cost) for solution in ours]
@@ -84,7 +76,8 @@ def enclosures() -> None:
     head("Sprites", "Jobs", "Mean waste", "Most waste")
     cases = [Case("sprites", sprites(seed), 0) for seed in range(1000, 1012, arguments.every)]
     waste = [
-        1 - one.instance.items.sizes.prod(axis=1).sum() / one.cost for one in _solved(cases, 2)
+        1 - one.instance.items.sizes.prod(axis=1).sum() / one.cost
+        for one in datasets.solve_all(cases, 2, arguments.keep)
     ]
     row(200, len(cases), f"{fmean(waste):.2%}", f"{max(waste):.2%}")
 

@@ -75,9 +75,14 @@ def _sheets(data: Path, rotate: bool, guillotine: bool, column: str) -> Iterator
             yield Case(instance.name.split("-")[0], instance, known[instance.name])
 
 
-def keep(folder: str | None, name: str, solutions: Iterable[bppkit.Solution]) -> None:
+def solve_all(cases: list[Case], seconds: float, folder: str | None) -> list[bppkit.Solution]:
+    """After a warm-up. The solution files go into the folder, if there is one."""
+    for case in (cases[0], cases[-1]):
+        bppkit.solve(case.instance, iterations=20)
+    solutions = [bppkit.solve(case.instance, time_limit=seconds) for case in cases]
     for number, solution in enumerate(solutions if folder else ()):
-        solution.save(Path(folder or "", f"{name}-{number}.json"))
+        solution.save(Path(folder or "", f"{cases[0].group}-{number}.json"))
+    return solutions
 
 
 def row(*cells: object) -> None:

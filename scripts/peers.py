@@ -12,6 +12,8 @@ import bppkit
 def packingsolver(instance: bppkit.Instance, seconds: float) -> tuple[int | None, float]:
     """The cost, or None for no complete plan. Sizes must be whole; the kerf is added to them."""
     began, solution = time.perf_counter(), _packingsolver(instance, seconds)[0]
+    if instance.seeks_value:
+        return round(_value(solution.profit)), time.perf_counter() - began
     complete = _value(solution.number_of_items) == instance.pieces
     cost = solution.x_max if instance.is_open else solution.cost
     return round(_value(cost)) if complete else None, time.perf_counter() - began
@@ -59,6 +61,7 @@ def _packingsolver(
     several, kerf = len(instance.stock) > 1, int(instance.kerf)
     single = Objective.BinPackingWithLeftovers if leftovers else Objective.BinPacking
     single = Objective.OpenDimensionX if instance.is_open else single
+    single = Objective.Knapsack if instance.seeks_value else single
     builder.set_objective(Objective.VariableSizedBinPacking if several else single)
     for kind in instance.stock:
         sides = (int(side) + kerf for side in instance.trimmed(kind.size))
@@ -74,12 +77,39 @@ def _packingsolver(
     kinds = Counter[tuple[int, ...]]()
     for item, copies in zip(_kinds(instance), instance.items.quantities.tolist()):
         kinds[item] += copies
-    for (*size, turns), copies in kinds.items():
+    plain = not (instance.seeks_value or instance.limit_names)
+    if not plain:
+        _add_with_amounts(builder, instance)
+    for (*size, turns), copies in kinds.items() if plain else ():
         locked = {"oriented": not turns} if instance.dimension == 2 else {}
         builder.add_item_type(*size, copies=copies, **locked)
     parameters = family.OptimizeParameters()
     parameters.time_limit, parameters.verbosity_level = seconds, 0
     return family.optimize(builder.build(), parameters).solution, list(kinds)
+
+
+def _add_with_amounts(builder: Any, instance: bppkit.Instance) -> None:
+    """For one kind of stock."""
+    limits = {
+        name: builder.add_bin_type_resource(0, float(most))
+        for name, most in instance.stock[0].limits
+    }
+    for item in instance.to_dict()["items"]:
+        rules = {"oriented": not item["rotate"]} if instance.dimension == 2 else {}
+        rules |= {"profit": item["value"]} if "value" in item else {}
+        index = builder.add_item_type(*item["size"], copies=item["quantity"], **rules)
+        for name, resource in limits.items():
+            builder.add_resource_consumption(0, resource, index, [max(0, item["uses"][name])])
+
+
+def knapsack(sizes: list[int], values: list[int], room: int) -> tuple[int, float]:
+    from ortools.algorithms.python.knapsack_solver import KnapsackSolver, SolverType
+
+    began = time.perf_counter()
+    solver = KnapsackSolver(SolverType.KNAPSACK_MULTIDIMENSION_BRANCH_AND_BOUND_SOLVER, "")
+    solver.set_time_limit(5)
+    solver.init(values, [sizes], [room])
+    return solver.solve(), time.perf_counter() - began
 
 
 def _value(member: int | Callable[[], int]) -> int:

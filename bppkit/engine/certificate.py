@@ -10,6 +10,7 @@ from bppkit.engine.material_groups import Group
 from bppkit.model.bound import (
     Bound,
     Clique,
+    Crowding,
     DualFunction,
     Evidence,
     LayoutValues,
@@ -55,6 +56,9 @@ def _evidence(group: Group, evidence: Evidence | None) -> dict[str, Any]:
     scale = instance.items.scale
     if isinstance(evidence, MostValue):
         return _evidence(group, evidence.inner)
+    if isinstance(evidence, Crowding):
+        least = plain(evidence.least * group.step, scale)
+        return {"kind": "crowding", "name": list(group.limit_steps)[evidence.limit], "least": least}
     if isinstance(evidence, OfLimit):
         name, step = list(group.limit_steps.items())[evidence.limit]
         inner = evidence.inner

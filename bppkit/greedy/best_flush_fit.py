@@ -11,7 +11,7 @@ from bppkit.greedy.skyline import X, Y, lift, lowest, reset
 from bppkit.kernels.jit import inner, kernel
 
 # A lot is so many copies of a kind. Its row is 2 * its place in the order + its turn.
-W, H, MAY_TURN, KIND, FLIPPED, COPIES, WORTH = range(7)
+W, H, MAY_TURN, KIND, FLIPPED, COPIES = range(6)
 TURNED, BIN, KIND_PLACED = 2, 3, 4  # columns of a spot after X and Y
 _NEVER = 1 << 62
 _MOST_SEEN = 64  # rows of one list
@@ -130,8 +130,8 @@ def _best_fit(packer: Packer, gap: int, room: int, high: int, low: int) -> int:
 
 @kernel
 def fill_sheets(packer: Packer) -> tuple[int, int]:
-    """Fill the bins in turn. Returns the pieces placed, and their worth."""
-    lots, sky, spot, placed, worth = packer.lots, packer.sky, packer.spot, 0, 0
+    """Fill the bins in turn. Returns the pieces placed, and their area."""
+    lots, sky, spot, placed, area = packer.lots, packer.sky, packer.spot, 0, 0
     _index(packer)
     for b in range(len(packer.sheet)):
         height = packer.sheet[b, 1]
@@ -148,10 +148,10 @@ def fill_sheets(packer: Packer) -> tuple[int, int]:
                 spot[placed, X], spot[placed, Y] = sky[at, X] + (gap - w) * (right > left), y
                 spot[placed, TURNED], spot[placed, BIN] = turn ^ lots[lot, FLIPPED], b
                 spot[placed, KIND_PLACED] = lots[lot, KIND]
-                placed, worth = placed + 1, worth + lots[lot, WORTH]
+                placed, area = placed + 1, area + w * h
                 packer.left[lot] -= 1
                 if not packer.left[lot]:
                     _use_up(packer.least, lot)
                 segments = lift(sky, segments, at, w, y + h, right > left)
             at = lowest(sky, segments)
-    return placed, worth
+    return placed, area

@@ -14,6 +14,7 @@ from bppkit.greedy.fullest_subset import (
 )
 from bppkit.greedy.under_limits import note_copies
 from bppkit.kernels.jit import inner, kernel
+from bppkit.kernels.random_streams import random_stream, uniform
 from bppkit.model.plan import Plan, empty_plan, join
 from bppkit.model.problem import Problem
 
@@ -25,14 +26,18 @@ def only_counts_pieces(problem: Problem) -> bool:
     return len(problem.cost) == 1 and bool(problem.sizes.all() and (uses == uses[0]).all())
 
 
-def at_pace(problem: Problem, pace: float) -> Plan:
-    """For a limit on pieces: full bins, which take short pieces early enough to last."""
+def at_pace(problem: Problem, pace: float, mixed: bool) -> Plan:
+    """Full bins, which take short pieces early enough to last.
+
+    They take the longest and the shortest, or with `mixed` all sizes, so that a choice remains.
+    """
     (uses, most), shelf = problem.resources, full_shelf(problem)
     spare, parts = min(problem.pieces, 200_000), [empty_plan(1)]
     heads, rows = ints(3, spare + 2), ints(2, len(shelf.size) + spare)
+    rng = random_stream(0)
     state = np.array([problem.pieces, problem.supply[0]])
-    rules = int(problem.room[0]), int((most[0] // uses[0]).min()), pace
-    while made := _fill_at_pace(shelf, state, *rules, heads, rows):
+    rules = int(problem.room[0]), int((most[0] // uses[0]).min()), pace, mixed
+    while made := _fill_at_pace(shelf, state, *rules, rng, heads, rows):
         parts.append(plan_of_buffers(heads, rows, made))
     return join(parts)
 
@@ -55,13 +60,22 @@ def _first_of_pair(shelf: Shelf, kind: int, room: int) -> int:
 
 @kernel
 def _fill_at_pace(
-    shelf: Shelf, state: Ints, capacity: int, most: int, pace: float, heads: Ints, rows: Ints
+    shelf: Shelf,
+    state: Ints,
+    capacity: int,
+    most: int,
+    pace: float,
+    mixed: bool,
+    rng: Ints,
+    heads: Ints,
+    rows: Ints,
 ) -> int:
     """`state` has the pieces and the bins that are left."""
     size, counters, made, written = shelf.size, shelf.counters, 0, 0
     while state[0] and state[1] and written + len(size) <= rows.shape[1]:
         bins = max(counters[TOTAL] / capacity, state[0] / most)
-        wanted = min(most, int(np.ceil(pace * state[0] / max(1.0, bins) - 1e-9)))
+        dither = uniform(rng) if mixed else 0.999
+        wanted = min(most, int(pace * state[0] / max(1.0, bins) + dither))
         room, count, first = capacity, 0, written
         while count < most and state[0]:
             while not shelf.left[counters[SMALLEST]]:
@@ -71,7 +85,15 @@ def _fill_at_pace(
                 break
             slots = max(1, min(wanted - count, room // size[shortest]))
             kind = largest_within(shelf, 0, room - (slots - 1) * size[shortest])
-            if not count or (slots > 2 and kind != largest):
+            span = max(0, 2 * (room // slots - size[shortest]))
+            if mixed and slots > 2 and (count or size[largest] <= size[shortest] + span):
+                middle = size[shortest] + int(span * uniform(rng))
+                # The other slots must be able to fill the rest.
+                needed = room - (slots - 1) * (
+                    size[largest] - (size[largest] - size[shortest]) // 5
+                )
+                kind = largest_within(shelf, kind, max(middle, needed))
+            elif not count or (slots > 2 and kind != largest):
                 kind = shortest if count else largest
             elif slots == 2 and kind != largest:
                 kind = _first_of_pair(shelf, kind, room)

@@ -21,7 +21,7 @@ def first_plan(problem: Problem) -> Plan:
     if problem.dimension == 2:
         return join([empty_plan(2), *greedy_layouts(problem, 1, random_stream(0))])
     if problem.values is None and problem.uses is not None and only_counts_pieces(problem):
-        return at_pace(problem, 1.0)
+        return at_pace(problem, 1.0, True)
     if problem.values is not None or problem.uses is not None:
         return by_dot_product(problem)
     if len(problem.cost) == 1:

@@ -30,7 +30,8 @@ class Vectors(NamedTuple):
 def cut_to_limits(problem: Problem, layout: Plan) -> Plan:
     """One layout without the last entries that take it over a limit."""
     uses, most = problem.resources
-    kept = int((uses[layout.item].cumsum(axis=0) <= most[layout.stock[0]]).all(axis=1).sum())
+    holds = (uses[layout.item].cumsum(axis=0) <= most[layout.stock[0]]).all(axis=1)
+    kept = int(np.append(holds, False).argmin())
     entries = {name: getattr(layout, name)[:kept] for name in ("item", "count", "spot")}
     return replace(layout, start=offsets(np.array([kept])), **entries)
 
@@ -64,7 +65,7 @@ def _copies(uses: Ints, kind: int, room: Ints, most: int) -> int:
         if uses[kind, r] > room[r]:
             return 0
     for r in range(len(room) if most > 1 else 0):
-        most = min(most, room[r] // uses[kind, r]) if uses[kind, r] else most
+        most = min(most, room[r] // uses[kind, r]) if uses[kind, r] > 0 else most
     return most
 
 

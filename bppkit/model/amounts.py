@@ -25,7 +25,9 @@ class Amounts(NamedTuple):
 def _whole(column: Sequence[Exact], scale: int) -> Amounts:
     scale = math.lcm(scale, *{value.denominator for value in column})
     steps = [value.numerator * (scale // value.denominator) for value in column]
-    return Amounts(np.array(steps, np.int64 if max(steps, default=0) < 1 << 62 else object), scale)
+    return Amounts(
+        np.array(steps, np.int64 if max(map(abs, steps), default=0) < 1 << 62 else object), scale
+    )
 
 
 def values_of(instance: Instance) -> Amounts:

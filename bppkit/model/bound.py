@@ -58,6 +58,14 @@ class LayoutValues:
 
 
 @dataclass(frozen=True, eq=False)
+class Crowding:
+    """In 1D, an item over half a bar also counts for the places that it leaves no room to fill."""
+
+    limit: int  # of which every item uses the same
+    least: int  # shorter items count for nothing
+
+
+@dataclass(frozen=True, eq=False)
 class OfLimit:
     """The evidence for bars, on what the items use of one limit."""
 
@@ -77,7 +85,9 @@ class MostValue:
     prices: tuple[Fraction, ...] = ()  # of the evidence, of a piece, and of each limit
 
 
-Evidence = OfLimit | MostValue | Measure | DualFunction | Scales | Steps | Clique | LayoutValues
+Evidence = (
+    Crowding | OfLimit | MostValue | Measure | DualFunction | Scales | Steps | Clique | LayoutValues
+)
 
 
 @dataclass(frozen=True, eq=False)

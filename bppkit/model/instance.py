@@ -159,7 +159,9 @@ class Instance:
         items = self.items
         if len(items) > limits.ROWS:
             return [f"{len(items):,} items are more than the limit of {limits.ROWS:,}"]
-        amounts = {**(items.uses or {}), "weight": items.weights, "value": items.values}
+        # An item may give back some of a limit, but no bound on value allows for that.
+        amounts = {"weight": items.weights, "value": items.values}
+        amounts |= (items.uses or {}) if self.seeks_value else {}
         checks = (
             ((items.sizes < 0).any(axis=1), "the size must not be negative")
             if self.dimension == 1

@@ -83,7 +83,7 @@ class Problem:
     def bulk(self) -> Floats:
         """Each kind's share of all that is ordered, where scarce resources weigh the most."""
         uses, most = self.vectors
-        shares = uses / np.maximum(most.max(axis=0), 1)
+        shares = np.maximum(uses, 0) / np.maximum(most.max(axis=0), 1)
         need = self.demand @ shares
         return shares @ (need / max(need.max(), 1e-300)) ** 4 + 1e-12
 

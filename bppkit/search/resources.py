@@ -16,7 +16,7 @@ from bppkit.model.problem import Problem
 
 def _reduced(name: str, steps: np.ndarray, demand: Ints, *others: int) -> tuple[Ints, int]:
     divisor = math.gcd(int(np.gcd.reduce(steps)), *others) or 1
-    if exact_dot(steps // divisor, demand) >= limits.TOTAL:
+    if exact_dot(abs(steps) // divisor, demand) >= limits.TOTAL:
         raise InputError(f"the {name} of all items has too many digits; round it")
     return (steps // divisor).astype(np.int64), divisor
 
@@ -35,7 +35,7 @@ def binding_limits(
     binding = {}
     for name in instance.limit_names:
         (uses, scale), given = uses_of(instance, name)
-        total = exact_dot(uses := rows_of(uses, items), demand)
+        total = exact_dot(np.maximum(uses := rows_of(uses, items), 0), demand)
         most = [total if (own := given[index]) is None else own for index in stock]
         if min(most) < total:
             binding[name] = Amounts(uses, scale), most

@@ -14,6 +14,7 @@ from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
 from bppkit.verifier.evidence import (
     Clique,
+    Crowding,
     Function,
     Guillotine,
     Job,
@@ -38,7 +39,7 @@ class Word(msgspec.Struct):
 
 class Part(msgspec.Struct):
     bound: Decimal
-    evidence: Measure | Function | Values | Steps | Clique | Guillotine | Limit
+    evidence: Measure | Function | Values | Steps | Clique | Guillotine | Limit | Crowding
     prices: Prices | None = None
     material: str | None = None
     solver: Word | None = None

@@ -110,11 +110,32 @@ class Limit(msgspec.Struct, tag="limit", tag_field="kind"):
         if self.name not in job.instance.limit_names:
             raise InputError(f"there is no limit of {self.name}")
         (uses, scale), most = uses_of(job.instance, self.name)
-        total = exact_dot(uses := uses[job.items], job.quantities)
+        total = exact_dot(np.maximum(uses := uses[job.items], 0), job.quantities)
+        if uses.min() < 0 and isinstance(self.evidence, Function):
+            raise InputError("a dual feasible function needs amounts that are not negative")
         rooms = [[max(1, total if (own := most[i]) is None else own)] for i in job.stock]
-        if max(int(uses.max()), *(room for [room] in rooms)) >= 1 << 52:
+        if max(int(abs(uses).max()), *(room for [room] in rooms)) >= 1 << 52:
             uses = uses.astype(object)
         return self.evidence.evaluate(replace(job, sizes=uses[:, None], rooms=rooms, scale=scale))
+
+
+class Crowding(msgspec.Struct, tag="crowding", tag_field="kind"):
+    name: str
+    least: Decimal
+
+    def evaluate(self, job: Job) -> Valuation:
+        if len(job.rooms) != 1 or len(job.rooms[0]) != 1:
+            raise InputError("crowding needs one kind of 1D stock")
+        (uses, _), most = uses_of(job.instance, self.name)
+        uses, limit = uses[job.items], most[job.stock[0]]
+        if limit is None or not 0 < uses.min() == uses.max() <= limit < int(uses.min()) << 60:
+            raise InputError(f"crowding needs a limit of {self.name} that counts the items")
+        places, least, full = limit // int(uses[0]), job.whole(self.least), job.rooms[0][0]
+        size = job.sizes[:, 0]
+        values = np.where(
+            2 * size > full, np.maximum(1, places - np.maximum(0, full - size) // least), 1
+        )
+        return exact_dot(values * (size >= least), job.quantities), [places]
 
 
 class Axis(msgspec.Struct):

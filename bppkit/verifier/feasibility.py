@@ -118,7 +118,7 @@ def _limit_faults(solution: Solution, count: np.ndarray) -> list[str]:
     plan, faults = solution.plan, []
     for name in solution.instance.limit_names if len(plan) else ():
         (uses, scale), most = uses_of(solution.instance, name)
-        if int(uses.max()) * int(count.max()) * len(count) >= 1 << 63:
+        if int(abs(uses).max()) * int(count.max()) * len(count) >= 1 << 63:
             uses = uses.astype(object)
         loads = np.add.reduceat(uses[plan.item] * count, plan.start[:-1]).tolist()
         faults += [

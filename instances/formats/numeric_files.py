@@ -273,7 +273,7 @@ def _vectors(cursor: Cursor, dimensions: int) -> Draft:
         if len(words) != dimensions + 1:
             problems.append(f"line {number}: it needs {dimensions} amounts and a demand")
             continue
-        parsers = [cells.weight] * dimensions + [cells.quantity]
+        parsers = [cells.weight] + [cells.number] * (dimensions - 1) + [cells.quantity]
         rows.append(
             [cursor.parse(f, number, w, "an item", problems) for f, w in zip(parsers, words)]
         )

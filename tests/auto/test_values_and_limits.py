@@ -218,6 +218,11 @@ def test_lists_give_values_and_limits_to_every_report(tmp_path):
     assert " 49 " in command("compare", *job, "-m", "auto", "--iterations=50", "-o", "t.csv").output
 
 
+def test_an_item_may_give_back_some_of_a_limit():
+    solution = bppkit.pack([1, 1, 1], 9, limits={"heat": 10}, uses={"heat": [6, 6, -2]})
+    assert (solution.bins, solution.status) == (1, "optimal")
+
+
 def test_a_vbp_file_of_any_dimension(tmp_path):
     (tmp_path / "servers.vbp").write_text("3\n10 8 6\n2\n1 4 0 3\n0 1 3 4\n")
     job = bppkit.read("servers.vbp")

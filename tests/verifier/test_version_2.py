@@ -64,6 +64,12 @@ def test_a_forged_value_is_caught(change, fault):
     assert fault in faults_after(solution, change)
 
 
+def test_long_items_crowd_out_others():
+    solution = bppkit.pack([99, 98] + [5] * 7, 100, limits={"pieces": 3})
+    assert (solution.bins, solution.certificate[0]["name"]) == (5, "crowding")
+    assert "does not prove" in faults_after(solution, claim(6))
+
+
 def test_a_bound_from_a_limit_is_rechecked():
     solution = bppkit.pack([1] * 3, 10, limits={"ink": 1}, uses={"ink": [0.6] * 3})
     assert (solution.bins, bppkit.verify(solution).proof) == (3, "certificate")

@@ -33,7 +33,9 @@ class CoreKnapsack:
             copies.append(np.minimum(left[wanted], 1 << len(copies) - 1))
             left[wanted] -= copies[-1]
         kind = np.concatenate(kinds)
-        order = np.argsort(sizes[kind] / values[kind], kind="stable")
+        # Among equals, sizes that differ widely close a gap sooner.
+        order = np.random.default_rng(0).permutation(len(kind))
+        order = order[np.argsort((sizes[kind] / values[kind])[order], kind="stable")]
         self.kind, self.copies, self.kinds = kind[order], np.concatenate(copies)[order], len(sizes)
         size, value = sizes[self.kind] * self.copies, values[self.kind] * self.copies
         self.split = split = int(np.searchsorted(size.cumsum(), capacity, "right"))

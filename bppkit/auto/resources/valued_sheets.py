@@ -1,4 +1,4 @@
-"""The most value from sheets: local search, beside a skyline or the guillotine program."""
+"""The most value from sheets: local search, and for guillotine cuts a dynamic program."""
 
 from dataclasses import replace
 from functools import partial
@@ -10,24 +10,22 @@ from bppkit.auto.pool_search import fill_up
 from bppkit.auto.proving import bounds
 from bppkit.auto.repack_task import Repacker, Task
 from bppkit.auto.resources.one_knapsack import best_selection
-from bppkit.auto.resources.vector_refill import E
 from bppkit.auto.settings import SheetAuto
 from bppkit.auto.sheets import solver as sheets
 from bppkit.auto.sheets.ruin_and_recreate.repacker import SheetRepacker
 from bppkit.auto.sheets.ruin_and_recreate.working_sheet import MOST_BOXES
-from bppkit.auto.sheets.skyline_search import Sequencer
 from bppkit.base.arrays import Floats, ints
 from bppkit.greedy.five_blocks import most_copies
 from bppkit.greedy.repeated_layouts import greedy_layouts
 from bppkit.greedy.under_limits import cut_to_limits
 from bppkit.kernels.random_streams import random_stream, uniform
 from bppkit.lowerbounds.sheets.guillotine_knapsack import GuillotineKnapsack
-from bppkit.lowerbounds.sheets.layout_program import has_layout_program
+from bppkit.lowerbounds.sheets.layout_program import has_layout_program, within
 from bppkit.model.plan import Plan, empty_plan, join, plan_of_pieces
 from bppkit.search.state import Search, Strategy, interleave
 
-_HEAT, _SKYLINE_HEAT = E("HE", 0.1), E("SK", 0.05)  # of the mean value of a placed piece, at most
-_PROMOTION = 0.3
+_HEAT = 0.1  # of the mean value of a placed piece, at most
+_NOISE, _GRAIN, _MOST_STAGES = 0.4, 0.006, 7  # of the dynamic program, at most
 _SLICES_FOR_COPIES = 40
 _LAYOUTS = 30
 
@@ -64,7 +62,7 @@ def _improve(search: Search) -> None:
     proving = interleave(bounds(search), _selection_bound(search))
     lanes = [_local(search, lane) for lane in range(max(2, search.lanes))]
     if problem.guillotine and has_layout_program(problem):
-        lanes[0] = interleave(_programmed(search), lanes[0]) if E("MX", 0) else _programmed(search)
+        lanes[0] = _programmed(search)
     if len(problem.demand) == 1:
         search.rotate([proving, _copies(search)])
         search.rotate(lanes, slices=_SLICES_FOR_COPIES)
@@ -83,19 +81,11 @@ def _local(search: Search, lane: int) -> Strategy:
     plan, problem = search.plan, search.problem
     if len(plan) and np.diff(plan.start).max() <= MOST_BOXES:
         mean = float(problem.worth[plan.item].mean())
-        yield from fill_up(search, partial(_repacker, mean, lane), lane, int(E("PA", 8)))
+        yield from fill_up(search, partial(_repacker, mean), lane)
 
 
-def _repacker(mean: float, lane: int, task: Task) -> Repacker:
-    problem, heat = task.problem, mean * uniform(task.rng)
-    if (
-        lane % 2 >= E("LN", 1)
-        or problem.guillotine
-        or problem.uses is not None
-        or len(task.stock) > 4
-    ):
-        return SheetRepacker(task, heat=_HEAT * heat)
-    return Sequencer(task, int(2 * uniform(task.rng)), _SKYLINE_HEAT * heat, _PROMOTION)
+def _repacker(mean: float, task: Task) -> Repacker:
+    return SheetRepacker(task, heat=_HEAT * mean * uniform(task.rng))
 
 
 def _copies(search: Search) -> Strategy:
@@ -130,17 +120,19 @@ def _programmed(search: Search) -> Strategy:
     while True:
         left, layouts = problem.demand.copy(), [empty_plan(2)]
         values: Floats = problem.worth * scale * (1 - noise * random.random(len(left)))
+        stages = min(int(random.integers(2, _MOST_STAGES + 1)), problem.stages or 9)
+        grain = int(values.max() * _GRAIN * random.random())
         for stock in random.permutation(len(problem.cost)).tolist():
             supply = int(problem.supply[stock])
             while supply:
                 knapsack.limit_copies(left)
                 axis = int(random.choice(problem.first_axes))
                 most = yield from knapsack.search(
-                    stock, values.astype(np.int64), axis, problem.stages
+                    stock, values.astype(np.int64), axis, stages, grain
                 )
                 if not most:
                     break
-                found = knapsack.layouts(0.9 * most, _LAYOUTS)
+                found = within(knapsack.layouts(0.9 * most, _LAYOUTS), left)
                 layout: Plan = found.take(found.loads(problem.worth).argmax(0, keepdims=True))
                 layout = cut_to_limits(problem, layout)
                 if not len(layout.item):
@@ -150,5 +142,5 @@ def _programmed(search: Search) -> Strategy:
                 left[kinds] -= layout.bins * copies
                 supply, layouts = supply - layout.bins, [*layouts, layout]
         search.offer(join(layouts))
-        noise = E("NZ", 0.2) * random.random() ** 2
+        noise = _NOISE * random.random() ** 2
         yield

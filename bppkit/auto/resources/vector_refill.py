@@ -3,7 +3,6 @@
 A piece gains value while it waits, so awkward pieces get placed and handy ones fill the pool.
 """
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -15,14 +14,11 @@ from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, shuffle, uniform
 from bppkit.model.plan import Plan, plan_of_pieces
 
-
-def E(k, v):
-    return float(os.environ.get(k, v))
-
-
 POOL, WAITING, LEAST, STEPS = range(4)
 _MOST_OWN, _MOST_OFFERED, _MOST_SEEN = 9, 10, 60
 _NODES, _SLICE_WORK = 1500, 600_000
+# The growth of a waiting piece's urge, the fading of all, and the noise on values.
+_FOR_COST, _FOR_VALUE = (0.03, 0.002, 0.01), (0.002, 0.2, 0.02)
 
 
 class Bins(NamedTuple):
@@ -49,11 +45,7 @@ class VectorRefiller:
         self.kinds, bin_of = task.pieces()
         (uses, most), count = problem.vectors, len(self.kinds)
         base = problem.bulk if problem.values is None else problem.worth.astype(float)
-        self.growth, self.fading, self.noise = (
-            (E("GR", 0.1), E("FA", 0.003), E("NO", 0.01))
-            if problem.values is None
-            else (0.002, 0.2, 0.02)
-        )
+        self.pace = _FOR_COST if problem.values is None else _FOR_VALUE
         self.bins = Bins(
             uses[self.kinds],
             problem.worth[self.kinds],
@@ -74,7 +66,7 @@ class VectorRefiller:
         _set_up(self.bins)
 
     def advance(self) -> int:
-        _improve(self.bins, self.growth, self.fading, self.noise, _SLICE_WORK)
+        _improve(self.bins, *self.pace, _SLICE_WORK)
         return int(self.bins.counters[LEAST])
 
     def plan(self) -> Plan:

@@ -58,12 +58,8 @@ class Sequencer:
         kind = np.repeat(np.arange(len(demand)), parts)
         copies = (demand[kind] + ranges(0 * parts, parts)) // parts[kind]
         sizes = problem.sizes[kind][:, self.axes]
-        lots = np.column_stack(
-            [sizes, problem.turnable[kind], kind, 0 * kind, copies, problem.worth[kind]]
-        )
+        lots = np.column_stack([sizes, problem.turnable[kind], kind, 0 * kind, copies])
         key = sizes.prod(axis=1) ** random.random() * sizes.max(axis=1)
-        if problem.values is not None:
-            key *= (problem.worth / problem.measure)[kind] ** random.uniform(2, 10)
         key *= random.uniform(1, 1.3, len(kind))
         packer = make_packer(lots[np.argsort(-key)], ints(len(task.stock), 2))
         self.sequence = Sequence(packer, packer.spot.copy(), ints(3), ints(len(lots) + 1), task.rng)
@@ -72,12 +68,12 @@ class Sequencer:
     def aim(self, sheets: Ints) -> None:
         """Go on from the present order, with sheets of other sizes."""
         self.sequence.packer.sheet[:] = sheets[:, self.axes]
-        self.sequence.state[:] = self.task.problem.total_worth + 1, self.task.problem.total_worth, 0
+        self.sequence.state[:] = self.task.problem.total + 1, self.task.problem.total, 0
 
     def advance(self, steps: int = 0) -> int:
         problem = self.task.problem
         steps = steps or 1 + _SLICE_PIECES // problem.pieces
-        _improve(self.sequence, problem.total_worth, steps, self.tolerance, self.promotion)
+        _improve(self.sequence, problem.total, steps, self.tolerance, self.promotion)
         return int(self.sequence.state[LEAST])
 
     def plan(self) -> Plan:
