@@ -47,6 +47,8 @@ def cpsat(search: Search, settings: Exact) -> None:
         (problem.within_reach() if valued else problem).pieces * max(bins, 50),
         "auto",
     )
+    if problem.dimension == 3:
+        _check_size("the CP-SAT model", problem.within_reach().pieces ** 2 * (30 + bins), "auto")
     search.offer(first_plan(problem))
     if not (search.complete or valued):
         raise InputError("cpsat has no first plan that places everything; use --method auto")

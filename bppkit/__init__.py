@@ -1,4 +1,4 @@
-"""1D and 2D bin packing with answers and lower bounds that can be checked."""
+"""1D, 2D and 3D bin packing with answers and lower bounds that can be checked."""
 
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
@@ -17,7 +17,9 @@ if _TYPE_CHECKING:
         pack,
         read,
         read_all,
+        read_orders,
         solve,
+        solve_all,
         verify,
         write_report,
     )
@@ -42,7 +44,9 @@ __all__ = [
     "pack",
     "read",
     "read_all",
+    "read_orders",
     "solve",
+    "solve_all",
     "verify",
     "write_report",
 ]

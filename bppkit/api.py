@@ -3,7 +3,7 @@
 import inspect
 import os
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from numbers import Number
@@ -34,7 +34,9 @@ __all__ = [
     "pack",
     "read",
     "read_all",
+    "read_orders",
     "solve",
+    "solve_all",
     "verify",
     "write_report",
 ]
@@ -66,8 +68,9 @@ def pack(
     values: Any = None,
     limits: Mapping[str, Any] | None = None,
     uses: Mapping[str, Any] | None = None,
+    support: Any = None,
 ) -> Solution:
-    """Pack sizes into bins of a capacity: numbers in 1D, pairs in 2D.
+    """Pack sizes into bins of a capacity: numbers in 1D, pairs in 2D, triples in 3D.
 
     `sizes` is a list, an array, a dict of labels or of columns, records, a Series or a frame.
     `capacity` may also be a list of kinds of stock, such as `[10, 20]` or `["6000", "4000:3:2.5"]`.
@@ -90,6 +93,7 @@ def pack(
             powers_of_two=powers_of_two,
             objective=objective,
             limits=limits,
+            support=support,
         )
         stock = require_one_dimension(wishes.stock_lines())
         if stock and are_bare(sizes):
@@ -119,12 +123,16 @@ def fit(size: Any, capacity: Any, **keywords: Any) -> Solution:
 
 
 def _as_stock(capacity: Any, sizes: Any) -> Any:
-    """Two numbers in a list are a sheet for rectangles, and two kinds of bar for lengths."""
+    """Two or three numbers in a list are one size, but for lengths they are kinds of bar."""
     flat = (
         isinstance(capacity, list)
         or np.ndim(capacity if isinstance(capacity, np.ndarray) else 0) == 1
     )
-    pair = flat and len(capacity) == 2 and all(isinstance(side, Number | None) for side in capacity)
+    pair = (
+        flat
+        and len(capacity) in (2, 3)
+        and all(isinstance(side, Number | None) for side in capacity)
+    )
     if not pair:
         return capacity
     from bppkit.instances.formats.containers import holds_rectangles
@@ -191,48 +199,65 @@ def read(
     powers_of_two: bool | None = None,
     objective: str | None = None,
     limits: Mapping[str, Any] | None = None,
+    support: Any = None,
 ) -> Instance:
     """Read an instance from a file, from an `instance` dict, or from anything that `pack` takes.
 
     The keywords are the command line's options. `Instance.notes` says how the input was understood.
     """
+    given = {key: value for key, value in locals().items() if key != "source"}
+    with speaking_python():
+        return _warned(_read(source, given))
+
+
+def _read(source: Any, keywords: dict[str, Any]) -> Instance:
     from bppkit.instances.formats.containers import draft_from_data
     from bppkit.instances.formats.json_files import draft_from_document
     from bppkit.instances.reader import given_stock, read_one
 
-    rules = (stock, stock_file, kerf, trim, rotate, guillotine, stages)
+    wishes = Wishes(**{key: value for key, value in keywords.items() if value is not None})
+    if isinstance(source, str | os.PathLike):
+        return read_one(source, wishes)
+    notes: list[str] = []
+    lines = given_stock(wishes, notes)
+    is_document = isinstance(source, dict) and (
+        isinstance(source.get("items"), list) or "instance" in source
+    )
+    draft = (draft_from_document if is_document else draft_from_data)(source, lines, wishes)
+    draft.notes += notes
+    return finish(draft, lines, wishes)
+
+
+def read_orders(source: Any, **keywords: Any) -> list[Instance]:
+    """An instance for each order of a list, named after it. The keywords are those of `read`."""
+    from bppkit.instances.orders import split_orders
+
+    inspect.signature(read).bind(source, **keywords)
     with speaking_python():
-        wishes = Wishes(
-            *rules,
-            instance,
-            unit,
-            decimal,
-            columns or {},
-            sheet,
-            separator,
-            encoding,
-            format,
-            None,
-            first_cut,
-            min_offcut,
-            deduct_banding,
-            roll,
-            bins,
-            longest_side,
-            powers_of_two,
-            objective,
-            limits,
-        )
-        if isinstance(source, str | os.PathLike):
-            return _warned(read_one(source, wishes))
-        notes: list[str] = []
-        lines = given_stock(wishes, notes)
-        is_document = isinstance(source, dict) and (
-            isinstance(source.get("items"), list) or "instance" in source
-        )
-        draft = (draft_from_document if is_document else draft_from_data)(source, lines, wishes)
-        draft.notes += notes
-        return _warned(finish(draft, lines, wishes))
+        return split_orders(_warned(_read(source, keywords | {"by_order": True})))
+
+
+def solve_all(
+    instances: Iterable[Instance],
+    method: str | Callable[..., Any] = "auto",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    executor: Executor | None = None,
+) -> list[Solution]:
+    """Solve independent jobs side by side. The limits are for each; `auto` has 2 s by default."""
+    from bppkit.comparison.batch import solve_each
+
+    jobs, limits = list(instances), (time_limit, iterations, seed, settings)
+    with speaking_python():
+        found = dict(solve_each(jobs, method, *limits, workers, executor))
+        refuse([f"{jobs[i].name or i}: {own}" for i, own in found.items() if isinstance(own, str)])
+    if len(found) < len(jobs):
+        raise KeyboardInterrupt
+    return [own for _, own in sorted(found.items()) if not isinstance(own, str)]
 
 
 def read_all(path: PathLike, **keywords: Any) -> list[Instance]:

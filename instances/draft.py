@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from bppkit.base.errors import InputError
-from bppkit.base.exact import Exact, check_digits, common_scale, decimal_places, plain
+from bppkit.base.exact import Exact, check_digits, common_scale, decimal_places, plain, to_exact
 from bppkit.instances.band_allowance import without_banding
 from bppkit.instances.given_amounts import with_short_amounts
 from bppkit.instances.lengths import MILLIMETRES, UNIT_OF_WORD, Length
@@ -65,8 +65,12 @@ def require_stock(stock: list[StockLine]) -> list[StockLine]:
 
 
 def require_one_dimension(stock: list[StockLine]) -> list[StockLine]:
-    if any(len(line.size) not in (1, 2) or len(line.size) != len(stock[0].size) for line in stock):
-        raise InputError("all stock must have one side, for bars, or all two, for sheets")
+    if any(
+        len(line.size) not in (1, 2, 3) or len(line.size) != len(stock[0].size) for line in stock
+    ):
+        raise InputError(
+            "all stock must have one side, for bars, or two, for sheets, or three, for boxes"
+        )
     return stock
 
 
@@ -131,6 +135,7 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
         longest_side=most[0].to(unit, bare) if most else None,
         powers_of_two=bool(wishes.powers_of_two or (rules and rules.powers_of_two and is_open)),
         objective=objective or "cost",
+        **_support(wishes, rules, dimension),
         **_sawing(wishes, rules),
     )
     trim = max(trims, key=lambda length: length.to(unit, bare))
@@ -153,6 +158,14 @@ def _limits(line: StockLine, given: dict[str, Exact], draft: Draft) -> dict[str,
         note = f"{WARNING}the stock's limit of {name} is ignored: no column gives the items' {name}"
         draft.notes += [note] * (note not in draft.notes)
     return limits | given
+
+
+def _support(wishes: Wishes, rules: Instance | None, dimension: int) -> dict[str, Any]:
+    if wishes.support is None:
+        return {"support": rules.support} if rules else {}
+    if dimension != 3:
+        raise InputError("--support is for boxes, whose stock has three sides")
+    return {"support": to_exact(wishes.support, "the support")}
 
 
 def _rule(name: str, wishes: Wishes, rules: Instance | None) -> list[Length]:
@@ -208,7 +221,7 @@ def _locked_by_option(wishes: Wishes, items: Items) -> bool:
     return (
         wishes.rotate is None
         and saved is not None
-        and items.sizes.shape[1] == 2
+        and items.sizes.shape[1] > 1
         and not saved.items.rotate.any()
     )
 

@@ -10,10 +10,10 @@ from bppkit.base.arrays import Floats, Ints
 from bppkit.base.exact import Exact, check_digits, decimal_places, scale_floats
 from bppkit.instances.wishes import StockLine, Wishes
 
-# Digits kept of a float, counted from the largest side of the stock. 2D multiplies two of them.
-_DIGITS = {1: 12, 2: 7}
+# Digits kept of a float, counted from the largest side of the stock. Areas multiply them.
+_DIGITS = {1: 12, 2: 7, 3: 6}
 # Digits of a side of stock that are taken as they stand.
-_STOCK_DIGITS = {1: 15, 2: 9}
+_STOCK_DIGITS = {1: 15, 2: 9, 3: 6}
 
 
 def _places(largest: float, dimension: int) -> int:

@@ -89,3 +89,31 @@ def even_share(seed: int) -> tuple[Instance, int]:
     sizes = random.permutation(np.concatenate([np.diff(b, prepend=0, append=load) for b in breaks]))
     items = Items(sizes[:, None], 1, np.ones(len(sizes), np.int64), np.ones(len(sizes), bool))
     return Instance(items, (Stock((0,), bins, open=(0,)),), name=f"share-{seed}"), load
+
+
+def layered_cartons(seed: int) -> tuple[Instance, int]:
+    """2 to 5 cartons, each cut into 2 to 4 layers of 2 to 6 boxes; and the number of cartons.
+
+    Each layer's height and each box's base are then shrunk by up to 3% a side.
+    """
+    random = np.random.default_rng(seed)
+    carton, count, boxes = random.integers(300, [800, 600, 600]), int(random.integers(2, 6)), []
+    for _ in range(count):
+        shares = random.uniform(1, 2.5, random.integers(2, 5))
+        for height in (shares / shares.sum() * carton[2] * random.uniform(0.97, 1)).astype(int):
+            bases = sawn_parts(random, [carton[:2].tolist()], random.integers(2, 7, 1))
+            boxes += [[*base, height] for base in bases.tolist()]
+    sizes = random.permutation(np.array(boxes))
+    items = Items(sizes, 1, np.ones(len(sizes), np.int64), np.ones(len(sizes), bool))
+    return Instance(items, (Stock(tuple(carton.tolist())),), name=f"cartons-{seed}"), count
+
+
+def parcel_order(seed: int) -> tuple[list[tuple[int, ...]], list[tuple[int, ...]]]:
+    """1 to 10 products, and a range of 20 cartons that is the same for all seeds."""
+    cartons = np.geomspace(120, 600, 20)[:, None] * np.random.default_rng(0).uniform(
+        [1, 0.7, 0.4], [1.4, 1, 0.9], (20, 3)
+    )
+    random = np.random.default_rng(seed)
+    sizes = random.lognormal(np.log([160, 100, 55]), 0.45, (random.integers(1, 11), 3)).clip(5, 380)
+    products, stock = (list(map(tuple, rows.astype(int).tolist())) for rows in (sizes, cartons))
+    return products, stock

@@ -66,6 +66,8 @@ class Wishes:
     powers_of_two: bool | None = None
     objective: str | None = None
     limits: Mapping[str, Any] | None = None
+    support: Any = None
+    by_order: bool = False  # whether a column tells jobs apart
 
     def __post_init__(self) -> None:
         for name, allowed in (("unit", UNIT_OF_WORD), ("decimal", _MARKS), ("format", FORMATS)):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from itertools import islice
 
-from bppkit.lowerbounds import bars, most_value, open_sides
+from bppkit.lowerbounds import bars, boxes, most_value, open_sides
 from bppkit.lowerbounds.limits import limit_bounds, sizes_alone
 from bppkit.lowerbounds.lp.class_bound import class_bound, class_counts
 from bppkit.lowerbounds.lp.column_generation import affordable, lp_bound
@@ -70,6 +70,12 @@ def stronger_bounds(
         pairs = Products(problem)
         yield from optimised_scales.optimised_bounds(pairs, known)
         yield from optimised_scales.large_items_bound(pairs)
+    if (
+        problem.dimension == 3
+        and len(problem.cost) == 1
+        and len(problem.demand) <= boxes.MOST_KINDS
+    ):
+        yield from boxes.product_bound(problem)
     if _has_cliques(problem):
         yield cliques.clique_bound(problem)
     if problem.guillotine and has_layout_program(problem) and known < ceiling:
@@ -120,4 +126,6 @@ def _has_products(problem: Problem) -> bool:
 
 
 def _has_cliques(problem: Problem) -> bool:
-    return len(problem.demand) ** 2 * len(problem.cost) <= cliques.MOST_KINDS**2
+    return (len(problem.demand) * max(1, 3 * (problem.dimension - 2))) ** 2 * len(
+        problem.cost
+    ) <= cliques.MOST_KINDS**2

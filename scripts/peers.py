@@ -4,6 +4,7 @@ import multiprocessing
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable
+from itertools import compress, permutations
 from typing import Any
 
 import bppkit
@@ -125,6 +126,45 @@ def rectpack(instance: bppkit.Instance) -> tuple[int | None, float]:
     packer.add_bin(*map(int, instance.stock[0].size), count=float("inf"))
     packer.pack()
     return len(packer), time.perf_counter() - began
+
+
+def packingsolver_boxes(instance: bppkit.Instance, seconds: float) -> tuple[int | None, float]:
+    """The value, or the bins. For one kind of stock, and no support."""
+    from packingsolver import Objective, box
+
+    began, builder, [stock] = time.perf_counter(), box.InstanceBuilder(), instance.stock
+    builder.set_objective(Objective.Knapsack if instance.seeks_value else Objective.BinPacking)
+    builder.add_bin_type(*map(int, stock.size), copies=stock.quantity or instance.pieces)
+    names, items = ["".join(order) for order in permutations("XYZ")], instance.items
+    for size, copies, turns in zip(items.sizes.tolist(), items.quantities.tolist(), items.turns):
+        rotations = [box.Rotation[name] for name in compress(names, turns)]
+        builder.add_item_type(*size, rotations=rotations, copies=copies)
+    parameters = box.OptimizeParameters()
+    parameters.time_limit, parameters.verbosity_level = seconds, 0
+    solution = box.optimize(builder.build(), parameters).solution
+    complete = _value(solution.number_of_items) == instance.pieces
+    bins = _value(solution.number_of_bins) if complete else None
+    result = round(_value(solution.profit)) if instance.seeks_value else bins
+    return result, time.perf_counter() - began
+
+
+def py3dbp(instance: bppkit.Instance, _: float) -> tuple[int | None, float]:
+    """The same. It knows no rules on turning, and so has an easier job."""
+    from py3dbp import Bin, Item, Packer
+
+    began, items, bins = time.perf_counter(), instance.items, 0
+    left = items.sizes.repeat(items.quantities, axis=0).tolist()
+    while left:
+        packer, bins = Packer(), bins + 1
+        packer.add_bin(container := Bin("", *map(int, instance.stock[0].size), 1))
+        for size in left:
+            packer.add_item(Item("", *size, 0))
+        packer.pack(bigger_first=True)
+        if instance.seeks_value:
+            volume = sum(item.get_volume() for item in container.items)
+            return int(volume), time.perf_counter() - began
+        left = [[item.width, item.height, item.depth] for item in container.unfitted_items]
+    return bins, time.perf_counter() - began
 
 
 def _share(instance: bppkit.Instance) -> tuple[list[int], int]:

@@ -110,13 +110,14 @@ def job_for(draw, method):
     flat, exact = method.dimension == 1, method.kind == "exact"
     side = st.integers(1, 4) if exact else st.integers(1, 9) | st.sampled_from([0.5, 2.25])
     record = {
-        "size": side if flat else st.tuples(side, side),
+        "size": side if flat else st.tuples(*[side] * method.dimension),
         "quantity": st.integers(1, 1 if exact else 4),
         "material": st.sampled_from(["oak", "oak", "ash"]),
         "weight": st.integers(0, 3),
     } | ({} if flat else {"rotate": st.booleans()})
     items = draw(st.lists(st.fixed_dictionaries(record), min_size=1, max_size=3 if exact else 7))
-    trim = draw(st.sampled_from([0, 1]))
+    losses = st.sampled_from([0, 1] if method.dimension < 3 else [0])
+    trim = draw(losses)
     lengths = [(4 if exact else 9) + 2 * trim + draw(st.integers(0, 1 if exact else 6))]
     lengths += (
         draw(st.lists(st.integers(3, 20), max_size=2))
@@ -125,13 +126,13 @@ def job_for(draw, method):
     )
     stock = [
         (
-            n if flat else (n, n + 1),
+            n if flat else (n, n + 1, n)[: method.dimension],
             draw(st.none() | st.integers(0, 4)),
             draw(st.none() | st.integers(0, 5)),
         )
         for n in lengths
     ]
-    rules = {"kerf": draw(st.sampled_from([0, 1])), "trim": trim}
+    rules = {"kerf": draw(losses), "trim": trim}
     if method_table.SAW in method.supports and draw(st.booleans()):
         fewest = 1 if method_table.ONE_STAGE in method.supports else 2
         rules |= {"guillotine": True, "stages": draw(st.none() | st.integers(fewest, 3))}

@@ -176,3 +176,21 @@ def flush_fit(parts, width, height):
             del parts[-i]
         sky[x : x + w] = [y + h] * w
     return boxes
+
+
+def can_be_loaded(instance, layout):
+    """Boxes on a grid of half units, cell by cell."""
+    room, taken = instance["stock"][layout["stock"]]["size"], {}
+    for entry in layout["items"]:
+        x, y, z = (range(int(2 * a), int(2 * (a + b))) for a, b in zip(entry["at"], entry["size"]))
+        base = list(product(x, y))
+        if any(span.stop > 2 * side for span, side in zip((x, y, z), room)):
+            return False
+        if any(taken.get(cell, (0,))[0] > z.start for cell in base):
+            return False
+        below = [taken[cell][1] for cell in base if cell in taken and taken[cell][0] == z.start]
+        if not all(below) or (z.start and len(below) < instance["support"] * len(base)):
+            return False
+        bears = instance["items"][entry["item"]].get("stackable", True)
+        taken |= dict.fromkeys(base, (z.stop, bears))
+    return True

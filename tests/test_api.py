@@ -22,7 +22,8 @@ def keywords(function):
 def test_the_public_names_are_pinned():
     names = (
         "Comparison InputError Instance Interrupted Job Solution Verdict best_known bound compare "
-        "fit from_assignment load pack read read_all solve verify write_report"
+        "fit from_assignment load pack read read_all read_orders solve solve_all "
+        "verify write_report"
     )
     assert bppkit.__all__ == names.split()
     assert all(getattr(bppkit, name).__doc__ for name in bppkit.__all__)
@@ -30,12 +31,12 @@ def test_the_public_names_are_pinned():
     assert keywords(bppkit.pack) == (
         "sizes capacity method time_limit iterations seed workers kerf trim rotate guillotine "
         "stages balance settings first_cut min_offcut prefer bins longest_side powers_of_two "
-        "objective values limits uses"
+        "objective values limits uses support"
     )
     assert keywords(bppkit.read) == (
         "source stock stock_file kerf trim rotate guillotine stages instance unit decimal "
         "columns sheet separator encoding format first_cut min_offcut deduct_banding "
-        "roll bins longest_side powers_of_two objective limits"
+        "roll bins longest_side powers_of_two objective limits support"
     )
     assert (
         keywords(bppkit.solve)

@@ -11,6 +11,7 @@ from ortools.sat.python import cp_model
 from bppkit.base.arrays import Ints
 from bppkit.base.errors import InputError
 from bppkit.baselines.models.pieces import Pieces, pieces_of
+from bppkit.baselines.models.stacking import stack
 from bppkit.baselines.protocol import Report, Request, Send
 from bppkit.model.opening import Opening
 from bppkit.model.plan import Plan, plan_of_pieces
@@ -23,12 +24,12 @@ def solve(request: Request, send: Send, deadline: float) -> None:
         kinds = problem.within_reach().kind_of_pieces()
         pieces = Pieces(kinds, np.full(len(kinds), -1), np.zeros((len(kinds), 3), np.int64))
         holds = _select(model, problem, pieces)
-        spots = _arrange(model, problem, pieces, holds) if problem.dimension == 2 else None
+        spots = _spots(model, problem, pieces, holds)
     elif problem.opening:
         holds, spots = _shrink(model, problem, problem.opening, request.start, pieces)
     else:
         holds = _assign(model, problem, pieces)
-        spots = _arrange(model, problem, pieces, holds) if problem.dimension == 2 else None
+        spots = _spots(model, problem, pieces, holds)
     for column, [most] in zip(*(table.T for table in problem.resources)):
         for load in _loads(holds, column[pieces.kind]):
             model.add(load <= int(most))
@@ -149,6 +150,14 @@ def _assign(model: Any, problem: Problem, pieces: Pieces) -> list[list[Any]]:
     model.add(sum(used) >= -(-problem.total // int(problem.room[0])))
     model.minimize(sum(used))
     return holds
+
+
+def _spots(
+    model: Any, problem: Problem, pieces: Pieces, holds: list[list[Any]]
+) -> list[list[Any]] | None:
+    if problem.dimension == 1:
+        return None
+    return (_arrange if problem.dimension == 2 else stack)(model, problem, pieces, holds)
 
 
 def _arrange(

@@ -9,7 +9,9 @@ from bppkit.search.state import Search
 
 
 def _solver_for(problem: Problem) -> ModuleType:
-    if problem.opening:
+    if problem.dimension == 3:
+        name = "boxes.solver"
+    elif problem.opening:
         name = ("open_sides.even_share", "open_sides.least_frame")[problem.dimension - 1]
     elif problem.values is not None:
         name = ("resources.valued_bars", "resources.valued_sheets")[problem.dimension - 1]

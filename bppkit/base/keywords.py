@@ -9,7 +9,7 @@ from bppkit.base.errors import InputError
 _WITH_VALUE = "column|set|stock|capacity|decimal|format|method|stages|time-limit|deduct-banding"
 _BARE = (
     "stock-file|unit|sheet|instance|encoding|separator|iterations|seconds|evaluations|balance"
-    "|guillotine|no-rotate|bins"
+    "|guillotine|no-rotate|bins|support"
 )
 # Users' own text stands in quotes, and stays as it is.
 _FLAG = re.compile(

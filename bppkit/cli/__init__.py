@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from bppkit.base.errors import InputError
-from bppkit.cli import bound, check, compare, fit, generate, methods, report, solve, verify
+from bppkit.cli import bound, check, compare, fit, generate, methods, orders, report, solve, verify
 from bppkit.cli.output import INTERRUPTED, USAGE, warn
 from bppkit.cli.streams import guard_streams, lost_output
 from bppkit.version import VERSION
@@ -75,6 +75,7 @@ for _command in (
     compare.compare,
     report.report,
     methods.methods,
+    orders.orders,
     fit.fit,
     generate.generate,
 ):

@@ -50,6 +50,9 @@ def _say_job(instance: "Instance") -> None:
         facts = (size(instance, kind.given), kind.material, supply, f"cost {number(kind.price)}")
         limits = [f"at most {number(most)} of {printable(name)}" for name, most in kind.limits]
         say(f"{'Stock:':10}{', '.join(filter(None, [*facts, *limits]))}")
+    if instance.dimension == 3:
+        say(f"{'Support:':10}{number(instance.support)}")
+        return
     say(f"{'Kerf:':10}{size(instance, (instance.kerf,))}")
     trims = ", ".join(size(instance, (trim,)) for trim in instance.trims or [instance.trim])
     say(f"{'Trim:':10}{trims}")
@@ -69,6 +72,7 @@ def _say_items(instance: "Instance", most: int) -> None:
         item_size,
         number,
         printable,
+        rules_of,
         size,
     )
 
@@ -79,7 +83,7 @@ def _say_items(instance: "Instance", most: int) -> None:
         [
             item_label(instance, item),
             item_material(instance, item),
-            "locked" if instance.dimension > 1 and not items.rotate[item] else "",
+            ", ".join(rules_of(instance, item)),
             band_text(part_of(instance, item).banding),
             size(instance, item_size(instance, item)),
             number(items.values[item] or 0) if items.values else "",

@@ -62,7 +62,7 @@ _INPUT_OPTIONS: dict[str, Any] = {
             "--stock",
             "--capacity",
             metavar="SIZE[:QUANTITY[:COST[:MATERIAL]]]",
-            help="6000, 2440x1220:5, 7000::35.5 or openxopen; repeatable.",
+            help="6000, 2440x1220:5, 7000::35.5, 600x400x400 or openxopen; repeatable.",
         ),
     ],
     "roll": Annotated[
@@ -85,11 +85,18 @@ _INPUT_OPTIONS: dict[str, Any] = {
             help="The most in a bin: pieces=8, weight=30, or a column's name; repeatable.",
         ),
     ],
+    "support": Annotated[
+        float | None,
+        Option(
+            metavar="SHARE", help="3D: how much of a base must rest on something. Default 0.75."
+        ),
+    ],
     "stock_file": Annotated[Path | None, Option(metavar="FILE", help="A table of stock.")],
     "kerf": _text("K", "Lost between neighbouring items."),
     "trim": _text("T", "Lost at every edge of the stock, or LEFT:RIGHT:BOTTOM:TOP, or START:END."),
     "rotate": Annotated[
-        bool | None, Option("--rotate/--no-rotate", help="2D: allow quarter turns (the default).")
+        bool | None,
+        Option("--rotate/--no-rotate", help="2D, 3D: allow quarter turns (the default)."),
     ],
     "guillotine": Annotated[
         bool | None,

@@ -3,14 +3,13 @@
 import json
 import traceback
 from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack
-from itertools import islice
+from concurrent.futures import Executor
 from pathlib import Path
 
 import msgspec
 
 from bppkit.base.errors import InputError, failure
+from bppkit.comparison.batch import as_they_end
 from bppkit.comparison.schedule import Run
 from bppkit.engine.road import solve_with
 from bppkit.outside.job import BadOffer
@@ -19,7 +18,6 @@ from bppkit.report.wording import printable
 from bppkit.search.stop import Stop
 
 _CURVE_POINTS = 60
-_AHEAD = 512  # tasks handed to a cluster at a time
 
 
 class Result(msgspec.Struct, kw_only=True):
@@ -126,26 +124,5 @@ def perform_all(
     runs: list[Run], executor: Executor | None, workers: int, stop: Stop
 ) -> Iterator[Result]:
     """The results as they end, until the stop is interrupted. One that is lost has "failed"."""
-    waiting, pending, run_of = iter(runs), set[Future](), dict[Future, Run]()
-    with ExitStack() as stack:
-        pool = executor or stack.enter_context(ThreadPoolExecutor(workers))
-        try:
-            while not stop.interrupt.is_set():
-                for run in islice(waiting, _AHEAD - len(pending)):
-                    future = pool.submit(perform, run, None if executor else stop)
-                    run_of[future] = run
-                    pending.add(future)
-                if not pending:
-                    return
-                done, pending = wait(pending, 0.1, FIRST_COMPLETED)
-                for future in done:
-                    run, error = run_of.pop(future), future.exception()
-                    if error and executor:
-                        yield _without_plan(run, "failed", f"the engine failed ({failure(error)})")
-                    elif not isinstance(error, KeyboardInterrupt):
-                        yield future.result()
-        finally:
-            for future in pending:
-                future.cancel()
-            if pending:
-                stop.interrupt.set()
+    for index, result in as_they_end(perform, runs, executor, workers, stop):
+        yield _without_plan(runs[index], "failed", result) if isinstance(result, str) else result

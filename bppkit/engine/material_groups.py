@@ -15,7 +15,7 @@ from bppkit.model.instance import Instance
 from bppkit.model.misfits import fitting_items, items_by_material, refuse_misfits, usable_stock
 from bppkit.model.open_sides import opening_of
 from bppkit.model.plan import Plan, join, plan_of_patterns
-from bppkit.model.problem import UNLIMITED, Problem
+from bppkit.model.problem import SUPPORT_STEPS, UNLIMITED, Problem
 from bppkit.search.kinds_to_items import name_items
 from bppkit.search.resources import binding_limits, with_limits, with_values
 
@@ -64,6 +64,7 @@ class Group:
             at = plan.at * self.step + self._corner
             spot = np.column_stack([at, plan.turn])
         plan = replace(plan, stock=self.stock[plan.stock], spot=spot)
+        plan = plan.from_the_floor_up() if self.instance.dimension == 3 else plan
         return self._with_riders(plan) if len(self.riders) and len(plan) else plan
 
     def adopt(self, plan: Plan, merged: bool) -> Plan:
@@ -75,7 +76,7 @@ class Group:
         if self.instance.dimension > 1:
             at = (plan.at[own] - self._corner) // self.step
             turnable = (self.merged if merged else self.rows).turnable[kind]
-            spot = np.column_stack([at, plan.turn[own] * turnable])
+            spot = np.column_stack([at, plan.turn[own] * (turnable.ndim > 1 or turnable)])
         else:
             keys, position = np.unique(layout * len(self.items) + kind, return_inverse=True)
             layout, kind = np.divmod(keys, len(self.items))
@@ -144,7 +145,9 @@ def _group(instance: Instance, material: str | None, items: Ints, balance: bool)
         raise InputError("the costs of the stock span more than 18 digits; round them")
     demand.flags.writeable = False  # always, so that kernels meet one type
     turnable = np.zeros(len(items), bool)
-    if instance.dimension > 1:
+    if instance.dimension == 3:
+        turnable = instance.items.turns[items]
+    elif instance.dimension == 2:
         turnable = instance.items.rotate[items] & (sizes != sizes[:, :1]).any(axis=1)
     weights, alike = instance.items.weights, np.broadcast_to(1.0, len(items))
     rows = Problem(
@@ -162,6 +165,9 @@ def _group(instance: Instance, material: str | None, items: Ints, balance: bool)
         tuple(instance.scaled(side) / step for side in instance.min_offcut or ()) or None,
         opening_of(instance, axes, step) if axes else None,
     )
+    if instance.dimension == 3:
+        bears = None if instance.items.stackable is None else instance.items.stackable[items]
+        rows = replace(rows, bears=bears, support=math.ceil(instance.support * SUPPORT_STEPS))
     _check_range(rows)
     rows, limit_steps = with_limits(rows, instance, items, stock)
     if instance.seeks_value:
@@ -188,7 +194,7 @@ def _check_range(problem: Problem) -> None:
         longest = max([problem.sizes.max(), *np.delete(problem.capacity, problem.opening.axes)])
         if problem.pieces > limits.PARTS_PER_SHEET:
             raise InputError(f"open stock holds at most {limits.PARTS_PER_SHEET:,} parts")
-    too_fine = problem.dimension == 2 and longest > limits.SIDE_2D
+    too_fine = longest > (math.inf, limits.SIDE_2D, limits.SIDE_3D)[problem.dimension - 1]
     if too_fine or exact_dot(problem.sizes.prod(axis=1), problem.demand) >= limits.TOTAL:
         raise InputError(
             "the job is too large for exact arithmetic at this many decimal places; "

@@ -63,6 +63,8 @@ def find_method(method: Any, dimension: int, name: str | None = None) -> Method:
                 f"{method!r} is not a {dimension}D method; choose from {', '.join(known)}"
             )
         name, method = method, load_installed(added[method])
+    if dimension == 3:
+        raise InputError("a method of your own takes bars or sheets; for boxes use auto or cpsat")
     supports = (TURNS, SAW, ONE_STAGE)
     name = name or name_of(method)
     return OutsideMethod(

@@ -119,5 +119,10 @@ METHODS = (
            "the relative-position and load-balance models", SheetMilp, (TURNS, BALANCE)),
     Method("cpsat", 2, "baselines.methods:cpsat", "exact",
            "a no-overlap model on CP-SAT", Exact, (TURNS, *_ANY_AIM)),
+    Method("auto", 3, "auto.solver:run", "auto",
+           "blocks in free spaces, under beam search and local search",
+           supports=(STOCKS, TURNS, VALUE, LIMITS)),
+    Method("cpsat", 3, "baselines.methods:cpsat", "exact",
+           "relative positions and support on CP-SAT", Exact, (TURNS, VALUE, LIMITS)),
 )
 # fmt: on

@@ -110,8 +110,8 @@ def _check_preference(prefer: Any, instance: Instance, balance: bool) -> None:
     if not isinstance(prefer, str) or prefer not in TASTES:
         known = ", ".join(filter(None, TASTES))
         raise InputError(f"prefer {prefer!r} is unknown; choose from {known}")
-    if instance.is_open and instance.dimension == 1:
-        raise InputError("an even share takes no preference")
+    if instance.dimension == 3 or (instance.is_open and instance.dimension == 1):
+        raise InputError("boxes and even shares take no preference")
     if instance.dimension == 1 and (instance.seeks_value or instance.limit_names):
         raise InputError("bars with values or limits take no preference")
     if balance:

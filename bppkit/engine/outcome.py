@@ -38,7 +38,7 @@ class Outcome(NamedTuple):
 
     def _trade_off(self, plan: Plan) -> dict[str, Any]:
         instance, plan = self.group.instance, self.group.restore(plan, self.merged)
-        layouts = layout_records(plan, instance.items.scale)
+        layouts = layout_records(plan, instance.items.scale, instance.items)
         return {
             "bins": plan.bins,
             "imbalance": total_balance(instance, plan)[0],
@@ -85,7 +85,7 @@ def _unproven(instance: Instance, outcomes: list[Outcome]) -> Solution:
 
 
 def _with_cuts(solution: Solution, prefer: str | None) -> Solution:
-    if solution.instance.is_open and solution.instance.dimension == 1:
+    if solution.instance.dimension == 3 or (solution.sizes and solution.instance.dimension == 1):
         return solution
     closed = solution.closed
     cuts, largest, kept = cuts_and_offcuts(closed, TASTES[prefer])

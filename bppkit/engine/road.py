@@ -22,7 +22,7 @@ from bppkit.search.stop import Stop, catching_interrupt
 from bppkit.version import VERSION
 
 # Naming, cut lists and the check follow the search, and must fit in the time limit too.
-_WRAP_UP_SECONDS_PER_ITEM = {1: 3e-7, 2: 2e-5}
+_WRAP_UP_SECONDS_PER_ITEM = {1: 3e-7, 2: 2e-5, 3: 2e-5}
 
 
 def solve_with(

@@ -18,6 +18,11 @@ def first_plan(problem: Problem) -> Plan:
         if problem.dimension == 1:
             return longest_first(problem)
         return first_rows(problem, problem.opening.axes) or first_plan(largest_closed(problem))
+    if problem.dimension == 3:
+        # Its kernels are slow to import, and most jobs have no boxes.
+        from bppkit.greedy.boxes.containers import greedy_loads
+
+        return greedy_loads(problem, random_stream(0))
     if problem.dimension == 2:
         return join([empty_plan(2), *greedy_layouts(problem, 1, random_stream(0))])
     if problem.values is None and problem.uses is not None and only_counts_pieces(problem):

@@ -52,6 +52,8 @@ def plan_of_assignment(
     """Positions are rounded down to the instance's steps, which makes no two pieces overlap."""
     item = np.repeat(np.arange(len(instance.items)), instance.items.quantities)
     spot = None
+    if instance.dimension == 3:
+        raise InputError("an assignment is for bars or sheets; bppkit.load reads a plan for boxes")
     if instance.dimension > 1:
         spot = _spots(instance, item, bin_of >= 0, positions, rotated)
     elif positions is not None or rotated is not None:

@@ -27,7 +27,7 @@ def version_for(instance: Instance) -> int:
     """The oldest that can hold the job, so that older programs read all that they can."""
     items = instance.items
     amounts = instance.seeks_value or instance.limit_names or items.values or items.uses
-    return 2 if instance.is_open or amounts else 1
+    return 2 if instance.is_open or amounts or instance.dimension == 3 else 1
 
 
 class StockRecord(msgspec.Struct):
@@ -49,6 +49,8 @@ class ItemRecord(msgspec.Struct, gc=False):
     finished: Pair | None = None
     value: Decimal | None = None
     uses: dict[str, Decimal] | None = None
+    vertical: tuple[bool, bool, bool] | None = None
+    stackable: bool = True
 
 
 class InstanceRecord(msgspec.Struct):
@@ -67,12 +69,14 @@ class InstanceRecord(msgspec.Struct):
     longest_side: Decimal | None = None
     powers_of_two: bool = False
     objective: Literal["cost", "value"] = "cost"
+    support: Decimal = Decimal("0.75")
 
 
 class EntryRecord(msgspec.Struct, gc=False):
     item: Whole
     count: Whole | None = None
-    at: Pair | None = None
+    at: list[Decimal] | None = None
+    size: tuple[Decimal, Decimal, Decimal] | None = None
     rotated: bool = False
 
 
@@ -181,10 +185,16 @@ def stock_from_record(record: StockRecord, what: str) -> Stock:
     return Stock(size, record.quantity, cost, record.material, axes, most)
 
 
-def _with_amounts(items: Items, rows: list[ItemRecord]) -> Items:
+def _with_rare_columns(items: Items, rows: list[ItemRecord]) -> Items:
     if any(row.value is not None for row in rows):
         values = (None if row.value is None else to_exact(row.value, "a value") for row in rows)
         items = replace(items, values=tuple(values))
+    if any(row.vertical or not row.stackable for row in rows) and items.sizes.shape[1] != 3:
+        raise InputError("vertical and stackable are for boxes")
+    if any(row.vertical for row in rows):
+        items = replace(items, vertical=np.array([row.vertical or [True] * 3 for row in rows]))
+    if not all(row.stackable for row in rows):
+        items = replace(items, stackable=np.array([row.stackable for row in rows]))
     if any(row.quantity is None for row in rows):
         items = replace(items, endless=np.array([row.quantity is None for row in rows]))
     names = sorted({name for row in rows for name in row.uses or ()})
@@ -220,7 +230,7 @@ def instance_from_record(record: InstanceRecord) -> Instance:
     if any(row.finished for row in rows):
         sizes = (exact_sides(list(row.finished or ()), "a finished size") or None for row in rows)
         items = replace(items, finished=tuple(sizes))
-    items = _with_amounts(items, rows)
+    items = _with_rare_columns(items, rows)
     trims, longest = exact_sides(record.trims, "trims"), record.longest_side
     return Instance(
         items,
@@ -238,4 +248,5 @@ def instance_from_record(record: InstanceRecord) -> Instance:
         longest_side=None if longest is None else to_exact(longest, "longest_side"),
         powers_of_two=record.powers_of_two,
         objective=record.objective,
+        support=to_exact(record.support, "support"),
     )

@@ -1,4 +1,4 @@
-"""The job to be solved, in 1D and 2D alike: immutable and validated once."""
+"""The job to be solved, in any dimension: immutable and validated once."""
 
 import math
 from collections.abc import Iterator
@@ -11,12 +11,13 @@ import numpy as np
 from bppkit.base import limits
 from bppkit.base.arrays import Ints, exact_dot
 from bppkit.base.errors import MOST_LISTED, InputError, refuse
-from bppkit.base.exact import Exact, check_digits, common_scale, plain
+from bppkit.base.exact import Exact, check_digits, common_scale, decimal_places, plain
 from bppkit.model.items import Items, item_records
 from bppkit.model.stock import Stock, stock_record
 
 # The axis that a first cut crosses: a cut along the length lies at some y.
 FIRST_AXES = {"length": 1, "width": 0}
+_SUPPORT = Fraction(3, 4)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,6 +40,7 @@ class Instance:
     longest_side: Exact | None = None  # of open stock
     powers_of_two: bool = False
     objective: str = "cost"
+    support: Exact = _SUPPORT  # the share of a box's base that must rest on something
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.stock) <= limits.STOCK_KINDS:
@@ -115,6 +117,11 @@ class Instance:
             problems.append("the trim must be the least of the trims")
         if self.min_offcut and (len(self.min_offcut) != self.dimension or min(self.min_offcut) < 0):
             problems.append("the least offcut needs as many sides as the stock, none negative")
+        cutting = self.kerf or self.trim or self.trims or self.guillotine or self.min_offcut
+        if self.dimension == 3 and (cutting or self.is_open):
+            problems.append("boxes take no kerf, trim, cuts, offcuts or open sides")
+        if not 0 <= self.support <= 1 or decimal_places(self.support) is None:
+            problems.append("the support is a decimal share from 0 to 1, such as 0.75")
         if self.objective not in ("cost", "value"):
             problems.append(f"the objective is cost or value, not {self.objective!r}")
         elif self.seeks_value and self.is_open:
@@ -132,8 +139,10 @@ class Instance:
         problems = []
         for index, kind in enumerate(self.stock):
             where = f"stock {index} ({kind})"
-            if len(kind.size) not in (1, 2) or len(kind.size) != self.dimension:
-                problems.append(f"{where}: all stock and items must have one side, or all two")
+            if len(kind.size) not in (1, 2, 3) or len(kind.size) != self.dimension:
+                problems.append(
+                    f"{where}: all stock and items must have the same sides, one to three"
+                )
             elif any(side is not None and side <= 0 for side in kind.given):
                 problems.append(f"{where}: the size must be above zero")
             if kind.quantity is not None and not 0 <= kind.quantity <= limits.QUANTITY:
@@ -181,7 +190,7 @@ class Instance:
 
     @property
     def dimension(self) -> int:
-        """1 for bars, 2 for sheets."""
+        """1 for bars, 2 for sheets, 3 for boxes."""
         return self.items.sizes.shape[1]
 
     @cached_property
@@ -240,6 +249,8 @@ class Instance:
             "trim": plain(self.trim),
             "guillotine": self.guillotine,
         }
+        if self.dimension == 3:
+            result["support"] = plain(self.support)
         optional = {
             "trims": list(map(plain, self.trims or ())),
             "stages": self.stages,

@@ -1,7 +1,9 @@
 """What is ordered, as columns."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from bppkit.base import limits
 from bppkit.base.arrays import Flags, Ints
 from bppkit.base.errors import InputError, refuse
 from bppkit.base.exact import Exact, plain, plain_list, scale_all
+from bppkit.model.orientation import ways
 
 # The banding of a part as listed: at the bottom and the top, which run along its length, then at
 # the left and the right.
@@ -33,9 +36,30 @@ class Items:
     values: tuple[Exact | None, ...] | None = None  # None: its length, area or volume
     uses: Mapping[str, tuple[Exact, ...]] | None = None  # of each limit but pieces and weight
     endless: Flags | None = None  # as many as fit; an instance sets the quantity to no fewer
+    vertical: Flags | None = None  # boxes by sides: which may point up
+    stackable: Flags | None = None
+    orders: tuple[str, ...] | None = None  # where a list holds several jobs; no file has them
 
     def __len__(self) -> int:
         return len(self.sizes)
+
+    @cached_property
+    def turns(self) -> Flags:
+        """Whether each may turn; for boxes, items by ways: which are allowed."""
+        if self.sizes.shape[1] < 3:
+            return self.rotate
+        allowed = self.rotate[:, None] | (np.arange(6) == 0)
+        return allowed if self.vertical is None else allowed & self.vertical[:, ways(3)[:, 2]]
+
+    def take(self, rows: Ints) -> "Items":
+        def part(column: Any) -> Any:
+            if isinstance(column, Mapping):
+                return {name: part(own) for name, own in column.items()}
+            if isinstance(column, tuple):
+                return tuple(column[row] for row in rows.tolist())
+            return column[rows] if isinstance(column, np.ndarray) else column
+
+        return Items(*(part(getattr(self, column.name)) for column in fields(self)))
 
     def name(self, item: int) -> str:
         """How a message refers to an item."""
@@ -85,7 +109,9 @@ def item_records(items: Items) -> list[dict]:
     records = [{"size": size, "quantity": quantity} for size, quantity in rows]
     optional: dict[str, Sequence] = {
         "label": items.labels or (),
-        "rotate": items.rotate.tolist() if items.sizes.shape[1] == 2 else (),
+        "rotate": items.rotate.tolist() if items.sizes.shape[1] > 1 else (),
+        "vertical": () if items.vertical is None else items.vertical.tolist(),
+        "stackable": () if items.stackable is None else items.stackable.tolist(),
         "weight": [plain(weight) for weight in items.weights or ()],
         "material": items.materials or (),
         "banding": [edges and list(edges) for edges in items.banding or ()],

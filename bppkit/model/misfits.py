@@ -1,5 +1,7 @@
 """The items and the stock of each material, and the refusal of items that fit none of it."""
 
+import math
+
 import numpy as np
 
 from bppkit.base.arrays import Flags, Ints, rows_of
@@ -34,16 +36,21 @@ def usable_stock(instance: Instance, material: str | None) -> tuple[list[int], I
 def fitting_items(instance: Instance, material: str | None, items: Ints) -> tuple[Flags, Flags]:
     """Which of them fit some stock by their size, and which do so within its limits."""
     stock, rooms = usable_stock(instance, material)
-    sizes, rotate = rows_of(instance.items.sizes, items), rows_of(instance.items.rotate, items)
+    sizes, rotate = rows_of(instance.items.sizes, items), rows_of(instance.items.turns, items)
     limits = [uses_of(instance, name) for name in instance.limit_names]
     fits, allowed = np.zeros((2, len(items)), bool)
-    distinct = {(*room, instance.stock[i].limits): i for i, room in zip(stock, rooms.tolist())}
-    for (*room, _), index in distinct.items():
+    distinct = {
+        (tuple(room), instance.stock[i].limits): i for i, room in zip(stock, rooms.tolist())
+    }
+    # The roomiest first: mostly it takes everything.
+    for (room, _), index in sorted(distinct.items(), key=lambda pair: -math.prod(pair[0][0])):
         own = fitting_ways(sizes, rotate, np.array(room)).any(axis=1)
         fits |= own
         for uses, most in limits:
             own &= most[index] is None or uses.steps[items] <= most[index]
         allowed |= own
+        if allowed.all():
+            break
     return fits, allowed
 
 
@@ -65,5 +72,6 @@ def _misfits(instance: Instance, material: str | None, items: Ints) -> list[str]
         + ("", ", and may not turn", ", even turned")[
             (instance.dimension > 1) * (1 + int(instance.items.rotate[item]))
         ]
+        + " as it may stand" * (instance.items.vertical is not None)
         for item in items[np.flatnonzero(~fits)[: MOST_LISTED + 1]].tolist()
     ]

@@ -15,6 +15,8 @@ def ways(dimension: int) -> Ints:
 
 
 def fitting_ways(sizes: Ints, turnable: Flags, room: Ints) -> Flags:
-    """Items by ways: which are allowed, and fit the room."""
+    """Items by ways: which are allowed, and fit the room. For boxes `turnable` has each way."""
+    if len(room) == 3:
+        return turnable & (sizes[:, ways(3)] <= room).all(axis=2)
     fits = [(sizes <= room[np.argsort(way)]).all(axis=1) for way in ways(len(room))]
     return np.column_stack([fits[0], *(fit & turnable for fit in fits[1:])])

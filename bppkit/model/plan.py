@@ -86,6 +86,11 @@ class Plan:
             self, start=start, item=self.item[entries], count=count, spot=self.spot[entries]
         )
 
+    def from_the_floor_up(self) -> "Plan":
+        """Boxes in an order in which they can be loaded."""
+        order = np.lexsort((self.at[:, 1], self.at[:, 0], self.at[:, 2], self.layout_of_entries()))
+        return replace(self, item=self.item[order], spot=self.spot[order])
+
     def with_items(self, names: Ints) -> "Plan":
         return replace(self, item=names[self.item])
 

@@ -16,6 +16,7 @@ from bppkit.model.plan import Plan
 
 UNLIMITED = 1 << 60
 ANY_STAGES = 1 << 30
+SUPPORT_STEPS = 10**6
 # Marks a column that tells kinds apart. Merging and restricting follow every such column.
 _OF_KIND = {"of kind": True}
 
@@ -26,7 +27,7 @@ class Problem:
 
     sizes: Ints = field(metadata=_OF_KIND)  # kinds by dimensions, each side with one kerf added
     demand: Ints
-    turnable: Flags = field(metadata=_OF_KIND)
+    turnable: Flags = field(metadata=_OF_KIND)  # for boxes, kinds by ways
     weights: Floats = field(metadata=_OF_KIND)
     capacity: Ints  # stock by dimensions, trimmed, each side with one kerf added
     supply: Ints
@@ -41,6 +42,8 @@ class Problem:
     values: Ints | None = field(default=None, metadata=_OF_KIND)
     uses: Ints | None = field(default=None, metadata=_OF_KIND)  # kinds by limits
     limits: Ints | None = None  # stock by limits
+    bears: Flags | None = field(default=None, metadata=_OF_KIND)  # whether boxes may rest on it
+    support: int = 0  # of a box's base, in parts of SUPPORT_STEPS
 
     @property
     def dimension(self) -> int:
@@ -137,12 +140,15 @@ class Problem:
         uses, most = self.resources
         return fits & (uses <= most[stock]).all(axis=1)[:, None] if uses.size else fits
 
-    def stock_for(self, kind: int) -> Flags:
-        """Which stock takes a piece of this kind."""
-        uses, most = self.resources
-        extents = self.sizes[kind, ways(self.dimension)[: None if self.turnable[kind] else 1]]
-        fits = (extents[:, None] <= self.capacity).all(axis=2).any(axis=0)
-        return fits & (uses[kind] <= most).all(axis=1)
+    def stock_for(self, kinds: Any) -> Flags:
+        """Which stock takes a piece of a kind; for an array of kinds, a row for each."""
+        (uses, most), turns = self.resources, self.turnable[kinds]
+        extents = self.sizes[kinds][..., ways(self.dimension)]
+        allowed = (
+            turns if self.dimension == 3 else turns[..., None] | (ways(self.dimension)[:, 0] == 0)
+        )
+        fits = (extents[..., None, :] <= self.capacity).all(axis=-1) & allowed[..., None]
+        return fits.any(axis=-2) & (uses[kinds][..., None, :] <= most).all(axis=-1)
 
     def kind_columns(self) -> dict[str, Any]:
         columns = {f.name: getattr(self, f.name) for f in fields(self) if f.metadata == _OF_KIND}

@@ -16,6 +16,7 @@ from bppkit.base.exact import Exact, Number, plain, plain_list
 from bppkit.base.files import PathLike, collector_paused, write_atomically
 from bppkit.model import file_format
 from bppkit.model.instance import Instance
+from bppkit.model.items import Items
 from bppkit.model.open_sides import Sizes, closed_stock
 from bppkit.model.plan import Plan
 
@@ -211,7 +212,7 @@ class Solution:
         return self._layout_records()
 
     def _layout_records(self) -> list[dict[str, Any]]:
-        layouts = layout_records(self.plan, self.scale)
+        layouts = layout_records(self.plan, self.scale, self.instance.items)
         for layout, size in zip(layouts, self.sizes):
             if size:
                 layout["size"] = list(map(plain, size))
@@ -269,10 +270,14 @@ class Solution:
         return f"<Solution: {figures}, {self.status}>"
 
 
-def layout_records(plan: Plan, scale: int) -> list[dict[str, Any]]:
+def layout_records(plan: Plan, scale: int, items: Items) -> list[dict[str, Any]]:
     entries: list[dict[str, Any]]
     if not plan.spot.shape[1]:
         entries = [{"item": i, "count": n} for i, n in zip(plan.item.tolist(), plan.count.tolist())]
+    elif plan.spot.shape[1] > 3:
+        sides = plain_list(plan.extents(items.sizes), items.scale)
+        boxes = zip(plan.item.tolist(), plain_list(plan.at, scale), sides)
+        entries = [{"item": item, "at": at, "size": size} for item, at, size in boxes]
     else:
         spots = zip(plain_list(plan.at, scale), plan.turn.tolist())
         entries = [

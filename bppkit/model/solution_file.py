@@ -12,6 +12,8 @@ from bppkit.base.exact import common_scale, scale_all, to_exact
 from bppkit.base.files import PathLike, collector_paused, read_bytes
 from bppkit.model import file_format
 from bppkit.model.instance import Instance
+from bppkit.model.items import Items
+from bppkit.model.orientation import ways
 from bppkit.model.plan import Plan
 from bppkit.model.solution import Offcut, Solution, Totals, plain_copy
 
@@ -84,6 +86,19 @@ def _measure(value: Decimal | None) -> float | None:
     return None if value is None else float(to_exact(value, "balance"))
 
 
+def _way_of(entry: file_format.EntryRecord, items: Items) -> int:
+    """Of the ways that give a box its size, an allowed one if there is any; -1 if none does."""
+    if entry.size is None:
+        return entry.rotated
+    if not 0 <= entry.item < len(items):
+        return 0
+    sides = [to_exact(side, "a size") * items.scale for side in entry.size]
+    found = [
+        way for way, own in enumerate(items.sizes[entry.item, ways(3)].tolist()) if own == sides
+    ]
+    return max(found, key=items.turns[entry.item].__getitem__, default=-1)
+
+
 def _plan_of(
     record: file_format.SolutionRecord, instance: Instance, scale: int
 ) -> tuple[Plan, int]:
@@ -93,15 +108,19 @@ def _plan_of(
             if (entry.count is None) == flat or (entry.at is None) != flat:
                 needs = '"count" and no "at"' if flat else '"at" and no "count"'
                 raise InputError(f"layout {index}: the entry of item {entry.item} needs {needs}")
+            sides = len(entry.at or ()), entry.size is not None
+            if not flat and sides != (instance.dimension, instance.dimension == 3):
+                raise InputError(
+                    f"layout {index}: the entry of item {entry.item} has the wrong sides"
+                )
     entries = [entry for layout in record.layouts for entry in layout.items]
     spot = ints(len(entries), 0)
     if not flat:
         at, scale = scale_all(
             [to_exact(v, "a position") for e in entries for v in e.at or ()], scale
         )
-        spot = np.column_stack(
-            [at.reshape(-1, 2), np.array([e.rotated for e in entries], np.int64)]
-        )
+        turns = np.array([_way_of(entry, instance.items) for entry in entries], np.int64)
+        spot = np.column_stack([at.reshape(-1, instance.dimension), turns])
     plan = Plan(
         np.array([layout.stock for layout in record.layouts], np.int64),
         np.array([layout.repeat for layout in record.layouts], np.int64),

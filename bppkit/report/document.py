@@ -5,6 +5,8 @@ from collections import Counter
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from bppkit.base.exact import Exact
 from bppkit.model.amounts import Amounts, uses_of, values_of
 from bppkit.model.solution import Solution
@@ -21,8 +23,12 @@ from bppkit.report.wording import (
 )
 
 _MOST_CHECKED = 300
-_TITLES = {"bin": "Even share", "rectangle": "Smallest rectangle"}
+_TITLES = {"bin": "Even share", "rectangle": "Smallest rectangle", "container": "Loading plan"}
 _EDGES = {1: ("start", "end"), 2: ("left", "right", "bottom", "top")}
+_HOW_TO_LOAD = (
+    "Load the boxes in the order of their numbers. Each step is seen from above, with earlier "
+    "boxes in grey. A position is that of a box's lowest corner nearest to the corner marked 0."
+)
 HOW_TO_SAW = (
     "Follow the steps in order; the drawing shows each step's number on its cuts. A rip runs along "
     "the sheet's length and cuts from a size's second figure; a cross cut from its first. The "
@@ -47,6 +53,8 @@ class Document:
             layout.offcuts = []
         self.omitted = solution.bins - sum(layout.repeat for layout in self.layouts)
         self.amounts = {name: uses_of(self.instance, name)[0] for name in self.instance.limit_names}
+        if self.instance.dimension == 3 and self.instance.items.weights:
+            self.amounts["weight"] = uses_of(self.instance, "weight")[0]
         self.shortfall = "Not placed: the stock ran out"
         if self.instance.seeks_value:
             self.amounts["value"], self.shortfall = values_of(self.instance), "Left out"
@@ -69,6 +77,10 @@ class Document:
         elif instance.trim:
             edges = "both ends" if instance.dimension == 1 else "every edge"
             rules.append(f"Trim {size(instance, (instance.trim,))} from {edges} first.")
+        if instance.dimension == 3:
+            rules.append(_HOW_TO_LOAD)
+            if instance.support:
+                rules.append(f"At least {float(instance.support):.0%} of each base has support.")
         if instance.dimension == 2:
             if instance.guillotine:
                 rules.append("Every cut runs from edge to edge.")
@@ -149,9 +161,23 @@ class Document:
             remarks.append(f"Offcut{'s' * (len(layout.offcuts) > 1)}: {offcuts}.")
         elif len(layout.stock) == 1 and layout.waste:
             remarks.append(f"Left over: {size(self.instance, layout.waste[0][1])}.")
+        if len(layout.stock) == 3:
+            remarks.append(self._gravity(layout))
         if layout.steps and (trimmed := self.instance.trimmed(layout.stock)) != layout.stock:
             remarks.append(f"First trim the {self.noun} to {size(self.instance, trimmed)}.")
         return " ".join(remarks + self._loads(layout))
+
+    def _gravity(self, layout: Layout) -> str:
+        """Without weights, as if all boxes were equally dense."""
+        given = bool(self.instance.items.weights)
+        masses = [float(p.part.weight if given else math.prod(p.extent)) for p in layout.placed]
+        centres = np.array(
+            [[float(a + b / 2) for a, b in zip(p.at, p.extent)] for p in layout.placed]
+        )
+        centre = np.average(centres, axis=0, weights=masses if sum(masses) else None)
+        places = max(0, 2 - math.floor(math.log10(min(layout.stock))))
+        where = ", ".join(f"{axis} {value:.{places}f}" for axis, value in zip("xyz", centre))
+        return f"Centre of gravity at {where}" + ("." if given else ", by volume.")
 
     def _loads(self, layout: Layout) -> list[str]:
         """Its value, and what it uses of each limit."""
@@ -183,10 +209,13 @@ class Document:
                 f"{counts[p]:,}",
                 "↔" * p.locked,
                 band_text(p.banding),
+                p.rules,
             ]
             for p in order
         ]
-        return _table(["Part", "Label", "Size", f"Per {self.noun}", "Grain", "Banding"], rows)
+        return _table(
+            ["Part", "Label", "Size", f"Per {self.noun}", "Grain", "Banding", "Rules"], rows
+        )
 
     def steps(self, layout: Layout) -> Table:
         rows = []
@@ -260,7 +289,7 @@ class Document:
             "Parts": self.checklist(),
             "Offcuts to keep": self.offcuts(),
         }
-        if self.noun in _TITLES:
+        if self.noun in ("bin", "rectangle"):
             del tables[next(iter(tables))]
         return {title: table for title, table in tables.items() if table.rows}
 

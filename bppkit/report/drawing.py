@@ -1,6 +1,5 @@
 """The scene of one layout."""
 
-import colorsys
 from collections.abc import Iterator
 
 from bppkit.base.exact import Exact
@@ -18,6 +17,7 @@ from bppkit.report.scene import (
     Scene,
     Shape,
     Text,
+    colour_of,
     shortened,
     text_width,
 )
@@ -30,11 +30,6 @@ _WASTE, _TRIM, _LOAD, _BAND = "#eceff1", "#b0b8bf", "#c2185b", "#1b5e20"
 _MARK_PLACES = (0.2, 0.8, 0.35, 0.65, 0.5, 0.1, 0.9, 0.04, 0.96)
 _AROUND = ((1, -1), (1, 1), (-1, -1), (-1, 1), (1, 0), (-1, 0), (0, -1), (0, 1))
 _MOST_CALLOUTS, _MOST_NUMBERED_CUTS, _MOST_COPIES = 28, 80, 300
-
-
-def _colour(number: int) -> str:
-    channels = colorsys.hls_to_rgb((0.1 + number * 0.381966) % 1, 0.84 + 0.05 * (number % 2), 0.62)
-    return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
 
 
 class _Drawing:
@@ -84,7 +79,7 @@ class _Drawing:
         for placed, box in parts:
             self._name(placed, box)
         for at, sides in [] if self.document.noun == "bin" else layout.waste:
-            self.shapes += _lettering(
+            self.shapes += lettering(
                 self.box(at, sides, _WASTE), [[size(self.instance, sides, False)]], MUTED, 9
             )
         layers = {}
@@ -98,7 +93,7 @@ class _Drawing:
 
     def _boxes(self, placed: Placed) -> list[Box]:
         colour, pitch = (
-            _colour(self.document.numbers[placed.part]),
+            colour_of(self.document.numbers[placed.part]),
             placed.extent[0] + self.instance.kerf,
         )
         if placed.copies > _MOST_COPIES:
@@ -119,7 +114,7 @@ class _Drawing:
         room = max(box.width, box.height) / 6.5 - 3
         name = f"{tag} {shortened(label, room)}" if label and room > 2 else tag
         choices = [[name, sides], [f"{name}  {sides}"], [tag, sides], [f"{tag}  {sides}"], [tag]]
-        texts = _lettering(box, choices, INK, 11)
+        texts = lettering(box, choices, INK, 11)
         # Turned text would turn the grain's arrow with it.
         self.shapes += [
             text._replace(text=text.text.replace("↔", "↕")) if text.upward else text
@@ -222,7 +217,7 @@ def _touches(
     )
 
 
-def _lettering(box: Box, choices: list[list[str]], colour: str, largest: float) -> list[Text]:
+def lettering(box: Box, choices: list[list[str]], colour: str, largest: float) -> list[Text]:
     """The first choice of lines that fits legibly, lying if it can and else standing."""
     for lines in choices:
         widest = max(map(text_width, lines))
@@ -269,6 +264,6 @@ def _centres(parts: list[tuple[Placed, Box]], sheet: Box) -> dict[str, list[Shap
     }
 
 
-def layout_scenes(document: Document, layout: Layout) -> list[Scene]:
+def flat_scenes(document: Document, layout: Layout) -> list[Scene]:
     shown = windows(layout, WIDTH - 2 * _MARGIN, document.noun == "roll")
     return [_Drawing(document, layout, window).scene() for window in shown]

@@ -10,8 +10,9 @@ import numpy as np
 from bppkit.base.exact import Exact
 from bppkit.model.instance import Instance
 from bppkit.model.items import Banding
+from bppkit.model.orientation import ways
 from bppkit.model.solution import Solution
-from bppkit.report.wording import item_label, item_material, item_size, printable
+from bppkit.report.wording import item_label, item_material, item_size, printable, rules_of
 from bppkit.saw.cut_sequence import Box, best_sawing, box_area, frame_of
 from bppkit.saw.offcuts import boxes_of, corner_waste, worth_keeping
 from bppkit.saw.steps import splits_of, steps_of
@@ -32,6 +33,7 @@ class Part(NamedTuple):
     banding: tuple[str, ...]
     finished: Sides
     amounts: tuple[Exact | None, ...]
+    rules: str  # of a box
 
 
 class Placed(NamedTuple):
@@ -100,6 +102,7 @@ def part_of(instance: Instance, item: int) -> Part:
         tuple(printable(band or "") for band in edges),
         (items.finished[item] if items.finished else None) or (),
         tuple(column[item] for column in (items.values, *(items.uses or {}).values()) if column),
+        ", ".join(rules_of(instance, item)) if instance.dimension == 3 else "",
     )
 
 
@@ -112,7 +115,8 @@ def distinct_layouts(solution: Solution, most: int) -> list[Layout]:
         key = (stock, tuple(sorted(placed)))
         if key not in shown and len(shown) < most:
             layout = shown[key] = Layout(stock, placed, number=len(shown) + 1, index=index)
-            (_end_bar if len(stock) == 1 else _saw_sheet)(solution, index, layout)
+            if len(stock) < 3:
+                (_end_bar if len(stock) == 1 else _saw_sheet)(solution, index, layout)
             layout.offcuts = [
                 w for w in layout.waste if worth_keeping(solution.instance, stock, w[1])
             ]
@@ -125,16 +129,17 @@ def _placed(solution: Solution, index: int) -> tuple[Placed, ...]:
     plan, instance, scale = solution.plan, solution.instance, solution.scale
     entries = plan.entries(index)
     parts = [part_of(instance, item) for item in plan.item[entries].tolist()]
-    if instance.dimension == 2:
+    if instance.dimension > 1:
+        orders = ways(instance.dimension).tolist()
         return tuple(
             Placed(
                 part,
-                (Fraction(x, scale), Fraction(y, scale)),
-                part.size[:: 1 - 2 * turned],
+                tuple(Fraction(value, scale) for value in at),
+                tuple(part.size[side] for side in orders[turn]),
                 1,
-                bool(turned),
+                bool(turn),
             )
-            for part, (x, y, turned) in zip(parts, plan.spot[entries].tolist())
+            for part, (*at, turn) in zip(parts, plan.spot[entries].tolist())
         )
     runs: list[Placed] = []
     at = instance.corner[0]

@@ -1,28 +1,31 @@
-"""The HTML page: one file, with no script and nothing to fetch."""
+"""The HTML page: one file, with nothing to fetch. Only a container that turns needs a script."""
 
 from html import escape
 from importlib.resources import files
 
 from bppkit.model.solution import Solution
+from bppkit.report.boxes.steps import loading_steps
+from bppkit.report.boxes.turntable import MOST_TURNED, SCRIPT, SCRIPT_HASH, turntable
 from bppkit.report.document import HOW_TO_SAW, Document, Table
-from bppkit.report.drawing import layout_scenes
 from bppkit.report.history import history_scene
 from bppkit.report.layouts import Layout
-from bppkit.report.pictures import svg_element
+from bppkit.report.pictures import layout_scenes, svg_element
 
 _MOST_LAYOUTS, _MOST_IN_NOTEBOOK = 2000, 12
+_MOST_TURNTABLES = 20
 _SWITCHES = {"items": "the items", "load": "the load", "bin": "the sheet"}
 
 
 def html(solution: Solution) -> bytes:
-    document = Document(solution, _MOST_LAYOUTS)
+    document, turns = Document(solution, _MOST_LAYOUTS), solution.instance.dimension == 3
+    policy, script = f"; script-src '{SCRIPT_HASH}'" * turns, f"<script>{SCRIPT}</script>" * turns
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         '<meta http-equiv="Content-Security-Policy" content="default-src \'none\'; style-src '
-        "'unsafe-inline'\">"
-        f"<title>{escape(document.title)}</title></head>\n<body>{_body(document, True)}</body>"
-        "</html>\n"
+        f"'unsafe-inline'{policy}\">"
+        f"<title>{escape(document.title)}</title></head>\n<body>{_body(document, True)}"
+        f"{script}</body></html>\n"
     ).encode()
 
 
@@ -68,12 +71,20 @@ def _body(document: Document, full: bool) -> str:
 def _layout(document: Document, layout: Layout, full: bool) -> str:
     heading = document.heading(layout)
     pictures = "".join(svg_element(scene, heading) for scene in layout_scenes(document, layout))
+    steps = ""
+    if full and len(layout.stock) == 3:
+        if len(layout.placed) <= MOST_TURNED and layout.number <= _MOST_TURNTABLES:
+            pictures = turntable(document, layout) + pictures
+        steps = "".join(
+            f"<section><h3>{title}</h3>{svg_element(scene, title)}{_table(table)}</section>"
+            for title, scene, table in loading_steps(document, layout)
+        )
     tables = _table(document.parts(layout)) + _table(document.steps(layout)) if full else ""
     return (
         f'<section class="{document.noun}"><h2>{escape(heading)}</h2><p>'
         f"{escape(document.remarks(layout))}</p>"
         f'{pictures}<div class="tables">'
-        f"{tables}</div></section>"
+        f"{tables}</div>{steps}</section>"
     )
 
 

@@ -18,9 +18,10 @@ from reportlab.platypus import (
 from reportlab.platypus import Table as Grid
 
 from bppkit.model.solution import Solution
+from bppkit.report.boxes.steps import loading_steps
 from bppkit.report.document import HOW_TO_SAW, Document, Table
-from bppkit.report.drawing import layout_scenes
 from bppkit.report.pdf_fonts import BOLD, PLAIN, draw_text, markup, register_fonts
+from bppkit.report.pictures import layout_scenes
 from bppkit.report.scene import (
     ACCENT,
     INK,
@@ -29,6 +30,7 @@ from bppkit.report.scene import (
     Box,
     Dot,
     Line,
+    Polygon,
     Scene,
     shortened,
     text_width,
@@ -60,6 +62,15 @@ class _Picture(Flowable):
                 pen.lines(
                     [(a[0], -a[1], b[0], -b[1]) for a, b in zip(shape.points, shape.points[1:])]
                 )
+            elif isinstance(shape, Polygon):
+                path = pen.beginPath()
+                for index, (x, y) in enumerate(shape.points):
+                    (path.lineTo if index else path.moveTo)(x, -y)
+                path.close()
+                pen.setStrokeColor(shape.stroke)
+                pen.setFillColor(shape.fill)
+                pen.setLineWidth(0.6)
+                pen.drawPath(path, fill=1)
             else:
                 pen.translate(shape.x, -shape.y)
                 pen.setFillColor(shape.fill)
@@ -152,7 +163,7 @@ def _story(document: Document, width: float) -> Iterator[Flowable]:
         section = [_text(title, 13, BOLD, before=12), *_grid(table, width)]
         yield from [KeepTogether(section)] if len(table.rows) <= _UNBROKEN_ROWS else section
     for layout in document.layouts:
-        if document.instance.dimension == 2:
+        if document.instance.dimension > 1:
             yield PageBreak()
         top = [
             _text(document.heading(layout), 12, BOLD, before=12),
@@ -163,6 +174,11 @@ def _story(document: Document, width: float) -> Iterator[Flowable]:
         yield from (
             [KeepTogether(top + tables)] if document.instance.dimension == 1 else top + tables
         )
+        for title, scene, table in (
+            loading_steps(document, layout) if len(layout.stock) == 3 else ()
+        ):
+            step = [_text(title, 10.5, BOLD, before=8), _Picture(scene, width)]
+            yield KeepTogether([*step, *_grid(table, width)])
     yield _text(document.omission(), 11, before=12)
     if document.solution.unplaced:
         missing = counted(sum(count for _, count in document.solution.unplaced), "piece")

@@ -7,8 +7,10 @@ from html import escape
 from PIL import Image, ImageDraw
 
 from bppkit.model.solution import Solution
+from bppkit.report.boxes.view import container_view
 from bppkit.report.document import Document
-from bppkit.report.drawing import WIDTH, layout_scenes
+from bppkit.report.drawing import WIDTH, flat_scenes
+from bppkit.report.layouts import Layout
 from bppkit.report.scene import (
     INK,
     MUTED,
@@ -16,6 +18,7 @@ from bppkit.report.scene import (
     Box,
     Dot,
     Line,
+    Polygon,
     Scene,
     Shape,
     Text,
@@ -25,6 +28,12 @@ from bppkit.report.scene import (
 
 _PIXELS = 2  # for each point of a scene
 _MOST_IN_SVG, _MOST_IN_PNG = 500, 36
+
+
+def layout_scenes(document: Document, layout: Layout) -> list[Scene]:
+    if len(layout.stock) == 3:
+        return [container_view(document, layout)]
+    return flat_scenes(document, layout)
 
 
 def svg_element(scene: Scene, title: str) -> str:
@@ -44,8 +53,11 @@ def _svg_shapes(shapes: Iterable[Shape]) -> str:
 
 
 def _svg_shape(shape: Shape) -> str:
-    if isinstance(shape, Line):
+    if isinstance(shape, Line | Polygon):
         points = " ".join(f"{x:.2f},{y:.2f}" for x, y in shape.points)
+        if isinstance(shape, Polygon):
+            paint = f'fill="{shape.fill}" stroke="{shape.stroke}" stroke-width="0.6"'
+            return f'<polygon points="{points}" {paint}/>'
         paint = f'fill="none" stroke="{shape.stroke}" stroke-width="{shape.width}"'
         return f'<polyline points="{points}" {paint}/>'
     x, y = f"{shape.x:.2f}", f"{shape.y:.2f}"
@@ -102,7 +114,7 @@ def _poster(document: Document) -> Scene:
 
 
 def _lowered(shape: Shape, by: float) -> Shape:
-    if isinstance(shape, Line):
+    if isinstance(shape, Line | Polygon):
         return shape._replace(points=tuple((x, y + by) for x, y in shape.points))
     return shape._replace(y=shape.y + by)
 
@@ -119,6 +131,11 @@ def png(solution: Solution) -> bytes:
     image = Image.new("RGB", (round(poster.width * _PIXELS), round(poster.height * _PIXELS)), PAPER)
     pen = ImageDraw.Draw(image)
     for shape in poster.shapes:
+        if isinstance(shape, Polygon):
+            pen.polygon(
+                [(x * _PIXELS, y * _PIXELS) for x, y in shape.points], shape.fill, shape.stroke
+            )
+            continue
         if isinstance(shape, Line):
             pen.line(
                 [(x * _PIXELS, y * _PIXELS) for x, y in shape.points],

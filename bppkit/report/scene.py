@@ -1,5 +1,6 @@
 """A drawing as a list of shapes, which SVG, PNG and PDF all render. y runs downward."""
 
+import colorsys
 import re
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -29,6 +30,12 @@ class Line(NamedTuple):
     width: float = 0.8
 
 
+class Polygon(NamedTuple):
+    points: tuple[tuple[float, float], ...]
+    fill: str
+    stroke: str = INK
+
+
 class Dot(NamedTuple):
     x: float
     y: float
@@ -47,7 +54,7 @@ class Text(NamedTuple):
     upward: bool = False
 
 
-Shape = Box | Line | Dot | Text
+Shape = Box | Line | Polygon | Dot | Text
 
 
 @dataclass
@@ -56,6 +63,13 @@ class Scene:
     height: float
     shapes: list[Shape] = field(default_factory=list)
     layers: dict[str, list[Shape]] = field(default_factory=dict)  # that a page can switch on
+
+
+def colour_of(number: int, shade: float = 1) -> str:
+    """Of a part. Neighbouring numbers differ widely."""
+    light = shade * (0.84 + 0.05 * (number % 2))
+    channels = colorsys.hls_to_rgb((0.1 + number * 0.381966) % 1, light, 0.62 * shade**2)
+    return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
 
 
 def font_file(name: str = "DejaVuSans") -> str:

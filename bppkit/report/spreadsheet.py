@@ -12,6 +12,7 @@ from bppkit.base import limits
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact
 from bppkit.model.instance import Instance
+from bppkit.model.orientation import ways
 from bppkit.model.solution import Solution
 from bppkit.report.wording import item_label, item_material, item_size, number, size
 
@@ -28,8 +29,13 @@ _HEAD = (
     "x",
     "y",
     "rotated",
+    "z",
+    "along x",
+    "along y",
+    "along z",
 )
 _BAR_COLUMNS = (0, 1, 2, 3, 4, 5, 6, 8)
+_BOX_COLUMNS = (0, 1, 2, 3, 4, 5, 8, 9, 11, 12, 13, 14)
 
 
 def as_text(cell: str) -> str:
@@ -65,8 +71,8 @@ def with_unit(instance: Instance, name: str) -> str:
 def part_rows(solution: Solution) -> Iterator[list[Cell]]:
     """The head, and a row for each piece."""
     instance = solution.instance
-    columns = _BAR_COLUMNS if instance.dimension == 1 else range(len(_HEAD))
-    head = [with_unit(instance, n) if n in ("length", "width", "x", "y") else n for n in _HEAD]
+    columns = (_BAR_COLUMNS, range(11), _BOX_COLUMNS)[instance.dimension - 1]
+    head = [with_unit(instance, n) if i > 5 and n != "rotated" else n for i, n in enumerate(_HEAD)]
     return ([row[column] for column in columns] for row in chain([head], _rows(solution.closed)))
 
 
@@ -90,9 +96,15 @@ def _rows(solution: Solution) -> Iterator[list]:
             for _ in range(count):
                 x, y = (Fraction(value, solution.scale) for value in spot[:2]) if spot else (at, 0)
                 rows.append([*described(item), x, y, "yes" if spot and spot[2] else "no"])
+                if len(spot) > 3:
+                    sides = item_size(instance, item)
+                    rows[-1] += [
+                        Fraction(spot[2], solution.scale),
+                        *(sides[s] for s in ways(3)[spot[3]]),
+                    ]
                 at += item_size(instance, item)[0] + instance.kerf
         name = size(instance, instance.stock[stock].size)
         yield from ([bins + copy + 1, name, *row] for copy in range(repeat) for row in rows)
         bins += repeat
     for item, count in solution.unplaced:
-        yield from [["unplaced", "", *described(item), "", "", ""]] * count
+        yield from [["unplaced", "", *described(item), *[""] * 7]] * count

@@ -63,6 +63,8 @@ def counted(count: int, noun: str) -> str:
 
 
 def bin_noun(instance: Instance) -> str:
+    if instance.dimension == 3:
+        return "container"
     sides = {len(kind.open) for kind in instance.stock}
     if instance.dimension == 1:
         return "bar" if sides == {0} else "bin"
@@ -81,6 +83,14 @@ def item_label(instance: Instance, item: int) -> str:
 
 def item_material(instance: Instance, item: int) -> str:
     return printable(instance.items.materials[item] or "") if instance.items.materials else ""
+
+
+def rules_of(instance: Instance, item: int) -> list[str]:
+    items = instance.items
+    rules = ["locked"] * (instance.dimension > 1 and not items.rotate[item])
+    if items.vertical is not None and not items.vertical[item].all():
+        rules.append("this side up" if not items.vertical[item, :2].any() else "only some sides up")
+    return rules + ["nothing on top"] * (items.stackable is not None and not items.stackable[item])
 
 
 def fill(solution: Solution) -> float:
@@ -120,7 +130,9 @@ def facts(solution: Solution, bins: str, layouts: int) -> dict[str, str]:
     elif totals.cost != totals.bins and not instance.seeks_value:
         by_size = all(kind.cost == math.prod(kind.size) for kind in instance.stock)
         found["Cost"] = number(totals.cost) + (
-            f" (the stock's {('length', 'area')[instance.dimension - 1]})" if by_size else ""
+            f" (the stock's {('length', 'area', 'volume')[instance.dimension - 1]})"
+            if by_size
+            else ""
         )
     if solution.unplaced:
         missing = counted(sum(count for _, count in solution.unplaced), "piece")

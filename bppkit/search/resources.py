@@ -16,7 +16,7 @@ from bppkit.model.problem import Problem
 
 def _reduced(name: str, steps: np.ndarray, demand: Ints, *others: int) -> tuple[Ints, int]:
     divisor = math.gcd(int(np.gcd.reduce(steps)), *others) or 1
-    if exact_dot(abs(steps) // divisor, demand) >= limits.TOTAL:
+    if exact_dot(np.abs(steps // divisor), demand) >= limits.TOTAL:
         raise InputError(f"the {name} of all items has too many digits; round it")
     return (steps // divisor).astype(np.int64), divisor
 

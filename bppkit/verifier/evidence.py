@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from itertools import combinations, permutations
+from itertools import combinations, compress, permutations
 from operator import le
 from typing import Annotated, Literal
 
@@ -38,13 +38,20 @@ class Job:
     rooms: list[list[int]]
     scale: int
 
+    def ways(self) -> Flags:
+        """Items by the orders of their sides: in which each may lie."""
+        orders = np.array(list(permutations(range(self.sizes.shape[1]))))
+        allowed = self.rotate[:, None] | (np.arange(len(orders)) == 0)
+        vertical = self.instance.items.vertical
+        return allowed if vertical is None else allowed & vertical[self.items][:, orders[:, -1]]
+
     def fitting(self) -> Flags:
         """Which items fit some of the stock that there is, each alone."""
         fits = np.zeros(len(self.sizes), bool)
         limits = [uses_of(self.instance, name) for name in self.instance.limit_names]
         for index, room in zip(self.stock, self.rooms):
-            turned = self.rotate & (np.sort(self.sizes, axis=1) <= sorted(room)).all(axis=1)
-            own = turned | (self.sizes <= room).all(axis=1)
+            orders = np.array(list(permutations(range(len(room)))))
+            own = (self.ways() & (self.sizes[:, orders] <= room).all(axis=2)).any(axis=1)
             for uses, most in limits:
                 own &= most[index] is None or uses.steps[self.items] <= most[index]
             fits |= own
@@ -203,16 +210,18 @@ class Steps(msgspec.Struct, tag="steps", tag_field="kind"):
         return exact_dot(values, copies), limits
 
 
-def _orientations(size: list[int], rotate: bool, rooms: list[list[int]]) -> set[tuple[int, ...]]:
-    ways = set(permutations(size)) if rotate else {tuple(size)}
+def _orientations(
+    size: list[int], allowed: list[bool], rooms: list[list[int]]
+) -> set[tuple[int, ...]]:
+    ways = compress(permutations(size), allowed)
     return {way for way in ways if any(all(map(le, way, room)) for room in rooms)}
 
 
 def _value_sheets(job: Job, tables: list[dict[int, int]]) -> tuple[np.ndarray, list[Counter]]:
     """An item is worth the least of its orientations. Those worth nothing can be left out."""
     values, counts = [], [Counter[int]() for _ in tables]
-    for size, rotate, n in zip(job.sizes.tolist(), job.rotate.tolist(), job.quantities.tolist()):
-        ways = _orientations(size, rotate, job.rooms)
+    for size, allowed, n in zip(job.sizes.tolist(), job.ways().tolist(), job.quantities.tolist()):
+        ways = _orientations(size, allowed, job.rooms)
         products = (math.prod(t.get(side, 0) for t, side in zip(tables, way)) for way in ways)
         values.append(min(products, default=0))
         for way in ways if values[-1] else ():
@@ -227,18 +236,17 @@ class Clique(msgspec.Struct, tag="clique", tag_field="kind"):
 
     def evaluate(self, job: Job) -> Valuation:
         row_of = {item: row for row, item in enumerate(job.items)}
-        if job.sizes.shape[1] != 2 or len(set(self.items) & set(row_of)) != len(self.items):
-            raise InputError("a clique lists distinct 2D items of its material")
+        if job.sizes.shape[1] < 2 or len(set(self.items) & set(row_of)) != len(self.items):
+            raise InputError("a clique lists distinct 2D or 3D items of its material")
         shapes: Counter = Counter()
+        ways = job.ways().tolist()
         for item, count in zip(self.items, self.counts):
             if count > job.quantities[row := row_of[item]]:
                 raise InputError(f"the clique has more of item {item} than was ordered")
-            shapes[
-                frozenset(_orientations(job.sizes[row].tolist(), job.rotate[row], job.rooms))
-            ] += count
+            shapes[frozenset(_orientations(job.sizes[row].tolist(), ways[row], job.rooms))] += count
         if len(shapes) > _MOST_CLIQUE:
             raise TooHard
-        pairs = [*combinations(shapes, 2), *((ways, ways) for ways, n in shapes.items() if n > 1)]
+        pairs = [*combinations(shapes, 2), *((own, own) for own, n in shapes.items() if n > 1)]
         for first, second in pairs:
             if any(_share(a, b, room) for a in first for b in second for room in job.rooms):
                 raise InputError("two items of the clique can share a bin")
@@ -265,5 +273,5 @@ class Guillotine(msgspec.Struct, tag="guillotine", tag_field="kind"):
 
 
 def _share(a: tuple[int, ...], b: tuple[int, ...], room: list[int]) -> bool:
-    both_fit = max(a[0], b[0]) <= room[0] and max(a[1], b[1]) <= room[1]
-    return both_fit and (a[0] + b[0] <= room[0] or a[1] + b[1] <= room[1])
+    both_fit = all(max(p, q) <= side for p, q, side in zip(a, b, room))
+    return both_fit and any(p + q <= side for p, q, side in zip(a, b, room))

@@ -6,7 +6,7 @@ from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact, plain
 from bppkit.model.amounts import uses_of, values_of
 from bppkit.model.solution import Solution
-from bppkit.verifier import open_sides, sheets
+from bppkit.verifier import boxes, open_sides, sheets
 
 
 def find_faults(solution: Solution) -> list[str]:
@@ -25,7 +25,10 @@ def find_faults(solution: Solution) -> list[str]:
     largest = int(instance.items.sizes.max(initial=0)) + instance.scaled(instance.kerf)
     reach = max(largest, int(plan.repeat.max(initial=0))) * int(plan.count.max(initial=0))
     count = plan.count if reach * len(plan.count) < 1 << 63 else plan.count.astype(object)
-    geometry = _bar_faults(closed, count) if instance.dimension == 1 else sheets.find_faults(closed)
+    if instance.dimension == 1:
+        geometry = _bar_faults(closed, count)
+    else:
+        geometry = (sheets if instance.dimension == 2 else boxes).find_faults(closed)
     return [
         *geometry,
         *_quantity_faults(solution, count),

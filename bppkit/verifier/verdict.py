@@ -21,6 +21,7 @@ _RULES = (
     "longest_side",
     "powers_of_two",
     "objective",
+    "support",
 )
 
 

@@ -214,6 +214,8 @@ def _count_among(sides: list[str], dimension: int, counts_last: bool) -> tuple[s
         count = sides.pop(0 if first and not (last and last < first) else 1)
         small = first and last and max(first, last) <= _MOST_UNMARKED_COUNT
         return count, f"{count} is taken as the quantity" if small else ""
+    if dimension == 3 and (first or last):
+        return sides.pop(0 if first and not (last and last < first) else -1), ""
     if dimension == 2 and last and counts_last and not (first and first < last):
         return sides.pop(), f"{last} is taken as the quantity, not as a thickness"
     if dimension == 2 and first and first <= _MOST_UNMARKED_COUNT and not (last and last < first):

@@ -39,7 +39,7 @@ def items_of_sizes(sizes: Any, stock: Sequence[StockLine], wishes: Wishes) -> It
         return _exact_items(list(sizes), stock, wishes)
     array = array[:, None] if array.ndim == 1 else array
     if array.ndim != 2 or array.shape[1] != dimension:
-        need = "one number" if dimension == 1 else "a pair of numbers"
+        need = ("one number", "a pair of numbers", "three numbers")[dimension - 1]
         raise InputError(f"the capacity has {dimension} side(s), so each size must be {need}")
     if len(array) > limits.ROWS:
         raise InputError(f"{len(array):,} items are more than the limit of {limits.ROWS:,}")

@@ -28,6 +28,7 @@ class Columns:
     bands: dict[int, tuple[int, ...]] = field(default_factory=dict)  # the edges of each column
     amounts: dict[str, int] = field(default_factory=dict)  # the value, and what limits count
     guessed_thickness: bool = False
+    cartons: bool = False  # a stock list of boxes
 
     def name(self, column: int) -> str:
         header = self.headers[column] if column < len(self.headers) else ""
@@ -40,7 +41,7 @@ class Columns:
 
     def roles(self) -> list[tuple[int, str]]:
         """The columns in use."""
-        sides = zip(self.sides, ("length", "width") if "size" not in self.of else ("size",))
+        sides = zip(self.sides, SIDES[:3] if "size" not in self.of else ("size",))
         section = "section" if len(self.sides) == 1 and "size" not in self.of else "thickness"
         own = {c: role for role, c in self.of.items() if role not in (*LENGTHS, "type")}
         apart = [
@@ -154,11 +155,19 @@ def choose_sides(columns: Columns, dimension: int) -> None:
     """The first sides give the size. The others tell materials apart."""
     of = columns.of
     sides = [of[role] for role in SIDES if role in of]
+    if dimension == 3:
+        # The height comes last, since it points up.
+        order = ("length", "width", "depth", "thickness", "height")
+        roles = [r for r in order if r in of and (r != "thickness" or len(sides) < 3)]
+        sides, of = [of[role] for role in roles], {r: c for r, c in of.items() if r != "thickness"}
+        columns.of = of
     if len(sides) < dimension and "size" in of:
         columns.sides, sides = [of["size"]], []
     elif len(sides) < dimension:
-        missing = "width" if sides else "length"
-        hint = "; for bars give a stock with one side" if sides else ""
+        missing = SIDES[len(sides)]
+        hint = ("", "; for bars give a stock with one side", "; sheets have a stock of two")[
+            len(sides)
+        ]
         raise InputError(
             f"no column gives the {missing}; name it with --column {missing}=NAME{hint}"
         )

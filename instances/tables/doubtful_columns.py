@@ -9,7 +9,7 @@ from bppkit.instances.cells.table import is_bad
 from bppkit.instances.tables import values as read
 from bppkit.instances.tables.account import Account
 from bppkit.instances.tables.band_columns import settle_banding
-from bppkit.instances.tables.columns import Block
+from bppkit.instances.tables.columns import APART, Block
 from bppkit.instances.tables.material_columns import settle_materials
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.edges import YES
@@ -56,7 +56,9 @@ def settle_columns(
     if dimension is None:
         _settle_supply(block, supply)
     idle = ["cost"] if dimension else ["label", "weight", "rotate", "lock", "grain"]
-    for role in idle + ["rotate", "lock", "grain"] * (dimension == 1):
+    for role in (
+        idle + ["rotate", "lock", "grain"] * (dimension == 1) + ["grain"] * (dimension == 3)
+    ):
         columns.of.pop(role, None)
     if dimension == 2:
         settle_banding(block)
@@ -66,7 +68,11 @@ def settle_columns(
     number = columns.of.pop("id", None)
     if dimension and number is not None and "label" not in chosen:
         columns.of.setdefault("label", number)
-    settle_materials(block, chosen, dimension, account)
+    if dimension != 3 and not columns.cartons:
+        settle_materials(block, chosen, dimension, account)
+    elif not set(chosen) & set(APART):
+        # Boxes of any colour or material share a container, unless the user names the column.
+        columns.apart, columns.of = [], {r: c for r, c in columns.of.items() if r not in APART}
     account.note(f"columns: {columns.description()}")
     _name_the_rest(block, dimension, account)
 

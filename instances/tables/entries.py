@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 
 from bppkit.base.errors import InputError
@@ -12,6 +13,7 @@ from bppkit.instances.tables import values as read
 from bppkit.instances.tables.account import Account
 from bppkit.instances.tables.amount_columns import settle_amounts, settle_limits
 from bppkit.instances.tables.band_columns import banding_of
+from bppkit.instances.tables.box_columns import FLAGS, holds_cartons, settle_marks
 from bppkit.instances.tables.columns import ROLES, Block, choose_sides
 from bppkit.instances.tables.doubtful_columns import join_feet_and_inches, settle_columns
 from bppkit.instances.tables.rows import RowSorter
@@ -39,6 +41,9 @@ class Entry:
     banding: Banding | None
     amounts: dict[str, Exact]  # of a part its value and uses; of stock its limits
     endless: bool
+    upright: bool = False
+    stackable: bool = True
+    order: str = ""
 
 
 def read_entries(
@@ -49,10 +54,11 @@ def read_entries(
     longest: Length | None,
     account: Account,
     amounts: Collection[str] = (),
+    by_order: bool = False,
 ) -> tuple[list[Entry], list[tuple[int, str]]]:
     """The entries and the headings between them. `dimension` is None for stock."""
-    for role in set(chosen) - {*ROLES, *amounts}:
-        known = ", ".join(dict.fromkeys([*ROLES, *amounts]))
+    for role in set(chosen) - {*ROLES, *FLAGS, "order", *amounts}:
+        known = ", ".join(dict.fromkeys([*ROLES, *FLAGS, "order", *amounts]))
         raise InputError(f"--column {role}: no such role; choose from {known}")
     account.weighs = "weight" in amounts
     found = list(blocks(table, chosen, dimension, account))
@@ -60,10 +66,11 @@ def read_entries(
     parts: list[Block] = []
     for block in found:
         join_feet_and_inches(block)
+        columns = block.columns
+        columns.cartons = dimension is None and holds_cartons(block)
+        sides = 3 if columns.cartons else 1 + (len(set(columns.of) & set(SIDES)) > 1)
         try:
-            choose_sides(
-                block.columns, dimension or 1 + (len(set(block.columns.of) & set(SIDES)) > 1)
-            )
+            choose_sides(columns, dimension or sides)
         except InputError:
             if not parts:
                 raise
@@ -80,6 +87,7 @@ def read_entries(
     for block in parts:
         if dimension:
             settle_amounts(block, amounts, chosen)
+            settle_marks(block, chosen, dimension == 3, by_order)
         else:
             settle_limits(block)
         settle_columns(block, chosen, dimension, account)
@@ -150,7 +158,7 @@ class _Values:
         ):
             if size is None or section is None or not self._is_whole(number, cells, size, section):
                 continue
-            sides = self.dimension or min(2, len(size))
+            sides = self.dimension or min(2 + self.columns.cartons, len(size))
             size, section = size[:sides], size[sides:] + section
             entries.append(
                 Entry(
@@ -168,9 +176,28 @@ class _Values:
                     quantity == -1,
                 )
             )
+        self._mark(entries)
         for number, column, text in sorted(self.faults):
             self.account.fault(number, text, self.columns.name(column))
         return entries
+
+    def _mark(self, entries: list[Entry]) -> None:
+        by_row = {entry.row: entry for entry in entries}
+        for role in (role for role in (*FLAGS, "order") if role in self.columns.of):
+            if role == "order":
+                marks = self._column(self.columns.of[role], lambda cell, _: str(cell), {"": ""})
+                # An export often names an order on its first line alone.
+                marks = list(accumulate(marks, lambda above, own: own or above))
+            else:
+                marks = self._role(role, read.yes, role in ("tiltable", "stackable"))
+            for (number, _), mark in zip(self.rows, marks):
+                if (entry := by_row.get(number)) is None:
+                    continue
+                entry.upright |= mark is (role == "upright") and role in ("upright", "tiltable")
+                entry.stackable &= role not in ("stackable", "fragile") or mark is (
+                    role != "fragile"
+                )
+                entry.order = str(mark) if role == "order" else entry.order
 
     def _amounts(self) -> dict[int, dict[str, Exact]]:
         """By row. An empty value is a fault; another empty cell uses nothing, or sets no limit."""
@@ -229,7 +256,7 @@ class _Values:
         return found
 
     def _is_whole(self, number: int, cells: list[Any], size: Sides, section: Sides) -> bool:
-        columns, count = self.columns, self.dimension or min(2, len(size))
+        columns, count = self.columns, self.dimension or min(2 + self.columns.cartons, len(size))
         if len(size) != count and not (len(size) == 3 and count == 2 and "size" in columns.of):
             first = columns.sides[0]
             text = f"{str(cells[first])!r} has {len(size)} side(s), but the stock has {count}"

@@ -43,7 +43,9 @@ def columns_by_position(
         for c in numeric
         if any(re.search(r"\d\W* ?[x×*] ?\d|^\(.*,", str(cell).lower()) for cell in sample[c])
     ]
-    roles = ["size"] if paired else ["length", "width"][: dimension or min(2, len(numeric))]
+    roles = (
+        ["size"] if paired else ["length", "width", "height"][: dimension or min(2, len(numeric))]
+    )
     numeric = paired[:1] + [
         c for c in numeric if c not in paired[:1] and c not in columns.of.values()
     ]

@@ -22,7 +22,7 @@ from bppkit.instances.wishes import StockLine, Wishes
 from bppkit.instances.words.vocabulary import STOCK_SHEETS, simplified
 from bppkit.model.items import Items, make_items
 
-_KEPT_DIGITS = {1: 9, 2: 6}
+_KEPT_DIGITS = {1: 9, 2: 6, 3: 5}
 
 
 def stock_from_table(table: Table, wishes: Wishes, notes: list[str]) -> list[StockLine]:
@@ -56,14 +56,16 @@ def draft_from_table(table: Table, stock: list[StockLine], wishes: Wishes) -> Dr
     chosen, of_program = wishes.columns, table.row_word == "record"
     names = {*wishes.limit_amounts(), *(name for line in stock for name, _ in line.limits)}
     wanted = sorted(names | ({"value"} if wishes.seeks_value else set()))
-    entries, headings = read_entries(table, chosen, wishes.mark, dimension, reach, account, wanted)
+    entries, headings = read_entries(
+        table, chosen, wishes.mark, dimension, reach, account, wanted, wishes.by_order
+    )
     if not entries and not of_program:
         raise InputError("it lists no parts" + "".join(f"; {note}" for note in account.notes[1:]))
     if account.as_cut and wishes.deduct_banding is not None:
         raise InputError(
             "--deduct-banding: the sizes are from columns of cut sizes; nothing more comes off"
         )
-    if chosen.get("material", HEADINGS) == HEADINGS:
+    if chosen.get("material", HEADINGS if dimension < 3 else None) == HEADINGS:
         apply_headings(entries, headings, "material" in chosen, account)
     bare, unit = _units(entries, wishes, account.notes)
     materials, makeups = name_materials(entries, bare, unit, account)
@@ -94,7 +96,7 @@ def draft_from_table(table: Table, stock: list[StockLine], wishes: Wishes) -> Dr
         [entry.banding for entry in entries],
     )
     account.close()
-    items = _with_amounts(items, entries, account.named)
+    items = _with_marks(_with_amounts(items, entries, account.named), entries)
     fractions = any(side.fraction for entry in entries for side in entry.size)
     draft = Draft(items, unit=unit, fractions=fractions, makeups=makeups, notes=account.notes)
     draft.weighed = "weight" in account.named
@@ -109,6 +111,19 @@ def _with_amounts(items: Items, entries: list[Entry], named: set[str]) -> Items:
     values, endless = columns.pop("value", None), np.array([entry.endless for entry in entries])
     return replace(
         items, values=values, uses=columns or None, endless=endless if endless.any() else None
+    )
+
+
+def _with_marks(items: Items, entries: list[Entry]) -> Items:
+    upright, stackable = (
+        np.array([(e.upright, e.stackable) for e in entries], bool).reshape(-1, 2).T
+    )
+    orders = tuple(entry.order for entry in entries)
+    return replace(
+        items,
+        vertical=~upright[:, None] | [False, False, True] if upright.any() else None,
+        stackable=None if stackable.all() else stackable,
+        orders=orders if any(orders) else None,
     )
 
 

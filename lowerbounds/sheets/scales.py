@@ -4,6 +4,7 @@ Give each width and each height a value. If no row of items across the sheet is 
 and no column more than B, the items of one sheet are worth at most A * B, width times height.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -56,15 +57,15 @@ def certify(
     name: str,
     problem: Problem,
     sides: tuple[Sides, ...],
-    values: tuple[Ints, Ints],
-    limits: tuple[int, int] | None = None,
+    values: tuple[Ints, ...],
+    limits: tuple[int, ...] | None = None,
 ) -> Bound:
     """The exact bound of whole values. Without the limits A and B, knapsacks find them."""
-    across, up = (value.astype(object)[side.of_kind] for side, value in zip(sides, values))
-    total = int((across * up).min(axis=1) @ problem.demand.astype(object))
-    first, second = limits or (
+    each = math.prod(value.astype(object)[side.of_kind] for side, value in zip(sides, values))
+    total = int(np.min(each, axis=1) @ problem.demand.astype(object))
+    limits = limits or tuple(
         Pricer(side.lengths, side.copies, side.capacity).most_value(value, [side.capacity])[0]
         for side, value in zip(sides, values)
     )
     evidence = Scales(tuple((side.lengths, value) for side, value in zip(sides, values)))
-    return Bound(name, least_cost(problem, total, [first * second]) if total else 0, evidence)
+    return Bound(name, least_cost(problem, total, [math.prod(limits)]) if total else 0, evidence)

@@ -39,7 +39,11 @@ def test_solutions_verify_repeat_and_survive_saving(method):
 @every_method
 @pytest.mark.parametrize(("side", "count", "bins"), [(3, 0, 0), (3, 1, 1), (6, 4, 4), (4, 5, 5)])
 def test_no_items_one_item_full_size_and_identical_items(method, side, count, bins):
-    size, capacity = (side, 6) if method.dimension == 1 else ((side, side), (6, 6))
+    size, capacity = (
+        (side, 6)
+        if method.dimension == 1
+        else ((side,) * method.dimension, (6,) * method.dimension)
+    )
     solution = bppkit.pack([size] * count, capacity, method=method.name, iterations=2)
     assert (solution.bins, solution.status, solution.gap) == (bins, "optimal", 0)
     assert sorted(solution.assignment) == list(range(bins))
@@ -48,7 +52,8 @@ def test_no_items_one_item_full_size_and_identical_items(method, side, count, bi
 @every_method
 def test_a_time_limit_of_zero_still_gives_a_plan(method):
     sizes = [7, 7, 6, 4, 4, 4, 3, 3, 3, 3, 2, 2]
-    job = (sizes, 12) if method.dimension == 1 else (list(zip(sizes, sizes[::-1])), (12, 12))
+    sides = [sizes, sizes[::-1], sizes][: method.dimension]
+    job = (sizes, 12) if method.dimension == 1 else (list(zip(*sides)), (12,) * len(sides))
     solution = bppkit.pack(*job, method=method.name, time_limit=0)
     assert bppkit.verify(solution).ok
     assert not solution.unplaced
@@ -56,7 +61,8 @@ def test_a_time_limit_of_zero_still_gives_a_plan(method):
 
 @every_method
 def test_an_option_is_honoured_or_refused_with_advice(method):
-    size, stock = (2, ["5", "7"]) if method.dimension == 1 else ((2, 2), ["5x5", "7x7"])
+    size = 2 if method.dimension == 1 else (2,) * method.dimension
+    stock = ["x".join(side * method.dimension) for side in "57"]
     wanted = {method_table.STOCKS: (stock, {})}
     if method.dimension == 2:
         wanted |= {

@@ -22,6 +22,8 @@ _MOST_COPIES = 1000
 
 
 def dxf(solution: Solution) -> bytes:
+    if solution.instance.dimension == 3:
+        raise InputError("a DXF report is for bars and sheets")
     document = Document(solution, _MOST_LAYOUTS)
     if document.omitted:
         raise InputError(f"a DXF report holds at most {_MOST_LAYOUTS:,} layouts")

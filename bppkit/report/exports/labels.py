@@ -78,7 +78,7 @@ def _labels(document: Document) -> Iterator[list[str]]:
                     f"#{document.numbers[part]} {part.label}",
                     size(document.instance, part.size) + " ↔" * part.locked,
                     ", ".join(filter(None, [finished, part.material])),
-                    f"Banding {band_text(part.banding)}" if part.banding else "",
+                    f"Banding {band_text(part.banding)}" if part.banding else part.rules,
                     f"{origin} · {document.title}",
                 ]
                 yield from [lines] * placed.copies

@@ -29,7 +29,7 @@ def stock_csv(solution: Solution) -> bytes:
         for kind, count in zip(instance.stock, used)
         if kind.quantity != count and not kind.open
     ]
-    shared, solution = bin_noun(instance) == "bin", solution.closed
+    shared, solution = bin_noun(instance) in ("bin", "container"), solution.closed
     counts: Counter[tuple[tuple[Exact, ...], Exact, str]] = Counter()
     for layout, _, size in [] if shared else kept_offcuts(solution):
         kind = solution.instance.stock[solution.plan.stock[layout]]
@@ -39,5 +39,7 @@ def stock_csv(solution: Solution) -> bytes:
     rows += [[*size, count, price, material] for (size, price, material), count in counts.items()]
     # A reader takes an empty material below a named one for a merged cell.
     rows.sort(key=lambda row: bool(row[-1]))
-    sides = [with_unit(instance, side) for side in ("Length", "Width")[: instance.dimension]]
+    sides = [
+        with_unit(instance, side) for side in ("Length", "Width", "Height")[: instance.dimension]
+    ]
     return csv_bytes([[*sides, "Quantity", "Cost", "Material"], *rows])

@@ -17,6 +17,7 @@ _FIGURES = (
     "Sheets",
     "Bars",
     "Bins",
+    "Containers",
     "Rolls",
     "Rectangles",
     "Cost",

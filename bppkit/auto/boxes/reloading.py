@@ -1,0 +1,148 @@
+"""Local search for containers: reload a few at a time, so that the boxes left over lose value.
+
+A kind gains value while it waits, so awkward boxes get placed and handy ones stay over.
+"""
+
+import os
+from typing import NamedTuple
+
+import numpy as np
+
+from bppkit.auto.repack_task import Task
+from bppkit.base.arrays import Floats, Ints, ints
+from bppkit.greedy.boxes.best_block import ORDERED, Chooser, fill, list_blocks, make_chooser, vary
+from bppkit.greedy.boxes.blocks import Blocks, make_blocks
+from bppkit.greedy.boxes.containers import plan_of_moves
+from bppkit.greedy.boxes.load import MOVES, WORK, Load, copy_rows, empty, make_load, place, take
+from bppkit.kernels.array_tools import copy
+from bppkit.kernels.jit import inner, kernel
+from bppkit.kernels.random_streams import below, uniform
+from bppkit.model.plan import Plan
+
+
+def E(k, v):  # type: ignore
+    return float(os.environ.get(k, v))
+
+
+LEAST, STEPS = range(2)
+_MOST_OPEN = 3
+_BLOCKS, _EFFORT = 3000, 1_500_000
+_SLICE_WORK = 2_000_000
+
+
+class Fleet(NamedTuple):
+    """Rows past the containers hold the drafts of those that are open."""
+
+    room: Ints
+    limits: Ints
+    move: Ints  # each container's moves, and then their number
+    best: Ints
+    open: Ints
+    before: Ints  # the boxes left over before a draft
+    worth: Ints
+    value: Floats
+    counters: Ints
+    growth: float
+    knobs: Floats
+
+
+class Reloader:
+    def __init__(self, task: Task) -> None:
+        self.task, problem, start = task, task.problem, task.start
+        self.blocks = make_blocks(
+            problem, _BLOCKS, _EFFORT if task.attempt % 2 or E("JO", 0) else 0
+        )
+        self.load, self.chooser = make_load(problem, self.blocks), make_chooser(task.rng)
+        self.chooser.style[ORDERED] = 0
+        self.load.left[:] -= start.placed(len(problem.demand))
+        most = min(problem.pieces, int(problem.room.max() // problem.measure.min()))
+        move = ints(len(task.stock) + _MOST_OPEN, most + 1, 4)
+        # From the floor up, so that the first moves of a container stand by themselves.
+        order = np.lexsort((start.at[:, 2], layout := start.layout_of_entries()))
+        singles = np.column_stack([self.blocks.single[start.item, start.turn], start.at])
+        move[layout, np.arange(len(order)) - start.start[layout]] = singles[order]
+        move[: len(start), -1, 0] = np.diff(start.start)
+        self.fleet = Fleet(
+            problem.capacity[task.stock],
+            problem.resources[1][task.stock],
+            move,
+            move.copy(),
+            ints(_MOST_OPEN),
+            ints(len(problem.demand)),
+            problem.worth.copy(),
+            problem.worth.astype(float),
+            np.array([self.load.left @ problem.worth, 0]),
+            E("GR", 0.01) if problem.values is None else 0.0,
+            np.array([E("NO", 0.5), E("KP", 0.4), E("TO", 0.02), E("FA", 0.003)]),
+        )
+
+    def advance(self) -> int:
+        _improve(self.fleet, self.load, self.blocks, self.chooser, _SLICE_WORK)
+        return int(self.fleet.counters[LEAST])
+
+    def plan(self) -> Plan:
+        rows = zip(self.task.stock.tolist(), self.fleet.best)
+        return plan_of_moves(self.blocks, [(s, 1, moves[: moves[-1, 0]]) for s, moves in rows])
+
+
+@inner
+def _copy_moves(source: Ints, target: Ints) -> None:
+    target[-1, 0] = source[-1, 0]
+    copy_rows(source, target, source[-1, 0])
+
+
+@inner
+def _draft(fleet: Fleet, load: Load, blocks: Blocks, chooser: Chooser, opened: int) -> None:
+    """Unload the last blocks of the open containers, or all, and load them again."""
+    drafts, rng = fleet.move[len(fleet.room) :], chooser.rng
+    for i in range(opened):
+        _copy_moves(fleet.move[fleet.open[i]], drafts[i])
+        count = drafts[i, -1, 0]
+        drafts[i, -1, 0] = below(rng, count) if uniform(rng) < fleet.knobs[1] else 0
+        for row in range(drafts[i, -1, 0], count):
+            take(load, blocks, drafts[i, row, 0], -1)
+    list_blocks(load, blocks, fleet.value)
+    for i in range(opened):
+        empty(load, fleet.room[fleet.open[i]], fleet.limits[fleet.open[i]])
+        for row in range(drafts[i, -1, 0]):
+            take(load, blocks, drafts[i, row, 0], -1)
+            place(load, blocks, drafts[i, row])
+        vary(chooser, fleet.knobs[0])
+        fill(load, blocks, chooser)
+        drafts[i, -1, 0] = load.counters[MOVES]
+        copy_rows(load.move, drafts[i], load.counters[MOVES])
+
+
+@kernel
+def _improve(fleet: Fleet, load: Load, blocks: Blocks, chooser: Chooser, work: int) -> None:
+    counters, rng, bins, left = fleet.counters, chooser.rng, len(fleet.room), load.left
+    load.counters[WORK] = 0
+    while load.counters[WORK] < work and counters[LEAST] and bins:
+        draw, opened = uniform(rng), 0
+        for _ in range(1 + (draw > 0.3) + (draw > 0.8)):
+            b = fleet.open[opened] = below(rng, bins)
+            opened += (opened < 1 or b != fleet.open[0]) and (opened < 2 or b != fleet.open[1])
+        copy(left, fleet.before, len(left))
+        _draft(fleet, load, blocks, chooser, opened)
+        before, after, worth = 0.0, 0.0, 0
+        for kind in range(len(left)):
+            before += fleet.value[kind] * fleet.before[kind]
+            after, worth = (
+                after + fleet.value[kind] * left[kind],
+                worth + fleet.worth[kind] * left[kind],
+            )
+        if after <= before * (1 + 1e-12 + fleet.knobs[2] * uniform(rng) ** 4):
+            for i in range(opened):
+                _copy_moves(fleet.move[bins + i], fleet.move[fleet.open[i]])
+            for b in range(bins if worth < counters[LEAST] else 0):
+                _copy_moves(fleet.move[b], fleet.best[b])
+            counters[LEAST] = min(counters[LEAST], worth)
+        else:
+            copy(fleet.before, left, len(left))
+        counters[STEPS] += 1
+        load.counters[WORK] += 100 + 2 * len(left)
+        for kind in range(len(left) if counters[STEPS] % (2 * bins + 30) == 0 else 0):
+            fading = fleet.knobs[3] * (fleet.worth[kind] - fleet.value[kind])
+            fleet.value[kind] += (
+                min(fleet.growth * fleet.value[kind], 1e100) if left[kind] else fading
+            )

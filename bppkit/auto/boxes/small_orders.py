@@ -1,0 +1,187 @@
+"""The cheapest cartons for a few boxes, in milliseconds.
+
+It divides the boxes as if any set fitted a carton up to some fill, and then tries to load those
+sets. One that does not go in is struck off for that carton, with all larger ones. The fill rises.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bppkit.base.arrays import Floats, Ints, ints
+from bppkit.greedy.boxes.best_block import ORDERED, Chooser, fill, list_blocks, make_chooser, vary
+from bppkit.greedy.boxes.blocks import Blocks, make_blocks
+from bppkit.greedy.boxes.containers import plan_of_moves
+from bppkit.greedy.boxes.load import MOVES, WORK, Load, copy_rows, empty, make_load
+from bppkit.kernels.array_tools import copy
+from bppkit.kernels.jit import inner, kernel
+from bppkit.model.plan import Plan
+from bppkit.model.problem import Problem
+
+UNTRIED, FITS, FAILS = range(3)
+MOST_STOCKS = 200
+_FILLS = (0.45, 0.6, 0.7, 0.8, 0.9, 1.0)
+_TRIES, _NOISE = 24, 0.9
+_NEVER = 1e300
+
+
+class Order(NamedTuple):
+    """Sets of boxes are bit masks. The cartons come cheapest first."""
+
+    kind: Ints
+    room: Ints
+    limits: Ints
+    cost: Floats
+    supply: Ints
+    volume: Ints  # of each set
+    state: np.ndarray  # cartons by sets
+    carton: Ints  # the cheapest that is not ruled out for each set
+    least: Floats  # the cost of each set's best division
+    part: Ints  # one part of that division
+    value: Floats
+    slot: Ints  # of each set: the carton in which it is known to fit, and its row in `move`
+    move: Ints
+    best: Ints  # rows of a carton and a row in `move`
+    record: Floats
+
+
+def cheapest_cartons(problem: Problem, rng: Ints, work: int) -> Plan:
+    kinds, stocks = problem.kind_of_pieces(), np.lexsort((problem.room, problem.cost))
+    sets, (uses, most) = 1 << len(kinds), problem.vectors
+    blocks, chooser = make_blocks(problem, 300, 3000), make_chooser(rng)
+    chooser.style[ORDERED] = 0
+    order = Order(
+        kinds,
+        problem.capacity[stocks],
+        np.ascontiguousarray(most[stocks, 1:]),
+        problem.cost[stocks].astype(float) + 1e-9 * max(1, int(problem.cost.max())),
+        problem.supply[stocks],
+        ints(sets),
+        np.zeros((len(stocks), sets), np.int8),
+        ints(sets),
+        np.zeros(sets),
+        ints(sets),
+        problem.measure.astype(float),
+        np.full((sets, 2), -1),
+        ints(sets + 1, len(kinds) + 1, 4),
+        np.full((len(kinds), 2), -1),
+        np.array([_NEVER, 0]),
+    )
+    _rule_out(order, uses[kinds], most[stocks], problem.stock_for(kinds)[:, stocks], ints(sets))
+    load = make_load(problem, blocks)
+    for step, fill_ in enumerate(_FILLS, 1):
+        _search(order, load, blocks, chooser, fill_, work * step // len(_FILLS))
+    rows = [(stocks[carton], order.move[row]) for carton, row in order.best.tolist() if carton >= 0]
+    return plan_of_moves(blocks, [(stock, 1, moves[: moves[-1, 0]]) for stock, moves in rows])
+
+
+@kernel
+def _rule_out(order: Order, uses: Ints, most: Ints, fits: np.ndarray, sums: Ints) -> None:
+    for r in range(uses.shape[1] - 1, -1, -1):
+        for piece in range(len(uses)):
+            for rest in range(1 << piece):
+                sums[rest | 1 << piece] = sums[rest] + uses[piece, r]
+        for carton in range(len(most)):
+            misfits = 0
+            for piece in range(len(uses)):
+                misfits |= (not fits[piece, carton]) << piece
+            for chosen in range(len(sums)):
+                if chosen & misfits or sums[chosen] > most[carton, r] or not order.supply[carton]:
+                    order.state[carton, chosen] = FAILS
+    copy(sums, order.volume, len(sums))
+
+
+@inner
+def _next_carton(order: Order, chosen: int, carton: int, fill_: float) -> int:
+    while carton < len(order.cost) and order.state[carton, chosen] != FITS:
+        room = order.room[carton, 0] * order.room[carton, 1] * order.room[carton, 2]
+        likely = order.volume[chosen] <= fill_ * room or chosen & (chosen - 1) == 0
+        if likely and order.state[carton, chosen] == UNTRIED:
+            break
+        carton += 1
+    return carton
+
+
+@inner
+def _divide(order: Order, fill_: float) -> None:
+    """Of the sets with the first box, only the whole order needs a division."""
+    least, whole = order.least, len(order.least) - 1
+    for chosen in range(1, whole + 1):
+        order.carton[chosen] = _next_carton(order, chosen, order.carton[chosen], fill_)
+    for chosen in range(2, whole + 3, 2):
+        chosen = min(chosen, whole)
+        low, least[chosen] = chosen & -chosen, _NEVER
+        rest = others = chosen ^ low
+        while True:
+            carton = order.carton[others | low]
+            if (
+                carton < len(order.cost)
+                and order.cost[carton] + least[rest ^ others] < least[chosen]
+            ):
+                least[chosen] = order.cost[carton] + least[rest ^ others]
+                order.part[chosen] = others | low
+            if not others:
+                break
+            others = (others - 1) & rest
+        if chosen == whole:
+            return
+
+
+@inner
+def _goes_in(order: Order, load: Load, blocks: Blocks, chooser: Chooser, chosen: int) -> bool:
+    carton, row = order.carton[chosen], int(order.record[1])
+    for attempt in range(_TRIES if row < len(order.move) else 0):
+        for kind in range(len(load.left)):
+            load.left[kind] = 0
+        for piece in range(len(order.kind)):
+            load.left[order.kind[piece]] += chosen >> piece & 1
+        list_blocks(load, blocks, order.value)
+        empty(load, order.room[carton], order.limits[carton])
+        vary(chooser, _NOISE * (attempt > 0))
+        fill(load, blocks, chooser)
+        left = 0
+        for copies in load.left:
+            left += copies
+        if not left:
+            order.move[row, -1, 0], order.record[1] = load.counters[MOVES], row + 1
+            copy_rows(load.move, order.move[row], load.counters[MOVES])
+            order.state[carton, chosen], order.slot[chosen, 0], order.slot[chosen, 1] = (
+                FITS,
+                carton,
+                row,
+            )
+            return True
+    larger = chosen
+    while larger < len(order.least):
+        order.state[carton, larger] = FITS if order.state[carton, larger] == FITS else FAILS
+        larger = (larger + 1) | chosen
+    return False
+
+
+@kernel
+def _search(
+    order: Order, load: Load, blocks: Blocks, chooser: Chooser, fill_: float, work: int
+) -> None:
+    whole = len(order.least) - 1
+    for chosen in range(whole + 1):
+        order.carton[chosen] = 0
+    while load.counters[WORK] < work or order.record[0] == _NEVER:
+        _divide(order, fill_)
+        load.counters[WORK] += 3 ** len(order.kind) // 8 + whole
+        if order.least[whole] >= order.record[0]:
+            return
+        rest, holds = whole, True
+        while rest:
+            chosen, rest = order.part[rest], rest ^ order.part[rest]
+            known = order.slot[chosen, 0] == order.carton[chosen]
+            holds &= known or _goes_in(order, load, blocks, chooser, chosen)
+        if holds:
+            order.record[0], rest = order.least[whole], whole
+            for row in range(len(order.best)):
+                chosen = order.part[rest] if rest else 0
+                order.best[row, 0], order.best[row, 1] = (
+                    order.slot[chosen, 0],
+                    order.slot[chosen, 1],
+                )
+                rest ^= chosen
+            return

@@ -1,0 +1,127 @@
+"""The default for boxes: a beam for each container, and local search over several."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from bppkit.auto.boxes.beam_search import Beam, widths
+from bppkit.auto.boxes.reloading import E, Reloader
+from bppkit.auto.boxes.small_orders import MOST_STOCKS, cheapest_cartons
+from bppkit.auto.few_pieces import FEW_PIECES
+from bppkit.auto.pool_search import fill_up, shrink
+from bppkit.auto.proving import bounds
+from bppkit.greedy.boxes.best_block import CORNERS, COVER
+from bppkit.greedy.boxes.blocks import make_blocks
+from bppkit.greedy.boxes.containers import greedy_loads, plan_of_moves
+from bppkit.kernels.random_streams import random_stream
+from bppkit.model.plan import Plan, empty_plan, join
+from bppkit.model.problem import Problem
+from bppkit.search.settings import Settings
+from bppkit.search.state import Search, Strategy, interleave
+
+_REGION_PIECES, _PATIENCE = 400, int(E("PA", 20))
+_ORDER_WORK, _SLICES_FOR_FEW = int(E("OW", 900_000)), 30
+_BLOCKS, _EFFORT = int(E("BL", 10_000)), 30_000_000
+_CROWDED, _BEAM_KINDS = 12, 1000  # boxes to a container, from which a beam pays
+_MOST_RELOADED = 400  # boxes in a container
+
+
+def run(search: Search, _: Settings) -> None:
+    problem, rng = search.problem, random_stream(search.seed)
+    few = problem.pieces <= FEW_PIECES and len(problem.cost) <= MOST_STOCKS
+    if few and problem.values is None:
+        plan = cheapest_cartons(problem, rng, _ORDER_WORK)
+        if (problem.stock_used(plan) <= problem.supply).all():
+            search.offer(plan)
+        if search.complete and len(problem.cost) > 1:
+            return
+    if not search.solved:
+        search.offer(greedy_loads(problem, rng))
+    if search.exhausted() or not len(search.plan):
+        return
+    lanes = [_lane(search, lane) for lane in range(max(2, search.lanes))]
+    if few:
+        search.rotate([bounds(search), *lanes], slices=_SLICES_FOR_FEW)
+    else:
+        search.race([*lanes[:-1], interleave(bounds(search), lanes[-1])])
+
+
+def _lane(search: Search, lane: int) -> Strategy:
+    problem, plan = search.problem, search.plan
+    boxes = int(np.diff(plan.start).max())
+    alone = problem.values is not None and problem.supply.sum() == 1
+    beams = len(problem.demand) <= _BEAM_KINDS and (alone or boxes >= _CROWDED)
+    if boxes > _MOST_RELOADED or (beams and (lane % 2 == 0 or (alone and boxes >= _CROWDED))):
+        return _by_beams(search, lane) if beams else iter(())
+    if problem.values is not None:
+        return fill_up(search, Reloader, lane)
+    return shrink(search, Reloader, _REGION_PIECES, lane, _PATIENCE)
+
+
+def _by_beams(search: Search, lane: int) -> Strategy:
+    """Container by container, ever wider. Lanes differ in their blocks or in their widths."""
+    problem, rng = search.problem.within_reach(), random_stream(search.seed, lane)
+    if problem.values is not None and problem.supply.sum() == 1:
+        stock = int(problem.supply.argmax())
+        varied = problem.pieces < E("VA", 6) * len(problem.demand)
+        joined = lane % 2 or varied
+        blocks = make_blocks(problem, _BLOCKS, _EFFORT if joined else 0)
+        beam, best = Beam(problem, blocks, stock, rng), 0.0
+        for width in widths(1 + (lane // 2 + (lane % 2) * varied) * E("OF", 1), E("WF", 2.0)):
+            for _ in (step for steps in (beam.search(width), [None]) for step in steps):
+                if beam.worth > best:
+                    best = beam.worth
+                    search.offer(plan_of_moves(blocks, [(stock, 1, beam.moves())]))
+                yield
+    random, values = np.random.default_rng([search.seed, lane]), problem.worth.astype(float)
+    for attempt, width in enumerate(widths(1, 1.2)):
+        plans = [empty_plan(3)]
+        for layout in _containers(
+            problem, values, 1 + int(random.integers(min(width, 40))), random
+        ):
+            plans += filter(None, [layout])
+            yield
+        search.offer(plan := join(plans))
+        if problem.values is None and len(plan):
+            values = _corrected(problem, plan, values, attempt)
+
+
+def _containers(
+    problem: Problem, values: np.ndarray, width: int, random: np.random.Generator
+) -> Iterator[Plan | None]:
+    left, supply = problem.demand.copy(), problem.supply.copy()
+    while left.any() and supply.any():
+        part, kinds = problem.restricted(left)
+        part = replace(
+            part, values=np.maximum(1, values[kinds] / values.max() * 2**30).astype(np.int64)
+        )
+        takes = np.flatnonzero(part.stock_for(np.arange(len(kinds))).any(axis=0) & (supply > 0))
+        if not len(takes):
+            return
+        # The last container should be the cheapest that holds the rest.
+        rates = problem.cost / np.minimum(0.85 * problem.room, part.total)
+        stock = int(takes[(rates[takes] * random.uniform(1, 1.1, len(takes))).argmin()])
+        blocks = make_blocks(part, _BLOCKS // 3, _EFFORT // 20 * int(random.random() < 0.7))
+        beam = Beam(part, blocks, stock, random_stream(int(random.integers(1 << 30))))
+        beam.chooser.style[[COVER, CORNERS]] = random.integers(1, 5), random.choice([7, 7, 3, 0])
+        for _ in beam.search(width):
+            if beam.worth >= part.total_worth:
+                break
+            yield None
+        layout = plan_of_moves(blocks, [(stock, 1, beam.moves())]).with_items(kinds)
+        if not len(layout):
+            return
+        used = layout.placed(len(left))
+        layout.repeat[0] = min(supply[stock], (left[used > 0] // used[used > 0]).min())
+        left, supply[stock] = left - layout.bins * used, supply[stock] - layout.bins
+        yield layout
+
+
+def _corrected(problem: Problem, plan: Plan, values: np.ndarray, attempt: int) -> np.ndarray:
+    """Boxes in poorly filled containers gain value, so that the next plan takes them earlier."""
+    waste = (problem.room[plan.stock] / plan.loads(problem.measure)).clip(max=2)
+    layout = plan.layout_of_entries()
+    total = np.bincount(plan.item, (waste * plan.repeat)[layout], len(values))
+    share = (total + 2 * (problem.demand - plan.placed(len(values)))) / problem.demand
+    return values + (problem.measure * share - values) * max(0.1, 1 / (attempt + 2))

@@ -1,0 +1,1 @@
+"""Loading one container with blocks of boxes, each into a largest free space."""

@@ -1,0 +1,1 @@
+"""The drawings and the steps of a loaded container."""

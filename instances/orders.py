@@ -1,0 +1,23 @@
+"""A list with an order column, as one job for each order."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from bppkit.base.errors import InputError
+from bppkit.model.instance import Instance
+
+
+def split_orders(instance: Instance) -> list[Instance]:
+    """In the order of their first rows. Each has all of the stock."""
+    if instance.items.orders is None:
+        raise InputError(
+            "orders need a list with a column such as Order; --column order=NAME names it"
+        )
+    rows: dict[str, list[int]] = {}
+    for row, order in enumerate(instance.items.orders):
+        rows.setdefault(order, []).append(row)
+    items = replace(instance.items, orders=None)
+    return [
+        replace(instance, items=items.take(np.array(own)), name=name) for name, own in rows.items()
+    ]

@@ -1,0 +1,33 @@
+"""3D bounds from a dual feasible function on each axis (Fekete and Schepers 2004)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bppkit.lowerbounds.sheets.products import family_of
+from bppkit.lowerbounds.sheets.scales import certify, sides_of
+from bppkit.model.bound import Bound
+from bppkit.model.problem import Problem
+
+MOST_KINDS = 1000
+_CELLS = 30_000_000
+
+
+def product_bound(problem: Problem) -> Iterator[Bound | None]:
+    sides = sides_of(problem)
+    ways = 6 if problem.turnable[:, 1:].any() else 1
+    most = max(1, min(8, int((_CELLS / ways / len(problem.demand)) ** (1 / 3) - 9) // 4))
+    families = [family_of(side, most) for side in sides]
+    x, y, z = (
+        family.shares()[:, side.of_kind[:, :ways].T].astype(np.float32)
+        for family, side in zip(families, sides)
+    )
+    best, chosen, rest = 0.0, (0, 0, 0), y[:, None] * z
+    for first, shares in enumerate(x):
+        table = (rest * shares).min(axis=2) @ problem.demand.astype(np.float32)
+        if table.max() > best:
+            best, chosen = table.max(), (first, *divmod(int(table.argmax()), len(z)))
+        yield None
+    values = tuple(family.values[row] for family, row in zip(families, chosen))
+    limits = tuple(int(family.limit[row]) for family, row in zip(families, chosen))
+    yield certify("DFF", problem, sides, values, limits)
