@@ -36,6 +36,8 @@ def quick_bound(problem: Problem) -> Bound:
         bounds += [bars.l2(problem), bars.dual_function_bound(problem)]
     elif _has_products(problem):
         bounds.append(Products(problem).best())
+    elif problem.dimension == 3 and len(problem.cost) > 1:
+        bounds.append(cliques.lone_item_bound(problem))
     return strongest(bounds)
 
 

@@ -32,7 +32,8 @@ def container() -> None:
     cases, ours, theirs = _run("boxes-container", 10)
     rooms = [math.prod(case.instance.stock[0].size) for case in cases]
     fills = [
-        f"{fmean(value / room for value, room in zip(values, rooms) if value):.2%}{_missing(values)}"
+        f"{fmean(value / room for value, room in zip(values, rooms) if value):.2%}"
+        + _missing(values)
         for values in ([case.known for case in cases], [one.value for one in ours], *theirs)
     ]
     row(len(cases), *fills)

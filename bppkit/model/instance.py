@@ -237,7 +237,7 @@ class Instance:
 
     def scaled(self, length: Exact) -> int:
         """A length in the steps that `items.sizes` counts."""
-        return int(Fraction(length) * self.items.scale)
+        return int(length * self.items.scale)
 
     def to_dict(self) -> dict:
         """The `instance` object of the solution file."""

@@ -171,5 +171,6 @@ def _own_bound(job: Job, thorough: bool) -> Fraction:
     for valuation in valuations:
         bins = sorted((b for b in _bins(job, valuation) if b[0]), key=lambda b: b[1] / b[0])
         step = common_divisor(cost for _, cost, _ in bins)
-        best = max(best, math.ceil((split_cost(bins, valuation[0]) or 0) / step) * step)
+        whole = [(held, int(cost / step), number) for held, cost, number in bins]
+        best = max(best, (split_cost(whole, valuation[0]) or 0) * step)
     return best

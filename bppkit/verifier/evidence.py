@@ -250,7 +250,10 @@ class Clique(msgspec.Struct, tag="clique", tag_field="kind"):
         for first, second in pairs:
             if any(_share(a, b, room) for a in first for b in second for room in job.rooms):
                 raise InputError("two items of the clique can share a bin")
-        return shapes.total(), [1] * len(job.rooms)
+        lying = {way for own in shapes for way in own}
+        return shapes.total(), [
+            int(any(all(map(le, w, room)) for w in lying)) for room in job.rooms
+        ]
 
 
 class Guillotine(msgspec.Struct, tag="guillotine", tag_field="kind"):

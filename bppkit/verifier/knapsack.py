@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from bppkit.base.arrays import Ints
+from bppkit.base.exact import common_divisor
 
 _TABLE_ENTRIES = 8_000_000
 _MOST_STATES = 1_000_000
@@ -71,8 +72,10 @@ def cheaper_cover_exists(
     stock: list[tuple[int, Fraction, int]], total: int, budget: Fraction
 ) -> bool:
     """Whether bins, each given as (value held, cost, number), hold the total within the budget."""
-    kinds = sorted((kind for kind in stock if kind[0]), key=lambda kind: kind[1] / kind[0])
-    todo = [(0, total, budget, None if not kinds else kinds[0][2])]
+    step = common_divisor(cost for _, cost, _ in stock)
+    kinds = [(held, int(cost / step), number) for held, cost, number in stock if held]
+    kinds.sort(key=lambda kind: Fraction(kind[1], kind[0]))
+    todo = [(0, total, budget // step, None if not kinds else kinds[0][2])]
     for _ in range(_COVER_NODES):
         if not todo:
             return False
@@ -92,12 +95,11 @@ def cheaper_cover_exists(
     raise TooHard
 
 
-def split_cost(kinds: list[tuple[int, Fraction, int]], missing: int) -> Fraction | None:
-    """The cost if bins could be bought in parts, taking the kinds in order; None if too few."""
-    spent = Fraction(0)
+def split_cost(kinds: list[tuple[int, int, int]], missing: int) -> int | None:
+    """The cost, rounded up, if bins could be bought in parts and in order; None if too few."""
+    spent = 0
     for held, cost, number in kinds:
-        share = min(Fraction(missing, held), Fraction(number))
-        spent, missing = spent + share * cost, missing - int(share * held)
-        if not missing:
-            return spent
+        if held * number >= missing:
+            return spent - -missing * cost // held
+        spent, missing = spent + cost * number, missing - held * number
     return None

@@ -37,3 +37,10 @@ def clique_bound(problem: Problem) -> Bound:
         if count > best:
             best, evidence = count, Clique(joined, small[clique])
     return Bound("clique", least_cost(problem, best, [1] * len(problem.cost)), evidence)
+
+
+def lone_item_bound(problem: Problem) -> Bound:
+    """The clique of one item: the cheapest stock that takes it must be bought."""
+    kinds = np.arange(min(len(problem.demand), 1 + _MOST_CLIQUES // len(problem.cost)))
+    costs = np.where(problem.stock_for(kinds), problem.cost, problem.cost.max()).min(axis=1)
+    return Bound("clique", int(costs.max()), Clique(kinds[:0], kinds[[costs.argmax()]]))

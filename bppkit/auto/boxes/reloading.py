@@ -3,7 +3,6 @@
 A kind gains value while it waits, so awkward boxes get placed and handy ones stay over.
 """
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -19,15 +18,13 @@ from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
 from bppkit.model.plan import Plan
 
-
-def E(k, v):  # type: ignore
-    return float(os.environ.get(k, v))
-
-
 LEAST, STEPS = range(2)
 _MOST_OPEN = 3
 _BLOCKS, _EFFORT = 3000, 1_500_000
 _SLICE_WORK = 2_000_000
+_GROWTH, _FADING = 0.025, 0.003  # of a value that waits, and of its excess once placed
+_NOISE, _TOLERANCE = 0.35, 0.008
+_PREFIX_CHANCE = 0.4  # that a container keeps its first blocks
 
 
 class Fleet(NamedTuple):
@@ -43,15 +40,12 @@ class Fleet(NamedTuple):
     value: Floats
     counters: Ints
     growth: float
-    knobs: Floats
 
 
 class Reloader:
     def __init__(self, task: Task) -> None:
         self.task, problem, start = task, task.problem, task.start
-        self.blocks = make_blocks(
-            problem, _BLOCKS, _EFFORT if task.attempt % 2 or E("JO", 0) else 0
-        )
+        self.blocks = make_blocks(problem, _BLOCKS, _EFFORT * (task.attempt % 2))
         self.load, self.chooser = make_load(problem, self.blocks), make_chooser(task.rng)
         self.chooser.style[ORDERED] = 0
         self.load.left[:] -= start.placed(len(problem.demand))
@@ -72,8 +66,7 @@ class Reloader:
             problem.worth.copy(),
             problem.worth.astype(float),
             np.array([self.load.left @ problem.worth, 0]),
-            E("GR", 0.01) if problem.values is None else 0.0,
-            np.array([E("NO", 0.5), E("KP", 0.4), E("TO", 0.02), E("FA", 0.003)]),
+            _GROWTH if problem.values is None else 0.0,
         )
 
     def advance(self) -> int:
@@ -98,7 +91,7 @@ def _draft(fleet: Fleet, load: Load, blocks: Blocks, chooser: Chooser, opened: i
     for i in range(opened):
         _copy_moves(fleet.move[fleet.open[i]], drafts[i])
         count = drafts[i, -1, 0]
-        drafts[i, -1, 0] = below(rng, count) if uniform(rng) < fleet.knobs[1] else 0
+        drafts[i, -1, 0] = below(rng, count) if uniform(rng) < _PREFIX_CHANCE else 0
         for row in range(drafts[i, -1, 0], count):
             take(load, blocks, drafts[i, row, 0], -1)
     list_blocks(load, blocks, fleet.value)
@@ -107,7 +100,7 @@ def _draft(fleet: Fleet, load: Load, blocks: Blocks, chooser: Chooser, opened: i
         for row in range(drafts[i, -1, 0]):
             take(load, blocks, drafts[i, row, 0], -1)
             place(load, blocks, drafts[i, row])
-        vary(chooser, fleet.knobs[0])
+        vary(chooser, _NOISE)
         fill(load, blocks, chooser)
         drafts[i, -1, 0] = load.counters[MOVES]
         copy_rows(load.move, drafts[i], load.counters[MOVES])
@@ -131,7 +124,7 @@ def _improve(fleet: Fleet, load: Load, blocks: Blocks, chooser: Chooser, work: i
                 after + fleet.value[kind] * left[kind],
                 worth + fleet.worth[kind] * left[kind],
             )
-        if after <= before * (1 + 1e-12 + fleet.knobs[2] * uniform(rng) ** 4):
+        if after <= before * (1 + 1e-12 + _TOLERANCE * uniform(rng) ** 4):
             for i in range(opened):
                 _copy_moves(fleet.move[bins + i], fleet.move[fleet.open[i]])
             for b in range(bins if worth < counters[LEAST] else 0):
@@ -142,7 +135,7 @@ def _improve(fleet: Fleet, load: Load, blocks: Blocks, chooser: Chooser, work: i
         counters[STEPS] += 1
         load.counters[WORK] += 100 + 2 * len(left)
         for kind in range(len(left) if counters[STEPS] % (2 * bins + 30) == 0 else 0):
-            fading = fleet.knobs[3] * (fleet.worth[kind] - fleet.value[kind])
+            fading = _FADING * (fleet.worth[kind] - fleet.value[kind])
             fleet.value[kind] += (
                 min(fleet.growth * fleet.value[kind], 1e100) if left[kind] else fading
             )

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from bppkit.auto.boxes.beam_search import Beam, widths
-from bppkit.auto.boxes.reloading import E, Reloader
+from bppkit.auto.boxes.reloading import Reloader
 from bppkit.auto.boxes.small_orders import MOST_STOCKS, cheapest_cartons
 from bppkit.auto.few_pieces import FEW_PIECES
 from bppkit.auto.pool_search import fill_up, shrink
@@ -20,9 +21,10 @@ from bppkit.model.problem import Problem
 from bppkit.search.settings import Settings
 from bppkit.search.state import Search, Strategy, interleave
 
-_REGION_PIECES, _PATIENCE = 400, int(E("PA", 20))
-_ORDER_WORK, _SLICES_FOR_FEW = int(E("OW", 900_000)), 30
-_BLOCKS, _EFFORT = int(E("BL", 10_000)), 30_000_000
+_REGION_PIECES, _PATIENCE = 400, 20
+_ORDER_WORK, _SLICES_FOR_FEW = 2_000_000, 30
+_BLOCKS, _EFFORT = 5000, 30_000_000
+_WIDENING, _WIDEST_IN_TURN = 1.7, 40
 _CROWDED, _BEAM_KINDS = 12, 1000  # boxes to a container, from which a beam pays
 _MOST_RELOADED = 400  # boxes in a container
 
@@ -53,38 +55,39 @@ def _lane(search: Search, lane: int) -> Strategy:
     alone = problem.values is not None and problem.supply.sum() == 1
     beams = len(problem.demand) <= _BEAM_KINDS and (alone or boxes >= _CROWDED)
     if boxes > _MOST_RELOADED or (beams and (lane % 2 == 0 or (alone and boxes >= _CROWDED))):
-        return _by_beams(search, lane) if beams else iter(())
+        return (_widening if alone else _in_turn)(search, lane) if beams else iter(())
     if problem.values is not None:
         return fill_up(search, Reloader, lane)
     return shrink(search, Reloader, _REGION_PIECES, lane, _PATIENCE)
 
 
-def _by_beams(search: Search, lane: int) -> Strategy:
-    """Container by container, ever wider. Lanes differ in their blocks or in their widths."""
-    problem, rng = search.problem.within_reach(), random_stream(search.seed, lane)
-    if problem.values is not None and problem.supply.sum() == 1:
-        stock = int(problem.supply.argmax())
-        varied = problem.pieces < E("VA", 6) * len(problem.demand)
-        joined = lane % 2 or varied
-        blocks = make_blocks(problem, _BLOCKS, _EFFORT if joined else 0)
-        beam, best = Beam(problem, blocks, stock, rng), 0.0
-        for width in widths(1 + (lane // 2 + (lane % 2) * varied) * E("OF", 1), E("WF", 2.0)):
-            for _ in (step for steps in (beam.search(width), [None]) for step in steps):
-                if beam.worth > best:
-                    best = beam.worth
-                    search.offer(plan_of_moves(blocks, [(stock, 1, beam.moves())]))
-                yield
-    random, values = np.random.default_rng([search.seed, lane]), problem.worth.astype(float)
-    for attempt, width in enumerate(widths(1, 1.2)):
-        plans = [empty_plan(3)]
-        for layout in _containers(
-            problem, values, 1 + int(random.integers(min(width, 40))), random
-        ):
+def _widening(search: Search, lane: int) -> Strategy:
+    """For one container. Every other lane has joined blocks, and further ones other widths."""
+    problem = search.problem.within_reach()
+    stock, best = int(problem.supply.argmax()), 0.0
+    blocks = make_blocks(problem, _BLOCKS, _EFFORT * (lane % 2))
+    beam = Beam(problem, blocks, stock, random_stream(search.seed, lane))
+    for width in widths(1 + lane // 2, _WIDENING):
+        for _ in chain(beam.search(width), [None]):
+            if beam.worth > best:
+                best = beam.worth
+                search.offer(plan_of_moves(blocks, [(stock, 1, beam.moves())]))
+            yield
+
+
+def _in_turn(search: Search, lane: int) -> Strategy:
+    """Container by container, again and again, with beams of random widths."""
+    problem, random = search.problem.within_reach(), np.random.default_rng([search.seed, lane])
+    values = problem.worth.astype(float)
+    for attempt, widest in enumerate(widths(1, 1.2)):
+        plans, width = [empty_plan(3)], 1 + int(random.integers(min(widest, _WIDEST_IN_TURN)))
+        for layout in _containers(problem, values, width, random):
             plans += filter(None, [layout])
             yield
         search.offer(plan := join(plans))
         if problem.values is None and len(plan):
             values = _corrected(problem, plan, values, attempt)
+        yield
 
 
 def _containers(
@@ -102,7 +105,7 @@ def _containers(
         # The last container should be the cheapest that holds the rest.
         rates = problem.cost / np.minimum(0.85 * problem.room, part.total)
         stock = int(takes[(rates[takes] * random.uniform(1, 1.1, len(takes))).argmin()])
-        blocks = make_blocks(part, _BLOCKS // 3, _EFFORT // 20 * int(random.random() < 0.7))
+        blocks = make_blocks(part, _BLOCKS // 2, _EFFORT // 20 * int(random.random() < 0.7))
         beam = Beam(part, blocks, stock, random_stream(int(random.integers(1 << 30))))
         beam.chooser.style[[COVER, CORNERS]] = random.integers(1, 5), random.choice([7, 7, 3, 0])
         for _ in beam.search(width):

@@ -12,6 +12,7 @@ from bppkit.base.arrays import Floats, Ints, ints
 from bppkit.greedy.boxes.blocks import BOXES, FIRST, KIND, LAST, NEED, Blocks
 from bppkit.greedy.boxes.load import (
     BEARS,
+    BELOW,
     HIGH,
     MOVES,
     NEAR,
@@ -24,12 +25,15 @@ from bppkit.greedy.boxes.load import (
     overlap,
     place,
 )
+from bppkit.kernels.array_tools import first_at_most
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
+from bppkit.model.problem import SUPPORT_STEPS
 
 COVER, NOISE, CORNERS, ORDERED = range(4)
 _CLOSE = 0.04  # of a block's side: a gap that still counts as contact
 _FEW_BOXES = 0.2
+_MOST_RATED = 60  # further blocks, once there is one
 
 
 class Chooser(NamedTuple):
@@ -75,9 +79,12 @@ def _nearest_space(load: Load, blocks: Blocks, chooser: Chooser) -> int:
 
 
 @inner
-def _survey(load: Load, blocks: Blocks, space: Ints, frame: Ints) -> int:
-    """List the blocks around the space, and set the frames. Returns how many frames there are."""
-    placed, count, largest = load.placed, 0, 0
+def _survey(load: Load, blocks: Blocks, space: Ints, frame: Ints) -> tuple[int, int]:
+    """List the blocks around the space, and set the frames.
+
+    Returns how many frames there are, and the largest base that could have its support.
+    """
+    placed, count, under, largest, total = load.placed, 0, 0, 0, 0
     needs_base = blocks.support > 0 and space[2] > 0
     for column in range(6):
         frame[0, column] = frame[1, column] = space[column]
@@ -90,6 +97,8 @@ def _survey(load: Load, blocks: Blocks, space: Ints, frame: Ints) -> int:
         if not near:
             continue
         load.near[count], count = row, count + 1
+        if placed[row, HIGH + 2] == space[2]:
+            load.near[count - 1], load.near[under], under = load.near[under], row, under + 1
         if needs_base and placed[row, HIGH + 2] == space[2] and placed[row, BEARS]:
             area = overlap(space[0], space[HIGH], placed[row, 0], placed[row, HIGH])
             area *= overlap(space[1], space[HIGH + 1], placed[row, 1], placed[row, HIGH + 1])
@@ -100,10 +109,12 @@ def _survey(load: Load, blocks: Blocks, space: Ints, frame: Ints) -> int:
                 frame[0, HIGH + axis] = max(frame[0, HIGH + axis], high) if largest else high
                 if area > largest:
                     frame[1, axis], frame[1, HIGH + axis] = low, high
-            largest = max(largest, area)
-    load.counters[NEAR] = count
+            largest, total = max(largest, area), total + area
+    load.counters[NEAR], load.counters[BELOW] = count, under
     load.counters[WORK] += 2 * load.counters[MOVES] + load.counters[SPACES]
-    return 2 * (largest > 0) if needs_base else 1
+    if not needs_base:
+        return 1, 1 << 62
+    return 2 * (largest > 0), total * SUPPORT_STEPS // blocks.support
 
 
 @inner
@@ -158,19 +169,30 @@ def _within_limits(load: Load, blocks: Blocks, b: int) -> bool:
 
 @inner
 def _rank_blocks(load: Load, blocks: Blocks, chooser: Chooser, space: Ints, wanted: int) -> int:
-    frames, following, style = (
-        _survey(load, blocks, space, chooser.frame),
-        load.following,
-        chooser.style,
-    )
     x, y, z = space[HIGH] - space[0], space[HIGH + 1] - space[1], space[HIGH + 2] - space[2]
+    frames, base = _survey(load, blocks, space, chooser.frame)
+    if base < 1 << 62:
+        # A block overhangs what bears it by only so much.
+        frame = chooser.frame[0]
+        x = min(x, (frame[HIGH] - frame[0]) * SUPPORT_STEPS // blocks.support)
+        y = min(y, (frame[HIGH + 1] - frame[1]) * SUPPORT_STEPS // blocks.support)
+    following, style, rated = load.following, chooser.style, 0
     before, found, floor, seen = len(following) - 1, 0, 0.0, 0
+    skipped = first_at_most(blocks.smallest, 0, min(x * y, base) * z) if style[ORDERED] else 0
+    if skipped:
+        before = blocks.order[skipped - 1]
     while frames and following[before] >= 0:
         b, seen = following[before], seen + 1
         block, rating = blocks.block[b], load.worth[b]
-        if style[ORDERED] and rating <= floor:
+        if style[ORDERED] and (rating <= floor or rated > _MOST_RATED * wanted):
             break
-        if (block[0] > x) | (block[1] > y) | (block[2] > z) | (rating <= floor):
+        if (
+            (block[0] > x)
+            | (block[1] > y)
+            | (block[2] > z)
+            | (rating <= floor)
+            | (block[0] * block[1] > base)
+        ):
             before = b
             continue
         if not is_left(load, blocks, b):
@@ -182,6 +204,7 @@ def _rank_blocks(load: Load, blocks: Blocks, chooser: Chooser, space: Ints, want
         rating *= block[BOXES] ** -_FEW_BOXES if block[BOXES] > 1 and rating > floor else 1
         if rating <= floor or not _within_limits(load, blocks, b):
             continue
+        rated += found == wanted
         if not _position(load, blocks, chooser, space, b, frames):
             continue
         rating *= _covered(load, block, chooser.at) ** int(style[COVER]) if style[COVER] else 1

@@ -27,6 +27,7 @@ class Blocks(NamedTuple):
     block: Ints
     grid: Ints
     order: Ints  # the blocks, the most valuable first
+    smallest: Ints  # the least volume up to each place in that order
     by_kind: Ints  # the same by the kind of their first grid; those of kind k are at edges[k]
     edges: Ints
     single: Ints  # kinds by ways: the block of one box
@@ -68,12 +69,14 @@ def make_blocks(problem: Problem, most: int, effort: int) -> Blocks:
         return np.add.reduceat(each, block[:, FIRST]) if count else each
 
     worth, leads = sums(problem.worth).astype(float), grid[block[:, FIRST], KIND]
+    order = np.argsort(-worth, kind="stable")
     filled = ints(3, min(int(room.max()), _LONGEST_TABLE) + 1)
     _tabulate_rows(singles, filled)
     return Blocks(
         block,
         grid,
-        np.argsort(-worth, kind="stable"),
+        order,
+        np.minimum.accumulate(block[order, VOLUME]),
         np.argsort(leads, kind="stable"),
         offsets(np.bincount(leads, minlength=kinds)),
         np.take_along_axis(single, first, axis=1),

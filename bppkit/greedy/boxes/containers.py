@@ -25,6 +25,7 @@ from bppkit.model.plan import Plan, empty_plan, join
 from bppkit.model.problem import Problem
 
 _KINDS, _CONTAINERS = 300, 6  # a batch has at least so many kinds, and fills so many
+_MOST_KINDS = 2000  # unless that is less than two containers
 _BLOCKS, _SEEN_STOCKS = 10_000, 12
 
 
@@ -56,7 +57,11 @@ def plan_of_moves(blocks: Blocks, loads: list[tuple[int, int, Ints]]) -> Plan:
 def greedy_loads(problem: Problem, rng: Ints) -> Plan:
     """Many kinds go in batches of all sizes. A batch's last container is opened again."""
     full = _CONTAINERS * int(problem.room.max()) * len(problem.demand) // problem.total
-    batches = 1 + len(problem.demand) // max(_KINDS, full) if problem.values is None else 1
+    batches = (
+        1 + len(problem.demand) // max(_KINDS, min(full, _MOST_KINDS), full // 3)
+        if problem.values is None
+        else 1
+    )
     plans, left, supply = [empty_plan(3)], ints(len(problem.demand)), problem.supply
     for batch in range(batches):
         left[batch::batches] += problem.demand[batch::batches]

@@ -11,7 +11,7 @@ from bppkit.model.problem import SUPPORT_STEPS, Problem
 
 # A cuboid has its low corner in columns 0 to 2, and its high one in 3 to 5.
 HIGH, BEARS = 3, 6
-SPACES, MOVES, NEAR, WORK = range(4)
+SPACES, MOVES, NEAR, BELOW, WORK = range(5)
 _MOST_SPACES, _MOST_PLACED = 1500, 200_000
 
 
@@ -21,7 +21,7 @@ class Load(NamedTuple):
     space: Ints
     placed: Ints  # a cuboid for each block, and whether it bears a load
     move: Ints  # each block, and its corner
-    near: Ints  # the rows of `placed` that touch the space in hand
+    near: Ints  # the rows of `placed` that touch the space in hand; those BELOW it first
     left: Ints  # of each kind
     following: Ints  # the blocks that may be left, as a list that starts at the last entry
     worth: Floats  # of each block, as the search sees it
@@ -35,7 +35,7 @@ def make_load(problem: Problem, blocks: Blocks) -> Load:
     spaces = min(_MOST_SPACES, 30 + 30 * most)
     tables = ints(spaces, 6), ints(most, 7), ints(most, 4), ints(most)
     stock = ints(3), ints(blocks.uses.shape[1])
-    return Load(*stock, *tables, problem.demand.copy(), following, blocks.worth.copy(), ints(4))
+    return Load(*stock, *tables, problem.demand.copy(), following, blocks.worth.copy(), ints(5))
 
 
 @kernel
@@ -142,17 +142,16 @@ def overlap(low: int, high: int, other_low: int, other_high: int) -> int:
 
 
 @inner
-def _resting(load: Load, blocks: Blocks, x: int, y: int, z: int, length: int, width: int) -> int:
+def _resting(load: Load, blocks: Blocks, x: int, y: int, length: int, width: int) -> int:
     """The area of this base that lies on boxes."""
     area = 0
-    for row in load.near[: load.counters[NEAR]]:
+    for row in load.near[: load.counters[BELOW]]:
         below = load.move[row, 0]
         for g in range(blocks.block[below, FIRST], blocks.block[below, LAST]):
-            if load.placed[row, HIGH + 2] == z:
-                grid = blocks.grid[g]
-                a, b = load.move[row, 1] + grid[AT], load.move[row, 2] + grid[AT + 1]
-                along = overlap(x, x + length, a, a + grid[COUNT] * grid[SIDE])
-                area += along * overlap(y, y + width, b, b + grid[COUNT + 1] * grid[SIDE + 1])
+            grid = blocks.grid[g]
+            a, b = load.move[row, 1] + grid[AT], load.move[row, 2] + grid[AT + 1]
+            along = overlap(x, x + length, a, a + grid[COUNT] * grid[SIDE])
+            area += along * overlap(y, y + width, b, b + grid[COUNT + 1] * grid[SIDE + 1])
     return area
 
 
@@ -161,7 +160,7 @@ def may_stand(load: Load, blocks: Blocks, b: int, x: int, y: int, z: int) -> boo
     """Each lowest box has its support, and nothing lies on a box that bears no load."""
     block, placed = blocks.block[b], load.placed
     bears = blocks.bears[blocks.grid[block[FIRST], KIND]]
-    for row in load.near[: load.counters[NEAR]]:
+    for row in load.near[: load.counters[BELOW if bears else NEAR]]:
         under = placed[row, HIGH + 2] == z and not placed[row, BEARS]
         if under or (placed[row, 2] == z + block[2] and not bears):
             along = overlap(x, x + block[0], placed[row, 0], placed[row, HIGH])
@@ -171,13 +170,13 @@ def may_stand(load: Load, blocks: Blocks, b: int, x: int, y: int, z: int) -> boo
         grid = blocks.grid[g]
         left, front, length, width = x + grid[AT], y + grid[AT + 1], grid[SIDE], grid[SIDE + 1]
         across, deep = grid[COUNT] * length, grid[COUNT + 1] * width
-        resting = _resting(load, blocks, left, front, z, across, deep)
-        load.counters[WORK] += 4 * load.counters[NEAR]
+        resting = _resting(load, blocks, left, front, across, deep)
+        load.counters[WORK] += 10 + 4 * load.counters[BELOW]
         if resting * SUPPORT_STEPS < blocks.support * across * deep:
             return False
         for i in range(grid[COUNT] * grid[COUNT + 1] if resting < across * deep else 0):
             at_x, at_y = left + i % grid[COUNT] * length, front + i // grid[COUNT] * width
-            resting = _resting(load, blocks, at_x, at_y, z, length, width)
+            resting = _resting(load, blocks, at_x, at_y, length, width)
             if resting * SUPPORT_STEPS < blocks.support * length * width:
                 return False
     return True
