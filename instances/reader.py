@@ -50,10 +50,18 @@ def read_all(path: PathLike, wishes: Wishes) -> list[Instance]:
     """Every instance of the file, or the one that the wishes name."""
     notes: list[str] = []
     stock, data = given_stock(wishes, notes), read_bytes(path)
-    with errors_at("standard input" if path == "-" else path), collector_paused():
-        drafts = _drafts(data, Path(path).suffix.lower(), stock, wishes)
+    with errors_at("standard input" if path == "-" else path):
+        return read_data(data, "" if path == "-" else Path(path).name, stock, wishes, notes)
+
+
+def read_data(
+    data: bytes, name: str, stock: list[StockLine], wishes: Wishes, notes: list[str]
+) -> list[Instance]:
+    """From the content of a file with this name."""
+    with collector_paused():
+        drafts = _drafts(data, Path(name).suffix.lower(), stock, wishes)
         for draft in drafts:
-            draft.name = draft.name or ("" if path == "-" else Path(path).stem)
+            draft.name = draft.name or Path(name).stem
             draft.notes += notes
         return [finish(draft, stock, wishes) for draft in _chosen(drafts, wishes)]
 

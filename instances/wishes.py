@@ -1,6 +1,6 @@
 """What the user says about an input besides its content: stock, rules, and how to read it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -68,6 +68,7 @@ class Wishes:
     limits: Mapping[str, Any] | None = None
     support: Any = None
     by_order: bool = False  # whether a column tells jobs apart
+    on_table: Callable[[Any, Any], None] | None = None  # is shown the parts' table and its account
 
     def __post_init__(self) -> None:
         for name, allowed in (("unit", UNIT_OF_WORD), ("decimal", _MARKS), ("format", FORMATS)):

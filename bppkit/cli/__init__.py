@@ -7,7 +7,19 @@ from typing import Annotated, Any
 import typer
 
 from bppkit.base.errors import InputError
-from bppkit.cli import bound, check, compare, fit, generate, methods, orders, report, solve, verify
+from bppkit.cli import (
+    bound,
+    check,
+    compare,
+    fit,
+    generate,
+    methods,
+    orders,
+    report,
+    serve,
+    solve,
+    verify,
+)
 from bppkit.cli.output import INTERRUPTED, USAGE, warn
 from bppkit.cli.streams import guard_streams, lost_output
 from bppkit.version import VERSION
@@ -78,6 +90,7 @@ for _command in (
     orders.orders,
     fit.fit,
     generate.generate,
+    serve.serve,
 ):
     app.command()(_with_exit_status(_command))
 

@@ -17,6 +17,10 @@ def now() -> float:
     return frozen if depth else time.perf_counter() - lost
 
 
+def compiling() -> bool:
+    return _state[0] > 0
+
+
 def pause() -> None:
     global _state
     _state = (_state[0] + 1, _state[1], now())

@@ -74,7 +74,7 @@ class _Drawing:
         self.shapes += [sheet, inner] if trim else [sheet]
         shown = (placed for placed in layout.placed if self.shows(placed.at, placed.extent))
         parts = [(placed, box) for placed in shown for box in self._boxes(placed)]
-        self.shapes += [box for _, box in parts]
+        self.shapes += [box._replace(part=self.document.numbers[p.part]) for p, box in parts]
         self.shapes += [line for placed, box in parts for line in self._bands(placed, box)]
         for placed, box in parts:
             self._name(placed, box)

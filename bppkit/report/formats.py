@@ -27,7 +27,7 @@ _LIBRARIES = {".xlsx": "xlsxwriter", ".dxf": "ezdxf"}
 _NOUNS = {"plan": "a report's", "labels": "the labels'", "stock": "a stock file's"}
 
 
-def check_report_path(path: PathLike, kind: str = "plan") -> None:
+def _writer(path: PathLike, kind: str) -> str:
     if not isinstance(kind, str) or kind not in _WRITERS:
         raise InputError(f"kind {kind!r} is unknown; choose from {', '.join(_WRITERS)}")
     if (suffix := Path(path).suffix.lower()) not in _WRITERS[kind]:
@@ -36,10 +36,19 @@ def check_report_path(path: PathLike, kind: str = "plan") -> None:
         raise InputError(f"{path}: {_NOUNS[kind]} name must end in {endings}")
     if suffix in _LIBRARIES and not find_spec(_LIBRARIES[suffix]):
         raise InputError(f"{path}: this needs {_LIBRARIES[suffix]}; pip install 'bppkit[export]'")
+    return _WRITERS[kind][suffix]
+
+
+def check_report_path(path: PathLike, kind: str = "plan") -> None:
+    _writer(path, kind)
     check_writable(path)
+
+
+def render(solution: Solution, name: PathLike, kind: str = "plan") -> bytes:
+    module, function = _writer(name, kind).split(":")
+    return getattr(import_module(f"bppkit.report.{module}"), function)(solution)
 
 
 def write_report(solution: Solution, path: PathLike, kind: str = "plan") -> None:
     check_report_path(path, kind)
-    module, function = _WRITERS[kind][Path(path).suffix.lower()].split(":")
-    write_atomically(path, getattr(import_module(f"bppkit.report.{module}"), function)(solution))
+    write_atomically(path, render(solution, path, kind))

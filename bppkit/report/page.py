@@ -33,7 +33,12 @@ def notebook_html(solution: Solution) -> str:
     return _body(Document(solution, _MOST_IN_NOTEBOOK), False)
 
 
-def _body(document: Document, full: bool) -> str:
+def fragment(solution: Solution, most: int, full: bool) -> str:
+    """For a page that shows the plan beside its job: the drawings come first."""
+    return _body(Document(solution, most), full, embedded=True)
+
+
+def _body(document: Document, full: bool, embedded: bool = False) -> str:
     solution = document.solution
     style = files("bppkit.report").joinpath("page.css").read_text("utf-8")
     figures = "".join(
@@ -43,11 +48,13 @@ def _body(document: Document, full: bool) -> str:
     parts = [
         f"<h1>{escape(document.title)}</h1><dl>{figures}</dl><p>{escape(document.rules())}</p>"
     ]
-    for title, table in document.overview().items() if full else ():
-        parts.append(f"<section><h2>{title}</h2>{_table(table)}</section>")
-    if full and any(layout.steps for layout in document.layouts):
+    tables = document.overview().items() if full else ()
+    overview = [f"<section><h2>{title}</h2>{_table(table)}</section>" for title, table in tables]
+    parts += overview[:1] if embedded else overview
+    full_page = full and not embedded
+    if full_page and any(layout.steps for layout in document.layouts):
         parts.append(f"<p>{escape(HOW_TO_SAW)}</p>")
-    if full and document.noun == "sheet":
+    if full_page and document.noun == "sheet":
         parts.append('<h2 class="screen">Show the centre of gravity of</h2>')
         parts += [
             f'<input type="checkbox" id="{key}"><label for="{key}"> {name}</label>'
@@ -55,17 +62,20 @@ def _body(document: Document, full: bool) -> str:
         ]
     parts += [_layout(document, layout, full) for layout in document.layouts]
     parts.append(f"<p>{document.omission()}</p>")
+    if embedded and full:
+        parts += [f"<p>{escape(HOW_TO_SAW)}</p>"] * bool(solution.cuts) + overview[1:]
     if solution.unplaced:
         parts.append(
             f'<section class="missing"><h2>{document.shortfall}</h2>'
             f"{_table(document.unplaced())}</section>"
         )
-    if full and not document.given.sizes and (history := history_scene(solution.history)):
+    if full_page and not document.given.sizes and (history := history_scene(solution.history)):
         parts.append(
             '<section class="screen"><h2>Search history</h2>'
             f"{svg_element(history, 'Search history')}</section>"
         )
-    return f'<style>{style}</style><main class="plan">' + "\n".join(parts) + "</main>"
+    tag = "article" if embedded else "main"
+    return f'<style>{style}</style><{tag} class="plan">' + "\n".join(parts) + f"</{tag}>"
 
 
 def _layout(document: Document, layout: Layout, full: bool) -> str:

@@ -52,12 +52,16 @@ def _svg_shapes(shapes: Iterable[Shape]) -> str:
     return "\n".join(map(_svg_shape, shapes))
 
 
+def _paint(shape: Box | Dot | Polygon) -> str:
+    part = f' data-part="{shape.part}"' if not isinstance(shape, Dot) and shape.part else ""
+    return f'fill="{shape.fill}" stroke="{shape.stroke}" stroke-width="0.6"{part}'
+
+
 def _svg_shape(shape: Shape) -> str:
     if isinstance(shape, Line | Polygon):
         points = " ".join(f"{x:.2f},{y:.2f}" for x, y in shape.points)
         if isinstance(shape, Polygon):
-            paint = f'fill="{shape.fill}" stroke="{shape.stroke}" stroke-width="0.6"'
-            return f'<polygon points="{points}" {paint}/>'
+            return f'<polygon points="{points}" {_paint(shape)}/>'
         paint = f'fill="none" stroke="{shape.stroke}" stroke-width="{shape.width}"'
         return f'<polyline points="{points}" {paint}/>'
     x, y = f"{shape.x:.2f}", f"{shape.y:.2f}"
@@ -70,7 +74,7 @@ def _svg_shape(shape: Shape) -> str:
             f'dy="{0.35 * shape.size:.2f}" font-size="{shape.size:.1f}" fill="{shape.fill}"{anchor}'
         )
         return f'<text x="{x}" y="{y}" {style}>{escape(shape.text)}</text>'
-    paint = f'fill="{shape.fill}" stroke="{shape.stroke}" stroke-width="0.6"'
+    paint = _paint(shape)
     if isinstance(shape, Dot):
         return f'<circle cx="{x}" cy="{y}" r="{shape.radius}" {paint}/>'
     return f'<rect x="{x}" y="{y}" width="{shape.width:.2f}" height="{shape.height:.2f}" {paint}/>'

@@ -22,6 +22,7 @@ class Box(NamedTuple):
     height: float
     fill: str
     stroke: str = INK
+    part: int = 0  # the number of the part that it shows
 
 
 class Line(NamedTuple):
@@ -34,6 +35,7 @@ class Polygon(NamedTuple):
     points: tuple[tuple[float, float], ...]
     fill: str
     stroke: str = INK
+    part: int = 0
 
 
 class Dot(NamedTuple):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from bppkit.base.errors import refuse
 from bppkit.instances.draft import WARNING
@@ -18,6 +19,8 @@ class Account:
     as_cut: bool = False  # the sizes come from columns such as "Cut length"
     weighs: bool = False  # whether a limit counts the weights
     named: set[str] = field(default_factory=set)  # the amounts that have a column
+    columns: Any = None  # of the first header
+    item_rows: list[int] = field(default_factory=list)
 
     def note(self, text: str) -> None:
         if text not in self.notes:

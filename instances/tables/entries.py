@@ -62,6 +62,7 @@ def read_entries(
         raise InputError(f"--column {role}: no such role; choose from {known}")
     account.weighs = "weight" in amounts
     found = list(blocks(table, chosen, dimension, account))
+    account.columns = found[0].columns if found else None
     sorter = RowSorter(account, dimension is not None, len(found) > 1)
     parts: list[Block] = []
     for block in found:
@@ -98,6 +99,7 @@ def read_entries(
             account.doubt(
                 entry.row, "{}: hidden or filtered out, yet read; delete what is not wanted"
             )
+    account.item_rows = [entry.row for entry in entries]
     account.close()
     return entries, sorter.headings
 

@@ -51,6 +51,8 @@ def stock_from_table(table: Table, wishes: Wishes, notes: list[str]) -> list[Sto
 
 def draft_from_table(table: Table, stock: list[StockLine], wishes: Wishes) -> Draft:
     dimension, account = len(stock[0].size), Account(table.row_word, list(table.notes))
+    if wishes.on_table:
+        wishes.on_table(table, account)
     longest = max((side for line in stock for side in line.size), key=lambda s: s.to("mm", None))
     reach = None if any(line.open for line in stock) else longest
     chosen, of_program = wishes.columns, table.row_word == "record"

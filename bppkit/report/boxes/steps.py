@@ -87,7 +87,7 @@ def _from_above(document: Document, layout: Layout, first: int, end: int) -> Sce
             scene.shapes.append(box)
             continue
         number = document.numbers[part]
-        box, name = box._replace(fill=colour_of(number), stroke=INK), f"#{number}"
+        box, name = box._replace(fill=colour_of(number), stroke=INK, part=number), f"#{number}"
         label, own = shortened(part.label, max(w, h) / 7), str(index + 1)
         choices = [[own, f"{name} {label}".rstrip()], [own, name], [own]]
         scene.shapes += [box, *lettering(box, choices, INK, 11)]

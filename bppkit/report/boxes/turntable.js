@@ -1,4 +1,4 @@
-for (const table of document.querySelectorAll(".turntable")) {
+function setUpTurntable(table) {
   const [turn, tilt, step] = table.querySelectorAll("input");
   const boxes = table.querySelectorAll(".box");
   const stage = table.querySelector(".stage");
@@ -24,3 +24,4 @@ for (const table of document.querySelectorAll(".turntable")) {
   aim();
   load();
 }
+document.querySelectorAll(".turntable").forEach(setUpTurntable);

@@ -30,7 +30,14 @@ def turntable(document: Document, layout: Layout) -> str:
         number = document.numbers[placed.part]
         title = escape(f"#{number} {placed.part.label}".rstrip())
         shades = ";".join(f"--c{i}:{colour_of(number, s)}" for i, s in enumerate((1, 0.9, 0.78)))
-        cuboids.append(_cuboid(at.tolist(), sides.tolist(), f'class="box" title="{title}"', shades))
+        cuboids.append(
+            _cuboid(
+                at.tolist(),
+                sides.tolist(),
+                f'class="box" data-part="{number}" title="{title}"',
+                shades,
+            )
+        )
     return (
         f'<div class="turntable screen"><div class="stage"><div class="load">{"".join(cuboids)}'
         '</div></div><label>Turn <input type="range" name="turn" min="-180" max="180" value="-23">'

@@ -57,7 +57,11 @@ def container_view(document: Document, layout: Layout) -> Scene:
     for box in _far_to_near(low, high):
         number = document.numbers[layout.placed[box].part]
         scene.shapes += [
-            Polygon(on_page(low[box] + face * (high[box] - low[box])), colour_of(number, shade))
+            Polygon(
+                on_page(low[box] + face * (high[box] - low[box])),
+                colour_of(number, shade),
+                part=number,
+            )
             for face, shade in _FACES
         ]
     scene.shapes += [Line(on_page(face[[0, 1, 2, 3, 0]] * room), MUTED, 0.4) for face, _ in _FACES]

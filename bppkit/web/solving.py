@@ -1,0 +1,95 @@
+"""One solve on a thread of its own, seen as a series of events."""
+
+import ctypes
+import gc
+import secrets
+import threading
+from contextlib import suppress
+
+from bppkit.base.errors import InputError, Interrupted
+from bppkit.engine.options import Options
+from bppkit.engine.road import solve_with
+from bppkit.kernels import clock
+from bppkit.model.file_format import encode_json
+from bppkit.model.instance import Instance
+from bppkit.model.solution import Solution
+from bppkit.report import wording
+from bppkit.report.page import fragment
+from bppkit.search.stop import Stop
+from bppkit.web.messages import Event
+from bppkit.web.reading import in_page_words
+
+_LAYOUTS_MEANWHILE, _LAYOUTS_AT_LAST = 8, 60
+
+
+def event_of(solution: Solution, done: bool) -> Event:
+    html = fragment(solution, _LAYOUTS_AT_LAST if done else _LAYOUTS_MEANWHILE, done)
+    text = encode_json(solution.to_dict()).decode() if done else None
+    state = "done" if done else "solving"
+    return Event(state=state, html=html, headline=_headline(solution), solution=text)
+
+
+def _headline(solution: Solution) -> str:
+    instance, noun = solution.instance, wording.bin_noun(solution.instance)
+    used = wording.counted(solution.bins, noun)
+    if solution.size and (size := solution.sizes[0]):
+        used += f" of {wording.size(instance, size)}"
+    if solution.status == "partial":
+        missing = wording.counted(sum(count for _, count in solution.unplaced), "piece")
+        return f"{used}. The stock ran out for {missing}."
+    if solution.status == "optimal":
+        return f"{used}. No plan is better."
+    return f"{used}. No plan is better by more than {solution.gap:.1%}."
+
+
+def give_back_memory() -> None:
+    """glibc keeps what threads have freed, unless it is asked."""
+    gc.collect()
+    with suppress(OSError, AttributeError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)
+
+
+class Solve:
+    def __init__(self, instance: Instance, options: Options) -> None:
+        self.id, self.stop = secrets.token_urlsafe(12), Stop()
+        self.instance, self.options = instance, options
+        self.ended = threading.Event()
+        self.best: Solution | None = None
+        self.shown: Solution | None = None
+        self.error = "the solve failed; the terminal that runs the page has the cause"
+
+    def run(self) -> None:
+        try:
+            while not self._attempt() and not self.stop.interrupt.is_set():
+                pass
+        except InputError as error:
+            self.best, self.error = None, in_page_words(str(error))
+        except Exception:
+            self.best = None
+            raise
+        finally:
+            self.ended.set()
+
+    def _attempt(self) -> bool:
+        """The stop of any solve ends the compiling of all, and then this one begins again."""
+        try:
+            self.best = solve_with(self.instance, self.options, (), self.stop, None, self._keep)
+        except Interrupted as interruption:
+            self.best = interruption.solution
+        except clock.Abandoned:
+            self.error = "it was stopped before there was a plan"
+            return False
+        return True
+
+    def _keep(self, solution: Solution) -> None:
+        self.best = solution
+
+    def next_event(self) -> Event:
+        """What there is to tell now."""
+        ended, best = self.ended.is_set(), self.best
+        if ended:
+            return event_of(best, True) if best else Event(state="error", error=self.error)
+        if best and best is not self.shown:
+            self.shown = best
+            return event_of(best, False)
+        return Event(state="compiling" if clock.compiling() else "solving")
