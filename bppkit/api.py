@@ -135,9 +135,10 @@ def _as_stock(capacity: Any, sizes: Any) -> Any:
     )
     if not pair:
         return capacity
-    from bppkit.instances.formats.containers import holds_rectangles
+    from bppkit.instances.formats.containers import holds_rectangles, holds_triples
 
-    return tuple(capacity) if holds_rectangles(sizes) else capacity
+    one_size = holds_rectangles(sizes) if len(capacity) == 2 else holds_triples(sizes)
+    return tuple(capacity) if one_size else capacity
 
 
 def solve(

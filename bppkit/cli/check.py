@@ -86,7 +86,7 @@ def _say_items(instance: "Instance", most: int) -> None:
             ", ".join(rules_of(instance, item)),
             band_text(part_of(instance, item).banding),
             size(instance, item_size(instance, item)),
-            number(items.values[item] or 0) if items.values else "",
+            "" if not items.values or (value := items.values[item]) is None else number(value),
             ", ".join(f"{printable(name)} {number(own[item])}" for name, own in uses.items()),
             "any"
             if items.endless is not None and items.endless[item]

@@ -32,7 +32,7 @@ class Part(NamedTuple):
     weight: Exact
     banding: tuple[str, ...]
     finished: Sides
-    amounts: tuple[Exact | None, ...]
+    amounts: tuple[str, ...]
     rules: str  # of a box
 
 
@@ -101,7 +101,9 @@ def part_of(instance: Instance, item: int) -> Part:
         items.weights[item] if items.weights else 1,
         tuple(printable(band or "") for band in edges),
         (items.finished[item] if items.finished else None) or (),
-        tuple(column[item] for column in (items.values, *(items.uses or {}).values()) if column),
+        tuple(
+            str(column[item]) for column in (items.values, *(items.uses or {}).values()) if column
+        ),
         ", ".join(rules_of(instance, item)) if instance.dimension == 3 else "",
     )
 

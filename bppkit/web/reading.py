@@ -35,7 +35,7 @@ def instance_of(job: Job, on_table: Any = None) -> Instance:
         if on_table:
             on_table(table, account)
 
-    options = job.model_dump(exclude=_OF_REQUEST) | {"stock": job.stock or None}
+    options: dict[str, Any] = job.model_dump(exclude=_OF_REQUEST) | {"stock": job.stock or None}
     wishes = Wishes(**options, on_table=watch)
     instance, *others = read_data(data, job.name, given_stock(wishes, []), wishes, [])
     if others:

@@ -25,8 +25,9 @@ _LAYOUTS_MEANWHILE, _LAYOUTS_AT_LAST = 8, 60
 def event_of(solution: Solution, done: bool) -> Event:
     html = fragment(solution, _LAYOUTS_AT_LAST if done else _LAYOUTS_MEANWHILE, done)
     text = encode_json(solution.to_dict()).decode() if done else None
-    state = "done" if done else "solving"
-    return Event(state=state, html=html, headline=_headline(solution), solution=text)
+    return Event(
+        state="done" if done else "solving", html=html, headline=_headline(solution), solution=text
+    )
 
 
 def _headline(solution: Solution) -> str:

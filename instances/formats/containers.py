@@ -70,6 +70,15 @@ def holds_rectangles(data: Any) -> bool:
     return not isinstance(values, Iterable) or _is_pair(next(iter(values), (0, 0)))
 
 
+def holds_triples(data: Any) -> bool:
+    """Bare ones alone: records of three sides may as well be bars with a section."""
+    values = data.values() if isinstance(data, Mapping) else data
+    first = next(iter(values), None) if isinstance(values, Iterable) else None
+    if columns_of(data, 3) is not None or not isinstance(first, list | tuple | np.ndarray):
+        return False
+    return len(first) == 3 and not any(isinstance(side, str) for side in first)
+
+
 def _is_pair(size: Any) -> bool:
     if isinstance(size, str):
         return size[:1].isdigit() and any(sign in size.lower() for sign in "x×*")

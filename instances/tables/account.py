@@ -17,6 +17,7 @@ class Account:
     faults: list[str] = field(default_factory=list)
     _rows: dict[str, list[int]] = field(default_factory=dict)
     as_cut: bool = False  # the sizes come from columns such as "Cut length"
+    sawn: bool = False  # the options speak of cutting, so the stock is not cartons
     weighs: bool = False  # whether a limit counts the weights
     named: set[str] = field(default_factory=set)  # the amounts that have a column
     columns: Any = None  # of the first header

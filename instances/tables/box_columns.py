@@ -26,7 +26,7 @@ _ORDERS = words.word_set("""
     shipment shipment_id auftrag auftragsnummer auftrags_nr commande pedido ordine
 """)
 _LABELS = words.word_set("product product_name sku article artikel produkt box carton package")
-_FLATTEST = 0.1  # a third side below this share of the second is a sheet's thickness
+_FLATTEST = 0.125  # a side below this share of the longest is the thickness of a sheet or board
 
 
 def settle_marks(block: Block, chosen: Mapping[str, Any], of_boxes: bool, by_order: bool) -> None:
@@ -58,5 +58,5 @@ def holds_cartons(block: Block) -> bool:
     return (
         bool(rows)
         and all(len(row) == 3 for row in rows)
-        and any(row[0] >= _FLATTEST * row[1] for row in sorted(rows, key=sum)[-1:])
+        and any(row[0] >= _FLATTEST * row[2] for row in sorted(rows, key=sum)[-1:])
     )

@@ -68,7 +68,7 @@ def read_entries(
     for block in found:
         join_feet_and_inches(block)
         columns = block.columns
-        columns.cartons = dimension is None and holds_cartons(block)
+        columns.cartons = dimension is None and not account.sawn and holds_cartons(block)
         sides = 3 if columns.cartons else 1 + (len(set(columns.of) & set(SIDES)) > 1)
         try:
             choose_sides(columns, dimension or sides)

@@ -26,7 +26,8 @@ _KEPT_DIGITS = {1: 9, 2: 6, 3: 5}
 
 
 def stock_from_table(table: Table, wishes: Wishes, notes: list[str]) -> list[StockLine]:
-    account = Account(table.row_word)
+    sawn = any((wishes.kerf, wishes.trim, wishes.guillotine, wishes.stages))
+    account = Account(table.row_word, sawn=sawn)
     entries, headings = read_entries(table, {}, wishes.mark, None, None, account)
     if not entries:
         raise InputError("it lists no stock")

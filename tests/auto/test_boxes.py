@@ -161,6 +161,14 @@ def test_a_list_is_of_boxes_only_where_the_stock_is(tmp_path):
         bppkit.read(PARCELS, stock="1200x800x1000", kerf=3)
 
 
+def test_boards_and_bars_with_a_section_stay_what_they_were(tmp_path):
+    (tmp_path / "boards.csv").write_text("Length,Width,Height\n2400,150,40\n")
+    assert bppkit.read([(700, 100)], stock_file="boards.csv").dimension == 2
+    beams = [{"length": 900, "width": 50, "height": 100}]
+    assert bppkit.pack(beams, [1000, 2000, 3000]).cost == 1000
+    assert bppkit.pack([(900, 50, 100)], [1000, 2000, 3000]).instance.dimension == 3
+
+
 def test_a_pallet_goes_to_every_report():
     reports = [f"--report=plan.{kind}" for kind in ("html", "pdf", "svg", "png", "csv", "xlsx")]
     options = ["--stock=1200x800x1400", "--limit=weight=300kg", "--iterations=9", "--labels=l.pdf"]

@@ -126,5 +126,5 @@ def _corrected(problem: Problem, plan: Plan, values: np.ndarray, attempt: int) -
     waste = (problem.room[plan.stock] / plan.loads(problem.measure)).clip(max=2)
     layout = plan.layout_of_entries()
     total = np.bincount(plan.item, (waste * plan.repeat)[layout], len(values))
-    share = (total + 2 * (problem.demand - plan.placed(len(values)))) / problem.demand
+    share = (total + 2 * (problem.demand - plan.placed(len(values)))) / problem.demand.clip(1)
     return values + (problem.measure * share - values) * max(0.1, 1 / (attempt + 2))

@@ -62,16 +62,19 @@ def vary(chooser: Chooser, noise: float) -> None:
 
 @inner
 def _nearest_space(load: Load, blocks: Blocks, chooser: Chooser) -> int:
-    space, best, least = load.space, 0, np.inf
+    space, best, least, most = load.space, 0, 1 << 62, 0
     corners = int(chooser.style[CORNERS]) & (3 if blocks.grounded else 7)
     for s in range(load.counters[SPACES]):
-        distance, volume = 0, 1.0
+        distance = 0
         for axis in range(3):
             far = load.room[axis] - space[s, HIGH + axis]
             distance += min(space[s, axis], far) if corners >> axis & 1 else space[s, axis]
-            volume *= space[s, HIGH + axis] - space[s, axis]
-        if distance + 1 / (1 + volume) < least:
-            best, least = s, distance + 1 / (1 + volume)
+        if distance <= least:
+            volume = 1
+            for axis in range(3):
+                volume *= space[s, HIGH + axis] - space[s, axis]
+            if distance < least or volume > most:
+                best, least, most = s, distance, volume
     for axis in range(3):
         far = load.room[axis] - space[best, HIGH + axis]
         chooser.at[HIGH + axis] = (corners >> axis & 1) and far < space[best, axis]
@@ -88,9 +91,13 @@ def _survey(load: Load, blocks: Blocks, space: Ints, frame: Ints) -> tuple[int, 
     needs_base = blocks.support > 0 and space[2] > 0
     for column in range(6):
         frame[0, column] = frame[1, column] = space[column]
+    close = int(_CLOSE * (space[HIGH] - space[0]))
+    begin, end = space[0] - close, space[HIGH] + close
     for row in range(load.counters[MOVES]):
+        if (placed[row, 0] > end) | (placed[row, HIGH] < begin):
+            continue
         near = True
-        for axis in range(3):
+        for axis in range(1, 3):
             reach = int(_CLOSE * (space[HIGH + axis] - space[axis]))
             near &= placed[row, axis] <= space[HIGH + axis] + reach
             near &= placed[row, HIGH + axis] >= space[axis] - reach
