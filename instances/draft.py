@@ -11,7 +11,7 @@ import numpy as np
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact, check_digits, common_scale, decimal_places, plain, to_exact
 from bppkit.instances.band_allowance import without_banding
-from bppkit.instances.given_amounts import with_short_amounts
+from bppkit.instances.given_amounts import limits_of, with_short_amounts
 from bppkit.instances.lengths import MILLIMETRES, UNIT_OF_WORD, Length
 from bppkit.instances.plausibility import doubts_about, grain_doubts
 from bppkit.instances.rounding import shortened
@@ -39,6 +39,7 @@ class Draft:
     typed: bool = False  # by a person, so that a slip of units is worth a warning
     rows: list[int] | None = None  # of the table, for each item
     weighed: bool = False  # whether it gives weights, though all may be 1
+    weight_unit: str | None = None
 
 
 def stock_lines_of(instance: Instance) -> list[StockLine]:
@@ -50,6 +51,7 @@ def stock_lines_of(instance: Instance) -> list[StockLine]:
             kind.material,
             open=kind.open,
             limits=kind.limits,
+            name=kind.name,
         )
         for kind in instance.stock
     ]
@@ -102,7 +104,7 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
         items = replace(items, rotate=np.zeros(len(items), bool))
     if items.sizes.shape[1] != len(stock[0].size) and not len(items):
         items = replace(items, sizes=items.sizes.reshape(0, len(stock[0].size)))
-    given, objective = wishes.limit_amounts(), wishes.objective or (rules and rules.objective)
+    objective = wishes.objective or (rules and rules.objective)
     kinds = [
         Stock(
             tuple(side.to(unit, bare) for side in line.size),
@@ -110,9 +112,10 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
             _cost(line, bare),
             material,
             line.open,
-            tuple(sorted(_limits(line, given, draft).items())),
+            limits,
+            line.name,
         )
-        for line in stock
+        for line, limits in zip(stock, _limits(stock, draft, wishes))
         for material in _materials(line, draft, stock, draft.unit or bare)
     ]
     items = with_short_amounts(items, any("weight" in dict(kind.limits) for kind in kinds))
@@ -146,18 +149,16 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
     return replace(instance, notes=notes) if doubts else instance
 
 
-def _limits(line: StockLine, given: dict[str, Exact], draft: Draft) -> dict[str, Exact]:
-    """The stock's own limits, and those given for all. Each must count something of the items."""
+def _limits(stock: list[StockLine], draft: Draft, wishes: Wishes) -> list[tuple]:
+    """A file that states its stock may have limits that none of its items use."""
     known = {"pieces", *(draft.items.uses or ())}
     known |= {"weight"} if draft.weighed or draft.items.weights or draft.stated else set()
-    for name in (name for name in given if name not in known and len(draft.items)):
-        raise InputError(f"there is a limit of {name}, but no column gives each item's {name}")
-    limits = dict(line.limits)
-    for name in [] if draft.stated else sorted(set(limits) - known):
-        del limits[name]
-        note = f"{WARNING}the stock's limit of {name} is ignored: no column gives the items' {name}"
-        draft.notes += [note] * (note not in draft.notes)
-    return limits | given
+    if draft.stated or not len(draft.items):
+        known |= {name for line in stock for name, _ in line.limits}
+        known |= set() if len(draft.items) else set(wishes.limit_amounts())
+    limits, notes, ignored = limits_of(stock, wishes.limit_amounts(), known, draft.weight_unit)
+    draft.notes += [*notes, *(WARNING + text for text in ignored)]
+    return limits
 
 
 def _support(wishes: Wishes, rules: Instance | None, dimension: int) -> dict[str, Any]:

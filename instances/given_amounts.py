@@ -8,6 +8,8 @@ from typing import Any
 
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact, to_exact
+from bppkit.instances.weights import Weight, in_unit
+from bppkit.instances.wishes import StockLine
 from bppkit.model.items import Items
 
 _DIGITS = 10  # kept of a column, counted from its largest amount
@@ -17,6 +19,8 @@ def with_given_amounts(items: Items, values: Any, uses: Any) -> Items:
     """From a program: a list in the order of the items, or a dict by their labels."""
 
     def column(name: str, given: Any) -> tuple[Exact, ...]:
+        if hasattr(given, "to_dict") and items.keys:
+            given = given.to_dict()
         if isinstance(given, Mapping):
             labels = items.keys or items.labels or range(len(items))
             if missing := [label for label in labels if label not in given]:
@@ -39,6 +43,32 @@ def with_given_amounts(items: Items, values: Any, uses: Any) -> Items:
     return replace(items, weights=weights, uses={**(items.uses or {}), **columns} or None)
 
 
+def limits_of(
+    stock: list[StockLine], given: dict[str, Exact], known: set[str], unit: str | None
+) -> tuple[list[tuple[tuple[str, Exact], ...]], list[str], list[str]]:
+    """Each line's own limits with those given for all; then notes, and warnings.
+
+    Weights are in the unit of the items, or else in the first that a limit names.
+    """
+    for name in (name for name in given if name not in known):
+        others = f"; the items have {', '.join(sorted(known - {'pieces'}))}" * (len(known) > 1)
+        raise InputError(
+            f"there is a limit of {name}, but no column gives each item's {name}{others}"
+        )
+    lines = [dict(line.limits) | given for line in stock]
+    ignored = sorted({name for line in lines for name in line} - known)
+    weights = [line["weight"] for line in lines if "weight" in line and "weight" in known]
+    unit = unit or next((weight.unit for weight in weights if isinstance(weight, Weight)), None)
+    limits = [
+        tuple((n, in_unit(line[n], unit or "kg", up=False)) for n in sorted(known & set(line)))
+        for line in lines
+    ]
+    warnings = [
+        f"the stock's limit of {n} is ignored: no column gives the items' {n}" for n in ignored
+    ]
+    return limits, [f"weights are in {unit}"] * bool(unit and weights), warnings
+
+
 def _shortened(column: Any, rounding: Any) -> Any:
     fractions = [amount for amount in column or () if amount and amount.denominator > 1]
     if not fractions:
@@ -47,7 +77,16 @@ def _shortened(column: Any, rounding: Any) -> Any:
     scale = 10 ** max(0, _DIGITS - 1 - math.floor(math.log10(largest)))
     if all(scale % amount.denominator == 0 for amount in fractions):
         return column
-    return tuple(amount and Fraction(rounding(amount * scale), scale) for amount in column)
+
+    def short(amount: Exact) -> Exact:
+        # Thirds and the like go down, so that three of them still make one.
+        simple = Fraction(amount).limit_denominator(16)
+        is_simple = abs(1 - simple / amount) <= 2.0**-50 if amount else True
+        return Fraction(
+            math.floor(simple * scale) if is_simple else rounding(amount * scale), scale
+        )
+
+    return tuple(amount and short(amount) for amount in column)
 
 
 def with_short_amounts(items: Items, weighed: bool) -> Items:

@@ -16,12 +16,6 @@ MILLIMETRES = {
     "in": Fraction(127, 5),
     "ft": Fraction(1524, 5),
 }
-_KILOGRAMS: dict[str, Exact] = {
-    "kg": 1,
-    "g": Fraction(1, 1000),
-    "t": 1000,
-    "lb": Fraction("0.45359237"),
-}
 _SPELLINGS = {
     "mm": "mm millimeter millimeters millimetre millimetres мм 毫米 ミリ",
     "cm": "cm centimeter centimeters centimetre centimetres см 厘米 公分 センチ",
@@ -147,11 +141,3 @@ def parse_sides(text: str, mark: str | None) -> list[Length]:
         return [Length(Fraction(int(short[1] + short[3]), 10 ** len(short[3])))]
     sides = [parse_length(part, mark) for part in split_sides(text)]
     return [side if side.unit else side._replace(unit=sides[-1].unit) for side in sides]
-
-
-def parse_weight(text: str, mark: str | None) -> Exact:
-    """One with a unit comes in kilograms."""
-    match = re.fullmatch(r"(.*?) ?(kg|g|t|lb)s?", text.lower())
-    return (
-        parse_number(match[1], mark) * _KILOGRAMS[match[2]] if match else parse_number(text, mark)
-    )

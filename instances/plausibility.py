@@ -31,11 +31,7 @@ def doubts_about(
         short = min(line.size, key=lambda side: side.value)
         ratio = short.to(instance.unit, bare) / part if part else 0
         size = " x ".join(str(plain(side.value)) for side in line.size)
-        huge = (
-            bare
-            and instance.dimension < 3
-            and short.to("mm", bare) > (_BAR if instance.dimension == 1 else _SHEET)
-        )
+        huge = bare and short.to("mm", bare) > (_BAR if instance.dimension == 1 else _SHEET)
         if huge and not short.unit and ratio > 8:
             doubts.append(
                 f"the stock {size} is taken in {bare}, the unit of the list; if that is not meant, "

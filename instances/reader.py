@@ -1,5 +1,6 @@
 """From a file of any supported format to instances. The content decides the format."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -77,7 +78,12 @@ def given_stock(wishes: Wishes, notes: list[str]) -> list[StockLine]:
                 table = second or first
             else:
                 table = text_table(decode_list(data, wishes.encoding)[0], None)
-            stock += stock_from_table(table, wishes, notes)
+            try:
+                stock += stock_from_table(table, wishes, notes)
+            except InputError as error:
+                # `--column` is for the parts.
+                advice = "; name the columns Length, Width, Height, Quantity and Cost"
+                raise InputError(re.sub(r"; [^;\n]*--column.*", advice, str(error))) from None
     return require_one_dimension(stock)
 
 

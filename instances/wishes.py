@@ -16,9 +16,9 @@ from bppkit.instances.lengths import (
     parse_length,
     parse_number,
     parse_sides,
-    parse_weight,
     split_sides,
 )
+from bppkit.instances.weights import Weight, parse_weight
 from bppkit.model.instance import FIRST_AXES, Instance
 
 FORMATS = ("table", "list", "bpplib", "orlib", "vbp", "2bp", "json")
@@ -35,6 +35,7 @@ class StockLine(NamedTuple):
     per: tuple[str, int] | None = None  # the unit that the cost is for, and its power
     open: tuple[int, ...] = ()  # the axes that are open, where the size has 0
     limits: tuple[tuple[str, Exact], ...] = ()
+    name: str | None = None  # of a carton
 
 
 @dataclass(frozen=True)
@@ -130,6 +131,9 @@ class Wishes:
         stock = self.stock
         if isinstance(stock, np.ndarray):
             stock = list(stock) if stock.ndim else stock[()]
+        if isinstance(stock, tuple) and any(side is None for side in stock):
+            words = ("open" if side is None else side for side in stock)
+            stock = "x".join(map(str, words)) if any(isinstance(v, str) for v in stock) else stock
         one_size = isinstance(stock, tuple) and not any(
             isinstance(v, str | Sequence | Mapping | np.ndarray) for v in stock
         )
@@ -195,7 +199,12 @@ def _amounts(limits: Any, mark: str) -> tuple[tuple[str, Exact], ...]:
         if isinstance(amount, str):
             with _about(f"the limit of {name}", amount):
                 amount = (parse_weight if name == "weight" else parse_number)(amount, mark)
-        amounts.append((name, to_exact(amount, f"the limit of {name}")))
+        amounts.append(
+            (
+                name,
+                amount if isinstance(amount, Weight) else to_exact(amount, f"the limit of {name}"),
+            )
+        )
     return tuple(amounts)
 
 

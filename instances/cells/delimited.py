@@ -14,6 +14,8 @@ from bppkit.instances.lengths import UNIT_OF_WORD
 from bppkit.instances.words.headers import header_strength
 
 _SPACES, _GAPS = " ", "  "
+_TIME = re.compile(r"(?<=[,;\t])\d{1,2}:[0-5]\d(?::[0-5]\d)?(?=\r?$)", re.MULTILINE)
+_SEEN_FOR_TIMES = 5000
 _RULE = re.compile(r"^[ |+:│┼├┤┌┐└┘┬┴]*[-=_─═][-=_─═ \t|+:│┼├┤┌┐└┘┬┴]{2,}$|^```.*", re.MULTILINE)
 
 
@@ -27,6 +29,8 @@ def text_table(text: str, separator: str | None, dimension: int | None = None) -
     text = _RULE.sub("", text).replace("│", "|")
     chosen = separator or _sniff(text)
     free = not separator and not _has_header(text, chosen)
+    if dimension and free and len(times := _TIME.findall(text[:_SEEN_FOR_TIMES])) > 1:
+        raise InputError(f"times such as {times[0]} are not read; give them as minutes or seconds")
     if dimension and free and (pasted := pasted_table(text, dimension)):
         return pasted
     if chosen == "|":

@@ -1,6 +1,6 @@
 """The account of a table: every row, column and cell is understood, or named here."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,7 +18,9 @@ class Account:
     _rows: dict[str, list[int]] = field(default_factory=dict)
     as_cut: bool = False  # the sizes come from columns such as "Cut length"
     sawn: bool = False  # the options speak of cutting, so the stock is not cartons
-    weighs: bool = False  # whether a limit counts the weights
+    unsawn: bool = False  # they speak of boxes or pictures, which have no material
+    amounts: Collection[str] = ()  # the names of the limits, and "value"
+    weight_unit: str | None = None
     named: set[str] = field(default_factory=set)  # the amounts that have a column
     columns: Any = None  # of the first header
     item_rows: list[int] = field(default_factory=list)

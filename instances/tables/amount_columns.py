@@ -3,7 +3,8 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from bppkit.instances.tables.columns import Block, position_of
+from bppkit.instances.tables.columns import Block, Columns, position_of
+from bppkit.instances.weights import WEIGHT_UNITS
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import meaning, tokens_of
 
@@ -15,24 +16,34 @@ _PAYLOAD = words.word_set("payload load nutzlast traglast")
 
 
 def _bare(header: str) -> list[str]:
-    """Without a unit in brackets."""
-    return tokens_of(header.partition("(")[0].partition("[")[0])
+    """Without its unit."""
+    tokens = tokens_of(header.partition("(")[0].partition("[")[0])
+    return [token for token in tokens if token not in WEIGHT_UNITS] or tokens
 
 
-def settle_amounts(block: Block, names: Collection[str], chosen: Mapping[str, Any]) -> None:
+def amount_columns(
+    columns: Columns, names: Collection[str], chosen: Mapping[str, Any]
+) -> dict[str, int]:
     """`names` are those of the limits, and "value" if that is the objective."""
-    columns = block.columns
-    for name in (name for name in names if name != "weight"):
+    places: dict[str, int] = {}
+    for name in (name for name in names if name != "pieces"):
         spellings = _VALUES if name == "value" else {" ".join(_bare(name))}
         found = [c for c, head in enumerate(columns.headers) if " ".join(_bare(head)) in spellings]
         if name in chosen:
             found = [c for c in [position_of(name, chosen[name], columns.headers)] if c is not None]
-        elif name == "value" and "cost" in columns.of:
-            found.append(columns.of["cost"])
-        if found and name != "pieces":
-            columns.amounts[name] = found[0]
-            if found[0] not in columns.sides:
-                _release(block, found[0], keep=("weight", "quantity"))
+        elif (role := {"value": "cost", "weight": "weight"}.get(name)) in columns.of:
+            found.append(columns.of[role])
+        if found:
+            places[name] = found[0]
+    return places
+
+
+def settle_amounts(block: Block, names: Collection[str], chosen: Mapping[str, Any]) -> None:
+    for name, column in amount_columns(block.columns, set(names) - {"weight"}, chosen).items():
+        block.columns.amounts[name] = column
+        if column not in block.columns.sides:
+            _release(block, column, keep=("weight", "quantity"))
+    block.columns.amounts = dict(sorted(block.columns.amounts.items()))
 
 
 def settle_limits(block: Block) -> None:

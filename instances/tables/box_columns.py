@@ -1,5 +1,6 @@
 """What a list says of boxes: which stay upright, which bear nothing, and which stock is cartons."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,7 +8,7 @@ from bppkit.base.errors import InputError
 from bppkit.instances.tables import values as read
 from bppkit.instances.tables.columns import Block, position_of
 from bppkit.instances.words import vocabulary as words
-from bppkit.instances.words.headers import SIDES
+from bppkit.instances.words.headers import SIDES, tokens_of
 
 FLAGS = {
     "upright": words.word_set("""
@@ -25,26 +26,47 @@ _ORDERS = words.word_set("""
     order order_id order_no order_nr order_number order_ref orders job job_id job_no job_number
     shipment shipment_id auftrag auftragsnummer auftrags_nr commande pedido ordine
 """)
-_LABELS = words.word_set("product product_name sku article artikel produkt box carton package")
+_LABELS = words.word_set("""
+    product product_name sku article artikel produkt box carton package file filename image sprite
+""")
+_CARTONS = words.word_set("box carton mailer pallet container payload inner internal")
 _FLATTEST = 0.125  # a side below this share of the longest is the thickness of a sheet or board
 
 
-def settle_marks(block: Block, chosen: Mapping[str, Any], of_boxes: bool, by_order: bool) -> None:
+def settle_marks(
+    block: Block, chosen: Mapping[str, Any], of_boxes: bool, by_order: bool, unsawn: bool
+) -> None:
     columns = block.columns
     headers = [words.simplified(header).removesuffix(" #") for header in columns.headers]
     roles = (FLAGS if of_boxes else {}) | ({"order": _ORDERS} if by_order else {})
-    roles |= {"label": _LABELS} if of_boxes and "label" not in columns.of else {}
     for role, spellings in roles.items():
-        found = next((c for c, header in enumerate(headers) if header in spellings), None)
-        found = position_of(role, chosen[role], columns.headers) if role in chosen else found
-        if found is not None:
-            columns.of = {own: c for own, c in columns.of.items() if c != found} | {role: found}
-    if by_order and "order" not in columns.of:
+        found = [c for c, header in enumerate(headers) if header in spellings]
+        if role in chosen:
+            found = [c for c in [position_of(role, chosen[role], columns.headers)] if c is not None]
+        columns.marks |= dict.fromkeys(found[: 1 if role == "order" else None], role)
+    columns.of = {role: c for role, c in columns.of.items() if c not in columns.marks}
+    for column in columns.unused() if of_boxes else ():
+        if any(any(rules_in("handling", text)) for text in set(map(str, block.values(column)))):
+            columns.marks[column] = "handling"
+    for column in columns.unused() if unsawn and "label" not in chosen else ():
+        if headers[column] in _LABELS:
+            columns.of.setdefault("label", column)
+    if by_order and "order" not in columns.marks.values():
         raise InputError("no column gives the order; name it with --column order=NAME")
 
 
-def holds_cartons(block: Block) -> bool:
+def rules_in(role: str, mark: Any) -> tuple[bool, bool]:
+    """Whether a cell keeps its box upright, and whether it keeps the top free."""
+    if role == "handling":
+        phrases = {words.simplified(part) for part in re.split(r"[,;/+&]| and ", mark)}
+        return bool(phrases & FLAGS["upright"]), bool(phrases & FLAGS["fragile"])
+    holds = mark == (role in ("upright", "fragile"))
+    return holds and role in ("upright", "tiltable"), holds and role in ("fragile", "stackable")
+
+
+def holds_cartons(block: Block, likely: bool) -> bool:
     """Whether a stock list has three sides, of which the third is no sheet's thickness."""
+    likely |= any(_CARTONS.intersection(tokens_of(header)) for header in block.columns.headers)
     of = block.columns.of
     wanted = [of[role] for role in SIDES if role in of]
     wanted = wanted if len(wanted) == 3 else [of["size"]] if "size" in of else []
@@ -58,5 +80,5 @@ def holds_cartons(block: Block) -> bool:
     return (
         bool(rows)
         and all(len(row) == 3 for row in rows)
-        and any(row[0] >= _FLATTEST * row[2] for row in sorted(rows, key=sum)[-1:])
+        and any(likely or row[0] >= _FLATTEST * row[2] for row in sorted(rows, key=sum)[-1:])
     )

@@ -27,6 +27,7 @@ class Columns:
     inches: dict[int, int] = field(default_factory=dict)  # that belong to a column of feet
     bands: dict[int, tuple[int, ...]] = field(default_factory=dict)  # the edges of each column
     amounts: dict[str, int] = field(default_factory=dict)  # the value, and what limits count
+    marks: dict[int, str] = field(default_factory=dict)  # rules for boxes, and the order
     guessed_thickness: bool = False
     cartons: bool = False  # a stock list of boxes
 
@@ -61,6 +62,7 @@ class Columns:
                 *inches,
                 *bands,
                 *amounts,
+                *self.marks.items(),
             ]
         )
 
@@ -164,7 +166,7 @@ def choose_sides(columns: Columns, dimension: int) -> None:
     if len(sides) < dimension and "size" in of:
         columns.sides, sides = [of["size"]], []
     elif len(sides) < dimension:
-        missing = SIDES[len(sides)]
+        missing = next(role for role in SIDES if role not in of)
         hint = ("", "; for bars give a stock with one side", "; sheets have a stock of two")[
             len(sides)
         ]

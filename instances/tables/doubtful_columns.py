@@ -55,7 +55,11 @@ def settle_columns(
     supply = columns.of.pop("supply", None)
     if dimension is None:
         _settle_supply(block, supply)
-    idle = ["cost"] if dimension else ["label", "weight", "rotate", "lock", "grain"]
+    idle = (
+        ["cost"]
+        if dimension
+        else ["label"] * (not columns.cartons) + ["weight", "rotate", "lock", "grain"]
+    )
     for role in (
         idle + ["rotate", "lock", "grain"] * (dimension == 1) + ["grain"] * (dimension == 3)
     ):
@@ -68,9 +72,9 @@ def settle_columns(
     number = columns.of.pop("id", None)
     if dimension and number is not None and "label" not in chosen:
         columns.of.setdefault("label", number)
-    if dimension != 3 and not columns.cartons:
+    if dimension != 3 and not (columns.cartons or (dimension and account.unsawn)):
         settle_materials(block, chosen, dimension, account)
-    elif not set(chosen) & set(APART):
+    elif dimension != 2 and not set(chosen) & set(APART):
         # Boxes of any colour or material share a container, unless the user names the column.
         columns.apart, columns.of = [], {r: c for r, c in columns.of.items() if r not in APART}
     account.note(f"columns: {columns.description()}")

@@ -13,11 +13,12 @@ from bppkit.instances.tables import values as read
 from bppkit.instances.tables.account import Account
 from bppkit.instances.tables.amount_columns import settle_amounts, settle_limits
 from bppkit.instances.tables.band_columns import banding_of
-from bppkit.instances.tables.box_columns import FLAGS, holds_cartons, settle_marks
+from bppkit.instances.tables.box_columns import FLAGS, holds_cartons, rules_in, settle_marks
 from bppkit.instances.tables.columns import ROLES, Block, choose_sides
 from bppkit.instances.tables.doubtful_columns import join_feet_and_inches, settle_columns
 from bppkit.instances.tables.rows import RowSorter
 from bppkit.instances.tables.structure import blocks
+from bppkit.instances.weights import Weight, in_unit, unit_in, with_unit
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import SIDES, price_basis
 from bppkit.model.items import Banding
@@ -60,7 +61,7 @@ def read_entries(
     for role in set(chosen) - {*ROLES, *FLAGS, "order", *amounts}:
         known = ", ".join(dict.fromkeys([*ROLES, *FLAGS, "order", *amounts]))
         raise InputError(f"--column {role}: no such role; choose from {known}")
-    account.weighs = "weight" in amounts
+    account.amounts = amounts
     found = list(blocks(table, chosen, dimension, account))
     account.columns = found[0].columns if found else None
     sorter = RowSorter(account, dimension is not None, len(found) > 1)
@@ -68,7 +69,9 @@ def read_entries(
     for block in found:
         join_feet_and_inches(block)
         columns = block.columns
-        columns.cartons = dimension is None and not account.sawn and holds_cartons(block)
+        columns.cartons = (
+            dimension is None and not account.sawn and holds_cartons(block, account.unsawn)
+        )
         sides = 3 if columns.cartons else 1 + (len(set(columns.of) & set(SIDES)) > 1)
         try:
             choose_sides(columns, dimension or sides)
@@ -88,9 +91,10 @@ def read_entries(
     for block in parts:
         if dimension:
             settle_amounts(block, amounts, chosen)
-            settle_marks(block, chosen, dimension == 3, by_order)
+            settle_marks(block, chosen, dimension == 3, by_order, account.unsawn)
         else:
             settle_limits(block)
+            settle_marks(block, {}, False, False, block.columns.cartons)
         settle_columns(block, chosen, dimension, account)
         entries += _Values(block, mark, dimension, account).entries("value" in amounts)
         account.named |= {*block.columns.amounts, *block.columns.of.keys() & {"weight"}}
@@ -139,8 +143,8 @@ class _Values:
                 if quantity is None:
                     self.account.doubt(number, "{} has no quantity; one is cut")
         sizes, sections = self._sides(self.columns.sides), self._sides(self.columns.section)
-        fields = (self._labels(), self._materials(), self._role("weight", read.weight, 1))
-        if self.account.weighs and "weight" in self.columns.of:
+        fields = (self._labels(), self._materials(), self._weights())
+        if "weight" in self.account.amounts and "weight" in self.columns.of:
             for number, cells in self.rows:
                 if cells[self.columns.of["weight"]] == "":
                     self.account.doubt(number, "{} has no weight; it counts as 1")
@@ -184,22 +188,35 @@ class _Values:
         return entries
 
     def _mark(self, entries: list[Entry]) -> None:
-        by_row = {entry.row: entry for entry in entries}
-        for role in (role for role in (*FLAGS, "order") if role in self.columns.of):
+        by_row, numbers = (
+            {entry.row: entry for entry in entries},
+            [number for number, _ in self.rows],
+        )
+        for column, role in self.columns.marks.items():
+            if role in ("order", "handling"):
+                marks = self._column(column, lambda cell, _: str(cell), {"": ""})
+            else:
+                marks = self._column(column, read.yes, {"": role in ("tiltable", "stackable")})
             if role == "order":
-                marks = self._column(self.columns.of[role], lambda cell, _: str(cell), {"": ""})
                 # An export often names an order on its first line alone.
                 marks = list(accumulate(marks, lambda above, own: own or above))
-            else:
-                marks = self._role(role, read.yes, role in ("tiltable", "stackable"))
-            for (number, _), mark in zip(self.rows, marks):
-                if (entry := by_row.get(number)) is None:
-                    continue
-                entry.upright |= mark is (role == "upright") and role in ("upright", "tiltable")
-                entry.stackable &= role not in ("stackable", "fragile") or mark is (
-                    role != "fragile"
-                )
-                entry.order = str(mark) if role == "order" else entry.order
+            for entry, mark in zip(map(by_row.get, numbers), marks):
+                if entry and role == "order":
+                    entry.order = str(mark)
+                elif entry and mark is not _BAD:
+                    upright, fragile = rules_in(role, mark)
+                    entry.upright |= upright
+                    entry.stackable &= not fragile
+
+    def _weights(self) -> list[Any]:
+        """In the unit of their header, or in kilograms if only cells name one."""
+        weights, column = self._role("weight", read.weight, 1), self.columns.of.get("weight")
+        unit = None if column is None else unit_in(self.columns.headers[column])
+        unit = unit or ("kg" if any(isinstance(weight, Weight) for weight in weights) else None)
+        self.account.weight_unit = own = self.account.weight_unit or unit
+        if own is None:
+            return weights
+        return [w if w is _BAD else in_unit(with_unit(w, unit), own, up=True) for w in weights]
 
     def _amounts(self) -> dict[int, dict[str, Exact]]:
         """By row. An empty value is a fault; another empty cell uses nothing, or sets no limit."""
@@ -207,8 +224,13 @@ class _Values:
         for name, column in self.columns.amounts.items():
             parse, blanks = (read.worth, {}) if name == "value" else (read.weight, {"": None})
             for (number, _), amount in zip(self.rows, self._column(column, parse, dict(blanks))):
-                if amount is not None:
-                    amounts.setdefault(number, {})[name] = amount
+                if amount is None or amount is _BAD:
+                    continue
+                if name == "weight":
+                    amount = with_unit(amount, unit_in(self.columns.headers[column]))
+                else:
+                    amount = in_unit(amount, "kg", up=True)
+                amounts.setdefault(number, {})[name] = amount
         return amounts
 
     def _drop(self, values: list[Any], unwanted: Any, cause: str) -> list[Any]:

@@ -1,19 +1,24 @@
 """The columns of a table whose header is missing or unknown."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from bppkit.base.errors import InputError
 from bppkit.instances.cells.pasted import size_in
 from bppkit.instances.cells.table import HEAD_ROWS, Row
+from bppkit.instances.tables.amount_columns import amount_columns
 from bppkit.instances.tables.columns import Block, Columns, assign
 from bppkit.instances.tables.values import is_numeric
 from bppkit.instances.words.headers import SIDES
 
 
 def columns_by_position(
-    names: list[str], rows: list[Row], chosen: Mapping[str, Any], dimension: int | None
+    names: list[str],
+    rows: list[Row],
+    chosen: Mapping[str, Any],
+    dimension: int | None,
+    amounts: Collection[str] = (),
 ) -> Columns:
     """Columns by position: the sides, then the quantity, and any text as the label."""
     if not rows:
@@ -33,6 +38,8 @@ def columns_by_position(
     columns = assign((names if named else []) + [""] * (width - len(names) * named), chosen)
     if set(chosen) & {*SIDES, "size"}:
         return columns
+    counted = amount_columns(columns, amounts, chosen).values()
+    numeric = [c for c in numeric if c not in counted] or numeric
     if len(numeric) == 1:
         # The only numbers are the sizes, even under a name such as "weight".
         columns.of = {

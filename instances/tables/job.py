@@ -27,7 +27,7 @@ _KEPT_DIGITS = {1: 9, 2: 6, 3: 5}
 
 def stock_from_table(table: Table, wishes: Wishes, notes: list[str]) -> list[StockLine]:
     sawn = any((wishes.kerf, wishes.trim, wishes.guillotine, wishes.stages))
-    account = Account(table.row_word, sawn=sawn)
+    account = Account(table.row_word, sawn=sawn, unsawn=wishes.support is not None)
     entries, headings = read_entries(table, {}, wishes.mark, None, None, account)
     if not entries:
         raise InputError("it lists no stock")
@@ -43,7 +43,17 @@ def stock_from_table(table: Table, wishes: Wishes, notes: list[str]) -> list[Sto
         for note in account.notes
     ]
     return [
-        StockLine(entry.size, entry.quantity, cost, entry.material, entry.section, per, (), limits)
+        StockLine(
+            entry.size,
+            entry.quantity,
+            cost,
+            entry.material,
+            entry.section,
+            per,
+            (),
+            limits,
+            entry.label,
+        )
         for entry in entries
         for cost, per in [entry.price or (None, None)]
         for limits in [tuple(entry.amounts.items())]
@@ -52,6 +62,7 @@ def stock_from_table(table: Table, wishes: Wishes, notes: list[str]) -> list[Sto
 
 def draft_from_table(table: Table, stock: list[StockLine], wishes: Wishes) -> Draft:
     dimension, account = len(stock[0].size), Account(table.row_word, list(table.notes))
+    account.unsawn = dimension == 3 or all(len(line.open) == 2 for line in stock)
     if wishes.on_table:
         wishes.on_table(table, account)
     longest = max((side for line in stock for side in line.size), key=lambda s: s.to("mm", None))
@@ -103,6 +114,7 @@ def draft_from_table(table: Table, stock: list[StockLine], wishes: Wishes) -> Dr
     fractions = any(side.fraction for entry in entries for side in entry.size)
     draft = Draft(items, unit=unit, fractions=fractions, makeups=makeups, notes=account.notes)
     draft.weighed = "weight" in account.named
+    draft.weight_unit = account.weight_unit
     return replace(draft, typed=not of_program, rows=[entry.row for entry in entries])
 
 

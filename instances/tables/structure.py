@@ -30,7 +30,7 @@ def blocks(
 ) -> Iterator[Block]:
     """The table in parts, one for each header. A heading right above a header joins its rows."""
     if table.row_word == "record":
-        found = [_of_records(table.rows, chosen, dimension)]
+        found = [_of_records(table.rows, chosen, dimension, account)]
     else:
         found = list(_of_file(table, chosen, dimension, account))
     for columns, rows in found:
@@ -49,11 +49,13 @@ def has_total(cells: list[Any]) -> bool:
     return any(isinstance(c, str) and words.TOTALS.intersection(tokens_of(c)) for c in cells)
 
 
-def _of_records(rows: list[Row], chosen: Mapping[str, Any], dimension: int | None) -> Block:
+def _of_records(
+    rows: list[Row], chosen: Mapping[str, Any], dimension: int | None, account: Account
+) -> Block:
     names, rows = (rows[0][1], rows[1:]) if rows and rows[0][0] < 0 else ([], rows)
     if header_strength([name for name in names if not name[:1].isdigit()]):
         return Block(assign(names, chosen), rows)
-    return Block(columns_by_position(names, rows, chosen, dimension), rows)
+    return Block(columns_by_position(names, rows, chosen, dimension, account.amounts), rows)
 
 
 def _of_file(
@@ -143,7 +145,7 @@ def _without_header(
             f"the sizes are taken from the text in {block.columns.name(block.columns.of['label'])}"
         )
         return block
-    columns = columns_by_position(names, rows[first:], chosen, dimension)
+    columns = columns_by_position(names, rows[first:], chosen, dimension, account.amounts)
     heading = [_as_heading(row) for row in above if not any(columns.headers)]
     return Block(columns, heading + rows[first:])
 

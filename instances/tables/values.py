@@ -20,9 +20,9 @@ from bppkit.instances.lengths import (
     evident_decimal_mark,
     parse_number,
     parse_sides,
-    parse_weight,
     unclear_mark,
 )
+from bppkit.instances.weights import parse_weight
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import price_basis, tokens_of
 from bppkit.instances.words.materials import material_in

@@ -14,6 +14,7 @@ from bppkit.instances.words.vocabulary import simplified
 SIDES = ("length", "width", "height", "depth")
 LENGTHS = (*SIDES, "thickness", "size")
 _COMPOUNDS = ("lange", "laenge", "breite", "hohe", "dicke", "starke", "lengte", "breedte", "dikte")
+_FACES = words.word_set("inner internal inside outer external outside")
 _GROUPS = (words.AS_CUT, words.AS_FINISHED, words.DERIVED, words.TOTALS, words.HARMLESS)
 KNOWN = frozenset().union(
     *words.NAMES.values(), *words.SHORT_NAMES.values(), *_GROUPS, MATERIALS, PARTS
@@ -90,7 +91,11 @@ def _of_several_words(tokens: list[str], unit: str | None) -> Meaning:
     if letters or (len(set(roles) & set(SIDES)) > 1 and not parts & words.DERIVED):
         return Meaning("size", 3, unit)
     # "Cut size L" and "Finished W".
-    rest = [t for t in tokens if t not in words.NAMES["size"] | words.AS_CUT | words.AS_FINISHED]
+    rest = [
+        t
+        for t in tokens
+        if t not in words.NAMES["size"] | words.AS_CUT | words.AS_FINISHED | _FACES
+    ]
     if len(rest) == 1 < len(tokens):
         roles += [role for role in LENGTHS if rest[0] in words.SHORT_NAMES.get(role, ())]
     if tokens[1:2] == ["of"] and tokens[0] in ("no", "nr", "number", "num"):
