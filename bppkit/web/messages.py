@@ -33,6 +33,7 @@ class Job(Message):
     support: float | None = None
     unit: Text | None = None
     decimal: Text | None = None
+    sheet: Text | None = None
     columns: dict[Text, Text] = Field(default={}, max_length=100)
     prefer: Literal["cuts", "offcuts", "layouts"] | None = None
     time_limit: float = Field(default=10, ge=0, le=SECONDS)
@@ -59,6 +60,7 @@ class Reading(Message):
     rows: list[Row] = []
     roles: list[str] = Field(default=[], description="Of each column; empty if it is not used.")
     notes: list[Note] = []
+    materials: list[str] = []
     summary: str = Field(default="", description="Empty if the job has an error.")
 
 

@@ -1,6 +1,7 @@
 """From a request to an instance, and to an account of its list, cell by cell."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from bppkit.base.errors import InputError
@@ -14,14 +15,21 @@ from bppkit.report.wording import counted
 from bppkit.web import limits
 from bppkit.web.messages import Job, Note, Reading, Row
 
+_TINY_MM = 125
 _OF_REQUEST = {"text", "file", "name", "prefer", "time_limit"}
 # Messages name the command line's options. These are the page's names for them.
 _CONTROLS = (
     (r"--column \S+=[^\s,;]+(?:(?:,| and| or) --column \S+=[^\s,;]+)*", "the menus above the list"),
     (r"--decimal \w+ or --decimal \w+", "Decimal mark, under More"),
-    (r"--unit\b", "Unit, under More"),
+    (r"--unit\b", "the unit at the top"),
     (r"give one, as in --stock.*|give the stock, as in --stock.*", "fill in its size"),
-    (r"; --(?:encoding|sheet) \w+ \w+$", ""),
+    (r"; --encoding overrides this", ""),
+    (r"--sheet\b", "Workbook tab, under More,"),
+    (
+        r"stock '.*': write SIZE.*",
+        "the stock needs a number for each side, and for any count or price",
+    ),
+    (r"say which is which, as in", "say which is which with"),
 )
 
 
@@ -77,13 +85,27 @@ def reading_of(job: Job) -> Reading:
         if not text.startswith("columns: ")
     ]
     if instance and not errors:
-        materials = len(set(instance.items.materials or ()))
+        reading.notes[:0] = [
+            Note(level="warning", text=text) for text in _doubts(instance, account)
+        ]
+        reading.materials = sorted(set(filter(None, instance.items.materials or ())))
+        materials = len(reading.materials)
         facts = [
             counted(instance.pieces, "piece"),
             counted(materials, "material") * (materials > 1),
         ]
         reading.summary = ", ".join(filter(None, facts))
     return reading
+
+
+def _doubts(instance: Instance, account: Any) -> Iterator[str]:
+    """The page fills in a unit and a stock, which its user may not have looked at."""
+    if account and account.columns and not any(account.columns.headers):
+        yield "the list has no header; check the menu above each column"
+    longest = int(instance.items.sizes.max(initial=0)) / instance.items.scale
+    room = max(side or 0 for kind in instance.stock for side in kind.given)
+    if instance.unit == "mm" and longest < min(_TINY_MM, room / 10):
+        yield f"the largest part is only {longest:g} mm; for another unit, choose it at the top"
 
 
 def _grid(table: Any, account: Any, instance: Instance | None) -> Reading:

@@ -40,7 +40,7 @@ def _headline(solution: Solution) -> str:
         return f"{used}. The stock ran out for {missing}."
     if solution.status == "optimal":
         return f"{used}. No plan is better."
-    return f"{used}. No plan is better by more than {solution.gap:.1%}."
+    return f"{used}. That is within {solution.gap:.1%} of the best possible."
 
 
 def give_back_memory() -> None:

@@ -84,6 +84,18 @@ def test_stop_keeps_the_best_plan_and_a_saved_one_opens(page):
     page.reload()
     page.locator("#file").set_input_files(name)
     expect(page.locator("#status")).to_contain_text("1 roll of")
+    expect(page.locator("#summary")).to_contain_text("60 pieces")
+    expect(page.get_by_label("A roll")).to_be_checked()
+
+
+def test_a_list_in_inches_gets_stock_and_a_blade_in_inches(page):
+    paste(page, "Part\tLength\tWidth\tQty\nSide\t34 1/2\t23 1/4\t4")
+    expect(page.locator("#notes .warning")).to_contain_text("only 34.5 mm")
+    page.get_by_label("Unit", exact=True).select_option("in")
+    page.get_by_label("Price of stock 1").fill("$60")
+    page.get_by_role("button", name="Solve").click()
+    expect(page.locator("#plan")).to_contain_text("1 sheet of 96 × 48 in")
+    expect(page.locator("#plan")).to_contain_text("Kerf 1/8 in")
 
 
 def test_a_list_is_typed_and_solved_by_keyboard_at_the_width_of_a_phone(page):
@@ -91,9 +103,9 @@ def test_a_list_is_typed_and_solved_by_keyboard_at_the_width_of_a_phone(page):
     page.get_by_label("Boxes").press("Space")
     page.get_by_role("button", name="Type a list").press("Enter")
     expect(page.get_by_label("Line 2, column 1")).to_be_focused()
-    for cell in ("crate", "600", "400", "500", "12"):
+    for cell in ("crate", "600", "400", "500", "10", "\n", "lid", "600", "400", "90", "2"):
         page.keyboard.type(cell)
-        page.keyboard.press("Tab")
+        page.keyboard.press("Tab" if cell != "\n" else "End")
     expect(page.locator("#summary")).to_contain_text("12 pieces")
     page.get_by_role("button", name="Solve").press("Enter")
     expect(page.locator("#status")).to_have_text("1 container. No plan is better.")

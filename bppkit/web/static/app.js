@@ -2,7 +2,8 @@
 import { $, element, post, sentence } from "./common.js";
 import { emptyList, forgetGrid, showGrid } from "./grid.js";
 import { complain, download, light, markStale, say, showSaved, solve } from "./plan.js";
-import { KINDS, hasList, request, save, setList, setup, state } from "./state.js";
+import { adoptJob } from "./saved.js";
+import { KINDS, hasList, request, save, setList, setUnit, setup, state } from "./state.js";
 import { showRules, showStock } from "./stock.js";
 
 const MOST_BYTES = 12 << 20;
@@ -30,6 +31,8 @@ async function check() {
   $("summary").textContent = [state.list.name, reading.summary].filter(Boolean).join(": ");
   const items = notes.map(({ level, text }) => element("li", { className: level }, sentence(text)));
   $("notes").replaceChildren(...items);
+  $("materials").replaceChildren(...(reading.materials ?? []).map((value) => element("option", { value })));
+  return reading;
 }
 
 function changed() {
@@ -40,7 +43,9 @@ function changed() {
 }
 
 function replaceList(list) {
-  earlier = hasList() ? state.list : null;
+  if (hasList() && (list.text || list.file) !== (state.list.text || state.list.file)) {
+    earlier = state.list;
+  }
   $("undo").hidden = !earlier;
   setList(list);
   $("paste").value = state.list.text;
@@ -52,6 +57,7 @@ function replaceList(list) {
 
 function showSetup() {
   $("job").elements.kind.value = state.kind;
+  $("unit").value = state.unit;
   showStock(changed);
   showRules(changed);
 }
@@ -59,9 +65,13 @@ function showSetup() {
 async function openFile(file) {
   if (file.size > MOST_BYTES) throw new Error(`${file.name} is too large for the page; use bppkit solve.`);
   if (/"format":\s*"bppkit-solution"/.test(await file.slice(0, 300).text())) {
-    await showSaved(await file.text());
-    state.stale = true;
-    return;
+    const solution = await file.text();
+    await showSaved(solution);
+    const list = adoptJob(JSON.parse(solution).instance);
+    if (!list) return markStale("This saved plan uses rules that the page cannot edit.");
+    showSetup();
+    await replaceList(list);
+    return showSaved(solution);
   }
   const bytes = new Uint8Array(await file.arrayBuffer());
   const content = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
@@ -69,7 +79,8 @@ async function openFile(file) {
 }
 
 $("kinds").onchange = ({ target }) => {
-  state.kind = target.value;
+  if (target === $("unit")) setUnit(target.value);
+  else state.kind = target.value;
   showSetup();
   changed();
 };
@@ -100,9 +111,15 @@ $("more-stock").onclick = () => {
   showStock(changed);
   $("stock").querySelector("tbody tr:last-child input").focus();
 };
-$("job").onsubmit = (event) => {
+$("job").onsubmit = async (event) => {
   event.preventDefault();
-  if (hasList()) return void solve();
+  clearTimeout(timer);
+  const fault = (await check())?.notes.find(({ level }) => level === "error");
+  if (fault) {
+    $("notes").scrollIntoView({ block: "center" });
+    return say(sentence(fault.text), "error");
+  }
+  if (hasList()) return void ($("solve").disabled || solve());
   say("There are no parts yet. Paste a list, open a file, or try the example.", "error");
   $("paste").focus();
 };

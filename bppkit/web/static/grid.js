@@ -34,11 +34,13 @@ let cells = [];
 let built = false;
 
 const quoted = (cell) => (/["\t\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell);
-const asText = () => Array.from(cells, (row) => Array.from(row ?? [], (cell) => quoted(cell ?? "")).join("\t")).join("\n");
+export const asText = (rows) =>
+  Array.from(rows, (row) => Array.from(row ?? [], (cell) => quoted(cell ?? "")).join("\t")).join("\n");
 
 export function emptyList() {
   const sides = state.kind === "roll" ? KINDS.sheets.sides : KINDS[state.kind].sides;
-  return ["Name", ...sides, "Quantity"].join("\t");
+  const more = { bars: ["Material"], boxes: ["Weight", "This side up", "Fragile"] }[state.kind];
+  return ["Name", ...sides, "Quantity", ...(more ?? ["Material", "Grain"])].join("\t");
 }
 
 function menu(column, role, roles, onChange) {
@@ -71,7 +73,7 @@ function addRow(body, index, widths, onChange) {
     const ariaLabel = `Line ${index + 1}, column ${column + 1}`;
     const input = element("input", { value: cells[index]?.[column] ?? "", size, ariaLabel });
     const edited = () => {
-      Object.assign(state.list, { text: asText(), file: null, name: state.list.name.replace(/\.\w+$/, "") });
+      Object.assign(state.list, { text: asText(cells), file: null, name: state.list.name.replace(/\.\w+$/, "") });
       onChange();
     };
     input.oninput = () => {
@@ -93,7 +95,9 @@ function addRow(body, index, widths, onChange) {
       const next = { Enter: row.nextSibling, ArrowDown: row.nextSibling, ArrowUp: row.previousSibling };
       if (!(event.key in next)) return;
       event.preventDefault();
-      next[event.key]?.cells[column + 1].firstChild.focus();
+      // As in a spreadsheet, Enter on a new line goes back to its start.
+      const fresh = event.key === "Enter" && row.nextSibling === body.lastChild && column > 0;
+      next[event.key]?.cells[fresh ? 1 : column + 1].firstChild.focus();
     };
     row.insertCell().append(input);
   });

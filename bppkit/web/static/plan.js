@@ -3,6 +3,7 @@ import { $, element, post, sentence } from "./common.js";
 import { request, save, state } from "./state.js";
 
 const COMPILING = "Preparing the solver for this computer. This happens once, and can take a minute.";
+const STALE = "This plan is not for the job as it stands now. Press Solve for a new one.";
 let changes = 0;
 
 export function say(text, className = "") {
@@ -24,12 +25,13 @@ function show({ html, headline, solution }) {
   say(headline);
 }
 
-export function markStale() {
+export function markStale(text = STALE) {
   changes += 1;
   if (!$("plan").firstChild || $("solve").disabled) return;
   state.stale = true;
+  save();
   $("plan").className = "stale";
-  say("This plan is not for the job as it stands now. Press Solve for a new one.");
+  say(text);
 }
 
 export async function showSaved(solution) {

@@ -4,7 +4,7 @@ import { KINDS, setup, state } from "./state.js";
 
 const FIELDS = {
   quantity: ["On hand", "any"],
-  price: ["Price", "none"],
+  price: ["Price", "0"],
   material: ["Material", "any"],
 };
 
@@ -13,12 +13,13 @@ export function showStock(onChange) {
   const { sides } = KINDS[state.kind];
   const left = { roll: ["quantity"], boxes: ["material"] }[state.kind] ?? [];
   const fields = Object.entries(FIELDS).filter(([key]) => !left.includes(key));
-  const names = [...sides, ...fields.map(([, [name]]) => name)];
+  const names = [...sides.map((side) => `${side}, ${state.unit}`), ...fields.map(([, [name]]) => name)];
   $("stock").tHead.replaceChildren(element("tr", {}, ...names.map((name) => element("th", {}, name))));
   const rows = stock.map((line, index) => {
     const cell = (holder, key, name, placeholder = "") => {
       const ariaLabel = `${name} of stock ${index + 1}`;
       const input = element("input", { value: holder[key] ?? "", placeholder, ariaLabel });
+      if (key === "material") input.setAttribute("list", "materials");
       input.oninput = () => {
         holder[key] = input.value.trim();
         onChange();
