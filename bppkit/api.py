@@ -69,6 +69,7 @@ def pack(
     limits: Mapping[str, Any] | None = None,
     uses: Mapping[str, Any] | None = None,
     support: Any = None,
+    columns: Mapping[str, str | int | None] | None = None,
 ) -> Solution:
     """Pack sizes into bins of a capacity: numbers in 1D, pairs in 2D, triples in 3D.
 
@@ -94,6 +95,7 @@ def pack(
             objective=objective,
             limits=limits,
             support=support,
+            columns=columns or {},
         )
         stock = require_one_dimension(wishes.stock_lines())
         if stock and are_bare(sizes):
@@ -106,7 +108,10 @@ def pack(
         if values is not None and objective != "value":
             raise InputError('values need objective="value"')
         draft.items = with_given_amounts(draft.items, values, uses)
+        draft.weighed |= "weight" in (uses or ())
         instance = _warned(finish(draft, stock, wishes))
+        for name in sorted(set(uses or ()) - {"weight", *instance.limit_names}):
+            raise InputError(f"uses has {name!r}, but there is no limit of that name")
     effort: dict[str, Any] = {
         "time_limit": time_limit,
         "iterations": iterations,
@@ -119,6 +124,8 @@ def pack(
 def fit(size: Any, capacity: Any, **keywords: Any) -> Solution:
     """As many of one part as fit; `value` is their number. The keywords are those of `pack`."""
     record = dict(size) if isinstance(size, Mapping) else {"size": size}
+    if isinstance(uses := keywords.get("uses"), Mapping):
+        keywords["uses"] = {name: np.ravel(amount) for name, amount in uses.items()}
     return pack([record | {"quantity": "∞", "value": 1}], capacity, objective="value", **keywords)
 
 

@@ -10,7 +10,7 @@ from bppkit.model.bound import Bound
 from bppkit.model.problem import Problem
 
 MOST_KINDS = 1000
-_CELLS = 30_000_000
+_CELLS, _SLICE_CELLS = 30_000_000, 50_000
 
 
 def product_bound(problem: Problem) -> Iterator[Bound | None]:
@@ -27,7 +27,8 @@ def product_bound(problem: Problem) -> Iterator[Bound | None]:
         table = (rest * shares).min(axis=2) @ problem.demand.astype(np.float32)
         if table.max() > best:
             best, chosen = table.max(), (first, *divmod(int(table.argmax()), len(z)))
-        yield None
+        if rest.size > _SLICE_CELLS:
+            yield None
     values = tuple(family.values[row] for family, row in zip(families, chosen))
     limits = tuple(int(family.limit[row]) for family, row in zip(families, chosen))
     yield certify("DFF", problem, sides, values, limits)

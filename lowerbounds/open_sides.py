@@ -10,7 +10,7 @@ from bppkit.lowerbounds.lp.pricer import Pricer
 from bppkit.lowerbounds.sheets import optimised_scales, products
 from bppkit.lowerbounds.sheets.scales import orientations, sides_of, whole_values
 from bppkit.model.bound import Bound, Measure, Scales
-from bppkit.model.opening import Opening
+from bppkit.model.open_sides import Opening
 from bppkit.model.problem import Problem
 
 _MOST_WIDTHS = 4096

@@ -31,7 +31,7 @@ def test_the_public_names_are_pinned():
     assert keywords(bppkit.pack) == (
         "sizes capacity method time_limit iterations seed workers kerf trim rotate guillotine "
         "stages balance settings first_cut min_offcut prefer bins longest_side powers_of_two "
-        "objective values limits uses support"
+        "objective values limits uses support columns"
     )
     assert keywords(bppkit.read) == (
         "source stock stock_file kerf trim rotate guillotine stages instance unit decimal "

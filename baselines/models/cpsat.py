@@ -13,7 +13,7 @@ from bppkit.base.errors import InputError
 from bppkit.baselines.models.pieces import Pieces, pieces_of
 from bppkit.baselines.models.stacking import stack
 from bppkit.baselines.protocol import Report, Request, Send
-from bppkit.model.opening import Opening
+from bppkit.model.open_sides import Opening
 from bppkit.model.plan import Plan, plan_of_pieces
 from bppkit.model.problem import Problem
 

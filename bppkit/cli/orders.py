@@ -90,13 +90,13 @@ def _file_name(order: str) -> str:
 
 
 def _cells(solution: "Solution | str") -> "list[Cell]":
-    from bppkit.report.wording import fill, printable, size
+    from bppkit.report.wording import fill, printable, stock_name
 
     if isinstance(solution, str):
         return ["failed", "", "", "", "", "", "", printable(solution)]
     totals, closed, used = solution.totals, solution.closed, Counter[str]()
     for stock, repeat in zip(closed.plan.stock.tolist(), closed.plan.repeat.tolist()):
-        used[size(closed.instance, closed.instance.stock[stock].size)] += repeat
+        used[stock_name(closed.instance, closed.instance.stock[stock])] += repeat
     value = "" if totals.value is None else totals.value
     bound = totals.lower_bound if totals.upper_bound is None else totals.upper_bound
     stock_used = "; ".join(f"{count} of {name}" for name, count in used.items())

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from bppkit.base.errors import Interrupted
+from bppkit.base.errors import InputError, Interrupted
 from bppkit.cli import options as shared
 from bppkit.cli.output import (
     FAULT,
@@ -85,6 +85,8 @@ def solve(
         for path, kind in reports:
             check_report_path(path, kind)
         instance = _read(source, method, balance, wishes)
+        if instance.dimension == 3 and any(path.suffix.lower() == ".dxf" for path in paths):
+            raise InputError("a DXF report is for bars and sheets")
         limits = (time_limit, iterations, seed, workers, balance, settings, executor)
         must_turn = bool(wishes.rotate) and instance.may_turn
         row = from_command_line(method, instance.dimension)

@@ -36,6 +36,7 @@ class StockRecord(msgspec.Struct):
     cost: Decimal | None = None
     material: str | None = None
     limits: dict[str, Decimal] = {}
+    name: str | None = None
 
 
 class ItemRecord(msgspec.Struct, gc=False):
@@ -182,7 +183,7 @@ def stock_from_record(record: StockRecord, what: str) -> Stock:
     size = exact_sides([side or Decimal(0) for side in given], what)
     axes = tuple(axis for axis, side in enumerate(given) if side is None)
     most = tuple((name, to_exact(amount, what)) for name, amount in record.limits.items())
-    return Stock(size, record.quantity, cost, record.material, axes, most)
+    return Stock(size, record.quantity, cost, record.material, axes, most, record.name)
 
 
 def _with_rare_columns(items: Items, rows: list[ItemRecord]) -> Items:

@@ -6,6 +6,7 @@ import numpy as np
 
 from bppkit.base.arrays import Flags, Ints, rows_of
 from bppkit.base.errors import MOST_LISTED, refuse
+from bppkit.base.exact import plain
 from bppkit.model.amounts import uses_of
 from bppkit.model.instance import Instance
 from bppkit.model.orientation import fitting_ways
@@ -62,9 +63,18 @@ def _misfits(instance: Instance, material: str | None, items: Ints) -> list[str]
     stock = instance.stock_for(material)
     fits, allowed = fitting_items(instance, material, items)
     if fits.all():
-        names = ", ".join(instance.limit_names)
         heavy = items[np.flatnonzero(~allowed)[: MOST_LISTED + 1]].tolist()
-        return [f"{instance.items.name(item)} alone is over a limit ({names})" for item in heavy]
+        amounts = {name: uses_of(instance, name) for name in instance.limit_names if heavy}
+        return [
+            f"{instance.items.name(item)} alone is over a limit: it has "
+            + ", ".join(
+                f"{plain(int(uses[item]), scale)} of {name} against {plain(limit, scale)}"
+                for name, ((uses, scale), most) in amounts.items()
+                for limit in sorted(own for own in (most[i] for i in stock) if own is not None)[:1]
+                if uses[item] > limit
+            )
+            for item in heavy
+        ]
     shown = ", ".join(str(instance.stock[index]) for index in stock[:5]) or "none is left"
     trimmed = " once trimmed" if instance.trim or instance.trims else ""
     return [

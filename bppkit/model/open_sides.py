@@ -1,18 +1,42 @@
 """The sizes that a plan gives to open stock, and the cost that follows."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from bppkit.base.arrays import totals
 from bppkit.base.exact import Exact
 from bppkit.model.instance import Instance
-from bppkit.model.opening import Opening
 from bppkit.model.plan import Plan
 
 Sizes = list[tuple[Exact, ...] | None]  # for each layout; None on stock that is not open
+
+
+class Opening(NamedTuple):
+    """Sides count the instance's finest steps. The cost is the product of the open ones."""
+
+    axes: tuple[int, ...]
+    step: int  # of an extent
+    margins: tuple[int, ...]  # for each axis, its trims less one kerf
+    unit: int = 0  # if not 0, a side is this times a power of two
+
+    def side(self, axis: int, extent: int) -> int:
+        side = int(extent) * self.step + self.margins[axis]
+        return self.unit << ((side - 1) // self.unit).bit_length() if self.unit else side
+
+    def cost(self, extents: Sequence[int]) -> int:
+        return math.prod(self.side(axis, extents[axis]) for axis in self.axes)
+
+    def extent_below(self, cost: int, axis: int, across: int = 0) -> int:
+        """The longest extent that costs less. `across` is that of a second open side."""
+        side = (cost - 1) // (self.side(1 - axis, across) if len(self.axes) > 1 else 1)
+        if self.unit:
+            side = self.unit * (1 << (max(0, side) // self.unit).bit_length() >> 1)
+        return (side - self.margins[axis]) // self.step
 
 
 def opening_of(instance: Instance, axes: tuple[int, ...], step: int) -> Opening:

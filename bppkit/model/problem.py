@@ -10,7 +10,7 @@ import numpy as np
 from bppkit.base.arrays import Flags, Floats, Ints, exact_dot, ints, totals
 from bppkit.base.errors import InputError
 from bppkit.base.limits import EXPANDED_PIECES
-from bppkit.model.opening import Opening
+from bppkit.model.open_sides import Opening
 from bppkit.model.orientation import fitting_ways, ways
 from bppkit.model.plan import Plan
 

@@ -16,6 +16,7 @@ class Stock:
     # The axes whose sides are made as small as can be. An instance sets each to the most it may be.
     open: tuple[int, ...] = ()
     limits: tuple[tuple[str, Exact], ...] = ()  # the most of each thing that a bin holds
+    name: str | None = None
 
     @property
     def given(self) -> tuple[Exact | None, ...]:
@@ -34,6 +35,8 @@ class Stock:
 def stock_record(kind: Stock) -> dict:
     size = [side and plain(side) for side in kind.given]
     record: dict = {"size": size, "quantity": kind.quantity, "cost": plain(kind.price)}
+    if kind.name:
+        record["name"] = kind.name
     if kind.limits:
         record["limits"] = {name: plain(most) for name, most in sorted(kind.limits)}
     return record if kind.material is None else record | {"material": kind.material}

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -106,7 +107,7 @@ class Document:
         rows = [
             [
                 f"{count:,}",
-                size(instance, instance.stock[stock].size),
+                wording.stock_name(instance, instance.stock[stock]),
                 material,
                 wording.number(count * instance.stock[stock].price) * priced,
             ]
@@ -142,7 +143,8 @@ class Document:
         sides = layout.stock
         if self.noun == "bin":
             sides = (sum(placed.extent[0] * placed.copies for placed in layout.placed),)
-        stock = f"{counted(layout.repeat, self.noun)} of {size(self.instance, sides)}"
+        kind = replace(self.instance.stock[self.solution.plan.stock[layout.index]], size=sides)
+        stock = f"{counted(layout.repeat, self.noun)} of {wording.stock_name(self.instance, kind)}"
         return ", ".join(
             filter(None, [f"Layout {layout.number}: {stock}", layout.placed[0].part.material])
         )

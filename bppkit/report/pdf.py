@@ -159,6 +159,8 @@ def _story(document: Document, width: float) -> Iterator[Flowable]:
     yield _text(document.rules(), 10, colour=MUTED, before=3)
     if any(layout.steps for layout in document.layouts):
         yield _text(HOW_TO_SAW, colour=MUTED, before=3)
+    # A shortage comes first, where no one can miss it.
+    yield from _unplaced(document) if document.given.status == "partial" else ()
     for title, table in document.overview().items():
         section = [_text(title, 13, BOLD, before=12), *_grid(table, width)]
         yield from [KeepTogether(section)] if len(table.rows) <= _UNBROKEN_ROWS else section
@@ -180,6 +182,10 @@ def _story(document: Document, width: float) -> Iterator[Flowable]:
             step = [_text(title, 10.5, BOLD, before=8), _Picture(scene, width)]
             yield KeepTogether([*step, *_grid(table, width)])
     yield _text(document.omission(), 11, before=12)
+    yield from _unplaced(document) if document.instance.seeks_value else ()
+
+
+def _unplaced(document: Document) -> Iterator[Flowable]:
     if document.solution.unplaced:
         missing = counted(sum(count for _, count in document.solution.unplaced), "piece")
         yield _text(f"{document.shortfall} ({missing})", 13, BOLD, ACCENT, 14)

@@ -1,6 +1,7 @@
 """Scenes as SVG and PNG, and the poster that shows a whole plan in one picture."""
 
 import io
+import textwrap
 from collections.abc import Iterable
 from html import escape
 
@@ -101,7 +102,8 @@ def _poster(document: Document) -> Scene:
     facts = [f"{name} {value}" for name, value in document.facts().items()]
     for first in range(0, len(facts), 6):
         write("  ·  ".join(facts[first : first + 6]), 9.5)
-    write(document.rules(), 9, MUTED)
+    for line in textwrap.wrap(document.rules(), 140):
+        write(line, 9, MUTED)
     for layout in document.layouts:
         poster.height += 8
         write(document.heading(layout), 12)

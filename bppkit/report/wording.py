@@ -11,6 +11,7 @@ from bppkit.base.exact import Exact, plain
 from bppkit.model.instance import Instance
 from bppkit.model.items import UNNAMED_BAND
 from bppkit.model.solution import Solution
+from bppkit.model.stock import Stock
 from bppkit.saw.effort import cuts_of_bars, effort_of
 
 _CONTROLS = re.compile(
@@ -38,6 +39,11 @@ def length(instance: Instance, value: Exact) -> str:
 def size(instance: Instance, sides: tuple[Exact | None, ...], unit: bool = True) -> str:
     text = " × ".join("open" if side is None else length(instance, side) for side in sides)
     return f"{text} {instance.unit}" if unit and instance.unit and set(sides) != {None} else text
+
+
+def stock_name(instance: Instance, kind: Stock) -> str:
+    sides = size(instance, kind.size)
+    return f"{printable(kind.name)} ({sides})" if kind.name else sides
 
 
 def long_length(instance: Instance, value: Exact) -> str:
@@ -107,6 +113,8 @@ def _open_facts(solution: Solution) -> dict[str, str]:
     """The open sides as they came out, and the cost if that is another figure."""
     instance, plan, cost = solution.instance, solution.plan, solution.totals.cost
     if not (solution.size and (sides := solution.sizes[0])):
+        if all(len(k.open) == 1 < len(k.size) and k.price == 1 for k in instance.stock):
+            return {"Total length": size(instance, (cost,))}
         return {"Cost": number(cost)}
     kind = instance.stock[plan.stock[0]]
     if instance.dimension == 1:
@@ -142,7 +150,11 @@ def facts(solution: Solution, bins: str, layouts: int) -> dict[str, str]:
             found["Value"] = number(totals.value or 0)
             found["Upper bound"] = number(totals.upper_bound or 0)
         else:
-            found["Lower bound"] = number(totals.lower_bound)
+            as_length = (
+                found.keys() & {"Length", "Total length", "Largest load"} and "Cost" not in found
+            )
+            bound = totals.lower_bound
+            found["Lower bound"] = size(instance, (bound,)) if as_length else number(bound)
         found["Gap"] = (
             "0, optimal" if solution.status == "optimal" else f"{100 * (solution.gap or 0):.3g}%"
         )

@@ -69,7 +69,7 @@ class ValueJob:
         """As if items could be split to fill the length, area or volume."""
         resource = self._resource(*Measure().of_items(self.job))
         uses = resource.uses.astype(float)
-        order = np.argsort(uses / np.maximum(self.values.astype(float), 1e-300), kind="stable")
+        order = np.argsort(uses / np.maximum(self.values.astype(float), 1e-9), kind="stable")
         over = order[np.cumsum((uses * self.job.quantities)[order]) > resource.supply][:1].tolist()
         price = sum(Fraction(int(self.values[i]), self.scale * int(resource.uses[i])) for i in over)
         return self._income([(Fraction(price), resource)])

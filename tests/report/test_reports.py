@@ -58,7 +58,7 @@ def test_the_pdf_has_what_to_buy_each_layout_and_the_rest(panels):
     assert "Stock to use" in pages[0]
     assert all(label.strip() in pages[0] for label in LABELS[1:])
     assert all(word in pages[1] for word in ("Layout 1", "Fence", "Grain", "Offcut"))
-    assert re.search(r"(?s)Not placed.*spare", pages[-1])
+    assert re.search(r"(?s)Not placed.*spare", pages[0])
 
 
 def test_inch_fractions_come_back_as_fractions(steel):

@@ -44,7 +44,8 @@ def run(search: Search, _: Settings) -> None:
         return
     lanes = [_lane(search, lane) for lane in range(max(2, search.lanes))]
     if few:
-        search.rotate([bounds(search), *lanes], slices=_SLICES_FOR_FEW)
+        next(proving := bounds(search), None)  # the first settles most of these
+        search.rotate([proving, *lanes], slices=_SLICES_FOR_FEW)
     else:
         search.race([*lanes[:-1], interleave(bounds(search), lanes[-1])])
 

@@ -8,7 +8,7 @@ from bppkit.auto.resources import limited_bars
 from bppkit.greedy.first_plan import first_plan
 from bppkit.lowerbounds.selection import quick_bound, stronger_bounds
 from bppkit.model.bound import Bound
-from bppkit.model.opening import Opening
+from bppkit.model.open_sides import Opening
 from bppkit.model.plan import Plan
 from bppkit.search.settings import Settings
 from bppkit.search.state import FINISH_SHARE, Search
