@@ -1,6 +1,7 @@
 """The exact methods: a start plan, a check of the model's size, and a solver process."""
 
 import contextlib
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -39,6 +40,8 @@ def arcflow(search: Search, settings: Linear) -> None:
 
 
 def cpsat(search: Search, settings: Exact) -> None:
+    if not find_spec("ortools"):
+        raise InputError("cpsat needs the package ortools, which is not installed; use auto")
     problem = search.problem
     valued = problem.values is not None
     bins = int(problem.supply[0]) if problem.opening or valued else search.floor

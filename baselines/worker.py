@@ -20,7 +20,6 @@ def main() -> None:
     channel, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
     os.dup2(2, 1)
     request: Request = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
 
     def send(report: Report) -> None:
         with lock:
@@ -31,7 +30,10 @@ def main() -> None:
     if module != "cpsat":
         # PuLP would load all of OR-Tools only to offer it, which the models never accept.
         sys.modules["ortools"] = None  # type: ignore[assignment]
+        import_module("highspy")
     solve = getattr(import_module(f"bppkit.baselines.models.{module}"), function)
+    # Only now: on Windows a native import hangs while a thread reads standard input.
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     send(Report(started=True))
     try:
         solve(request, send, time.monotonic() + request.seconds)

@@ -1,10 +1,14 @@
 """Standard streams that never end a command: what matters most is the file that it saves."""
 
+import codecs
 import errno
 import io
 import os
 import sys
 from typing import Any, TextIO
+
+_PLAINER = "bppkit.plainer"
+_STAND_INS = {"×": "x", "²": "2", "³": "3"}
 
 
 class _Sink(io.RawIOBase):
@@ -35,7 +39,14 @@ class _Sink(io.RawIOBase):
 _sinks: list[_Sink] = []
 
 
+def _plainer(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    lacking = error.object[error.start : error.end]
+    return "".join(_STAND_INS.get(letter, "?") for letter in lacking), error.end
+
+
 def guard_streams() -> None:
+    codecs.register_error(_PLAINER, _plainer)
     sys.stdout, sys.stderr = _guarded(sys.stdout), _guarded(sys.stderr)
 
 
@@ -45,15 +56,13 @@ def _guarded(stream: TextIO | None) -> TextIO:
         return open(os.devnull, "w", errors="replace")
     if not isinstance(stream, io.TextIOWrapper):
         return stream
-    stream.reconfigure(errors="replace")
+    stream.reconfigure(errors=_PLAINER)
     if stream.isatty() or stream not in (sys.__stdout__, sys.__stderr__):
         return stream
     sink = _Sink(stream.fileno())
     if stream is sys.__stdout__:
         _sinks.append(sink)
-    return io.TextIOWrapper(
-        io.BufferedWriter(sink), stream.encoding, "replace", line_buffering=True
-    )
+    return io.TextIOWrapper(io.BufferedWriter(sink), stream.encoding, _PLAINER, line_buffering=True)
 
 
 def lost_output() -> str | None:
