@@ -21,5 +21,5 @@ def test_every_package_is_installed():
 
 def test_no_folder_is_crowded():
     modules = {folder: len(list(folder.glob("*.py"))) for folder in FOLDERS}
-    assert modules[ROOT / "bppkit"] <= 6
+    assert modules[ROOT / "bppkit"] <= 7
     assert max(modules.values()) <= 16

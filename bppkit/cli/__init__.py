@@ -11,6 +11,7 @@ from bppkit.cli import (
     bound,
     check,
     compare,
+    compiling,
     fit,
     generate,
     methods,
@@ -25,7 +26,7 @@ from bppkit.cli.streams import guard_streams, lost_output
 from bppkit.version import VERSION
 
 app = typer.Typer(
-    help="1D and 2D bin packing with answers and lower bounds that can be checked.",
+    help="1D, 2D and 3D bin packing with answers and lower bounds that can be checked.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -91,6 +92,7 @@ for _command in (
     fit.fit,
     generate.generate,
     serve.serve,
+    compiling.compile,
 ):
     app.command()(_with_exit_status(_command))
 

@@ -58,11 +58,13 @@ def say_notes(notes: Sequence[str], quiet: bool, most: int = 40) -> None:
 @contextmanager
 def progress(describe: Callable[[], str]) -> Iterator[None]:
     """A status line on a terminal, and anywhere a word about the one-off compile."""
+    from bppkit.kernels import cache
 
     def announce() -> None:
         if announce in clock.on_compile:
             clock.on_compile.remove(announce)
-            warn("Compiling kernels; this happens once.")
+            again = f"every run, since {cache.cache_root()} cannot be written; set BPPKIT_CACHE"
+            warn(f"Compiling kernels; this happens {'once' if cache.is_writable() else again}.")
 
     clock.on_compile.append(announce)
     try:

@@ -18,7 +18,6 @@ from bppkit.cli.output import (
     say_notes,
     warn,
 )
-from bppkit.cli.summary import summarise
 from bppkit.kernels import clock
 
 if TYPE_CHECKING:
@@ -76,6 +75,7 @@ def solve(
     from bppkit.engine.options import make_options
     from bppkit.model.file_format import FORMAT
     from bppkit.report.formats import check_report_path, write_report
+    from bppkit.report.summary import summary_lines
 
     reports, settings = shared.reports_of(report, labels, save_stock), shared.pairs(sets, "--set")
     paths = [path for path, _ in reports]
@@ -100,7 +100,8 @@ def solve(
     if as_json:
         say_json(solution.to_dict())
     else:
-        summarise(solution)
+        for line in summary_lines(solution):
+            say(line)
         say(f"Saved {', '.join(map(str, [output] if interrupted else [output, *paths]))}")
     for part in solution.run.get("materials", [solution.run]):
         if "engine_failure" in part:

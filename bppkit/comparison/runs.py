@@ -12,6 +12,7 @@ from bppkit.base.errors import InputError, failure
 from bppkit.comparison.batch import as_they_end
 from bppkit.comparison.schedule import Run
 from bppkit.engine.road import solve_with
+from bppkit.kernels import interpreter
 from bppkit.outside.job import BadOffer
 from bppkit.report.spreadsheet import as_text
 from bppkit.report.wording import printable
@@ -94,6 +95,7 @@ def _place_of(error: Exception) -> str:
 
 
 def perform(run: Run, stop: Stop | None = None) -> Result:
+    interpreter.retire()  # every timed run gets compiled kernels
     try:
         solution = solve_with(run.case.instance, run.options, stop=stop)
     except BadOffer as error:

@@ -15,6 +15,7 @@ from bppkit.engine.options import Options
 from bppkit.engine.outcome import Outcome, assemble
 from bppkit.engine.shared_stock import compete, share_stock
 from bppkit.kernels import clock
+from bppkit.kernels.interpreter import interpreting
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
 from bppkit.search.state import FINISH_SHARE
@@ -48,12 +49,14 @@ def solve_with(
 
     try:
         with catching_interrupt(stop):
-            groups = split_by_material(instance, balance=options.balance)
+            with interpreting(len(instance.items)):
+                groups = split_by_material(instance, balance=options.balance)
             if on_improve:
                 shown = Improvements(instance, groups, not options.method.keeps_order, given, show)
                 watchers = [*watchers, shown.watch]
             outcomes, joint = _search_all(groups, GroupSolver(options, stop, watchers, given))
-            solution = assemble(instance, outcomes, joint)
+            with interpreting(len(instance.items)):
+                solution = assemble(instance, outcomes, joint)
             if on_improve:
                 shown.finish(outcomes, solution)
     except Enough as enough:

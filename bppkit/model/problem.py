@@ -194,6 +194,11 @@ class Problem:
         single = len(self.cost) == 1 and 0 < cost <= self.cost_of_all_stock
         return single and cost * int(self.room[0]) == self.total * int(self.cost[0])
 
+    @property
+    def breadth(self) -> int:
+        """What the work of a greedy rule grows with."""
+        return len(self.demand) * len(self.cost)
+
     def unlimited(self) -> "Problem":
         """The problem with no end to its stock, and with free stock at a cost of one."""
         supply = np.full(len(self.cost), UNLIMITED)

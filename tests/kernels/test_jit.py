@@ -7,7 +7,7 @@ from pathlib import Path
 import numba
 import pytest
 
-from bppkit.kernels import jit, numba_internals
+from bppkit.kernels import cache, numba_internals
 
 NEXT_FIT = [
     sys.executable,
@@ -38,16 +38,16 @@ def test_an_edit_to_a_callee_changes_the_cache_folder(monkeypatch):
         import_module(f"bppkit.{module}")
 
     def fingerprint(edited=None):
-        jit._fingerprint.cache_clear()
-        monkeypatch.setattr(jit, "_source", lambda name: source(name) + b"#" * (name == edited))
-        return jit._fingerprint("bppkit.auto.bars.subset_refill")
+        cache._fingerprint.cache_clear()
+        monkeypatch.setattr(cache, "_source", lambda name: source(name) + b"#" * (name == edited))
+        return cache._fingerprint("bppkit.auto.bars.subset_refill")
 
-    source = jit._source
+    source = cache._source
     try:
         assert fingerprint("bppkit.kernels.random_streams") != fingerprint()
         assert fingerprint("bppkit.greedy.grids") == fingerprint()
     finally:
-        jit._fingerprint.cache_clear()
+        cache._fingerprint.cache_clear()
 
 
 def double(value):

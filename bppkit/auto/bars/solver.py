@@ -1,13 +1,17 @@
 """The default for bars: greedy plans at once, a search if they miss the bound, then patterns."""
 
+from contextlib import nullcontext
+
 from bppkit.auto.bars.greedy_start import start_greedily
 from bppkit.auto.bars.offcut import gather_waste
+from bppkit.kernels.interpreter import interpreting
 from bppkit.search.settings import Settings
 from bppkit.search.state import FINISH_SHARE, Search
 
 
 def run(search: Search, _: Settings) -> None:
-    start_greedily(search)
+    with interpreting(search.problem.breadth):
+        start_greedily(search)
     stop = search.stop
     if not search.exhausted():
         # Their many kernels are slow to import.
@@ -27,7 +31,10 @@ def run(search: Search, _: Settings) -> None:
 def finish(search: Search) -> None:
     """Choose among the plans of equal cost."""
     if search.complete and not search.stop.overdue():
-        gather_waste(search)
+        # The search for patterns loads numba in any case.
+        last = search.plan.bins <= 2 or not _wants_patterns(search)
+        with interpreting(search.problem.breadth) if last else nullcontext():
+            gather_waste(search)
     if search.complete and _wants_patterns(search) and not search.stop.due():
         from bppkit.auto.bars.fewer_patterns import reduce_patterns
 

@@ -1,50 +1,43 @@
 """The lines that `bppkit solve` prints about a solution."""
 
 from collections import Counter
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
 
-from bppkit.cli.output import (
-    say,
-)
-
-if TYPE_CHECKING:
-    from bppkit.model.instance import Instance
-    from bppkit.model.solution import Solution
-    from bppkit.report.layouts import Layout
+from bppkit.model.instance import Instance
+from bppkit.model.solution import Solution
+from bppkit.report.document import Document
+from bppkit.report.layouts import Layout
+from bppkit.report.wording import size
 
 _LISTED = 12
 
 
-def summarise(solution: "Solution") -> None:
-    from bppkit.report.document import Document
-
+def summary_lines(solution: Solution) -> Iterator[str]:
     document = Document(solution, _LISTED)
     for name, value in document.facts("Bins").items():
-        say(f"{name + ':':16}{value}")
-    say(f"{'Time:':16}{solution.run['seconds']:.2f} s with {solution.run['method']}")
+        yield f"{name + ':':16}{value}"
+    yield f"{'Time:':16}{solution.run['seconds']:.2f} s with {solution.run['method']}"
     if "solver" in solution.run:
-        say(f"{'Solver:':16}{solution.run['solver']['status']}")
+        yield f"{'Solver:':16}{solution.run['solver']['status']}"
     for point in solution.run.get("front", ()):
-        say(f"{'Trade-off:':16}{point['bins']} bins, imbalance {point['imbalance']:,.2f}")
+        yield f"{'Trade-off:':16}{point['bins']} bins, imbalance {point['imbalance']:,.2f}"
     several = len(solution.instance.stock) > 1 or solution.instance.items.materials
     if several:
         for row in document.purchases().rows[:_LISTED]:
-            say(f"{'Use:':16}{row[0]} of {', '.join(filter(None, row[1:]))}")
+            yield f"{'Use:':16}{row[0]} of {', '.join(filter(None, row[1:]))}"
     for band, length in document.bands().rows[:_LISTED]:
-        say(f"{'Banding:':16}{length} of {band}")
+        yield f"{'Banding:':16}{length} of {band}"
     if solution.instance.min_offcut:
         kept = sum(int(solution.plan.repeat[offcut.layout]) for offcut in solution.totals.offcuts)
-        say(f"{'Offcuts:':16}{kept:,} worth keeping")
+        yield f"{'Offcuts:':16}{kept:,} worth keeping"
     for layout in [] if document.omitted else document.layouts:
-        say(_one_line(document.instance, layout))
+        yield _one_line(document.instance, layout)
     heading = "Left out:" if solution.instance.seeks_value else "Unplaced:"
     for row in document.unplaced().rows[:_LISTED]:
-        say(f"{heading:16}{row[-1]} of {', '.join(filter(None, row[:-1]))}")
+        yield f"{heading:16}{row[-1]} of {', '.join(filter(None, row[:-1]))}"
 
 
-def _one_line(instance: "Instance", layout: "Layout") -> str:
-    from bppkit.report.wording import size
-
+def _one_line(instance: Instance, layout: Layout) -> str:
     counts: Counter[str] = Counter()
     for part, _, _, copies, _ in layout.placed:
         sides = size(instance, part.size, False)
