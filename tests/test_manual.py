@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from jobs import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 RUNNERS = {"sh": ["bash", "-ec"], "python": [sys.executable, "-c"]}
 
 
