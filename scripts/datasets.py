@@ -79,6 +79,7 @@ def solve_all(cases: list[Case], seconds: float, folder: str | None) -> list[bpp
     """After a warm-up. The solution files go into the folder, if there is one."""
     for case in (cases[0], cases[-1]):
         bppkit.solve(case.instance, iterations=20)
+    Path(folder or "").mkdir(parents=True, exist_ok=True)
     solutions = [bppkit.solve(case.instance, time_limit=seconds) for case in cases]
     for number, solution in enumerate(solutions if folder else ()):
         solution.save(Path(folder or "", f"{cases[0].group}-{number}.json"))
