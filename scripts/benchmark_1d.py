@@ -114,10 +114,9 @@ def large() -> None:
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (classic, hostile, jobs, full, large)}
-    parser = datasets.parser(__doc__, parts)
+    parser = datasets.parser(__doc__, parts, ["--peers"])
     parser.add_argument("--seconds", type=float, default=2)
     parser.add_argument("--seed", type=int, default=0, help="of the generated full bars")
     parser.add_argument("--set", default="bars-gi", help="a file of jobs/, for the part jobs")
-    parser.add_argument("--peers", action="store_true", help="needs the benchmark extra")
     arguments = parser.parse_args()
     parts[arguments.part]()

@@ -129,11 +129,10 @@ def balance() -> None:
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (classes, workshop, large, balance)}
-    parser = datasets.parser(__doc__, parts)
+    parser = datasets.parser(__doc__, parts, ["--peers"])
     parser.add_argument("--seconds", type=float, default=1)
     parser.add_argument("--again", type=float, metavar="SECONDS")
     parser.add_argument("--mode", action="append", choices=datasets.MODES)
-    parser.add_argument("--peers", action="store_true", help="needs the benchmark extra")
     parser.add_argument(
         "--records", type=Path, help="a folder for plans that beat a best known value"
     )

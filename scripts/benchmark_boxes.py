@@ -82,9 +82,6 @@ def speed() -> None:
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (container, bins, cartons, speed)}
-    parser = datasets.parser(__doc__, parts)
-    parser.add_argument("--set", action="append", help="a file in the data's jobs folder")
-    parser.add_argument("--peers", action="store_true", help="needs the benchmark extra")
-    parser.add_argument("--keep", help="a folder for the solution files")
+    parser = datasets.parser(__doc__, parts, ["--set", "--peers", "--keep"])
     arguments = parser.parse_args()
     parts[arguments.part]()

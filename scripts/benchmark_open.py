@@ -84,8 +84,6 @@ def enclosures() -> None:
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (rolls, shares, speed, enclosures)}
-    parser = datasets.parser(__doc__, parts)
-    parser.add_argument("--peers", action="store_true", help="needs the benchmark extra")
-    parser.add_argument("--keep", help="a folder for the solution files")
+    parser = datasets.parser(__doc__, parts, ["--peers", "--keep"])
     arguments = parser.parse_args()
     parts[arguments.part]()

@@ -93,9 +93,7 @@ def racks() -> None:
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (use, costs, racks)}
-    parser = datasets.parser(__doc__, parts)
+    parser = datasets.parser(__doc__, parts, ["--set", "--peers"])
     parser.add_argument("--seconds", type=float, default=3)
-    parser.add_argument("--set", action="append", help="a file in the data's jobs folder")
-    parser.add_argument("--peers", action="store_true", help="needs the benchmark extra")
     arguments = parser.parse_args()
     parts[arguments.part]()

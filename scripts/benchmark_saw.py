@@ -92,10 +92,9 @@ def orders() -> None:
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (kitchens, orders)}
-    parser = datasets.parser(__doc__, parts)
+    parser = datasets.parser(__doc__, parts, ["--peers"])
     parser.add_argument("--seconds", type=float, default=3)
     parser.add_argument("--release", type=Path, help="a checkout of another release")
     parser.add_argument("--prefer", action="append", default=[], help="a further row")
-    parser.add_argument("--peers", action="store_true", help="needs the benchmark extra")
     arguments = parser.parse_args()
     parts[arguments.part]()

@@ -35,7 +35,16 @@ class Case(NamedTuple):
     known: int  # the optimum in 1D, the best known value in 2D
 
 
-def parser(description: str | None, parts: Iterable[str] = ()) -> argparse.ArgumentParser:
+_OPTIONS: dict[str, dict[str, str]] = {
+    "--set": {"action": "append", "help": "a file in the data's jobs folder"},
+    "--peers": {"action": "store_true", "help": "needs the benchmark extra"},
+    "--keep": {"help": "a folder for the solution files"},
+}
+
+
+def parser(
+    description: str | None, parts: Iterable[str] = (), options: Iterable[str] = ()
+) -> argparse.ArgumentParser:
     result = argparse.ArgumentParser(description=description)
     if parts := list(parts):
         result.add_argument("part", choices=parts)
@@ -43,6 +52,8 @@ def parser(description: str | None, parts: Iterable[str] = ()) -> argparse.Argum
         "--data", type=Path, default=Path("data"), help="the folder with 1d/, 2d/ and jobs/"
     )
     result.add_argument("--every", type=int, default=1, help="take only every n-th instance")
+    for option in options:
+        result.add_argument(option, **_OPTIONS[option])
     return result
 
 

@@ -124,11 +124,10 @@ def sheets() -> None:
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (bars, sheets)}
-    parser = datasets.parser(__doc__, parts)
+    parser = datasets.parser(__doc__, parts, ["--peers"])
     parser.add_argument("--seconds", type=float, default=2)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--counts", type=int, nargs="+", help="of items")
     parser.add_argument("--all", action="store_true", help="print every cell")
-    parser.add_argument("--peers", action="store_true", help="needs the benchmark extra")
     arguments = parser.parse_args()
     parts[arguments.part]()
