@@ -8,8 +8,8 @@ from bppkit.cli.output import say
 def compile(workers: shared.Workers = None) -> int:
     """Compile the kernels now, for an image or a server."""
     import multiprocessing
-    import os
 
+    from bppkit.engine.options import usable_cores
     from bppkit.kernels import cache
     from bppkit.warm_up import JOBS, warm_up
 
@@ -19,7 +19,7 @@ def compile(workers: shared.Workers = None) -> int:
         raise InputError("--workers must be 1 or more")
     say(f"Compiling into {cache.cache_root()}; this takes a few minutes.")
     # Processes, since numba compiles one function at a time in each.
-    count = min(workers or os.cpu_count() or 1, len(JOBS))
+    count = min(workers or usable_cores(), len(JOBS))
     with multiprocessing.get_context("spawn").Pool(count) as pool:
         for kind in pool.imap_unordered(warm_up, JOBS):
             say(f"  {kind}")
