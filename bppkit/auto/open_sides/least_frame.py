@@ -13,7 +13,7 @@ from bppkit.auto.open_sides.stretches import shorten
 from bppkit.auto.proving import bounds
 from bppkit.auto.settings import SheetAuto
 from bppkit.auto.sheets import solver as sheets
-from bppkit.auto.sheets.block_search import Assembler, suits_assembly
+from bppkit.auto.sheets.block_search import fit_exactly
 from bppkit.auto.sheets.strips import strip_plans
 from bppkit.base.arrays import Ints, ints
 from bppkit.greedy.first_plan import first_plan
@@ -124,13 +124,7 @@ def _without_waste(search: Search, frames: Frames) -> Strategy:
     frame = frames.below(search.floor + 1, axis, frames.width_of(search.plan, axis))
     if frame is None or math.prod(frame.tolist()) > frames.problem.total:
         return
-    if suits_assembly(task := frames.task(frame, random_stream(search.seed))):
-        assembler = Assembler(task)
-        for _ in range(_ASSEMBLY_SLICES):
-            if not assembler.advance():
-                search.offer(assembler.plan())
-                return
-            yield
+    yield from fit_exactly(search, frames.task(frame, random_stream(search.seed)), _ASSEMBLY_SLICES)
 
 
 def _every_frame(search: Search, frames: Frames) -> Strategy:

@@ -1,6 +1,6 @@
 """For jobs with next to no slack: the fullest layouts first, then local search for the rest."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 from itertools import count, islice
 
@@ -12,6 +12,7 @@ from bppkit.auto.sheets.ruin_and_recreate.repacker import SheetRepacker
 from bppkit.base.arrays import Ints, ints
 from bppkit.kernels.random_streams import random_bits
 from bppkit.model.plan import Plan, join, plan_of_pieces
+from bppkit.search.state import Search
 
 _MOST_SLACK = 0.06
 _MOST_BINS = 20
@@ -115,3 +116,15 @@ class Assembler:
             for b, layout in enumerate(chosen[: max(1, found)].tolist(), done):
                 rows = np.array(blocks.spots(layouts[layout]))
                 bin_of[pieces[rows[:, 0]]], spot[pieces[rows[:, 0]]] = b, rows[:, 1:]
+
+
+def fit_exactly(search: Search, task: Task, slices: int) -> Generator[None, None, bool]:
+    """Offers a plan without waste. Returns whether one was found within the slices."""
+    if suits_assembly(task):
+        assembler = Assembler(task)
+        for _ in range(slices):
+            if not assembler.advance():
+                search.offer(assembler.plan())
+                return True
+            yield
+    return False

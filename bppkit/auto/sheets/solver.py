@@ -10,7 +10,7 @@ from bppkit.auto.pool_search import shrink
 from bppkit.auto.proving import bounds
 from bppkit.auto.repack_task import Repacker, Task
 from bppkit.auto.settings import SheetAuto
-from bppkit.auto.sheets.block_search import Assembler, suits_assembly
+from bppkit.auto.sheets.block_search import Assembler, fit_exactly, suits_assembly
 from bppkit.auto.sheets.blocks import MOST_PIECES
 from bppkit.auto.sheets.column_generation import Diver, has_repeats
 from bppkit.auto.sheets.for_the_saw.polish import polish, seconds_for
@@ -116,13 +116,9 @@ def _without_waste(search: Search) -> Strategy:
     """Parts that were drawn to fill whole sheets are far easier to fit exactly than nearly."""
     problem, rng = search.problem, random_stream(search.seed)
     for stock in exact_fits(problem, search.cost) if problem.pieces <= MOST_PIECES else ():
-        if suits_assembly(task := Task(problem, empty_plan(2), stock, rng)):
-            assembler = Assembler(task)
-            for _ in range(_SLICES_FOR_A_FIT):
-                if not assembler.advance():
-                    search.offer(assembler.plan())
-                    return
-                yield
+        task = Task(problem, empty_plan(2), stock, rng)
+        if (yield from fit_exactly(search, task, _SLICES_FOR_A_FIT)):
+            return
 
 
 def _local(search: Search, lane: int) -> Strategy:
