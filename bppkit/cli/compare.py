@@ -110,7 +110,7 @@ def compare(
         )
         if work.done:
             warn(f"{work} are already in {output}")
-        with catching_interrupt(stop), progress(work.__str__):
+        with catching_interrupt(stop), progress(work.__str__, workers=1):
             work.perform(executor, workers, stop)
     work.complain(lambda message: warn(f"warning: {message}"))
     comparison = Comparison(results := work.results())

@@ -4,7 +4,7 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -56,35 +56,46 @@ def say_notes(notes: Sequence[str], quiet: bool, most: int = 40) -> None:
 
 
 @contextmanager
-def progress(describe: Callable[[], str]) -> Iterator[None]:
+def progress(
+    describe: Callable[[], str],
+    workers: int | None = None,
+    meanwhile: Callable[[], None] = lambda: None,
+) -> Iterator[None]:
     """A status line on a terminal, and anywhere a word about the one-off compile."""
-    from bppkit.kernels import cache
+    from bppkit.engine.options import usable_cores
+    from bppkit.kernels import cache, second_core
+
+    helped = min(workers or 2, usable_cores()) > 1
 
     def announce() -> None:
         if announce in clock.on_compile:
             clock.on_compile.remove(announce)
             again = f"every run, since {cache.cache_root()} cannot be written; set BPPKIT_CACHE"
             warn(f"Compiling kernels; this happens {'once' if cache.is_writable() else again}.")
+            meanwhile()
 
     clock.on_compile.append(announce)
     try:
-        if not sys.stderr.isatty():
-            yield
-            return
-        from rich.console import Console
-        from rich.live import Live
-        from rich.text import Text
-
-        with Live(
-            console=Console(stderr=True),
-            transient=True,
-            redirect_stdout=False,
-            get_renderable=lambda: Text(describe()),
-        ):
+        with second_core.helping() if helped else nullcontext(), _status_line(describe):
             yield
     finally:
         if announce in clock.on_compile:
             clock.on_compile.remove(announce)
+
+
+def _status_line(describe: Callable[[], str]) -> AbstractContextManager:
+    if not sys.stderr.isatty():
+        return nullcontext()
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
+    return Live(
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        get_renderable=lambda: Text(describe()),
+    )
 
 
 def check_apart(outputs: Sequence[Path], inputs: Sequence[Path | str | None]) -> None:

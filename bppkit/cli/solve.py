@@ -150,9 +150,11 @@ def _introduce(instance: "Instance", options: "Options", wishes: "Wishes", quiet
 
 
 def _run(instance: "Instance", options: "Options") -> "Solution":
-    from bppkit.engine.road import solve_with
+    from bppkit.engine.road import greedy_solution, solve_with
+    from bppkit.report.summary import summary_lines
 
     searches: list[Search] = []
+    first: Solution | None = None
     began = clock.now()
 
     def describe() -> str:
@@ -162,8 +164,20 @@ def _run(instance: "Instance", options: "Options") -> "Solution":
             f"{options.method.name}: {found}{clock.now() - began:.0f} s; Ctrl-C saves the best plan"
         )
 
-    with progress(describe):
+    def meanwhile() -> None:
+        nonlocal first
+        if first := greedy_solution(instance, options):
+            warn("A first plan; Ctrl-C saves the best so far:")
+            for line in summary_lines(first):
+                warn(f"  | {line}")
+
+    with progress(describe, options.workers, meanwhile):
         try:
             return solve_with(instance, options, [lambda _, search: searches.append(search)])
         except Interrupted as interruption:
             return interruption.solution
+        except KeyboardInterrupt:
+            if first is None:
+                raise
+            first.run["interrupted"] = True
+            return first

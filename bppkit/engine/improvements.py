@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from bppkit.base.arrays import ints
+from bppkit.base.arrays import Ints, ints
 from bppkit.engine.material_groups import Group
 from bppkit.engine.outcome import Outcome, assemble, total_score
 from bppkit.greedy.first_plan import first_plan
@@ -40,18 +40,7 @@ class Improvements:
         self.instance, self.merged, self.show = instance, merged, show
         self.lock, self.ended = threading.Lock(), False
         self.shown: tuple[Any, ...] | None = None
-        self.held: dict[Group, Outcome] = {}
-        for group in groups if len(groups) > 1 else ():
-            left = replace(group.merged, supply=self._supply_for(group))
-            plan = first_plan(left) if start is None else group.adopt(start, merged=True)
-            self.held[group] = _outcome(group, group.merged, True, plan)
-
-    def _supply_for(self, group: Group) -> Any:
-        used = ints(len(self.instance.stock))
-        for other, search, *_ in self.held.values():
-            if other is not group and not other.merged.opening:
-                used[other.stock] += search.problem.stock_used(search.plan)
-        return group.merged.supply - used[group.stock]
+        self.held = greedy_outcomes(groups, start) if len(groups) > 1 else {}
 
     def watch(self, group: Group, search: Search) -> None:
         search.on_improve = partial(self._improved, group)
@@ -59,7 +48,7 @@ class Improvements:
     def _improved(self, group: Group, search: Search) -> None:
         with self.lock:
             problem, plan = group.merged if self.merged else group.rows, search.plan
-            if self.ended or (problem.stock_used(plan) > self._supply_for(group)).any():
+            if self.ended or (problem.stock_used(plan) > _supply_for(group, self.held)).any():
                 return
             if group not in self.held or problem.score(plan) < self.held[group].search.score:
                 self.held[group] = _outcome(group, problem, self.merged, plan)
@@ -78,6 +67,23 @@ class Improvements:
         if self.show(solution, outcomes):
             raise Enough(solution)
         self.ended = False
+
+
+def greedy_outcomes(groups: list[Group], start: Plan | None = None) -> dict[Group, Outcome]:
+    held: dict[Group, Outcome] = {}
+    for group in groups:
+        left = replace(group.merged, supply=_supply_for(group, held))
+        plan = first_plan(left) if start is None else group.adopt(start, merged=True)
+        held[group] = _outcome(group, group.merged, True, plan)
+    return held
+
+
+def _supply_for(group: Group, held: dict[Group, Outcome]) -> Ints:
+    used = ints(len(group.instance.stock))
+    for other, search, *_ in held.values():
+        if other is not group and not other.merged.opening:
+            used[other.stock] += search.problem.stock_used(search.plan)
+    return group.merged.supply - used[group.stock]
 
 
 def _outcome(group: Group, problem: Problem, merged: bool, plan: Plan) -> Outcome:

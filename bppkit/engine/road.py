@@ -1,21 +1,22 @@
 """The road of every solve: problems, bounds, the method, and a verified solution."""
 
 import math
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from bppkit.base.errors import Interrupted
+from bppkit.base.errors import InputError, Interrupted
 from bppkit.engine.features import refuse_unsupported
 from bppkit.engine.given_plans import no_worse_than, start_plan
 from bppkit.engine.group_solver import GroupSolver, Watcher
-from bppkit.engine.improvements import Enough, Improvements
+from bppkit.engine.improvements import Enough, Improvements, greedy_outcomes
 from bppkit.engine.material_groups import Group, split_by_material
 from bppkit.engine.options import Options
 from bppkit.engine.outcome import Outcome, assemble
 from bppkit.engine.shared_stock import compete, share_stock
 from bppkit.kernels import clock
-from bppkit.kernels.interpreter import interpreting
+from bppkit.kernels.interpreter import TooSlow, interpreting, interpreting_for
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
 from bppkit.search.state import FINISH_SHARE
@@ -24,6 +25,7 @@ from bppkit.version import VERSION
 
 # Naming, cut lists and the check follow the search, and must fit in the time limit too.
 _WRAP_UP_SECONDS_PER_ITEM = {1: 3e-7, 2: 2e-5, 3: 2e-5}
+_GREEDY_ROWS, _GREEDY_SECONDS = 10_000, 1.0
 
 
 def solve_with(
@@ -65,6 +67,23 @@ def solve_with(
     if stop.interrupt.is_set():
         solution.run["interrupted"] = True
         raise Interrupted(solution)
+    return solution
+
+
+def greedy_solution(instance: Instance, options: Options) -> Solution | None:
+    """A verified solution that needs no compiling, if plain Python finds one in about a second."""
+    if len(instance.items) > _GREEDY_ROWS:
+        return None
+    began = time.perf_counter()
+    try:
+        with interpreting_for(_GREEDY_SECONDS):
+            outcomes = list(greedy_outcomes(split_by_material(instance, balance=False)).values())
+        with interpreting_for(math.inf):
+            solution = assemble(instance, outcomes)
+    except (TooSlow, InputError):
+        return None
+    run = {"method": "a greedy rule", "settings": {}, "seconds": time.perf_counter() - began}
+    solution.run.update(_describe(options, outcomes) | run)
     return solution
 
 

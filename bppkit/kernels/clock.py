@@ -4,8 +4,10 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 on_compile: list[Callable[[], None]] = []
+on_kernel: list[Callable[[Any, tuple], None]] = []  # is told of each outermost compilation
 _interrupts: list[threading.Event] = []
 
 # numba compiles under one lock, so only reading needs care: the tuple changes in one step.

@@ -4,7 +4,8 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
-from typing import Any
+from types import FunctionType, SimpleNamespace
+from typing import Any, get_args, get_origin
 
 import numba
 
@@ -105,7 +106,9 @@ def load_without_compiler(compiled: Any, folder: str | None = None) -> None:
     def load(*arguments: Any, **named: Any) -> Any:
         try:
             _private("numba.core.runtime", "rtsys").initialize(arguments[1])
-            return store._load_overload(*arguments, **named)
+            found = store._load_overload(*arguments, **named)
+            # Two processes that save at once can file one overload under another's types.
+            return found if found and found.signature.args == tuple(arguments[0]) else None
         except Exception:
             with suppress(Exception):
                 return usual(*arguments, **named)
@@ -116,23 +119,70 @@ def load_without_compiler(compiled: Any, folder: str | None = None) -> None:
     store.load_overload = load
 
 
-def around_compiling(start: Callable[[], None], end: Callable[[], None]) -> None:
-    """Call these as each compilation starts and ends. Without numba's events neither is called."""
-    _listen("numba:compile", start, end)
+def is_cached(compiled: Any, types: tuple) -> bool:
+    return bool(compiled._cache.load_overload(types, compiled.targetctx))
 
 
-def between_passes(check: Callable[[], None]) -> None:
-    """Call this many times during a compilation. It may raise to end it."""
-    _listen("numba:run_pass", check, lambda: None)
+def calls_of(kernel: Any, types: tuple) -> list[tuple[Any, tuple]]:
+    """The kernels that this one calls, each with its argument types, without compiling any.
+
+    A copy of it is typed with stand-ins, which answer by their annotations.
+    """
+    from numba.core.typing.templates import AbstractTemplate
+
+    calls: dict[tuple[Any, tuple], None] = {}
+
+    def stand_in(callee: Any) -> Any:
+        def generic(_: Any, arguments: tuple, named: dict) -> Any:
+            calls[
+                callee,
+                callee._compiler.fold_argument_types(tuple(map(unliteral, arguments)), named)[1],
+            ] = None
+            return _numba_type(callee.py_func.__annotations__["return"])(*arguments)
+
+        template = type("StandIn", (AbstractTemplate,), {"key": callee.py_func, "generic": generic})
+        return SimpleNamespace(_numba_type_=numba.types.Function(template))
+
+    def copy(function: Any) -> Any:
+        names = dict(function.__globals__)
+        for name in function.__code__.co_names:
+            if hasattr(callee := names.get(name, object), "py_func"):
+                inlined = callee.targetoptions["inline"] == "always"
+                names[name] = copy(callee.py_func) if inlined else stand_in(callee)
+        twin = FunctionType(function.__code__, names, argdefs=function.__defaults__)
+        return numba.njit(inline="always")(twin)
+
+    function, unliteral = kernel.py_func, numba.types.unliteral
+    if any(
+        hasattr(function.__globals__.get(name), "py_func") for name in function.__code__.co_names
+    ):
+        # It fails where it would first emit a call to a stand-in.
+        with suppress(Exception):
+            copy(function).compile(types)
+    return list(calls)
 
 
-def _listen(event: str, start: Callable[[], None], end: Callable[[], None]) -> None:
+def _numba_type(annotation: Any) -> Any:
+    if get_origin(annotation) is tuple:
+        return numba.types.Tuple(list(map(_numba_type, get_args(annotation))))
+    return numba.typeof(annotation and annotation())
+
+
+def _before_compiling(event: Any) -> None:
+    if not clock.compiling():
+        for listener in clock.on_kernel:
+            listener(event.data["dispatcher"].py_func, tuple(event.data["args"]))
+    clock.pause()
+
+
+def _listen(event: str, start: Callable[[Any], None], end: Callable[[], None]) -> None:
+    """Without numba's events neither is called."""
     listener, register = (_private("numba.core.event", name) for name in ("Listener", "register"))
     if listener and register:
-        methods = {"on_start": lambda *_: start(), "on_end": lambda *_: end()}
+        methods = {"on_start": lambda _, event: start(event), "on_end": lambda *_: end()}
         with suppress(ValueError):
             register(event, type("Around", (listener,), methods)())
 
 
-around_compiling(clock.pause, clock.resume)
-between_passes(clock.check_abandoned)
+_listen("numba:compile", _before_compiling, clock.resume)
+_listen("numba:run_pass", lambda _: clock.check_abandoned(), lambda: None)

@@ -8,8 +8,12 @@ from hypothesis import given
 from jobs import bars, command, shell, stock_of, stocked_bars
 
 import bppkit
+from bppkit.engine import road
+from bppkit.engine.options import make_options
 from bppkit.kernels import interpreter
 from bppkit.warm_up import JOBS, warm_up
+
+EXAMPLES = Path(__file__).parents[2] / "instances/examples"
 
 
 def test_a_small_job_needs_no_numba():
@@ -53,6 +57,59 @@ clock.on_compile.append(lambda: print("compiling"))
     assert subprocess.check_output([sys.executable, "-c", guard + code], **options) == "3\n"
     uncached = guard + code.replace("'nf'", "'bf'")
     assert subprocess.check_output([sys.executable, "-c", uncached], **options).endswith("g\n2\n")
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        "steel.csv --stock 6000 -m pbea",
+        "kitchen.csv --stock 2800x2070 --guillotine --kerf 4",
+        "parcels.csv --stock 1200x800x1500",
+        "shelves.csv --roll 1500",
+    ],
+)
+def test_a_first_run_shows_a_plan_before_it_compiles_and_saves_it_on_ctrl_c(job, monkeypatch):
+    monkeypatch.setenv("BPPKIT_CACHE", "cache")
+    code = (
+        "import signal; from bppkit.cli import main; from bppkit.engine import road;"
+        "from bppkit.kernels import clock; road._GREEDY_SECONDS = 100;"
+        "clock.on_kernel.append(lambda *_: signal.raise_signal(signal.SIGINT)); main()"
+    )
+    name, *flags = job.split()
+    line = [sys.executable, "-c", code, "solve", str(EXAMPLES / name), *flags]
+    run = subprocess.run(line, capture_output=True, text=True)
+    assert (run.returncode, "| Lower bound:" in run.stderr) == (130, True), run.stderr
+    saved = bppkit.load("solution.json")
+    assert (bppkit.verify(saved).ok, list(saved.unplaced)) == (True, [])
+    assert not list(Path("cache").rglob("*.nbc"))
+
+
+def test_a_first_plan_that_takes_too_long_is_left_out(monkeypatch):
+    job = bppkit.read([(3, 4)] * 5, stock=(10, 10))
+    options = make_options(job, "auto", None, None, 0, 1)
+    assert road.greedy_solution(job, options).bins == 1
+    monkeypatch.setattr(road, "_GREEDY_SECONDS", -1)
+    assert road.greedy_solution(job, options) is None
+    assert not interpreter.threads
+
+
+def test_the_second_core_compiles_what_the_first_will_need(monkeypatch):
+    monkeypatch.setenv("BPPKIT_CACHE", "cache")
+    call = "from bppkit.greedy import grids; from bppkit import pack; pack([(3, 4)], (9, 9))"
+    # The first process does nothing but wait until the helper has come to the end of its input.
+    wait = """
+import subprocess
+from bppkit.kernels import clock, second_core
+subprocess.Popen.kill = lambda _: None
+def give_up(function, _):
+    if function.__module__.endswith("grids"):
+        raise SystemExit
+with second_core.helping():
+    clock.on_kernel.append(give_up)
+    """
+    count = "; print(sum(grids._fill.stats.cache_hits.values()), len(grids._fill.signatures))"
+    subprocess.run([sys.executable, "-c", wait + call], check=True)
+    assert subprocess.check_output([sys.executable, "-c", call + count], text=True) == "1 1\n"
 
 
 def test_without_a_cache_it_says_that_every_run_compiles(monkeypatch):
