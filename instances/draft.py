@@ -235,15 +235,28 @@ def _units(
     bare = UNIT_OF_WORD.get(wishes.unit or "") or draft.unit or named
     if bare is None:
         return None, None
-    own = draft.unit or bare
-    if not (draft.unit or wishes.unit):
+    if bare == "ft" and not (draft.unit or wishes.unit) and _are_inches(draft, lengths):
+        bare = "in"
+        draft.notes.append(
+            f"{WARNING}numbers without a unit are taken as inches, since in feet most parts would "
+            "fit no stock; --unit settles this"
+        )
+    elif not (draft.unit or wishes.unit):
         draft.notes.append(f"unit: {bare}, as the options have it; --unit overrides this")
+    own = draft.unit or bare
     for unit in (own, "in" if own == "ft" else own, "mm"):
         if all(decimal_places(length.to(unit, bare)) is not None for length in lengths):
             if unit != own:
                 draft.notes.append(f"all lengths are converted to {unit}, in which they are exact")
             return bare, unit
     return bare, own
+
+
+def _are_inches(draft: Draft, lengths: Sequence[Length]) -> bool:
+    """Timber is bought by the foot, and cut by the inch."""
+    feet = max(length.to("ft", "ft") for length in lengths)
+    sides = draft.items.sizes.max(axis=1, initial=0) / draft.items.scale
+    return bool(len(sides) and np.median(sides) > feet and sides.max() <= 12 * feet)
 
 
 def _converted(items: Items, source: str | None, unit: str | None) -> Items:

@@ -27,6 +27,13 @@ def doubts_about(
         for name, length, usual in (("kerf", kerf, _KERF), ("trim", trim, _TRIM))
         if (cause := _odd_loss(length, usual, part, bare))
     ]
+    longest = max(max(kind.size) for kind in instance.stock)
+    usual = np.median(instance.items.sizes.max(axis=1)) / instance.items.scale
+    if usual > 2 * longest and not instance.is_open:
+        doubts.append(
+            f"most parts are far longer than the stock, {plain(longest)}{f' {bare}' * bool(bare)}; "
+            "write the stock's unit, as in 8ft or 6m, and give the list's with --unit"
+        )
     for line in (line for line in stock if not line.open):
         short = min(line.size, key=lambda side: side.value)
         ratio = short.to(instance.unit, bare) / part if part else 0
@@ -51,7 +58,7 @@ def _odd_loss(length: Length, usual: int, part: float, bare: str | None) -> str:
     if length.unit or not length.value:
         return ""
     if bare not in (None, "mm") and length.to("mm", bare) > usual:
-        example = f"{plain(length.value)}mm"
+        example = f"{length.value}in" if length.fraction else f"{plain(length.value)}mm"
         return f"is taken in {bare}, the unit of the list; write its unit, as in {example}"
     if bare == "mm" and length.fraction and length.value < _FINEST_FRACTION:
         return f"is taken in mm, the unit of the list; write its unit, as in {length.value}in"

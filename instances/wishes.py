@@ -1,5 +1,6 @@
 """What the user says about an input besides its content: stock, rules, and how to read it."""
 
+import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -22,6 +23,7 @@ from bppkit.instances.weights import Weight, parse_weight
 from bppkit.model.instance import FIRST_AXES, Instance
 
 FORMATS = ("table", "list", "bpplib", "orlib", "vbp", "2bp", "json")
+_SIDES = ("length", "width", "height")
 _MARKS = {"comma": ",", ",": ",", "point": ".", "dot": ".", ".": "."}
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 
@@ -78,6 +80,8 @@ class Wishes:
                     name, ", ".join(FORMATS)
                 )
                 raise InputError(f"{name} {getattr(self, name)!r} is unknown; choose from {shown}")
+        if not isinstance(self.stock_file, str | os.PathLike | None):
+            raise InputError("stock_file is the path of a file; a table goes in stock")
         if self.separator is not None and len(self.delimiter or "") != 1:
             raise InputError(
                 "the separator must be one character, or tab, comma, semicolon or space"
@@ -129,6 +133,8 @@ class Wishes:
     def stock_lines(self) -> list[StockLine]:
         """A tuple of numbers is one size; a list holds several kinds."""
         stock = self.stock
+        if hasattr(stock, "iloc") and hasattr(stock, "columns"):
+            stock = stock.astype(object).where(stock.notna(), None).to_dict("records")
         if isinstance(stock, np.ndarray):
             stock = list(stock) if stock.ndim else stock[()]
         if isinstance(stock, tuple) and any(side is None for side in stock):
@@ -154,8 +160,13 @@ class Wishes:
             if isinstance(kind, str):
                 return _parse_stock(kind, self.mark)
             fields = dict(kind) if isinstance(kind, Mapping) else {"size": kind}
-            if "size" not in fields or set(fields) - {*StockLine._fields[:4], "limits"}:
-                raise InputError("takes the keys size, quantity, cost, material and limits")
+            if "size" not in fields and "length" in fields:
+                fields["size"] = [fields.pop(side) for side in _SIDES if side in fields]
+            if "size" not in fields or set(fields) - {*StockLine._fields[:4], "limits", "name"}:
+                raise InputError(
+                    "takes the keys size (or length, width and height), quantity, cost, material, "
+                    "limits and name"
+                )
             size = fields["size"]
             sides = size if isinstance(size, list | tuple | np.ndarray) else [size]
             lengths, axes = (
@@ -177,6 +188,7 @@ class Wishes:
                 fields.get("material") and str(fields["material"]),
                 open=axes,
                 limits=_amounts(fields.get("limits"), "."),
+                name=None if fields.get("name") is None else str(fields["name"]),
             )
         except InputError as error:
             raise InputError(f"stock {kind!r}: {error}") from None

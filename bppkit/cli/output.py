@@ -4,7 +4,7 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -76,7 +76,11 @@ def progress(
 
     clock.on_compile.append(announce)
     try:
-        with second_core.helping() if helped else nullcontext(), _status_line(describe):
+        with (
+            second_core.helping() if helped else nullcontext(),
+            _status_line(describe),
+            redirect_stdout(sys.stderr),  # what a user's method prints must not spoil --json
+        ):
             yield
     finally:
         if announce in clock.on_compile:

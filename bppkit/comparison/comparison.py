@@ -10,7 +10,7 @@ from bppkit.base.files import PathLike, write_atomically
 from bppkit.comparison.paired_tests import PairedTest, paired_tests
 from bppkit.comparison.plots import check_plot_path, plot_convergence, plot_profile
 from bppkit.comparison.runs import Result
-from bppkit.comparison.standings import standings, totals, totals_by_set
+from bppkit.comparison.standings import failures, standings, totals, totals_by_set
 from bppkit.comparison.tables import HEAD, TEST_HEAD, latex, paired_cells, standing_cells
 from bppkit.report.text_table import aligned
 
@@ -20,6 +20,7 @@ class Comparison:
 
     def __init__(self, results: list[Result]) -> None:
         self._results, self._table = results, standings(results)
+        self._failures = failures(results)
 
     @cached_property
     def _tests(self) -> list[PairedTest]:
@@ -31,15 +32,16 @@ class Comparison:
         return [msgspec.structs.asdict(result) for result in self._results]
 
     def to_dict(self) -> dict[str, Any]:
-        """`rows` by instance, `sets`, `totals`, and the paired `tests`."""
+        """`rows` by instance, `sets`, `totals`, the paired `tests`, and `failures`."""
         table = self._table
         parts: dict[str, Any] = {"rows": table, "sets": totals_by_set(table)}
-        parts |= {"totals": totals(table), "tests": self._tests}
+        parts |= {"totals": totals(table), "tests": self._tests, "failures": self._failures}
         return {name: [row._asdict() for row in rows] for name, rows in parts.items()}
 
     def save_latex(self, path: PathLike) -> None:
         """The totals by set."""
-        write_atomically(path, latex(totals_by_set(self._table), totals(self._table)).encode())
+        text = latex(totals_by_set(self._table), totals(self._table), self._failures)
+        write_atomically(path, text.encode())
 
     def save_profile(self, path: PathLike) -> None:
         """Performance profiles of cost and of time, as .png, .svg or .pdf."""
@@ -58,6 +60,8 @@ class Comparison:
         if len({(row.file, row.instance) for row in table}) > 1:
             rows = rows + totals(table)
         lines = aligned(HEAD, list(map(standing_cells, rows)), left=2)
+        if self._failures:
+            lines += ["", *map(str, self._failures)]
         if self._tests:
             lines += ["", *aligned(TEST_HEAD, list(map(paired_cells, self._tests)), left=2)]
         return "\n".join(lines)

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from pathlib import Path
 
 import msgspec
@@ -19,7 +19,8 @@ _FIRST_COLUMNS = (*Result.__struct_fields__[:13], "key")
 class Ledger:
     """The CSV of results. Each row is on disk before the next run is reported."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, wanted: Container[str] = ()) -> None:
+        """A wanted run that has failed is dropped, to be tried again."""
         check_writable(path)
         self.path, self.results = path, dict[str, Result]()
         text = decode(read_bytes(path))[0] if path.is_file() else ""
@@ -39,7 +40,8 @@ class Ledger:
                     )
                 except msgspec.ValidationError as error:
                     raise InputError(f"{path}: line {rows.line_num}: {error}") from None
-                self.results[result.key] = result
+                if result.status != "failed" or result.key not in wanted:
+                    self.results[result.key] = result
         kept = map(msgspec.structs.astuple, self.results.values())
         write_atomically(path, _csv([Result.__struct_fields__, *kept]))
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bppkit.comparison.runs import Result
-from bppkit.comparison.standings import by_instance
+from bppkit.comparison.standings import by_instance, place_of
 
 
 class PairedTest(NamedTuple):
@@ -35,11 +35,13 @@ def _samples(results: list[Result]) -> dict[str, dict[Any, float]]:
     """
     places, samples = by_instance(results), defaultdict[str, dict[Any, float]](dict)
     alone = len({place[:2] for place in places}) == 1
+    # The mean of the seeds that survived would flatter a method.
+    failed = {(place_of(result), result.method) for result in results if not result.complete}
     for place, methods in places.items():
         for method, runs in methods.items():
             if alone:
                 samples[method] |= {(place, run.seed): run.loss for run in runs}
-            else:
+            elif (place, method) not in failed:
                 samples[method][place] = fmean(run.loss for run in runs)
     return samples
 

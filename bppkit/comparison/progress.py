@@ -14,9 +14,9 @@ from bppkit.search.stop import Stop
 
 class Progress:
     def __init__(self, runs: list[Run], output: Path | None) -> None:
-        self.runs, self.ledger = runs, Ledger(output) if output else None
+        self.runs, self.distinct = runs, {run.key: run for run in runs}
+        self.ledger = Ledger(output, self.distinct) if output else None
         saved = self.ledger.results if self.ledger else {}
-        self.distinct = {run.key: run for run in runs}
         self.done = {key: saved[key] for key in self.distinct if key in saved}
 
     def __str__(self) -> str:
@@ -33,8 +33,7 @@ class Progress:
         missing = [run for key, run in self.distinct.items() if key not in self.done]
         for result in perform_all(missing, executor, threads, stop):
             self.done[result.key] = result
-            # A run that failed is tried again when the table is resumed.
-            if self.ledger and result.status != "failed":
+            if self.ledger:
                 self.ledger.add(result)
 
     def results(self) -> list[Result]:

@@ -52,6 +52,10 @@ class Result(msgspec.Struct, kw_only=True):
         return (self.cost or 0) if self.value is None else -self.value
 
     @property
+    def complete(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+    @property
     def floor(self) -> float:
         return (self.lower_bound or 0) if self.upper_bound is None else -self.upper_bound
 
@@ -86,7 +90,7 @@ def _without_plan(run: Run, status: str, error: str = "") -> Result:
     return labelled(blank, run)
 
 
-def _place_of(error: Exception) -> str:
+def _place_of(error: BaseException) -> str:
     """The innermost line of Python that the error passed."""
     frame = traceback.extract_tb(error.__traceback__)[-1]
     # A function that has travelled to a worker has lost the name of its file.
@@ -102,7 +106,7 @@ def perform(run: Run, stop: Stop | None = None) -> Result:
         return _without_plan(run, "failed", str(error))
     except InputError as error:
         return _without_plan(run, "refused", str(error))
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         if run.options.method.kind != "outside":
             raise
         return _without_plan(run, "failed", f"{failure(error)} ({_place_of(error)})")

@@ -51,8 +51,8 @@ def _cases(sources: Any, wishes: Wishes, outputs: Sequence[Path]) -> Iterator[Ca
         if not isinstance(source, str | os.PathLike):
             raise InputError("compare takes instances from bppkit.read, files and folders")
         for file in _files(os.fspath(source), outputs):
-            instances = [] if file in seen else read_all(file, wishes)
-            seen.add(file)
+            instances = [] if os.path.realpath(file) in seen else read_all(file, wishes)
+            seen.add(os.path.realpath(file))
             group = Path(file).stem if len(instances) > 1 else Path(file).absolute().parent.name
             yield from (Case(file, group, instance.name, instance) for instance in instances)
 

@@ -1,6 +1,6 @@
 """What the runs of a comparison add up to."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from statistics import fmean, pstdev
 from typing import NamedTuple
@@ -33,6 +33,24 @@ class Standing(NamedTuple):
     known: int  # instances that have an `optimum`
 
 
+class Failures(NamedTuple):
+    """The runs of a method that were refused, failed, or left items unplaced."""
+
+    method: str
+    failed: int
+    runs: int
+
+    def __str__(self) -> str:
+        share = f"{self.failed} of {self.runs} runs"
+        return f"{self.method}: {share} gave no complete plan, and are left out"
+
+
+def failures(results: list[Result]) -> list[Failures]:
+    runs = Counter(result.method for result in results)
+    failed = Counter(result.method for result in results if not result.complete)
+    return [Failures(method, count, runs[method]) for method, count in failed.items()]
+
+
 def place_of(result: Result) -> Place:
     return result.file, result.instance, bool(result.oriented)
 
@@ -40,7 +58,7 @@ def place_of(result: Result) -> Place:
 def by_instance(results: Iterable[Result]) -> dict[Place, dict[str, list[Result]]]:
     groups: dict[Place, dict[str, list[Result]]] = defaultdict(lambda: defaultdict(list))
     for result in results:
-        if result.status in ("optimal", "feasible"):
+        if result.complete:
             groups[place_of(result)][result.method].append(result)
     return groups
 

@@ -1,7 +1,7 @@
 """The cells of a comparison's tables, and the totals as LaTeX."""
 
 from bppkit.comparison.paired_tests import PairedTest
-from bppkit.comparison.standings import Standing
+from bppkit.comparison.standings import Failures, Standing
 
 HEAD = ("Instance", "Method", "Best", "Mean", "Dev", "Bound", "Gap", "Optimum", "Gap", "Seconds")
 TEST_HEAD = ("Method", "Against", "Wins", "Ties", "Losses", "p", "Corrected")
@@ -47,8 +47,9 @@ def paired_cells(test: PairedTest) -> list[str]:
     return [*map(str, test[:5]), f"{test.p:.2g}", f"{test.corrected:.2g}"]
 
 
-def latex(sets: list[Standing], totals: list[Standing]) -> str:
+def latex(sets: list[Standing], totals: list[Standing], failures: list[Failures]) -> str:
     """A `tabular` that needs no package. The least mean of a set is bold, among like rows."""
+    failed = {failure.method for failure in failures}
     blocks: dict[str | None, list[Standing]] = {}
     for row in sets:
         blocks.setdefault(row.set, []).append(row)
@@ -67,10 +68,14 @@ def latex(sets: list[Standing], totals: list[Standing]) -> str:
                 f"{row.seconds:.2f}",
             ]
             cells = [cell.translate(_ESCAPES) for cell in cells]
+            cells[1] += r"$^\dagger$" * (row.method in failed)
             alike = [other for other in rows if other.oriented == row.oriented]
-            whole = [o.mean for o in alike if o.instances == max(o.instances for o in alike)]
-            if len(whole) > 1 and row.mean == min(whole):
+            most = max(other.instances for other in alike)
+            whole = [o for o in alike if o.instances == most and o.method not in failed]
+            if len(whole) > 1 and row in whole and row.mean == min(o.mean for o in whole):
                 cells[5] = rf"\textbf{{{cells[5]}}}"
             lines.append(" & ".join(cells) + r" \\")
         lines.append(r"\hline")
+    for failure in failures:
+        lines.append(rf"\multicolumn{{8}}{{l}}{{$^\dagger$ {str(failure).translate(_ESCAPES)}}} \\")
     return "\n".join([*lines, r"\end{tabular}", ""])

@@ -155,6 +155,12 @@ class Solution:
         return result
 
     @cached_property
+    def stock_of_bins(self) -> Ints:
+        """For each bin, the position of its kind in the stock."""
+        self._check_listable()
+        return np.repeat(self.plan.stock, self.plan.repeat)
+
+    @cached_property
     def contents(self) -> list[list[Any]]:
         """For each bin its items: their labels, or else their sizes."""
         items, plan = self.instance.items, self._every_piece()

@@ -18,8 +18,10 @@ from bppkit.model.plan import Plan
 from bppkit.model.solution import Offcut, Solution, Totals, plain_copy
 
 
-def load(path: PathLike) -> Solution:
-    """Read a solution file. Its content is not checked: `verify` does that."""
+def load(path: PathLike | dict[str, Any]) -> Solution:
+    """Read a solution file, or the dict of `to_dict`. It is not checked: `verify` does that."""
+    if isinstance(path, dict):
+        return solution_from_document(path)
     data = read_bytes(path)
     try:
         with collector_paused():

@@ -5,8 +5,9 @@ import inspect
 import marshal
 import os
 import pickle
+import re
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from importlib import import_module, metadata
 from pathlib import Path
@@ -18,6 +19,7 @@ from bppkit.base.errors import InputError, failure
 
 ENTRY_POINTS = "bppkit.methods"
 Function = Callable[..., Any]
+_IMPORT = re.compile(r"^\s*(?:from|import) ([^(\n]*(?:\([^)]*)?)", re.MULTILINE)
 _PLAIN = {"bool": bool, "int": int, "float": float}
 
 
@@ -107,7 +109,7 @@ def _read(parameter: inspect.Parameter, text: str) -> Any:
 
 
 def digest(function: Function) -> str:
-    """Changes when the function, or the file that holds it, is edited."""
+    """Changes when the function's file is edited, or one beside it that it imports."""
     inner: Any = function.func if isinstance(function, partial) else function
     code = getattr(inner, "__code__", None)
     file = code.co_filename if code else getattr(inspect.getmodule(inner), "__file__", None)
@@ -115,8 +117,21 @@ def digest(function: Function) -> str:
         f"{getattr(inner, '__qualname__', type(inner).__qualname__)} {code and code.co_firstlineno}"
     )
     if file and os.path.isfile(file):
-        return hashlib.sha256(text.encode() + Path(file).read_bytes()).hexdigest()
+        return hashlib.sha256(text.encode() + b"".join(_sources(Path(file)))).hexdigest()
     return hashlib.sha256(marshal.dumps(code) if code else text.encode()).hexdigest()
+
+
+def _sources(first: Path) -> Iterator[bytes]:
+    """The file, and the modules and packages in its folder that it imports, however indirectly."""
+    files = [first]
+    for file in files:
+        yield (source := file.read_bytes())
+        for line in _IMPORT.findall(source.decode(errors="replace")):
+            for name in re.findall(r"\w+", line):
+                beside = file.parent / name[:100]
+                package = sorted(beside.rglob("*.py")) if (beside / "__init__.py").exists() else []
+                found = [beside.with_suffix(".py"), *package]
+                files += [path for path in found if path.is_file() and path not in files]
 
 
 def packed(function: Function) -> bytes:

@@ -35,7 +35,7 @@ from bppkit.report.scene import (
     shortened,
     text_width,
 )
-from bppkit.report.wording import counted
+from bppkit.report.wording import counted, is_imperial
 
 _MOST_LAYOUTS = 2000
 _MARGIN, _POINTS, _WIDEST_CELL = 32, 8.5, 230
@@ -195,7 +195,7 @@ def _unplaced(document: Document) -> Iterator[Flowable]:
 def pdf(solution: Solution) -> bytes:
     register_fonts()
     document, buffer = Document(solution, _MOST_LAYOUTS), io.BytesIO()
-    paper = LETTER if document.instance.unit in ("in", "ft") else A4
+    paper = LETTER if is_imperial(document.instance) else A4
     margins: dict[str, Any] = {
         f"{side}Margin": _MARGIN for side in ("left", "right", "top", "bottom")
     }

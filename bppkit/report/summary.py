@@ -17,6 +17,9 @@ def summary_lines(solution: Solution) -> Iterator[str]:
     for name, value in document.facts("Bins").items():
         yield f"{name + ':':16}{value}"
     yield f"{'Time:':16}{solution.run['seconds']:.2f} s with {solution.run['method']}"
+    if document.noun == "sheet" and not solution.instance.guillotine:
+        kerf = "" if solution.instance.kerf else " and --kerf"
+        yield f"{'Free layout:':16}not for a panel saw, which needs --guillotine{kerf}"
     if "solver" in solution.run:
         yield f"{'Solver:':16}{solution.run['solver']['status']}"
     for point in solution.run.get("front", ()):

@@ -43,7 +43,13 @@ def size(instance: Instance, sides: tuple[Exact | None, ...], unit: bool = True)
 
 def stock_name(instance: Instance, kind: Stock) -> str:
     sides = size(instance, kind.size)
+    if instance.unit == "in" and len(kind.size) == 1 and not kind.size[0] % 12:
+        sides += f" = {kind.size[0] // 12} ft"
     return f"{printable(kind.name)} ({sides})" if kind.name else sides
+
+
+def is_imperial(instance: Instance) -> bool:
+    return instance.unit in ("in", "ft") or (instance.unit is None and instance.fractions)
 
 
 def long_length(instance: Instance, value: Exact) -> str:

@@ -48,6 +48,8 @@ def verify(solution: Solution, against: Instance | None = None) -> Verdict:
     """Check a solution and its lower bound, and optionally that it answers the given instance."""
     if not isinstance(solution, Solution):
         raise InputError("verify takes a Solution; bppkit.load(path) reads one from a file")
+    if not isinstance(against, Instance | None):
+        raise InputError("against takes an Instance; bppkit.read(sizes, stock=...) makes one")
     faults = feasibility.find_faults(solution)
     if against is not None:
         faults += _differences(solution.instance, against)

@@ -29,6 +29,7 @@ def draft_from_data(data: Any, stock: list[StockLine], wishes: Wishes) -> Draft:
             draft = Draft(items_of_sizes(np.column_stack([c for _, c in columns]), stock, wishes))
         else:
             draft = draft_from_table(records_table(columns), stock, wishes)
+            draft.items = replace(draft.items, keys=_numbers_as_labels(draft, columns))
     elif isinstance(data, Mapping):
         keys = list(data)
         draft = draft_from_table(records_table([("size", list(data.values()))]), stock, wishes)
@@ -45,6 +46,18 @@ def draft_from_data(data: Any, stock: list[StockLine], wishes: Wishes) -> Draft:
         keys = keys if draft.rows is None else [keys[row] for row in draft.rows]
         draft.items = replace(draft.items, labels=tuple(map(str, keys)), keys=tuple(keys))
     return draft
+
+
+def _numbers_as_labels(draft: Draft, columns: list[tuple[Any, Any]]) -> tuple[int, ...] | None:
+    """Whole numbers that became the labels, so that a program gets them back as it gave them."""
+    labels, rows = draft.items.labels or (), draft.rows or []
+    for _, column in columns if labels and rows else ():
+        if isinstance(column[rows[0]], int | np.integer) and str(column[rows[0]]) == labels[0]:
+            own = [column[row] for row in rows]
+            whole = all(isinstance(value, int | np.integer) for value in own)
+            if whole and tuple(map(str, own)) == labels:
+                return tuple(map(int, own))
+    return None
 
 
 def _labelled_rows(data: Any) -> list[tuple[Any, Any]] | None:

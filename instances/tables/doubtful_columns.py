@@ -20,6 +20,7 @@ _VAGUE = ("#", "n", "number", "num", "nombre")
 _NUMBERS = ("no", "nr", "n o")
 _PRICE_BASES = ("per", "basis", "price unit", "price per", "priced per")
 _COUNT = re.compile(r"(?:0|[1-9][0-9]{0,2})(?:[.,]00?)?")
+_SEEN = 100
 _ON_TURNING = re.compile(r"rotat|grain|maserung|drehen", re.IGNORECASE)
 
 
@@ -72,13 +73,46 @@ def settle_columns(
     number = columns.of.pop("id", None)
     if dimension and number is not None and "label" not in chosen:
         columns.of.setdefault("label", number)
+    if "label" in columns.of and "label" not in chosen:
+        _prefer_names(block)
     if dimension != 3 and not (columns.cartons or (dimension and account.unsawn)):
         settle_materials(block, chosen, dimension, account)
     elif dimension != 2 and not set(chosen) & set(APART):
         # Boxes of any colour or material share a container, unless the user names the column.
         columns.apart, columns.of = [], {r: c for r, c in columns.of.items() if r not in APART}
+    if account.row_word == "record":
+        _doubt_records(block, chosen, account)
     account.note(f"columns: {columns.description()}")
     _name_the_rest(block, dimension, account)
+
+
+def _prefer_names(block: Block) -> None:
+    """Of two columns such as Item and Part, one may only number the rows."""
+    columns = block.columns
+    for column in columns.unused():
+        if meaning(columns.headers[column]).role == "label":
+            own, other = (map(str, block.values(c)[:_SEEN]) for c in (columns.of["label"], column))
+            if all(map(read.is_number, own)) and not all(map(read.is_number, other)):
+                columns.of["label"] = column
+
+
+def _doubt_records(block: Block, chosen: Mapping[str, Any], account: Account) -> None:
+    """A program's records hold other things than parts, and nobody reads their notes."""
+    columns, side = block.columns, block.columns.sides[0]
+    unnamed = not meaning(columns.headers[side]).role and not chosen.keys() & {"length", "size"}
+    if unnamed and len(columns.sides) == 1 and "weight" in columns.of.keys() - account.amounts:
+        account.warn(
+            f"{columns.name(side)} is taken as the size; for the weight give "
+            f"--column length={columns.option(columns.of['weight'])}"
+        )
+    for column in columns.apart if not chosen.keys() & set(APART) else ():
+        named = tokens_of(columns.headers[column]) == ["material"]
+        if not named and len(set(map(str, block.values(column)))) > 1:
+            role = meaning(columns.headers[column]).role
+            account.warn(
+                f"records that differ in {columns.name(column)} share no bin; "
+                f"--column {role if role in APART else 'material'}=none joins them"
+            )
 
 
 def _doubt_the_length(block: Block, chosen: Mapping[str, Any], account: Account) -> None:
@@ -180,9 +214,12 @@ def _name_the_rest(block: Block, dimension: int | None, account: Account) -> Non
         if all(value.lower() in words.PLACEHOLDERS for value in values):
             continue
         if dimension == 2 and _ON_TURNING.search("\n".join(values)):
+            remedy = "give the list a column named Grain"
+            if "grain" in columns.of:
+                remedy = f"only {columns.name(columns.of['grain'])} counts"
             account.warn(
                 f"{columns.name(column)} speaks of grain or rotation, and the plan ignores it; "
-                "give the list a column named Grain"
+                + remedy
             )
         if set(tokens_of(header)) & words.UNSUPPORTED:
             account.warn(f"{columns.name(column)} is not supported, and the plan ignores it")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 from bppkit.base.errors import InputError
@@ -24,6 +24,7 @@ from bppkit.instances.words.headers import SIDES, price_basis
 from bppkit.model.items import Banding
 
 Sides = tuple[Length, ...]
+_TURNING = ("grain", "rotate", "lock")
 _BAD = object()
 _NO_AMOUNTS: dict[str, Exact] = {}
 
@@ -135,6 +136,9 @@ class _Values:
         self.faults: list[tuple[int, int, str]] = []
 
     def entries(self, seeks_value: bool) -> list[Entry]:
+        of = self.columns.of
+        for column in (*self.columns.apart, *(of[r] for r in _TURNING if r in of)):
+            self._follow_dittos(column)
         self._drop(self._role("enabled", read.yes, True), False, "not enabled")
         count = read.quantity if self.dimension and not seeks_value else read.supply
         counts = self._drop(self._role("quantity", count, None), 0, "a quantity of 0")
@@ -197,7 +201,9 @@ class _Values:
                 marks = self._column(column, lambda cell, _: str(cell), {"": ""})
             else:
                 marks = self._column(column, read.yes, {"": role in ("tiltable", "stackable")})
-            if role == "order":
+            if role == "order" and self.account.row_word == "record":
+                self.faults += [(n, column, "it is empty") for n, m in zip(numbers, marks) if not m]
+            elif role == "order":
                 # An export often names an order on its first line alone.
                 marks = list(accumulate(marks, lambda above, own: own or above))
             for entry, mark in zip(map(by_row.get, numbers), marks):
@@ -309,12 +315,17 @@ class _Values:
             return [None] * len(self.rows)
         return [" ".join(filter(None, dict.fromkeys(names))) or None for names in zip(*parts)]
 
+    def _follow_dittos(self, column: int) -> None:
+        texts = {cells[column] for _, cells in self.rows}
+        dittos = {t for t in texts if isinstance(t, str) and t.strip().lower() in words.DITTO}
+        for (_, above), (_, cells) in pairwise(self.rows if dittos else ()):
+            if cells[column] in dittos:
+                cells[column] = above[column]
+
     def _filled_down(self, column: int) -> list[str]:
         """Merged cells, once saved as text, leave each name above its blanks."""
         values = self._column(column, lambda cell, _: " ".join(str(cell).split()), {"": ""})
         names = ["" if value is _BAD else value for value in values]
-        for index in range(1, len(names)) if words.DITTO & {n.lower() for n in set(names)} else ():
-            names[index] = names[index - (names[index].lower() in words.DITTO)]
         given = list(filter(None, names))
         if (
             not (1 < len(set(given)) == len(given) and names[0])

@@ -1,9 +1,10 @@
 import csv
 import json
+import sys
 from pathlib import Path
 
 import pytest
-from jobs import command
+from jobs import command, shell
 
 import bppkit
 from bppkit.comparison import plots
@@ -103,11 +104,51 @@ def test_a_comparison_that_makes_no_sense_is_refused(methods, keywords, message)
 
 
 def test_a_method_that_fails_costs_the_others_nothing_and_is_tried_again():
-    methods = {"broken": lambda job: 1 / 0, "cheat": lambda job: [0, 0], "ffd": "ffd"}
-    with pytest.warns(UserWarning, match="ZeroDivisionError.*test_comparison.py, line|overfull"):
-        found = bppkit.compare(bppkit.read([6, 6], stock=10), methods, output="t.csv")
-    assert [run["status"] for run in found.runs] == ["failed", "failed", "optimal"]
-    assert len(Path("t.csv").read_text().splitlines()) == 2
+    tries = []
+
+    def broken(job):
+        return tries.append(1) or 1 / 0
+
+    def cheat(job):
+        return [0, 0]
+
+    methods = [broken, cheat, lambda job: sys.exit(0), "ffd"]
+    for _ in range(2):
+        with pytest.warns(
+            UserWarning, match="ZeroDivision.*test_comparison.py, line|overfull|Exit"
+        ):
+            found = bppkit.compare(bppkit.read([6, 6], stock=10), methods, output="t.csv")
+    assert [run["status"] for run in found.runs] == ["failed"] * 3 + ["optimal"]
+    assert (len(tries), Path("t.csv").read_text().count(",failed,")) == (2, 3)
+    assert "broken: 1 of 1 runs gave no complete plan" in str(found)
+
+
+def test_a_method_gains_nothing_from_the_seeds_that_failed():
+    lucky = results_of({"lucky": [5, 5, 5], "sound": [6, 6, 6]})
+    found = Comparison(lucky + results_of({"lucky": [None, None]}))
+    found.save_latex("t.tex")
+    assert found.to_dict()["failures"] == [{"method": "lucky", "failed": 2, "runs": 5}]
+    assert found.to_dict()["tests"] == []
+    text = Path("t.tex").read_text()
+    assert ("textbf" in text, "lucky$^\\dagger$" in text, "2 of 5 runs" in text) == (
+        False,
+        True,
+        True,
+    )
+
+
+def test_a_file_counts_once_however_it_is_spelled():
+    Path("a.txt").write_text("2\n10\n6\n6\n")
+    assert len(bppkit.compare(["a.txt", "./a.txt", Path("a.txt").resolve()], ["ffd"]).runs) == 1
+
+
+def test_an_edit_to_a_helper_of_a_method_runs_it_again_and_its_prints_spoil_no_json():
+    Path("a.txt").write_text("2\n10\n4\n4\n")
+    Path("outer.py").write_text("from inner import BINS\ndef run(job):\n print(1)\n return BINS")
+    for bins, best in (("[0, 1]", 2), ("[0, 0,]", 1)):
+        Path("inner.py").write_text(f"BINS = {bins}")
+        run = shell("compare", "a.txt", "-m", "outer:run", "-o", "t.csv", "--json")
+        assert json.loads(run.stdout)["rows"][0]["best"] == best
 
 
 def test_an_oriented_method_is_scored_without_rotation():

@@ -171,3 +171,40 @@ def test_errors_name_keywords_and_leave_the_users_text_alone():
         bppkit.pack([1], None)
     with pytest.raises(bppkit.InputError, match=r"'--encoding'.*columns=\{\"quantity\": 2\}"):
         bppkit.read([{"length": 5, "--encoding": 7}], stock=9)
+
+
+@pytest.mark.parametrize(
+    ("columns", "doubt", "choice", "bins"),
+    [
+        ({"age": [1.5, 2.5], "weight": [7, 5]}, "'age' is taken", {"length": "weight"}, 2),
+        ({"size": [2, 2], "profile": ["dev", "qa"]}, "differ in column", {"profile": None}, 1),
+    ],
+)
+def test_a_guess_about_records_is_a_warning(columns, doubt, choice, bins):
+    frame = pd.DataFrame({"name": ["a", "b"], **columns})
+    with pytest.warns(UserWarning, match=doubt):
+        bppkit.pack(frame, 10)
+    assert bppkit.pack(frame, 10, columns=choice).bins == bins
+
+
+def test_whole_numbers_come_back_as_they_were_given():
+    frame = pd.DataFrame({"id": [11, 12], "size": [7, 5]})
+    assert sorted(bppkit.pack(frame, 10).contents) == [[11], [12]]
+
+
+def test_a_frame_of_cartons_is_stock_and_each_bin_names_its_own():
+    sides = {"length": [9, 4], "width": [9, 4], "height": [9, 4]}
+    cartons = pd.DataFrame({"name": ["L", "S"], **sides, "quantity": [1, None]})
+    solution = bppkit.pack([(9, 9, 9), (4, 4, 3), (4, 4, 3)], cartons, iterations=2)
+    assert cartons.name[solution.stock_of_bins[solution.assignment]].tolist() == ["L", "S", "S"]
+    assert bppkit.load(solution.to_dict()).instance.stock[1].name == "S"
+    with pytest.raises(bppkit.InputError, match="a table goes in stock"):
+        bppkit.read([(1, 1, 1)], stock_file=cartons)
+    with pytest.raises(bppkit.InputError, match="takes an Instance"):
+        bppkit.verify(solution, against=cartons)
+
+
+def test_a_record_without_an_order_joins_no_other():
+    frame = pd.DataFrame({"order": [1, None], "length": [5, 6]})
+    with pytest.raises(bppkit.InputError, match=r"record 1.*'order'.*empty"):
+        bppkit.read_orders(frame, stock=10)

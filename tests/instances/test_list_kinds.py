@@ -305,3 +305,26 @@ def test_check_prints_the_reading_and_solves_nothing():
     assert not Path("solution.json").exists()
     small = command("check", "parts.csv", "--stock", "100x100")
     assert (small.exit_code, "fits no stock" in small.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("head", ["Item,Part", "Part,Name"])
+def test_names_are_preferred_to_numbers_as_labels(head):
+    instance = read(f"{head},Length,Width\n1,Side,720,560\n2,Door,716,597")
+    assert instance.items.labels == ("Side", "Door")
+
+
+@pytest.mark.parametrize(
+    ("lengths", "unit"), [("92 5/8\n38\n120", "in"), ("7\n12\n20", "ft"), ("300\n400", "ft")]
+)
+def test_bare_numbers_are_inches_if_only_so_they_fit_a_stock_in_feet(lengths, unit):
+    instance = read(f"Length\n{lengths}", "16ft")
+    assert (instance.unit, "taken as inches" in warned(instance)) == (unit, unit == "in")
+
+
+def test_a_stock_far_shorter_than_the_parts_is_a_slip_of_units():
+    assert "write the stock's unit" in warned(read(f"{HEAD}\nSide,72,11,2", "8x4"))
+
+
+def test_a_ditto_mark_repeats_the_grain():
+    instance = read(f'{HEAD},Grain\nA,720,560,2,L\nB,764,412,3,""""\nC,9,8,1,no\nD,9,7,1,ditto')
+    assert instance.items.rotate.tolist() == [False, False, True, True]

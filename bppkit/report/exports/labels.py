@@ -13,7 +13,7 @@ from bppkit.model.solution import Solution
 from bppkit.report.document import Document
 from bppkit.report.pdf_fonts import draw_text, register_fonts
 from bppkit.report.scene import shortened, text_width
-from bppkit.report.wording import band_text, size
+from bppkit.report.wording import band_text, is_imperial, size
 
 _MOST_PIECES = 20_000
 _COLUMNS, _PADDING = 3, 9
@@ -37,9 +37,7 @@ def labels_pdf(solution: Solution) -> bytes:
         raise InputError(f"{pieces:,} parts are more than the limit of {_MOST_PIECES:,} labels")
     register_fonts()
     document, buffer = Document(solution, _MOST_PIECES), io.BytesIO()
-    paper, rows, width, height, gap = (
-        _IMPERIAL if document.instance.unit in ("in", "ft") else _METRIC
-    )
+    paper, rows, width, height, gap = _IMPERIAL if is_imperial(document.instance) else _METRIC
     left, top = (paper[0] - _COLUMNS * (width + gap) + gap) / 2, (paper[1] + rows * height) / 2
     pen = Canvas(buffer, paper)
     pen.setTitle(document.title)
