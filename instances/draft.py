@@ -256,7 +256,7 @@ def _are_inches(draft: Draft, lengths: Sequence[Length]) -> bool:
     """Timber is bought by the foot, and cut by the inch."""
     feet = max(length.to("ft", "ft") for length in lengths)
     sides = draft.items.sizes.max(axis=1, initial=0) / draft.items.scale
-    return bool(len(sides) and np.median(sides) > feet and sides.max() <= 12 * feet)
+    return bool(len(sides) and (sides > float(feet)).mean() > 0.5 and sides.max() <= 12 * feet)
 
 
 def _converted(items: Items, source: str | None, unit: str | None) -> Items:

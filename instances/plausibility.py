@@ -28,8 +28,8 @@ def doubts_about(
         if (cause := _odd_loss(length, usual, part, bare))
     ]
     longest = max(max(kind.size) for kind in instance.stock)
-    usual = np.median(instance.items.sizes.max(axis=1)) / instance.items.scale
-    if usual > 2 * longest and not instance.is_open:
+    overlong = instance.items.sizes.max(axis=1) / instance.items.scale > 2 * float(longest)
+    if overlong.mean() > 0.5 and not instance.is_open:
         doubts.append(
             f"most parts are far longer than the stock, {plain(longest)}{f' {bare}' * bool(bare)}; "
             "write the stock's unit, as in 8ft or 6m, and give the list's with --unit"

@@ -11,9 +11,10 @@ import tempfile
 import threading
 import time
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 from datasets import head, row
@@ -21,6 +22,47 @@ from datasets import head, row
 import bppkit
 from bppkit.engine.method_table import METHODS
 from bppkit.instances.generators import generate
+
+
+class Kind(NamedTuple):
+    """A kind of job, on rows that are drawn evenly from a range."""
+
+    usual: int
+    columns: str
+    low: int
+    high: int
+    rules: dict[str, Any]
+
+    def write(self, count: int) -> str:
+        shape = (count, len(self.columns.split(",")))
+        rows = np.random.default_rng(0).integers(self.low, self.high, shape)
+        np.savetxt("job.csv", rows, "%d", ",", header=self.columns, comments="")
+        return "job.csv"
+
+    def flags(self) -> Iterator[str]:
+        for name, value in self.rules.items():
+            if name == "limits":
+                yield from (f"--limit={key}={most}" for key, most in value.items())
+            else:
+                yield f"--{name}" + f"={value}" * (value is not True)
+
+
+_PART, _BOX, _MOST = "length,width", "length,width,height", {"objective": "value"}
+KINDS = {
+    "Bars": Kind(100_000, "length", 200, 3000, {"stock": "6000", "kerf": "3"}),
+    "An even share": Kind(10_000, "length", 1, 10**9, {"bins": 1000}),
+    "A knapsack": Kind(10_000, "length,value", 1000, 9000, {"stock": "200000:5"} | _MOST),
+    "Bars with a limit": Kind(
+        1000, "length,weight", 100, 600, {"stock": "1000", "limits": {"weight": 1000}}
+    ),
+    "Sheets": Kind(10_000, _PART, 50, 900, {"stock": "2440x1220"}),
+    "Sheets for the saw": Kind(10_000, _PART, 50, 900, {"stock": "2440x1220", "guillotine": True}),
+    "Value on sheets": Kind(1000, f"{_PART},value", 50, 900, {"stock": "2440x1220:3"} | _MOST),
+    "A roll": Kind(1000, _PART, 50, 900, {"roll": "1500"}),
+    "The smallest rectangle": Kind(1000, _PART, 8, 256, {"stock": "openxopen"}),
+    "Boxes": Kind(1000, _BOX, 100, 600, {"stock": "1200x800x1500"}),
+    "Value in a container": Kind(1000, _BOX, 200, 900, {"stock": "5900x2350x2390"} | _MOST),
+}
 
 
 def _shell(*arguments: str, **options: object) -> tuple[float, float, int]:
@@ -52,19 +94,36 @@ def _parts_list(rows: int) -> Path:
     return Path("parts.csv")
 
 
+def _first_run(options: tuple[str, ...], env: dict[str, str]) -> tuple[float, float]:
+    """Seconds until a plan is shown, and until the end."""
+    began, line = time.perf_counter(), [sys.executable, "-m", "bppkit", "solve", *options]
+    with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, env=env) as run:
+        times = [time.perf_counter() - began for text in run.stdout if b"Bins:" in text]
+    return times[0], time.perf_counter() - began
+
+
 def start() -> None:
     head("What", "Seconds")
     row("`bppkit --help`", _timed(lambda: _shell("--help")))
+    Path("list.csv").write_text("Length,Qty\n1000,3\n2000,3\n700,2\n")
+    row(
+        "Importing numpy alone",
+        _timed(lambda: subprocess.run([sys.executable, "-c", "import numpy"]), 9),
+    )
+    empty = os.environ | {"BPPKIT_CACHE": "empty"}
+    small = partial(_shell, "solve", "list.csv", "--stock", "6000", env=empty)
+    row("`bppkit solve` on a list that a greedy rule settles, first run", _timed(small, 9))
     for name, options in (
         ("auto, bars", ()),
         ("pbea", ("-m", "pbea")),
         ("auto, sheets", ("--guillotine",)),
     ):
         fresh = os.environ | {"BPPKIT_CACHE": tempfile.mkdtemp(dir=".")}
-        first, later = (_shell("solve", *options, env=fresh)[0] for _ in range(2))
+        shown, first = _first_run(options, fresh)
+        later = _shell("solve", *options, env=fresh)[0]
         row(
-            f"`bppkit solve` on the example with {name}: first run, later run",
-            f"{first:.1f}, {later:.2f}",
+            f"The example with {name}: first plan, first run, later run",
+            f"{shown:.1f}, {first:.1f}, {later:.2f}",
         )
     jobs = [generate("uniform", 20, seed).items.sizes[:, 0].tolist() for seed in range(100)]
     settled = [job for job in jobs if bppkit.pack(job, 150).certificate[0]["name"] != "LP"]
@@ -81,48 +140,54 @@ def start() -> None:
     row("`verify` of 10,000 parts on one sheet", _timed(lambda: bppkit.verify(crowded)))
 
 
+def _late(solve: Callable[..., bppkit.Solution]) -> list[float | str]:
+    """Seconds at a limit of 1, and after Ctrl-C, which must leave a valid plan."""
+    solve(time_limit=1)
+    spent = _timed(partial(solve, time_limit=1), 1)
+    alarm, began = threading.Timer(1, signal.raise_signal, [signal.SIGINT]), time.perf_counter()
+    try:
+        alarm.start()
+        solve(time_limit=30)
+        alarm.cancel()
+        return [spent, "done before"]
+    except bppkit.Interrupted as interruption:
+        late = time.perf_counter() - began - 1
+        whole = bppkit.verify(interruption.solution).ok
+        return [spent, late if whole and interruption.solution.status != "partial" else "no plan"]
+
+
 def limits() -> None:
-    head("Method", "Seconds at a limit of 1", "Seconds after Ctrl-C")
+    head("Method or job", "Seconds at a limit of 1", "Seconds after Ctrl-C")
     for method in METHODS:
-        exact, endless = (
-            method.kind == "exact",
-            {"early_stop": False} if method.kind == "exact" else {},
-        )
+        exact = method.kind == "exact"
         job = (
             generate("triplets", 240 if exact else 2400)
             if method.dimension == 1
             else generate("class10", 30 if exact else 900)
         )
-        limited = partial(bppkit.solve, job, method.name, time_limit=1, settings=endless)
-        limited()
-        spent = _timed(limited, 1)
-        alarm, began, late = (
-            threading.Timer(1, signal.raise_signal, [signal.SIGINT]),
-            time.perf_counter(),
-            "done before",
-        )
-        try:
-            alarm.start()
-            bppkit.solve(job, method.name, time_limit=30, settings=endless)
-            alarm.cancel()
-        except KeyboardInterrupt:
-            late = f"{time.perf_counter() - began - 1:.2f}"
-        row(f"{method.dimension}D {method.name}", spent, late)
+        settings = {"early_stop": False} if exact else {}
+        solve = partial(bppkit.solve, job, method.name, settings=settings)
+        row(f"{method.dimension}D {method.name}", *_late(solve))
+    for name, kind in KINDS.items():
+        row(name, *_late(partial(bppkit.solve, bppkit.read(kind.write(kind.usual), **kind.rules))))
+
+
+def _cap(gib: int) -> None:
+    resource.setrlimit(resource.RLIMIT_AS, (gib << 30, gib << 30))
+    resource.setrlimit(resource.RLIMIT_CPU, (300, 300))
 
 
 def growth() -> None:
-    head("Job", "Size", "Seconds", "Peak MB", "Ten times the size: seconds", "Peak MB")
-    for name, size, options in (("sequences", 100_000, ()), ("panels", 10_000, ("--guillotine",))):
+    head("Job", "Rows", "Seconds", "Peak MB", "Ten times the rows: seconds", "Peak MB")
+    for name, kind in KINDS.items():
         cells = []
-        for count in (size, 10 * size):
-            np.savetxt("job.txt", generate(name, count).items.sizes, "%d", delimiter="\t")
-            stock = "x".join(map(str, generate(name, 1).stock[0].size))
-            arguments = ("solve", "job.txt", "--stock", stock, "--iterations", "1", *options)
-            if count == size:
+        for count in (kind.usual, 10 * kind.usual):
+            arguments = ("solve", kind.write(count), *kind.flags(), "--time-limit", "2")
+            if count == kind.usual:
                 _shell(*arguments)
-            seconds, peak, status = _shell(*arguments)
+            seconds, peak, status = _shell(*arguments, preexec_fn=partial(_cap, 8))
             cells += [seconds if status == 0 else "failed", round(peak)]
-        row(f"{name}, from a file to a solution file", f"{size:,}", *cells)
+        row(name, f"{kind.usual:,}", *cells)
 
 
 def refusals() -> None:
@@ -136,15 +201,36 @@ def refusals() -> None:
             member.write(b" " * (1 << 20))
     Path("deep.json").write_text("[" * 10**6 + "]" * 10**6)
     Path("digits.txt").write_text("9" * 10**6)
-    Path("many.csv").write_text("length,quantity\n5,1000000000000000")
-
-    def cap() -> None:
-        resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
-
+    Path("bar.csv").write_text("length\n5\n7")
+    Path("stock.csv").write_text("length\n" + "\n".join(map(str, range(10, 10_011))))
+    Path("many.csv").write_text(f"length,quantity\n5,{10**15}")
+    Path("pieces.csv").write_text(f"length,quantity\n5,{10**9}")
+    Path("worth.csv").write_text(
+        f"length,value,weight,quantity\n5,{10**14 + 1},{10**14 + 1},{10**9}\n1,1,1,1"
+    )
+    Path("parts.csv").write_text(f"length,width,quantity\n1,1,{10**9}\n2,3,1")
+    Path("boxes.csv").write_text(f"length,width,height,quantity\n1,1,1,{10**9}\n2,3,1,1")
     head("Input, under a cap of 2 GiB", "Exit status", "Seconds", "Peak MB")
-    for name in ("huge.txt", "swollen.xlsx", "deep.json", "digits.txt", "many.csv"):
-        seconds, peak, status = _shell("solve", name, "--stock", "10", preexec_fn=cap)
-        row(name, status, seconds, round(peak))
+    for line in (
+        *(f"{name} --stock 10" for name in ("huge.txt", "swollen.xlsx", "deep.json", "digits.txt")),
+        "many.csv --stock 10",
+        "bar.csv --stock-file stock.csv",
+        "bar.csv --bins 2000000",
+        "bar.csv --stock 10 " + " ".join(f"--limit a{i}=1" for i in range(1001)),
+        "pieces.csv --stock 10 -m ffd",
+        "pieces.csv --stock 10 -m gga",
+        f"worth.csv --stock {10**10} --objective value",
+        f"worth.csv --stock 10 --limit weight={3 * 10**14}",
+        "parts.csv --stock 3000000001x10",
+        "parts.csv --stock 100000x100000",
+        "parts.csv --stock 100000x100000 --objective value",
+        "parts.csv --roll 1000",
+        "parts.csv --stock openxopen",
+        "boxes.csv --stock 2000001x10x10",
+        "boxes.csv --stock 1000x1000x1000",
+    ):
+        seconds, peak, status = _shell("solve", *line.split(), preexec_fn=partial(_cap, 2))
+        row(line[:60], status, seconds, round(peak))
 
 
 if __name__ == "__main__":

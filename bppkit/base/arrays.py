@@ -32,6 +32,12 @@ def totals(index: Ints, values: Ints, length: int) -> Ints:
     return result
 
 
+def distinct(values: Ints) -> Ints:
+    """`np.unique`, which imports `numpy.ma` and so delays a first answer."""
+    rising = np.sort(values, axis=None)
+    return rising[np.append(True, rising[1:] != rising[:-1])[: len(rising)]]
+
+
 def exact_dot(a: Ints, b: Ints) -> int:
     """The dot product of arrays without negative entries, safe from overflow."""
     if len(a) and int(a.max()) * int(b.max()) * len(a) >= 1 << 63:

@@ -1,12 +1,14 @@
 """The command line. Each command imports what it needs when it runs, so that help is instant."""
 
+import gc
 from collections.abc import Callable
 from functools import wraps
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 from bppkit.base.errors import InputError
+from bppkit.base.signatures import command_of
 from bppkit.cli import (
     bound,
     check,
@@ -25,32 +27,16 @@ from bppkit.cli.output import INTERRUPTED, USAGE, warn
 from bppkit.cli.streams import guard_streams, lost_output
 from bppkit.version import VERSION
 
-app = typer.Typer(
-    help="1D, 2D and 3D bin packing with answers and lower bounds that can be checked.",
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
 
 
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        print(f"bppkit {VERSION}")
-        raise typer.Exit
-
-
-@app.callback()
-def _root(
-    version: Annotated[
-        bool,
-        typer.Option(
-            "--version", help="Print the version.", callback=_print_version, is_eager=True
-        ),
-    ] = False,
-) -> None:
-    pass
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(VERSION, message="bppkit %(version)s", help="Print the version.")
+def app() -> None:
+    """1D, 2D and 3D bin packing with answers and lower bounds that can be checked."""
 
 
 def _with_exit_status(command: Callable[..., int]) -> Callable[..., None]:
@@ -75,7 +61,7 @@ def _with_exit_status(command: Callable[..., int]) -> Callable[..., None]:
         if cause := lost_output():
             warn(f"error: standard output: {cause}")
             status = status or USAGE
-        raise typer.Exit(status)
+        raise click.exceptions.Exit(status)
 
     return run
 
@@ -94,9 +80,10 @@ for _command in (
     serve.serve,
     compiling.compile,
 ):
-    app.command()(_with_exit_status(_command))
+    app.add_command(command_of(_with_exit_status(_command)))
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # imports make many objects, and next to no garbage
     guard_streams()
     app(prog_name="bppkit")

@@ -2,8 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
-
+from bppkit.base.signatures import Argument, Option
 from bppkit.cli import options as shared
 from bppkit.cli.output import (
     INTERRUPTED,

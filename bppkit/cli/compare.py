@@ -4,8 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
-
+from bppkit.base.signatures import Argument, Option
 from bppkit.cli import options as shared
 from bppkit.cli.output import (
     FAULT,
@@ -66,7 +65,10 @@ def compare(
         int | None,
         Option(metavar="N", help="Each method rates this many packings, whatever its generations."),
     ] = None,
-    early_stop: Annotated[bool, Option(help="End a run when it meets the lower bound.")] = True,
+    early_stop: Annotated[
+        bool,
+        Option("--early-stop/--no-early-stop", help="End a run when it meets the lower bound."),
+    ] = True,
     time_limit: shared.TimeLimit = None,
     iterations: shared.Iterations = None,
     seed: shared.Seed = 0,

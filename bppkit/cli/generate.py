@@ -3,15 +3,14 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
-
+from bppkit.base.signatures import Argument, Option
 from bppkit.cli import options as shared
 from bppkit.cli.output import check_replaceable, say_json, say_table
 
 
 def generate(
     kind: Annotated[
-        str | None, Argument(metavar="KIND", help="Without one, the kinds are listed.")
+        str | None, Argument(metavar="[KIND]", help="Without one, the kinds are listed.")
     ] = None,
     count: Annotated[
         int | None,

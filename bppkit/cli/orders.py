@@ -6,9 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
-
 from bppkit.base.errors import InputError
+from bppkit.base.signatures import Argument, Option
 from bppkit.cli import options as shared
 from bppkit.cli import output as out
 
@@ -31,7 +30,9 @@ def orders(
     plans: Annotated[
         Path | None, Option(metavar="FOLDER", help="Also save each order's solution file here.")
     ] = None,
-    method: Annotated[str, Option("--method", "-m", metavar="NAME")] = "auto",
+    method: Annotated[
+        str, Option("--method", "-m", metavar="NAME", help="See bppkit methods.")
+    ] = "auto",
     time_limit: Annotated[
         float | None, Option(metavar="S", help="Wall seconds for each order. Default 2.")
     ] = None,

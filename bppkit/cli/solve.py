@@ -3,9 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
-
 from bppkit.base.errors import InputError, Interrupted
+from bppkit.base.signatures import Argument, Option
 from bppkit.cli import options as shared
 from bppkit.cli.output import (
     FAULT,

@@ -34,7 +34,7 @@ def columns_by_position(
         if cells and 2 * sum(map(is_numeric, cells)) >= len(cells)
     ]
     texts = [c for c, cells in enumerate(sample) if cells and c not in numeric]
-    named = sum(map(bool, names)) > 1
+    named = sum(map(bool, names)) > 1 or any(name and name in chosen.values() for name in names)
     columns = assign((names if named else []) + [""] * (width - len(names) * named), chosen)
     if set(chosen) & {*SIDES, "size"}:
         return columns
