@@ -68,8 +68,9 @@ KINDS = {
 def _shell(*arguments: str, **options: object) -> tuple[float, float, int]:
     """Seconds, peak MB and exit status of a command."""
     began = time.perf_counter()
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    process = subprocess.Popen([sys.executable, "-m", "bppkit", *arguments], **quiet, **options)
+    with open("errors.log", "wb") as errors:
+        line = [sys.executable, "-m", "bppkit", *arguments]
+        process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=errors, **options)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     return time.perf_counter() - began, usage.ru_maxrss / 1000, process.returncode
@@ -203,6 +204,8 @@ def refusals() -> None:
     Path("digits.txt").write_text("9" * 10**6)
     Path("bar.csv").write_text("length\n5\n7")
     Path("stock.csv").write_text("length\n" + "\n".join(map(str, range(10, 10_011))))
+    uses = [f"use{i}" for i in range(1001)]
+    Path("uses.csv").write_text(f"length,{','.join(uses)}\n5{',1' * len(uses)}")
     Path("many.csv").write_text(f"length,quantity\n5,{10**15}")
     Path("pieces.csv").write_text(f"length,quantity\n5,{10**9}")
     Path("worth.csv").write_text(
@@ -210,13 +213,13 @@ def refusals() -> None:
     )
     Path("parts.csv").write_text(f"length,width,quantity\n1,1,{10**9}\n2,3,1")
     Path("boxes.csv").write_text(f"length,width,height,quantity\n1,1,1,{10**9}\n2,3,1,1")
-    head("Input, under a cap of 2 GiB", "Exit status", "Seconds", "Peak MB")
+    head("Input, under a cap of 2 GiB", "Exit status", "Seconds", "Peak MB", "Message")
     for line in (
         *(f"{name} --stock 10" for name in ("huge.txt", "swollen.xlsx", "deep.json", "digits.txt")),
         "many.csv --stock 10",
         "bar.csv --stock-file stock.csv",
         "bar.csv --bins 2000000",
-        "bar.csv --stock 10 " + " ".join(f"--limit a{i}=1" for i in range(1001)),
+        "uses.csv --stock 10 " + " ".join(f"--limit {name}=1" for name in uses),
         "pieces.csv --stock 10 -m ffd",
         "pieces.csv --stock 10 -m gga",
         f"worth.csv --stock {10**10} --objective value",
@@ -230,7 +233,7 @@ def refusals() -> None:
         "boxes.csv --stock 1000x1000x1000",
     ):
         seconds, peak, status = _shell("solve", *line.split(), preexec_fn=partial(_cap, 2))
-        row(line[:60], status, seconds, round(peak))
+        row(line[:60], status, seconds, round(peak), Path("errors.log").read_text()[-120:].strip())
 
 
 if __name__ == "__main__":

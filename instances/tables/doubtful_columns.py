@@ -221,7 +221,9 @@ def _name_the_rest(block: Block, dimension: int | None, account: Account) -> Non
                 f"{columns.name(column)} speaks of grain or rotation, and the plan ignores it; "
                 + remedy
             )
-        if set(tokens_of(header)) & words.UNSUPPORTED:
+        if dimension and tokens_of(header) in (["value"], ["profit"]):
+            account.warn(f"{columns.name(column)} is ignored without --objective value")
+        elif set(tokens_of(header)) & words.UNSUPPORTED:
             account.warn(f"{columns.name(column)} is not supported, and the plan ignores it")
         else:
             ignored.append(columns.name(column).removeprefix("column "))

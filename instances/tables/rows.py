@@ -66,9 +66,8 @@ class RowSorter:
             elif plain and all_named and cells[label] == "" and self._adds_up(columns, cells, 2):
                 self._skip_total(number, doubtful=index + 1 < len(rows))
                 continue
-            if (not plain or cells.count("") == len(cells) - 1) and self._is_no_part(
-                columns, number, cells
-            ):
+            lone = cells.count("") == len(cells) - 1 and not _is_digits(cells[first])
+            if (not plain or lone) and self._is_no_part(columns, number, cells):
                 previous = 0 if self.headings[-1:] and self.headings[-1][0] == number else number
                 continue
             if hardware and cells[label] in hardware and _names_hardware(cells[label]):
@@ -198,6 +197,10 @@ def _heads_parts(cells: list[Any]) -> bool:
 
 def _starts_as_number(cell: Any) -> bool:
     return "1" <= cell[:1] <= "9" if isinstance(cell, str) else cell != 0
+
+
+def _is_digits(cell: Any) -> bool:
+    return type(cell) is str and cell.replace(".", "", 1).isdecimal()
 
 
 def _is_title(cells: list[Any], sizes: list[Any]) -> bool:

@@ -40,7 +40,7 @@ assert [own.bins for own in bppkit.solve_all(orders, "auto", **limits, **BRIEF)]
 assert bppkit.read(PANELS, roll=760, objective="cost", longest_side=5000).dimension == 2
 assert bppkit.read(PANELS, stock=(None, None), powers_of_two=True).pieces == 2
 assert bppkit.read(SIZES, bins=2).dimension == 1
-banded = bppkit.read("panels.csv", stock=SHEET, deduct_banding=1, first_cut="any", min_offcut=300)
+banded = bppkit.read("panels.csv", stock=SHEET, deduct_banding=1, first_cut="width", min_offcut=300)
 assert bppkit.solve(banded, prefer="layouts", **BRIEF).bins == 1
 
 job, shown = bppkit.read(SIZES, stock=14), []
@@ -72,5 +72,5 @@ found.save_latex("table.tex")
 found.save_profile("profile.png")
 found.save_convergence("curves.svg")
 others = {"seconds": 0.1, "settings": {"population": 10}, "balance": False, "executor": None}
-assert "pbea" in str(bppkit.compare(job, ["pbea"], **others, **BRIEF))
+assert "pbea" in str(bppkit.compare(job, ["pbea"], **others))
 print("done")
