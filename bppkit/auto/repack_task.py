@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from bppkit.base.arrays import Ints
-from bppkit.model.plan import Plan
+from bppkit.model.plan import Plan, plan_of_pieces
 from bppkit.model.problem import Problem
 
 
@@ -26,6 +26,11 @@ class Task(NamedTuple):
         bins = np.repeat(start.layout_of_entries(), start.count)
         kinds = np.concatenate([np.repeat(start.item, start.count), pool])
         return kinds, np.concatenate([bins, np.full(len(pool), -1)])
+
+    def plan_of_bars(self, kinds: Ints, bin_of: Ints) -> Plan:
+        """The reverse of `pieces`, in 1D."""
+        order = np.argsort(kinds, kind="stable")
+        return plan_of_pieces(kinds[order], bin_of[order], None, self.stock)
 
 
 class Repacker(Protocol):

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-_MOST_KINDS = 64
+MOST_KINDS = 64
 
 threads: dict[int, bool] = {}  # those that interpret, and whether each is inside a kernel
 _seconds_left = 1.0  # a program that goes on to solve many jobs is better off with numba
@@ -31,7 +31,7 @@ def retire() -> None:
 @contextmanager
 def interpreting(kinds: int) -> Iterator[None]:
     """Only for steps with a small bound on their work. The results are those of compiled code."""
-    with _as_python() if _seconds_left > 0 and kinds <= _MOST_KINDS else nullcontext():
+    with _as_python() if _seconds_left > 0 and kinds <= MOST_KINDS else nullcontext():
         yield
 
 

@@ -16,14 +16,20 @@ from bppkit.warm_up import JOBS, warm_up
 EXAMPLES = Path(__file__).parents[2] / "instances/examples"
 
 
-def test_a_small_job_needs_no_numba():
-    Path("list.csv").write_text("Length,Qty\n1000,3\n2000,3\n700,2\n")
-    code = (
-        "import sys; from bppkit.cli import main; sys.modules['numba'] = None;"
-        "sys.argv[1:] = 'solve list.csv --stock 6000 --kerf 3'.split(); main()"
-    )
-    assert "optimal" in subprocess.check_output([sys.executable, "-c", code], text=True)
-    assert bppkit.load("solution.json").bins == 2
+@pytest.mark.parametrize(
+    ("text", "flags", "cost"),
+    [
+        ("Length,Qty\n1000,3\n2000,3\n700,2", "--stock 6000 --kerf 3", 2),
+        ("\n".join(map(str, range(500, 2000, 50))), "--stock 6000", 7),
+        ("5\n4\n3\n2\n1", "--bins 3", 5),
+    ],
+)
+def test_a_small_job_needs_no_numba(text, flags, cost):
+    Path("list.csv").write_text(text)
+    code = "import sys; from bppkit.cli import main; sys.modules['numba'] = None; main()"
+    line = [sys.executable, "-c", code, "solve", "list.csv", *flags.split()]
+    assert "optimal" in subprocess.check_output(line, text=True)
+    assert bppkit.load("solution.json").cost == cost
 
 
 @given(stocked_bars(25) | bars(30).map(lambda job: (job[0], [(job[1], None, 1)])))

@@ -61,8 +61,6 @@ def reduce_patterns(search: Search) -> None:
     plan = search.plan.grouped()
     if not 1 < len(plan) <= _MOST_PATTERNS or int(problem.room.max()) * plan.bins >= 1 << 62:
         return
-    if plan.bins == 2 and (problem.demand % 2).any():
-        return  # the two cannot be alike
     lanes = [
         _patterns_of(problem, plan, search.prefer == "offcuts") for _ in range(min(2, search.lanes))
     ]

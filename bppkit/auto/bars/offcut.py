@@ -14,9 +14,10 @@ _MOST_LAYOUTS = 20_000
 _PIECES = 2000
 _GREEDY_NODES = 50_000
 _WORK_PER_BAR, _MOST_WORK = 20_000, 300_000
+_BRIEF = 15  # times less work, which costs the offcut about 2%
 
 
-def gather_waste(search: Search) -> None:
+def gather_waste(search: Search, brief: bool) -> None:
     """Move what the emptiest bar holds into the others, as far as a small effort can."""
     problem, plan = search.problem, search.plan
     if len(plan) > _MOST_LAYOUTS or plan.repeat[problem.spare(plan) > 0].sum() < 2:
@@ -33,7 +34,7 @@ def gather_waste(search: Search) -> None:
         return
     others = region.bins.take(np.arange(last))
     task = Task(region.problem, others, others.stock, random_stream(search.seed))
-    refiller = Refiller(task, min(_WORK_PER_BAR * last, _MOST_WORK))
+    refiller = Refiller(task, min(_WORK_PER_BAR * last, _MOST_WORK) // (_BRIEF if brief else 1))
     if refiller.advance() < region.bins.loads(region.problem.measure)[last]:
         filled = refiller.plan()
         left = region.problem.demand - filled.placed(len(region.kinds))

@@ -4,7 +4,7 @@ from contextlib import nullcontext
 
 from bppkit.auto.bars.greedy_start import start_greedily
 from bppkit.auto.bars.offcut import gather_waste
-from bppkit.kernels.interpreter import interpreting
+from bppkit.kernels.interpreter import MOST_KINDS, interpreting
 from bppkit.search.settings import Settings
 from bppkit.search.state import FINISH_SHARE, Search
 
@@ -30,12 +30,15 @@ def run(search: Search, _: Settings) -> None:
 
 def finish(search: Search) -> None:
     """Choose among the plans of equal cost."""
-    if search.complete and not search.stop.overdue():
-        # The search for patterns loads numba in any case.
-        last = search.plan.bins <= 2 or not _wants_patterns(search)
-        with interpreting(search.problem.breadth) if last else nullcontext():
-            gather_waste(search)
-    if search.complete and _wants_patterns(search) and not search.stop.due():
+    if not search.complete or search.stop.overdue():
+        return
+    unlike = search.plan.bins == 2 and (search.problem.demand % 2).any()
+    patterns = _wants_patterns(search) and search.plan.bins > 1 and not unlike
+    # The search for patterns loads numba in any case.
+    brief = not (patterns or search.prefer) and search.problem.breadth <= MOST_KINDS
+    with interpreting(search.problem.breadth) if brief else nullcontext():
+        gather_waste(search, brief)
+    if patterns and not search.stop.due():
         from bppkit.auto.bars.fewer_patterns import reduce_patterns
 
         reduce_patterns(search)

@@ -14,7 +14,7 @@ from bppkit.base.arrays import Floats, Ints, ints
 from bppkit.kernels.array_tools import copy
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, shuffle, uniform
-from bppkit.model.plan import Plan, plan_of_pieces
+from bppkit.model.plan import Plan
 
 POOL, WAITING, LEAST, UNSPENT, EMPTY, STEPS = range(6)
 _MOST_SUMS = 2048
@@ -73,10 +73,7 @@ class Refiller:
         return int(self.bars.counters[LEAST])
 
     def plan(self) -> Plan:
-        order = np.argsort(self.kinds, kind="stable")
-        return plan_of_pieces(
-            self.kinds[order], self.bars.best_bin_of[order], None, self.task.stock
-        )
+        return self.task.plan_of_bars(self.kinds, self.bars.best_bin_of)
 
 
 @kernel

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from bppkit.auto.bars import solver as bars
 from bppkit.auto.open_sides.resplitting import Resplitter
 from bppkit.auto.resources import limited_bars
 from bppkit.greedy.first_plan import first_plan
+from bppkit.kernels.interpreter import interpreting
 from bppkit.lowerbounds.selection import quick_bound, stronger_bounds
 from bppkit.model.bound import Bound
 from bppkit.model.open_sides import Opening
@@ -20,7 +23,10 @@ _FIRST_SHARE, _LATER_SHARE = 0.6, 0.35
 def run(search: Search, settings: Settings) -> None:
     stop, opening = search.stop, search.problem.opening
     assert opening
-    search.offer(first_plan(search.problem))
+    with interpreting(search.problem.pieces):
+        search.offer(first_plan(search.problem))
+    if search.solved and search.plan.bins == search.problem.supply[0] and _is_even(search):
+        return
     if not search.complete:
         _place_everything(search, settings)
     _even_out(search, search.plan, 0.2)
@@ -34,6 +40,10 @@ def run(search: Search, settings: Settings) -> None:
     search.stop = stop
     if found:
         _even_out(search, search.plan, 1)
+
+
+def _is_even(search: Search) -> bool:
+    return np.ptp(search.plan.loads(search.problem.measure)) <= 1
 
 
 def _is_done(search: Search) -> bool:

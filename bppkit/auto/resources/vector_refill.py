@@ -12,7 +12,7 @@ from bppkit.base.arrays import Floats, Ints, ints
 from bppkit.kernels.array_tools import copy, sort_down
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, shuffle, uniform
-from bppkit.model.plan import Plan, plan_of_pieces
+from bppkit.model.plan import Plan
 
 POOL, WAITING, LEAST, STEPS = range(4)
 _MOST_OWN, _MOST_OFFERED, _MOST_SEEN = 9, 10, 60
@@ -70,10 +70,7 @@ class VectorRefiller:
         return int(self.bins.counters[LEAST])
 
     def plan(self) -> Plan:
-        order = np.argsort(self.kinds, kind="stable")
-        return plan_of_pieces(
-            self.kinds[order], self.bins.best_bin_of[order], None, self.task.stock
-        )
+        return self.task.plan_of_bars(self.kinds, self.bins.best_bin_of)
 
 
 @inner
