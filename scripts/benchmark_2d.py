@@ -20,15 +20,7 @@ def _warm_up() -> None:
 
 
 def classes() -> None:
-    """With --again, the instances left above their best known value get a second, longer run."""
-    columns = [
-        "Mode",
-        "Best known",
-        "bppkit",
-        "Proven",
-        "Total s",
-        *["Run again"] * bool(arguments.again),
-    ]
+    columns = ["Mode", "Best known", "bppkit", "Proven", "Total s"]
     head(*columns, *["PackingSolver", "rectpack"] * arguments.peers, "Below the best known")
     for mode in arguments.mode or datasets.MODES:
         cases = datasets.sheets(arguments.data, mode, arguments.every)
@@ -39,14 +31,6 @@ def classes() -> None:
             sum(s.status == "optimal" for s in ours),
         ]
         cells.append(round(sum(s.run["seconds"] for s in ours)))
-        if arguments.again:
-            ours = [
-                bppkit.solve(case.instance, time_limit=arguments.again)
-                if s.bins > case.known
-                else s
-                for s, case in zip(ours, cases)
-            ]
-            cells.append(sum(s.bins for s in ours))
         if arguments.peers:
             cells += ["-", "-"] if mode.startswith("guillotine") else _peer_totals(cases)
         records = [solution for solution, case in zip(ours, cases) if solution.bins < case.known]
@@ -131,7 +115,6 @@ if __name__ == "__main__":
     parts = {part.__name__: part for part in (classes, workshop, large, balance)}
     parser = datasets.parser(__doc__, parts, ["--peers"])
     parser.add_argument("--seconds", type=float, default=1)
-    parser.add_argument("--again", type=float, metavar="SECONDS")
     parser.add_argument("--mode", action="append", choices=datasets.MODES)
     parser.add_argument(
         "--records", type=Path, help="a folder for plans that beat a best known value"

@@ -42,7 +42,9 @@ def _read(data: bytes, **keywords: Any) -> None:
 
 
 def lists(data: bytes) -> None:
-    _read(data, stock=STOCKS[len(data) % 3])
+    # Guessing an encoding is a library's work, and would take nearly all of the time.
+    text = data if len(data) % 50 == 0 else data.decode(errors="ignore").encode()
+    _read(text, stock=STOCKS[len(data) % 3])
 
 
 def options(data: bytes) -> None:
@@ -129,7 +131,12 @@ class Target(NamedTuple):
     mutate: Callable[[bytes, int, int], bytes] = _other_words
 
 
-PASTED = [b"3 x 1200 mm rail\n2 @ 4' 6 1/2\"\n", b"door 716 x 597 (2)\n4 shelves 56cm x 30cm\n"]
+PASTED = [
+    b"Part,L,W,Qty,Grain\nOak:\nSide,72cm,56cm,2,L\nTotal,,,2\n",
+    b"Length (ft)\tIn\tNo.\n3\t4 1/2\t2\n",
+    b"3 x 1200 mm rail\n2 @ 4' 6 1/2\"\n",
+    b"door 716 x 597 (2)\n4 shelves 56cm x 30cm\n",
+]
 NUMBERS = [
     b"3\n10\n5\n4\n7\n",
     b"2\n10\n5 2\n4 1\n",
@@ -139,7 +146,9 @@ NUMBERS = [
 ]
 OPTIONS = [b"6m:3:12.5/m:Oak|1/8in|5:6", b"2440x1220::3|3|1:2:3:4|100x100|1|20kg", b"9x9x9||||||.7"]
 TARGETS = {
-    "lists": Target(lists, lambda: _files("instances/examples/*.csv") + PASTED),
+    "lists": Target(
+        lists, lambda: [text[:400] for text in _files("instances/examples/*.csv")] + PASTED
+    ),
     "numbers": Target(_read, lambda: NUMBERS),
     "options": Target(options, lambda: OPTIONS),
     "solutions": Target(

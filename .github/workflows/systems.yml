@@ -24,4 +24,4 @@ jobs:
       - run: bppkit solve --method milp && bppkit solve --method cpsat
       # The tests use POSIX signals and symbolic links.
       - if: runner.os != 'Windows'
-        run: pytest
+        run: pytest -n auto

@@ -121,7 +121,7 @@ class Limit(msgspec.Struct, tag="limit", tag_field="kind"):
         if uses.min() < 0 and isinstance(self.evidence, Function):
             raise InputError("a dual feasible function needs amounts that are not negative")
         rooms = [[max(1, total if (own := most[i]) is None else own)] for i in job.stock]
-        if max(int(abs(uses).max()), *(room for [room] in rooms)) >= 1 << 52:
+        if max([int(abs(uses).max()), *(room for [room] in rooms)]) >= 1 << 52:
             uses = uses.astype(object)
         return self.evidence.evaluate(replace(job, sizes=uses[:, None], rooms=rooms, scale=scale))
 

@@ -94,7 +94,10 @@ def _column(letters: str) -> int:
 
 def _position(name: str) -> tuple[int, int]:
     letters = name.rstrip("0123456789")
-    return int(name[len(letters) :]) - 1, _column(letters)
+    row, column = int(name[len(letters) :]) - 1, _column(letters)
+    if min(row, column) < 0:
+        raise InputError(f"not a readable workbook: it names the cell {name[:20]!r}")
+    return row, column
 
 
 def _is_plain(data: bytes) -> bool:

@@ -166,3 +166,14 @@ def test_the_cell_limit_holds_for_xls(monkeypatch):
 def test_text_pasted_into_one_column_is_read_as_text():
     for lines in (["Length;Qty", "700;2"], ["Rails: 2 @ 700"]):
         assert rows_of(bppkit.read(xlsx(grid(*zip(lines))), stock=960)) == [(700, 2)]
+
+
+@pytest.mark.parametrize("name", ["B0", "2"])
+def test_a_cell_that_no_sheet_has_is_refused(name):
+    with zipfile.ZipFile(xlsx({(0, 0): "Length", (1, 1): "=1+1"})) as book:
+        parts = {part: book.read(part) for part in book.namelist()}
+    with zipfile.ZipFile("parts.xlsx", "w") as book:
+        for part, data in parts.items():
+            book.writestr(part, data.replace(b'r="B2"', f'r="{name}"'.encode()))
+    with pytest.raises(bppkit.InputError, match=f"names the cell '{name}'"):
+        bppkit.read("parts.xlsx", stock=10)

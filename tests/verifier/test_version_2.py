@@ -75,3 +75,10 @@ def test_a_bound_from_a_limit_is_rechecked():
     assert (solution.bins, bppkit.verify(solution).proof) == (3, "certificate")
     looser = faults_after(solution, lambda d: d["instance"]["stock"][0].update(limits={"ink": 1.2}))
     assert "does not prove" in looser
+
+
+def test_evidence_on_a_limit_without_any_stock_is_a_fault():
+    document = bppkit.pack([1, 1, 1], 9, limits={"pieces": 2}).to_dict()
+    assert document["certificate"][0]["evidence"]["kind"] == "limit"
+    document["instance"]["stock"][0]["quantity"] = 0
+    assert not bppkit.verify(bppkit.load(document)).ok
