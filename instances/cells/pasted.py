@@ -89,6 +89,8 @@ def pasted_table(text: str, dimension: int) -> Table | None:
                 problems.append(f"line {number}: {part[:60]!r} {error}")
                 continue
             rows.append((number, cells))
+            if len(part) > _LONGEST_LINE:
+                doubt = f"past {_LONGEST_LINE} characters no count is read, so one is cut"
             notes += [f"{WARNING}line {number}: {doubt}"] if doubt and len(notes) < 5 else []
     refuse(problems)
     return Table(rows, notes=("a list in free text", *notes))

@@ -328,3 +328,8 @@ def test_a_stock_far_shorter_than_the_parts_is_a_slip_of_units():
 def test_a_ditto_mark_repeats_the_grain():
     instance = read(f'{HEAD},Grain\nA,720,560,2,L\nB,764,412,3,""""\nC,9,8,1,no\nD,9,7,1,ditto')
     assert instance.items.rotate.tolist() == [False, False, True, True]
+
+
+def test_a_pasted_line_too_long_for_its_count_is_a_doubt():
+    instance = read(f"- 2 sides 720 x 560\n- 2 tops 764 x 412\n- 300 x 200 {'shelf ' * 60}qty 3")
+    assert "line 3: past 300 characters" in warned(instance)
