@@ -78,6 +78,7 @@ def test_a_first_run_shows_a_plan_before_it_compiles_and_saves_it_on_ctrl_c(job,
     monkeypatch.setenv("BPPKIT_CACHE", "cache")
     code = (
         "import signal; from bppkit.cli import main; from bppkit.engine import road;"
+        "signal.signal(signal.SIGINT, signal.default_int_handler);"  # a background job ignores it
         "from bppkit.kernels import clock; road._GREEDY_SECONDS = 100;"
         "clock.on_kernel.append(lambda *_: signal.raise_signal(signal.SIGINT)); main()"
     )
