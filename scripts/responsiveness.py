@@ -158,6 +158,7 @@ def _late(solve: Callable[..., bppkit.Solution]) -> list[float | str]:
 
 
 def limits() -> None:
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     head("Method or job", "Seconds at a limit of 1", "Seconds after Ctrl-C")
     for method in METHODS:
         exact = method.kind == "exact"

@@ -98,6 +98,19 @@ def test_a_list_in_inches_gets_stock_and_a_blade_in_inches(page):
     expect(page.locator("#plan")).to_contain_text("Kerf 1/8 in")
 
 
+def test_a_new_list_gets_the_focus_though_a_later_check_overtakes_its_own(page):
+    held = []
+    page.route("**/api/check", lambda route: held.append(route))
+    page.get_by_role("button", name="Type a list").press("Enter")
+    page.get_by_label("Boxes").dispatch_event("click")
+    while len(held) < 2:
+        page.wait_for_timeout(20)
+    with page.expect_response("**/api/check"):
+        held[0].continue_()
+    held[1].continue_()
+    expect(page.get_by_label("Line 2, column 1")).to_be_focused(timeout=20_000)
+
+
 def test_a_list_is_typed_and_solved_by_keyboard_at_the_width_of_a_phone(page):
     page.set_viewport_size({"width": 375, "height": 700})
     page.get_by_label("Boxes").press("Space")

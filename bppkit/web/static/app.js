@@ -10,10 +10,13 @@ const MOST_BYTES = 12 << 20;
 const NOTHING = { rows: [], roles: [], notes: [], summary: "" };
 let timer;
 let asked = 0;
+let latest;
 let earlier = null;
 
-async function check() {
-  const own = ++asked;
+// A check that another overtakes ends with that one, so its caller finds the list shown.
+const check = () => (latest = readList(++asked));
+
+async function readList(own) {
   let reading = NOTHING;
   try {
     if (hasList()) reading = await (await post("/api/check", request())).json();
@@ -21,7 +24,7 @@ async function check() {
     if (error.status === 429) return void (timer = setTimeout(check, 1000));
     reading = { ...NOTHING, notes: [{ level: "error", text: error.message, rows: [] }] };
   }
-  if (own !== asked) return;
+  if (own !== asked) return latest;
   // A list that has only its header is about to be typed.
   const notes = state.list.text === emptyList() ? [] : reading.notes;
   const typing = document.activeElement === $("paste") && $("paste").dataset.typed;
