@@ -25,6 +25,7 @@ from bppkit.version import VERSION
 
 # Naming, cut lists and the check follow the search, and must fit in the time limit too.
 _WRAP_UP_SECONDS_PER_ITEM = {1: 3e-7, 2: 2e-5, 3: 2e-5}
+_CUTS_SECONDS_PER_ITEM = 3e-5
 _GREEDY_ROWS, _GREEDY_SECONDS = 10_000, 1.0
 
 
@@ -92,6 +93,7 @@ def _stop_for(instance: Instance, options: Options, stop: Stop, began: float) ->
     single = instance.is_open and instance.dimension > 1  # no layout repeats
     entries = instance.pieces if single else len(instance.items)
     wrap_up = entries * _WRAP_UP_SECONDS_PER_ITEM[instance.dimension]
+    wrap_up += entries * _CUTS_SECONDS_PER_ITEM * instance.guillotine
     return replace(
         stop,
         deadline=began + allowed - wrap_up,
