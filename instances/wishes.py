@@ -11,6 +11,7 @@ import numpy as np
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact, to_exact
 from bppkit.base.files import PathLike
+from bppkit.base.limits import LIMIT_NAMES
 from bppkit.instances.lengths import (
     UNIT_OF_WORD,
     Length,
@@ -205,6 +206,8 @@ def _about(name: str, value: str) -> Iterator[None]:
 def _amounts(limits: Any, mark: str) -> tuple[tuple[str, Exact], ...]:
     if not isinstance(limits or {}, Mapping):
         raise InputError('limits is a dict of names to amounts, as in {"pieces": 8}')
+    if len(limits or ()) > LIMIT_NAMES:
+        raise InputError(f"there are more than {LIMIT_NAMES:,} names of limits")
     amounts = []
     for given, amount in (limits or {}).items():
         name = str(given).lower() if str(given).lower() in ("pieces", "weight") else str(given)

@@ -26,9 +26,10 @@ def amount_columns(
 ) -> dict[str, int]:
     """`names` are those of the limits, and "value" if that is the objective."""
     places: dict[str, int] = {}
+    heads = [" ".join(_bare(head)) for head in columns.headers] if names else []
     for name in (name for name in names if name != "pieces"):
         spellings = _VALUES if name == "value" else {" ".join(_bare(name))}
-        found = [c for c, head in enumerate(columns.headers) if " ".join(_bare(head)) in spellings]
+        found = [c for c, head in enumerate(heads) if head in spellings]
         if name in chosen:
             found = [c for c in [position_of(name, chosen[name], columns.headers)] if c is not None]
         elif (role := {"value": "cost", "weight": "weight"}.get(name)) in columns.of:

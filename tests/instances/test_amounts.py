@@ -76,3 +76,9 @@ def test_what_would_be_misread_is_named(listed):
         bppkit.read(listed("Task,Duration / Build,1:30 / Test,0:45"), bins=2)
     with pytest.warns(UserWarning, match="is taken in cm"):
         bppkit.read(listed("L (cm),W (cm),H (cm) / 60,40,20"), stock="1200x800x1500")
+
+
+def test_too_many_names_of_limits_are_refused():
+    names = [f"use{number}" for number in range(1001)]
+    with pytest.raises(bppkit.InputError, match="1,000 names of limits"):
+        bppkit.pack([1], 9, limits=dict.fromkeys(names, 1), uses={name: [1] for name in names})
