@@ -94,7 +94,7 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
         for line in stock
     ]
     lengths = [*(side for line in stock for side in line.size), kerf, *trims, *least, *most]
-    bare, unit = _units(draft, wishes, lengths)
+    bare, unit = _units(draft, wishes, lengths, is_open)
     items = _converted(draft.items, draft.unit or bare, unit)
     if wishes.deduct_banding is not None:
         span = max(side.value for side in longest[0].size)
@@ -228,14 +228,14 @@ def _locked_by_option(wishes: Wishes, items: Items) -> bool:
 
 
 def _units(
-    draft: Draft, wishes: Wishes, lengths: Sequence[Length]
+    draft: Draft, wishes: Wishes, lengths: Sequence[Length], is_open: bool
 ) -> tuple[str | None, str | None]:
     """The unit of numbers that name none, and the unit of the instance."""
     named = next((length.unit for length in lengths if length.unit), None)
     bare = UNIT_OF_WORD.get(wishes.unit or "") or draft.unit or named
     if bare is None:
         return None, None
-    if bare == "ft" and not (draft.unit or wishes.unit) and _are_inches(draft, lengths):
+    if bare == "ft" and not (draft.unit or wishes.unit or is_open) and _are_inches(draft, lengths):
         bare = "in"
         draft.notes.append(
             f"{WARNING}numbers without a unit are taken as inches, since in feet most parts would "

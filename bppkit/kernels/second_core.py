@@ -1,7 +1,7 @@
 """A second process that helps to compile, since numba compiles one function at a time in each.
 
 numba compiles the callees of a kernel from first to last. The helper takes them from last to first
-and leaves them in the cache, so the two meet in the middle. Neither ever waits for the other.
+and leaves them in the cache, so the two meet in the middle.
 """
 
 import pickle

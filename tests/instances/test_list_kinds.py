@@ -321,6 +321,10 @@ def test_bare_numbers_are_inches_if_only_so_they_fit_a_stock_in_feet(lengths, un
     assert (instance.unit, "taken as inches" in warned(instance)) == (unit, unit == "in")
 
 
+def test_parts_longer_than_a_roll_is_wide_stay_in_feet():
+    assert read("Length,Width\n12,4\n10,3", None, roll="5ft").unit == "ft"
+
+
 def test_a_stock_far_shorter_than_the_parts_is_a_slip_of_units():
     assert "write the stock's unit" in warned(read(f"{HEAD}\nSide,72,11,2", "8x4"))
 
