@@ -143,6 +143,8 @@ def test_a_missing_extra_is_named_with_its_install_command(options, module, monk
 def test_a_task_that_kills_every_worker_loses_no_plan_and_no_table(expected, cluster, monkeypatch):
     from distributed.cfexecutor import ClientExecutor
 
+    # Each retry ends another worker, and on a busy machine not all of them come back.
+    monkeypatch.setattr(cluster.scheduler, "allowed_failures", 0)
     submit, exit_at_once = ClientExecutor.submit, (os._exit, 1)
     monkeypatch.setattr(ClientExecutor, "submit", lambda self, *_: submit(self, *exit_at_once))
     engine = ["--engine", "dask", "--scheduler", cluster.scheduler_address]
