@@ -11,11 +11,11 @@ import tempfile
 import threading
 from collections.abc import Generator
 from pathlib import Path
+from time import perf_counter
 from typing import IO
 
 import bppkit.version
 from bppkit.baselines.protocol import Report, Request
-from bppkit.kernels import clock
 from bppkit.search.state import Search
 
 _POLL_SECONDS = 0.02
@@ -40,7 +40,7 @@ def worker_reports(search: Search, request: Request) -> Generator[Report, None, 
             target=_exchange, args=(request, worker.stdin, worker.stdout, inbox)
         )
         courier.start()
-        began, started = clock.now(), search.stop.due()
+        began, started = perf_counter(), search.stop.due()
         try:
             while not (search.stop.due() if started else search.stop.interrupt.is_set()):
                 with contextlib.suppress(queue.Empty):
@@ -50,8 +50,8 @@ def worker_reports(search: Search, request: Request) -> Generator[Report, None, 
                             f"the solver failed:\n{log.read()[-2000:].decode(errors='replace')}"
                         )
                     if report.started:
-                        # Loading a solver's libraries is no part of the search, like compiling.
-                        search.stop, started = search.stop.earlier(began - clock.now()), True
+                        # Loading a solver's libraries is no part of the search.
+                        search.stop, started = search.stop.earlier(began - perf_counter()), True
                     yield report
         finally:
             _end(worker)

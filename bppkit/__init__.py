@@ -1,6 +1,7 @@
 """1D, 2D and 3D bin packing with answers and lower bounds that can be checked."""
 
 from importlib import import_module as _import_module
+from pathlib import Path as _Path
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from bppkit.version import VERSION as _VERSION
@@ -52,8 +53,21 @@ __all__ = [
 ]
 
 
+def _outer_folders() -> list[_Path]:
+    """Return the subpackages that lie beside this package and are not linked into it.
+
+    An install has them inside, and a checkout has symbolic links to them unless git made none.
+    """
+    here = _Path(__file__).parent
+    names = ("baselines", "instances", "lowerbounds")
+    return [here.parent / name for name in names if not (here / name).is_dir()]
+
+
+__path__.extend({str(folder.parent) for folder in _outer_folders()})
+
+
 def __getattr__(name: str) -> object:
-    # Imported on first use, so that `bppkit --help` loads neither numpy nor numba.
+    # Imported on first use, so that `bppkit --help` does not load numpy.
     if name not in __all__:
         raise AttributeError(f"module 'bppkit' has no attribute {name!r}")
     return getattr(_import_module("bppkit.bench" if name in _FOR_RESEARCH else "bppkit.api"), name)

@@ -168,7 +168,7 @@ def solve(
     `on_improve` is shown each better solution, and may return True to stop.
     Ctrl-C raises `Interrupted`, which carries the best solution so far.
     """
-    # Reading and verifying need no numba, which is slow to import.
+    # Reading and verifying do without the solvers, which are slow to import.
     from bppkit.engine.options import make_options
     from bppkit.engine.road import solve_with
 

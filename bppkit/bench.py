@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from concurrent.futures import Executor
 from numbers import Real
 from pathlib import Path
+from time import perf_counter
 from typing import Any
 
 from bppkit.base.errors import InputError
@@ -20,7 +21,6 @@ from bppkit.engine.given_plans import solution_of_assignment
 from bppkit.engine.options import Budget, seed_range
 from bppkit.instances.catalogue import look_up, look_up_name
 from bppkit.instances.wishes import Wishes
-from bppkit.kernels import clock
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
 from bppkit.outside.job import Job
@@ -39,7 +39,7 @@ def bound(instance: Instance, *, time_limit: float = 60) -> Bounds:
     _require_instance("bound", instance)
     if not (isinstance(time_limit, Real) and time_limit >= 0):
         raise InputError(f"the time limit must be a number of seconds, not {time_limit!r}")
-    return bound_table(instance, Stop(clock.now() + time_limit))
+    return bound_table(instance, Stop(perf_counter() + time_limit))
 
 
 def best_known(

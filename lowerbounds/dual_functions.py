@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bppkit.base.arrays import Ints, distinct
+from bppkit.base.arrays import Ints
 
 # Each takes sizes, a capacity and a parameter, and maps the capacity to the value of a bin.
 Function = Callable[[Ints, int, Ints | int], Ints]
@@ -39,5 +39,5 @@ FUNCTIONS: dict[str, Function] = {
 
 def spread(values: Ints, most: int) -> Ints:
     """At most so many of the distinct values, evenly spread."""
-    values = distinct(values)
+    values = np.unique(values)
     return values[:: max(1, -(-len(values) // most))]

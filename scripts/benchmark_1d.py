@@ -16,8 +16,6 @@ from bppkit.instances.generators import generate
 
 def _table(cases: list[Case], seconds: float, with_peer: bool) -> None:
     apart, tallies = peers.Apart(), defaultdict(lambda: [0, 0, 0, 0, 0.0, 0.0, 0, 0.0])
-    for kind in ("triplets", "scholl3", "schwerin"):
-        bppkit.solve(generate(kind), time_limit=1)
     for group, instance, optimum in cases:
         ours = bppkit.solve(instance, time_limit=seconds)
         theirs, spent = (

@@ -13,12 +13,6 @@ import bppkit
 from bppkit.instances.generators import generate
 
 
-def _warm_up() -> None:
-    for kind, count in (("full-sheets", 4), ("class4", 60), ("class7", 60), ("panels", 400)):
-        for balance in (False, True):
-            bppkit.solve(generate(kind, count), time_limit=0.5, balance=balance)
-
-
 def classes() -> None:
     columns = ["Mode", "Best known", "bppkit", "Proven", "Total s"]
     head(*columns, *["PackingSolver", "rectpack"] * arguments.peers, "Below the best known")
@@ -120,5 +114,4 @@ if __name__ == "__main__":
         "--records", type=Path, help="a folder for plans that beat a best known value"
     )
     arguments = parser.parse_args()
-    _warm_up()
     parts[arguments.part]()

@@ -87,9 +87,7 @@ def _sheets(data: Path, rotate: bool, guillotine: bool, column: str) -> Iterator
 
 
 def solve_all(cases: list[Case], seconds: float, folder: str | None) -> list[bppkit.Solution]:
-    """After a warm-up. The solution files go into the folder, if there is one."""
-    for case in (cases[0], cases[-1]):
-        bppkit.solve(case.instance, iterations=20)
+    """Solve the cases. The solution files go into the folder, if there is one."""
     Path(folder or "").mkdir(parents=True, exist_ok=True)
     solutions = [bppkit.solve(case.instance, time_limit=seconds) for case in cases]
     for number, solution in enumerate(solutions if folder else ()):

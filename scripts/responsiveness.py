@@ -95,12 +95,21 @@ def _parts_list(rows: int) -> Path:
     return Path("parts.csv")
 
 
-def _first_run(options: tuple[str, ...], env: dict[str, str]) -> tuple[float, float]:
-    """Seconds until a plan is shown, and until the end."""
-    began, line = time.perf_counter(), [sys.executable, "-m", "bppkit", "solve", *options]
-    with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, env=env) as run:
-        times = [time.perf_counter() - began for text in run.stdout if b"Bins:" in text]
-    return times[0], time.perf_counter() - began
+def first() -> None:
+    """The first solve of each kind beside the second. Run it straight after an install."""
+    head("Job", "Shell: first, second", "Python: first, second")
+    for name, kind in KINDS.items():
+        path, cells = kind.write(40), []
+        call = f"from bppkit import *; solve(read({path!r}, **{kind.rules}), iterations=10)"
+        for line in (
+            ["-m", "bppkit", "solve", path, *kind.flags(), "--iterations=10"],
+            ["-c", call],
+        ):
+            empty = os.environ | {"BPPKIT_CACHE": tempfile.mkdtemp(dir=".")}
+            options = {"env": empty, "check": True, "capture_output": True}
+            run = partial(subprocess.run, [sys.executable, *line], **options)
+            cells.append(f"{_timed(run, 1):.2f}, {_timed(run, 1):.2f}")
+        row(name, *cells)
 
 
 def start() -> None:
@@ -111,21 +120,8 @@ def start() -> None:
         "Importing numpy alone",
         _timed(lambda: subprocess.run([sys.executable, "-c", "import numpy"]), 9),
     )
-    empty = os.environ | {"BPPKIT_CACHE": "empty"}
-    small = partial(_shell, "solve", "list.csv", "--stock", "6000", env=empty)
-    row("`bppkit solve` on a list that a greedy rule settles, first run", _timed(small, 9))
-    for name, options in (
-        ("auto, bars", ()),
-        ("pbea", ("-m", "pbea")),
-        ("auto, sheets", ("--guillotine",)),
-    ):
-        fresh = os.environ | {"BPPKIT_CACHE": tempfile.mkdtemp(dir=".")}
-        shown, first = _first_run(options, fresh)
-        later = _shell("solve", *options, env=fresh)[0]
-        row(
-            f"The example with {name}: first plan, first run, later run",
-            f"{shown:.1f}, {first:.1f}, {later:.2f}",
-        )
+    small = partial(_shell, "solve", "list.csv", "--stock", "6000")
+    row("`bppkit solve` on a list that a greedy rule settles", _timed(small, 9))
     jobs = [generate("uniform", 20, seed).items.sizes[:, 0].tolist() for seed in range(100)]
     settled = [job for job in jobs if bppkit.pack(job, 150).certificate[0]["name"] != "LP"]
     row(
@@ -143,7 +139,6 @@ def start() -> None:
 
 def _late(solve: Callable[..., bppkit.Solution]) -> list[float | str]:
     """Seconds at a limit of 1, and after Ctrl-C, which must leave a valid plan."""
-    solve(time_limit=1)
     spent = _timed(partial(solve, time_limit=1), 1)
     alarm, began = threading.Timer(1, signal.raise_signal, [signal.SIGINT]), time.perf_counter()
     try:
@@ -185,8 +180,6 @@ def growth() -> None:
         cells = []
         for count in (kind.usual, 10 * kind.usual):
             arguments = ("solve", kind.write(count), *kind.flags(), "--time-limit", "2")
-            if count == kind.usual:
-                _shell(*arguments)
             seconds, peak, status = _shell(*arguments, preexec_fn=partial(_cap, 8))
             cells += [seconds if status == 0 else "failed", round(peak)]
         row(name, f"{kind.usual:,}", *cells)
@@ -238,7 +231,7 @@ def refusals() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (start, limits, growth, refusals)}
+    parts = {part.__name__: part for part in (first, start, limits, growth, refusals)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     part = parts[parser.parse_args().part]

@@ -1,4 +1,7 @@
-"""A digest of seeded runs of every method. A refactoring must leave the output identical."""
+"""A digest of seeded runs of every method, or with `--heuristics` of all but the exact models.
+
+A refactoring must leave the output identical.
+"""
 
 import hashlib
 import json
@@ -7,11 +10,19 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 import bppkit
 from bppkit.instances.examples import FOLDER
 from bppkit.instances.generators import generate
+from bppkit.instances.shop_jobs import parcel_order
 
 _ITERATIONS = {"auto": 40, "milp": 20, "arcflow": 20, "cpsat": 200}
+_MOST: dict[str, Any] = {"objective": "value"}
+
+
+def _drawn(low: int, high: int, *shape: int) -> np.ndarray:
+    return np.random.default_rng(0).integers(low, high, shape)
 
 
 def _variant(kind: str, count: int, seed: int, **rules: Any) -> bppkit.Instance:
@@ -27,6 +38,21 @@ def _jobs(dimension: int, small: bool) -> Iterator[tuple[str, bppkit.Instance, b
         if not small:
             yield "scholl3", _variant("scholl3", 200, 4), False
             yield "full", _variant("full-bars", 30, 5), False
+            yield "share", bppkit.read(_drawn(1, 10**6, 60), bins=7), False
+            yield "value", bppkit.read(_drawn(100, 400, 40), stock="1000:4", **_MOST), False
+            yield "limit", _variant("uniform", 150, 6, limits={"pieces": 2}), False
+        return
+    if dimension == 3:
+        yield (
+            "boxes",
+            bppkit.read(_drawn(20, 70, 4 if small else 40, 3), stock="100x100x100"),
+            False,
+        )
+        if not small:
+            cartons = _drawn(15, 40, 8, 3).repeat(30, axis=0)
+            yield "container", bppkit.read(cartons, stock="150x100x100:1", **_MOST), False
+            parcels, stock = parcel_order(0)
+            yield "parcels", bppkit.read(parcels, stock=stock), False
         return
     yield "free", _variant("class1", 7 if small else 60, 1), False
     yield "oriented", _variant("class7", 7 if small else 40, 2, rotate=False), False
@@ -39,6 +65,11 @@ def _jobs(dimension: int, small: bool) -> Iterator[tuple[str, bppkit.Instance, b
         yield "kitchen", bppkit.read(FOLDER / "kitchen.csv", stock=stock, kerf=3, trim=10), False
         order = [{"size": (300 + 70 * i, 200 + 45 * i), "quantity": 90 + i} for i in range(8)]
         yield "order", bppkit.read(order, stock="2440x1220", guillotine=True), False
+        parts = _drawn(15, 60, 30, 2)
+        yield "roll", bppkit.read(parts, roll=100), False
+        yield "rectangle", bppkit.read(parts, stock="openxopen"), False
+        yield "value", bppkit.read(parts, stock="101x97:1", **_MOST), False
+        yield "limit", bppkit.read(parts, stock="101x97", limits={"pieces": 5}), False
 
 
 def _digest(method: str, instance: bppkit.Instance, balance: bool) -> str:
@@ -46,18 +77,19 @@ def _digest(method: str, instance: bppkit.Instance, balance: bool) -> str:
         solution = bppkit.solve(
             instance, method, iterations=_ITERATIONS.get(method, 5), seed=7, balance=balance
         )
-    except bppkit.InputError as error:
-        return f"refused: {error}"
-    document = solution.to_dict()
-    document["run"] = document["run"]["settings"]
-    content = hashlib.sha256(json.dumps(document, default=str).encode()).hexdigest()
+    except bppkit.InputError:
+        return "refused"
+    content = hashlib.sha256(json.dumps(solution.layouts, default=str).encode()).hexdigest()
     return f"{solution.bins} bins {content[:16]}"
 
 
 if __name__ == "__main__":
     table = subprocess.check_output([sys.executable, "-m", "bppkit", "methods", "--json"])
-    print("methods", hashlib.sha256(table).hexdigest()[:16])
     for row in json.loads(table)["methods"]:
         name, dimension = row["name"], row["dimension"]
-        for job, instance, balance in _jobs(dimension, name in ("milp", "arcflow", "cpsat")):
-            print(f"{dimension}D {name}, {job}: {_digest(name, instance, balance)}", flush=True)
+        exact = name in ("milp", "arcflow", "cpsat")
+        if exact and "--heuristics" in sys.argv:
+            continue
+        for job, instance, balance in _jobs(dimension, exact):
+            if (digest := _digest(name, instance, balance)) != "refused":
+                print(f"{dimension}D {name}, {job}: {digest}", flush=True)

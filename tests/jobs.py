@@ -97,7 +97,7 @@ def shell(*arguments, **options):
 
 def command(*arguments):
     """Run a command in this process."""
-    from click.testing import CliRunner
+    from typer.testing import CliRunner
 
     from bppkit.cli import app
 

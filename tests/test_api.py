@@ -171,14 +171,11 @@ def test_solves_run_in_several_threads_at_once():
         ] == alone
 
 
-def test_a_small_job_loads_no_solver_library_and_a_second_process_compiles_nothing():
+def test_a_small_job_loads_no_solver_library():
     code = """
 import sys, bppkit
-from bppkit.kernels import clock
-clock.on_compile.append(lambda: print("compiling"))
 bppkit.pack([5, 7, 3, 5, 12], 14)
-heavy = {"highspy", "ortools", "pulp", "networkx", "matplotlib", "scipy.optimize"}
+heavy = {"numba", "highspy", "ortools", "pulp", "networkx", "matplotlib", "scipy.optimize"}
 print(sorted(heavy & set(sys.modules)))
 """
-    outputs = [subprocess.check_output([sys.executable, "-c", code], text=True) for _ in range(2)]
-    assert outputs[1] == "[]\n"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"

@@ -1,5 +1,3 @@
-import tomllib
-
 from jobs import ROOT
 
 TOP = ("bppkit", "baselines", "instances", "lowerbounds")
@@ -9,14 +7,6 @@ FOLDERS = [
     for path in (ROOT / top).rglob("__init__.py")
     if path.resolve() == ROOT.resolve() / path.relative_to(ROOT)
 ]
-
-
-def test_every_package_is_installed():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    names = (".".join(folder.relative_to(ROOT).parts) for folder in FOLDERS)
-    assert set(listed) == {
-        name if name.startswith("bppkit") else f"bppkit.{name}" for name in names
-    }
 
 
 def test_no_folder_is_crowded():

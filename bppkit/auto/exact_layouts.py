@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Ints, ints
+from bppkit.base.arrays import Ints, Ints2D, Ints3D, ints
 from bppkit.kernels.jit import inner, kernel
 from bppkit.model.plan import TURNED
 
@@ -59,7 +59,7 @@ def guillotine_layouts(
 
 
 @inner
-def _admit(table: Ints, first: int, end: int) -> int:
+def _admit(table: Ints2D, first: int, end: int) -> int:
     """Add row `end` to those before it, unless one is as good. Returns the new end."""
     kept = first
     for row in range(first, end):
@@ -79,7 +79,7 @@ def _admit(table: Ints, first: int, end: int) -> int:
 
 
 @kernel
-def _grow(shape: Ints, most: Ints, stages: int, table: Ints, start: Ints, pieces: int) -> int:
+def _grow(shape: Ints2D, most: Ints, stages: int, table: Ints2D, start: Ints, pieces: int) -> int:
     """Go on from this set. Returns the next one, negated if the table is full."""
     work, step = 0, int(stages > 0)
     while pieces < len(start) - 1 and work < _SLICE_WORK:
@@ -134,7 +134,7 @@ def free_layout(shape: Ints, sheet: Ints) -> Generator[None, None, Ints | None]:
 
 
 @inner
-def _raise_stairs(old: Ints, new: Ints, right: int, top: int, width: int) -> int:
+def _raise_stairs(old: Ints2D, new: Ints2D, right: int, top: int, width: int) -> int:
     """Cover the rectangle from the origin to this point. Returns the area that that adds.
 
     A row has the x at which a step begins, and its height. The last row begins at the width.
@@ -158,7 +158,7 @@ def _raise_stairs(old: Ints, new: Ints, right: int, top: int, width: int) -> int
 
 @kernel
 def _descend(
-    shape: Ints, sheet: Ints, spare: int, spot: Ints, stairs: Ints, path: Ints, depth: int
+    shape: Ints2D, sheet: Ints, spare: int, spot: Ints2D, stairs: Ints3D, path: Ints2D, depth: int
 ) -> int:
     """Search on. For each depth `path` has the next choice, the placed set and the waste."""
     count = len(shape)
@@ -190,7 +190,7 @@ def _descend(
 
 
 @inner
-def _each_has_a_corner(shape: Ints, sheet: Ints, stairs: Ints, placed: int) -> bool:
+def _each_has_a_corner(shape: Ints2D, sheet: Ints, stairs: Ints2D, placed: int) -> bool:
     for piece in range(len(shape)):
         corner, found = 0, bool(placed >> piece & 1)
         w, h = shape[piece, 0], shape[piece, 1]

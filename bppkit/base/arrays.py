@@ -1,11 +1,32 @@
 """Names for the array types in use, and the few array idioms that recur."""
 
+from typing import Annotated, NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
+
+class ArrayType(NamedTuple):
+    """The type of array that a kernel is compiled for."""
+
+    dtype: str
+    dimensions: int = 1
+
+
+# To mypy only the element type matters. A kernel also checks the number of dimensions.
+Ints = Annotated[NDArray[np.int64], ArrayType("int64")]
+Ints2D = Annotated[NDArray[np.int64], ArrayType("int64", 2)]
+Ints3D = Annotated[NDArray[np.int64], ArrayType("int64", 3)]
+Floats = Annotated[NDArray[np.float64], ArrayType("float64")]
+Floats2D = Annotated[NDArray[np.float64], ArrayType("float64", 2)]
+Floats3D = Annotated[NDArray[np.float64], ArrayType("float64", 3)]
+Flags = Annotated[NDArray[np.bool_], ArrayType("bool")]
+Flags2D = Annotated[NDArray[np.bool_], ArrayType("bool", 2)]
+# Narrow types, for tables whose size is limited by memory.
+Int8s2D = Annotated[NDArray[np.int8], ArrayType("int8", 2)]
+Int32s = Annotated[NDArray[np.int32], ArrayType("int32")]
+Int32s2D = Annotated[NDArray[np.int32], ArrayType("int32", 2)]
+Float32s2D = Annotated[NDArray[np.float32], ArrayType("float32", 2)]
 
 
 def ints(*shape: int) -> Ints:
@@ -30,12 +51,6 @@ def totals(index: Ints, values: Ints, length: int) -> Ints:
     result = ints(length)
     np.add.at(result, index, values)
     return result
-
-
-def distinct(values: Ints) -> Ints:
-    """`np.unique`, which imports `numpy.ma` and so delays a first answer."""
-    rising = np.sort(values, axis=None)
-    return rising[np.append(True, rising[1:] != rising[:-1])[: len(rising)]]
 
 
 def exact_dot(a: Ints, b: Ints) -> int:

@@ -3,12 +3,11 @@
 import gc
 from collections.abc import Callable
 from functools import wraps
-from typing import Any
+from typing import Annotated, Any
 
-import click
+import typer
 
 from bppkit.base.errors import InputError
-from bppkit.base.signatures import command_of
 from bppkit.cli import (
     bound,
     check,
@@ -27,16 +26,30 @@ from bppkit.cli.output import INTERRUPTED, USAGE, warn
 from bppkit.cli.streams import guard_streams, lost_output
 from bppkit.version import VERSION
 
+app = typer.Typer(
+    help="1D, 2D and 3D bin packing with answers and lower bounds that can be checked.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 
-class _Commands(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"bppkit {VERSION}")
+        raise typer.Exit
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(VERSION, message="bppkit %(version)s", help="Print the version.")
-def app() -> None:
-    """1D, 2D and 3D bin packing with answers and lower bounds that can be checked."""
+_Version = typer.Option(
+    "--version", help="Print the version.", callback=_print_version, is_eager=True
+)
+
+
+@app.callback()
+def _before_any_command(version: Annotated[bool, _Version] = False) -> None:
+    pass
 
 
 def _with_exit_status(command: Callable[..., int]) -> Callable[..., None]:
@@ -61,7 +74,7 @@ def _with_exit_status(command: Callable[..., int]) -> Callable[..., None]:
         if cause := lost_output():
             warn(f"error: standard output: {cause}")
             status = status or USAGE
-        raise click.exceptions.Exit(status)
+        raise typer.Exit(status)
 
     return run
 
@@ -80,7 +93,7 @@ for _command in (
     serve.serve,
     compiling.compile,
 ):
-    app.add_command(command_of(_with_exit_status(_command)))
+    app.command()(_with_exit_status(_command))
 
 
 def main() -> None:

@@ -1,8 +1,10 @@
 """`bppkit bound`."""
 
+from time import perf_counter
 from typing import TYPE_CHECKING, Annotated
 
-from bppkit.base.signatures import Argument, Option
+from typer import Argument, Option
+
 from bppkit.cli import options as shared
 from bppkit.cli.output import (
     INTERRUPTED,
@@ -12,7 +14,6 @@ from bppkit.cli.output import (
     say_notes,
     say_table,
 )
-from bppkit.kernels import clock
 
 if TYPE_CHECKING:
     from bppkit.instances.wishes import Wishes
@@ -33,7 +34,7 @@ def bound(
     from bppkit.instances.reader import read_one
     from bppkit.search.stop import Stop, catching_interrupt
 
-    instance, stop = read_one(source, wishes), Stop(clock.now() + time_limit)
+    instance, stop = read_one(source, wishes), Stop(perf_counter() + time_limit)
     say_notes(instance.notes, quiet=True)
     with catching_interrupt(stop), progress(lambda: "computing bounds"):
         found = bound_table(instance, stop)

@@ -3,7 +3,8 @@
 from collections import Counter
 from typing import TYPE_CHECKING, Annotated
 
-from bppkit.base.signatures import Argument, Option
+from typer import Argument, Option
+
 from bppkit.cli import options as shared
 from bppkit.cli.output import say, say_json, say_notes, say_table
 

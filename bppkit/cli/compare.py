@@ -4,7 +4,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from bppkit.base.signatures import Argument, Option
+from typer import Argument, Option
+
 from bppkit.cli import options as shared
 from bppkit.cli.output import (
     FAULT,
@@ -112,7 +113,7 @@ def compare(
         )
         if work.done:
             warn(f"{work} are already in {output}")
-        with catching_interrupt(stop), progress(work.__str__, workers=1):
+        with catching_interrupt(stop), progress(work.__str__):
             work.perform(executor, workers, stop)
     work.complain(lambda message: warn(f"warning: {message}"))
     comparison = Comparison(results := work.results())

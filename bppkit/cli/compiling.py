@@ -6,21 +6,17 @@ from bppkit.cli.output import say
 
 
 def compile(workers: shared.Workers = None) -> int:
-    """Compile the kernels now, for an image or a server."""
-    import multiprocessing
+    """Make sure that every kernel is built. An install has them all, and then this ends at once."""
+    from bppkit.base.cores import usable_cores
+    from bppkit.kernels.build import build, can_write, unbuilt_modules
+    from bppkit.kernels.object_files import cache_folder
 
-    from bppkit.engine.options import usable_cores
-    from bppkit.kernels import cache
-    from bppkit.warm_up import JOBS, warm_up
-
-    if not cache.is_writable():
-        raise InputError(f"{cache.cache_root()} cannot be written; set BPPKIT_CACHE")
     if workers is not None and workers < 1:
         raise InputError("--workers must be 1 or more")
-    say(f"Compiling into {cache.cache_root()}; this takes a few minutes.")
-    # Processes, since numba compiles one function at a time in each.
-    count = min(workers or usable_cores(), len(JOBS))
-    with multiprocessing.get_context("spawn").Pool(count) as pool:
-        for kind in pool.imap_unordered(warm_up, JOBS):
-            say(f"  {kind}")
+    if modules := unbuilt_modules():
+        if not can_write(cache_folder()):
+            raise InputError(f"{cache_folder()} cannot be written; set BPPKIT_CACHE")
+        say(f"Compiling the kernels of {len(modules)} module(s) into {cache_folder()}.")
+        build(modules, cache_folder(), workers or usable_cores())
+    say("Every kernel is built.")
     return 0

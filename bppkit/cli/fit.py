@@ -4,7 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from bppkit.base.signatures import Argument, Option
+from typer import Argument, Option
+
 from bppkit.cli import options as shared
 from bppkit.cli.output import progress, say, say_json
 

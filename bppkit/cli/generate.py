@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import Annotated
 
-from bppkit.base.signatures import Argument, Option
+from typer import Argument, Option
+
 from bppkit.cli import options as shared
 from bppkit.cli.output import check_replaceable, say_json, say_table
 

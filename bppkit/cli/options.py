@@ -6,8 +6,9 @@ from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
+from typer import Option
+
 from bppkit.base.errors import InputError
-from bppkit.base.signatures import Option
 
 if TYPE_CHECKING:
     from bppkit.instances.wishes import Wishes
@@ -153,6 +154,7 @@ def reads_input(command: Callable[..., int]) -> Callable[..., int]:
         for name, form in _INPUT_OPTIONS.items()
     ]
     run.__signature__ = inspect.Signature(own + added)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in own + added}
     return run
 
 

@@ -6,8 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+from typer import Argument, Option
+
 from bppkit.base.errors import InputError
-from bppkit.base.signatures import Argument, Option
 from bppkit.cli import options as shared
 from bppkit.cli import output as out
 

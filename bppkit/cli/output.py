@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from bppkit.base.errors import InputError
-from bppkit.kernels import clock
 
 FAULT, USAGE, INTERRUPTED = 1, 2, 130
 _PEEK_BYTES = 1 << 16
@@ -56,35 +55,11 @@ def say_notes(notes: Sequence[str], quiet: bool, most: int = 40) -> None:
 
 
 @contextmanager
-def progress(
-    describe: Callable[[], str],
-    workers: int | None = None,
-    meanwhile: Callable[[], None] = lambda: None,
-) -> Iterator[None]:
-    """A status line on a terminal, and anywhere a word about the one-off compile."""
-    from bppkit.engine.options import usable_cores
-    from bppkit.kernels import cache, second_core
-
-    helped = min(workers or 2, usable_cores()) > 1
-
-    def announce() -> None:
-        if announce in clock.on_compile:
-            clock.on_compile.remove(announce)
-            again = f"every run, since {cache.cache_root()} cannot be written; set BPPKIT_CACHE"
-            warn(f"Compiling kernels; this happens {'once' if cache.is_writable() else again}.")
-            meanwhile()
-
-    clock.on_compile.append(announce)
-    try:
-        with (
-            second_core.helping() if helped else nullcontext(),
-            _status_line(describe),
-            redirect_stdout(sys.stderr),  # what a user's method prints must not spoil --json
-        ):
-            yield
-    finally:
-        if announce in clock.on_compile:
-            clock.on_compile.remove(announce)
+def progress(describe: Callable[[], str]) -> Iterator[None]:
+    """Show a status line on a terminal, and keep standard output clear while the work runs."""
+    # What a user's method prints must not spoil --json.
+    with _status_line(describe), redirect_stdout(sys.stderr):
+        yield
 
 
 def _status_line(describe: Callable[[], str]) -> AbstractContextManager:

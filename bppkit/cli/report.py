@@ -3,8 +3,9 @@
 from pathlib import Path
 from typing import Annotated
 
+from typer import Argument, Option
+
 from bppkit.base.errors import InputError
-from bppkit.base.signatures import Argument, Option
 from bppkit.cli import options as shared
 from bppkit.cli.output import FAULT, check_apart, say, warn
 

@@ -4,8 +4,9 @@ import socket
 from importlib.util import find_spec
 from typing import Annotated
 
+from typer import Option
+
 from bppkit.base.errors import InputError
-from bppkit.base.signatures import Option
 
 _PORT = 8765
 

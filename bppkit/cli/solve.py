@@ -1,10 +1,12 @@
 """`bppkit solve`."""
 
 from pathlib import Path
+from time import perf_counter
 from typing import TYPE_CHECKING, Annotated
 
+from typer import Argument, Option
+
 from bppkit.base.errors import InputError, Interrupted
-from bppkit.base.signatures import Argument, Option
 from bppkit.cli import options as shared
 from bppkit.cli.output import (
     FAULT,
@@ -17,7 +19,6 @@ from bppkit.cli.output import (
     say_notes,
     warn,
 )
-from bppkit.kernels import clock
 
 if TYPE_CHECKING:
     from bppkit.engine.options import Options
@@ -149,34 +150,19 @@ def _introduce(instance: "Instance", options: "Options", wishes: "Wishes", quiet
 
 
 def _run(instance: "Instance", options: "Options") -> "Solution":
-    from bppkit.engine.road import greedy_solution, solve_with
-    from bppkit.report.summary import summary_lines
+    from bppkit.engine.road import solve_with
 
     searches: list[Search] = []
-    first: Solution | None = None
-    began = clock.now()
+    began = perf_counter()
 
     def describe() -> str:
         best = searches[-1].best if searches else None
         found = f"{best.bins:,} bins so far, " if best and not instance.is_open else ""
-        return (
-            f"{options.method.name}: {found}{clock.now() - began:.0f} s; Ctrl-C saves the best plan"
-        )
+        seconds = perf_counter() - began
+        return f"{options.method.name}: {found}{seconds:.0f} s; Ctrl-C saves the best plan"
 
-    def meanwhile() -> None:
-        nonlocal first
-        if first := greedy_solution(instance, options):
-            warn("A first plan; Ctrl-C saves the best so far:")
-            for line in summary_lines(first):
-                warn(f"  | {line}")
-
-    with progress(describe, options.workers, meanwhile):
+    with progress(describe):
         try:
             return solve_with(instance, options, [lambda _, search: searches.append(search)])
         except Interrupted as interruption:
             return interruption.solution
-        except KeyboardInterrupt:
-            if first is None:
-                raise
-            first.run["interrupted"] = True
-            return first

@@ -6,8 +6,9 @@ from contextlib import ExitStack
 from itertools import islice
 from typing import Any, TypeVar
 
+from bppkit.base.cores import usable_cores
 from bppkit.base.errors import InputError, failure
-from bppkit.engine.options import Options, make_options, usable_cores, whole_workers
+from bppkit.engine.options import Options, make_options, whole_workers
 from bppkit.engine.road import solve_with
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution

@@ -5,10 +5,11 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
+from bppkit.base.cores import usable_cores
 from bppkit.comparison.ledger import Ledger
 from bppkit.comparison.runs import Result, labelled, perform_all
 from bppkit.comparison.schedule import Run
-from bppkit.engine.options import usable_cores, whole_workers
+from bppkit.engine.options import whole_workers
 from bppkit.search.stop import Stop
 
 

@@ -4,6 +4,7 @@ import json
 import traceback
 from collections.abc import Iterator
 from concurrent.futures import Executor
+from importlib import import_module
 from pathlib import Path
 
 import msgspec
@@ -12,7 +13,6 @@ from bppkit.base.errors import InputError, failure
 from bppkit.comparison.batch import as_they_end
 from bppkit.comparison.schedule import Run
 from bppkit.engine.road import solve_with
-from bppkit.kernels import interpreter
 from bppkit.outside.job import BadOffer
 from bppkit.report.spreadsheet import as_text
 from bppkit.report.wording import printable
@@ -99,7 +99,7 @@ def _place_of(error: BaseException) -> str:
 
 
 def perform(run: Run, stop: Stop | None = None) -> Result:
-    interpreter.retire()  # every timed run gets compiled kernels
+    import_module("bppkit.kernels.loader")  # so that the first timed run does not pay for LLVM
     try:
         solution = solve_with(run.case.instance, run.options, stop=stop)
     except BadOffer as error:

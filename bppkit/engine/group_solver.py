@@ -1,9 +1,9 @@
 """One material's search: the method between its bounds."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from time import perf_counter
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from bppkit.base.arrays import Ints, ints
 from bppkit.engine.material_groups import Group
 from bppkit.engine.options import Options
 from bppkit.engine.outcome import Outcome
-from bppkit.kernels import clock
 from bppkit.lowerbounds.selection import quick_bound, stronger_bounds
 from bppkit.model.bound import Bound
 from bppkit.model.plan import Plan
@@ -63,8 +62,7 @@ class GroupSolver:
         """Give provisional outcomes what they have missed."""
         for done, outcome in enumerate(outcomes):
             outcome.search.stop = self.stop.share(1 / (len(outcomes) - done))
-            with _until_interrupted(outcome.search):
-                self.options.method.finish(outcome.search)
+            self.options.method.finish(outcome.search)
 
     def _start_for(self, group: Group, problem: Problem) -> Plan | None:
         """The given plan, if it places all of this material within the stock at hand."""
@@ -85,47 +83,33 @@ def bound_alone(group: Group, ceiling: int, stop: Stop) -> Outcome:
     return Outcome(group, search, True, 0.0)
 
 
-@contextmanager
-def _until_interrupted(search: Search) -> Iterator[None]:
-    """Ctrl-C waits for no compilation. Without a plan in hand it ends the solve."""
-    try:
-        with clock.abandoning_compiles(search.stop.interrupt):
-            yield
-    except clock.Abandoned:
-        if search.best is None:
-            raise
-
-
 def _search(search: Search, merged: Problem, options: Options, start: Plan | None) -> float:
     """Run the method between its bounds. Returns the seconds of the method alone."""
     method, problem = options.method, search.problem
     run = method.load()
     if method.kind == "auto":
-        began = clock.now()
-        with _until_interrupted(search):
-            search.prove(quick_bound(problem))
-            if start:
-                search.offer(start)
-            run(search, options.settings)
-        return clock.now() - began
+        began = perf_counter()
+        search.prove(quick_bound(problem))
+        if start:
+            search.offer(start)
+        run(search, options.settings)
+        return perf_counter() - began
     # The other methods know no end to their stock; what exceeds it is taken away afterwards.
     endless = len(problem.cost) == 1 and not problem.opening and problem.values is None
     if endless:
         search.problem = problem.unlimited()
         merged = merged.unlimited()
-    with _until_interrupted(search):
-        search.prove(quick_bound(merged))
+    search.prove(quick_bound(merged))
     if start:
         search.offer(start)
     if method.kind != "direct":
         _tighten(search, merged, _BOUND_WORK[method.kind], search.stop.share(0.3))
-    began = clock.now()
+    began = perf_counter()
     if options.budget.seconds is not None:
         search.stop = search.stop.earlier(search.began - began)
     search.began = began
-    with _until_interrupted(search):
-        run(search, options.settings)
-    seconds = clock.now() - began
+    run(search, options.settings)
+    seconds = perf_counter() - began
     search.evaluations += method.kind == "direct"
     if method.kind == "direct" and not search.solved:
         _tighten(search, merged, _BOUND_WORK[method.kind], search.stop)
@@ -140,10 +124,9 @@ def _search(search: Search, merged: Problem, options: Options, start: Plan | Non
 def _tighten(search: Search, merged: Problem, work: float, stop: Stop) -> None:
     ceiling = search.cost if search.complete else math.inf
     bounds = stronger_bounds(merged, search.floor, ceiling, work)
-    with suppress(clock.Abandoned), clock.abandoning_compiles(stop.interrupt):
-        while not (stop.due() or search.solved) and (bound := next(bounds, False)) is not False:
-            if isinstance(bound, Bound):
-                search.prove(bound)
+    while not (stop.due() or search.solved) and (bound := next(bounds, False)) is not False:
+        if isinstance(bound, Bound):
+            search.prove(bound)
 
 
 def _fullest_bins(problem: Problem, plan: Plan) -> Plan:

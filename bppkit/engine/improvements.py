@@ -40,7 +40,7 @@ class Improvements:
         self.instance, self.merged, self.show = instance, merged, show
         self.lock, self.ended = threading.Lock(), False
         self.shown: tuple[Any, ...] | None = None
-        self.held = greedy_outcomes(groups, start) if len(groups) > 1 else {}
+        self.held = _greedy_outcomes(groups, start) if len(groups) > 1 else {}
 
     def watch(self, group: Group, search: Search) -> None:
         search.on_improve = partial(self._improved, group)
@@ -69,7 +69,7 @@ class Improvements:
         self.ended = False
 
 
-def greedy_outcomes(groups: list[Group], start: Plan | None = None) -> dict[Group, Outcome]:
+def _greedy_outcomes(groups: list[Group], start: Plan | None = None) -> dict[Group, Outcome]:
     held: dict[Group, Outcome] = {}
     for group in groups:
         left = replace(group.merged, supply=_supply_for(group, held))

@@ -1,7 +1,6 @@
 """How a job is to be solved: the arguments of `solve`, checked against the method."""
 
 import math
-import os
 import secrets
 from collections.abc import Mapping
 from concurrent.futures import Executor
@@ -9,6 +8,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
+from bppkit.base.cores import usable_cores
 from bppkit.base.errors import InputError
 from bppkit.engine.features import refuse_unsupported
 from bppkit.engine.method_lookup import find_method
@@ -48,11 +48,6 @@ class Options:
     extras: frozenset[str]  # the features that the options ask for
     budget: "Budget"
     prefer: str | None
-
-
-def usable_cores() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 def make_options(

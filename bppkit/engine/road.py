@@ -1,22 +1,20 @@
 """The road of every solve: problems, bounds, the method, and a verified solution."""
 
 import math
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from time import perf_counter
 from typing import Any
 
-from bppkit.base.errors import InputError, Interrupted
+from bppkit.base.errors import Interrupted
 from bppkit.engine.features import refuse_unsupported
 from bppkit.engine.given_plans import no_worse_than, start_plan
 from bppkit.engine.group_solver import GroupSolver, Watcher
-from bppkit.engine.improvements import Enough, Improvements, greedy_outcomes
+from bppkit.engine.improvements import Enough, Improvements
 from bppkit.engine.material_groups import Group, split_by_material
 from bppkit.engine.options import Options
 from bppkit.engine.outcome import Outcome, assemble
 from bppkit.engine.shared_stock import compete, share_stock
-from bppkit.kernels import clock
-from bppkit.kernels.interpreter import TooSlow, interpreting, interpreting_for
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
 from bppkit.search.state import FINISH_SHARE
@@ -26,7 +24,6 @@ from bppkit.version import VERSION
 # Naming, cut lists and the check follow the search, and must fit in the time limit too.
 _WRAP_UP_SECONDS_PER_ITEM = {1: 3e-7, 2: 2e-5, 3: 2e-5}
 _CUTS_SECONDS_PER_ITEM = 3e-5
-_GREEDY_ROWS, _GREEDY_SECONDS = 10_000, 1.0
 
 
 def solve_with(
@@ -38,13 +35,13 @@ def solve_with(
     on_improve: Callable[[Solution], Any] | None = None,
 ) -> Solution:
     """The verified solution. Setting the interrupt of a given stop ends it early."""
-    began = clock.now()
+    began = perf_counter()
     refuse_unsupported(options.method, instance, options.extras)
     stop = _stop_for(instance, options, stop or Stop(), began)
     given = None if start is None else start_plan(instance, start)
 
     def described(solution: Solution, outcomes: list[Outcome]) -> Solution:
-        solution.run.update(_describe(options, outcomes), seconds=round(clock.now() - began, 4))
+        solution.run.update(_describe(options, outcomes), seconds=round(perf_counter() - began, 4))
         return solution
 
     def show(solution: Solution, outcomes: list[Outcome]) -> Any:
@@ -52,14 +49,12 @@ def solve_with(
 
     try:
         with catching_interrupt(stop):
-            with interpreting(len(instance.items)):
-                groups = split_by_material(instance, balance=options.balance)
+            groups = split_by_material(instance, balance=options.balance)
             if on_improve:
                 shown = Improvements(instance, groups, not options.method.keeps_order, given, show)
                 watchers = [*watchers, shown.watch]
             outcomes, joint = _search_all(groups, GroupSolver(options, stop, watchers, given))
-            with interpreting(len(instance.items)):
-                solution = assemble(instance, outcomes, joint)
+            solution = assemble(instance, outcomes, joint)
             if on_improve:
                 shown.finish(outcomes, solution)
     except Enough as enough:
@@ -68,23 +63,6 @@ def solve_with(
     if stop.interrupt.is_set():
         solution.run["interrupted"] = True
         raise Interrupted(solution)
-    return solution
-
-
-def greedy_solution(instance: Instance, options: Options) -> Solution | None:
-    """A verified solution that needs no compiling, if plain Python finds one in about a second."""
-    if len(instance.items) > _GREEDY_ROWS:
-        return None
-    began = time.perf_counter()
-    try:
-        with interpreting_for(_GREEDY_SECONDS):
-            outcomes = list(greedy_outcomes(split_by_material(instance, balance=False)).values())
-        with interpreting_for(math.inf):
-            solution = assemble(instance, outcomes)
-    except (TooSlow, InputError):
-        return None
-    run = {"method": "a greedy rule", "settings": {}, "seconds": time.perf_counter() - began}
-    solution.run.update(_describe(options, outcomes) | run)
     return solution
 
 

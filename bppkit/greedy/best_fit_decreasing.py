@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from bppkit.base.arrays import Ints, ints, offsets
-from bppkit.kernels.array_tools import with_room
-from bppkit.kernels.jit import allocating_kernel, inner, kernel
+from bppkit.base.arrays import Ints, Ints2D, ints, offsets
+from bppkit.kernels.jit import inner, kernel
 from bppkit.model.plan import Plan, plan_of_bars
 from bppkit.model.problem import UNLIMITED
 
@@ -14,7 +13,12 @@ ROOM, BINS, PARENT, KIND, COPIES, DEPTH = range(6)
 
 def best_fit_decreasing(sizes: Ints, demand: Ints, capacity: int) -> Plan:
     """The plan on stock 0. The sizes fall; a demand may be zero."""
-    groups = _grow_groups(sizes, demand, capacity, ints(2, 2 * len(sizes) + 2))
+    rows, made = len(sizes) + 1, -1
+    while made < 0:
+        rows *= 4
+        groups = np.empty((rows, DEPTH + 1), np.int64)
+        made = _grow_groups(sizes, demand, capacity, ints(2, 2 * len(sizes) + 2), groups)
+    groups = groups[:made]
     last = 1 + np.flatnonzero(groups[1:, BINS])
     start = offsets(groups[last, DEPTH])
     kind, count = ints(start[-1]), ints(start[-1])
@@ -22,11 +26,11 @@ def best_fit_decreasing(sizes: Ints, demand: Ints, capacity: int) -> Plan:
     return plan_of_bars(ints(len(last)), groups[last, BINS], start, kind, count)
 
 
-@allocating_kernel
-def _grow_groups(sizes: Ints, demand: Ints, capacity: int, lists: Ints) -> Ints:
+@kernel
+def _grow_groups(sizes: Ints, demand: Ints, capacity: int, lists: Ints2D, groups: Ints2D) -> int:
+    """Fill the table of groups. Return how many there are, or -1 if the table is too short."""
     # Groups with room for the present size form a stack, the tightest on top. The rest wait.
     stack, heap = lists[0], lists[1]
-    groups = np.empty((2 * len(sizes) + 2, 6), np.int64)
     groups[0, ROOM], groups[0, BINS], groups[0, DEPTH] = capacity, UNLIMITED, 0
     made, top, waiting = 1, 0, 0
     for kind in range(len(sizes)):
@@ -36,7 +40,7 @@ def _grow_groups(sizes: Ints, demand: Ints, capacity: int, lists: Ints) -> Ints:
             stack[top] = _pop(heap, waiting, groups)
         while left:
             if made == len(groups):
-                groups = with_room(groups, made + 1)
+                return -1
             parent = stack[top]
             copies = min(left, groups[parent, ROOM] // size)
             bins = min(groups[parent, BINS], left // copies)
@@ -48,11 +52,11 @@ def _grow_groups(sizes: Ints, demand: Ints, capacity: int, lists: Ints) -> Ints:
             left -= copies * bins
             _push(heap, waiting, groups, made)
             made, waiting = made + 1, waiting + 1
-    return groups[:made]
+    return made
 
 
 @inner
-def _push(heap: Ints, place: int, groups: Ints, group: int) -> None:
+def _push(heap: Ints, place: int, groups: Ints2D, group: int) -> None:
     while place and groups[heap[(place - 1) // 2], ROOM] < groups[group, ROOM]:
         heap[place] = heap[(place - 1) // 2]
         place = (place - 1) // 2
@@ -60,7 +64,7 @@ def _push(heap: Ints, place: int, groups: Ints, group: int) -> None:
 
 
 @inner
-def _pop(heap: Ints, left: int, groups: Ints) -> int:
+def _pop(heap: Ints, left: int, groups: Ints2D) -> int:
     first, place = heap[0], 0
     while 2 * place + 1 < left:
         child = 2 * place + 1
@@ -73,7 +77,7 @@ def _pop(heap: Ints, left: int, groups: Ints) -> int:
 
 
 @kernel
-def _unwind(groups: Ints, last: Ints, start: Ints, kind: Ints, count: Ints) -> None:
+def _unwind(groups: Ints2D, last: Ints, start: Ints, kind: Ints, count: Ints) -> None:
     for layout in range(len(last)):
         group = last[layout]
         for entry in range(start[layout + 1] - 1, start[layout] - 1, -1):

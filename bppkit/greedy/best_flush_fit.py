@@ -6,7 +6,7 @@ that part in about log n steps.
 
 from typing import NamedTuple
 
-from bppkit.base.arrays import Ints, ints
+from bppkit.base.arrays import Ints, Ints2D, ints
 from bppkit.greedy.skyline import X, Y, lift, lowest, reset
 from bppkit.kernels.jit import inner, kernel
 
@@ -18,14 +18,14 @@ _MOST_SEEN = 64  # rows of one list
 
 
 class Packer(NamedTuple):
-    lots: Ints
-    sheet: Ints  # of each bin
-    spot: Ints  # of each piece that is placed
+    lots: Ints2D
+    sheet: Ints2D  # of each bin
+    spot: Ints2D  # of each piece that is placed
     left: Ints  # copies of each lot
-    head: Ints  # for widths and for heights: the first row of each list
-    following: Ints
-    least: Ints  # the tree: the least width and height below each node
-    sky: Ints
+    head: Ints2D  # for widths and for heights: the first row of each list
+    following: Ints2D
+    least: Ints2D  # the tree: the least width and height below each node
+    sky: Ints2D
 
 
 def make_packer(lots: Ints, sheets: Ints) -> Packer:
@@ -60,7 +60,7 @@ def _index(packer: Packer) -> None:
 
 
 @inner
-def _use_up(least: Ints, lot: int) -> None:
+def _use_up(least: Ints2D, lot: int) -> None:
     node = len(least) // 2 + lot
     least[node, W] = least[node, H] = _NEVER
     while node > 1:

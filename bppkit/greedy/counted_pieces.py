@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bppkit.base.arrays import Ints, ints
+from bppkit.base.arrays import Ints, Ints2D, ints
 from bppkit.greedy.fullest_subset import (
     SMALLEST,
     TOTAL,
@@ -67,8 +67,8 @@ def _fill_at_pace(
     pace: float,
     mixed: bool,
     rng: Ints,
-    heads: Ints,
-    rows: Ints,
+    heads: Ints2D,
+    rows: Ints2D,
 ) -> int:
     """`state` has the pieces and the bins that are left."""
     size, counters, made, written = shelf.size, shelf.counters, 0, 0

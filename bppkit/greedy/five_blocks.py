@@ -7,7 +7,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from bppkit.base.arrays import Ints, ints
+from bppkit.base.arrays import Ints, Ints2D, Ints3D, ints
 from bppkit.kernels.jit import inner, kernel
 
 COUNT, FORM, X1, X2, Y1, Y2 = range(6)
@@ -71,7 +71,7 @@ def _note(cell: Ints, count: int, form: int, a: int, b: int, c: int, d: int) -> 
 
 
 @inner
-def _pinwheel(table: Ints, less_x: Ints, less_y: Ints, i: int, j: int, most: int) -> None:
+def _pinwheel(table: Ints3D, less_x: Ints2D, less_y: Ints2D, i: int, j: int, most: int) -> None:
     for b in range(2, i):
         for d in range(2, j):
             right = table[less_x[i, b], d, COUNT]
@@ -87,11 +87,11 @@ def _pinwheel(table: Ints, less_x: Ints, less_y: Ints, i: int, j: int, most: int
 
 @kernel
 def _tabulate(
-    table: Ints,
+    table: Ints3D,
     xs: Ints,
     ys: Ints,
-    less_x: Ints,
-    less_y: Ints,
+    less_x: Ints2D,
+    less_y: Ints2D,
     part: tuple[int, int],
     effort: int,
     cell: int,

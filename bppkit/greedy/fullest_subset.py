@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Ints, ints
+from bppkit.base.arrays import Ints, Ints2D, ints
 from bppkit.kernels.array_tools import first_at_most
 from bppkit.kernels.jit import inner, kernel
 from bppkit.model.plan import Plan, plan_of_bars
@@ -21,8 +21,8 @@ class Shelf(NamedTuple):
     size: Ints  # falling
     left: Ints
     skip: Ints  # leads from a kind that has run out toward the next that has not
-    path: Ints  # rows of kind and copies
-    best: Ints
+    path: Ints2D  # rows of kind and copies
+    best: Ints2D
     counters: Ints
 
 
@@ -104,7 +104,7 @@ def fullest(shelf: Shelf, room: int, lead: bool, enough: int, nodes: int) -> tup
 
 
 @inner
-def _choose_stock(shelf: Shelf, stock: Ints, lead: bool, enough: int, nodes: int) -> int:
+def _choose_stock(shelf: Shelf, stock: Ints2D, lead: bool, enough: int, nodes: int) -> int:
     """The stock with the least cost for its load, among those that take the largest item left."""
     chosen, rank = -1, (0, 0.0, 0)
     for s in range(len(stock)):
@@ -119,7 +119,7 @@ def _choose_stock(shelf: Shelf, stock: Ints, lead: bool, enough: int, nodes: int
 
 @kernel
 def _fill_bins(
-    shelf: Shelf, stock: Ints, lead: bool, enough: int, nodes: int, heads: Ints, rows: Ints
+    shelf: Shelf, stock: Ints2D, lead: bool, enough: int, nodes: int, heads: Ints2D, rows: Ints2D
 ) -> int:
     """A slice of layouts into heads (stock, repeat, start) and rows (kind, count)."""
     made = written = 0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.base import limits
-from bppkit.base.arrays import Floats, Ints, ints, ranges
+from bppkit.base.arrays import Floats, Ints, Ints2D, ints, ranges
 from bppkit.base.errors import InputError
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
@@ -21,12 +21,12 @@ _CHOICES = 40
 
 
 class Grids(NamedTuple):
-    shape: Ints  # width, height, and whether it may turn
+    shape: Ints2D  # width, height, and whether it may turn
     left: Ints
     value: Floats
-    trial: Ints
-    best: Ints
-    free: Ints
+    trial: Ints2D
+    best: Ints2D
+    free: Ints2D
     rng: Ints
     first_axis: int  # -1 for either
 

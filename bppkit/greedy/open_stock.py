@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from bppkit.base import limits
-from bppkit.base.arrays import Ints, ints, totals
+from bppkit.base.arrays import Ints, Ints2D, ints, totals
 from bppkit.base.errors import InputError
 from bppkit.kernels.jit import kernel
 from bppkit.model.plan import Plan, plan_of_bars, plan_of_pieces
@@ -73,7 +73,7 @@ def in_rows(problem: Problem, axis: int, width: int) -> Plan | None:
 
 
 @kernel
-def _fill_rows(along: Ints, across: Ints, width: int, axis: int, spot: Ints) -> None:
+def _fill_rows(along: Ints, across: Ints, width: int, axis: int, spot: Ints2D) -> None:
     start = used = 0
     end = along[0]
     for piece in range(len(along)):

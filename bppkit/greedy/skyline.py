@@ -1,20 +1,20 @@
 """A skyline: rows of the x where a segment starts and its height, then a row for the right edge."""
 
-from bppkit.base.arrays import Ints
+from bppkit.base.arrays import Ints2D
 from bppkit.kernels.jit import inner
 
 X, Y = 0, 1
 
 
 @inner
-def reset(sky: Ints, width: int, height: int) -> int:
+def reset(sky: Ints2D, width: int, height: int) -> int:
     """An empty sheet. Returns the segments."""
     sky[0, X], sky[0, Y], sky[1, X], sky[1, Y] = 0, 0, width, height
     return 1
 
 
 @inner
-def lowest(sky: Ints, segments: int) -> int:
+def lowest(sky: Ints2D, segments: int) -> int:
     at = 0
     for s in range(1, segments):
         if sky[s, Y] < sky[at, Y]:
@@ -23,7 +23,7 @@ def lowest(sky: Ints, segments: int) -> int:
 
 
 @inner
-def lift(sky: Ints, segments: int, at: int, width: int, level: int, right: bool) -> int:
+def lift(sky: Ints2D, segments: int, at: int, width: int, level: int, right: bool) -> int:
     """Lift one end of a segment, and join neighbours of one height. Returns the segments."""
     gap = sky[at + 1, X] - sky[at, X]
     if width < gap:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Floats, Ints, ints, offsets
+from bppkit.base.arrays import Floats, Ints, Ints2D, ints, offsets
 from bppkit.greedy.fullest_subset import (
     plan_of_buffers,
 )
@@ -18,7 +18,7 @@ _WORK, _FEWEST_SEEN = 30_000_000, 12
 
 
 class Vectors(NamedTuple):
-    uses: Ints
+    uses: Ints2D
     weight: Floats  # of each resource
     merit: Floats  # of each kind
     left: Ints
@@ -60,7 +60,7 @@ def by_dot_product(problem: Problem, seed: int = 0) -> Plan:
 
 
 @inner
-def _copies(uses: Ints, kind: int, room: Ints, most: int) -> int:
+def _copies(uses: Ints2D, kind: int, room: Ints, most: int) -> int:
     for r in range(len(room)):
         if uses[kind, r] > room[r]:
             return 0
@@ -102,8 +102,8 @@ def _fill(
     room: Ints,
     state: Ints,
     seen: int,
-    heads: Ints,
-    rows: Ints,
+    heads: Ints2D,
+    rows: Ints2D,
 ) -> int:
     """`state` has the stock, its supply and the next lead."""
     left, made, written = vectors.left, 0, 0
@@ -133,7 +133,7 @@ def _fill(
 
 
 @inner
-def note_copies(rows: Ints, first: int, end: int, kind: int, copies: int) -> int:
+def note_copies(rows: Ints2D, first: int, end: int, kind: int, copies: int) -> int:
     """Add copies to the layout that begins at `first`. Returns its new end."""
     for row in range(end - 1, first - 1, -1):
         if rows[0, row] == kind:

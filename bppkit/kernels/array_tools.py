@@ -3,11 +3,11 @@
 import numpy as np
 
 from bppkit.base.arrays import Ints
-from bppkit.kernels.jit import allocating_kernel, inner, kernel
+from bppkit.kernels.jit import inner, kernel
 
 
 @kernel
-def copy(source: np.ndarray, target: np.ndarray, count: int) -> None:
+def copy(source: Ints, target: Ints, count: int) -> None:
     for i in range(count):
         target[i] = source[i]
 
@@ -44,15 +44,3 @@ def first_at_most(falling: Ints, low: int, limit: int) -> int:
         else:
             high = middle
     return low
-
-
-@allocating_kernel
-def with_room(rows: Ints, needed: int) -> Ints:
-    """The table itself if it has that many rows, or else a longer copy."""
-    if needed <= len(rows):
-        return rows
-    longer = np.empty((2 * needed, rows.shape[1]), np.int64)
-    for i in range(len(rows)):
-        for j in range(rows.shape[1]):
-            longer[i, j] = rows[i, j]
-    return longer

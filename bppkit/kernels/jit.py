@@ -1,77 +1,52 @@
-"""Kernels: functions that numba compiles, or loads from the cache, when they are first called."""
+"""The decorators that mark a function as a kernel."""
 
-import threading
 from collections.abc import Callable
 from functools import update_wrapper
 from typing import Any, TypeVar, cast
 
-from bppkit.kernels import interpreter
-
 F = TypeVar("F", bound=Callable[..., Any])
-_lock = threading.RLock()
-
-
-def kernel(function: F) -> F:
-    """Compile a function that allocates no arrays. It runs without the GIL."""
-    # Without numba's runtime no reference counts are kept, which makes calls several times cheaper.
-    return _lazy(function, _nrt=False)
-
-
-def inner(function: F) -> F:
-    """A kernel that only other kernels may call.
-
-    It compiles faster, having no entry from Python.
-    """
-    return _lazy(function, _nrt=False, no_cpython_wrapper=True)
-
-
-def fused(function: F) -> F:
-    """An inner kernel that may add floats in any order, and so use vector instructions."""
-    return _lazy(
-        function, fastmath=frozenset({"reassoc", "contract"}), _nrt=False, no_cpython_wrapper=True
-    )
-
-
-def inlined(function: F) -> F:
-    """A piece of a kernel. Unlike a kernel it can return a view of an array."""
-    return _lazy(function, inline="always")
-
-
-def allocating_kernel(function: F) -> F:
-    """Compile a function that creates arrays. It runs without the GIL."""
-    return _lazy(function, _nrt=True)
 
 
 class Kernel:
-    """Stands for numba's dispatcher, so that importing a module does not import numba."""
+    """A function that is compiled ahead of time. Its object file is loaded at the first call."""
 
-    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
-        self.py_func, self._options = function, options
-        self._dispatcher: Any = None
+    def __init__(
+        self, function: Callable[..., Any], *, is_entry: bool = False, is_inlined: bool = False
+    ) -> None:
         update_wrapper(self, function)
+        self.function = function
+        self.is_entry = is_entry  # whether Python may call it
+        self.is_inlined = is_inlined
+        self._call: Callable[[tuple], Any] = self._load_and_call
 
-    def __call__(self, *arguments: Any, **named: Any) -> Any:
-        if interpreter.threads and threading.get_ident() in interpreter.threads:
-            return interpreter.call(self.py_func, arguments, named)
-        return (self._dispatcher or self._make())(*arguments, **named)
-
-    def __getattr__(self, name: str) -> Any:
-        # Through `_numba_type_` and `targetoptions`, one kernel can call or inline another.
-        if name.startswith("__"):
-            raise AttributeError(name)
-        return getattr(self._make(), name)
+    def __call__(self, *arguments: Any) -> Any:
+        return self._call(arguments)
 
     def __reduce__(self) -> str:
-        return self.py_func.__qualname__
+        return self.function.__qualname__
 
-    def _make(self) -> Any:
-        from bppkit.kernels.numba_internals import dispatcher
+    def _load_and_call(self, arguments: tuple) -> Any:
+        from bppkit.kernels.loader import Entry
 
-        interpreter.retire()
-        with _lock:
-            self._dispatcher = self._dispatcher or dispatcher(self.py_func, **self._options)
-        return self._dispatcher
+        if not self.is_entry:
+            raise TypeError(f"only other kernels can call {self.function.__name__}")
+        self._call = Entry(self.function).call
+        return self._call(arguments)
 
 
-def _lazy(function: F, **options: Any) -> F:
-    return cast(F, Kernel(function, options))
+def kernel(function: F) -> F:
+    """Mark a kernel that Python may call, with positional arguments of the annotated types.
+
+    It runs without the GIL, and cannot allocate arrays.
+    """
+    return cast(F, Kernel(function, is_entry=True))
+
+
+def inner(function: F) -> F:
+    """Mark a kernel that only other kernels call. It is compiled for the types that they pass."""
+    return cast(F, Kernel(function))
+
+
+def inlined(function: F) -> F:
+    """Mark an inner kernel that is pasted into its callers, and so can return an array's view."""
+    return cast(F, Kernel(function, is_inlined=True))

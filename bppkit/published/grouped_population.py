@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Floats, Ints, ints
+from bppkit.base.arrays import Floats, Int32s, Int32s2D, Ints, ints
 from bppkit.kernels.jit import inlined, inner, kernel
 from bppkit.kernels.random_streams import shuffle
 from bppkit.model.plan import Plan, plan_of_pieces
@@ -21,8 +21,8 @@ ANY_NUMBER = 1 << 40
 class Population(NamedTuple):
     """Bin b of individual i holds pieces[i, start[i, b]:start[i, b + 1]]."""
 
-    pieces: np.ndarray
-    start: np.ndarray
+    pieces: Int32s2D
+    start: Int32s2D
     bins: Ints  # 0 for a place that is not yet taken
     fitness: Floats
 
@@ -175,7 +175,7 @@ def load_of(bench: Bench, pieces: Ints) -> int:
 
 
 @kernel
-def copy_bin(bench: Bench, pieces: np.ndarray) -> None:
+def copy_bin(bench: Bench, pieces: Int32s) -> None:
     b = open_bin(bench)
     for piece in pieces:
         put(bench, piece, b)

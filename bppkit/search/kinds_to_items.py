@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bppkit.base.arrays import Ints, ints, offsets
+from bppkit.base.arrays import Ints, Ints2D, ints, offsets
 from bppkit.kernels.jit import kernel
 from bppkit.model.plan import Plan
 
@@ -51,8 +51,8 @@ def _deal(
     members: Ints,
     left: Ints,
     need: Ints,
-    heads: Ints,
-    rows: Ints,
+    heads: Ints2D,
+    rows: Ints2D,
     origin: Ints,
 ) -> int:
     """Fill heads (source, repeat, start) and rows (item, count); -1 if the rows run out.

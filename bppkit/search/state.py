@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from itertools import islice
+from time import perf_counter
 from typing import Any, SupportsFloat
 
-from bppkit.kernels import clock
 from bppkit.model.bound import Bound
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
@@ -67,7 +67,7 @@ class Search:
     steps: int = 0
     evaluations: int = 0  # packings built and rated, where a method counts them
     on_improve: Callable[["Search"], None] | None = None
-    began: float = field(default_factory=clock.now)
+    began: float = field(default_factory=perf_counter)
     _lock: threading.Lock = field(default_factory=threading.Lock)
     _abandoned: bool = False
 
@@ -154,7 +154,7 @@ class Search:
         if len(self.history) >= _HISTORY_POINTS:
             del self.history[1::2]
         self.history.append(
-            ((when or clock.now()) - self.began, iteration, float(best), float(mean))
+            ((when or perf_counter()) - self.began, iteration, float(best), float(mean))
         )
 
     def exhausted(self) -> bool:

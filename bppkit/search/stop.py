@@ -6,8 +6,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-
-from bppkit.kernels import clock
+from time import perf_counter
 
 SLICE_SECONDS = 0.02
 _GRACE_SECONDS = 0.1
@@ -23,10 +22,10 @@ class Stop:
     at_bound: bool = True
 
     def remaining(self) -> float:
-        return max(0.0, self.deadline - clock.now())
+        return max(0.0, self.deadline - perf_counter())
 
     def due(self) -> bool:
-        return self.interrupt.is_set() or clock.now() >= self.deadline
+        return self.interrupt.is_set() or perf_counter() >= self.deadline
 
     def overdue(self) -> bool:
         """Whether even a last, small effort must be left out."""
@@ -34,7 +33,9 @@ class Stop:
 
     def share(self, fraction: float) -> "Stop":
         """A stop that comes after this part of the remaining time."""
-        return replace(self, deadline=min(self.deadline, clock.now() + self.remaining() * fraction))
+        return replace(
+            self, deadline=min(self.deadline, perf_counter() + self.remaining() * fraction)
+        )
 
     def earlier(self, seconds: float) -> "Stop":
         return replace(self, deadline=self.deadline - seconds)
@@ -64,10 +65,10 @@ class Pacer:
 
     def __init__(self, size: int = 1) -> None:
         self.size = size
-        self._began = clock.now()
+        self._began = perf_counter()
 
     def next_size(self, grow: bool = True) -> int:
-        began, self._began = self._began, clock.now()
+        began, self._began = self._began, perf_counter()
         if grow and self._began - began < SLICE_SECONDS / 2:
             self.size = min(2 * self.size, 1 << 40)
         elif self._began - began > SLICE_SECONDS * 2:

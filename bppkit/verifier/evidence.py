@@ -12,7 +12,7 @@ from typing import Annotated, Literal
 import msgspec
 import numpy as np
 
-from bppkit.base.arrays import Flags, Ints, distinct, exact_dot, totals
+from bppkit.base.arrays import Flags, Ints, exact_dot, totals
 from bppkit.base.errors import InputError
 from bppkit.base.exact import to_exact
 from bppkit.model.amounts import uses_of
@@ -163,7 +163,7 @@ class Values(msgspec.Struct, tag="values", tag_field="kind"):
         tables = [
             {job.with_kerf(length): value for length, value in zip(axis.lengths, axis.values)}
             if axis
-            else {length: length for length in distinct(job.sizes).tolist()}
+            else {length: length for length in np.unique(job.sizes).tolist()}
             for axis in self.axes
         ]
         each, counts = (_value_bars if len(tables) == 1 else _value_sheets)(job, tables)

@@ -76,7 +76,7 @@ class Wanted(Saved):
 class Event(Message):
     """`id` comes first, and `done` or `error` last."""
 
-    state: Literal["started", "compiling", "solving", "done", "error"]
+    state: Literal["started", "solving", "done", "error"]
     id: str | None = Field(default=None, description="For stopping the solve.")
     html: str | None = Field(default=None, description="The best plan so far, if it has changed.")
     headline: str | None = None

@@ -9,7 +9,6 @@ from contextlib import suppress
 from bppkit.base.errors import InputError, Interrupted
 from bppkit.engine.options import Options
 from bppkit.engine.road import solve_with
-from bppkit.kernels import clock
 from bppkit.model.file_format import encode_json
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
@@ -61,8 +60,9 @@ class Solve:
 
     def run(self) -> None:
         try:
-            while not self._attempt() and not self.stop.interrupt.is_set():
-                pass
+            self.best = solve_with(self.instance, self.options, (), self.stop, None, self._keep)
+        except Interrupted as interruption:
+            self.best = interruption.solution
         except InputError as error:
             self.best, self.error = None, in_page_words(str(error))
         except Exception:
@@ -70,17 +70,6 @@ class Solve:
             raise
         finally:
             self.ended.set()
-
-    def _attempt(self) -> bool:
-        """The stop of any solve ends the compiling of all, and then this one begins again."""
-        try:
-            self.best = solve_with(self.instance, self.options, (), self.stop, None, self._keep)
-        except Interrupted as interruption:
-            self.best = interruption.solution
-        except clock.Abandoned:
-            self.error = "it was stopped before there was a plan"
-            return False
-        return True
 
     def _keep(self, solution: Solution) -> None:
         self.best = solution
@@ -93,4 +82,4 @@ class Solve:
         if best and best is not self.shown:
             self.shown = best
             return event_of(best, False)
-        return Event(state="compiling" if clock.compiling() else "solving")
+        return Event(state="solving")

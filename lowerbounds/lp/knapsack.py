@@ -6,7 +6,7 @@ search on the exact sizes follows it. Where the table is as fine as the capacity
 
 from typing import NamedTuple
 
-from bppkit.base.arrays import Floats, Ints
+from bppkit.base.arrays import Floats, Floats2D, Ints, Ints2D
 from bppkit.kernels.array_tools import first_at_most
 from bppkit.kernels.jit import inner, kernel
 
@@ -17,10 +17,10 @@ class Knapsack(NamedTuple):
     size: Ints  # falling
     limit: Ints  # copies of each kind that are left
     value: Floats
-    table: Floats  # table[i, c] bounds the value of kinds i and later in c << shift of room
+    table: Floats2D  # table[i, c] bounds the value of kinds i and later in c << shift of room
     row_of: Ints  # kinds that add nothing share the row of the next one
-    path: Ints  # for each depth of the search: the kind and its count
-    best: Ints
+    path: Ints2D  # for each depth of the search: the kind and its count
+    best: Ints2D
     start: Ints  # the patterns found
     kind: Ints
     copies: Ints
@@ -107,7 +107,7 @@ def best_from(sack: Knapsack, lead: int, room: int, floor: float, nodes: int) ->
 
 
 @kernel
-def store(sack: Knapsack, rows: Ints, length: int) -> bool:
+def store(sack: Knapsack, rows: Ints2D, length: int) -> bool:
     """Append a pattern to those found, if there is room."""
     index = sack.counters[PATTERNS]
     first = sack.start[index]

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Floats, Ints
-from bppkit.kernels.jit import fused, inner, kernel
+from bppkit.base.arrays import Flags, Floats, Floats2D, Ints
+from bppkit.kernels.jit import inner, kernel
 
 COLUMNS, PIVOTS, STALE, HELD = 0, 1, 2, 3
 BATCH = 8
@@ -31,14 +31,14 @@ class Tableau(NamedTuple):
     along: Floats  # scratch, one for each column
     shortlist: Ints
     basis: Ints
-    inverse: Floats  # inverse[c] is column c of the inverse of the basis
+    inverse: Floats2D  # inverse[c] is column c of the inverse of the basis
     demand: Floats
     level: Floats
     dual: Floats
     direction: Floats
     norms: Floats
-    factors: Floats  # each held pivot takes factors[k, c] * changes[k] from inverse[c]
-    changes: Floats
+    factors: Floats2D  # each held pivot takes factors[k, c] * changes[k] from inverse[c]
+    changes: Floats2D
     counters: Ints
 
 
@@ -50,12 +50,19 @@ def _dot(lp: Tableau, column: int, vector: Floats) -> float:
     return total
 
 
-@fused
+@inner
 def _inner_product(a: Floats, b: Floats) -> float:
-    total = 0.0
-    for i in range(len(a)):
-        total += a[i] * b[i]
-    return total
+    """Add up in four separate sums, so that no addition waits for the one before it."""
+    first = second = third = fourth = 0.0
+    whole = len(a) - len(a) % 4
+    for i in range(0, whole, 4):
+        first += a[i] * b[i]
+        second += a[i + 1] * b[i + 1]
+        third += a[i + 2] * b[i + 2]
+        fourth += a[i + 3] * b[i + 3]
+    for i in range(whole, len(a)):
+        first += a[i] * b[i]
+    return (first + second) + (third + fourth)
 
 
 @inner
@@ -105,7 +112,7 @@ def _pivot(lp: Tableau, column: int, leaving: int, reduced: float) -> None:
         _apply_held(lp)
 
 
-@fused
+@inner
 def _apply_held(lp: Tableau) -> None:
     """A pass over the inverse is bound by memory, so eight pivots cost little more than one."""
     if not lp.counters[HELD]:
@@ -204,7 +211,7 @@ def _ratio_test(lp: Tableau) -> int:
 
 
 @kernel
-def dual(lp: Tableau, pivots: int, barred: np.ndarray) -> bool:
+def dual(lp: Tableau, pivots: int, barred: Flags) -> bool:
     """Make the levels non-negative after the demand changed. Returns whether that worked."""
     listed = 0
     for column in range(lp.counters[COLUMNS]):
@@ -263,7 +270,7 @@ def _dual_ratio_test(lp: Tableau, columns: Ints, row: Floats) -> int:
 
 
 @kernel
-def exceeding(lp: Tableau, first: int, allowed: Floats, flags: np.ndarray) -> None:
+def exceeding(lp: Tableau, first: int, allowed: Floats, flags: Flags) -> None:
     """Flag the columns from `first` on that have an entry above what its row allows."""
     for column in range(first, lp.counters[COLUMNS]):
         flags[column] = False

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Ints, ints
+from bppkit.base.arrays import Ints, Ints2D, Ints3D, ints
 from bppkit.kernels.jit import inner, kernel
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
@@ -23,11 +23,11 @@ _MOST_NODES, _MOST_LOADS, _MOST_WORK = 600_000, 20_000, 30_000_000
 
 
 class Table(NamedTuple):
-    node: Ints
-    used: Ints  # for each node, its copies of the scarce kinds as bit fields
+    node: Ints2D
+    used: Ints2D  # for each node, its copies of the scarce kinds as bit fields
     bias: Ints  # added to `used`, it sets a guard bit where there are too many
     guard: Ints
-    loads: Ints  # the knapsack before and after a block is added
+    loads: Ints3D  # the knapsack before and after a block is added
     made: Ints  # the blocks for the next pass
     state: Ints
 
@@ -189,7 +189,7 @@ def _add_block(table: Table, block: int, rules: Pass) -> None:
 
 
 @inner
-def _worth_within(loads: Ints, count: int, length: int) -> int:
+def _worth_within(loads: Ints2D, count: int, length: int) -> int:
     low, high = 0, count
     while high - low > 1:
         middle = (low + high) // 2
@@ -228,7 +228,9 @@ def _join(table: Table, blocks: Ints, rules: Pass) -> int:
 
 
 @kernel
-def _spell(node: Ints, pairs: Ints, axis: int, stack: Ints, rows: Ints, start: Ints) -> None:
+def _spell(
+    node: Ints2D, pairs: Ints2D, axis: int, stack: Ints2D, rows: Ints2D, start: Ints
+) -> None:
     """For each pair of blocks side by side, the kind, x, y and turn of its parts."""
     written = 0
     for layout in range(len(pairs)):

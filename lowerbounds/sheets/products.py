@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Floats, Ints
+from bppkit.base.arrays import Floats, Floats2D, Floats3D, Ints
 from bppkit.kernels.jit import kernel
 from bppkit.lowerbounds.dual_functions import counting, spread, staircase, threshold
 from bppkit.lowerbounds.sheets.scales import Sides, certify, sides_of
@@ -85,7 +85,7 @@ class Products:
 
 
 @kernel
-def _tabulate(across: Floats, up: Floats, table: Floats) -> None:
+def _tabulate(across: Floats3D, up: Floats3D, table: Floats2D) -> None:
     for a in range(len(across)):
         for b in range(len(up)):
             total = 0.0

@@ -180,7 +180,6 @@ cli.main()
 )
 def test_ctrl_c_saves_the_best_solution_so_far(kind, options):
     command("generate", kind, "-n", 300, "-o", "job.json")
-    command("solve", "job.json", "-m", options.split()[0], "--time-limit", 0.2, "-o", "warm.json")
     result = subprocess.run(
         [sys.executable, "-c", INTERRUPTED, "solve", "job.json", "-m", *options.split()],
         timeout=300,
@@ -189,19 +188,11 @@ def test_ctrl_c_saves_the_best_solution_so_far(kind, options):
     assert bppkit.verify(bppkit.load("solution.json"), bppkit.read("job.json")).ok
 
 
-def test_ctrl_c_abandons_a_compilation():
-    code = """
-import os, signal
-from bppkit import cli
-from bppkit.kernels import clock
-signal.signal(signal.SIGINT, signal.default_int_handler)
-clock.on_compile.append(lambda: (clock.on_compile.clear(), os.kill(os.getpid(), signal.SIGINT)))
-cli.main()
-"""
-    cold = os.environ | {"BPPKIT_CACHE": "cache"}
-    result = subprocess.run([sys.executable, "-c", code, "solve", "--guillotine"], env=cold)
-    assert result.returncode == 128 + signal.SIGINT
-    assert not list(Path("cache").rglob("*.nbc"))
+def test_an_ascii_terminal_gets_an_x(monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    output = str(shell("solve", "-m", "bfd").stdout)
+    assert "1 x " in output
+    assert "?" not in output
 
 
 def test_a_false_claim_of_a_solver_is_a_fault_once_a_better_plan_is_found():

@@ -9,7 +9,7 @@ from pypdf import PdfReader
 from bppkit.instances.examples import FOLDER
 
 MARKUP = "<img src=x onerror=document.title='run'>"
-PATIENCE = 300_000  # milliseconds, since kernels may compile
+PATIENCE = 120_000  # milliseconds
 pytestmark = pytest.mark.skipif(
     not (shutil.which("chromium") or os.environ.get("CI")), reason="needs Chromium"
 )

@@ -1,6 +1,6 @@
 """Listing every way to complete the bin of one item that a better plan could use."""
 
-from bppkit.base.arrays import Floats, Ints
+from bppkit.base.arrays import Floats, Ints, Ints2D
 from bppkit.kernels.array_tools import first_at_most
 from bppkit.kernels.jit import inner, kernel
 from bppkit.lowerbounds.lp.knapsack import NODES, PATTERNS, Knapsack, promise, store
@@ -96,6 +96,6 @@ def count_completions(
 
 
 @inner
-def _give_back(limit: Ints, path: Ints, depth: int) -> None:
+def _give_back(limit: Ints, path: Ints2D, depth: int) -> None:
     for d in range(depth):
         limit[path[d, 0]] += path[d, 1]

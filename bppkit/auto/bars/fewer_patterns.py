@@ -19,7 +19,7 @@ from bppkit.auto.bars.recombining import (
     make_bench,
     recombine,
 )
-from bppkit.base.arrays import Ints, ints
+from bppkit.base.arrays import Ints, Ints2D, ints
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, random_stream, uniform
 from bppkit.model.plan import Plan, plan_of_patterns
@@ -37,8 +37,8 @@ _OFFCUT_SHARE = 0.15  # of the work, at its end
 
 
 class Patterns(NamedTuple):
-    rows: Ints
-    best: Ints
+    rows: Ints2D
+    best: Ints2D
     chosen: Ints
     sizes: Ints
     room: Ints
@@ -158,7 +158,7 @@ def _append(patterns: Patterns, bench: Bench) -> int:
 
 
 @inner
-def _copy(source: Ints, target: Ints, count: int) -> int:
+def _copy(source: Ints2D, target: Ints2D, count: int) -> int:
     """The rows that are still cut. Returns how many."""
     kept = 0
     for index in range(count):

@@ -7,7 +7,7 @@ any (Martello and Toth 1990). A table of subset sums finds such bins without lis
 
 import numpy as np
 
-from bppkit.base.arrays import Ints, ints
+from bppkit.base.arrays import Ints, Ints2D, ints
 from bppkit.kernels.jit import inner, kernel
 from bppkit.model.plan import Plan, plan_of_patterns
 from bppkit.model.problem import Problem
@@ -46,7 +46,7 @@ def forced_bins(problem: Problem, found: list[Plan]) -> Strategy:
 
 
 @kernel
-def _partners(sizes: Ints, left: Ints, room: int, sums: Ints, partners: Ints) -> int:
+def _partners(sizes: Ints, left: Ints, room: int, sums: Ints2D, partners: Ints) -> int:
     """How many pieces are forced into this room, and which; -1 if there is a choice."""
     if room == 0:
         return 0
@@ -64,7 +64,7 @@ def _partners(sizes: Ints, left: Ints, room: int, sums: Ints, partners: Ints) ->
 
 
 @inner
-def _reachable(sizes: Ints, left: Ints, room: int, sums: Ints, without: Ints) -> bool:
+def _reachable(sizes: Ints, left: Ints, room: int, sums: Ints2D, without: Ints) -> bool:
     words, row = room // _BITS + 1, 0
     sums[0, :words] = 0
     sums[0, 0] = 1

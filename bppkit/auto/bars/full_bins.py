@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Floats, Ints, ints, offsets
+from bppkit.base.arrays import Floats, Ints, Ints2D, ints, offsets
 from bppkit.greedy.fullest_subset import fill_bins
 from bppkit.greedy.under_limits import by_dot_product
 from bppkit.kernels.array_tools import copy, first_at_most
@@ -28,7 +28,7 @@ _PIECE_COST, _HEAT, _URGE = 0.15, 0.1, 0.02
 
 
 class Cover(NamedTuple):
-    members: Ints  # for each listed bin its number of pieces, then the pieces
+    members: Ints2D  # for each listed bin its number of pieces, then the pieces
     first: Ints  # the bins of piece i are bins_of[first[i] : first[i + 1]]
     bins_of: Ints
     share: Floats  # of a bin that each piece takes
@@ -87,7 +87,7 @@ def fill_exactly(search: Search) -> Strategy:
 
 @kernel
 def list_full_bins(
-    sizes: Ints, others: Ints, present: Ints, lead: int, room: int, found: Ints, path: Ints
+    sizes: Ints, others: Ints2D, present: Ints, lead: int, room: int, found: Ints2D, path: Ints
 ) -> int:
     """The full bins whose first piece is the lead, those of fewest pieces first. The sizes fall.
 
@@ -123,7 +123,7 @@ def list_full_bins(
 
 
 @inner
-def _within(others: Ints, path: Ints, length: int) -> bool:
+def _within(others: Ints2D, path: Ints, length: int) -> bool:
     for limit in range(others.shape[1]):
         used = 0
         for piece in path[:length]:

@@ -5,7 +5,7 @@ All but two are drawn at random, and the last two are worked out.
 
 from typing import NamedTuple
 
-from bppkit.base.arrays import Ints, ints
+from bppkit.base.arrays import Ints, Ints2D, ints
 from bppkit.kernels.jit import inner
 from bppkit.kernels.random_streams import below, uniform
 
@@ -17,8 +17,8 @@ _MOST_COPIES = 12  # of one kind on a bar, to work out the repeats of the last t
 
 
 class Bench(NamedTuple):
-    kinds: Ints  # the longest first
-    counts: Ints  # of each kind in each new pattern
+    kinds: Ints2D  # the longest first
+    counts: Ints2D  # of each kind in each new pattern
     repeat: Ints
     hints: Ints  # the old repeats
     state: Ints

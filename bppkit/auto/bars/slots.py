@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bppkit.base.arrays import Floats, Ints, ints
+from bppkit.base.arrays import Floats, Ints2D, ints
 from bppkit.greedy.fullest_subset import Shelf, full_shelf, largest_within, plan_of_buffers, take
 from bppkit.kernels.jit import inner, kernel
 from bppkit.model.plan import Plan
@@ -27,7 +27,7 @@ def fill_slots(problem: Problem, slots: Plan, values: Floats, least: Floats, mos
 
 
 @inner
-def _one_bin(shelf: Shelf, lengths: Ints, room: int) -> int:
+def _one_bin(shelf: Shelf, lengths: Ints2D, room: int) -> int:
     """Rows of kind and copies into `best`. What one slot leaves free serves the next.
 
     The pieces come longest first, so no slot takes a longer one than the slot before it.
@@ -57,14 +57,14 @@ def _one_bin(shelf: Shelf, lengths: Ints, room: int) -> int:
 @kernel
 def _fill(
     shelf: Shelf,
-    patterns: Ints,
-    lengths: Ints,
-    stock: Ints,
+    patterns: Ints2D,
+    lengths: Ints2D,
+    stock: Ints2D,
     values: Floats,
     least: Floats,
     most: int,
-    heads: Ints,
-    rows: Ints,
+    heads: Ints2D,
+    rows: Ints2D,
 ) -> int:
     made = written = 0
     for p in range(len(patterns)):

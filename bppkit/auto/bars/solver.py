@@ -1,17 +1,15 @@
 """The default for bars: greedy plans at once, a search if they miss the bound, then patterns."""
 
-from contextlib import nullcontext
-
 from bppkit.auto.bars.greedy_start import start_greedily
 from bppkit.auto.bars.offcut import gather_waste
-from bppkit.kernels.interpreter import MOST_KINDS, interpreting
 from bppkit.search.settings import Settings
 from bppkit.search.state import FINISH_SHARE, Search
 
+_SHORT_LIST = 64  # lengths times kinds of stock
+
 
 def run(search: Search, _: Settings) -> None:
-    with interpreting(search.problem.breadth):
-        start_greedily(search)
+    start_greedily(search)
     stop = search.stop
     if not search.exhausted():
         # Their many kernels are slow to import.
@@ -34,10 +32,9 @@ def finish(search: Search) -> None:
         return
     unlike = search.plan.bins == 2 and (search.problem.demand % 2).any()
     patterns = _wants_patterns(search) and search.plan.bins > 1 and not unlike
-    # The search for patterns loads numba in any case.
-    brief = not (patterns or search.prefer) and search.problem.breadth <= MOST_KINDS
-    with interpreting(search.problem.breadth) if brief else nullcontext():
-        gather_waste(search, brief)
+    # A short list that needs no other search should be answered at once.
+    brief = not (patterns or search.prefer) and search.problem.breadth <= _SHORT_LIST
+    gather_waste(search, brief)
     if patterns and not search.stop.due():
         from bppkit.auto.bars.fewer_patterns import reduce_patterns
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.auto.repack_task import Task
-from bppkit.base.arrays import Floats, Ints, ints
+from bppkit.base.arrays import Floats, Floats2D, Ints, Ints2D, ints
 from bppkit.kernels.array_tools import copy
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, shuffle, uniform
@@ -33,9 +33,9 @@ class Bars(NamedTuple):
     load: Ints
     pool: Ints
     candidates: Ints
-    sums: Ints  # four rising lists of subset sums: one for each half, and their spares
-    values: Floats
-    masks: Ints
+    sums: Ints2D  # four rising lists of subset sums: one for each half, and their spares
+    values: Floats2D
+    masks: Ints2D
     window: Ints
     counters: Ints
     rng: Ints

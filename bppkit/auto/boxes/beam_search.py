@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Floats, Ints, ints
+from bppkit.base.arrays import Floats, Ints, Ints2D, ints
 from bppkit.greedy.boxes.best_block import Chooser, choose, fill, make_chooser
 from bppkit.greedy.boxes.blocks import MARK, Blocks
 from bppkit.greedy.boxes.load import MOVES, SPACES, WORK, Load, copy_rows, empty, make_load, place
@@ -19,11 +19,11 @@ _SLICE_WORK = 3_000_000
 
 
 class Children(NamedTuple):
-    move: Ints
+    move: Ints2D
     worth: Floats
     mark: Ints  # a hash of what the finished load holds
     record: Floats  # the most worth so far
-    best: Ints  # its moves, ended by a block of -1
+    best: Ints2D  # its moves, ended by a block of -1
 
 
 class Beam:
@@ -74,7 +74,9 @@ def widths(first: float, factor: float) -> Iterator[int]:
 
 
 @kernel
-def _open(node: Load, blocks: Blocks, chooser: Chooser, moves: Ints, wanted: int, out: Ints) -> int:
+def _open(
+    node: Load, blocks: Blocks, chooser: Chooser, moves: Ints2D, wanted: int, out: Ints2D
+) -> int:
     for move in moves:
         place(node, blocks, move)
     count = choose(node, blocks, chooser, wanted)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.auto.repack_task import Task
-from bppkit.base.arrays import Floats, Ints, ints
+from bppkit.base.arrays import Floats, Ints, Ints2D, Ints3D, ints
 from bppkit.greedy.boxes.best_block import ORDERED, Chooser, fill, list_blocks, make_chooser, vary
 from bppkit.greedy.boxes.blocks import Blocks, make_blocks
 from bppkit.greedy.boxes.containers import plan_of_moves
@@ -30,10 +30,10 @@ _PREFIX_CHANCE = 0.4  # that a container keeps its first blocks
 class Fleet(NamedTuple):
     """Rows past the containers hold the drafts of those that are open."""
 
-    room: Ints
-    limits: Ints
-    move: Ints  # each container's moves, and then their number
-    best: Ints
+    room: Ints2D
+    limits: Ints2D
+    move: Ints3D  # each container's moves, and then their number
+    best: Ints3D
     open: Ints
     before: Ints  # the boxes left over before a draft
     worth: Ints
@@ -79,7 +79,7 @@ class Reloader:
 
 
 @inner
-def _copy_moves(source: Ints, target: Ints) -> None:
+def _copy_moves(source: Ints2D, target: Ints2D) -> None:
     target[-1, 0] = source[-1, 0]
     copy_rows(source, target, source[-1, 0])
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Floats, Ints, ints
+from bppkit.base.arrays import Flags2D, Floats, Int8s2D, Ints, Ints2D, Ints3D, ints
 from bppkit.greedy.boxes.best_block import ORDERED, Chooser, fill, list_blocks, make_chooser, vary
 from bppkit.greedy.boxes.blocks import Blocks, make_blocks
 from bppkit.greedy.boxes.containers import plan_of_moves
@@ -29,19 +29,19 @@ class Order(NamedTuple):
     """Sets of boxes are bit masks. The cartons come cheapest first."""
 
     kind: Ints
-    room: Ints
-    limits: Ints
+    room: Ints2D
+    limits: Ints2D
     cost: Floats
     supply: Ints
     volume: Ints  # of each set
-    state: np.ndarray  # cartons by sets
+    state: Int8s2D  # cartons by sets
     carton: Ints  # the cheapest that is not ruled out for each set
     least: Floats  # the cost of each set's best division
     part: Ints  # one part of that division
     value: Floats
-    slot: Ints  # of each set: the carton in which it is known to fit, and its row in `move`
-    move: Ints
-    best: Ints  # rows of a carton and a row in `move`
+    slot: Ints2D  # of each set: the carton in which it is known to fit, and its row in `move`
+    move: Ints3D
+    best: Ints2D  # rows of a carton and a row in `move`
     record: Floats
 
 
@@ -76,7 +76,7 @@ def cheapest_cartons(problem: Problem, rng: Ints, work: int) -> Plan:
 
 
 @kernel
-def _rule_out(order: Order, uses: Ints, most: Ints, fits: np.ndarray, sums: Ints) -> None:
+def _rule_out(order: Order, uses: Ints2D, most: Ints2D, fits: Flags2D, sums: Ints) -> None:
     for r in range(uses.shape[1] - 1, -1, -1):
         for piece in range(len(uses)):
             for rest in range(1 << piece):

@@ -8,7 +8,6 @@ from bppkit.auto.bars import solver as bars
 from bppkit.auto.open_sides.resplitting import Resplitter
 from bppkit.auto.resources import limited_bars
 from bppkit.greedy.first_plan import first_plan
-from bppkit.kernels.interpreter import interpreting
 from bppkit.lowerbounds.selection import quick_bound, stronger_bounds
 from bppkit.model.bound import Bound
 from bppkit.model.open_sides import Opening
@@ -23,8 +22,7 @@ _FIRST_SHARE, _LATER_SHARE = 0.6, 0.35
 def run(search: Search, settings: Settings) -> None:
     stop, opening = search.stop, search.problem.opening
     assert opening
-    with interpreting(search.problem.pieces):
-        search.offer(first_plan(search.problem))
+    search.offer(first_plan(search.problem))
     if search.solved and search.plan.bins == search.problem.supply[0] and _is_even(search):
         return
     if not search.complete:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Ints, ints
+from bppkit.base.arrays import Ints, Ints2D, ints
 from bppkit.greedy.open_stock import plan_of_shares
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, random_stream, shuffle, uniform
@@ -26,15 +26,15 @@ class Shares(NamedTuple):
     size: Ints
     bin_of: Ints
     following: Ints
-    bin: Ints
+    bin: Ints2D
     taken: Ints
-    open: Ints  # rows of the bins in a split, their loads before it, and after
-    sums: Ints  # two rising lists of subset sums, and their spares
-    masks: Ints
+    open: Ints2D  # rows of the bins in a split, their loads before it, and after
+    sums: Ints2D  # two rising lists of subset sums, and their spares
+    masks: Ints2D
     state: Ints
     rng: Ints
-    uses: Ints  # pieces by limits
-    spare: Ints  # bins by limits
+    uses: Ints2D  # pieces by limits
+    spare: Ints2D  # bins by limits
 
 
 class Resplitter:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Ints, ints, totals
+from bppkit.base.arrays import Int32s2D, Ints, Ints3D, ints, totals
 from bppkit.kernels.jit import inner, kernel
 
 ROOM, GAIN, NODE = range(3)
@@ -18,8 +18,8 @@ _MOST_STATES, _MOST_NODES, _SLICE_WORK = 1_000_000, 16_000_000, 500_000
 class Core(NamedTuple):
     size: Ints  # of each bundle, the most valuable for its size first
     value: Ints
-    states: Ints  # two lists, by falling room and rising gain
-    node: np.ndarray  # a bundle that changes, and the node of the change before it
+    states: Ints3D  # two lists, by falling room and rising gain
+    node: Int32s2D  # a bundle that changes, and the node of the change before it
     counters: Ints
     slack: int  # of the greedy choice
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.auto.repack_task import Task
-from bppkit.base.arrays import Floats, Ints, ints
+from bppkit.base.arrays import Floats, Ints, Ints2D, ints
 from bppkit.kernels.array_tools import copy, sort_down
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, shuffle, uniform
@@ -22,7 +22,7 @@ _FOR_COST, _FOR_VALUE = (0.03, 0.002, 0.01), (0.002, 0.2, 0.02)
 
 
 class Bins(NamedTuple):
-    uses: Ints
+    uses: Ints2D
     worth: Ints
     base: Floats
     urge: Floats  # a piece's value is its base times this
@@ -31,7 +31,7 @@ class Bins(NamedTuple):
     best_bin_of: Ints
     following: Ints
     first: Ints
-    room: Ints  # what each bin has left
+    room: Ints2D  # what each bin has left
     pool: Ints
     candidates: Ints
     ahead: Floats  # the value of the candidates from each on

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Ints, ints
+from bppkit.base.arrays import Ints, Ints2D, ints
 from bppkit.kernels.jit import inner, kernel
 
 MOST_PIECES = 62
@@ -22,7 +22,7 @@ _BANDS = 64  # of the side that two blocks must share
 class Shortlist(NamedTuple):
     """Keeps about so many rows of the lowest grade, and none twice."""
 
-    rows: Ints
+    rows: Ints2D
     tally: Ints
     seen: Ints
     state: Ints
@@ -128,9 +128,9 @@ def _note(
 
 @kernel
 def _join_levels(
-    first: Ints,
+    first: Ints2D,
     first_edges: Ints,
-    second: Ints,
+    second: Ints2D,
     second_edges: Ints,
     axis: int,
     same: bool,
@@ -176,7 +176,7 @@ def _join_levels(
 
 @kernel
 def find_partition(
-    layouts: Ints, pieces: int, bins: int, slack: int, room: int, lists: Ints, chosen: Ints
+    layouts: Ints2D, pieces: int, bins: int, slack: int, room: int, lists: Ints2D, chosen: Ints
 ) -> int:
     """Disjoint layouts that hold all pieces in at most so many bins; 0 if none turn up soon.
 

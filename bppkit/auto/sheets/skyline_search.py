@@ -6,7 +6,7 @@ import numpy as np
 
 from bppkit.auto.repack_task import Task
 from bppkit.auto.sheets.ruin_and_recreate.move import copy_boxes
-from bppkit.base.arrays import Ints, ints, ranges
+from bppkit.base.arrays import Ints, Ints2D, ints, ranges
 from bppkit.greedy.best_flush_fit import (
     BIN,
     FLIPPED,
@@ -31,7 +31,7 @@ _TOLERANCE = 0.002  # of a sheet: how much worse an order may be and often still
 
 class Sequence(NamedTuple):
     packer: Packer
-    best: Ints
+    best: Ints2D
     state: Ints  # the area that stays out, now and at the least; the pieces placed then
     waiting: Ints  # the lots that stay out now
     rng: Ints
@@ -83,7 +83,7 @@ class Sequencer:
 
 
 @inner
-def _change(lots: Ints, a: int, b: int) -> None:
+def _change(lots: Ints2D, a: int, b: int) -> None:
     """Swap two lots, or turn one. Doing it again undoes it."""
     for column in range(lots.shape[1]):
         lots[a, column], lots[b, column] = lots[b, column], lots[a, column]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bppkit.base.arrays import Ints, ints, offsets, ranges
+from bppkit.base.arrays import Float32s2D, Ints, Ints2D, Ints3D, ints, offsets, ranges
 from bppkit.greedy.best_fit_decreasing import best_fit_decreasing
 from bppkit.greedy.fullest_subset import fill_bins
 from bppkit.kernels.jit import inner, kernel
@@ -99,7 +99,7 @@ def _stack(heights: Ints, repeat: Ints, depth: int) -> Plan:
 
 
 @inner
-def _next_wanted(shapes: Ints, kind: int) -> int:
+def _next_wanted(shapes: Ints2D, kind: int) -> int:
     """The first kind from this one on that has copies left. Column 3 skips those that have none."""
     found = kind
     while found < len(shapes) and not shapes[found, 2]:
@@ -111,7 +111,7 @@ def _next_wanted(shapes: Ints, kind: int) -> int:
 
 @inner
 def _fullest_strip(
-    shapes: Ints, lead: int, room: int, nodes: int, path: Ints, best: Ints
+    shapes: Ints2D, lead: int, room: int, nodes: int, path: Ints2D, best: Ints2D
 ) -> tuple[int, int]:
     """A full strip that the tallest kind leads. Returns the rows of `best`, and their area."""
     depth = length = area = most = 0
@@ -145,7 +145,7 @@ def _fullest_strip(
 
 @kernel
 def _fullest_of_window(
-    shapes: Ints, lead: int, room: int, table: np.ndarray, lots: Ints
+    shapes: Ints2D, lead: int, room: int, table: Float32s2D, lots: Ints2D
 ) -> tuple[int, int]:
     """The same by a knapsack table over the next tallest parts, with lengths rounded up."""
     grain = (room - 1) // (table.shape[1] - 1) + 1
@@ -184,7 +184,13 @@ def _fullest_of_window(
 
 @kernel
 def _cut_strips(
-    shapes: Ints, room: int, nodes: int, table: np.ndarray, paths: Ints, heads: Ints, rows: Ints
+    shapes: Ints2D,
+    room: int,
+    nodes: int,
+    table: Float32s2D,
+    paths: Ints3D,
+    heads: Ints2D,
+    rows: Ints2D,
 ) -> int:
     """Strips into heads (repeat, start) and rows (kind, count); -1 if there is no room for them."""
     made = written = lead = 0

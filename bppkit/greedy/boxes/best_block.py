@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Floats, Ints, ints
+from bppkit.base.arrays import Floats, Ints, Ints2D, ints
 from bppkit.greedy.boxes.blocks import BOXES, FIRST, KIND, LAST, NEED, Blocks
 from bppkit.greedy.boxes.load import (
     BEARS,
@@ -40,9 +40,9 @@ class Chooser(NamedTuple):
     # The power of the covered share; the noise; a bit for each axis whose far end counts as a
     # corner; and whether the list of blocks is in order of worth.
     style: Floats
-    best: Ints  # moves, the best first
+    best: Ints2D  # moves, the best first
     rating: Floats
-    frame: Ints  # cuboids to align with: all that bears in the space, and its largest part
+    frame: Ints2D  # cuboids to align with: all that bears in the space, and its largest part
     at: Ints  # a corner, then for each axis whether it is at the far end
     rng: Ints
 
@@ -82,7 +82,7 @@ def _nearest_space(load: Load, blocks: Blocks, chooser: Chooser) -> int:
 
 
 @inner
-def _survey(load: Load, blocks: Blocks, space: Ints, frame: Ints) -> tuple[int, int]:
+def _survey(load: Load, blocks: Blocks, space: Ints, frame: Ints2D) -> tuple[int, int]:
     """List the blocks around the space, and set the frames.
 
     Returns how many frames there are, and the largest base that could have its support.

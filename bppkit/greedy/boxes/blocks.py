@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Floats, Ints, ints, offsets
+from bppkit.base.arrays import Floats, Ints, Ints2D, ints, offsets
 from bppkit.kernels.jit import inner, kernel
 from bppkit.model.orientation import ways
 from bppkit.model.problem import Problem
@@ -24,17 +24,17 @@ _SNUG, _SNUG_LAYER = 0.98, 0.92
 
 
 class Blocks(NamedTuple):
-    block: Ints
-    grid: Ints
+    block: Ints2D
+    grid: Ints2D
     order: Ints  # the blocks, the most valuable first
     smallest: Ints  # the least volume up to each place in that order
     by_kind: Ints  # the same by the kind of their first grid; those of kind k are at edges[k]
     edges: Ints
-    single: Ints  # kinds by ways: the block of one box
-    uses: Ints  # blocks by limits
+    single: Ints2D  # kinds by ways: the block of one box
+    uses: Ints2D  # blocks by limits
     worth: Floats
     bears: Ints  # of each kind: whether anything may rest on it
-    filled: Ints  # axes by lengths: the most of a length that boxes in a row can fill
+    filled: Ints2D  # axes by lengths: the most of a length that boxes in a row can fill
     least: Ints  # the shortest extent of any box along each axis
     support: int  # in parts of SUPPORT_STEPS
     grounded: bool  # whether it matters what a box stands on
@@ -91,7 +91,7 @@ def make_blocks(problem: Problem, most: int, effort: int) -> Blocks:
 
 
 @inner
-def _add_grid(singles: Ints, s: int, nx: int, ny: int, nz: int, block: Ints, grid: Ints) -> None:
+def _add_grid(singles: Ints2D, s: int, nx: int, ny: int, nz: int, block: Ints, grid: Ints) -> None:
     """`block` and `grid` are the rows to fill."""
     grid[KIND], grid[WAY], grid[NEED] = singles[s, 3], singles[s, 4], nx * ny * nz
     grid[COUNT], grid[COUNT + 1], grid[COUNT + 2] = nx, ny, nz
@@ -108,7 +108,7 @@ def _after(n: int, most: int, coarseness: int) -> int:
 
 
 @kernel
-def _list_grids(singles: Ints, room: Ints, coarseness: int, block: Ints, grid: Ints) -> int:
+def _list_grids(singles: Ints2D, room: Ints, coarseness: int, block: Ints2D, grid: Ints2D) -> int:
     """The single boxes first. Returns the number of blocks, which stops at the table's end."""
     count = len(singles)
     for s in range(len(singles)):
@@ -143,7 +143,7 @@ def _is_new(seen: Ints, x: int, y: int, z: int, mark: int) -> bool:
 
 
 @inner
-def _unite(block: Ints, grid: Ints, a: int, b: int, axis: int, new: int, demand: Ints) -> bool:
+def _unite(block: Ints2D, grid: Ints2D, a: int, b: int, axis: int, new: int, demand: Ints) -> bool:
     """Write the grids of two blocks as those of a new one. Returns whether the demand allows it."""
     first = end = block[new - 1, LAST]
     for part in range(2):
@@ -164,8 +164,8 @@ def _unite(block: Ints, grid: Ints, a: int, b: int, axis: int, new: int, demand:
 
 @kernel
 def _join(
-    block: Ints,
-    grid: Ints,
+    block: Ints2D,
+    grid: Ints2D,
     count: int,
     demand: Ints,
     room: Ints,
@@ -204,7 +204,7 @@ def _join(
 
 
 @kernel
-def _tabulate_rows(singles: Ints, filled: Ints) -> None:
+def _tabulate_rows(singles: Ints2D, filled: Ints2D) -> None:
     for axis in range(3):
         row = filled[axis]
         for s in range(len(singles)):

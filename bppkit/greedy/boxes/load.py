@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Floats, Ints, ints
+from bppkit.base.arrays import Floats, Ints, Ints2D, ints
 from bppkit.greedy.boxes.blocks import AT, COUNT, FIRST, KIND, LAST, NEED, SIDE, Blocks
 from bppkit.kernels.jit import inner, kernel
 from bppkit.model.problem import SUPPORT_STEPS, Problem
@@ -18,9 +18,9 @@ _MOST_SPACES, _MOST_PLACED = 1500, 200_000
 class Load(NamedTuple):
     room: Ints
     spare: Ints  # of each limit
-    space: Ints
-    placed: Ints  # a cuboid for each block, and whether it bears a load
-    move: Ints  # each block, and its corner
+    space: Ints2D
+    placed: Ints2D  # a cuboid for each block, and whether it bears a load
+    move: Ints2D  # each block, and its corner
     near: Ints  # the rows of `placed` that touch the space in hand; those BELOW it first
     left: Ints  # of each kind
     following: Ints  # the blocks that may be left, as a list that starts at the last entry
@@ -50,7 +50,7 @@ def empty(load: Load, room: Ints, limits: Ints) -> None:
 
 
 @inner
-def copy_rows(source: Ints, target: Ints, count: int) -> None:
+def copy_rows(source: Ints2D, target: Ints2D, count: int) -> None:
     for row in range(count):
         for column in range(source.shape[1]):
             target[row, column] = source[row, column]
@@ -78,7 +78,7 @@ def drop_space(load: Load, s: int) -> None:
 
 
 @inner
-def _holds(space: Ints, outer: int, s: int) -> bool:
+def _holds(space: Ints2D, outer: int, s: int) -> bool:
     return (
         (space[outer, 0] <= space[s, 0])
         & (space[outer, 1] <= space[s, 1])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from bppkit.base.arrays import Ints, ints
+from bppkit.base.arrays import Ints, Ints2D, ints
 from bppkit.greedy.best_fit_decreasing import best_fit_decreasing
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import random_bits, random_stream
@@ -73,7 +73,7 @@ def first_fit(sizes: Ints, capacity: int, bin_of: Ints, tree: Ints) -> int:
 
 
 @kernel
-def best_fit(sizes: Ints, capacity: int, bin_of: Ints, treap: Ints, rng: Ints) -> int:
+def best_fit(sizes: Ints, capacity: int, bin_of: Ints, treap: Ints2D, rng: Ints) -> int:
     """The open bins form a treap by room, then by age. Row 0 holds its root, on the right."""
     treap[0, RIGHT] = bins = 0
     for piece in range(len(sizes)):
@@ -97,7 +97,7 @@ def best_fit(sizes: Ints, capacity: int, bin_of: Ints, treap: Ints, rng: Ints) -
 
 
 @inner
-def _merge_children(treap: Ints, node: int, parent: int, side: int) -> None:
+def _merge_children(treap: Ints2D, node: int, parent: int, side: int) -> None:
     low, high = treap[node, LEFT], treap[node, RIGHT]
     while low and high:
         if treap[low, PRIORITY] > treap[high, PRIORITY]:
@@ -110,7 +110,7 @@ def _merge_children(treap: Ints, node: int, parent: int, side: int) -> None:
 
 
 @inner
-def _insert(treap: Ints, new: int) -> None:
+def _insert(treap: Ints2D, new: int) -> None:
     key = (treap[new, ROOM], new)
     parent, side, node = 0, RIGHT, treap[0, RIGHT]
     while node and treap[node, PRIORITY] > treap[new, PRIORITY]:

@@ -2,12 +2,12 @@
 
 import threading
 from functools import partial
+from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
 
 from bppkit.base.arrays import Ints
-from bppkit.kernels import clock
 from bppkit.published.generations import in_slices
 from bppkit.published.grouped_population import RATED, Population, make_bench, make_population
 from bppkit.published.grouping_ga.operators import breed
@@ -40,7 +40,7 @@ def evolve(
     interrupt: threading.Event | None,
 ) -> Island:
     """The island after an epoch. The argument stays as it is, so a lost task can run again."""
-    stop = Stop(clock.now() + seconds, interrupt=interrupt or threading.Event())
+    stop = Stop(perf_counter() + seconds, interrupt=interrupt or threading.Event())
     bench = make_bench(job.sizes[job.kinds], job.capacity, island.rng.copy())
     tools, log = make_tools(job.sizes, job.kinds, job.individuals), []
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from itertools import zip_longest
+from time import perf_counter
 
 import msgspec
 
 from bppkit.base.errors import failure
-from bppkit.kernels import clock
 from bppkit.kernels.random_streams import random_stream
 from bppkit.published.generations import generation_limit, pieces_for_population
 from bppkit.published.grouped_population import MOST_PIECES, Population, plan_of
@@ -45,7 +45,7 @@ def run(search: Search, settings: IslandGga) -> None:
         while not search.finished():
             migrating = done < settings.migrations
             generations = min(1 if migrating else settings.epoch, last - done)
-            began, before = clock.now(), islands
+            began, before = perf_counter(), islands
             try:
                 islands = list(_epoch(search, executor, job, islands, migrant, generations))
             except Exception as error:
@@ -115,7 +115,7 @@ def _arrives(search: Search, future: Future, halt: threading.Event | None) -> bo
 def _record(search: Search, islands: list[Island], first: int, began: float) -> None:
     """Islands run one after another, so the epoch's time is spread evenly over its generations."""
     rows = list(zip_longest(*(island.log for island in islands)))
-    seconds = clock.now() - began
+    seconds = perf_counter() - began
     for step, row in enumerate(rows):
         best, mean = zip(*filter(None, row))
         when = began + seconds * (step + 1) / len(rows)

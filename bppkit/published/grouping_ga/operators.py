@@ -1,7 +1,6 @@
 """The operators of the grouping genetic algorithms of Dokeroglu and Cosar (2014)."""
 
-import numpy as np
-
+from bppkit.base.arrays import Int32s, Ints
 from bppkit.greedy.fullest_subset import TOTAL, fullest, restock, take
 from bppkit.kernels.array_tools import sort_down
 from bppkit.kernels.jit import inner, kernel
@@ -27,7 +26,7 @@ from bppkit.published.grouping_ga.selection import admit, extreme, tournament
 
 
 @inner
-def _all_free(bench: Bench, pieces: np.ndarray) -> bool:
+def _all_free(bench: Bench, pieces: Int32s) -> bool:
     for piece in pieces:
         if bench.bin_of[piece] >= 0:
             return False
@@ -111,7 +110,7 @@ def reinsert(bench: Bench, tools: Tools, rules: Rules) -> None:
 
 
 @inner
-def _mark_emptiest(bench: Bench, marked: np.ndarray) -> None:
+def _mark_emptiest(bench: Bench, marked: Ints) -> None:
     first = second = 0
     for b in range(1, bench.counters[BINS]):
         if bench.load[b] < bench.load[first]:

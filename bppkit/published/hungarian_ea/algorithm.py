@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bppkit.base.arrays import Floats, Ints, ints
+from bppkit.base.arrays import Floats, Ints, Ints2D, ints
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, random_stream, uniform
 from bppkit.model.plan import plan_of_pieces
@@ -127,7 +127,7 @@ def mutate(labels: Ints, scratch: Ints, rng: Ints) -> None:
 
 
 @kernel
-def _mutate_all(population: Ints, chance: float, scratch: Ints, rng: Ints) -> None:
+def _mutate_all(population: Ints2D, chance: float, scratch: Ints, rng: Ints) -> None:
     for row in range(len(population)):
         if uniform(rng) < chance:
             mutate(population[row], scratch, rng)
@@ -136,7 +136,7 @@ def _mutate_all(population: Ints, chance: float, scratch: Ints, rng: Ints) -> No
 
 @kernel
 def _rate(
-    population: Ints, sizes: Ints, capacity: int, mean: bool, load: Ints, fitness: Floats
+    population: Ints2D, sizes: Ints, capacity: int, mean: bool, load: Ints, fitness: Floats
 ) -> None:
     """The squared fills, summed or averaged; or minus the number of overfull bins."""
     for row in range(len(population)):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Floats, Ints, ints
+from bppkit.base.arrays import Floats, Ints, Ints2D, ints
 from bppkit.kernels.array_tools import copy
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below
@@ -16,9 +16,9 @@ SWAP, ROTATE, SWAP_AND_ROTATE = range(3)
 
 
 class Chromosomes(NamedTuple):
-    order: Ints
-    turned: Ints  # by piece
-    heuristics: Ints
+    order: Ints2D
+    turned: Ints2D  # by piece
+    heuristics: Ints2D
     bins: Ints
     imbalance: Floats
 

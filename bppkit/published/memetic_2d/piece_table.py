@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Ints, ints
+from bppkit.base.arrays import Ints, Ints2D, ints
 from bppkit.kernels.array_tools import sort_down
 from bppkit.kernels.jit import kernel
 from bppkit.model.plan import Plan, plan_of_pieces
@@ -16,10 +16,10 @@ X, Y, TURNED, BIN = range(4)
 
 
 class Table(NamedTuple):
-    size: Ints  # of each piece, as it was given
+    size: Ints2D  # of each piece, as it was given
     may_turn: Ints  # whether both orientations are allowed and fit
-    spot: Ints  # X, Y, TURNED and BIN of each piece; a heuristic reads TURNED and fills in the rest
-    rows: Ints  # working space: levels, or segments of a skyline
+    spot: Ints2D  # X, Y, TURNED and BIN of each piece; heuristics read TURNED and set the rest
+    rows: Ints2D  # working space: levels, or segments of a skyline
     used: Ints
     key: Ints
     queue: Ints

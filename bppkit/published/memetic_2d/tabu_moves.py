@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Floats, Ints, ints
+from bppkit.base.arrays import Floats, Floats2D, Ints, Ints2D, ints
 from bppkit.kernels.array_tools import copy, sort_down
 from bppkit.kernels.jit import inner, kernel
 from bppkit.published.memetic_2d.levels import pack_levels
@@ -20,7 +20,7 @@ EXHAUSTED, IMPROVED, MOVED = range(3)
 
 
 class Tabu(NamedTuple):
-    spot: Ints  # the present solution
+    spot: Ints2D  # the present solution
     order: Ints  # its pieces, in the order in which the inner heuristic takes them
     head: Ints  # of each bin: the first of its places in `order`
     following: Ints
@@ -28,8 +28,8 @@ class Tabu(NamedTuple):
     trial: Floats
     places: Ints
     subset: Ints
-    chosen: Ints  # rows: the bins being tried, and the best such tuple
-    memory: Floats  # for each k: the values of its last moves
+    chosen: Ints2D  # rows: the bins being tried, and the best such tuple
+    memory: Floats2D  # for each k: the values of its last moves
     state: Ints
 
 
@@ -266,7 +266,7 @@ def scatter(table: Table, tabu: Tabu) -> None:
 
 
 @kernel
-def export(tabu: Tabu, spot: Ints, first_bin: int) -> None:
+def export(tabu: Tabu, spot: Ints2D, first_bin: int) -> None:
     for piece in tabu.order[: tabu.state[PIECES]]:
         spot[piece, X], spot[piece, Y] = tabu.spot[piece, X], tabu.spot[piece, Y]
         spot[piece, BIN] = first_bin + tabu.spot[piece, BIN]

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from bppkit.base.arrays import Floats, Ints
+from bppkit.base.arrays import Floats2D, Int32s, Ints, Ints2D
 from bppkit.kernels.array_tools import sort_down
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, shuffle
@@ -37,14 +37,14 @@ class Rules(NamedTuple):
 class Parents(NamedTuple):
     """Working space, with a row for each parent."""
 
-    unselected: Ints
+    unselected: Ints2D
     left: Ints
     taken: Ints  # for each piece: whether it has left the parents
-    rank: Floats
+    rank: Floats2D
 
 
 @inner
-def _rank(bench: Bench, parents: Parents, pieces: Ints, variant: int) -> float:
+def _rank(bench: Bench, parents: Parents, pieces: Int32s, variant: int) -> float:
     """The heaviest or the mean weight of the pieces that a bin still has; 0 if it has none."""
     total = count = heaviest = 0
     for piece in pieces:

@@ -2,7 +2,6 @@
 import { $, element, post, sentence } from "./common.js";
 import { request, save, state } from "./state.js";
 
-const COMPILING = "Preparing the solver for this computer. This happens once, and can take a minute.";
 const STALE = "This plan is not for the job as it stands now. Press Solve for a new one.";
 let changes = 0;
 
@@ -64,7 +63,6 @@ export async function solve() {
       }
       if (event.html) show(event);
       best = event.headline ?? best;
-      if (event.state === "compiling") say(`${best} ${COMPILING}`.trim(), "busy");
       if (event.state === "solving") say(best ? `${best} Still searching…` : "Solving…", "busy");
     }
   } catch (error) {

@@ -34,7 +34,7 @@ from bppkit.auto.sheets.ruin_and_recreate.working_sheet import (
     Y,
     make_sheet,
 )
-from bppkit.base.arrays import Floats, Ints, ints
+from bppkit.base.arrays import Floats, Ints, Ints2D, ints
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
 from bppkit.model.plan import Plan
@@ -54,7 +54,7 @@ class Ratings(NamedTuple):
     mark: Ints  # of each piece, for that hash
     repeat: Ints
     total: Floats
-    best: Ints  # the table of pieces
+    best: Ints2D  # the table of pieces
     stages: Ints  # of each sheet at the start
 
 

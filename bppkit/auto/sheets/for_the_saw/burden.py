@@ -16,7 +16,7 @@ from bppkit.auto.sheets.ruin_and_recreate.working_sheet import (
     X,
     Y,
 )
-from bppkit.base.arrays import Ints, ints
+from bppkit.base.arrays import Ints, Ints2D, ints
 from bppkit.kernels.jit import inner, kernel
 from bppkit.model.problem import ANY_STAGES, Problem
 from bppkit.saw.taste import EASY_STAGES, KEPT_SHARE, Taste
@@ -35,7 +35,7 @@ class Shop(NamedTuple):
     kerf: float
     room: int  # of the largest sheet
     least: tuple[float, float]  # the sides of an offcut worth keeping; negative for the default
-    strips: Ints
+    strips: Ints2D
     tally: Ints  # of the layout that was last rated
 
 
@@ -54,7 +54,7 @@ def make_shop(problem: Problem, taste: Taste, boxes: int) -> Shop:
 
 
 @inner
-def _list_strips(sheet: Sheet, strips: Ints, begin: int, end: int, axis: int) -> int:
+def _list_strips(sheet: Sheet, strips: Ints2D, begin: int, end: int, axis: int) -> int:
     """The runs of boxes that no cut parts: the widest first, and like ones together."""
     box, order, count, i = sheet.box, sheet.order, 0, begin
     sort_boxes(box, order, begin, end, axis)

@@ -7,7 +7,7 @@ from bppkit.auto.sheets.ruin_and_recreate.maximal_rectangles import sort_boxes
 from bppkit.auto.sheets.ruin_and_recreate.move import BIN, FIRST, NEXT, Sheets, load
 from bppkit.auto.sheets.ruin_and_recreate.placement_rules import Queue
 from bppkit.auto.sheets.ruin_and_recreate.working_sheet import BOXES, PIECE, H, Sheet, W, X, Y
-from bppkit.base.arrays import Ints
+from bppkit.base.arrays import Ints, Ints2D
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
 
@@ -65,7 +65,7 @@ def _split_top(sheet: Sheet, top: int, rng: Ints) -> bool:
 
 
 @kernel
-def divide(sheets: Sheets, queue: Queue, sheet: Sheet, most: int, cells: Ints) -> int:
+def divide(sheets: Sheets, queue: Queue, sheet: Sheet, most: int, cells: Ints2D) -> int:
     """Move the pieces into cells of at most so many, where cuts allow. Returns the cells."""
     todo, made = sheet.node, 0
     for b in range(len(sheets.bin)):
@@ -92,7 +92,7 @@ def divide(sheets: Sheets, queue: Queue, sheet: Sheet, most: int, cells: Ints) -
 
 
 @kernel
-def unite(pieces: Ints, cells: Ints, bins: Ints) -> None:
+def unite(pieces: Ints2D, cells: Ints2D, bins: Ints2D) -> None:
     """Move the pieces from their cells back onto the sheets."""
     for b in range(len(bins)):
         bins[b, FIRST] = -1

@@ -14,7 +14,7 @@ from bppkit.auto.sheets.ruin_and_recreate.working_sheet import (
     X,
     Y,
 )
-from bppkit.base.arrays import Ints
+from bppkit.base.arrays import Ints, Ints2D
 from bppkit.kernels.jit import inner, kernel
 
 
@@ -28,7 +28,7 @@ def list_spaces(sheet: Sheet) -> None:
 
 
 @inner
-def _set(space: Ints, row: int, x: int, y: int, w: int, h: int) -> None:
+def _set(space: Ints2D, row: int, x: int, y: int, w: int, h: int) -> None:
     space[row, X], space[row, Y], space[row, W], space[row, H] = x, y, w, h
 
 
@@ -64,7 +64,7 @@ def carve(sheet: Sheet, index: int) -> None:
 
 
 @inner
-def _covered(space: Ints, first: int, end: int, x: int, y: int, w: int, h: int) -> bool:
+def _covered(space: Ints2D, first: int, end: int, x: int, y: int, w: int, h: int) -> bool:
     for s in range(first, end):
         starts = (space[s, X] <= x) & (space[s, Y] <= y)
         if starts & (space[s, X] + space[s, W] >= x + w) & (space[s, Y] + space[s, H] >= y + h):
@@ -73,7 +73,7 @@ def _covered(space: Ints, first: int, end: int, x: int, y: int, w: int, h: int) 
 
 
 @inner
-def sort_boxes(box: Ints, order: Ints, first: int, end: int, axis: int) -> None:
+def sort_boxes(box: Ints2D, order: Ints, first: int, end: int, axis: int) -> None:
     for i in range(first + 1, end):
         moving = order[i]
         while i > first and box[order[i - 1], axis] > box[moving, axis]:

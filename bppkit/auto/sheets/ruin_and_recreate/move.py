@@ -23,7 +23,7 @@ from bppkit.auto.sheets.ruin_and_recreate.working_sheet import (
     X,
     Y,
 )
-from bppkit.base.arrays import Floats, Ints, ints
+from bppkit.base.arrays import Floats, Ints, Ints2D, ints
 from bppkit.kernels.array_tools import sort_down
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
@@ -41,14 +41,14 @@ _BY_SPACES_CHANCE = 0.45
 class Sheets(NamedTuple):
     """A packing, and a draft of up to three of its sheets."""
 
-    piece: Ints
-    bin: Ints
+    piece: Ints2D
+    bin: Ints2D
     value: Floats
-    draft: Ints  # boxes; those of the i-th open sheet are draft[edge[i]:edge[i + 1]]
+    draft: Ints2D  # boxes; those of the i-th open sheet are draft[edge[i]:edge[i + 1]]
     edge: Ints
     open: Ints
     rng: Ints
-    limits: Ints  # of each kind of stock
+    limits: Ints2D  # of each kind of stock
     valued: bool  # whether values are the user's, and not areas
 
 
@@ -103,7 +103,7 @@ def load(sheets: Sheets, queue: Queue, sheet: Sheet, b: int) -> None:
 
 
 @inner
-def copy_boxes(source: Ints, first: int, target: Ints, at: int, count: int) -> None:
+def copy_boxes(source: Ints2D, first: int, target: Ints2D, at: int, count: int) -> None:
     for i in range(count):
         for column in range(5):
             target[at + i, column] = source[first + i, column]

@@ -17,7 +17,7 @@ from bppkit.auto.sheets.ruin_and_recreate.working_sheet import (
     X,
     Y,
 )
-from bppkit.base.arrays import Floats, Ints
+from bppkit.base.arrays import Floats, Ints, Ints2D
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
 
@@ -28,10 +28,10 @@ SHORT_SIDE, AREA, FIRST_AXIS, SECOND_AXIS = range(4)
 class Queue(NamedTuple):
     """The pieces that wait, the most wanted first."""
 
-    shape: Ints
+    shape: Ints2D
     waiting: Ints
     key: Floats
-    uses: Ints  # pieces by limits
+    uses: Ints2D  # pieces by limits
     spare: Ints  # what the working sheet has left of each limit
 
 
@@ -70,7 +70,7 @@ def _place(sheet: Sheet, sawn: bool, s: int, piece: int, w: int, h: int) -> None
 
 
 @inner
-def _misfit(space: Ints, s: int, w: int, h: int, sawn: bool, rule: int) -> float:
+def _misfit(space: Ints2D, s: int, w: int, h: int, sawn: bool, rule: int) -> float:
     spare_w, spare_h = space[s, W] - w, space[s, H] - h
     if rule == SHORT_SIDE:
         return min(spare_w, spare_h) + 1e-3 * max(spare_w, spare_h)

@@ -31,7 +31,7 @@ from bppkit.auto.sheets.ruin_and_recreate.restock import (
     restore,
 )
 from bppkit.auto.sheets.ruin_and_recreate.working_sheet import MOST_BOXES, WORK, Sheet, make_sheet
-from bppkit.base.arrays import Ints, ints
+from bppkit.base.arrays import Ints, Ints2D, ints
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
 from bppkit.model.plan import Plan
@@ -48,7 +48,7 @@ _CELL_PIECES = 8, 20
 
 class Pool(NamedTuple):
     pieces: Ints
-    best: Ints  # the table of pieces when the pool was least
+    best: Ints2D  # the table of pieces when the pool was least
     stock: Ints  # of each sheet then
     counters: Ints
     tolerance: float

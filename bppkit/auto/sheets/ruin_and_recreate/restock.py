@@ -8,7 +8,7 @@ from bppkit.auto.repack_task import Task
 from bppkit.auto.sheets.ruin_and_recreate.move import FIRST, MOST_OPEN, NEXT, STOCK, Sheets
 from bppkit.auto.sheets.ruin_and_recreate.placement_rules import Queue
 from bppkit.auto.sheets.ruin_and_recreate.working_sheet import H, W, X, Y
-from bppkit.base.arrays import Ints, ints
+from bppkit.base.arrays import Ints, Ints2D, ints
 from bppkit.kernels.jit import inner
 from bppkit.kernels.random_streams import below, uniform
 
@@ -19,7 +19,7 @@ _THRIFT = 0.7  # money saved counts for this share of the area that it would buy
 
 
 class Rack(NamedTuple):
-    stock: Ints
+    stock: Ints2D
     before: Ints  # the stock that the open sheets had
     money: Ints  # what is left of the budget
     rate: float  # the value of pieces that a step of cost is worth

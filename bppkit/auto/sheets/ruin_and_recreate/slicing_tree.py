@@ -23,7 +23,7 @@ from bppkit.auto.sheets.ruin_and_recreate.working_sheet import (
     X,
     Y,
 )
-from bppkit.base.arrays import Ints
+from bppkit.base.arrays import Ints, Ints2D
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below
 from bppkit.model.problem import ANY_STAGES
@@ -36,7 +36,7 @@ NODE, ALONG, ACROSS = X, Y, 4
 
 
 @inner
-def _measure(node: Ints, v: int) -> None:
+def _measure(node: Ints2D, v: int) -> None:
     low, high, axis = node[v, LOW], node[v, HIGH], node[v, AXIS]
     node[v, W + axis] = node[low, W + axis] + node[high, W + axis]
     node[v, H - axis] = max(node[low, H - axis], node[high, H - axis])

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Ints
+from bppkit.base.arrays import Ints, Ints2D
 from bppkit.model.problem import ANY_STAGES
 
 MOST_BOXES = 1000
@@ -15,9 +15,9 @@ BOXES, SPACES, NODES, ROOT, WIDTH, HEIGHT, LEAST_W, LEAST_H, STAGES, WORK, FIRST
 
 
 class Sheet(NamedTuple):
-    box: Ints
-    space: Ints
-    node: Ints  # the slicing tree
+    box: Ints2D
+    space: Ints2D
+    node: Ints2D  # the slicing tree
     order: Ints
     state: Ints  # LEAST_W and LEAST_H: spaces smaller than any piece are not listed
 

@@ -1,0 +1,9 @@
+"""How many cores this process may use."""
+
+import os
+
+
+def usable_cores() -> int:
+    """Return the number of cores that the process is allowed to run on."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
