@@ -13,7 +13,6 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-import bppkit
 from bppkit.base.cores import usable_cores
 from bppkit.kernels import object_files
 from bppkit.kernels.fingerprint import READER, reached_from
@@ -21,7 +20,7 @@ from bppkit.kernels.target import units_of
 
 _DECLARES_ENTRY = re.compile(r"^@kernel$", re.MULTILINE)
 _MOST_WORKERS = 8  # each takes some hundred megabytes
-_PACKAGE = Path(bppkit.__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 # numba's own optimiser would work on each function again for each caller. `compiler` runs it once.
 _NUMBA_SETTINGS = {"NUMBA_OPT": "0", "NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
 
@@ -33,7 +32,7 @@ class BuildError(RuntimeError):
 def kernel_modules() -> list[str]:
     """Return the name of every module that has an object file."""
     names = {READER}
-    for part in (_PACKAGE, *bppkit._outer_folders()):
+    for part in (_PACKAGE, *sys.modules["bppkit"]._outer_folders()):
         for folder, _, files in os.walk(part, followlinks=True):
             for path in (Path(folder, name) for name in files if name.endswith(".py")):
                 if _DECLARES_ENTRY.search(path.read_text(encoding="utf-8")):

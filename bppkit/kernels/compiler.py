@@ -20,9 +20,9 @@ from numba.extending import register_jitable
 from bppkit.kernels import object_files
 from bppkit.kernels.argument_reader import read_arguments
 from bppkit.kernels.arguments import slots_of
+from bppkit.kernels.declaration import Kernel
 from bppkit.kernels.fingerprint import READER, entries_of, fingerprint, reached_from
 from bppkit.kernels.intrinsics import argument_loader, result_writer
-from bppkit.kernels.jit import Kernel
 from bppkit.kernels.target import Unit, target_machine, units_of
 
 # Without numba's runtime nothing can be allocated, and no reference counts are kept. Floats are

@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from bppkit.kernels.arguments import slots_of
-from bppkit.kernels.jit import Kernel
+from bppkit.kernels.declaration import Kernel
 
 READER = "bppkit.kernels.argument_reader"
 _COMPILER_FILES = (

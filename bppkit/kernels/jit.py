@@ -4,19 +4,17 @@ from collections.abc import Callable
 from functools import update_wrapper
 from typing import Any, TypeVar, cast
 
+from bppkit.kernels.declaration import Kernel
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-class Kernel:
-    """A function that is compiled ahead of time. Its object file is loaded at the first call."""
+class _CallableKernel(Kernel):
+    """A kernel whose object file is loaded at the first call."""
 
-    def __init__(
-        self, function: Callable[..., Any], *, is_entry: bool = False, is_inlined: bool = False
-    ) -> None:
+    def __init__(self, function: Callable[..., Any], **traits: bool) -> None:
+        super().__init__(function, **traits)
         update_wrapper(self, function)
-        self.function = function
-        self.is_entry = is_entry  # whether Python may call it
-        self.is_inlined = is_inlined
         self._call: Callable[[tuple], Any] = self._load_and_call
 
     def __call__(self, *arguments: Any) -> Any:
@@ -39,14 +37,14 @@ def kernel(function: F) -> F:
 
     It runs without the GIL, and cannot allocate arrays.
     """
-    return cast(F, Kernel(function, is_entry=True))
+    return cast(F, _CallableKernel(function, is_entry=True))
 
 
 def inner(function: F) -> F:
     """Mark a kernel that only other kernels call. It is compiled for the types that they pass."""
-    return cast(F, Kernel(function))
+    return cast(F, _CallableKernel(function))
 
 
 def inlined(function: F) -> F:
     """Mark an inner kernel that is pasted into its callers, and so can return an array's view."""
-    return cast(F, Kernel(function, is_inlined=True))
+    return cast(F, _CallableKernel(function, is_inlined=True))

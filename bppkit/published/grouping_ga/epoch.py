@@ -1,9 +1,10 @@
 """One island of a grouping GA, and the task that evolves it for some generations anywhere."""
 
 import threading
+from collections.abc import Iterable
 from functools import partial
 from time import perf_counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -56,7 +57,8 @@ def evolve(
         population = Population._make(np.array(column) for column in island.population)
     if migrant is not None:
         worst = extreme(population, False, job.rules.plain_sum)
-        for column, value in zip(population, migrant):
+        columns: Iterable[tuple[Any, Any]] = zip(population, migrant)
+        for column, value in columns:
             column[worst] = value[0]
     pacer, work = Pacer(), partial(breed, bench, tools, population, job.rules)
     for _ in range(generations):
