@@ -17,7 +17,7 @@ from bppkit.base.keywords import in_keywords, speaking_python
 from bppkit.instances.draft import WARNING, Draft, finish, require_one_dimension
 from bppkit.instances.formats.arrays import are_bare, items_of_sizes
 from bppkit.instances.given_amounts import with_given_amounts
-from bppkit.instances.wishes import Wishes
+from bppkit.instances.read_options import ReadOptions
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
 from bppkit.model.solution_file import load
@@ -79,7 +79,7 @@ def pack(
     """
     with speaking_python("capacity"):
         sizes = list(sizes) if isinstance(sizes, Iterator) else sizes
-        wishes = Wishes(
+        read_options = ReadOptions(
             _as_stock(capacity, sizes),
             None,
             kerf,
@@ -97,19 +97,19 @@ def pack(
             support=support,
             columns=columns or {},
         )
-        stock = require_one_dimension(wishes.stock_lines())
+        stock = require_one_dimension(read_options.stock_lines())
         if stock and are_bare(sizes):
-            draft = Draft(items_of_sizes(sizes, stock, wishes))
+            draft = Draft(items_of_sizes(sizes, stock, read_options))
         else:
             # The reader of tables is slow to import, and most calls do without it.
             from bppkit.instances.formats.containers import draft_from_data
 
-            draft = draft_from_data(sizes, stock, wishes)
+            draft = draft_from_data(sizes, stock, read_options)
         if values is not None and objective != "value":
             raise InputError('values need objective="value"')
         draft.items = with_given_amounts(draft.items, values, uses)
         draft.weighed |= "weight" in (uses or ())
-        instance = _warned(finish(draft, stock, wishes))
+        instance = _warned(finish(draft, stock, read_options))
         for name in sorted(set(uses or ()) - {"weight", *instance.limit_names}):
             raise InputError(f"uses has {name!r}, but there is no limit of that name")
     effort: dict[str, Any] = {
@@ -170,7 +170,7 @@ def solve(
     """
     # Reading and verifying do without the solvers, which are slow to import.
     from bppkit.engine.options import make_options
-    from bppkit.engine.road import solve_with
+    from bppkit.engine.pipeline import solve_with
 
     limits = (time_limit, iterations, seed, workers, balance, settings, executor)
     if on_improve is not None and not callable(on_improve):
@@ -223,17 +223,19 @@ def _read(source: Any, keywords: dict[str, Any]) -> Instance:
     from bppkit.instances.formats.json_files import draft_from_document
     from bppkit.instances.reader import given_stock, read_one
 
-    wishes = Wishes(**{key: value for key, value in keywords.items() if value is not None})
+    read_options = ReadOptions(
+        **{key: value for key, value in keywords.items() if value is not None}
+    )
     if isinstance(source, str | os.PathLike):
-        return read_one(source, wishes)
+        return read_one(source, read_options)
     notes: list[str] = []
-    lines = given_stock(wishes, notes)
+    lines = given_stock(read_options, notes)
     is_document = isinstance(source, dict) and (
         isinstance(source.get("items"), list) or "instance" in source
     )
-    draft = (draft_from_document if is_document else draft_from_data)(source, lines, wishes)
+    draft = (draft_from_document if is_document else draft_from_data)(source, lines, read_options)
     draft.notes += notes
-    return finish(draft, lines, wishes)
+    return finish(draft, lines, read_options)
 
 
 def read_orders(source: Any, **keywords: Any) -> list[Instance]:
@@ -277,7 +279,7 @@ def read_all(path: PathLike, **keywords: Any) -> list[Instance]:
     inspect.signature(read).bind(path, **keywords)
     given = {key: value for key, value in keywords.items() if value is not None}
     with speaking_python():
-        return list(map(_warned, reader.read_all(path, Wishes(**given))))
+        return list(map(_warned, reader.read_all(path, ReadOptions(**given))))
 
 
 def _warned(instance: Instance) -> Instance:

@@ -20,7 +20,7 @@ from bppkit.engine.bound_table import Bounds, bound_table
 from bppkit.engine.given_plans import solution_of_assignment
 from bppkit.engine.options import Budget, seed_range
 from bppkit.instances.catalogue import look_up, look_up_name
-from bppkit.instances.wishes import Wishes
+from bppkit.instances.read_options import ReadOptions
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
 from bppkit.outside.job import Job
@@ -98,7 +98,7 @@ def compare(
     }
     table = None if output is None else Path(output)
     with speaking_python():
-        cases = cases_of(instances, Wishes(), [table] if table else [])
+        cases = cases_of(instances, ReadOptions(), [table] if table else [])
         runs = schedule(
             cases, entrants_of(methods), seed_range(seed, seeds), settings or {}, limits
         )

@@ -8,7 +8,7 @@ from functools import cache
 from bppkit.base.errors import InputError, refuse
 from bppkit.base.exact import Exact, decimal_places, plain, scale_all
 from bppkit.instances.lengths import Length, parse_length
-from bppkit.instances.wishes import Wishes
+from bppkit.instances.read_options import ReadOptions
 from bppkit.model.items import Items
 
 LISTED = "listed"
@@ -22,7 +22,7 @@ _MEASURE = re.compile(
 
 def without_banding(
     items: Items,
-    wishes: Wishes,
+    read_options: ReadOptions,
     unit: str | None,
     bare: str | None,
     longest: Exact,
@@ -34,7 +34,9 @@ def without_banding(
         )
     if items.finished:
         raise InputError("--deduct-banding: the banding has been deducted already")
-    given = None if wishes.deduct_banding == LISTED else wishes.lengths("deduct_banding")[0]
+    given = (
+        None if read_options.deduct_banding == LISTED else read_options.lengths("deduct_banding")[0]
+    )
     if given and given.value < 0:
         raise InputError("--deduct-banding: the thickness must not be negative")
 

@@ -1,4 +1,4 @@
-"""What a reader found, and its union with the user's wishes into an instance."""
+"""What a reader found, and its union with the user's read_options into an instance."""
 
 import math
 from collections.abc import Sequence
@@ -14,8 +14,8 @@ from bppkit.instances.band_allowance import without_banding
 from bppkit.instances.given_amounts import limits_of, with_short_amounts
 from bppkit.instances.lengths import MILLIMETRES, UNIT_OF_WORD, Length
 from bppkit.instances.plausibility import doubts_about, grain_doubts
+from bppkit.instances.read_options import ReadOptions, StockLine
 from bppkit.instances.rounding import shortened
-from bppkit.instances.wishes import StockLine, Wishes
 from bppkit.model.instance import Instance
 from bppkit.model.items import Items
 from bppkit.model.stock import Stock
@@ -76,17 +76,19 @@ def require_one_dimension(stock: list[StockLine]) -> list[StockLine]:
     return stock
 
 
-def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
+def finish(draft: Draft, stock: list[StockLine], read_options: ReadOptions) -> Instance:
     """The instance. Stock and rules that the user gave come before the file's own."""
     if stock and draft.stock:
         draft.notes.append("the stock in the file is replaced by the one given")
     stock = require_stock(
-        stock or draft.stock or (stock_lines_of(wishes.fallback) if wishes.fallback else [])
+        stock
+        or draft.stock
+        or (stock_lines_of(read_options.fallback) if read_options.fallback else [])
     )
-    rules, is_open = draft.stated or wishes.fallback, any(line.open for line in stock)
+    rules, is_open = draft.stated or read_options.fallback, any(line.open for line in stock)
     longest = [max(stock, key=lambda line: max(side.value for side in line.size))]
     [kerf], trims, least, most = (
-        [_short(length, longest, up=True) for length in _rule(name, wishes, rules)]
+        [_short(length, longest, up=True) for length in _rule(name, read_options, rules)]
         for name in ("kerf", "trim", "min_offcut", "longest_side")
     )
     stock = [
@@ -94,17 +96,17 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
         for line in stock
     ]
     lengths = [*(side for line in stock for side in line.size), kerf, *trims, *least, *most]
-    bare, unit = _units(draft, wishes, lengths, is_open)
+    bare, unit = _units(draft, read_options, lengths, is_open)
     items = _converted(draft.items, draft.unit or bare, unit)
-    if wishes.deduct_banding is not None:
+    if read_options.deduct_banding is not None:
         span = max(side.value for side in longest[0].size)
         span = max(span, Fraction(int(items.sizes.max(initial=0)), items.scale) * is_open)
-        items = without_banding(items, wishes, unit, bare, span, draft.notes)
-    if wishes.rotate is False or _locked_by_option(wishes, items):
+        items = without_banding(items, read_options, unit, bare, span, draft.notes)
+    if read_options.rotate is False or _locked_by_option(read_options, items):
         items = replace(items, rotate=np.zeros(len(items), bool))
     if items.sizes.shape[1] != len(stock[0].size) and not len(items):
         items = replace(items, sizes=items.sizes.reshape(0, len(stock[0].size)))
-    objective = wishes.objective or (rules and rules.objective)
+    objective = read_options.objective or (rules and rules.objective)
     kinds = [
         Stock(
             tuple(side.to(unit, bare) for side in line.size),
@@ -115,7 +117,7 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
             limits,
             line.name,
         )
-        for line, limits in zip(stock, _limits(stock, draft, wishes))
+        for line, limits in zip(stock, _limits(stock, draft, read_options))
         for material in _materials(line, draft, stock, draft.unit or bare)
     ]
     items = with_short_amounts(items, any("weight" in dict(kind.limits) for kind in kinds))
@@ -136,42 +138,46 @@ def finish(draft: Draft, stock: list[StockLine], wishes: Wishes) -> Instance:
         trims=None if len(set(edges)) == 1 and len(edges) in (1, 2 * dimension) else edges,
         min_offcut=(sides * dimension if len(sides) == 1 else sides) or None,
         longest_side=most[0].to(unit, bare) if most else None,
-        powers_of_two=bool(wishes.powers_of_two or (rules and rules.powers_of_two and is_open)),
+        powers_of_two=bool(
+            read_options.powers_of_two or (rules and rules.powers_of_two and is_open)
+        ),
         objective=objective or "cost",
-        **_support(wishes, rules, dimension),
-        **_sawing(wishes, rules),
+        **_support(read_options, rules, dimension),
+        **_sawing(read_options, rules),
     )
     trim = max(trims, key=lambda length: length.to(unit, bare))
     doubts = doubts_about(instance, stock, kerf, trim, bare) if draft.typed else []
-    if wishes.rotate is not False and draft.typed:
+    if read_options.rotate is not False and draft.typed:
         doubts += grain_doubts(instance)
     notes = (*instance.notes, *(WARNING + doubt for doubt in doubts))
     return replace(instance, notes=notes) if doubts else instance
 
 
-def _limits(stock: list[StockLine], draft: Draft, wishes: Wishes) -> list[tuple]:
+def _limits(stock: list[StockLine], draft: Draft, read_options: ReadOptions) -> list[tuple]:
     """A file that states its stock may have limits that none of its items use."""
     known = {"pieces", *(draft.items.uses or ())}
     known |= {"weight"} if draft.weighed or draft.items.weights or draft.stated else set()
     if draft.stated or not len(draft.items):
         known |= {name for line in stock for name, _ in line.limits}
-        known |= set() if len(draft.items) else set(wishes.limit_amounts())
-    limits, notes, ignored = limits_of(stock, wishes.limit_amounts(), known, draft.weight_unit)
+        known |= set() if len(draft.items) else set(read_options.limit_amounts())
+    limits, notes, ignored = limits_of(
+        stock, read_options.limit_amounts(), known, draft.weight_unit
+    )
     draft.notes += [*notes, *(WARNING + text for text in ignored)]
     return limits
 
 
-def _support(wishes: Wishes, rules: Instance | None, dimension: int) -> dict[str, Any]:
-    if wishes.support is None:
+def _support(read_options: ReadOptions, rules: Instance | None, dimension: int) -> dict[str, Any]:
+    if read_options.support is None:
         return {"support": rules.support} if rules else {}
     if dimension != 3:
         raise InputError("--support is for boxes, whose stock has three sides")
-    return {"support": to_exact(wishes.support, "the support")}
+    return {"support": to_exact(read_options.support, "the support")}
 
 
-def _rule(name: str, wishes: Wishes, rules: Instance | None) -> list[Length]:
+def _rule(name: str, read_options: ReadOptions, rules: Instance | None) -> list[Length]:
     """The lengths of a rule: as the user gives them, or else the file."""
-    if given := wishes.lengths(name):
+    if given := read_options.lengths(name):
         return given
     if rules is None:
         return [Length(0)] * (name in ("kerf", "trim"))
@@ -184,9 +190,9 @@ def _rule(name: str, wishes: Wishes, rules: Instance | None) -> list[Length]:
     return [Length(value, rules.unit) for value in stated[name]]
 
 
-def _sawing(wishes: Wishes, rules: Instance | None) -> dict[str, Any]:
+def _sawing(read_options: ReadOptions, rules: Instance | None) -> dict[str, Any]:
     """Stages and a first cut imply guillotine cuts."""
-    stages, first, guillotine = wishes.stages, wishes.first_cut, wishes.guillotine
+    stages, first, guillotine = read_options.stages, read_options.first_cut, read_options.guillotine
     if rules and guillotine is not False:
         stages = rules.stages if stages is None else stages
         first, guillotine = first or rules.first_cut, guillotine or rules.guillotine
@@ -217,10 +223,10 @@ def _cost(line: StockLine, bare: str | None) -> Exact | None:
     return round(Fraction(line.cost * amount), _PRICE_PLACES)
 
 
-def _locked_by_option(wishes: Wishes, items: Items) -> bool:
-    saved = wishes.fallback
+def _locked_by_option(read_options: ReadOptions, items: Items) -> bool:
+    saved = read_options.fallback
     return (
-        wishes.rotate is None
+        read_options.rotate is None
         and saved is not None
         and items.sizes.shape[1] > 1
         and not saved.items.rotate.any()
@@ -228,20 +234,24 @@ def _locked_by_option(wishes: Wishes, items: Items) -> bool:
 
 
 def _units(
-    draft: Draft, wishes: Wishes, lengths: Sequence[Length], is_open: bool
+    draft: Draft, read_options: ReadOptions, lengths: Sequence[Length], is_open: bool
 ) -> tuple[str | None, str | None]:
     """The unit of numbers that name none, and the unit of the instance."""
     named = next((length.unit for length in lengths if length.unit), None)
-    bare = UNIT_OF_WORD.get(wishes.unit or "") or draft.unit or named
+    bare = UNIT_OF_WORD.get(read_options.unit or "") or draft.unit or named
     if bare is None:
         return None, None
-    if bare == "ft" and not (draft.unit or wishes.unit or is_open) and _are_inches(draft, lengths):
+    if (
+        bare == "ft"
+        and not (draft.unit or read_options.unit or is_open)
+        and _are_inches(draft, lengths)
+    ):
         bare = "in"
         draft.notes.append(
             f"{WARNING}numbers without a unit are taken as inches, since in feet most parts would "
             "fit no stock; --unit settles this"
         )
-    elif not (draft.unit or wishes.unit):
+    elif not (draft.unit or read_options.unit):
         draft.notes.append(f"unit: {bare}, as the options have it; --unit overrides this")
     own = draft.unit or bare
     for unit in (own, "in" if own == "ft" else own, "mm"):

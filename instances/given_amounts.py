@@ -8,8 +8,8 @@ from typing import Any
 
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact, to_exact
+from bppkit.instances.read_options import StockLine
 from bppkit.instances.weights import Weight, in_unit
-from bppkit.instances.wishes import StockLine
 from bppkit.model.items import Items
 
 _DIGITS = 10  # kept of a column, counted from its largest amount

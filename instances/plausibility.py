@@ -6,7 +6,7 @@ import numpy as np
 
 from bppkit.base.exact import plain
 from bppkit.instances.lengths import Length
-from bppkit.instances.wishes import StockLine
+from bppkit.instances.read_options import StockLine
 from bppkit.model.instance import Instance
 from bppkit.model.orientation import fitting_ways
 

@@ -20,8 +20,8 @@ from bppkit.instances.draft import (
 )
 from bppkit.instances.formats import numeric_files
 from bppkit.instances.formats.json_files import draft_from_document
+from bppkit.instances.read_options import ReadOptions, StockLine
 from bppkit.instances.tables.job import choose_sheets, draft_from_table, stock_from_table
-from bppkit.instances.wishes import StockLine, Wishes
 from bppkit.model import file_format
 from bppkit.model.instance import Instance
 
@@ -35,8 +35,8 @@ def errors_at(place: object) -> Iterator[None]:
         raise InputError("\n".join(f"{place}: {line}" for line in str(error).split("\n"))) from None
 
 
-def read_one(path: PathLike, wishes: Wishes) -> Instance:
-    instances = read_all(path, wishes)
+def read_one(path: PathLike, read_options: ReadOptions) -> Instance:
+    instances = read_all(path, read_options)
     if len(instances) != 1:
         names = ", ".join(instance.name for instance in instances[:4]) + ", ..." * (
             len(instances) > 4
@@ -47,39 +47,39 @@ def read_one(path: PathLike, wishes: Wishes) -> Instance:
     return instances[0]
 
 
-def read_all(path: PathLike, wishes: Wishes) -> list[Instance]:
-    """Every instance of the file, or the one that the wishes name."""
+def read_all(path: PathLike, read_options: ReadOptions) -> list[Instance]:
+    """Every instance of the file, or the one that the read_options name."""
     notes: list[str] = []
-    stock, data = given_stock(wishes, notes), read_bytes(path)
+    stock, data = given_stock(read_options, notes), read_bytes(path)
     with errors_at("standard input" if path == "-" else path):
-        return read_data(data, "" if path == "-" else Path(path).name, stock, wishes, notes)
+        return read_data(data, "" if path == "-" else Path(path).name, stock, read_options, notes)
 
 
 def read_data(
-    data: bytes, name: str, stock: list[StockLine], wishes: Wishes, notes: list[str]
+    data: bytes, name: str, stock: list[StockLine], read_options: ReadOptions, notes: list[str]
 ) -> list[Instance]:
     """From the content of a file with this name."""
     with collector_paused():
-        drafts = _drafts(data, Path(name).suffix.lower(), stock, wishes)
+        drafts = _drafts(data, Path(name).suffix.lower(), stock, read_options)
         for draft in drafts:
             draft.name = draft.name or Path(name).stem
             draft.notes += notes
-        return [finish(draft, stock, wishes) for draft in _chosen(drafts, wishes)]
+        return [finish(draft, stock, read_options) for draft in _chosen(drafts, read_options)]
 
 
-def given_stock(wishes: Wishes, notes: list[str]) -> list[StockLine]:
+def given_stock(read_options: ReadOptions, notes: list[str]) -> list[StockLine]:
     """The stock of the options and of the stock file."""
-    stock = wishes.stock_lines()
-    if wishes.stock_file is not None:
-        data = read_bytes(wishes.stock_file)
-        with errors_at(wishes.stock_file):
+    stock = read_options.stock_lines()
+    if read_options.stock_file is not None:
+        data = read_bytes(read_options.stock_file)
+        with errors_at(read_options.stock_file):
             if is_workbook(data):
                 first, second = choose_sheets(workbook_tables(data), None)
                 table = second or first
             else:
-                table = text_table(decode_list(data, wishes.encoding)[0], None)
+                table = text_table(decode_list(data, read_options.encoding)[0], None)
             try:
-                stock += stock_from_table(table, wishes, notes)
+                stock += stock_from_table(table, read_options, notes)
             except InputError as error:
                 # `--column` is for the parts.
                 advice = "; name the columns Length, Width, Height, Quantity and Cost"
@@ -87,11 +87,13 @@ def given_stock(wishes: Wishes, notes: list[str]) -> list[StockLine]:
     return require_one_dimension(stock)
 
 
-def _chosen(drafts: list[Draft], wishes: Wishes) -> list[Draft]:
-    wanted = wishes.instance
+def _chosen(drafts: list[Draft], read_options: ReadOptions) -> list[Draft]:
+    wanted = read_options.instance
     if wanted is None:
         return [
-            draft for draft in drafts if wishes.fallback and draft.name == wishes.fallback.name
+            draft
+            for draft in drafts
+            if read_options.fallback and draft.name == read_options.fallback.name
         ] or drafts
     named = [draft for draft in drafts if draft.name.casefold() == str(wanted).casefold()]
     if not named and str(wanted).isdecimal() and 1 <= int(wanted) <= len(drafts):
@@ -104,26 +106,30 @@ def _chosen(drafts: list[Draft], wishes: Wishes) -> list[Draft]:
     return named[:1]
 
 
-def _drafts(data: bytes, suffix: str, stock: list[StockLine], wishes: Wishes) -> list[Draft]:
-    known = stock or (stock_lines_of(wishes.fallback) if wishes.fallback else [])
+def _drafts(
+    data: bytes, suffix: str, stock: list[StockLine], read_options: ReadOptions
+) -> list[Draft]:
+    known = stock or (stock_lines_of(read_options.fallback) if read_options.fallback else [])
     if is_workbook(data):
-        return [_from_workbook(data, stock, known, wishes)]
-    text, guessed = decode_list(data, wishes.encoding)
-    kind = wishes.format or ("table" if wishes.columns or wishes.separator else None)
+        return [_from_workbook(data, stock, known, read_options)]
+    text, guessed = decode_list(data, read_options.encoding)
+    kind = read_options.format or (
+        "table" if read_options.columns or read_options.separator else None
+    )
     if (
         kind == "json"
         or (kind is None and text.lstrip()[:1] in ("{", "[") and text.rstrip()[-1] in "}]")
         or (kind is None and suffix == ".json")
     ):
-        drafts = [draft_from_document(file_format.parse_json(text), known, wishes)]
+        drafts = [draft_from_document(file_format.parse_json(text), known, read_options)]
     elif (
-        numeric := numeric_files.read_numbers(text, kind, known, suffix, wishes.mark)
+        numeric := numeric_files.read_numbers(text, kind, known, suffix, read_options.mark)
     ) is not None:
         drafts = numeric
     else:
-        dimension = None if wishes.columns else len(require_stock(known)[0].size)
-        table = text_table(text, wishes.delimiter, dimension)
-        drafts = [draft_from_table(table, require_stock(known), wishes)]
+        dimension = None if read_options.columns else len(require_stock(known)[0].size)
+        table = text_table(text, read_options.delimiter, dimension)
+        drafts = [draft_from_table(table, require_stock(known), read_options)]
     if not drafts:
         raise InputError("it holds no instance")
     if guessed:
@@ -132,24 +138,24 @@ def _drafts(data: bytes, suffix: str, stock: list[StockLine], wishes: Wishes) ->
 
 
 def _from_workbook(
-    data: bytes, stock: list[StockLine], known: list[StockLine], wishes: Wishes
+    data: bytes, stock: list[StockLine], known: list[StockLine], read_options: ReadOptions
 ) -> Draft:
     tables, notes = workbook_tables(data), []
-    parts, stock_sheet = choose_sheets(tables, wishes.sheet)
+    parts, stock_sheet = choose_sheets(tables, read_options.sheet)
     own: list[StockLine] = []
     if stock_sheet and not stock:
         notes.append(f"stock from the sheet {stock_sheet.name!r}")
         with errors_at(f"sheet {stock_sheet.name!r}"):
-            own = stock_from_table(stock_sheet, wishes, notes)
+            own = stock_from_table(stock_sheet, read_options, notes)
     known = require_stock(own or known)
     with errors_at(f"sheet {parts.name!r}"):
-        draft = draft_from_table(unfolded(parts, len(known[0].size)), known, wishes)
+        draft = draft_from_table(unfolded(parts, len(known[0].size)), known, read_options)
     unread = [
         repr(table.name)
         for table in tables
         if table is not parts and not (own and table is stock_sheet)
     ]
-    if unread and wishes.sheet is None:
+    if unread and read_options.sheet is None:
         notes.append(f"{WARNING}sheets not read: {', '.join(unread)}; --sheet chooses another")
     draft.stock, draft.notes = own, [f"parts from the sheet {parts.name!r}", *draft.notes, *notes]
     return draft

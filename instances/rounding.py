@@ -8,7 +8,7 @@ import numpy as np
 
 from bppkit.base.arrays import Floats, Ints
 from bppkit.base.exact import Exact, check_digits, decimal_places, scale_floats
-from bppkit.instances.wishes import StockLine, Wishes
+from bppkit.instances.read_options import ReadOptions, StockLine
 
 # Digits kept of a float, counted from the largest side of the stock. Areas multiply them.
 _DIGITS = {1: 12, 2: 7, 3: 6}
@@ -42,7 +42,7 @@ def shortened(value: Exact, stock: Sequence[StockLine], up: bool) -> Exact:
 
 
 def scaled_floats(
-    sizes: Floats, quantities: Ints | None, stock: Sequence[StockLine], wishes: Wishes
+    sizes: Floats, quantities: Ints | None, stock: Sequence[StockLine], read_options: ReadOptions
 ) -> tuple[Ints, int]:
     """Rounded up, so that the plan holds for the floats too, but never past a bin they fit."""
     extreme = max(float(sizes.max()), -float(sizes.min()))
@@ -58,7 +58,7 @@ def scaled_floats(
     for room in rooms:
         edge = math.floor(shortened(room, stock, up=False) * scale)
         scaled[(scaled > edge) & (sizes <= float(room))] = edge
-    if sizes.shape[1] == 1 == len(rooms) and not (wishes.kerf or wishes.trim):
+    if sizes.shape[1] == 1 == len(rooms) and not (read_options.kerf or read_options.trim):
         total = sizes.sum() if quantities is None else sizes[:, 0] @ quantities
         if total <= float(min(rooms)) * (1 + 1e-14):
             # All of them fit one bin, so every plan holds.
@@ -67,7 +67,10 @@ def scaled_floats(
 
 
 def rounded_sizes(
-    sizes: list[list[Exact]], quantities: list[int], stock: Sequence[StockLine], wishes: Wishes
+    sizes: list[list[Exact]],
+    quantities: list[int],
+    stock: Sequence[StockLine],
+    read_options: ReadOptions,
 ) -> list[list[Exact]]:
     """The same rule for exact values. Fractions are rounded down where that changes no fit."""
     dimension, sides = len(stock[0].size), {side for size in sizes for side in size}
@@ -85,7 +88,9 @@ def rounded_sizes(
         sum(quantities),
         _largest(stock) / float(min((side for side in sides if side > 0), default=1)),
     )
-    if common * (most + 1) < scale and not (wishes.kerf or wishes.trim or stock[0].open):
+    if common * (most + 1) < scale and not (
+        read_options.kerf or read_options.trim or stock[0].open
+    ):
         return [[Fraction(math.floor(side * scale), scale) for side in size] for size in sizes]
-    scaled, scale = scaled_floats(np.array(sizes, float), np.array(quantities), stock, wishes)
+    scaled, scale = scaled_floats(np.array(sizes, float), np.array(quantities), stock, read_options)
     return [[Fraction(side, scale) for side in size] for size in scaled.tolist()]

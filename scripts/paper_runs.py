@@ -10,7 +10,7 @@ import numpy as np
 from datasets import Case
 
 from bppkit.engine.options import Budget, make_options
-from bppkit.engine.road import solve_with
+from bppkit.engine.pipeline import solve_with
 from bppkit.instances.catalogue import fingerprint
 
 PRESETS = ("paper", "default")

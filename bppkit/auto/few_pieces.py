@@ -30,7 +30,7 @@ def settle(search: Search, lanes: list[Strategy]) -> None:
     proving, exact = bounds(search), solve_exactly(search)
     search.rotate([proving], slices=_SLICES_FOR_BOUNDS)
     search.rotate([exact], slices=None if search.problem.pieces <= _FEWEST else _SLICES_FOR_FEW)
-    if not search.word:
+    if not search.uncertified_bound:
         search.rotate([proving, *lanes], slices=_SLICES_FOR_FEW)
 
 

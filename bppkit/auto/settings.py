@@ -5,5 +5,9 @@ from typing import Literal
 from bppkit.search.settings import Settings
 
 
-class SheetAuto(Settings):
+class Auto(Settings):
+    pass
+
+
+class SheetAuto(Auto):
     measure: Literal["thesis", "gravity"] = "thesis"

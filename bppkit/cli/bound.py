@@ -16,7 +16,7 @@ from bppkit.cli.output import (
 )
 
 if TYPE_CHECKING:
-    from bppkit.instances.wishes import Wishes
+    from bppkit.instances.read_options import ReadOptions
 
 _BOUND_SECONDS = 60.0
 
@@ -27,14 +27,14 @@ def bound(
     *,
     time_limit: Annotated[float, Option(metavar="S", min=0, help="Wall seconds.")] = _BOUND_SECONDS,
     as_json: shared.Json = False,
-    wishes: "Wishes",
+    read_options: "ReadOptions",
 ) -> int:
     """Every lower bound that applies, side by side."""
     from bppkit.engine.bound_table import bound_table
     from bppkit.instances.reader import read_one
     from bppkit.search.stop import Stop, catching_interrupt
 
-    instance, stop = read_one(source, wishes), Stop(perf_counter() + time_limit)
+    instance, stop = read_one(source, read_options), Stop(perf_counter() + time_limit)
     say_notes(instance.notes, quiet=True)
     with catching_interrupt(stop), progress(lambda: "computing bounds"):
         found = bound_table(instance, stop)

@@ -9,7 +9,7 @@ from bppkit.cli import options as shared
 from bppkit.cli.output import say, say_json, say_notes, say_table
 
 if TYPE_CHECKING:
-    from bppkit.instances.wishes import Wishes
+    from bppkit.instances.read_options import ReadOptions
     from bppkit.model.instance import Instance
 
 _LISTED = 100
@@ -21,13 +21,13 @@ def check(
     *,
     whole: Annotated[bool, Option("--all", help=f"List more than {_LISTED} items.")] = False,
     as_json: shared.Json = False,
-    wishes: "Wishes",
+    read_options: "ReadOptions",
 ) -> int:
     """Print how a list is understood, and solve nothing."""
     from bppkit.instances.reader import read_one
     from bppkit.model.misfits import items_by_material, refuse_misfits
 
-    instance = read_one(source, wishes)
+    instance = read_one(source, read_options)
     if as_json:
         say_json({"instance": instance.to_dict(), "notes": list(instance.notes)})
     else:

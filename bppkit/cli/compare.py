@@ -21,7 +21,7 @@ from bppkit.cli.output import (
 
 if TYPE_CHECKING:
     from bppkit.comparison.entrants import Entrant
-    from bppkit.instances.wishes import Wishes
+    from bppkit.instances.read_options import ReadOptions
 
 
 @shared.reads_input
@@ -79,7 +79,7 @@ def compare(
     engine: shared.Engine = "threads",
     scheduler: shared.Scheduler = None,
     as_json: shared.Json = False,
-    wishes: "Wishes",
+    read_options: "ReadOptions",
 ) -> int:
     """Methods side by side: bins, gaps and time. Each run has one thread."""
     from bppkit.base.files import check_writable
@@ -104,7 +104,7 @@ def compare(
         check_apart(outputs, sources)
         for path in outputs:
             (check_plot_path if path in (plot, profile) else check_writable)(path)
-        cases = cases_of(sources, wishes, outputs)
+        cases = cases_of(sources, read_options, outputs)
         for case in cases:
             say_notes([n for n in case.instance.notes if n.startswith("warning")], quiet=True)
         entrants, settings = _entrants(methods or ["auto"], sets or [])

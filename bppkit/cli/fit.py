@@ -10,7 +10,7 @@ from bppkit.cli import options as shared
 from bppkit.cli.output import progress, say, say_json
 
 if TYPE_CHECKING:
-    from bppkit.instances.wishes import Wishes
+    from bppkit.instances.read_options import ReadOptions
 
 
 @shared.reads_input
@@ -25,7 +25,7 @@ def fit(
     ] = None,
     time_limit: shared.TimeLimit = None,
     as_json: shared.Json = False,
-    wishes: "Wishes",
+    read_options: "ReadOptions",
 ) -> int:
     """How many of one part fit the stock."""
     from bppkit.api import solve, write_report
@@ -36,9 +36,9 @@ def fit(
 
     for path in report or ():
         check_report_path(path)
-    wishes, stock = replace(wishes, objective="value"), given_stock(wishes, [])
+    read_options, stock = replace(read_options, objective="value"), given_stock(read_options, [])
     record = {"size": part, "quantity": "∞", "value": 1} | ({"weight": weight} if weight else {})
-    instance = finish(draft_from_data([record], stock, wishes), stock, wishes)
+    instance = finish(draft_from_data([record], stock, read_options), stock, read_options)
     with progress(lambda: "fitting"):
         solution = solve(instance, time_limit=time_limit)
     for path in report or ():

@@ -11,7 +11,7 @@ from typer import Option
 from bppkit.base.errors import InputError
 
 if TYPE_CHECKING:
-    from bppkit.instances.wishes import Wishes
+    from bppkit.instances.read_options import ReadOptions
 
 TimeLimit = Annotated[
     float | None,
@@ -140,15 +140,16 @@ def pairs(texts: list[str] | None, option: str) -> dict[str, str]:
 
 
 def reads_input(command: Callable[..., int]) -> Callable[..., int]:
-    """Give a command the options on stock, rules and reading. It receives them as `wishes`."""
+    """Give a command the options on stock, rules and reading, as one argument `read_options`."""
 
     @wraps(command)
     def run(**arguments: Any) -> int:
         return command(
-            wishes=_wishes({name: arguments.pop(name) for name in _INPUT_OPTIONS}), **arguments
+            read_options=_read_options({name: arguments.pop(name) for name in _INPUT_OPTIONS}),
+            **arguments,
         )
 
-    own = [p for p in inspect.signature(command).parameters.values() if p.name != "wishes"]
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "read_options"]
     added = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=form)
         for name, form in _INPUT_OPTIONS.items()
@@ -158,10 +159,10 @@ def reads_input(command: Callable[..., int]) -> Callable[..., int]:
     return run
 
 
-def _wishes(given: dict[str, Any]) -> "Wishes":
-    from bppkit.instances.wishes import Wishes
+def _read_options(given: dict[str, Any]) -> "ReadOptions":
+    from bppkit.instances.read_options import ReadOptions
 
     given.update(stock=given["stock"] or None, roll=given["roll"] or None)
     given.update(limits=pairs(given["limits"], "--limit") or None)
     given.update(columns=pairs(given["columns"], "--column"))
-    return Wishes(**given)
+    return ReadOptions(**given)

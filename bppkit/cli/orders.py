@@ -13,7 +13,7 @@ from bppkit.cli import options as shared
 from bppkit.cli import output as out
 
 if TYPE_CHECKING:
-    from bppkit.instances.wishes import Wishes
+    from bppkit.instances.read_options import ReadOptions
     from bppkit.model.solution import Solution
     from bppkit.report.spreadsheet import Cell
 
@@ -43,7 +43,7 @@ def orders(
     engine: shared.Engine = "threads",
     scheduler: shared.Scheduler = None,
     force: shared.Force = False,
-    wishes: "Wishes",
+    read_options: "ReadOptions",
 ) -> int:
     """Solve each order of a list by itself."""
     from bppkit.base.files import write_atomically
@@ -56,9 +56,9 @@ def orders(
     from bppkit.report.wording import printable
 
     with open_engine(engine, scheduler) as executor:
-        out.check_apart([output], [source, wishes.stock_file])  # type: ignore[list-item]
+        out.check_apart([output], [source, read_options.stock_file])  # type: ignore[list-item]
         out.check_replaceable(output, b"" if force else b'"order","status"', "table of orders")
-        whole = read_one(source, replace(wishes, by_order=True))
+        whole = read_one(source, replace(read_options, by_order=True))
         jobs, row = split_orders(whole), from_command_line(method, whole.dimension)
         if plans:
             _make_folder(plans)

@@ -22,7 +22,7 @@ from bppkit.cli.output import (
 
 if TYPE_CHECKING:
     from bppkit.engine.options import Options
-    from bppkit.instances.wishes import Wishes
+    from bppkit.instances.read_options import ReadOptions
     from bppkit.model.instance import Instance
     from bppkit.model.solution import Solution
     from bppkit.search.state import Search
@@ -67,7 +67,7 @@ def solve(
     scheduler: shared.Scheduler = None,
     as_json: shared.Json = False,
     force: shared.Force = False,
-    wishes: "Wishes",
+    read_options: "ReadOptions",
 ) -> int:
     """Solve, check, print a summary, and save the solution."""
     from bppkit.engine.executors import open_engine
@@ -80,18 +80,18 @@ def solve(
     reports, settings = shared.reports_of(report, labels, save_stock), shared.pairs(sets, "--set")
     paths = [path for path, _ in reports]
     with open_engine(engine, scheduler) as executor:
-        check_apart(paths, [source, wishes.stock_file, output])  # type: ignore[list-item]
+        check_apart(paths, [source, read_options.stock_file, output])  # type: ignore[list-item]
         check_replaceable(output, b"" if force else f'"{FORMAT}"'.encode(), "solution file")
         for path, kind in reports:
             check_report_path(path, kind)
-        instance = _read(source, method, balance, wishes)
+        instance = _read(source, method, balance, read_options)
         if instance.dimension == 3 and any(path.suffix.lower() == ".dxf" for path in paths):
             raise InputError("a DXF report is for bars and sheets")
         limits = (time_limit, iterations, seed, workers, balance, settings, executor)
-        must_turn = bool(wishes.rotate) and instance.may_turn
+        must_turn = bool(read_options.rotate) and instance.may_turn
         row = from_command_line(method, instance.dimension)
         options = make_options(instance, row, *limits, must_turn=must_turn, prefer=prefer)
-        _introduce(instance, options, wishes, as_json)
+        _introduce(instance, options, read_options, as_json)
         solution = _run(instance, options)
     solution.save(output)
     interrupted = "interrupted" in solution.run
@@ -113,28 +113,41 @@ def solve(
     return INTERRUPTED if interrupted else FAULT if solution.status == "partial" else 0
 
 
-def _read(source: str | None, method: str, balance: bool, wishes: "Wishes") -> "Instance":
+def _read(
+    source: str | None, method: str, balance: bool, read_options: "ReadOptions"
+) -> "Instance":
     from bppkit.engine.method_table import METHODS
     from bppkit.instances.examples import example_for
     from bppkit.instances.reader import read_one
 
     if source is None:
         only_sheets = {row.dimension for row in METHODS if row.name == method} == {2}
-        path, wishes = example_for(
-            bool(only_sheets or balance or wishes.guillotine or wishes.stages or wishes.first_cut),
-            wishes,
+        path, read_options = example_for(
+            bool(
+                only_sheets
+                or balance
+                or read_options.guillotine
+                or read_options.stages
+                or read_options.first_cut
+            ),
+            read_options,
         )
         warn(f"No input given; solving the bundled example {path.stem!r}.")
-        return read_one(path, wishes)
-    return read_one(source, wishes)
+        return read_one(path, read_options)
+    return read_one(source, read_options)
 
 
-def _introduce(instance: "Instance", options: "Options", wishes: "Wishes", quiet: bool) -> None:
+def _introduce(
+    instance: "Instance", options: "Options", read_options: "ReadOptions", quiet: bool
+) -> None:
     from bppkit.engine.method_table import TURNS
     from bppkit.report.wording import counted, size
 
     if instance.dimension == 1 and (
-        wishes.guillotine or wishes.stages or wishes.first_cut or wishes.rotate is not None
+        read_options.guillotine
+        or read_options.stages
+        or read_options.first_cut
+        or read_options.rotate is not None
     ):
         warn("warning: rotation, guillotine cuts and stages mean nothing for bars")
     if instance.may_turn and TURNS not in options.method.supports:
@@ -150,7 +163,7 @@ def _introduce(instance: "Instance", options: "Options", wishes: "Wishes", quiet
 
 
 def _run(instance: "Instance", options: "Options") -> "Solution":
-    from bppkit.engine.road import solve_with
+    from bppkit.engine.pipeline import solve_with
 
     searches: list[Search] = []
     began = perf_counter()

@@ -17,7 +17,7 @@ from bppkit.cli.output import (
 )
 
 if TYPE_CHECKING:
-    from bppkit.instances.wishes import Wishes
+    from bppkit.instances.read_options import ReadOptions
     from bppkit.model.solution import Solution
     from bppkit.verifier import Verdict
 
@@ -37,14 +37,14 @@ def verify(
     time_limit: shared.TimeLimit = None,
     workers: shared.Workers = None,
     as_json: shared.Json = False,
-    wishes: "Wishes",
+    read_options: "ReadOptions",
 ) -> int:
     """Check a solution's feasibility, bound and gap, from the file alone."""
     from bppkit import verifier
     from bppkit.model.file_format import FORMAT
     from bppkit.model.solution_file import load
 
-    if against is None and wishes != type(wishes)():
+    if against is None and read_options != type(read_options)():
         raise InputError("options on stock, rules and reading describe the input of --against")
     if not exact and (output or time_limit is not None or workers):
         raise InputError("--output, --time-limit and --workers go with --exact")
@@ -54,7 +54,7 @@ def verify(
     if against is not None:
         from bppkit.instances.reader import read_one
 
-        wanted = read_one(against, replace(wishes, fallback=solution.instance))
+        wanted = read_one(against, replace(read_options, fallback=solution.instance))
     verdict = verifier.verify(solution, wanted)
     closing, lines = {}, []
     if exact and verdict.ok and verdict.proof != "certificate":

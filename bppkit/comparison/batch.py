@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from bppkit.base.cores import usable_cores
 from bppkit.base.errors import InputError, failure
 from bppkit.engine.options import Options, make_options, whole_workers
-from bppkit.engine.road import solve_with
+from bppkit.engine.pipeline import solve_with
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
 from bppkit.search.stop import Stop, catching_interrupt

@@ -12,7 +12,7 @@ import msgspec
 from bppkit.base.errors import InputError, failure
 from bppkit.comparison.batch import as_they_end
 from bppkit.comparison.schedule import Run
-from bppkit.engine.road import solve_with
+from bppkit.engine.pipeline import solve_with
 from bppkit.outside.job import BadOffer
 from bppkit.report.spreadsheet import as_text
 from bppkit.report.wording import printable

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from bppkit.base.errors import InputError
+from bppkit.instances.read_options import ReadOptions
 from bppkit.instances.reader import read_all
-from bppkit.instances.wishes import Wishes
 from bppkit.model.instance import Instance
 
 
@@ -19,7 +19,7 @@ class Case(NamedTuple):
     instance: Instance
 
 
-def cases_of(sources: Any, wishes: Wishes, outputs: Sequence[Path] = ()) -> list[Case]:
+def cases_of(sources: Any, read_options: ReadOptions, outputs: Sequence[Path] = ()) -> list[Case]:
     """From instances, files and folders, or a dict of the names of sets to these.
 
     Otherwise the set is the file if it holds several instances, and else its folder.
@@ -28,7 +28,7 @@ def cases_of(sources: Any, wishes: Wishes, outputs: Sequence[Path] = ()) -> list
     cases = [
         case if name is None else case._replace(set=str(name), file=case.file or str(name))
         for name, members in sets
-        for case in _cases(members, wishes, outputs)
+        for case in _cases(members, read_options, outputs)
     ]
     if not cases:
         raise InputError("there is no instance to compare on")
@@ -41,7 +41,7 @@ def cases_of(sources: Any, wishes: Wishes, outputs: Sequence[Path] = ()) -> list
     ]
 
 
-def _cases(sources: Any, wishes: Wishes, outputs: Sequence[Path]) -> Iterator[Case]:
+def _cases(sources: Any, read_options: ReadOptions, outputs: Sequence[Path]) -> Iterator[Case]:
     several = isinstance(sources, Iterable) and not isinstance(sources, str)
     seen = set[str]()
     for source in sources if several else [sources]:
@@ -51,7 +51,7 @@ def _cases(sources: Any, wishes: Wishes, outputs: Sequence[Path]) -> Iterator[Ca
         if not isinstance(source, str | os.PathLike):
             raise InputError("compare takes instances from bppkit.read, files and folders")
         for file in _files(os.fspath(source), outputs):
-            instances = [] if os.path.realpath(file) in seen else read_all(file, wishes)
+            instances = [] if os.path.realpath(file) in seen else read_all(file, read_options)
             seen.add(os.path.realpath(file))
             group = Path(file).stem if len(instances) > 1 else Path(file).absolute().parent.name
             yield from (Case(file, group, instance.name, instance) for instance in instances)

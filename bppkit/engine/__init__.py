@@ -1,1 +1,1 @@
-"""The road from an instance to a verified solution, and the table of methods."""
+"""The steps from an instance to a verified solution, and the table of methods."""

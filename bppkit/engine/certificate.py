@@ -22,7 +22,7 @@ from bppkit.model.bound import (
 )
 
 
-def certificate_of(group: Group, bound: Bound, word: Bound | None) -> dict[str, Any]:
+def certificate_of(group: Group, bound: Bound, uncertified: Bound | None) -> dict[str, Any]:
     part = {
         "material": group.material,
         "name": bound.name,
@@ -31,8 +31,8 @@ def certificate_of(group: Group, bound: Bound, word: Bound | None) -> dict[str, 
     }
     if isinstance(bound.evidence, MostValue) and bound.evidence.prices:
         part["prices"] = _prices(group, bound.evidence)
-    if word and word.value > bound.value:
-        part["solver"] = {"name": word.name, "bound": plain(group.stated(word.value))}
+    if uncertified and uncertified.value > bound.value:
+        part["solver"] = {"name": uncertified.name, "bound": plain(group.stated(uncertified.value))}
     return part
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Number
 from bppkit.engine.options import make_options
-from bppkit.engine.road import solve_with
+from bppkit.engine.pipeline import solve_with
 from bppkit.model.solution import Solution
 
 

@@ -117,7 +117,10 @@ def _search(search: Search, merged: Problem, options: Options, start: Plan | Non
     if endless and (search.plan.bins > problem.supply[0] or not problem.cost[0]):
         search.impose(_fullest_bins(problem, search.plan))
     if endless and not problem.cost[0]:
-        search.bound, search.word = quick_bound(replace(merged, cost=problem.cost)), None
+        search.bound, search.uncertified_bound = (
+            quick_bound(replace(merged, cost=problem.cost)),
+            None,
+        )
     return seconds
 
 

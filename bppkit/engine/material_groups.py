@@ -35,7 +35,7 @@ class Group:
     rows: Problem  # a kind for each item, in input order
     merged: Problem  # a kind for each distinct item
     kind_of: Ints
-    riders: Ints  # items of no size, which the problems leave out
+    zero_length_items: Ints  # items of no size, which the problems leave out
     limit_steps: dict[str, Fraction]  # the name and the step of each column of limits
 
     @property
@@ -65,7 +65,11 @@ class Group:
             spot = np.column_stack([at, plan.turn])
         plan = replace(plan, stock=self.stock[plan.stock], spot=spot)
         plan = plan.from_the_floor_up() if self.instance.dimension == 3 else plan
-        return self._with_riders(plan) if len(self.riders) and len(plan) else plan
+        return (
+            self._with_zero_length_items(plan)
+            if len(self.zero_length_items) and len(plan)
+            else plan
+        )
 
     def adopt(self, plan: Plan, merged: bool) -> Plan:
         """The reverse of `restore`: this material's layouts of a feasible plan."""
@@ -82,19 +86,22 @@ class Group:
             layout, kind = np.divmod(keys, len(self.items))
             count, spot = totals(position, count, len(keys)), ints(len(keys), 0)
             # Where all items are of no size, one piece stands for them.
-            if len(self.riders) and self.riders[0] == self.items[0]:
+            if len(self.zero_length_items) and self.zero_length_items[0] == self.items[0]:
                 layout, kind, count, spot = layout[:1], kind[:1], np.sign(count[:1]), spot[:1]
         layouts, start = np.unique(layout, return_index=True)
         stock = np.searchsorted(self.stock, plan.stock[layouts])
         repeat = np.minimum(plan.repeat[layouts], self.rows.pieces)
         return Plan(stock, repeat, np.append(start, len(kind)), kind, count, spot)
 
-    def _with_riders(self, plan: Plan) -> Plan:
+    def _with_zero_length_items(self, plan: Plan) -> Plan:
         """They join the first bin."""
         wanted = self.instance.items.quantities
-        left = (wanted - plan.placed(len(wanted)))[self.riders]
+        left = (wanted - plan.placed(len(wanted)))[self.zero_length_items]
         own = plan.entries(0)
-        item, count = np.append(plan.item[own], self.riders), np.append(plan.count[own], left)
+        item, count = (
+            np.append(plan.item[own], self.zero_length_items),
+            np.append(plan.count[own], left),
+        )
         distinct, position = np.unique(item, return_inverse=True)
         first = plan_of_patterns(
             [(plan.stock[0], 1, distinct, totals(position, count, len(distinct)))]
@@ -120,13 +127,13 @@ def _group(instance: Instance, material: str | None, items: Ints, balance: bool)
     stock, room = usable_stock(instance, material)
     # Ten million rows are not copied without need.
     sizes, demand = rows_of(instance.items.sizes, items), rows_of(instance.items.quantities, items)
-    sizes, riders = sizes + kerf if kerf else sizes, ints(0)
+    sizes, zero_length_items = sizes + kerf if kerf else sizes, ints(0)
     kinds = [instance.stock[index] for index in stock]
     if (axes := kinds[0].open) and (sizes == kerf).all():
         raise InputError("every size is zero, so there is nothing to share")
     if not (sizes.all() or instance.seeks_value or binding_limits(instance, items, demand, stock)):
         solid = sizes[:, 0] > 0
-        riders = items[~solid]
+        zero_length_items = items[~solid]
         # With nothing else to pack, one of them stands for all, and takes a bin.
         alone = (items[:1], np.ones((1, 1), np.int64), np.ones(1, np.int64))
         items, sizes, demand = (items[solid], sizes[solid], demand[solid]) if solid.any() else alone
@@ -183,7 +190,7 @@ def _group(instance: Instance, material: str | None, items: Ints, balance: bool)
         rows,
         merged,
         kind_of,
-        riders,
+        zero_length_items,
         limit_steps,
     )
 

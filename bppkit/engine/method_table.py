@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, Literal
 
-from bppkit.auto.settings import SheetAuto
+from bppkit.auto.settings import Auto, SheetAuto
 from bppkit.baselines.settings import Assignment, Exact, Linear, SheetMilp
 from bppkit.published.classic.settings import Mbs
 from bppkit.published.grouping_ga.settings import Gga, IslandGga
@@ -68,7 +68,7 @@ class Method:
 METHODS = (
     Method("auto", 1, "auto.solver:run", "auto",
            "greedy fills, local search, diving and branching",
-           supports=(STOCKS, PREFER, *_ANY_AIM)),
+           Auto, (STOCKS, PREFER, *_ANY_AIM)),
     Method("nf", 1, "published.classic.fits:run_next_fit", "direct",
            "next fit", Published, keeps_order=True),
     Method("ff", 1, "published.classic.fits:run_first_fit", "direct",
@@ -121,7 +121,7 @@ METHODS = (
            "a no-overlap model on CP-SAT", Exact, (TURNS, *_ANY_AIM)),
     Method("auto", 3, "auto.solver:run", "auto",
            "blocks in free spaces, under beam search and local search",
-           supports=(STOCKS, TURNS, VALUE, LIMITS)),
+           Auto, (STOCKS, TURNS, VALUE, LIMITS)),
     Method("cpsat", 3, "baselines.methods:cpsat", "exact",
            "relative positions and support on CP-SAT", Exact, (TURNS, VALUE, LIMITS)),
 )

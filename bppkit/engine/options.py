@@ -14,7 +14,7 @@ from bppkit.engine.features import refuse_unsupported
 from bppkit.engine.method_lookup import find_method
 from bppkit.engine.method_table import BALANCE, ENGINES, PREFER, TURNS, Method
 from bppkit.model.instance import Instance
-from bppkit.saw.taste import TASTES
+from bppkit.saw.preference import PREFERENCES
 from bppkit.search.settings import Settings
 
 _MOST_WORKERS = 1024
@@ -102,8 +102,8 @@ def make_options(
 
 
 def _check_preference(prefer: Any, instance: Instance, balance: bool) -> None:
-    if not isinstance(prefer, str) or prefer not in TASTES:
-        known = ", ".join(filter(None, TASTES))
+    if not isinstance(prefer, str) or prefer not in PREFERENCES:
+        known = ", ".join(filter(None, PREFERENCES))
         raise InputError(f"prefer {prefer!r} is unknown; choose from {known}")
     if instance.dimension == 3 or (instance.is_open and instance.dimension == 1):
         raise InputError("boxes and even shares take no preference")

@@ -14,7 +14,7 @@ from bppkit.model.instance import Instance
 from bppkit.model.plan import Plan, empty_plan, join
 from bppkit.model.solution import Solution, layout_records
 from bppkit.saw.offcuts import cuts_and_offcuts
-from bppkit.saw.taste import TASTES
+from bppkit.saw.preference import PREFERENCES
 from bppkit.search.state import Search
 from bppkit.verifier import verify
 from bppkit.verifier.certificates import TOO_HARD
@@ -65,7 +65,9 @@ def certified(solution: Solution, outcomes: list[Outcome], joint: Outcome | None
     if faults and all(TOO_HARD in fault or "the evidence gives" in fault for fault in faults):
         for index, (group, search, *_) in enumerate([*outcomes, *filter(None, [joint])]):
             if f"certificate {index}: {TOO_HARD}" in faults:
-                search.word = search.word or replace(search.bound, evidence=None)
+                search.uncertified_bound = search.uncertified_bound or replace(
+                    search.bound, evidence=None
+                )
                 search.bound = plain_bound(group.merged)
         faults = verify(solution := _with_bound(solution, outcomes, joint)).faults
     if faults:
@@ -88,7 +90,7 @@ def _with_cuts(solution: Solution, prefer: str | None) -> Solution:
     if solution.instance.dimension == 3 or (solution.sizes and solution.instance.dimension == 1):
         return solution
     closed = solution.closed
-    cuts, largest, kept = cuts_and_offcuts(closed, TASTES[prefer])
+    cuts, largest, kept = cuts_and_offcuts(closed, PREFERENCES[prefer])
     totals = solution.totals._replace(offcut=largest, offcuts=tuple(kept))
     if solution.instance.dimension > 1:
         imbalance, offset = total_balance(closed.instance, closed.plan)
@@ -101,11 +103,13 @@ def _with_bound(solution: Solution, outcomes: list[Outcome], joint: Outcome | No
     if solution.unplaced and not seeks_value:
         return solution
     bound = sum((o.group.stated(o.search.floor) for o in outcomes), Fraction(0))
-    parts = [certificate_of(o.group, o.search.bound, o.search.word) for o in outcomes]
+    parts = [certificate_of(o.group, o.search.bound, o.search.uncertified_bound) for o in outcomes]
     if joint:
         group, search = joint.group, joint.search
         bound = (min if seeks_value else max)(bound, group.stated(search.floor))
-        parts.append(certificate_of(group, search.bound, search.word) | {"joint": True})
+        parts.append(
+            certificate_of(group, search.bound, search.uncertified_bound) | {"joint": True}
+        )
     totals = (
         totals._replace(upper_bound=bound) if seeks_value else totals._replace(lower_bound=bound)
     )

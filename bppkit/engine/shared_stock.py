@@ -184,9 +184,9 @@ def _with_bounds(
     best: list[Outcome], alone: list[Outcome], joint: Outcome | None, floor: Fraction | float
 ) -> tuple[list[Outcome], Outcome | None]:
     """A material's own bound must hold however the stock is shared."""
-    bounds = {id(o.group): (o.search.bound, o.search.word) for o in alone}
+    bounds = {id(o.group): (o.search.bound, o.search.uncertified_bound) for o in alone}
     for outcome in best:
-        outcome.search.bound, outcome.search.word = bounds[id(outcome.group)]
+        outcome.search.bound, outcome.search.uncertified_bound = bounds[id(outcome.group)]
     if joint is None or joint.group.instance.seeks_value:
         return best, joint
     step = joint.group.cost_step

@@ -15,8 +15,8 @@ from bppkit.model.solution import Solution
 from bppkit.report.wording import item_label, item_material, item_size, printable, rules_of
 from bppkit.saw.cut_sequence import Box, best_sawing, box_area, frame_of
 from bppkit.saw.offcuts import boxes_of, corner_waste, worth_keeping
+from bppkit.saw.preference import PREFERENCES
 from bppkit.saw.steps import splits_of, steps_of
-from bppkit.saw.taste import TASTES
 
 Sides = tuple[Exact, ...]
 Span = tuple[Sides, Sides]  # a corner and a size
@@ -166,7 +166,11 @@ def _saw_sheet(solution: Solution, index: int, layout: Layout) -> None:
     frame = frame_of(instance, int(solution.plan.stock[index]), scale)
     boxes, kerf = boxes_of(solution, solution.plan.take(np.array([index]))), frame.kerf
     cuts = solution.cuts[index] if solution.cuts else None
-    if cuts is None and instance.guillotine and (way := best_sawing(frame, boxes, TASTES[None])):
+    if (
+        cuts is None
+        and instance.guillotine
+        and (way := best_sawing(frame, boxes, PREFERENCES[None]))
+    ):
         cuts = way.cuts
 
     def span(box: Box) -> Span:

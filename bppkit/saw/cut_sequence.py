@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Cut
-from bppkit.saw.taste import EASY_STAGES, Taste
+from bppkit.saw.preference import EASY_STAGES, Preference
 
 # x0, y0, x1, y1, each box one kerf longer and higher than what it stands for
 Box = tuple[int, int, int, int]
@@ -54,17 +54,17 @@ def halves(piece: Box, axis: int, edge: int) -> tuple[Box, Box]:
 
 
 def best_sawing(
-    frame: Frame, boxes: list[Box], taste: Taste, holds_largest: bool = False
+    frame: Frame, boxes: list[Box], preference: Preference, holds_largest: bool = False
 ) -> Sawing | None:
-    """Of the directions for the first cut, the one that suits the taste."""
+    """Of the directions for the first cut, the one that suits the preference."""
 
     def burden(way: Sawing) -> float:
         turns = sum((cut[0] - 2) ** 2 for cut in way.cuts if cut[0] > 2)
         shares = [box_area(box, 0) / box_area(frame.usable, 0) for box in way.waste]
-        gain = taste.offcut * sum(share**2 for share in shares)
-        gain += taste.largest * max(shares, default=0) * holds_largest
+        gain = preference.offcut * sum(share**2 for share in shares)
+        gain += preference.largest * max(shares, default=0) * holds_largest
         depth = max(0, way.stages - EASY_STAGES)
-        return len(way.cuts) + taste.turn * turns + taste.stage * depth**5 - gain
+        return len(way.cuts) + preference.turn * turns + preference.stage * depth**5 - gain
 
     axes = (1, 0) if frame.first_axis is None else (frame.first_axis,)
     ways = [way for axis in axes if (way := saw(frame, boxes, axis))]

@@ -11,7 +11,7 @@ from bppkit.model.instance import Instance
 from bppkit.model.plan import Plan
 from bppkit.model.solution import Cut, Offcut, Solution
 from bppkit.saw.cut_sequence import Box, best_sawing, box_area, frame_of
-from bppkit.saw.taste import KEPT_SHARE, TASTES, Taste
+from bppkit.saw.preference import KEPT_SHARE, PREFERENCES, Preference
 
 
 def worth_keeping(instance: Instance, stock: tuple[Exact, ...], size: tuple[Exact, ...]) -> bool:
@@ -21,7 +21,7 @@ def worth_keeping(instance: Instance, stock: tuple[Exact, ...], size: tuple[Exac
 
 
 def cuts_and_offcuts(
-    solution: Solution, taste: Taste
+    solution: Solution, preference: Preference
 ) -> tuple[list[list[Cut] | None], Offcut | None, list[Offcut]]:
     """The cuts, the largest offcut, and all that are worth keeping if the job says what is."""
     instance, plan = solution.instance, solution.plan
@@ -31,7 +31,7 @@ def cuts_and_offcuts(
             _largest_of_bars(instance, plan),
             kept_offcuts(solution) if instance.min_offcut else [],
         )
-    cuts, waste = _saw_all(solution, taste)
+    cuts, waste = _saw_all(solution, preference)
     kerf = int(instance.kerf * solution.scale)
     largest = max(waste, key=lambda piece: box_area(piece[1], kerf), default=None)
     kept = _kept_of_sheets(solution, waste) if instance.min_offcut else []
@@ -56,8 +56,8 @@ def kept_offcuts(solution: Solution) -> list[Offcut]:
     return [_of_bar(instance, layout, end, spare) for layout in layouts.tolist()]
 
 
-def taste_of(solution: Solution) -> Taste:
-    return TASTES.get(str(solution.run.get("prefer")), TASTES[None])
+def taste_of(solution: Solution) -> Preference:
+    return PREFERENCES.get(str(solution.run.get("prefer")), PREFERENCES[None])
 
 
 def bar_ends(instance: Instance, plan: Plan) -> tuple[Ints, Ints]:
@@ -88,7 +88,7 @@ def boxes_of(solution: Solution, plan: Plan) -> list[Box]:
 
 
 def _saw_all(
-    solution: Solution, taste: Taste
+    solution: Solution, preference: Preference
 ) -> tuple[list[list[Cut] | None], list[tuple[int, Box]]]:
     """The cuts of each layout, and each piece of waste with its layout."""
     instance, plan, boxes = solution.instance, solution.plan, boxes_of(solution, solution.plan)
@@ -101,7 +101,7 @@ def _saw_all(
     for layout, stock in enumerate(plan.stock.tolist()):
         frame, inside = frames[stock], boxes[plan.entries(layout)]
         if instance.guillotine:
-            sawing = best_sawing(frame, inside, taste, layout in emptiest)
+            sawing = best_sawing(frame, inside, preference, layout in emptiest)
             cuts.append(sawing.cuts if sawing else None)
             waste += [(layout, box) for box in (sawing.waste if sawing else ())]
         else:

@@ -58,7 +58,7 @@ class Search:
     provisional: bool = False  # its plan may be dropped, so only its cost matters yet
     goal: int | None = None  # it ends once it is known whether a plan can cost so little
     bound: Bound = field(default_factory=lambda: Bound("none", 0))  # the best with evidence
-    word: Bound | None = None  # a better one that rests on a solver's branching
+    uncertified_bound: Bound | None = None  # a better one that rests on a solver's branching
     best: Plan | None = None
     score: tuple[int, int] = (1 << 63, 0)
     history: list[tuple[float, int, float, float]] = field(default_factory=list)
@@ -87,7 +87,7 @@ class Search:
     @property
     def floor(self) -> int:
         """The cost below which no plan places everything, or the least loss of value."""
-        return max(self.bound.value, self.word.value if self.word else 0)
+        return max(self.bound.value, self.uncertified_bound.value if self.uncertified_bound else 0)
 
     @property
     def solved(self) -> bool:
@@ -145,7 +145,7 @@ class Search:
             if bound.evidence is not None and bound.value + first > self.bound.value:
                 self.bound = bound
             elif bound.value > self.floor:
-                self.word = bound
+                self.uncertified_bound = bound
 
     def record(
         self, iteration: int, best: SupportsFloat, mean: SupportsFloat, when: float | None = None

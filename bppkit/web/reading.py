@@ -6,8 +6,8 @@ from typing import Any
 
 from bppkit.base.errors import InputError
 from bppkit.instances.draft import WARNING
+from bppkit.instances.read_options import ReadOptions
 from bppkit.instances.reader import given_stock, read_data
-from bppkit.instances.wishes import Wishes
 from bppkit.model.instance import Instance
 from bppkit.model.misfits import items_by_material, refuse_misfits
 from bppkit.report.layouts import Part, part_of
@@ -44,8 +44,8 @@ def instance_of(job: Job, on_table: Any = None) -> Instance:
             on_table(table, account)
 
     options: dict[str, Any] = job.model_dump(exclude=_OF_REQUEST) | {"stock": job.stock or None}
-    wishes = Wishes(**options, on_table=watch)
-    instance, *others = read_data(data, job.name, given_stock(wishes, []), wishes, [])
+    read_options = ReadOptions(**options, on_table=watch)
+    instance, *others = read_data(data, job.name, given_stock(read_options, []), read_options, [])
     if others:
         raise InputError(f"the file holds {1 + len(others)} jobs, and the page takes one")
     check_size(instance)

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from bppkit.base.errors import InputError, Interrupted
 from bppkit.engine.options import Options
-from bppkit.engine.road import solve_with
+from bppkit.engine.pipeline import solve_with
 from bppkit.model.file_format import encode_json
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution

@@ -9,8 +9,8 @@ import numpy as np
 from bppkit.base import limits
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact, check_digits, to_exact
+from bppkit.instances.read_options import ReadOptions, StockLine
 from bppkit.instances.rounding import rounded_sizes, scaled_floats
-from bppkit.instances.wishes import StockLine, Wishes
 from bppkit.model.items import Items, make_items
 
 
@@ -22,7 +22,7 @@ def are_bare(sizes: Any) -> bool:
     return all(isinstance(v, int | float) for v in (first if type(first) is tuple else [first]))
 
 
-def items_of_sizes(sizes: Any, stock: Sequence[StockLine], wishes: Wishes) -> Items:
+def items_of_sizes(sizes: Any, stock: Sequence[StockLine], read_options: ReadOptions) -> Items:
     """One item for each size."""
     dimension = len(stock[0].size)
     if isinstance(sizes, str | bytes) or not isinstance(sizes, Iterable):
@@ -36,7 +36,7 @@ def items_of_sizes(sizes: Any, stock: Sequence[StockLine], wishes: Wishes) -> It
     except ValueError:
         array = np.empty(0, object)
     if array.dtype.kind not in "iuf" or not array.size or _mixes_floats(sizes):
-        return _exact_items(list(sizes), stock, wishes)
+        return _exact_items(list(sizes), stock, read_options)
     array = array[:, None] if array.ndim == 1 else array
     if array.ndim != 2 or array.shape[1] != dimension:
         need = ("one number", "a pair of numbers", "three numbers")[dimension - 1]
@@ -44,7 +44,7 @@ def items_of_sizes(sizes: Any, stock: Sequence[StockLine], wishes: Wishes) -> It
     if len(array) > limits.ROWS:
         raise InputError(f"{len(array):,} items are more than the limit of {limits.ROWS:,}")
     if array.dtype.kind == "f":
-        scaled, scale = scaled_floats(_finite_floats(array), None, stock, wishes)
+        scaled, scale = scaled_floats(_finite_floats(array), None, stock, read_options)
     else:
         check_digits(int(array.max()), 1)
         scaled, scale = array.astype(np.int64, order="C"), 1
@@ -68,11 +68,11 @@ def _finite_floats(array: np.ndarray) -> np.ndarray:
     return distinct.astype(str).astype(float)[position].reshape(array.shape)
 
 
-def _exact_items(sizes: list[Any], stock: Sequence[StockLine], wishes: Wishes) -> Items:
+def _exact_items(sizes: list[Any], stock: Sequence[StockLine], read_options: ReadOptions) -> Items:
     rows = [list(s) if isinstance(s, Iterable) and not isinstance(s, str) else [s] for s in sizes]
     exact: list[list[Exact]] = [
         [to_exact(side, f"item {item}") for side in row] for item, row in enumerate(rows)
     ]
     if not all(isinstance(side, int | Decimal) for row in rows for side in row):
-        exact = rounded_sizes(exact, [1] * len(exact), stock, wishes)
+        exact = rounded_sizes(exact, [1] * len(exact), stock, read_options)
     return make_items(exact, len(stock[0].size))

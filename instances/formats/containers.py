@@ -12,12 +12,12 @@ from bppkit.instances.cells.records import are_positions, columns_of, index_of, 
 from bppkit.instances.cells.table import Table
 from bppkit.instances.draft import WARNING, Draft
 from bppkit.instances.formats.arrays import items_of_sizes
+from bppkit.instances.read_options import ReadOptions, StockLine
 from bppkit.instances.tables.job import draft_from_table
-from bppkit.instances.wishes import StockLine, Wishes
 from bppkit.instances.words.headers import SIDES, meaning
 
 
-def draft_from_data(data: Any, stock: list[StockLine], wishes: Wishes) -> Draft:
+def draft_from_data(data: Any, stock: list[StockLine], read_options: ReadOptions) -> Draft:
     if not stock:
         raise InputError("give the stock, as in --stock 6000 or --stock 2440x1220")
     data, dimension = list(data) if isinstance(data, Iterator) else data, len(stock[0].size)
@@ -26,22 +26,26 @@ def draft_from_data(data: Any, stock: list[StockLine], wishes: Wishes) -> Draft:
         types = {getattr(column, "dtype", np.dtype(object)) for _, column in columns}
         unnamed = len(columns) == dimension and are_positions(name for name, _ in columns)
         if unnamed and len(types) == 1 and types.pop().kind in "iuf":
-            draft = Draft(items_of_sizes(np.column_stack([c for _, c in columns]), stock, wishes))
+            draft = Draft(
+                items_of_sizes(np.column_stack([c for _, c in columns]), stock, read_options)
+            )
         else:
-            draft = draft_from_table(records_table(columns), stock, wishes)
+            draft = draft_from_table(records_table(columns), stock, read_options)
             draft.items = replace(draft.items, keys=_numbers_as_labels(draft, columns))
     elif isinstance(data, Mapping):
         keys = list(data)
-        draft = draft_from_table(records_table([("size", list(data.values()))]), stock, wishes)
+        draft = draft_from_table(
+            records_table([("size", list(data.values()))]), stock, read_options
+        )
         if isinstance(data, Counter) and not any(isinstance(key, str) for key in keys):
             draft.notes.append(
                 f"{WARNING}a Counter's keys are taken as labels and its counts as sizes; to pack "
                 "so many of each key, give its elements()"
             )
     elif getattr(data, "dtype", None) is not None and data.dtype.kind in "OU" and keys is not None:
-        draft = draft_from_table(records_table([("size", list(data))]), stock, wishes)
+        draft = draft_from_table(records_table([("size", list(data))]), stock, read_options)
     else:
-        draft = Draft(items_of_sizes(data, stock, wishes))
+        draft = Draft(items_of_sizes(data, stock, read_options))
     if keys and not draft.items.labels:
         keys = keys if draft.rows is None else [keys[row] for row in draft.rows]
         draft.items = replace(draft.items, labels=tuple(map(str, keys)), keys=tuple(keys))

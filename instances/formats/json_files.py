@@ -8,7 +8,7 @@ import msgspec
 from bppkit.base.errors import InputError
 from bppkit.instances.draft import WARNING, Draft, stock_lines_of
 from bppkit.instances.formats.containers import draft_from_data
-from bppkit.instances.wishes import StockLine, Wishes
+from bppkit.instances.read_options import ReadOptions, StockLine
 from bppkit.model import file_format
 from bppkit.model.file_format import InstanceRecord, ItemRecord, StockRecord, Whole
 
@@ -32,7 +32,7 @@ class _Dataset(msgspec.Struct, rename="pascal"):
     name: str = ""
 
 
-def draft_from_document(document: Any, stock: list[StockLine], wishes: Wishes) -> Draft:
+def draft_from_document(document: Any, stock: list[StockLine], read_options: ReadOptions) -> Draft:
     if isinstance(document, dict) and "Objects" in document:
         return _from_dataset(file_format.convert(document, _Dataset))
     if isinstance(document, dict) and document.get("format") == file_format.FORMAT:
@@ -48,7 +48,7 @@ def draft_from_document(document: Any, stock: list[StockLine], wishes: Wishes) -
         return _from_record(file_format.convert(document, InstanceRecord))
     if not isinstance(document, list | dict) or not stock:
         raise InputError('an instance needs "items" and "stock"; a list of sizes needs --stock')
-    return draft_from_data(document, stock, wishes)
+    return draft_from_data(document, stock, read_options)
 
 
 def _refuse_unknown_keys(document: dict) -> None:

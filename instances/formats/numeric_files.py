@@ -13,8 +13,8 @@ from bppkit.base.exact import Exact, plain
 from bppkit.instances.draft import Draft
 from bppkit.instances.formats.arrays import items_of_sizes
 from bppkit.instances.lengths import Length
+from bppkit.instances.read_options import ReadOptions, StockLine
 from bppkit.instances.tables import values as cells
-from bppkit.instances.wishes import StockLine, Wishes
 from bppkit.instances.words.headers import header_strength
 from bppkit.model.items import Items, make_items
 
@@ -224,7 +224,7 @@ def _plain_sizes(words: list[str], largest: Exact, mark: str) -> Items | None:
         and (sizes > 0).all()
         and np.isfinite(sizes).all()
     )
-    return items_of_sizes(sizes, _stock(largest), Wishes()) if fine else None
+    return items_of_sizes(sizes, _stock(largest), ReadOptions()) if fine else None
 
 
 def _stock(*sides: Exact) -> list[StockLine]:

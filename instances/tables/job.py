@@ -11,6 +11,7 @@ from bppkit.instances.cells.records import ProgramFloat
 from bppkit.instances.cells.table import Table
 from bppkit.instances.draft import WARNING, Draft
 from bppkit.instances.lengths import MILLIMETRES, UNIT_OF_WORD
+from bppkit.instances.read_options import ReadOptions, StockLine
 from bppkit.instances.rounding import rounded_sizes
 from bppkit.instances.tables.account import Account
 from bppkit.instances.tables.columns import HEADINGS
@@ -18,17 +19,16 @@ from bppkit.instances.tables.entries import Entry, read_entries
 from bppkit.instances.tables.materials import apply_headings, name_materials
 from bppkit.instances.tables.structure import has_header
 from bppkit.instances.tables.values import rounded_up
-from bppkit.instances.wishes import StockLine, Wishes
 from bppkit.instances.words.vocabulary import STOCK_SHEETS, simplified
 from bppkit.model.items import Items, make_items
 
 _KEPT_DIGITS = {1: 9, 2: 6, 3: 5}
 
 
-def stock_from_table(table: Table, wishes: Wishes, notes: list[str]) -> list[StockLine]:
-    sawn = any((wishes.kerf, wishes.trim, wishes.guillotine, wishes.stages))
-    account = Account(table.row_word, sawn=sawn, unsawn=wishes.support is not None)
-    entries, headings = read_entries(table, {}, wishes.mark, None, None, account)
+def stock_from_table(table: Table, read_options: ReadOptions, notes: list[str]) -> list[StockLine]:
+    sawn = any((read_options.kerf, read_options.trim, read_options.guillotine, read_options.stages))
+    account = Account(table.row_word, sawn=sawn, unsawn=read_options.support is not None)
+    entries, headings = read_entries(table, {}, read_options.mark, None, None, account)
     if not entries:
         raise InputError("it lists no stock")
     if len({entry.price is None for entry in entries}) > 1:
@@ -60,28 +60,28 @@ def stock_from_table(table: Table, wishes: Wishes, notes: list[str]) -> list[Sto
     ]
 
 
-def draft_from_table(table: Table, stock: list[StockLine], wishes: Wishes) -> Draft:
+def draft_from_table(table: Table, stock: list[StockLine], read_options: ReadOptions) -> Draft:
     dimension, account = len(stock[0].size), Account(table.row_word, list(table.notes))
     account.unsawn = dimension == 3 or all(len(line.open) == 2 for line in stock)
-    if wishes.on_table:
-        wishes.on_table(table, account)
+    if read_options.on_table:
+        read_options.on_table(table, account)
     longest = max((side for line in stock for side in line.size), key=lambda s: s.to("mm", None))
     reach = None if any(line.open for line in stock) else longest
-    chosen, of_program = wishes.columns, table.row_word == "record"
-    names = {*wishes.limit_amounts(), *(name for line in stock for name, _ in line.limits)}
-    wanted = sorted(names | ({"value"} if wishes.seeks_value else set()))
+    chosen, of_program = read_options.columns, table.row_word == "record"
+    names = {*read_options.limit_amounts(), *(name for line in stock for name, _ in line.limits)}
+    wanted = sorted(names | ({"value"} if read_options.seeks_value else set()))
     entries, headings = read_entries(
-        table, chosen, wishes.mark, dimension, reach, account, wanted, wishes.by_order
+        table, chosen, read_options.mark, dimension, reach, account, wanted, read_options.by_order
     )
     if not entries and not of_program:
         raise InputError("it lists no parts" + "".join(f"; {note}" for note in account.notes[1:]))
-    if account.as_cut and wishes.deduct_banding is not None:
+    if account.as_cut and read_options.deduct_banding is not None:
         raise InputError(
             "--deduct-banding: the sizes are from columns of cut sizes; nothing more comes off"
         )
     if chosen.get("material", HEADINGS if dimension < 3 else None) == HEADINGS:
         apply_headings(entries, headings, "material" in chosen, account)
-    bare, unit = _units(entries, wishes, account.notes)
+    bare, unit = _units(entries, read_options, account.notes)
     materials, makeups = name_materials(entries, bare, unit, account)
     sizes = [[side.to(unit, bare) for side in entry.size] for entry in entries]
     computed = of_program and any(
@@ -96,7 +96,7 @@ def draft_from_table(table: Table, stock: list[StockLine], wishes: Wishes) -> Dr
             line._replace(size=tuple(s._replace(value=s.to(unit, bare)) for s in line.size))
             for line in stock
         ]
-        sizes = rounded_sizes(sizes, quantities, same_unit, wishes)
+        sizes = rounded_sizes(sizes, quantities, same_unit, read_options)
     elif not of_program:
         _round_up(sizes, entries, account)
     items = make_items(
@@ -154,10 +154,12 @@ def _round_up(sizes: list[list[Exact]], entries: list[Entry], account: Account) 
         sizes[:] = [[long.get(side, side) for side in size] for size in sizes]
 
 
-def _units(entries: list[Entry], wishes: Wishes, notes: list[str]) -> tuple[str | None, str | None]:
+def _units(
+    entries: list[Entry], read_options: ReadOptions, notes: list[str]
+) -> tuple[str | None, str | None]:
     """The unit of the list's bare numbers, and the one unit for all its lengths."""
     named = {side.unit for entry in entries for side in entry.size}
-    bare, units = UNIT_OF_WORD.get(wishes.unit or ""), {unit for unit in named if unit}
+    bare, units = UNIT_OF_WORD.get(read_options.unit or ""), {unit for unit in named if unit}
     if None in named and bare is None and len(units) > 1 and units != {"ft", "in"}:
         row = next(entry.row for entry in entries if any(side.unit is None for side in entry.size))
         raise InputError(

@@ -18,7 +18,7 @@ from bppkit.instances.shop_jobs import bar_order, kitchen
 from bppkit.model.plan import plan_of_pieces
 from bppkit.saw.cut_sequence import Frame, saw
 from bppkit.saw.effort import effort_of
-from bppkit.saw.taste import TASTES
+from bppkit.saw.preference import PREFERENCES
 from bppkit.search.state import Search
 from bppkit.search.stop import Stop
 
@@ -30,7 +30,7 @@ def offcut(solution):
 @given(sheets(most=9, longest=9), st.integers(0, 1))
 def test_the_kernel_counts_the_cuts_of_the_layout_that_it_tidies(job, axis):
     boxes, (width, height) = boxes_of(bppkit.pack(*job, method="bfdh"))[0], job[1]
-    sheet, shop = make_sheet(None), make_shop(problem_of(*job), TASTES[None], 9)
+    sheet, shop = make_sheet(None), make_shop(problem_of(*job), PREFERENCES[None], 9)
     sheet.state[[BOXES, WIDTH, HEIGHT]] = len(boxes), width, height
     sheet.box[: len(boxes), :4] = [(width - x - w, y, w, h) for x, y, w, h in boxes]
     # Tidying can line up cuts that were apart, so it is done until nothing moves.

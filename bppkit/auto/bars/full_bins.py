@@ -24,7 +24,7 @@ _MOST_EACH, _FEW, _NODES_EACH = 150, 4, 300_000  # of the bins that one piece le
 _FILTER = (1 << 16) - 1
 _SAMPLE, _STEPS, _LAST_NODES = 48, 2000, 30_000
 # A bin is worth 1, less this for each of its pieces.
-_PIECE_COST, _HEAT, _URGE = 0.15, 0.1, 0.02
+_PIECE_COST, _TEMPERATURE, _PRIORITY_GROWTH = 0.15, 0.1, 0.02
 
 
 class Cover(NamedTuple):
@@ -32,7 +32,7 @@ class Cover(NamedTuple):
     first: Ints  # the bins of piece i are bins_of[first[i] : first[i + 1]]
     bins_of: Ints
     share: Floats  # of a bin that each piece takes
-    urge: Floats  # grows while a piece is left out
+    priority: Floats  # grows while a piece is left out
     owner: Ints
     best_owner: Ints
     rng: Ints
@@ -137,7 +137,7 @@ def _within(others: Ints2D, path: Ints, length: int) -> bool:
 def _worth(cover: Cover, bin_: int) -> float:
     worth = 1.0
     for place in range(1, cover.members[bin_, 0] + 1):
-        worth += cover.urge[cover.members[bin_, place]] - _PIECE_COST
+        worth += cover.priority[cover.members[bin_, place]] - _PIECE_COST
     return worth
 
 
@@ -179,17 +179,17 @@ def _anneal(cover: Cover, steps: int) -> None:
     for _ in range(steps):
         piece = _left_out(cover)
         choices = cover.first[piece + 1] - cover.first[piece]
-        chosen, highest = -1, -_HEAT * math.log(uniform(cover.rng) + 1e-12)
+        chosen, highest = -1, -_TEMPERATURE * math.log(uniform(cover.rng) + 1e-12)
         for i in range(min(choices, _SAMPLE)):
             bin_ = cover.bins_of[
                 cover.first[piece] + (i if choices <= _SAMPLE else below(cover.rng, choices))
             ]
             gain = _gain(cover, bin_)
-            if gain + 10 * _HEAT > highest:
-                gain -= _HEAT * math.log(uniform(cover.rng) + 1e-12)
+            if gain + 10 * _TEMPERATURE > highest:
+                gain -= _TEMPERATURE * math.log(uniform(cover.rng) + 1e-12)
                 if gain > highest:
                     chosen, highest = bin_, gain
-        cover.urge[piece] += _URGE * cover.share[piece]
+        cover.priority[piece] += _PRIORITY_GROWTH * cover.share[piece]
         if chosen >= 0:
             for place in range(1, cover.members[chosen, 0] + 1):
                 rival = cover.owner[cover.members[chosen, place]]
@@ -202,4 +202,4 @@ def _anneal(cover: Cover, steps: int) -> None:
             best = merit
             copy(cover.owner, cover.best_owner, pieces)
     for piece in range(pieces):
-        cover.urge[piece] *= 0.9
+        cover.priority[piece] *= 0.9

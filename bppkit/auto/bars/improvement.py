@@ -135,7 +135,7 @@ def _fill_forced_bins(search: Search) -> None:
     search.offer(join([forced[0], part.plan.with_items(kinds)]) if len(kinds) else forced[0])
     search.steps = part.steps
     if problem.cost_of(forced[0]) + part.floor > goal:
-        if part.word is None and affordable(problem):
+        if part.uncertified_bound is None and affordable(problem):
             # The whole LP may show the same, and has a certificate.
             search.rotate([_root(search, Relaxation(problem))], slices=_BRIEF_SLICES)
         search.prove(Bound("branching", goal + int(problem.cost[0])))

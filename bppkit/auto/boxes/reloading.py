@@ -27,7 +27,7 @@ _NOISE, _TOLERANCE = 0.35, 0.008
 _PREFIX_CHANCE = 0.4  # that a container keeps its first blocks
 
 
-class Fleet(NamedTuple):
+class Containers(NamedTuple):
     """Rows past the containers hold the drafts of those that are open."""
 
     room: Ints2D
@@ -56,7 +56,7 @@ class Reloader:
         singles = np.column_stack([self.blocks.single[start.item, start.turn], start.at])
         move[layout, np.arange(len(order)) - start.start[layout]] = singles[order]
         move[: len(start), -1, 0] = np.diff(start.start)
-        self.fleet = Fleet(
+        self.containers = Containers(
             problem.capacity[task.stock],
             problem.resources[1][task.stock],
             move,
@@ -70,11 +70,11 @@ class Reloader:
         )
 
     def advance(self) -> int:
-        _improve(self.fleet, self.load, self.blocks, self.chooser, _SLICE_WORK)
-        return int(self.fleet.counters[LEAST])
+        _improve(self.containers, self.load, self.blocks, self.chooser, _SLICE_WORK)
+        return int(self.containers.counters[LEAST])
 
     def plan(self) -> Plan:
-        rows = zip(self.task.stock.tolist(), self.fleet.best)
+        rows = zip(self.task.stock.tolist(), self.containers.best)
         return plan_of_moves(self.blocks, [(s, 1, moves[: moves[-1, 0]]) for s, moves in rows])
 
 
@@ -85,18 +85,20 @@ def _copy_moves(source: Ints2D, target: Ints2D) -> None:
 
 
 @inner
-def _draft(fleet: Fleet, load: Load, blocks: Blocks, chooser: Chooser, opened: int) -> None:
+def _draft(
+    containers: Containers, load: Load, blocks: Blocks, chooser: Chooser, opened: int
+) -> None:
     """Unload the last blocks of the open containers, or all, and load them again."""
-    drafts, rng = fleet.move[len(fleet.room) :], chooser.rng
+    drafts, rng = containers.move[len(containers.room) :], chooser.rng
     for i in range(opened):
-        _copy_moves(fleet.move[fleet.open[i]], drafts[i])
+        _copy_moves(containers.move[containers.open[i]], drafts[i])
         count = drafts[i, -1, 0]
         drafts[i, -1, 0] = below(rng, count) if uniform(rng) < _PREFIX_CHANCE else 0
         for row in range(drafts[i, -1, 0], count):
             take(load, blocks, drafts[i, row, 0], -1)
-    list_blocks(load, blocks, fleet.value)
+    list_blocks(load, blocks, containers.value)
     for i in range(opened):
-        empty(load, fleet.room[fleet.open[i]], fleet.limits[fleet.open[i]])
+        empty(load, containers.room[containers.open[i]], containers.limits[containers.open[i]])
         for row in range(drafts[i, -1, 0]):
             take(load, blocks, drafts[i, row, 0], -1)
             place(load, blocks, drafts[i, row])
@@ -107,35 +109,39 @@ def _draft(fleet: Fleet, load: Load, blocks: Blocks, chooser: Chooser, opened: i
 
 
 @kernel
-def _improve(fleet: Fleet, load: Load, blocks: Blocks, chooser: Chooser, work: int) -> None:
-    counters, rng, bins, left = fleet.counters, chooser.rng, len(fleet.room), load.left
+def _improve(
+    containers: Containers, load: Load, blocks: Blocks, chooser: Chooser, work: int
+) -> None:
+    counters, rng, bins, left = containers.counters, chooser.rng, len(containers.room), load.left
     load.counters[WORK] = 0
     while load.counters[WORK] < work and counters[LEAST] and bins:
         draw, opened = uniform(rng), 0
         for _ in range(1 + (draw > 0.3) + (draw > 0.8)):
-            b = fleet.open[opened] = below(rng, bins)
-            opened += (opened < 1 or b != fleet.open[0]) and (opened < 2 or b != fleet.open[1])
-        copy(left, fleet.before, len(left))
-        _draft(fleet, load, blocks, chooser, opened)
+            b = containers.open[opened] = below(rng, bins)
+            opened += (opened < 1 or b != containers.open[0]) and (
+                opened < 2 or b != containers.open[1]
+            )
+        copy(left, containers.before, len(left))
+        _draft(containers, load, blocks, chooser, opened)
         before, after, worth = 0.0, 0.0, 0
         for kind in range(len(left)):
-            before += fleet.value[kind] * fleet.before[kind]
+            before += containers.value[kind] * containers.before[kind]
             after, worth = (
-                after + fleet.value[kind] * left[kind],
-                worth + fleet.worth[kind] * left[kind],
+                after + containers.value[kind] * left[kind],
+                worth + containers.worth[kind] * left[kind],
             )
         if after <= before * (1 + 1e-12 + _TOLERANCE * uniform(rng) ** 4):
             for i in range(opened):
-                _copy_moves(fleet.move[bins + i], fleet.move[fleet.open[i]])
+                _copy_moves(containers.move[bins + i], containers.move[containers.open[i]])
             for b in range(bins if worth < counters[LEAST] else 0):
-                _copy_moves(fleet.move[b], fleet.best[b])
+                _copy_moves(containers.move[b], containers.best[b])
             counters[LEAST] = min(counters[LEAST], worth)
         else:
-            copy(fleet.before, left, len(left))
+            copy(containers.before, left, len(left))
         counters[STEPS] += 1
         load.counters[WORK] += 100 + 2 * len(left)
         for kind in range(len(left) if counters[STEPS] % (2 * bins + 30) == 0 else 0):
-            fading = _FADING * (fleet.worth[kind] - fleet.value[kind])
-            fleet.value[kind] += (
-                min(fleet.growth * fleet.value[kind], 1e100) if left[kind] else fading
+            fading = _FADING * (containers.worth[kind] - containers.value[kind])
+            containers.value[kind] += (
+                min(containers.growth * containers.value[kind], 1e100) if left[kind] else fading
             )

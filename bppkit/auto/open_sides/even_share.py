@@ -93,7 +93,7 @@ def _bisect(search: Search, opening: Opening, settings: Settings) -> bool:
                 _even_out(search, trial.plan, 0.1)
             continue
         untried = max(untried, capacity + 1) if capacity < high else untried
-        for bound in filter(None, (trial.bound, trial.word)):
+        for bound in filter(None, (trial.bound, trial.uncertified_bound)):
             if bound.value > bins:
                 search.prove(Bound(bound.name, opening.side(0, capacity + 1), bound.evidence))
     return search.cost < before

@@ -24,7 +24,7 @@ from bppkit.lowerbounds.sheets.layout_program import has_layout_program, within
 from bppkit.model.plan import Plan, empty_plan, join, plan_of_pieces
 from bppkit.search.state import Search, Strategy, interleave
 
-_HEAT = 0.1  # of the mean value of a placed piece, at most
+_TEMPERATURE = 0.1  # of the mean value of a placed piece, at most
 _NOISE, _GRAIN, _MOST_STAGES = 0.4, 0.006, 7  # of the dynamic program, at most
 _SLICES_FOR_COPIES = 40
 _LAYOUTS = 30
@@ -85,7 +85,7 @@ def _local(search: Search, lane: int) -> Strategy:
 
 
 def _repacker(mean: float, task: Task) -> Repacker:
-    return SheetRepacker(task, heat=_HEAT * mean * uniform(task.rng))
+    return SheetRepacker(task, temperature=_TEMPERATURE * mean * uniform(task.rng))
 
 
 def _copies(search: Search) -> Strategy:

@@ -17,7 +17,7 @@ from bppkit.model.plan import Plan
 POOL, WAITING, LEAST, STEPS = range(4)
 _MOST_OWN, _MOST_OFFERED, _MOST_SEEN = 9, 10, 60
 _NODES, _SLICE_WORK = 1500, 600_000
-# The growth of a waiting piece's urge, the fading of all, and the noise on values.
+# The growth of a waiting piece's priority, the fading of all, and the noise on values.
 _FOR_COST, _FOR_VALUE = (0.03, 0.002, 0.01), (0.002, 0.2, 0.02)
 
 
@@ -25,7 +25,7 @@ class Bins(NamedTuple):
     uses: Ints2D
     worth: Ints
     base: Floats
-    urge: Floats  # a piece's value is its base times this
+    priority: Floats  # a piece's value is its base times this
     key: Floats
     bin_of: Ints
     best_bin_of: Ints
@@ -154,7 +154,7 @@ def _refill(bins: Bins, b: int, noise: float) -> int:
             bins.pool[place] = bins.pool[counters[POOL]]
     for i in range(count):
         piece = candidates[i]
-        bins.key[piece] = bins.base[piece] * bins.urge[piece] * (1 + noise * uniform(rng))
+        bins.key[piece] = bins.base[piece] * bins.priority[piece] * (1 + noise * uniform(rng))
         floor += bins.key[piece] * (i < own)
     sort_down(candidates, count, bins.key)
     mask, nodes = _best_subset(bins, b, count, floor * (1 + 1e-12))
@@ -174,8 +174,8 @@ def _improve(bins: Bins, growth: float, fading: float, noise: float, work: int) 
             counters[LEAST] = counters[WAITING]
             copy(bins.bin_of, bins.best_bin_of, len(bins.bin_of))
         for piece in bins.pool[: min(counters[POOL], _MOST_SEEN)]:
-            bins.urge[piece] += growth / (count + 10)
+            bins.priority[piece] += growth / (count + 10)
         if counters[STEPS] % (4 * count) == 0:
-            work -= len(bins.urge) // 4
-            for piece in range(len(bins.urge)):
-                bins.urge[piece] += fading * (1 - bins.urge[piece])
+            work -= len(bins.priority) // 4
+            for piece in range(len(bins.priority)):
+                bins.priority[piece] += fading * (1 - bins.priority[piece])

@@ -39,7 +39,7 @@ from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
-from bppkit.saw.taste import EASY_STAGES, Taste
+from bppkit.saw.preference import EASY_STAGES, Preference
 
 NOW, LEAST = range(2)
 _EASY_CHANCE = 0.7
@@ -61,12 +61,12 @@ class Ratings(NamedTuple):
 class Annealer:
     """Only layouts that are cut equally often exchange parts."""
 
-    def __init__(self, problem: Problem, plan: Plan, taste: Taste, rng: Ints) -> None:
+    def __init__(self, problem: Problem, plan: Plan, preference: Preference, rng: Ints) -> None:
         singles = replace(plan, repeat=np.ones(len(plan), np.int64))
         problem = replace(problem, demand=singles.placed(len(problem.demand)))
         self.sheets, self.queue, self.kinds = make_sheets(Task(problem, singles, plan.stock, rng))
         self.sheet = make_sheet(problem.stages, problem.first_axis)
-        self.shop = make_shop(problem, taste, MOST_BOXES)
+        self.shop = make_shop(problem, preference, MOST_BOXES)
         marks = np.random.default_rng(0).integers(1 << 48, size=len(problem.demand))
         rows = len(plan) + MOST_OPEN
         tables = (
@@ -180,7 +180,7 @@ def _anneal(
                 sheets.bin[b, 1],
             )
             _note(sheet, shop, ratings, bins + i, _record(sheets, ratings, b))
-        change = _exchange(sheets, ratings, opened, shop.taste.layout)
+        change = _exchange(sheets, ratings, opened, shop.preference.layout)
         sheet.state[WORK] += bins * opened
         if change > -temperature * np.log(1 - uniform(rng)):
             _exchange(sheets, ratings, opened, 0.0)

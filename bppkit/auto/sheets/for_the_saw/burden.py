@@ -19,7 +19,7 @@ from bppkit.auto.sheets.ruin_and_recreate.working_sheet import (
 from bppkit.base.arrays import Ints, Ints2D, ints
 from bppkit.kernels.jit import inner, kernel
 from bppkit.model.problem import ANY_STAGES, Problem
-from bppkit.saw.taste import EASY_STAGES, KEPT_SHARE, Taste
+from bppkit.saw.preference import EASY_STAGES, KEPT_SHARE, Preference
 
 BEGIN, END, AXIS, STAGE = range(4, 8)  # of a piece that waits to be cut, after X, Y, W and H
 EXTENT, LIKENESS, LOW, HIGH = range(4)  # of a strip
@@ -29,7 +29,7 @@ _SLACK_SHARE = 0.5  # of an offcut's gain that free area brings before it is in 
 
 
 class Shop(NamedTuple):
-    taste: Taste
+    preference: Preference
     stages: int
     first_axis: int  # -1 for either
     kerf: float
@@ -39,11 +39,11 @@ class Shop(NamedTuple):
     tally: Ints  # of the layout that was last rated
 
 
-def make_shop(problem: Problem, taste: Taste, boxes: int) -> Shop:
+def make_shop(problem: Problem, preference: Preference, boxes: int) -> Shop:
     short, long = sorted(problem.min_offcut or (-1.0, -1.0))
     rules = problem.stages or ANY_STAGES, -1 if problem.first_axis is None else problem.first_axis
     return Shop(
-        taste,
+        preference,
         *rules,
         float(problem.kerf),
         int(problem.room.max()),
@@ -93,7 +93,7 @@ def _kept(sheet: Sheet, shop: Shop, a: int, b: int) -> int:
 @kernel
 def rate(sheet: Sheet, shop: Shop, first_axis: int, tidy: bool) -> float:
     """The burden with the first cuts across this axis. With `tidy` the boxes move into place."""
-    todo, strips, tally, taste = sheet.node, shop.strips, shop.tally, shop.taste
+    todo, strips, tally, preference = sheet.node, shop.strips, shop.tally, shop.preference
     for i in range(sheet.state[BOXES]):
         sheet.order[i] = i
     todo[0, X], todo[0, Y], todo[0, W], todo[0, H] = 0, 0, sheet.state[WIDTH], sheet.state[HEIGHT]
@@ -157,10 +157,12 @@ def rate(sheet: Sheet, shop: Shop, first_axis: int, tidy: bool) -> float:
     sheet.state[WORK] += 12 * sheet.state[BOXES] + sheet.state[BOXES] ** 2 // 4
     if tally[DEPTH] > shop.stages:
         return NEVER
-    work = tally[CUTS] + taste.turn * tally[TURNS] + taste.setting * tally[SETTINGS]
+    work = tally[CUTS] + preference.turn * tally[TURNS] + preference.setting * tally[SETTINGS]
     gain += _SLACK_SHARE * ((free / room) ** 2 - gain)
     tally[LARGEST] += int(_SLACK_SHARE * (free - tally[LARGEST]))
-    return work + taste.stage * max(0, tally[DEPTH] - EASY_STAGES) ** 5 - taste.offcut * gain
+    return (
+        work + preference.stage * max(0, tally[DEPTH] - EASY_STAGES) ** 5 - preference.offcut * gain
+    )
 
 
 @inner
@@ -174,7 +176,7 @@ def least_burden(sheet: Sheet, shop: Shop, record: float) -> tuple[float, float,
     least, most, best = np.inf, 0.0, 0
     for axis in range(2):
         burden = NEVER if shop.first_axis == 1 - axis else rate(sheet, shop, axis, False)
-        gain = shop.taste.largest * shop.tally[LARGEST] / shop.room
+        gain = shop.preference.largest * shop.tally[LARGEST] / shop.room
         if burden - max(gain, record) <= least - max(most, record):
             least, most, best = burden, gain, axis
     return least, most, best

@@ -16,7 +16,7 @@ from bppkit.auto.sheets.ruin_and_recreate.working_sheet import MOST_BOXES
 from bppkit.base.arrays import Flags, Ints
 from bppkit.kernels.random_streams import random_stream
 from bppkit.model.plan import Plan, join
-from bppkit.saw.taste import EASY_STAGES, TASTES
+from bppkit.saw.preference import EASY_STAGES, PREFERENCES
 from bppkit.search.state import Search, Strategy
 
 _SINGLE_PIECES = 300  # up to here, repeated layouts may part ways
@@ -64,14 +64,16 @@ def polish(search: Search) -> None:
 
 def _annealed(search: Search, plan: Plan) -> tuple[Plan, Ints]:
     """The layouts, the easiest first, and their stages."""
-    problem, taste = search.problem, TASTES[search.prefer]
+    problem, preference = search.problem, PREFERENCES[search.prefer]
     lanes = [
-        Annealer(problem, plan, taste, random_stream(search.seed, lane))
+        Annealer(problem, plan, preference, random_stream(search.seed, lane))
         for lane in range(min(2, search.lanes))
     ]
     aside, work = search.aside(), search.afford(_work_for(len(plan.item)), _SLICE_WORK)
     aside.race([_cool(aside, lane, work) for lane in lanes])
-    best = Annealer(problem, max(lanes, key=lambda lane: lane.gain).plan(), taste, random_stream(0))
+    best = Annealer(
+        problem, max(lanes, key=lambda lane: lane.gain).plan(), preference, random_stream(0)
+    )
     order = np.argsort(best.burdens(), kind="stable")
     return best.plan().take(order), best.ratings.stages[order]
 

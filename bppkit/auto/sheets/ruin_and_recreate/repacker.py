@@ -54,11 +54,11 @@ class Pool(NamedTuple):
     tolerance: float
     restocks: bool
     worth: Ints  # of each piece
-    heat: float  # with values: by how much a worse draft is often still taken
+    temperature: float  # with values: by how much a worse draft is often still taken
 
 
 class SheetRepacker:
-    def __init__(self, task: Task, work: int = _SLICE_WORK, heat: float = 0) -> None:
+    def __init__(self, task: Task, work: int = _SLICE_WORK, temperature: float = 0) -> None:
         self.task, self.work, problem = task, work, task.problem
         self.sheets, self.queue, self.kinds = make_sheets(task)
         self.sheet, self.rack = make_sheet(problem.stages, problem.first_axis), make_rack(task)
@@ -79,7 +79,7 @@ class SheetRepacker:
             _MIXED_TOLERANCE if mixed else _TOLERANCE,
             restocks,
             problem.worth[self.kinds],
-            float(heat),
+            float(temperature),
         )
 
     def advance(self) -> int:
@@ -152,7 +152,7 @@ def _improve(
             downsize(sheets, rack, opened)
             after -= rack.rate * (rack.money[0] - money)
         if sheets.valued:
-            before -= pool.heat * np.log(1 - uniform(rng))
+            before -= pool.temperature * np.log(1 - uniform(rng))
         elif left:
             before *= 1 + pool.tolerance * uniform(rng) ** 4
         if not left or after <= before * (1 + 1e-12):

@@ -1,4 +1,4 @@
-"""The road of every solve: problems, bounds, the method, and a verified solution."""
+"""The steps of every solve: problems, bounds, the method, and a verified solution."""
 
 import math
 from collections.abc import Callable, Sequence

@@ -7,7 +7,7 @@ EASY_STAGES = 3
 KEPT_SHARE = 1 / 12
 
 
-class Taste(NamedTuple):
+class Preference(NamedTuple):
     turn: float  # added to a cut times the square of its stage past the second
     setting: float  # of the fence
     stage: (
@@ -18,9 +18,11 @@ class Taste(NamedTuple):
     layout: float
 
 
-TASTES = {
-    None: Taste(turn=0.1, setting=0.3, stage=1.0, offcut=100.0, largest=500.0, layout=2.0),
-    "cuts": Taste(turn=0.15, setting=0.3, stage=3.0, offcut=5.0, largest=5.0, layout=1.0),
-    "offcuts": Taste(turn=0.05, setting=0.1, stage=1.5, offcut=1000.0, largest=1500.0, layout=0.5),
-    "layouts": Taste(turn=0.1, setting=0.3, stage=3.0, offcut=20.0, largest=20.0, layout=30.0),
+PREFERENCES = {
+    None: Preference(turn=0.1, setting=0.3, stage=1.0, offcut=100.0, largest=500.0, layout=2.0),
+    "cuts": Preference(turn=0.15, setting=0.3, stage=3.0, offcut=5.0, largest=5.0, layout=1.0),
+    "offcuts": Preference(
+        turn=0.05, setting=0.1, stage=1.5, offcut=1000.0, largest=1500.0, layout=0.5
+    ),
+    "layouts": Preference(turn=0.1, setting=0.3, stage=3.0, offcut=20.0, largest=20.0, layout=30.0),
 }

@@ -42,7 +42,7 @@ class StockLine(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Wishes:
+class ReadOptions:
     """None leaves a choice to the input."""
 
     stock: Any = None
