@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from bppkit.base.errors import InputError
+from bppkit.base.option_names import spelled_for
 
 _WITH_VALUE = "column|set|stock|capacity|decimal|format|method|stages|time-limit|deduct-banding"
 _BARE = (
@@ -47,7 +48,8 @@ def _literal(value: str) -> str:
 @contextmanager
 def speaking_python(stock: str = "stock") -> Iterator[None]:
     try:
-        yield
+        with spelled_for("pack") if stock == "capacity" else nullcontext():
+            yield
     except InputError as error:
         error.args = (in_keywords(str(error), stock),)
         raise

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from bppkit.base.errors import InputError
+from bppkit.base.option_names import spelled_for
 from bppkit.cli import (
     bound,
     check,
@@ -58,7 +59,8 @@ def _with_exit_status(command: Callable[..., int]) -> Callable[..., None]:
         from bppkit.engine.executors import NotTheRoot
 
         try:
-            status = command(**arguments)
+            with spelled_for("command line"):
+                status = command(**arguments)
         except InputError as error:
             for line in str(error).split("\n"):
                 warn(f"error: {line}")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from bppkit.base.errors import InputError
+from bppkit.base.option_names import spelled_for
 from bppkit.instances.draft import WARNING
 from bppkit.instances.read_options import ReadOptions
 from bppkit.instances.reader import given_stock, read_data
@@ -33,6 +34,7 @@ _CONTROLS = (
 )
 
 
+@spelled_for("page")
 def instance_of(job: Job, on_table: Any = None) -> Instance:
     data = job.text.encode("utf-8", "replace") if job.file is None else job.file
     if len(data) > limits.LIST_BYTES:
@@ -68,6 +70,7 @@ def in_page_words(text: str) -> str:
     return text
 
 
+@spelled_for("page")
 def reading_of(job: Job) -> Reading:
     seen: list[Any] = []
     instance, texts, errors = None, list[str](), list[str]()
