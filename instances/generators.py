@@ -14,30 +14,36 @@ from bppkit.model.items import Items
 from bppkit.model.stock import Stock
 
 MOST_ITEMS = 10_000_000
-Sample = tuple[Ints, tuple[int, ...]]
+Sample = tuple[Ints, tuple[int, ...]]  # the sizes of the items, and the size of the stock
 
 
 class Family(NamedTuple):
+    """A kind of random instance, with the function that draws one of a given count."""
+
     summary: str
     draw: Callable[[Generator, int], Sample]
     usual_count: int = 100
 
 
 def _uniform(low: int, high: int, capacity: int, random: Generator, count: int) -> Sample:
+    """Draw lengths uniformly from `low` to `high`, both included."""
     return random.integers(low, high + 1, count), (capacity,)
 
 
 def _triplets(random: Generator, count: int) -> Sample:
+    """Draw lengths in threes that each fill a bin of 1000. The count is rounded up to suit."""
     first = random.integers(380, 491, -(-count // 3))
     second = random.integers(250, (1000 - first) // 2 + 1)
     return random.permutation(np.concatenate([first, second, 1000 - first - second])), (1000,)
 
 
 def _sequences(random: Generator, count: int) -> Sample:
+    """Draw lognormal lengths of up to 4096, like those of token sequences."""
     return np.clip(random.lognormal(6.3, 1, count), 1, 4096).astype(np.int64), (4096,)
 
 
 def _full_bars(random: Generator, bins: int) -> Sample:
+    """Draw a capacity, and cut `bins` bars of it into 3 to 10 pieces each, without waste."""
     capacity = int(np.exp(random.uniform(np.log(1000), np.log(250_000))))
     low, high = np.sort(random.integers(3, 11, 2))
     bars = []
@@ -48,25 +54,33 @@ def _full_bars(random: Generator, bins: int) -> Sample:
 
 
 def _berkey_wang(high: int, side: int, random: Generator, count: int) -> Sample:
+    """Draw rectangles with sides from 1 to `high`, for square sheets of the given side."""
     return random.integers(1, high + 1, (count, 2)), (side, side)
 
 
 def _martello_vigo(common: int, random: Generator, count: int) -> Sample:
+    """Draw wide, tall, large and small rectangles: 70% of shape `common`, 10% of each other."""
     low = np.array([[67, 1], [1, 67], [50, 50], [1, 1]])
     high = np.array([[100, 50], [50, 100], [100, 100], [50, 50]])
-    sort = random.choice(4, count, p=np.where(np.arange(4) == common, 0.7, 0.1))
-    return random.integers(low[sort], high[sort] + 1), (100, 100)
+    shape = random.choice(4, count, p=np.where(np.arange(4) == common, 0.7, 0.1))
+    return random.integers(low[shape], high[shape] + 1), (100, 100)
 
 
 def _panels(random: Generator, count: int) -> Sample:
+    """Draw rectangles with sides from 50 to 900, for sheets of 2440 x 1220."""
     return random.integers(50, 901, (count, 2)), (2440, 1220)
 
 
 def _full_sheets(random: Generator, sheets: int) -> Sample:
+    """Draw parts by sawing each of so many sheets of 2440 x 1220 into 5 to 14."""
     return sawn_parts(random, [(2440, 1220)] * sheets, random.integers(5, 15, sheets)), (2440, 1220)
 
 
 def sawn_parts(random: Generator, sheets: Sequence[Sequence[int]], counts: Ints) -> Ints:
+    """Saw each sheet into its count of parts by random guillotine cuts, and shuffle them all.
+
+    Larger pieces and longer sides are the likelier to be cut. Each side is then shrunk by up to 3%.
+    """
     parts = []
     for sheet, wanted in zip(sheets, counts):
         pieces = [np.array(sheet)]
@@ -83,6 +97,7 @@ def sawn_parts(random: Generator, sheets: Sequence[Sequence[int]], counts: Ints)
     return random.permutation(shrunk.astype(np.int64))
 
 
+# The longest side of an item and the side of the sheet, in classes 1 to 6.
 _BERKEY_WANG = ((10, 10), (10, 30), (35, 40), (35, 100), (100, 100), (100, 300))
 _MARTELLO_VIGO = ("wide", "tall", "large", "small")
 FAMILIES = {
@@ -125,6 +140,7 @@ FAMILIES = {
 
 
 def generate(kind: str, count: int | None = None, seed: int = 0) -> Instance:
+    """Return a random instance of the family `kind`. The same seed gives the same instance."""
     if kind not in FAMILIES:
         raise InputError(f"unknown kind {kind!r}; choose from {', '.join(FAMILIES)}")
     count = FAMILIES[kind].usual_count if count is None else count
@@ -133,5 +149,11 @@ def generate(kind: str, count: int | None = None, seed: int = 0) -> Instance:
         raise InputError(f"the count must be from 1 to {most:,}, and the seed not negative")
     sizes, capacity = FAMILIES[kind].draw(np.random.default_rng(seed), count)
     rows = len(sizes)
-    items = Items(sizes.reshape(rows, -1), 1, np.ones(rows, np.int64), np.ones(rows, bool))
+    items = one_of_each(sizes.reshape(rows, -1))
     return Instance(items, (Stock(capacity),), name=f"{kind}-{count}-{seed}")
+
+
+def one_of_each(sizes: Ints, rotate: bool = True) -> Items:
+    """Return items of these whole sizes, each with a quantity of 1."""
+    count = len(sizes)
+    return Items(sizes, scale=1, quantities=np.ones(count, np.int64), rotate=np.full(count, rotate))

@@ -21,7 +21,7 @@ WEIGHT_UNITS = {unit: unit for unit in _KILOGRAMS} | {
     "pounds": "lb",
     "grams": "g",
 }
-_PLACES = 8
+_PLACES = 8  # decimal places that a converted weight keeps
 
 
 class Weight(Fraction):
@@ -31,6 +31,7 @@ class Weight(Fraction):
 
 
 def with_unit(amount: Exact, unit: str | None) -> Exact:
+    """Return the amount as a `Weight` in the unit, unless it has one already or none is given."""
     if unit is None or isinstance(amount, Weight):
         return amount
     weight = Weight(amount)
@@ -39,14 +40,15 @@ def with_unit(amount: Exact, unit: str | None) -> Exact:
 
 
 def in_unit(amount: Exact, unit: str, up: bool) -> Exact:
-    """A bare amount is in that unit already."""
+    """Convert a `Weight` to the unit, rounding up or down. A bare amount is returned as it is."""
     if not isinstance(amount, Weight):
         return amount
     steps = Fraction(amount) * _KILOGRAMS[amount.unit] / _KILOGRAMS[unit] * 10**_PLACES
-    return Fraction((math.ceil if up else math.floor)(steps), 10**_PLACES)
+    return Fraction(math.ceil(steps) if up else math.floor(steps), 10**_PLACES)
 
 
 def parse_weight(text: str, mark: str | None) -> Exact:
+    """Parse a number such as `2.5` or `2.5 kg`. With a unit, the result is a `Weight`."""
     match = re.fullmatch(r"(.*?\d) ?([a-z]+)\.?", text.strip().lower())
     if match and match[2] in WEIGHT_UNITS:
         return with_unit(parse_number(match[1], mark), WEIGHT_UNITS[match[2]])
@@ -54,5 +56,6 @@ def parse_weight(text: str, mark: str | None) -> Exact:
 
 
 def unit_in(header: str) -> str | None:
+    """Return the unit of weight that a column's header names, if any."""
     words = re.findall(r"[^\W\d_]+", header.lower())
     return next((WEIGHT_UNITS[word] for word in words if word in WEIGHT_UNITS), None)

@@ -1,11 +1,12 @@
-"""The code page of a list that is no Unicode, told by the words that it makes readable."""
+"""Guessing the code page of a list that is not in Unicode, by the known words that it yields."""
 
 import re
 
 from bppkit.base.decoding import decode
 from bppkit.instances.words.headers import KNOWN, tokens_of
 
-_PAGES = [
+# The commonest first.
+_CODE_PAGES = [
     "cp1252",
     "cp1250",
     "cp1254",
@@ -34,24 +35,27 @@ _LANGUAGES = {
         szelesseg mennyiseg lungime latime cantitate duljina dolzina sirina kolicina""",
     "cp1257": "ilgis plotis kiekis garums platums skaits pikkus laius kogus",
 }
-_SAMPLE = 20_000
+_SAMPLE_BYTES = 20_000
 
 
 def decode_list(data: bytes, encoding: str | None) -> tuple[str, str | None]:
-    return decode(data, encoding, _telling_page)
+    """Return the text of a list, and the name of its encoding if that had to be guessed."""
+    return decode(data, encoding, _best_code_page)
 
 
-def _telling_page(data: bytes) -> str | None:
-    sample = data[:_SAMPLE].rpartition(b"\n")[0] if data[_SAMPLE:] else data
-    merits = {}
-    for page in _PAGES:
+def _best_code_page(data: bytes) -> str | None:
+    """Return the code page under which the most known words appear, or None if none does."""
+    sample = data[:_SAMPLE_BYTES].rpartition(b"\n")[0] if data[_SAMPLE_BYTES:] else data
+    scores = {}
+    for page in _CODE_PAGES:
         try:
             words = set(re.findall(r"[^\W\d]+", sample.decode(page)))
         except UnicodeError:
             continue
         known = {t for w in words if not w.isascii() for t in tokens_of(w) if t[1:] and t in KNOWN}
         own = {t for word in words for t in tokens_of(word)} & set(_LANGUAGES.get(page, "").split())
-        merits[page] = (len(known), len(own))
-    best = [page for page, merit in merits.items() if merit == max(merits.values()) > (0, 0)]
+        scores[page] = (len(known), len(own))
+    if not any(score > (0, 0) for score in scores.values()):
+        return None
     # Pages that show the same known words mostly agree on the rest, so the commonest serves.
-    return best[0] if best else None
+    return max(scores, key=scores.__getitem__)

@@ -1,4 +1,8 @@
-"""Lists typed into a message: `2x 720x560`, `Side: 720 x 560 (2)`, `- 4 @ 1200 mm`."""
+"""Lists typed into a message: `2x 720x560`, `Side: 720 x 560 (2)`, `- 4 @ 1200 mm`.
+
+Each line is split into its parts. From each part a marked count is taken out first, then the size.
+A bare number beside the size may still be the count, and the rest is the label.
+"""
 
 import re
 
@@ -8,7 +12,8 @@ from bppkit.instances.draft import WARNING
 from bppkit.instances.words.materials import material_in
 from bppkit.instances.words.vocabulary import PIECES
 
-_LONGEST_LINE = 300
+_LONGEST_LINE = 300  # characters; no more of a line is searched
+_MOST_WARNINGS = 5
 _BULLET = re.compile(r"^(?:[-*+–—>#]+\s+(?:\[[ x]\]\s)?|[•·▪◦‣・]\s*|\d{1,3}(?:\.\s+|\)\s*)(?=\S))")
 _UNIT = (
     r"(?:\s?(?:(?:mm|cm|m|inch(?:es)?|in|ft|feet|foot|мм|см)\b|(?:mm|cm|in|ft)(?=x)"
@@ -19,6 +24,8 @@ _FEET = rf"\d+ ?(?:['’′]|ft)[ -]*(?={_AMOUNT}(?:\s?(?:[\"”″]|in\b)|\s*(?
 _SIDE = rf"(?:{_FEET})?{_AMOUNT}{_UNIT}?"
 _TIMES = r"\s?(?:[x×*х]|by)\s?"
 _SIZE = re.compile(rf"(?<![\w.#/]){_SIDE}(?:{_TIMES}{_SIDE})*(?![\w/])", re.IGNORECASE)
+# The ways to mark a count, in the order in which they are tried: "(2)", "qty 2", "2 pcs",
+# "2 - 720", "2 @", "2x", "2 x shelf", "x2" and "shelf x 2".
 _COUNTS = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
@@ -48,10 +55,10 @@ _NUMBER_WORDS = [
     "eleven",
     "twelve",
 ]
-_IN_WORDS = re.compile(
+_COUNT_IN_WORDS = re.compile(
     rf"^(?:{'|'.join(_NUMBER_WORDS)}|(?:a )?pair(?: of)?)\b|\(pair\)", re.IGNORECASE
 )
-_THICKNESSES = (
+_USUAL_THICKNESSES = (
     "3",
     "6",
     "8",
@@ -71,8 +78,10 @@ _THICKNESSES = (
 
 
 def pasted_table(text: str, dimension: int) -> Table | None:
-    """The parts as a table, or None if the text does not read like a message."""
-    head = [_bare(line) for line in text[:50_000].split("\n")[:HEAD_ROWS] if re.search(r"\d", line)]
+    """Return a table of labels, sizes and quantities, or None if the text is no message."""
+    head = [
+        _unwrapped(line) for line in text[:50_000].split("\n")[:HEAD_ROWS] if re.search(r"\d", line)
+    ]
     if 2 * sum(_is_prose(line, dimension) for line in head) <= len(head):
         return None
     rows: list[Row] = [(0, ["label", "size", "quantity"])]
@@ -80,24 +89,25 @@ def pasted_table(text: str, dimension: int) -> Table | None:
     problems = []
     # In 720 x 560 x 2 the last number is a count, unless each such is a usual thickness.
     lasts = re.findall(r"[x×*] ?[\d.,]+ ?[x×*] ?(\d\d?)$", "\n".join(head), re.MULTILINE)
-    counts_last = not set(lasts) <= set(_THICKNESSES)
+    counts_last = not set(lasts) <= set(_USUAL_THICKNESSES)
     for number, line in enumerate(text.split("\n"), 1):
-        for part in _parts(_in_digits(_BULLET.sub("", _bare(line))), dimension):
+        for part in _split_parts(_normalize_words(_BULLET.sub("", _unwrapped(line))), dimension):
             try:
-                cells, doubt = _cells(part, dimension, counts_last)
+                cells, doubt = _parse_part(part, dimension, counts_last)
             except InputError as error:
                 problems.append(f"line {number}: {part[:60]!r} {error}")
                 continue
             rows.append((number, cells))
             if len(part) > _LONGEST_LINE:
                 doubt = f"past {_LONGEST_LINE} characters no count is read, so one is cut"
-            notes += [f"{WARNING}line {number}: {doubt}"] if doubt and len(notes) < 5 else []
+            if doubt and len(notes) < _MOST_WARNINGS:
+                notes.append(f"{WARNING}line {number}: {doubt}")
     refuse(problems)
     return Table(rows, notes=("a list in free text", *notes))
 
 
-def _bare(line: str) -> str:
-    """Without what a spreadsheet or Markdown puts around a line."""
+def _unwrapped(line: str) -> str:
+    """Return a line without the quotes, separators and emphasis of a spreadsheet or Markdown."""
     line = line.strip().rstrip(",;\t").replace("**", "")
     quoted = (
         len(line) > 1 and line[0] == line[-1] == '"' and '"' not in line[1:-1].replace('""', "")
@@ -105,19 +115,19 @@ def _bare(line: str) -> str:
     return line[1:-1].replace('""', '"') if quoted else line
 
 
-def _in_digits(line: str) -> str:
-    """With a count in words as a number, and without an "in" that is no inch."""
+def _normalize_words(line: str) -> str:
+    """Rewrite a count in words as a number, and drop the "in" of "in oak", which is no inch."""
 
     def count(found: re.Match[str]) -> str:
         word = found[0].lower()
         return f"({_NUMBER_WORDS.index(word) + 1 if word in _NUMBER_WORDS else 2})"
 
     line = re.sub(r" in (\S+)", lambda m: f", {m[1]}" if material_in(m[1]) else m[0], line)
-    return _IN_WORDS.sub(count, line) if re.search(r"\d", line) else line
+    return _COUNT_IN_WORDS.sub(count, line) if re.search(r"\d", line) else line
 
 
 def _is_prose(line: str, dimension: int) -> bool:
-    """Whether the line has what no row of a table without a header has."""
+    """Tell whether a line reads like a message, and not like a row of a table."""
     if len(line) > _LONGEST_LINE or re.search(r"\d\W?[\t;|]|[\t;|]\d|\d\W?,\d+,", line):
         return False
     sizes = _SIZE.findall(line)
@@ -132,55 +142,68 @@ def _is_prose(line: str, dimension: int) -> bool:
     )
 
 
-def _parts(line: str, dimension: int) -> list[str]:
-    """A line may hold several parts, if each of them has a count and a size."""
+def _split_parts(line: str, dimension: int) -> list[str]:
+    """Split a line at commas and "and", if each piece has a size, and for bars a count too."""
     parts = re.split(r"[,;]\s+(?:and )?|\s(?:and|\+|&)\s", line)
     rests = [_take_count(part) for part in parts]
-    whole = all(_sizes(rest, dimension) and (count or dimension > 1) for count, rest in rests)
-    return parts if whole else [line] if line else []
+    if all(_find_sizes(rest, dimension) and (count or dimension > 1) for count, rest in rests):
+        return parts
+    return [line] if line else []
 
 
 def _take_count(line: str) -> tuple[str, str]:
-    for pattern in _COUNTS if len(line) <= _LONGEST_LINE else ():
+    """Return the marked count of a line, or "", and the line with " ; " in the count's place."""
+    if len(line) > _LONGEST_LINE:
+        return "", line
+    for pattern in _COUNTS:
         if found := pattern.search(line):
             return found[1], f"{line[: found.start()]} ; {line[found.end() :]}"
     return "", line
 
 
-def _sizes(line: str, dimension: int) -> list[re.Match[str]]:
+def _find_sizes(line: str, dimension: int) -> list[re.Match[str]]:
+    """Return the matches of all that could be the part's size in a line."""
     # A remark in brackets, such as (cut at 45), gives a size only where nothing else does.
     outside = re.sub(r"\([^()]*\)", lambda remark: " " * len(remark[0]), line[:_LONGEST_LINE])
-    return _chains(outside, dimension) or _chains(line[:_LONGEST_LINE], dimension)
+    return _sizes_with_enough_sides(outside, dimension) or _sizes_with_enough_sides(
+        line[:_LONGEST_LINE], dimension
+    )
 
 
 def size_in(name: str, dimension: int) -> str:
-    """The one size in a part's name. A length must have its unit."""
+    """Return the one size in a part's name, or "". A single length must have its unit."""
     sizes = [
-        size[0] for size in _sizes(name, dimension) if dimension > 1 or not size[0][-1].isdigit()
+        size[0]
+        for size in _find_sizes(name, dimension)
+        if dimension > 1 or not size[0][-1].isdigit()
     ]
     if len(sizes) != 1:
         return ""
     return sizes[0] if dimension > 1 else re.split(_TIMES, sizes[0])[-1]
 
 
-def _chains(line: str, dimension: int) -> list[re.Match[str]]:
+def _sizes_with_enough_sides(line: str, dimension: int) -> list[re.Match[str]]:
+    """Return the matches of sizes such as `720 x 560` that have `dimension` sides or more."""
     found = _SIZE.finditer(line)
     return [size for size in found if len(re.split(_TIMES, size[0].lower())) >= dimension]
 
 
-def _cells(line: str, dimension: int, counts_last: bool) -> tuple[list[str], str]:
-    """The label, the size and the quantity, and what is doubtful about them."""
+def _parse_part(line: str, dimension: int, counts_last: bool) -> tuple[list[str], str]:
+    """Return the label, size and quantity of one part as cells, and a warning or ""."""
     count, rest = _take_count(line)
-    sizes = _sizes(rest, dimension)
+    sizes = _find_sizes(rest, dimension)
+    if count and not sizes:
+        return [_clean_label(rest), "", count], ""
     if not sizes or line.endswith(":"):
-        return (
-            [_label(rest), "", count] if count and not sizes else [line.rstrip(":"), "", ""]
-        ), ""
+        return [line.rstrip(":"), "", ""], ""  # a heading
     leading = not count and re.match(r"(\d{1,3})\s+(?=[^\W\d]{3})(?!inch|feet|foot)", rest)
-    if leading and (later := _sizes(rest[leading.end() :], dimension)):
-        count, rest, sizes = leading[1], rest[leading.end() :], later
-    size = _the_size(sizes, rest, dimension)
-    before, after, doubt = rest[: size.start()], rest[size.end() :], ""
+    if leading and (later := _find_sizes(rest[leading.end() :], dimension)):
+        count = leading[1]
+        rest = rest[leading.end() :]
+        sizes = later
+    size = _choose_size(sizes, rest, dimension)
+    before, after = rest[: size.start()], rest[size.end() :]
+    doubt = ""
     sides = re.split(_TIMES, size[0], flags=re.IGNORECASE)
     if trailing := not count and re.fullmatch(r"[\s,:=–-]+(\d+)\s*", after):
         count, after = trailing[1], ""
@@ -188,29 +211,40 @@ def _cells(line: str, dimension: int, counts_last: bool) -> tuple[list[str], str
         count, before = inner[1], before[: inner.start()]
         doubt = f"{count} is taken as the quantity" if before else ""
     if not count and len(sides) > dimension:
-        count, doubt = _count_among(sides, dimension, counts_last)
+        count, doubt = _pop_count(sides, dimension, counts_last)
     if dimension == 1 and len(sides) > 1:
         before += " " + "x".join(sides[:-1])
         sides = sides[-1:]
-    return [_label(f"{before} {after}"), " x ".join(sides), count or "1"], doubt
+    return [_clean_label(f"{before} {after}"), " x ".join(sides), count or "1"], doubt
 
 
-def _the_size(sizes: list[re.Match[str]], line: str, dimension: int) -> re.Match[str]:
-    """Among several numbers, the size follows the colon or the count; `2x4` is a section."""
+def _choose_size(sizes: list[re.Match[str]], line: str, dimension: int) -> re.Match[str]:
+    """Choose the part's size among the candidates, or refuse the line if several remain.
+
+    The size follows the colon or the count. For bars, `2x4` is a section, and a number with a unit
+    goes before one without.
+    """
     mark = max(
         line.rfind(sign, 0, sizes[-1].start()) for sign in (":", "=", "@", " ; ", " - ", " – ")
     )
-    rivals = [size for size in sizes if size.start() > mark]
+    candidates = [size for size in sizes if size.start() > mark]
     if dimension == 1:
-        rivals = [size for size in rivals if not re.search(_TIMES, size[0].lower())] or rivals
-        rivals = [size for size in rivals if not size[0][-1].isdigit()] or rivals
-    if len(rivals) > 1:
-        raise InputError(f"has {len(rivals)} sizes; write one part on a line, as in Side: 2 @ SIZE")
-    return rivals[0]
+        candidates = [
+            size for size in candidates if not re.search(_TIMES, size[0].lower())
+        ] or candidates
+        candidates = [size for size in candidates if not size[0][-1].isdigit()] or candidates
+    if len(candidates) > 1:
+        raise InputError(
+            f"has {len(candidates)} sizes; write one part on a line, as in Side: 2 @ SIZE"
+        )
+    return candidates[0]
 
 
-def _count_among(sides: list[str], dimension: int, counts_last: bool) -> tuple[str, str]:
-    """Take the count out of `4 x 1200`, `1200 x 4` or `2 x 720 x 560`."""
+def _pop_count(sides: list[str], dimension: int, counts_last: bool) -> tuple[str, str]:
+    """Remove the count from the sides of `4 x 1200`, `1200 x 4` or `2 x 720 x 560`.
+
+    Return it, or "" if no side can be a count, and a warning or "".
+    """
     first, last = (int(s) if s.isdecimal() else None for s in (sides[0], sides[-1]))
     if dimension == 1 and len(sides) == 2 and (first or last):
         count = sides.pop(0 if first and not (last and last < first) else 1)
@@ -228,5 +262,6 @@ def _count_among(sides: list[str], dimension: int, counts_last: bool) -> tuple[s
     return "", "all but the last number are taken as the section; write a quantity in brackets"
 
 
-def _label(text: str) -> str:
+def _clean_label(text: str) -> str:
+    """Return the text around a size without the punctuation that set the size apart."""
     return " ".join(re.sub(r"[;:=@]|\(\s*\)|\s[-–—]\s", " ", text).split()).strip(" ,.-–—")

@@ -16,7 +16,10 @@ class ProgramFloat(float):
 
 
 def columns_of(data: Any, dimension: int) -> list[tuple[Any, Sequence[Any]]] | None:
-    """The named columns of whatever has some. None for bare sizes, and for labels with sizes."""
+    """Return the name and the values of each column of a data frame, dict or list of records.
+
+    Return None for data without columns: bare sizes, or a dict of labels to sizes.
+    """
     if hasattr(data, "column_names"):
         return [(name, data[name].to_pylist()) for name in data.column_names]
     if hasattr(data, "iloc") and has_sizes_as_index(data):
@@ -40,6 +43,10 @@ def columns_of(data: Any, dimension: int) -> list[tuple[Any, Sequence[Any]]] | N
 
 
 def _fields(record: Any) -> Mapping[Any, Any] | None:
+    """Return the fields of a dataclass, a dict, or a named tuple with a quantity or a label.
+
+    Return None for anything else, which is then no record.
+    """
     if dataclasses.is_dataclass(record):
         return {field.name: getattr(record, field.name) for field in dataclasses.fields(record)}
     if any(meaning(name).role in ("quantity", "label") for name in getattr(record, "_fields", ())):
@@ -48,10 +55,11 @@ def _fields(record: Any) -> Mapping[Any, Any] | None:
 
 
 def _dict_columns(data: Mapping[Any, Any], dimension: int) -> list[tuple[Any, Any]] | None:
+    """Return the columns of a dict of columns or of records, or None if it is neither."""
     if not data or not all(isinstance(v, Sized) and not isinstance(v, str) for v in data.values()):
         return None
     if all(isinstance(inner, Mapping) for inner in data.values()):
-        if not any(meaning(str(key)).role in (*SIDES, "size") for key in next(iter(data.values()))):
+        if not _names_a_size(next(iter(data.values()))):
             return [(name, list(column.values())) for name, column in data.items()]
         return columns_of([{"label": key, **record} for key, record in data.items()], dimension)
     lengths = {len(column) for column in data.values()}
@@ -69,22 +77,23 @@ def _dict_columns(data: Mapping[Any, Any], dimension: int) -> list[tuple[Any, An
 
 
 def has_sizes_as_index(data: Any) -> bool:
-    """As `value_counts` and `groupby` leave them."""
+    """Tell whether a pandas object has the sizes in its index, as `value_counts` leaves them."""
     counts = data.ndim == 1 and meaning(str(data.name)).role == "quantity"
     if data.index.names == [None]:
         return (
             counts and data.index.dtype.kind in "iuf" and type(data.index).__name__ != "RangeIndex"
         )
-    own = data.columns if data.ndim > 1 else [] if counts else ["size"]
-    sized = [
-        any(meaning(str(n)).role in (*SIDES, "size") for n in names)
-        for names in (data.index.names, own)
-    ]
-    return sized == [True, False]
+    values_are_sizes = _names_a_size(data.columns) if data.ndim > 1 else not counts
+    return _names_a_size(data.index.names) and not values_are_sizes
+
+
+def _names_a_size(names: Iterable[Any]) -> bool:
+    """Tell whether any of the names is that of a side or a size."""
+    return any(meaning(str(name)).role in (*SIDES, "size") for name in names)
 
 
 def index_of(data: Any) -> list[Any] | None:
-    """The index of a Series or a data frame, unless it only counts the rows."""
+    """Return the index of a Series or a data frame, unless it holds row numbers or the sizes."""
     index = data.index if hasattr(data, "iloc") and not has_sizes_as_index(data) else None
     if index is None or (index.dtype.kind in "iu" and (index == np.arange(len(index))).all()):
         return None
@@ -92,7 +101,10 @@ def index_of(data: Any) -> list[Any] | None:
 
 
 def records_table(columns: list[tuple[Any, Sequence[Any]]]) -> Table:
-    """Empty records stay, since a program counts on getting each one back."""
+    """Return the columns as a table whose rows count from 0, under a header in row -1.
+
+    Empty records stay, since a program counts on getting each one back.
+    """
     names = [str(name) for name, _ in columns]
     rows = zip(*([_cell(value) for value in column] for _, column in columns))
     header = [] if are_positions(names) else [(-1, names)]
@@ -100,11 +112,12 @@ def records_table(columns: list[tuple[Any, Sequence[Any]]]) -> Table:
 
 
 def are_positions(names: Iterable[Any]) -> bool:
-    """Whether the names are those that pandas, polars and numpy give by default."""
+    """Tell whether the names are those that pandas, polars and numpy give by default."""
     return all(str(name).removeprefix("column_").removeprefix("f").isdecimal() for name in names)
 
 
 def _cell(value: Any) -> Any:
+    """Return a program's value as a cell. A missing value becomes "", and a sequence a tuple."""
     if value is np.ma.masked or type(value).__name__ in ("NAType", "NaTType"):
         return ""
     if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):

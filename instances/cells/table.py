@@ -6,16 +6,18 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 Row = tuple[int, list[Any]]  # its number in the file, and its cells; an empty cell is ""
-HEAD_ROWS = 200
+HEAD_ROWS = 200  # how many rows are examined to find a header or to guess a layout
 _ERROR_TEXT = re.compile(r"#[A-ZÄÜÀ-ÞА-Я¡¿/0_]{2,}[!?]|#N/?[AVD]|#Н/Д|Err:\d{3}|#{3,}|=[\w$(].*")
 
 
 class Table(NamedTuple):
+    """The rows of a text, of a workbook's sheet or of a program's records."""
+
     rows: list[Row]
     name: str = ""  # of a workbook's sheet
     separator: str | None = None
-    row_word: str = "line"
-    hidden: frozenset[int] = frozenset()
+    row_word: str = "line"  # what messages call a row: "line", "row", or "record" from a program
+    hidden: frozenset[int] = frozenset()  # the numbers of a sheet's hidden rows
     notes: tuple[str, ...] = ()
 
 
@@ -26,30 +28,37 @@ class BadCell(str):
 
     @classmethod
     def at(cls, row: int, column: int, text: str) -> "BadCell":
-        """Both positions count from 0."""
-        cell, letters = cls(text), ""
+        """Return a bad cell with a name such as B7, from a row and a column that count from 0."""
+        cell = cls(text)
+        letters = ""
         while column >= 0:
-            letters, column = chr(65 + column % 26) + letters, column // 26 - 1
+            letters = chr(ord("A") + column % 26) + letters
+            column = column // 26 - 1
         cell.name = f"{letters}{row + 1}"
         return cell
 
 
 def is_bad(cell: Any) -> bool:
-    """Also true of the text that such a cell becomes in a CSV file."""
+    """Tell whether a cell is a `BadCell`, or the text that one becomes in a CSV file."""
     return isinstance(cell, BadCell) or (
         isinstance(cell, str) and cell[:1] in "#=E" and bool(_ERROR_TEXT.fullmatch(cell))
     )
 
 
 def plain_cell(value: Any) -> Any:
+    """Return a value as a cell: text stripped, whole floats as ints, and None or NaN as ""."""
     if type(value) is str:
         return value.strip()
     if isinstance(value, float):
-        return "" if math.isnan(value) else int(value) if value.is_integer() else value
-    return "" if value is None else str(value) if isinstance(value, bool) else value
+        if math.isnan(value):
+            return ""
+        return int(value) if value.is_integer() else value
+    if value is None:
+        return ""
+    return str(value) if isinstance(value, bool) else value
 
 
 def numbered(grid: Iterable[Iterable[Any]]) -> list[Row]:
-    """The rows that are not empty, counted from 1."""
+    """Return the rows of a grid that are not empty, each with its number, counted from 1."""
     rows = ((number, list(map(plain_cell, cells))) for number, cells in enumerate(grid, 1))
     return [row for row in rows if row[1].count("") < len(row[1])]

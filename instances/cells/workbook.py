@@ -14,11 +14,12 @@ Grid = list[list[Any]]
 
 
 def is_workbook(data: bytes) -> bool:
+    """Tell whether the data begins as a zip file (xlsx, xlsb, ods) or an xls file does."""
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def workbook_tables(data: bytes) -> list[Table]:
-    """The visible sheets that are not empty."""
+    """Return a table for each visible sheet that is not empty."""
     try:
         sheets = list(_zipped_sheets(data) if data.startswith(b"PK") else _xls_sheets(data))
     except (InputError, KeyboardInterrupt, MemoryError):
@@ -26,13 +27,19 @@ def workbook_tables(data: bytes) -> list[Table]:
     except BaseException as error:  # calamine's panics are no Exceptions
         raise InputError(f"not a readable workbook: {error}") from None
     tables = [
-        Table(numbered(_completed(grid, survey)), name, None, "row", frozenset(survey.hidden))
+        Table(
+            numbered(_apply_survey(grid, survey)),
+            name=name,
+            row_word="row",
+            hidden=frozenset(survey.hidden),
+        )
         for name, grid, survey in sheets
     ]
     return [table for table in tables if table.rows]
 
 
 def _zipped_sheets(data: bytes) -> Iterator[tuple[str, Grid, Survey]]:
+    """Yield the name, cells and survey of each visible sheet of an xlsx, xlsb or ods file."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     archive = zipfile.ZipFile(io.BytesIO(data))
@@ -50,7 +57,10 @@ def _zipped_sheets(data: bytes) -> Iterator[tuple[str, Grid, Survey]]:
 
 
 def _xls_sheets(data: bytes) -> Iterator[tuple[str, Grid, Survey]]:
-    """xlrd shows errors and hidden rows, and holds no more than the cells that exist."""
+    """Yield the name, cells and survey of each visible sheet of an xls file.
+
+    xlrd reads these, since it shows errors and hidden rows, and holds only the cells that exist.
+    """
     import xlrd
 
     book = xlrd.open_workbook(
@@ -59,8 +69,9 @@ def _xls_sheets(data: bytes) -> Iterator[tuple[str, Grid, Survey]]:
     for sheet in book.sheets():
         if sheet.visibility:
             continue
-        survey, grid = Survey(), []
-        survey.reach(sheet.nrows - 1, sheet.ncols - 1)
+        survey = Survey()
+        grid = []
+        survey.extend_to(sheet.nrows - 1, sheet.ncols - 1)
         survey.hidden = {row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden}
         survey.merged = [(r0, c0, r1 - 1, c1 - 1) for r0, r1, c0, c1 in sheet.merged_cells]
         for row in range(sheet.nrows):
@@ -76,13 +87,17 @@ def _xls_sheets(data: bytes) -> Iterator[tuple[str, Grid, Survey]]:
         yield sheet.name, grid, survey
 
 
-def _completed(grid: Grid, survey: Survey) -> Grid:
-    """With what calamine gives as an empty cell."""
+def _apply_survey(grid: Grid, survey: Survey) -> Grid:
+    """Write errors, uncomputed formulas and the values of merged cells into the grid.
+
+    calamine gives all of these as empty cells.
+    """
 
     def get(row: int, column: int) -> Any:
         return grid[row][column] if row < len(grid) and column < len(grid[row]) else ""
 
     def put(row: int, column: int, value: Any) -> None:
+        """Set a cell, and enlarge the grid to hold it."""
         grid.extend([] for _ in range(row + 1 - len(grid)))
         grid[row].extend([""] * (column + 1 - len(grid[row])))
         grid[row][column] = value
@@ -92,14 +107,16 @@ def _completed(grid: Grid, survey: Survey) -> Grid:
     uncomputed = {at: UNCOMPUTED for at in survey.formulas if stale or get(*at) == ""}
     for (row, column), text in (uncomputed | survey.errors).items():
         put(row, column, BadCell.at(row, column, text))
-    width, spread = max(map(len, grid), default=0), 0
+    width = max(map(len, grid), default=0)
+    merged_cells = 0
     for top, left, bottom, right in survey.merged:
         if (value := get(top, left)) == "":
             continue
         # Text across several columns is a heading, and stands once.
         columns = range(left, left + 1 if isinstance(value, str) else min(right + 1, width))
         rows = range(top, min(bottom + 1, len(grid)))
-        if (spread := spread + len(rows) * len(columns)) > limits.WORKBOOK_CELLS:
+        merged_cells += len(rows) * len(columns)
+        if merged_cells > limits.WORKBOOK_CELLS:
             raise InputError(f"merged cells span more than {limits.WORKBOOK_CELLS:,} cells")
         for row in rows:
             for column in columns:

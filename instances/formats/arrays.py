@@ -15,7 +15,7 @@ from bppkit.model.items import Items, make_items
 
 
 def are_bare(sizes: Any) -> bool:
-    """Whether they are evidently numbers alone, with no names or labels."""
+    """Tell whether the sizes are evidently numbers alone, with no names or labels."""
     if isinstance(sizes, np.ndarray):
         return sizes.dtype.kind in "iuf"
     first = sizes[0] if isinstance(sizes, list) and sizes else None
@@ -23,7 +23,7 @@ def are_bare(sizes: Any) -> bool:
 
 
 def items_of_sizes(sizes: Any, stock: Sequence[StockLine], read_options: ReadOptions) -> Items:
-    """One item for each size."""
+    """Return one item for each size in a list or an array."""
     dimension = len(stock[0].size)
     if isinstance(sizes, str | bytes) or not isinstance(sizes, Iterable):
         raise InputError(f"the sizes must be a list or an array, not {type(sizes).__name__}")
@@ -48,16 +48,21 @@ def items_of_sizes(sizes: Any, stock: Sequence[StockLine], read_options: ReadOpt
     else:
         check_digits(int(array.max()), 1)
         scaled, scale = array.astype(np.int64, order="C"), 1
-    return Items(scaled, scale, np.ones(len(array), np.int64), np.ones(len(array), bool))
+    count = len(array)
+    return Items(scaled, scale, quantities=np.ones(count, np.int64), rotate=np.ones(count, bool))
 
 
 def _mixes_floats(sizes: Any) -> bool:
-    """numpy would widen a float32 among other numbers, and show its binary tail."""
+    """Tell whether a list has float16 or float32 values among numbers of another type.
+
+    numpy would widen them, and so turn 0.1 into 0.10000000149.
+    """
     kinds = set(map(type, sizes)) if isinstance(sizes, list) else set()
     return len(kinds) > 1 and bool(kinds & {np.float16, np.float32})
 
 
 def _finite_floats(array: np.ndarray) -> np.ndarray:
+    """Return the array as float64, and refuse a NaN or an infinity."""
     if not np.isfinite(array).all():
         item = int(np.flatnonzero(~np.isfinite(array).all(axis=1))[0])
         raise InputError(f"item {item}: {array[item].squeeze()} is not a finite number")
@@ -69,6 +74,7 @@ def _finite_floats(array: np.ndarray) -> np.ndarray:
 
 
 def _exact_items(sizes: list[Any], stock: Sequence[StockLine], read_options: ReadOptions) -> Items:
+    """Convert the sizes one by one, for those that no numeric array holds, such as decimals."""
     rows = [list(s) if isinstance(s, Iterable) and not isinstance(s, str) else [s] for s in sizes]
     exact: list[list[Exact]] = [
         [to_exact(side, f"item {item}") for side in row] for item, row in enumerate(rows)

@@ -11,12 +11,12 @@ from bppkit.instances.words.headers import meaning, tokens_of
 _VALUES = words.word_set("""
     value values profit worth revenue wert gewinn valeur valor valore waarde wartość стоимость 价值
 """)
-_MOST = words.word_set("max maximum maximal limit")
+_LIMIT_WORDS = words.word_set("max maximum maximal limit")
 _PAYLOAD = words.word_set("payload load nutzlast traglast")
 
 
-def _bare(header: str) -> list[str]:
-    """Without its unit."""
+def _words_without_unit(header: str) -> list[str]:
+    """Return the words of a header, without a unit of weight or anything from a bracket on."""
     tokens = tokens_of(header.partition("(")[0].partition("[")[0])
     return [token for token in tokens if token not in WEIGHT_UNITS] or tokens
 
@@ -24,14 +24,21 @@ def _bare(header: str) -> list[str]:
 def amount_columns(
     columns: Columns, names: Collection[str], chosen: Mapping[str, Any]
 ) -> dict[str, int]:
-    """`names` are those of the limits, and "value" if that is the objective."""
+    """Return the position of the column for each amount that has one.
+
+    `names` are those of the limits, and "value" if that is the objective. `chosen` holds the
+    columns that the user named.
+    """
     places: dict[str, int] = {}
-    heads = [" ".join(_bare(head)) for head in columns.headers] if names else []
-    for name in (name for name in names if name != "pieces"):
-        spellings = _VALUES if name == "value" else {" ".join(_bare(name))}
+    heads = [" ".join(_words_without_unit(head)) for head in columns.headers] if names else []
+    for name in names:
+        if name == "pieces":
+            continue
+        spellings = _VALUES if name == "value" else {" ".join(_words_without_unit(name))}
         found = [c for c, head in enumerate(heads) if head in spellings]
         if name in chosen:
-            found = [c for c in [position_of(name, chosen[name], columns.headers)] if c is not None]
+            position = position_of(name, chosen[name], columns.headers)
+            found = [] if position is None else [position]
         elif (role := {"value": "cost", "weight": "weight"}.get(name)) in columns.of:
             found.append(columns.of[role])
         if found:
@@ -40,19 +47,20 @@ def amount_columns(
 
 
 def settle_amounts(block: Block, names: Collection[str], chosen: Mapping[str, Any]) -> None:
+    """Record the columns of a parts list that give the value, or what a limit counts."""
     for name, column in amount_columns(block.columns, set(names) - {"weight"}, chosen).items():
         block.columns.amounts[name] = column
         if column not in block.columns.sides:
-            _release(block, column, keep=("weight", "quantity"))
+            _remove_roles(block, column, keep=("weight", "quantity"))
     block.columns.amounts = dict(sorted(block.columns.amounts.items()))
 
 
 def settle_limits(block: Block) -> None:
-    """`Max weight`, `Memory limit` or `Payload`."""
+    """Record the columns of a stock list that give limits, such as `Max weight` or `Payload`."""
     for column, header in enumerate(block.columns.headers):
-        tokens = _bare(header)
-        name = " ".join(token for token in tokens if token not in _MOST)
-        if name in _PAYLOAD or (_MOST.intersection(tokens) and name):
+        tokens = _words_without_unit(header)
+        name = " ".join(token for token in tokens if token not in _LIMIT_WORDS)
+        if name in _PAYLOAD or (_LIMIT_WORDS.intersection(tokens) and name):
             role = meaning(name).role
             if name in _PAYLOAD or role == "weight":
                 name = "weight"
@@ -61,9 +69,10 @@ def settle_limits(block: Block) -> None:
             elif role:
                 continue
             block.columns.amounts[name] = column
-            _release(block, column)
+            _remove_roles(block, column)
 
 
-def _release(block: Block, column: int, keep: tuple[str, ...] = ()) -> None:
+def _remove_roles(block: Block, column: int, keep: tuple[str, ...] = ()) -> None:
+    """Take from a column all its roles but those in `keep`."""
     of = block.columns.of
     block.columns.of = {role: c for role, c in of.items() if c != column or role in keep}

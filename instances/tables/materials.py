@@ -9,7 +9,7 @@ from bppkit.instances.draft import Makeup, material_name
 from bppkit.instances.tables.account import Account, quoted
 from bppkit.instances.tables.entries import Entry
 from bppkit.instances.words.headers import meaning, tokens_of
-from bppkit.instances.words.materials import PARTS, is_slip, material_in, spelling
+from bppkit.instances.words.materials import PARTS, is_typo, material_in, spelling
 
 _MOST_COMPARED = 300
 
@@ -95,7 +95,7 @@ def _first_spellings(names: list[str], account: Account) -> dict[str, str]:
         if name.casefold().replace(" ", "") != kept.casefold().replace(" ", ""):
             account.warn(f"the material {name!r} is taken to be {kept!r}")
     for one, other in combinations(list(first)[:_MOST_COMPARED], 2):
-        if is_slip(one, other):
+        if is_typo(one, other):
             account.warn(
                 f"{first[one]!r} and {first[other]!r} are cut apart; if they are one material, "
                 "spell them alike"

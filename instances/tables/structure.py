@@ -22,50 +22,60 @@ _STATED_UNIT = re.compile(
 
 
 def has_header(table: Table) -> bool:
+    """Tell whether one of the table's first rows is a header."""
     return any(header_strength(cells) for _, cells in table.rows[:HEAD_ROWS])
 
 
 def blocks(
     table: Table, chosen: Mapping[str, Any], dimension: int | None, account: Account
 ) -> Iterator[Block]:
-    """The table in parts, one for each header. A heading right above a header joins its rows."""
+    """Yield a block for each header of the table, with its rows padded to one width.
+
+    A heading right above a header becomes the first row of that block.
+    """
     if table.row_word == "record":
-        found = [_of_records(table.rows, chosen, dimension, account)]
+        found = [_block_of_records(table.rows, chosen, dimension, account)]
     else:
-        found = list(_of_file(table, chosen, dimension, account))
+        found = list(_blocks_of_file(table, chosen, dimension, account))
     for columns, rows in found:
         named = len(columns.headers)
         strict = table.separator in (",", " ") and any(columns.headers)
-        for number, cells in rows if strict else ():
-            if any(cells[named:]) and any(map(is_numeric, cells)) and not has_total(cells):
-                cause = "quote any text or number that holds the separator"
-                account.fault(number, f"more cells than the header; {cause}")
+        if strict:
+            for number, cells in rows:
+                if any(cells[named:]) and any(map(is_numeric, cells)) and not has_total(cells):
+                    cause = "quote any text or number that holds the separator"
+                    account.fault(number, f"more cells than the header; {cause}")
         width = max(named, max((len(cells) for _, cells in rows), default=0))
         columns.headers = columns.headers + [""] * (width - named)
         yield Block(columns, [(n, cells + [""] * (width - len(cells))) for n, cells in rows])
 
 
 def has_total(cells: list[Any]) -> bool:
+    """Tell whether any of the cells has a word such as "total"."""
     return any(isinstance(c, str) and words.TOTALS.intersection(tokens_of(c)) for c in cells)
 
 
-def _of_records(
+def _block_of_records(
     rows: list[Row], chosen: Mapping[str, Any], dimension: int | None, account: Account
 ) -> Block:
-    names, rows = (rows[0][1], rows[1:]) if rows and rows[0][0] < 0 else ([], rows)
+    """Return a program's records as one block, with roles by name or else by position."""
+    names = []
+    if rows and rows[0][0] < 0:  # `records_table` numbers its header -1
+        names, rows = rows[0][1], rows[1:]
     if header_strength([name for name in names if not name[:1].isdigit()]):
         return Block(assign(names, chosen), rows)
     return Block(columns_by_position(names, rows, chosen, dimension, account.amounts), rows)
 
 
-def _of_file(
+def _blocks_of_file(
     table: Table, chosen: Mapping[str, Any], dimension: int | None, account: Account
 ) -> Iterator[Block]:
-    rows = _joined_headers([row for row in table.rows if not _is_rule(row[1])])
+    """Find the header of a file's table, skip what is above it, and split at later headers."""
+    rows = _joined_headers([row for row in table.rows if not _is_ruled_line(row[1])])
     head = [cells for _, cells in rows[:HEAD_ROWS]]
     first_data = next((i for i, cells in enumerate(head) if _looks_like_data(cells)), len(rows))
-    start = max(range(len(head)), key=lambda i: _header_merit(head, i, chosen), default=0)
-    if not head or not _header_merit(head, start, chosen)[0]:
+    start = max(range(len(head)), key=lambda i: _header_score(head, i, chosen), default=0)
+    if not head or not _header_score(head, start, chosen)[0]:
         yield _without_header(rows, first_data, chosen, dimension, account)
         return
     # The best header may be a later repeat of the first, with rows of data above it.
@@ -80,16 +90,16 @@ def _of_file(
         account.skip(
             number, "above the header", warn=numbers > 1 and len(cells) >= len(head[start])
         )
-    header = _unmarked(rows[start : start + HEAD_ROWS], table.separator)
+    header = _without_comment_mark(rows[start : start + HEAD_ROWS], table.separator)
     block = Block(assign([str(cell) for cell in header], chosen), [])
     if stated := _STATED_UNIT.search(" ".join(str(c) for cells in head[:start] for c in cells)):
         unit = UNIT_OF_WORD[stated[1].lower()]
         block.columns.units = {c: own or unit for c, own in block.columns.units.items()}
-    probe = _first_side(block.columns)
+    side_column = _first_side(block.columns)
     block.rows.extend(map(_as_heading, heading))
     for row in rows[start + 1 :]:
         cells = row[1]
-        cell = cells[probe] if probe < len(cells) else ""
+        cell = cells[side_column] if side_column < len(cells) else ""
         if (
             not isinstance(cell, str)
             or cell[:1].isdigit()
@@ -101,19 +111,19 @@ def _of_file(
         heading = [block.rows.pop()] if block.rows and is_heading(block.rows[-1][1]) else []
         yield block
         block = Block(assign(header if cells == head[start] else cells, chosen), [])
-        probe = _first_side(block.columns)
+        side_column = _first_side(block.columns)
         block.rows.extend(map(_as_heading, heading))
     yield block
 
 
-def _is_rule(cells: list[Any]) -> bool:
-    """The line under a Markdown header."""
+def _is_ruled_line(cells: list[Any]) -> bool:
+    """Tell whether a row is the line of dashes under a Markdown header."""
     second = cells[1:2] and cells[1]
     return isinstance(second, str) and "--" in second and str(cells[0]).strip("-: ") == ""
 
 
 def is_heading(cells: list[Any]) -> bool:
-    """One cell of text, or a pair such as `Material:` and `MDF`."""
+    """Tell whether a row is one cell of text, or a pair such as `Material:` and `MDF`."""
     filled = [cell for cell in cells if cell != ""]
     if not filled or not isinstance(filled[0], str) or is_numeric(filled[0]):
         return False
@@ -121,6 +131,7 @@ def is_heading(cells: list[Any]) -> bool:
 
 
 def _as_heading(row: Row) -> Row:
+    """Return the row with its cells joined into one `Heading`."""
     text = " ".join(str(cell) for cell in row[1] if cell != "")
     return row[0], [Heading(text)]
 
@@ -130,12 +141,14 @@ class Heading(str):
 
 
 def _first_side(columns: Columns) -> int:
+    """Return the position of the leftmost column that gives a side or a size, or 0."""
     return min((columns.of[r] for r in (*SIDES, "size") if r in columns.of), default=0)
 
 
 def _without_header(
     rows: list[Row], first: int, chosen: Mapping[str, Any], dimension: int | None, account: Account
 ) -> Block:
+    """Return the block of a table with no known header, whose data begins at index `first`."""
     for number, _ in rows[: max(0, first - 1)]:
         account.skip(number, "a title")
     above = rows[first - 1 : first] if first else []
@@ -151,11 +164,13 @@ def _without_header(
 
 
 def _looks_like_data(cells: list[Any]) -> bool:
+    """Tell whether a row is no comment, and a third or more of its filled cells are numbers."""
     filled = [cell for cell in cells if cell != ""]
     return 3 * sum(map(is_numeric, filled)) >= len(filled) and not str(filled[0]).startswith("#")
 
 
-def _header_merit(head: list[list[Any]], index: int, chosen: Mapping[str, Any]) -> tuple[int, int]:
+def _header_score(head: list[list[Any]], index: int, chosen: Mapping[str, Any]) -> tuple[int, int]:
+    """Rate a row as the header: by the columns that it names, and then by standing early."""
     cells = head[index]
     wanted = {words.simplified(str(name)) for name in chosen.values() if not str(name).isdecimal()}
     named = len(wanted & {words.simplified(str(cell)) for cell in cells}) if wanted else 0
@@ -164,24 +179,26 @@ def _header_merit(head: list[list[Any]], index: int, chosen: Mapping[str, Any]) 
     widest = max(
         (sum(cell != "" for cell in row) for row in head[index + 1 : index + 4]), default=0
     )
-    return (
-        0 if sum(cell != "" for cell in cells) == 1 < widest and not named else strength
-    ), -index
+    is_title = sum(cell != "" for cell in cells) == 1 and widest > 1 and not named
+    return 0 if is_title else strength, -index
 
 
-def _unmarked(rows: list[Row], separator: str | None) -> list[Any]:
-    """The header without a comment mark that would shift its names. `#` may also be a column."""
+def _without_comment_mark(rows: list[Row], separator: str | None) -> list[Any]:
+    """Return the first row, the header, without a comment mark that would shift its names.
+
+    `#` may also name a column, so the mark goes only if no row has a cell under the last name.
+    """
     header = rows[0][1]
     if header[0] not in _COMMENT_MARKS:
         return header
     last = max(c for c, cell in enumerate(header) if cell != "")
-    vital = meaning(str(header[last])).role in (*SIDES, "size", "quantity")
+    essential = meaning(str(header[last])).role in (*SIDES, "size", "quantity")
     unfilled = not any(any(cells[last:]) for _, cells in rows[1:] if cells[0] != header[0])
-    return header[1:] if unfilled and (vital or separator in (" ", "  ")) else header
+    return header[1:] if unfilled and (essential or separator in (" ", "  ")) else header
 
 
 def _joined_headers(rows: list[Row]) -> list[Row]:
-    """With each header over two rows as one."""
+    """Return the rows, with each header that runs over two rows joined into one."""
     joined: list[Row] = []
     above: list[Any] | None = None
     for row in rows:
@@ -190,15 +207,20 @@ def _joined_headers(rows: list[Row]) -> list[Row]:
             if not isinstance(cell, str) or cell[:1].isdigit():
                 cells = None
                 break
-        if above and cells and (both := _joined(above, cells)):
-            joined[-1], above = (row[0], both), both
+        if above and cells and (both := _join_two_rows(above, cells)):
+            joined[-1] = (row[0], both)
+            above = both
         else:
             joined.append(row)
             above = cells
     return joined
 
 
-def _joined(top: list[str], bottom: list[str]) -> list[str] | None:
+def _join_two_rows(top: list[str], bottom: list[str]) -> list[str] | None:
+    """Return the header that two rows of text form together, or None if they form none.
+
+    The lower row may give units, or name the sides under a cell such as "Cut size" that spans them.
+    """
     width = max(len(top), len(bottom))
     top, bottom = (row + [""] * (width - len(row)) for row in (top, bottom))
     units = [name for name in bottom if words.simplified(name) in UNIT_OF_WORD]
@@ -212,7 +234,8 @@ def _joined(top: list[str], bottom: list[str]) -> list[str] | None:
         return None
     if top == bottom or (sum(map(bool, top)) == 1 and not units and header_strength(bottom) > 2):
         return None
-    names, span = [], ""
+    names = []
+    span = ""  # the upper name that reaches over this column
     for upper, lower in zip(top, bottom):
         span = upper or (span if meaning(lower).role in LENGTHS or lower in units else "")
         names.append(" ".join(dict.fromkeys(filter(None, (upper or span, lower)))))

@@ -1,4 +1,8 @@
-"""The value of one cell of a parts list."""
+"""Parsers for one cell of a parts list.
+
+Most take the cell and the list's decimal mark. Their errors continue a sentence that begins with
+the cell, as in "is not a number".
+"""
 
 import math
 import re
@@ -27,12 +31,13 @@ from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import price_basis, tokens_of
 from bppkit.instances.words.materials import material_in
 
-_MOST_PLACES = 6
+ENDLESS = -1  # the quantity that `supply` returns for "unlimited"
+_MOST_PLACES = 6  # a size with more decimal places is rounded
 _PIECES = re.compile(rf"^[x×] ?| ?(?:x|×|{words.PIECES})\.?$", re.IGNORECASE)
 
 
 def is_numeric(cell: Any) -> bool:
-    """Whether the cell holds a number or a size."""
+    """Tell whether the cell holds a number or a size."""
     if not isinstance(cell, str):
         return True
     try:
@@ -42,12 +47,12 @@ def is_numeric(cell: Any) -> bool:
 
 
 def is_number(text: str) -> bool:
-    """Also true of an amount with any unit, such as `1.2 m²` or `$4`."""
+    """Tell whether a text looks like a number with any unit, such as `1.2 m²` or `$4`."""
     return bool(re.fullmatch(r"\W{0,3}[\d., /-]+ ?\D{0,5}\d?", text))
 
 
 def amount(cell: Any) -> float:
-    """A rough value for comparing cells, and 0 for what is no length."""
+    """Return a cell's first length as a float for rough comparisons, or 0 if it has none."""
     try:
         return float(sides(cell, ".")[0].value)
     except InputError:
@@ -55,6 +60,7 @@ def amount(cell: Any) -> float:
 
 
 def bad_cell(cell: str) -> str:
+    """Return the message for a cell that is empty, or holds an error or an uncomputed formula."""
     if not cell:
         return "the cell is empty"
     name = f"cell {cell.name}" if isinstance(cell, BadCell) else "the cell"
@@ -64,7 +70,7 @@ def bad_cell(cell: str) -> str:
 
 
 def named_material(text: Any, length: Any, bars: bool) -> str:
-    """The material in a part's name. In "Rail 40x40x1200" the length is no part of it."""
+    """Return the material in a part's name. In "Rail 40x40x1200" the length is no part of it."""
     own = re.escape(str(length))
     own = rf" ?[x×*] ?{own}(?: ?mm)?\b(?! ?[x×*])|(?<![x×*])\b{own} ?(?:mm\b|$)"
     return material_in(re.sub(own, "", str(text)) if str(length) in str(text) else str(text), bars)
@@ -73,9 +79,11 @@ def named_material(text: Any, length: Any, bars: bool) -> str:
 def decimal_mark(
     sizes: Iterable[Any], others: Iterable[Any], separator: str | None, longest: Exact | None
 ) -> str | None:
-    """How to read 1,200 or 1.200 in this list.
+    """Guess the list's decimal mark, which settles 1,200 and 1.200, or return None.
 
-    None if nothing tells. `longest` is the stock's side.
+    A number that reads in one way only decides first, then whether the sizes would be plausible,
+    and last the separator. `sizes` and `others` are the cells of the sizes and of the other
+    numbers, and `longest` is the stock's longest side.
     """
     texts = {cell[:LONGEST] for cell in sizes if isinstance(cell, str)}
     marked = [
@@ -85,32 +93,28 @@ def decimal_mark(
     ]
     evident = set(map(evident_decimal_mark, marked)) - {None}
     unclear = {text: mark for text in marked if (mark := unclear_mark(text))}
-    if evident or len(set(unclear.values())) != 1:
-        return (
-            evident.pop()
-            if len(evident) == 1
-            else "."
-            if separator == "," and not evident
-            else None
-        )
+    if evident:
+        return evident.pop() if len(evident) == 1 else None
+    if len(set(unclear.values())) != 1:
+        return "." if separator == "," else None
     mark = next(iter(unclear.values()))
     other = ".,".replace(mark, "")
     numbers = {
         text: [re.sub(r"\D", "", n) for n in re.findall(r"\d[\d.,]*", text)] for text in texts
     }
-    if longest and any(
-        int(n[:18]) > longest for text in texts & set(unclear) for n in numbers[text]
-    ):
+    unclear_sizes = texts & set(unclear)
+    # Read as thousands, a part would be longer than the stock.
+    if longest and any(int(n[:18]) > longest for text in unclear_sizes for n in numbers[text]):
         return mark
     # Beside 720, and with no 1200 written without a mark, 1,200 is no 1.2.
-    if max(
-        (len(n) for text in texts - set(unclear) for n in numbers[text]), default=0
-    ) == 3 and texts & set(unclear):
+    most_digits = max((len(n) for text in texts - unclear_sizes for n in numbers[text]), default=0)
+    if most_digits == 3 and unclear_sizes:
         return other
     return "." if separator in (",", " ", "  ") and (mark == "." or separator == ",") else None
 
 
 def number(cell: Any, mark: str | None) -> Exact:
+    """Return the exact number in a cell."""
     if isinstance(cell, str):
         return parse_number(cell, mark)
     if isinstance(cell, date | time):
@@ -124,7 +128,7 @@ def number(cell: Any, mark: str | None) -> Exact:
 
 
 def sizes(cell: Any, mark: str | None) -> list[Length]:
-    """Like `sides`, but they may be zero."""
+    """Return the lengths in a cell such as `600` or `600 x 400`. They may be zero."""
     if isinstance(cell, tuple):
         return [side for part in cell for side in sizes(part, mark)]
     found = parse_sides(cell, mark) if isinstance(cell, str) else [Length(number(cell, mark))]
@@ -136,6 +140,7 @@ def sizes(cell: Any, mark: str | None) -> list[Length]:
 
 
 def sides(cell: Any, mark: str | None) -> list[Length]:
+    """Return the lengths in a cell, as `sizes` does, but refuse a length of zero."""
     found = sizes(cell, mark)
     if not all(side.value for side in found):
         raise InputError("is not above zero")
@@ -143,7 +148,10 @@ def sides(cell: Any, mark: str | None) -> list[Length]:
 
 
 def rounded_up(value: Exact, digits: int) -> Exact:
-    """The value itself, unless it has a tail such as a division leaves."""
+    """Round a value with a long tail, such as a division leaves, up to `digits` digits.
+
+    At least one decimal place stays.
+    """
     if 10**_MOST_PLACES % value.denominator == 0:
         return value
     step = Fraction(10) ** min(-1, math.floor(math.log10(value)) + 1 - digits)
@@ -151,6 +159,7 @@ def rounded_up(value: Exact, digits: int) -> Exact:
 
 
 def quantity(cell: Any, mark: str | None) -> int:
+    """Return the whole number in a cell such as `4`, `4x` or `4 pcs`."""
     if isinstance(cell, str):
         cell = _PIECES.sub("", cell)
         # No one orders 1.25 pieces, so 1,250 is plain.
@@ -165,7 +174,10 @@ def quantity(cell: Any, mark: str | None) -> int:
 def price(
     cell: Any, mark: str | None, basis: tuple[str, int] | None
 ) -> tuple[Exact, tuple[str, int] | None]:
-    """A price, with or without its currency, and the unit that the cell or the header names."""
+    """Return the price in a cell, without its currency, and the unit that it is for.
+
+    `basis` is the header's unit, as `price_basis` gives it. One that the cell names goes first.
+    """
     if isinstance(cell, str):
         if per := re.search(r" ?(?:/|\bper\b).*", cell):
             cell, basis = cell[: per.start()], price_basis(per[0])
@@ -176,21 +188,24 @@ def price(
 
 
 def weight(cell: Any, mark: str | None) -> Exact:
-    """A weight; those with a unit come in kilograms."""
+    """Return the weight in a cell. If the cell names a unit, it is a `Weight` in that unit."""
     return _not_negative(parse_weight(cell, mark) if isinstance(cell, str) else number(cell, mark))
 
 
 def worth(cell: Any, mark: str | None) -> Exact:
+    """Return a part's value, which may be written with a currency."""
     return price(cell, mark, None)[0]
 
 
 def _not_negative(value: Exact) -> Exact:
+    """Return the value, and refuse a negative one."""
     if value < 0:
         raise InputError("is negative")
     return value
 
 
 def _truth(cell: Any, yes: frozenset[str] = frozenset(), no: frozenset[str] = frozenset()) -> bool:
+    """Read a cell as yes or no, with `yes` and `no` as further words for each."""
     word = words.simplified(re.sub(r"^([01])[.,]0+$", r"\1", str(cell))).replace(" ", "")
     for answer, known, signs in ((True, words.YES | yes, "✓✔+"), (False, words.NO | no, "-–✗")):
         if word in {name.replace(" ", "") for name in known} or cell in tuple(signs):
@@ -199,11 +214,15 @@ def _truth(cell: Any, yes: frozenset[str] = frozenset(), no: frozenset[str] = fr
 
 
 def yes(cell: Any, _: str | None) -> bool:
+    """Tell whether a cell says yes, and refuse one that says neither yes nor no."""
     return _truth(cell)
 
 
 def turning(cell: Any, mark: str | None) -> str:
-    """A column of rotation holds yes or no, or else the way to lie, as a grain does."""
+    """Read a cell of a rotation column as a grain: "none" if the part may turn.
+
+    The cell holds yes or no, or else the way to lie, as a cell of grain does.
+    """
     try:
         return "none" if _truth(cell, words.MAY_TURN, words.MAY_NOT_TURN) else "along"
     except InputError:
@@ -213,11 +232,12 @@ def turning(cell: Any, mark: str | None) -> str:
 
 
 def locked(cell: Any, _: str | None) -> bool:
+    """Tell whether a cell of a column such as "Locked" forbids the part to turn."""
     return _truth(cell, words.MAY_NOT_TURN, words.MAY_TURN)
 
 
 def grain(cell: Any, _: str | None) -> str:
-    """How it runs on the part: "along" its length, "across" it, or "none"."""
+    """Return how the grain runs on the part: "along" its length, "across" it, or "none"."""
     if len(each := set(str(cell).split(","))) == 1:
         cell = each.pop()  # some programs write a value for each copy
     if cell == "*":
@@ -239,6 +259,6 @@ def grain(cell: Any, _: str | None) -> str:
 
 
 def supply(cell: Any, mark: str | None) -> int:
-    """A quantity of stock; -1 for no end."""
+    """Return a quantity that may be unlimited, and then is `ENDLESS`."""
     endless = cell in (-1, "-1", "∞", "-") or words.simplified(str(cell)) in words.ENDLESS
-    return -1 if endless else quantity(cell, mark)
+    return ENDLESS if endless else quantity(cell, mark)

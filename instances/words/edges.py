@@ -16,7 +16,7 @@ SHORT = word_set("w b s width short breite quer kurz largeur ancho 宽")
 BY_SIZE = word_set("long short s lang kurz")
 FRONT_OR_BACK = word_set("front back rear vorne vorn hinten avant arrière")
 BOTTOM_OR_TOP = word_set("bottom top unten oben bas haut")
-# In the order of a part's edges.
+# The names of each single edge, in the order of `Banding`: bottom, top, left, right.
 SINGLE = (
     word_set("bottom front vorne vorn unten avant bas"),
     word_set("top back rear hinten oben arrière haut"),

@@ -1,4 +1,4 @@
-"""What a column's header says."""
+"""The meaning of a column's header: its role, how surely it names that role, and its unit."""
 
 import re
 from collections.abc import Sequence
@@ -13,8 +13,19 @@ from bppkit.instances.words.vocabulary import simplified
 
 SIDES = ("length", "width", "height", "depth")
 LENGTHS = (*SIDES, "thickness", "size")
-_COMPOUNDS = ("lange", "laenge", "breite", "hohe", "dicke", "starke", "lengte", "breedte", "dikte")
-_FACES = words.word_set("inner internal inside outer external outside")
+# German and Dutch join words, as in "Zuschnittbreite".
+_COMPOUND_ENDINGS = (
+    "lange",
+    "laenge",
+    "breite",
+    "hohe",
+    "dicke",
+    "starke",
+    "lengte",
+    "breedte",
+    "dikte",
+)
+_INNER_OR_OUTER = words.word_set("inner internal inside outer external outside")
 _GROUPS = (words.AS_CUT, words.AS_FINISHED, words.DERIVED, words.TOTALS, words.HARMLESS)
 KNOWN = frozenset().union(
     *words.NAMES.values(), *words.SHORT_NAMES.values(), *_GROUPS, MATERIALS, PARTS
@@ -39,35 +50,36 @@ _PRECEDENCE = (
 
 
 class Meaning(NamedTuple):
+    """What a header says of its column. Of several columns with one role, the highest rank wins."""
+
     role: str | None
     rank: int = 0  # 1 for a short name, 4 for a full one, 5 for a size as it is cut
     unit: str | None = None
 
 
 def tokens_of(text: str) -> list[str]:
+    """Split a text into simplified words, also in scripts that are written without spaces."""
     plain = simplified(text)
     return (plain if plain.isascii() else _UNSPACED.sub(r" \1 ", plain)).split()
 
 
 @lru_cache(maxsize=4096)
 def meaning(header: str) -> Meaning:
+    """Return the meaning of a header. Its role is None if the header is not understood."""
     # An explanation in brackets is no part of the name, and "Maß" is no mass.
-    tokens = tokens_of(re.sub(r"\([^()]{16,}\)|(?<=aß)\b", _spelt_out, header[:200]))
+    tokens = tokens_of(re.sub(r"\([^()]{16,}\)|(?<=aß)\b", _replacement, header[:200]))
     if tokens[:1] == ["#"] and tokens[1:]:
-        counts = tokens[1] in ("of", "req", "reqd", "needed", "required")
-        return (
-            Meaning("quantity", 3)
-            if counts
-            else meaning(header.lstrip("# "))
-            if header[0] == "#"
-            else Meaning(None)
-        )
+        if tokens[1] in ("of", "req", "reqd", "needed", "required"):
+            return Meaning("quantity", 3)
+        return meaning(header.lstrip("# ")) if header[0] == "#" else Meaning(None)
     if " ".join(tokens) in words.SHORT_NAMES["supply"]:
         return Meaning("supply", 4)
     units = [_UNITS[token] for token in tokens[1:] if token in _UNITS]
     tokens = tokens[:1] + [token for token in tokens[1:] if token not in _UNITS]
     unit = units[-1] if units else None
-    if len(tokens) == 1 and (tail := next((t for t in _COMPOUNDS if tokens[0].endswith(t)), None)):
+    if len(tokens) == 1 and (
+        tail := next((t for t in _COMPOUND_ENDINGS if tokens[0].endswith(t)), None)
+    ):
         tokens = [*filter(None, [tokens[0].removesuffix(tail)]), tail]
     phrase = " ".join(tokens)
     if re.search(r"[$€£¥₺₽]", header) and phrase not in words.NAMES["cost"]:
@@ -76,15 +88,19 @@ def meaning(header: str) -> Meaning:
         for role, spellings in names.items():
             if phrase in spellings:
                 return Meaning(role, rank, unit)
-    return _of_several_words(tokens, unit)
+    return _meaning_of_words(tokens, unit)
 
 
-def _spelt_out(found: re.Match[str]) -> str:
+def _replacement(found: re.Match[str]) -> str:
+    """Return only the units of a remark in brackets, or the "e" that turns "Maß" into "Maße"."""
+    if not found[0]:
+        return "e"
     units = [word for word in tokens_of(found[0]) if word in _UNITS and word != "in"]
-    return " ".join(["", *units]) if found[0] else "e"
+    return " ".join(["", *units])
 
 
-def _of_several_words(tokens: list[str], unit: str | None) -> Meaning:
+def _meaning_of_words(tokens: list[str], unit: str | None) -> Meaning:
+    """Return the meaning of a header that is no known name as a whole, from the words in it."""
     parts = {*tokens, *map(" ".join, pairwise(tokens))}
     roles = [role for role, spellings in words.NAMES.items() if parts & spellings]
     letters = re.fullmatch(r"[lwbh](x[lwbhtd]){1,2}", "".join(tokens))
@@ -94,9 +110,9 @@ def _of_several_words(tokens: list[str], unit: str | None) -> Meaning:
     rest = [
         t
         for t in tokens
-        if t not in words.NAMES["size"] | words.AS_CUT | words.AS_FINISHED | _FACES
+        if t not in words.NAMES["size"] | words.AS_CUT | words.AS_FINISHED | _INNER_OR_OUTER
     ]
-    if len(rest) == 1 < len(tokens):
+    if len(rest) == 1 and len(tokens) > 1:
         roles += [role for role in LENGTHS if rest[0] in words.SHORT_NAMES.get(role, ())]
     if tokens[1:2] == ["of"] and tokens[0] in ("no", "nr", "number", "num"):
         return Meaning("quantity", 2)
@@ -109,11 +125,11 @@ def _of_several_words(tokens: list[str], unit: str | None) -> Meaning:
         return Meaning(None, 0, unit)
     if role in LENGTHS and parts & words.AS_CUT:
         return Meaning(role, 5, unit)
-    return Meaning(role, 3 - bool(parts & (words.AS_FINISHED | {"stock"})), unit)
+    return Meaning(role, 2 if parts & (words.AS_FINISHED | {"stock"}) else 3, unit)
 
 
 def header_strength(cells: Sequence[Any]) -> int:
-    """How many roles a row names; 0 unless it names a size and holds no number."""
+    """Return how many roles a row names, or 0 unless it names a size and holds no number."""
     texts = [cell for cell in cells if cell != ""]
     if not all(isinstance(cell, str) and not cell[0].isdigit() for cell in texts):
         return 0
@@ -123,7 +139,10 @@ def header_strength(cells: Sequence[Any]) -> int:
 
 @lru_cache(maxsize=4096)
 def price_basis(text: str) -> tuple[str, int] | None:
-    """The unit and its power in `Price per m` or `€/sq ft`. The power is 0 for any other basis."""
+    """Return the unit and its power in a text such as `Price per m` or `€/sq ft`.
+
+    The power is 0 for a basis that is no length or area, such as kg. None means a price per piece.
+    """
     plain = simplified(text.replace("/", " per "))
     found = re.search(r"\b(?:per|pro|je|par|por|al|au|za|за) (.+)", plain)
     tokens = (found[1] if found else plain).split()
@@ -137,6 +156,6 @@ def price_basis(text: str) -> tuple[str, int] | None:
             return _UNITS["".join(filter(None, area.groups()))], 2
         token = {"lfm": "m", "lm": "m", "ml": "m", "mb": "m", "lf": "ft"}.get(token, token)
         if token in _UNITS and (found or token != "in"):
-            return _UNITS[token], 1 + square
+            return _UNITS[token], 2 if square else 1
     measures = {"area", *words.NAMES["length"], *words.NAMES["weight"]}
     return (found[1], 0) if found and set(tokens) & measures else None

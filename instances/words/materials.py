@@ -43,11 +43,12 @@ _THICKNESS = re.compile(
     r"(?:[1-5]?\d(?:[.,]\d)? ?(?:mm|мм)|[1357]/[248] ?(?:\"|in\b))(?! ?[x×])",
     re.IGNORECASE,
 )
+# Chinese, Japanese and Korean names, which may stand inside a longer run of letters.
 _UNSPACED = [word for word in MATERIALS if word > "\u1100"]
 
 
 def material_in(text: str, sections: bool = True) -> str:
-    """The words of the text that name a material, a thickness or a section."""
+    """Return the words of the text that name a material, a thickness or a section."""
     text = text[:200]
     found = [match.strip() for match in _SECTION.findall(text)] if sections else []
     found += _THICKNESS.findall(text)
@@ -56,7 +57,7 @@ def material_in(text: str, sections: bool = True) -> str:
 
 
 def may_name_materials(texts: list[str], sections: bool) -> bool:
-    """A quick look at many texts at once."""
+    """Tell whether any of the texts names a material, faster than `material_in` on each."""
     joined = "\n".join(texts)
     return bool(
         any(map(_is_material, set(re.findall(r"[^\W\d_]+", joined))))
@@ -66,18 +67,22 @@ def may_name_materials(texts: list[str], sections: bool) -> bool:
 
 
 def _is_material(word: str) -> bool:
+    """Tell whether a word is the name of a material."""
     plain = word.lower() if word.isascii() else simplified(word)
     return plain in MATERIALS or (plain > "\u1100" and any(name in plain for name in _UNSPACED))
 
 
 def spelling(name: str) -> tuple[str, ...]:
-    """The same for names that differ only in case, spaces and stray marks."""
+    """Return a key that is equal for names that differ only in case, spaces and stray marks."""
     name = re.sub(r"(?<=\d),(?=\d)", ".", name.casefold().replace("×", "x"))
     return tuple(re.findall(r"[^\W\d_]+|\d+(?:[./]\d+)*|(?<![\w.])\.\d+|[+⌀□]", name))
 
 
-def is_slip(first: tuple[str, ...], second: tuple[str, ...]) -> bool:
-    """Whether two spellings differ as a typing slip makes them, and not as MDF and HDF do."""
+def is_typo(first: tuple[str, ...], second: tuple[str, ...]) -> bool:
+    """Tell whether two spellings differ as by a typing error, and not as MDF and HDF do.
+
+    That is by the order of the words, by spaces, or by one letter of one word.
+    """
     if sorted(first) == sorted(second) or "".join(first) == "".join(second):
         return True
     differing = [pair for pair in zip(first, second) if pair[0] != pair[1]]

@@ -3,11 +3,15 @@
 import re
 import unicodedata
 
+# Letters that Unicode does not decompose into a plain letter and an accent.
 _LETTERS = str.maketrans({"ł": "l", "ø": "o", "æ": "ae", "ı": "i", "đ": "d"})
 
 
 def simplified(text: str) -> str:
-    """Lower case, no accents, and single spaces for all that is no letter, digit or inch mark."""
+    """Return the text in lower case, without accents, and with single spaces between its words.
+
+    Words in camel case are split. Of the signs, only the inch mark and `#` stay.
+    """
     text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:200])
     text = re.sub(r"^[Øø⌀](?![^\W\d])", "dia ", text)
     bare = "".join(
@@ -17,6 +21,7 @@ def simplified(text: str) -> str:
 
 
 def word_set(text: str) -> frozenset[str]:
+    """Return the simplified words of a text. An underscore joins the words of a phrase."""
     return frozenset(simplified(word.replace("_", " ")) for word in text.split())
 
 
@@ -143,10 +148,12 @@ UNSUPPORTED = word_set("""
     trim kerf angle mitre miter winkel gehrung edge edging banding kante chant canto oversize
     allowance zugabe 封边
 """)
+# Words that mark a size as the one to cut, or as the one after edge banding.
 AS_CUT = word_set("""
     raw cut cutting rough roh zuschnitt brut brute débit corte taglio zaag kesim 开料 裁切 切断
 """)
 AS_FINISHED = word_set("finished final net fertig netto fini finie finale 成品 仕上")
+# Words that mark a column as something else than a part's own size, as in "Total length".
 DERIVED = word_set("""
     total sum gesamt summe area fläche surface volume edge edging banding kante chant canto maximum
     max nesting toplam totaal 总 合计 合計 面积 面積 封边
@@ -157,6 +164,7 @@ TOTALS = word_set("""
     итого всего σύνολο subtotals subtotaal subtotale ara_toplam genel_toplam 合计 总计 小计 合計
     総計 小計 計 합계 소계 총계
 """)
+# Headings above rows that are no parts: a summary, or a list of stock.
 SUMMARIES = word_set("""
     summary totals statistics shopping buy purchase zusammenfassung übersicht einkaufsliste résumé
     récapitulatif resumen riepilogo resumo samenvatting podsumowanie özet сводка 汇总 集計 요약
@@ -179,11 +187,13 @@ HARMLESS = word_set("""
     bemerkungen notiz kommentar remarque remarques meuble notas observaciones observações opmerking
     uwagi примечание 备注 備考 비고 link url
 """)
+# Names of a workbook's sheet that lists the stock.
 STOCK_SHEETS = word_set("""
     stock stocks sheets boards bars bins inventory lager platten rohmaterial bestand panneaux
     tableros pannelli voorraad magazyn склад stok 库存 在庫
 """)
 
+# What the cells may hold.
 YES = word_set("""
     1 true yes y x ja j oui o si sì sim tak ano kyllä igen evet да так ναι wahr vrai verdadero vero
     waar on var 是 有 はい あり 可 예 있음
@@ -206,10 +216,12 @@ ACROSS = NAMES["width"] | word_set("""
     against perpendicular crossgrain dwars enine поперек 横纹 横目
 """)
 ENDLESS = word_set("unlimited inf infinite any unbegrenzt illimité")
+# A regular expression for the word after a count, as in "4 pcs".
 PIECES = (
     r"pcs?|pieces?|ea|each|off|nos|no(?=\.)|stk|stück|stuks|st|szt|ks|шт|uds?|pz|adet|"
     "件|块|根|个|個|枚|本|개"
 )
+# What people write in a cell that has no value.
 PLACEHOLDERS = frozenset(("", "-", "--", "–", "—", "/", "n/a", "n.a.", "na", "none", "null", "0"))
 DITTO = frozenset(
     ('"', "''", "”", "〃", "ditto", "do.", "dito", "idem", "same", "as above", "同上")
