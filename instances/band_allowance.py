@@ -7,6 +7,7 @@ from functools import cache
 
 from bppkit.base.errors import InputError, refuse
 from bppkit.base.exact import Exact, decimal_places, plain, scale_all
+from bppkit.base.option_names import option
 from bppkit.instances.lengths import Length, parse_length
 from bppkit.instances.read_options import ReadOptions
 from bppkit.model.items import Items
@@ -28,17 +29,16 @@ def without_banding(
     longest: Exact,
     notes: list[str],
 ) -> Items:
+    this_option = option("deduct_banding")
     if not items.banding or items.sizes.shape[1] != 2:
-        raise InputError(
-            "--deduct-banding: no column of edge banding is understood, such as Edge L1"
-        )
+        raise InputError(f"{this_option}: no column of edge banding is understood, such as Edge L1")
     if items.finished:
-        raise InputError("--deduct-banding: the banding has been deducted already")
+        raise InputError(f"{this_option}: the banding has been deducted already")
     given = (
         None if read_options.deduct_banding == LISTED else read_options.lengths("deduct_banding")[0]
     )
     if given and given.value < 0:
-        raise InputError("--deduct-banding: the thickness must not be negative")
+        raise InputError(f"{this_option}: the thickness must not be negative")
 
     @cache
     def thickness(band: str | None) -> Exact:
@@ -49,8 +49,8 @@ def without_banding(
         if length.to("mm", bare) > _THICKEST_MM if unit else value > _THICKEST_SHARE * longest:
             named = f"{plain(length.value)} {length.unit or bare or 'units'}"
             raise InputError(
-                f"--deduct-banding: {named} is too thick for a band; name its unit, and the list's "
-                "with --unit"
+                f"{this_option}: {named} is too thick for a band; name its unit, and the list's "
+                f"with {option('unit')}"
             )
         return round(Fraction(value), _PLACES) if decimal_places(value) is None else value
 
@@ -76,6 +76,7 @@ def _stated(band: str, bare: str | None) -> Length:
     thin = [length for length in found if 0 < length.to("mm", bare or "mm") <= _THICKEST_MM]
     if len(thin) != 1:
         raise InputError(
-            f"the banding {band!r} states no one thickness; give it, as in --deduct-banding 2mm"
+            f"the banding {band!r} states no one thickness; give it, as in "
+            + option("deduct_banding", "2mm")
         )
     return thin[0]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact, to_exact
+from bppkit.base.option_names import option, spelling
 
 MILLIMETRES = {
     "mm": Fraction(1),
@@ -83,7 +84,9 @@ def parse_number(text: str, mark: str | None) -> Exact:
     if unclear := unclear_mark(body):
         if mark is None:
             low, high = Decimal(body.replace(",", ".")).normalize(), body.replace(unclear, "")
-            options = "--decimal comma or --decimal point"
+            options = option("decimal", "comma")
+            if spelling() != "page":
+                options += f" or {option('decimal', 'point')}"
             raise InputError(f"may be {low:f} or {high}; settle it with {options}")
     else:
         mark = evident_decimal_mark(body) or "."

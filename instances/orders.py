@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from bppkit.base.errors import InputError
+from bppkit.base.option_names import option
 from bppkit.model.instance import Instance
 
 
@@ -12,7 +13,8 @@ def split_orders(instance: Instance) -> list[Instance]:
     """In the order of their first rows. Each has all of the stock."""
     if instance.items.orders is None:
         raise InputError(
-            "orders need a list with a column such as Order; --column order=NAME names it"
+            "orders need a list with a column such as Order; "
+            f"{option('columns', {'order': 'NAME'})} names it"
         )
     rows: dict[str, list[int]] = {}
     for row, order in enumerate(instance.items.orders):

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from bppkit.base.exact import plain
+from bppkit.base.option_names import option
 from bppkit.instances.lengths import Length
 from bppkit.instances.read_options import StockLine
 from bppkit.model.instance import Instance
@@ -32,7 +33,7 @@ def doubts_about(
     if overlong.mean() > 0.5 and not instance.is_open:
         doubts.append(
             f"most parts are far longer than the stock, {plain(longest)}{f' {bare}' * bool(bare)}; "
-            "write the stock's unit, as in 8ft or 6m, and give the list's with --unit"
+            f"write the stock's unit, as in 8ft or 6m, and give the list's with {option('unit')}"
         )
     for line in (line for line in stock if not line.open):
         short = min(line.size, key=lambda side: side.value)
@@ -48,7 +49,7 @@ def doubts_about(
         if ratio > 200 and part < 20 and instance.items.scale > 1 and not (huge and short.unit):
             doubts.append(
                 f"the stock {size} is {ratio:,.0f} times the longest part; if the list has another "
-                "unit, give it with --unit, and write the stock's own"
+                f"unit, give it with {option('unit')}, and write the stock's own"
             )
             break
     return doubts
@@ -63,7 +64,9 @@ def _odd_loss(length: Length, usual: int, part: float, bare: str | None) -> str:
     if bare == "mm" and length.fraction and length.value < _FINEST_FRACTION:
         return f"is taken in mm, the unit of the list; write its unit, as in {length.value}in"
     if bare is None and length.value > part / 2:
-        return "is large beside the parts; write its unit, and give the list's with --unit"
+        return (
+            f"is large beside the parts; write its unit, and give the list's with {option('unit')}"
+        )
     return ""
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bppkit.base.errors import InputError
+from bppkit.base.option_names import option, spelling
 from bppkit.instances.cells.records import are_positions, columns_of, index_of, records_table
 from bppkit.instances.cells.table import Table
 from bppkit.instances.draft import WARNING, Draft
@@ -19,7 +20,11 @@ from bppkit.instances.words.headers import SIDES, meaning
 
 def draft_from_data(data: Any, stock: list[StockLine], read_options: ReadOptions) -> Draft:
     if not stock:
-        raise InputError("give the stock, as in --stock 6000 or --stock 2440x1220")
+        if spelling() == "page":
+            raise InputError(f"fill in {option('stock')}")
+        raise InputError(
+            f"give the stock, as in {option('stock', 6000)} or {option('stock', '2440x1220')}"
+        )
     data, dimension = list(data) if isinstance(data, Iterator) else data, len(stock[0].size)
     keys = index_of(data)
     if (columns := columns_of(data, dimension) or _labelled_rows(data)) is not None:

@@ -6,6 +6,7 @@ from typing import Any
 import msgspec
 
 from bppkit.base.errors import InputError
+from bppkit.base.option_names import option
 from bppkit.instances.draft import WARNING, Draft, stock_lines_of
 from bppkit.instances.formats.containers import draft_from_data
 from bppkit.instances.read_options import ReadOptions, StockLine
@@ -47,7 +48,9 @@ def draft_from_document(document: Any, stock: list[StockLine], read_options: Rea
         _refuse_unknown_keys(document)
         return _from_record(file_format.convert(document, InstanceRecord))
     if not isinstance(document, list | dict) or not stock:
-        raise InputError('an instance needs "items" and "stock"; a list of sizes needs --stock')
+        raise InputError(
+            f'an instance needs "items" and "stock"; a list of sizes needs {option("stock")}'
+        )
     return draft_from_data(document, stock, read_options)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from bppkit.base import limits
 from bppkit.base.errors import InputError, refuse
 from bppkit.base.exact import Exact, plain
+from bppkit.base.option_names import option
 from bppkit.instances.draft import Draft
 from bppkit.instances.formats.arrays import items_of_sizes
 from bppkit.instances.lengths import Length
@@ -116,7 +117,7 @@ def _is_bpplib(lines: list[Line], stock: list[StockLine], suffix: str) -> bool:
         raise InputError(
             f"it may be a list of sizes, or a BPPLIB file of {count} items with a capacity of "
             f"{capacity}; "
-            "settle it with --format list or --format bpplib"
+            f"settle it with {option('format', 'list')} or {option('format', 'bpplib')}"
         )
     return False
 
@@ -205,7 +206,7 @@ class Cursor:
             raise InputError(
                 f"line {self.lines[self.at][0]}: {announced} are announced, but {more:,} more "
                 "line(s) follow; "
-                "a plain list of sizes needs --capacity"
+                f"a plain list of sizes needs {option('capacity')}"
             )
 
 
@@ -257,8 +258,9 @@ def _drafts(
         try:
             items = cursor.items(count, 1, capacity)
         except InputError as error:
-            hint = "; a plain list of sizes needs --capacity" if "announced" in str(error) else ""
-            raise InputError(f"{error}{hint}") from None
+            if "announced" not in str(error):
+                raise
+            raise InputError(f"{error}; a plain list of sizes needs {option('capacity')}") from None
         cursor.end(f"{count:,} items")
         yield Draft(items, _stock(capacity))
 

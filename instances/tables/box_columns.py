@@ -6,7 +6,7 @@ from typing import Any
 
 from bppkit.base.errors import InputError
 from bppkit.instances.tables import values as read
-from bppkit.instances.tables.columns import Block, position_of
+from bppkit.instances.tables.columns import Block, column_option, position_of
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import SIDES, tokens_of
 
@@ -52,7 +52,7 @@ def settle_marks(
         if headers[column] in _LABELS:
             columns.of.setdefault("label", column)
     if by_order and "order" not in columns.marks.values():
-        raise InputError("no column gives the order; name it with --column order=NAME")
+        raise InputError(f"no column gives the order; name it with {column_option('order')}")
 
 
 def rules_in(role: str, mark: Any) -> tuple[bool, bool]:

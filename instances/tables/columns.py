@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from bppkit.base.errors import InputError
+from bppkit.base.option_names import option
 from bppkit.instances.cells.table import Row
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import LENGTHS, SIDES, meaning, tokens_of
@@ -35,10 +36,10 @@ class Columns:
         header = self.headers[column] if column < len(self.headers) else ""
         return f"column {header!r}" if header else f"column {column + 1}"
 
-    def option(self, column: int) -> str:
-        """How `--column` names it."""
+    def selector(self, column: int) -> str | int:
+        """Return what a user gives to choose the column: its header if plain, or its number."""
         header = self.headers[column]
-        return header if header.isalpha() and self.headers.count(header) == 1 else str(column + 1)
+        return header if header.isalpha() and self.headers.count(header) == 1 else column + 1
 
     def roles(self) -> list[tuple[int, str]]:
         """The columns in use."""
@@ -86,6 +87,11 @@ class Block(NamedTuple):
         return [cells[column] for _, cells in self.rows if cells[column] != ""]
 
 
+def column_option(role: str, name: str | int | None = "NAME") -> str:
+    """Spell the option that gives a role to a column, or to no column if `name` is None."""
+    return option("columns", {role: name})
+
+
 def assign(headers: list[str], chosen: Mapping[str, Any]) -> Columns:
     """Give each role its best column. The user's choices come first."""
     meanings = [meaning(header) for header in headers]
@@ -114,7 +120,7 @@ def assign(headers: list[str], chosen: Mapping[str, Any]) -> Columns:
             and len({meanings[c].unit for c in best}) == 1
         ):
             names = " and ".join(columns.name(c) for c in best)
-            raise InputError(f"{names} could each be the {role}; choose with --column {role}=NAME")
+            raise InputError(f"{names} could each be the {role}; choose with {column_option(role)}")
         columns.of[role] = best[0]
         if role in APART:
             columns.apart += best
@@ -150,7 +156,7 @@ def position_of(role: str, name: Any, headers: list[str]) -> int | None:
     if str(name).isdecimal() and 1 <= int(name) <= len(headers):
         return int(name) - 1
     known = ", ".join(filter(None, headers)) or f"1 to {len(headers)}"
-    raise InputError(f"--column {role}={name}: no such column; the columns are {known}")
+    raise InputError(f"{column_option(role, name)}: no such column; the columns are {known}")
 
 
 def choose_sides(columns: Columns, dimension: int) -> None:
@@ -171,7 +177,7 @@ def choose_sides(columns: Columns, dimension: int) -> None:
             len(sides)
         ]
         raise InputError(
-            f"no column gives the {missing}; name it with --column {missing}=NAME{hint}"
+            f"no column gives the {missing}; name it with {column_option(missing)}{hint}"
         )
     else:
         columns.sides, sides = sides[:dimension], sides[dimension:]

@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from bppkit.base.errors import InputError
+from bppkit.base.option_names import option, spelling
 from bppkit.instances.cells.table import is_bad
 from bppkit.instances.tables import values as read
 from bppkit.instances.tables.account import Account
 from bppkit.instances.tables.band_columns import settle_banding
-from bppkit.instances.tables.columns import APART, Block
+from bppkit.instances.tables.columns import APART, Block, column_option
 from bppkit.instances.tables.material_columns import settle_materials
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.edges import YES
@@ -38,7 +39,7 @@ def join_feet_and_inches(block: Block) -> None:
         if 2 * sum(i >= 12 for _, i in both) > len(both):
             raise InputError(
                 f"{columns.name(feet)} and {columns.name(inches)} neither add up to one length nor "
-                "agree; choose with --column length=NAME"
+                f"agree; choose with {column_option('length')}"
             )
         for (_, cells), amounts in zip(block.rows, pairs):
             whole, rest = (str(cells[c]).strip("-'\" ") or "0" for c in (feet, inches))
@@ -103,7 +104,7 @@ def _doubt_records(block: Block, chosen: Mapping[str, Any], account: Account) ->
     if unnamed and len(columns.sides) == 1 and "weight" in columns.of.keys() - account.amounts:
         account.warn(
             f"{columns.name(side)} is taken as the size; for the weight give "
-            f"--column length={columns.option(columns.of['weight'])}"
+            + column_option("length", columns.selector(columns.of["weight"]))
         )
     for column in columns.apart if not chosen.keys() & set(APART) else ():
         named = tokens_of(columns.headers[column]) == ["material"]
@@ -111,7 +112,7 @@ def _doubt_records(block: Block, chosen: Mapping[str, Any], account: Account) ->
             role = meaning(columns.headers[column]).role
             account.warn(
                 f"records that differ in {columns.name(column)} share no bin; "
-                f"--column {role if role in APART else 'material'}=none joins them"
+                f"{column_option(role if role in APART else 'material', None)} joins them"
             )
 
 
@@ -125,7 +126,7 @@ def _doubt_the_length(block: Block, chosen: Mapping[str, Any], account: Account)
     if "height" in of and any(words.simplified(str(value)) in YES for value in set(grains)):
         account.warn(
             f"the grain is taken to run along {columns.name(columns.sides[0])}; for the other side "
-            f"give --column length={columns.option(columns.sides[1])}"
+            f"give {column_option('length', columns.selector(columns.sides[1]))}"
         )
 
 
@@ -163,7 +164,7 @@ def _settle_quantity(block: Block, of_parts: bool, account: Account) -> None:
             _take_numbers(block, column, account)
     for column in columns.unused():
         role, name = meaning(columns.headers[column]).role, columns.name(column)
-        remedy = f"--column quantity={column + 1}"
+        remedy = column_option("quantity", column + 1)
         if "quantity" in of:
             counts = role == "quantity" or tokens_of(columns.headers[column]) in (
                 ["sets"],
@@ -180,7 +181,9 @@ def _settle_quantity(block: Block, of_parts: bool, account: Account) -> None:
             if not of_parts:
                 account.warn(f"{doubt}; name it Quantity, or the stock has no end")
             elif not (_counts_up(block, column) and (len(block.rows) > 2 or column == 0)):
-                raise InputError(f"{doubt}; settle it with {remedy} or --column quantity=none")
+                if spelling() != "page":
+                    remedy += f" or {column_option('quantity', None)}"
+                raise InputError(f"{doubt}; settle it with {remedy}")
 
 
 def _take_numbers(block: Block, column: int, account: Account) -> None:
@@ -188,10 +191,14 @@ def _take_numbers(block: Block, column: int, account: Account) -> None:
     columns, counts = block.columns, [read.amount(value) for value in block.values(column)]
     name = columns.name(column)
     if counts == sorted(set(counts)) and column == 0:
-        account.warn(f"{name} is taken to number the parts; --column quantity=1 counts them by it")
+        account.warn(
+            f"{name} is taken to number the parts; {column_option('quantity', 1)} counts them by it"
+        )
         return
     columns.of = {role: c for role, c in columns.of.items() if c != column} | {"quantity": column}
-    account.warn(f"{name} is taken as the quantity; --column quantity=none cuts one of each")
+    account.warn(
+        f"{name} is taken as the quantity; {column_option('quantity', None)} cuts one of each"
+    )
 
 
 def _are_counts(block: Block, column: int) -> bool:
@@ -222,7 +229,9 @@ def _name_the_rest(block: Block, dimension: int | None, account: Account) -> Non
                 + remedy
             )
         if dimension and tokens_of(header) in (["value"], ["profit"]):
-            account.warn(f"{columns.name(column)} is ignored without --objective value")
+            account.warn(
+                f"{columns.name(column)} is ignored without {option('objective', 'value')}"
+            )
         elif set(tokens_of(header)) & words.UNSUPPORTED:
             account.warn(f"{columns.name(column)} is not supported, and the plan ignores it")
         else:

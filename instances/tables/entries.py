@@ -7,6 +7,7 @@ from typing import Any
 
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact
+from bppkit.base.option_names import spelling
 from bppkit.instances.cells.table import Table, is_bad
 from bppkit.instances.lengths import UNIT_OF_WORD, Length
 from bppkit.instances.tables import values as read
@@ -14,7 +15,7 @@ from bppkit.instances.tables.account import Account
 from bppkit.instances.tables.amount_columns import settle_amounts, settle_limits
 from bppkit.instances.tables.band_columns import banding_of
 from bppkit.instances.tables.box_columns import FLAGS, holds_cartons, rules_in, settle_marks
-from bppkit.instances.tables.columns import ROLES, Block, choose_sides
+from bppkit.instances.tables.columns import ROLES, Block, choose_sides, column_option
 from bppkit.instances.tables.doubtful_columns import join_feet_and_inches, settle_columns
 from bppkit.instances.tables.rows import RowSorter
 from bppkit.instances.tables.structure import blocks
@@ -61,7 +62,7 @@ def read_entries(
     """The entries and the headings between them. `dimension` is None for stock."""
     for role in set(chosen) - {*ROLES, *FLAGS, "order", *amounts}:
         known = ", ".join(dict.fromkeys([*ROLES, *FLAGS, "order", *amounts]))
-        raise InputError(f"--column {role}: no such role; choose from {known}")
+        raise InputError(f"{column_option(role, chosen[role])}: no such role; choose from {known}")
     account.amounts = amounts
     found = list(blocks(table, chosen, dimension, account))
     account.columns = found[0].columns if found else None
@@ -294,9 +295,10 @@ class _Values:
             return False
         guessed = columns.guessed_thickness and section
         if guessed and section[0].to("mm", "mm") > min(side.to("mm", "mm") for side in size):
+            length, width, thickness = map(column_option, ("length", "width", "thickness"))
+            remedy = length if spelling() == "page" else f"{length}, {width} and {thickness}"
             text = (
-                "it is taken as the thickness, but is not the smallest side; choose with "
-                "--column length=NAME, --column width=NAME and --column thickness=NAME"
+                f"it is taken as the thickness, but is not the smallest side; choose with {remedy}"
             )
             self.faults.append((number, columns.section[0], text))
         return True

@@ -5,10 +5,11 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from bppkit.base.errors import InputError
+from bppkit.base.option_names import option, spelling
 from bppkit.instances.cells.pasted import size_in
 from bppkit.instances.cells.table import HEAD_ROWS, Row
 from bppkit.instances.tables.amount_columns import amount_columns
-from bppkit.instances.tables.columns import Block, Columns, assign
+from bppkit.instances.tables.columns import Block, Columns, assign, column_option
 from bppkit.instances.tables.values import is_numeric
 from bppkit.instances.words.headers import SIDES
 
@@ -68,9 +69,10 @@ def columns_by_position(
             if named
             else "it has no header"
         )
-        raise InputError(
-            f"{shown}; say which is which, as in --column length=2 and --column quantity=3"
-        )
+        if spelling() == "page":
+            raise InputError(f"{shown}; say which is which with {option('columns')}")
+        example = f"{column_option('length', 2)} and {column_option('quantity', 3)}"
+        raise InputError(f"{shown}; say which is which, as in {example}")
     if len(numeric) > len(roles) and not paired and _quantity_leads([sample[c] for c in numeric]):
         numeric = numeric[1:] + numeric[:1]
     columns.of |= dict(zip([*roles, "quantity"], numeric))

@@ -7,6 +7,7 @@ import numpy as np
 
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact
+from bppkit.base.option_names import option
 from bppkit.instances.cells.records import ProgramFloat
 from bppkit.instances.cells.table import Table
 from bppkit.instances.draft import WARNING, Draft
@@ -77,7 +78,8 @@ def draft_from_table(table: Table, stock: list[StockLine], read_options: ReadOpt
         raise InputError("it lists no parts" + "".join(f"; {note}" for note in account.notes[1:]))
     if account.as_cut and read_options.deduct_banding is not None:
         raise InputError(
-            "--deduct-banding: the sizes are from columns of cut sizes; nothing more comes off"
+            f"{option('deduct_banding')}: the sizes are from columns of cut sizes; nothing more "
+            "comes off"
         )
     if chosen.get("material", HEADINGS if dimension < 3 else None) == HEADINGS:
         apply_headings(entries, headings, "material" in chosen, account)
@@ -164,7 +166,7 @@ def _units(
         row = next(entry.row for entry in entries if any(side.unit is None for side in entry.size))
         raise InputError(
             f"it mixes {' and '.join(sorted(units))}, and row {row} has no unit; settle it with "
-            "--unit"
+            + option("unit")
         )
     if bare and None in named:
         units.add(bare)

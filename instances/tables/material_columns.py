@@ -6,7 +6,7 @@ from typing import Any
 
 from bppkit.instances.tables import values as read
 from bppkit.instances.tables.account import Account, quoted
-from bppkit.instances.tables.columns import APART, Block
+from bppkit.instances.tables.columns import APART, Block, column_option
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import meaning, tokens_of
 from bppkit.instances.words.materials import material_in, may_name_materials, spelling
@@ -47,8 +47,8 @@ def settle_materials(
 
 def _remedy(block: Block, column: int) -> str:
     role = next((role for role in APART if role not in block.columns.of), APART[-1])
-    option = block.columns.option(column)
-    return f"--column {role}={option} keeps them apart, and --column {role}=none ends this warning"
+    apart = column_option(role, block.columns.selector(column))
+    return f"{apart} keeps them apart, and {column_option(role, None)} ends this warning"
 
 
 def _divides(block: Block, column: int) -> bool:
@@ -102,11 +102,12 @@ def _mentions_materials(
     if len(kinds) < 2 or columns.section or account.row_word == "record":
         account.warn(
             f"{name} mentions {quoted(kinds)}, yet all its parts share stock; give the list a "
-            "column named Material, or end this warning with --column material=none"
+            f"column named Material, or end this warning with {column_option('material', None)}"
         )
     else:
         columns.named_in = column
         account.warn(
-            f"parts are kept apart by {quoted(kinds)} in {name}; --column material=none joins them"
+            f"parts are kept apart by {quoted(kinds)} in {name}; "
+            f"{column_option('material', None)} joins them"
         )
     return True

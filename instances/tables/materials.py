@@ -7,6 +7,7 @@ from itertools import combinations
 from bppkit.base.exact import Exact
 from bppkit.instances.draft import Makeup, material_name
 from bppkit.instances.tables.account import Account, quoted
+from bppkit.instances.tables.columns import HEADINGS, column_option
 from bppkit.instances.tables.entries import Entry
 from bppkit.instances.words.headers import meaning, tokens_of
 from bppkit.instances.words.materials import PARTS, is_typo, material_in, spelling
@@ -35,7 +36,7 @@ def apply_headings(
         if unknown and not named:
             account.warn(
                 f"the parts under {quoted(unknown)} share stock with the others; if the headings "
-                "name materials, add --column material=headings"
+                f"name materials, add {column_option('material', HEADINGS)}"
             )
         return
     current = [""]
@@ -49,7 +50,7 @@ def apply_headings(
     if not asked:
         account.warn(
             f"the headings {quoted(filter(None, names))} are taken as materials; "
-            "--column material=none joins their parts"
+            f"{column_option('material', None)} joins their parts"
         )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from bppkit.base.option_names import option, spelling
 from bppkit.instances.cells.table import Row, is_bad
 from bppkit.instances.tables import values as read
 from bppkit.instances.tables.account import Account
@@ -14,7 +15,7 @@ from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import meaning, tokens_of
 from bppkit.instances.words.materials import HARDWARE, PARTS, material_in
 
-_SUMMARY, _STOCK = "a summary", "stock, which --stock or --stock-file gives"
+_SUMMARY = "a summary"
 _TIMES = re.compile(
     r"\b\d+ ?(?:sets?|times|off|copies|units|x|×)(?:\)|$| [^\d])|(?:^|[ (])(?<!\d )[x×] ?\d+\)?$",
     re.IGNORECASE,
@@ -79,7 +80,7 @@ class RowSorter:
                 self.account.skip(number, "it follows a total, and has no quantity", warn=True)
                 continue
             if self.of_parts and _is_stock(columns, cells):
-                self.account.skip(number, _STOCK)
+                self.account.skip(number, _stock_cause())
                 continue
             self._parts.append((number, cells))
             previous, self._any_parts = number, True
@@ -150,7 +151,7 @@ class RowSorter:
         if is_heading(cells):
             name = tokens_of(filled[0]) if self.of_parts else []
             if isinstance(filled[0], Heading) and " ".join(name) in words.INVENTORIES:
-                return _STOCK
+                return _stock_cause()
             return _SUMMARY if words.SUMMARIES.intersection(name[-2:]) else ""
         if not self._any_parts or any(map(read.is_numeric, filled)) or any(map(is_bad, filled)):
             return ""
@@ -188,6 +189,13 @@ class RowSorter:
         else:
             return False
         return True
+
+
+def _stock_cause() -> str:
+    """Return the reason for skipping rows of stock in a list of parts."""
+    if spelling() == "page":
+        return "stock, which is entered apart from the list"
+    return f"stock, which {option('stock')} or {option('stock_file')} gives"
 
 
 def _heads_parts(cells: list[Any]) -> bool:
