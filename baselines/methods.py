@@ -8,6 +8,7 @@ import numpy as np
 
 from bppkit.base.errors import InputError
 from bppkit.base.files import check_writable, write_atomically
+from bppkit.base.option_names import option, spelling
 from bppkit.baselines.models.flow_graph import arc_tails
 from bppkit.baselines.protocol import Report, Request
 from bppkit.baselines.settings import Assignment, Exact, Linear, SheetMilp
@@ -33,7 +34,8 @@ def assignment(search: Search, settings: Assignment) -> None:
 def arcflow(search: Search, settings: Linear) -> None:
     if arc_tails(search.problem, _MOST_TERMS // 2) is None:
         raise InputError(
-            f"the arc-flow graph would have more than {_MOST_TERMS // 2:,} arcs; use --method auto"
+            f"the arc-flow graph would have more than {_MOST_TERMS // 2:,} arcs; "
+            f"use {option('method', 'auto')}"
         )
     search.offer(first_plan(search.problem))
     _run(search, "arcflow:solve", settings)
@@ -54,14 +56,16 @@ def cpsat(search: Search, settings: Exact) -> None:
         _check_size("the CP-SAT model", problem.within_reach().pieces ** 2 * (30 + bins), "auto")
     search.offer(first_plan(problem))
     if not (search.complete or valued):
-        raise InputError("cpsat has no first plan that places everything; use --method auto")
+        raise InputError(
+            f"cpsat has no first plan that places everything; use {option('method', 'auto')}"
+        )
     _run(search, "cpsat:solve", settings)
 
 
 def positions(search: Search, settings: SheetMilp) -> None:
     problem = search.problem
     if not search.balance and (settings.measure, settings.objective) != ("thesis", "bins-first"):
-        raise InputError("the settings measure and objective need --balance")
+        raise InputError(f"the settings measure and objective need {option('balance', True)}")
     _check_size(
         "the relative-position model", problem.pieces**2 * (6 + 3 * search.floor), "cpsat or auto"
     )
@@ -73,7 +77,8 @@ def positions(search: Search, settings: SheetMilp) -> None:
     ways = np.stack([problem.sizes, problem.sizes[:, ::-1]], axis=1).astype(float)
     cells = ((problem.capacity[0] - ways + 1) * ways).prod(axis=2)[problem.fits(0)].sum()
     bins = problem.pieces if settings.objective == "half-and-half" else search.plan.bins
-    _check_size("the grid model", int(cells) * bins, "auto, or milp with --set measure=gravity")
+    gravity = option("settings", {"measure": "gravity"})
+    _check_size("the grid model", int(cells) * bins, f"auto, or milp with {gravity}")
     _run(search, "grid:solve", settings)
 
 
@@ -103,13 +108,18 @@ def _run(search: Search, builder: str, settings: Exact) -> None:
     if early and search.solved and not export:
         solver["status"] = "not needed"
         return
-    limits = (
-        search.stop.remaining() - _SOLVER_MARGIN,
-        search.stop.iterations,
-        search.seed,
-        search.workers,
+    request = Request(
+        builder=builder,
+        problem=search.problem,
+        start=search.plan,
+        settings=settings,
+        balance=search.balance,
+        seconds=search.stop.remaining() - _SOLVER_MARGIN,
+        nodes=search.stop.iterations,
+        seed=search.seed,
+        workers=search.workers,
+        spelling=spelling(),
     )
-    request = Request(builder, search.problem, search.plan, settings, search.balance, *limits)
     with contextlib.closing(worker_reports(search, request)) as reports:
         for report in reports:
             if report.error:

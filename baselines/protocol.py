@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from bppkit.base.option_names import Spelling
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
 
@@ -17,6 +18,7 @@ class Request(NamedTuple):
     nodes: int | None
     seed: int
     workers: int
+    spelling: Spelling = "python"  # how the worker's messages name an option
 
 
 class Report(NamedTuple):

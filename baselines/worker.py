@@ -12,6 +12,7 @@ import time
 from importlib import import_module
 
 from bppkit.base.errors import InputError
+from bppkit.base.option_names import spelled_for
 from bppkit.baselines.protocol import Report, Request
 
 
@@ -36,7 +37,8 @@ def main() -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     send(Report(started=True))
     try:
-        solve(request, send, time.monotonic() + request.seconds)
+        with spelled_for(request.spelling):
+            solve(request, send, time.monotonic() + request.seconds)
     except InputError as error:
         send(Report(error=str(error)))
     os._exit(0)

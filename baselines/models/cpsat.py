@@ -10,6 +10,7 @@ from ortools.sat.python import cp_model
 
 from bppkit.base.arrays import Ints
 from bppkit.base.errors import InputError
+from bppkit.base.option_names import option
 from bppkit.baselines.models.pieces import Pieces, pieces_of
 from bppkit.baselines.models.stacking import stack
 from bppkit.baselines.protocol import Report, Request, Send
@@ -36,7 +37,9 @@ def solve(request: Request, send: Send, deadline: float) -> None:
     if not request.settings.warm_start or problem.values is not None:
         model.clear_hints()
     if fault := model.validate():
-        raise InputError(f"CP-SAT cannot take numbers this large ({fault[:60]}); use --method auto")
+        raise InputError(
+            f"CP-SAT cannot take numbers this large ({fault[:60]}); use {option('method', 'auto')}"
+        )
     send(
         Report(
             built={

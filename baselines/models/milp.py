@@ -10,6 +10,7 @@ from typing import Any
 import pulp
 
 from bppkit.base.errors import InputError
+from bppkit.base.option_names import option
 from bppkit.baselines.protocol import Report, Request, Send
 from bppkit.model.plan import Plan
 
@@ -130,7 +131,7 @@ class Model:
         )
         options = {"msg": False, "gapRel": 0, "warmStart": request.settings.warm_start}
         if name in ("CPSAT", "GLOP"):
-            raise InputError("for OR-Tools use --method cpsat")
+            raise InputError(f"for OR-Tools use {option('method', 'cpsat')}")
         known = {solver.upper(): solver for solver in pulp.listSolvers()}
         limit = {"timeLimit": seconds} if math.isfinite(seconds) else {}
         if (
@@ -146,7 +147,7 @@ class Model:
                 f"the solver {name} is not installed; choose from {', '.join(['highs', *others])}"
             )
         if request.nodes is not None:
-            raise InputError("of the MILP solvers only highs takes --iterations")
+            raise InputError(f"of the MILP solvers only highs takes {option('iterations')}")
         for variable in self.lp.variables():
             variable.setInitialValue(self.start.get(variable.name, 0))
         began = time.monotonic()

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from bppkit.base.arrays import Ints
 from bppkit.base.errors import InputError
+from bppkit.base.option_names import option
 from bppkit.model.problem import Problem
 from bppkit.search.state import Search
 from bppkit.search.stop import Pacer, Stop
@@ -18,7 +19,7 @@ def pieces_for_population(problem: Problem, individuals: int, most: int) -> Ints
     if problem.pieces > most:
         raise InputError(
             f"{problem.pieces:,} pieces are more than the {most:,} that this method takes; "
-            "use --method auto"
+            f"use {option('method', 'auto')}"
         )
     if individuals * problem.pieces > _MOST_GENES:
         raise InputError(
