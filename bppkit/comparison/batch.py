@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from bppkit.base.cores import usable_cores
 from bppkit.base.errors import InputError, failure
+from bppkit.base.option_names import keeping_spelling
 from bppkit.engine.options import Options, make_options, whole_workers
 from bppkit.engine.pipeline import solve_with
 from bppkit.model.instance import Instance
@@ -35,7 +36,9 @@ def as_they_end(
         try:
             while not stop.interrupt.is_set():
                 for index, task in islice(waiting, ahead - len(pending)):
-                    future = pool.submit(perform, task, None if executor else stop)
+                    future = pool.submit(
+                        keeping_spelling(perform), task, None if executor else stop
+                    )
                     place[future] = index
                     pending.add(future)
                 if not pending:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from bppkit.base.cores import usable_cores
+from bppkit.base.option_names import option
 from bppkit.comparison.ledger import Ledger
 from bppkit.comparison.runs import Result, labelled, perform_all
 from bppkit.comparison.schedule import Run
@@ -50,5 +51,6 @@ class Progress:
         if locked := dict.fromkeys(run.label for run in self.runs if run.oriented):
             warn(
                 f"no item is turned by {', '.join(locked)}: the bounds, optima and tests of these "
-                "are those without rotation; --no-rotate puts all methods on equal terms"
+                f"are those without rotation; {option('rotate', False)} puts all methods on "
+                "equal terms"
             )

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from bppkit.base.option_names import option
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
 from bppkit.report.document import Document
@@ -18,8 +19,10 @@ def summary_lines(solution: Solution) -> Iterator[str]:
         yield f"{name + ':':16}{value}"
     yield f"{'Time:':16}{solution.run['seconds']:.2f} s with {solution.run['method']}"
     if document.noun == "sheet" and not solution.instance.guillotine:
-        kerf = "" if solution.instance.kerf else " and --kerf"
-        yield f"{'Free layout:':16}not for a panel saw, which needs --guillotine{kerf}"
+        needs = option("guillotine", True)
+        if not solution.instance.kerf:
+            needs += f" and {option('kerf')}"
+        yield f"{'Free layout:':16}not for a panel saw, which needs {needs}"
     if "solver" in solution.run:
         yield f"{'Solver:':16}{solution.run['solver']['status']}"
     for point in solution.run.get("front", ()):
