@@ -17,8 +17,8 @@ from bppkit.search.stop import Stop, catching_interrupt
 
 T = TypeVar("T")
 R = TypeVar("R")
-_AHEAD = 512  # tasks handed to a cluster at a time
-_SECONDS = 2.0
+_MOST_SUBMITTED = 512  # tasks handed to a cluster at a time
+_DEFAULT_SECONDS = 2.0  # for each job that `auto` solves, if no limit is given
 
 
 def as_they_end(
@@ -28,24 +28,30 @@ def as_they_end(
     workers: int,
     stop: Stop,
 ) -> Iterator[tuple[int, R | str]]:
-    """Each task's position and result, until an interrupt. Text says why one was lost."""
-    waiting, pending, place = enumerate(tasks), set[Future](), dict[Future, int]()
+    """Perform the tasks, and yield the index and result of each as it ends, until an interrupt.
+
+    Without an executor they run on `workers` threads. A task that an executor loses yields the
+    reason as text, in place of a result.
+    """
+    waiting = enumerate(tasks)
+    pending: set[Future] = set()
+    index_of: dict[Future, int] = {}
     with ExitStack() as stack:
         pool = executor or stack.enter_context(ThreadPoolExecutor(workers))
-        ahead = _AHEAD if executor else 4 * workers
+        most_pending = _MOST_SUBMITTED if executor else 4 * workers
         try:
             while not stop.interrupt.is_set():
-                for index, task in islice(waiting, ahead - len(pending)):
+                for index, task in islice(waiting, most_pending - len(pending)):
                     future = pool.submit(
                         keeping_spelling(perform), task, None if executor else stop
                     )
-                    place[future] = index
+                    index_of[future] = index
                     pending.add(future)
                 if not pending:
                     return
-                done, pending = wait(pending, 0.1, FIRST_COMPLETED)
+                done, pending = wait(pending, timeout=0.1, return_when=FIRST_COMPLETED)
                 for future in done:
-                    index, error = place.pop(future), future.exception()
+                    index, error = index_of.pop(future), future.exception()
                     if error and executor:
                         yield index, f"the engine failed ({failure(error)})"
                     elif not isinstance(error, KeyboardInterrupt):
@@ -58,6 +64,7 @@ def as_they_end(
 
 
 def _solve(task: tuple[Instance, Options], stop: Stop | None) -> Solution | str:
+    """Solve one job, and return its solution or the reason why it is refused."""
     try:
         return solve_with(*task, stop=stop)
     except InputError as error:
@@ -74,11 +81,18 @@ def solve_each(
     workers: int | None,
     executor: Executor | None,
 ) -> list[tuple[int, Solution | str]]:
-    """Each job's position, and its solution or why it has none. After Ctrl-C some are missing."""
+    """Solve many jobs, and return the index of each with its solution or why it has none.
+
+    They come in the order in which they end. After Ctrl-C some are missing.
+    """
     if time_limit is None and iterations is None and getattr(method, "name", method) == "auto":
-        time_limit = _SECONDS
-    limits, stop = (method, time_limit, iterations, seed, 1), Stop()
-    tasks = [(job, make_options(job, *limits, settings=settings)) for job in jobs]
+        time_limit = _DEFAULT_SECONDS
+    stop = Stop()
+    limits: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations}
+    tasks = [
+        (job, make_options(job, method, seed=seed, workers=1, settings=settings, **limits))
+        for job in jobs
+    ]
     threads = usable_cores() if workers is None else whole_workers(workers)
     with catching_interrupt(stop):
         return list(as_they_end(_solve, tasks, executor, threads, stop))

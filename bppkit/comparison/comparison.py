@@ -19,37 +19,39 @@ class Comparison:
     """The results of `compare`. It prints as a table; see docs/comparing.md."""
 
     def __init__(self, results: list[Result]) -> None:
-        self._results, self._table = results, standings(results)
+        self._results = results
+        self._table = standings(results)
         self._failures = failures(results)
 
     @cached_property
     def _tests(self) -> list[PairedTest]:
+        """Return the paired tests, which are computed only on demand."""
         return paired_tests(self._results)
 
     @property
     def runs(self) -> list[dict[str, Any]]:
-        """The rows of the CSV."""
+        """Return the rows of the CSV, each as a dict."""
         return [msgspec.structs.asdict(result) for result in self._results]
 
     def to_dict(self) -> dict[str, Any]:
-        """`rows` by instance, `sets`, `totals`, the paired `tests`, and `failures`."""
+        """Return the `rows` by instance, `sets`, `totals`, the paired `tests`, and `failures`."""
         table = self._table
         parts: dict[str, Any] = {"rows": table, "sets": totals_by_set(table)}
         parts |= {"totals": totals(table), "tests": self._tests, "failures": self._failures}
         return {name: [row._asdict() for row in rows] for name, rows in parts.items()}
 
     def save_latex(self, path: PathLike) -> None:
-        """The totals by set."""
+        """Write the totals by set as a LaTeX table."""
         text = latex(totals_by_set(self._table), totals(self._table), self._failures)
         write_atomically(path, text.encode())
 
     def save_profile(self, path: PathLike) -> None:
-        """Performance profiles of cost and of time, as .png, .svg or .pdf."""
+        """Write performance profiles of cost and of time, as .png, .svg or .pdf."""
         check_plot_path(Path(path))
         plot_profile(self._results, Path(path))
 
     def save_convergence(self, path: PathLike) -> None:
-        """Bins over time on the first instances, as .png, .svg or .pdf."""
+        """Write a plot of bins over time on the first instances, as .png, .svg or .pdf."""
         check_plot_path(Path(path))
         plot_convergence(self._results, Path(path))
 

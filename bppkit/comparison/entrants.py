@@ -9,13 +9,15 @@ from bppkit.engine.method_table import Method
 
 
 class Entrant(NamedTuple):
+    """A method with its own settings, and the label that it has in the tables."""
+
     label: str
     find: Callable[[int], Method]  # by the dimension
     settings: Mapping[str, Any]
 
 
 def split_settings(text: str) -> tuple[str, dict[str, str]]:
-    """`pbea,crossover=sorted,population=50`"""
+    """Split text such as `pbea,crossover=sorted,population=50` into a name and its settings."""
     name, *pairs = (part.strip() for part in text.split(","))
     settings = {}
     for pair in pairs:
@@ -27,7 +29,10 @@ def split_settings(text: str) -> tuple[str, dict[str, str]]:
 
 
 def entrants_of(methods: Any) -> list[Entrant]:
-    """From names, functions and pairs of one with its settings, or a dict of labels to these."""
+    """Return the entrants for the `methods` of `compare`, and refuse a label that comes twice.
+
+    Each is a name, a function, or a pair of one with its settings. A dict gives them labels.
+    """
     if isinstance(methods, Mapping):
         entrants = [_entrant(one)._replace(label=str(label)) for label, one in methods.items()]
     elif isinstance(methods, Iterable) and not isinstance(methods, str):
@@ -44,6 +49,7 @@ def entrants_of(methods: Any) -> list[Entrant]:
 
 
 def _entrant(given: Any) -> Entrant:
+    """Return the entrant for one name, function or pair, labelled by its name and settings."""
     from bppkit.outside.function import name_of
 
     paired = isinstance(given, tuple | list) and len(given) == 2 and isinstance(given[1], Mapping)

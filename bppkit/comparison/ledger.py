@@ -10,6 +10,7 @@ import msgspec
 from bppkit.base.decoding import decode
 from bppkit.base.errors import InputError
 from bppkit.base.files import check_writable, read_bytes, write_atomically
+from bppkit.comparison.run_key import KEY_LENGTH
 from bppkit.comparison.runs import Result
 
 # The columns of release 1.0.0. Its tables gain the later ones when they are opened.
@@ -20,9 +21,14 @@ class Ledger:
     """The CSV of results. Each row is on disk before the next run is reported."""
 
     def __init__(self, path: Path, wanted: Container[str] = ()) -> None:
-        """A wanted run that has failed is dropped, to be tried again."""
+        """Read the table if it exists, and write it back with its whole rows and all columns.
+
+        `wanted` has the keys of the runs to make. One that has failed is dropped, to be tried
+        again.
+        """
         check_writable(path)
-        self.path, self.results = path, dict[str, Result]()
+        self.path = path
+        self.results: dict[str, Result] = {}
         text = decode(read_bytes(path))[0] if path.is_file() else ""
         rows = csv.DictReader(io.StringIO(text))
         if text and tuple(rows.fieldnames or ()) not in (Result.__struct_fields__, _FIRST_COLUMNS):
@@ -31,7 +37,7 @@ class Ledger:
             )
         for row in rows:
             # A row that a crash cut short lacks its key, and is run again.
-            if len(row.get("key") or "") == 16:
+            if len(row.get("key") or "") == KEY_LENGTH:
                 try:
                     result = msgspec.convert(
                         {k: v for k, v in row.items() if v or k in ("file", "instance")},
@@ -46,6 +52,7 @@ class Ledger:
         write_atomically(path, _csv([Result.__struct_fields__, *kept]))
 
     def add(self, result: Result) -> None:
+        """Append one result to the file."""
         try:
             with open(self.path, "ab") as file:
                 file.write(_csv([msgspec.structs.astuple(result)]))
@@ -54,6 +61,7 @@ class Ledger:
 
 
 def _csv(rows: Iterable[Iterable]) -> bytes:
+    """Encode rows as CSV, with whole floats written as integers."""
     text = io.StringIO()
     csv.writer(text).writerows(
         [int(v) if isinstance(v, float) and v.is_integer() else v for v in row] for row in rows

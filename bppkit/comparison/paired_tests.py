@@ -12,34 +12,40 @@ from bppkit.comparison.standings import by_instance, place_of
 
 
 class PairedTest(NamedTuple):
+    """The outcome of testing one method against another."""
+
     first: str
     second: str
     wins: int  # pairs in which the first costs less
     ties: int
     losses: int
     p: float
-    corrected: float
+    corrected: float  # p after Holm's correction
 
 
 def holm(p_values: list[float]) -> list[float]:
-    order, corrected = np.argsort(p_values), np.zeros(len(p_values))
+    """Return the p-values after Holm's step-down correction, in the same order."""
+    order = np.argsort(p_values)
+    corrected = np.zeros(len(p_values))
     scaled = np.array(p_values)[order] * np.arange(len(order), 0, -1)
     corrected[order] = np.minimum(np.maximum.accumulate(scaled), 1)
     return corrected.tolist()
 
 
 def _samples(results: list[Result]) -> dict[str, dict[Any, float]]:
-    """A method's mean on each instance; seeds are no independent evidence beside instances.
+    """Return the observations of each method, under keys that pair them across methods.
 
-    With one instance, the cost of each seed.
+    An observation is the mean cost on an instance, since seeds are no independent evidence beside
+    instances. With only one instance, it is the cost of each seed.
     """
-    places, samples = by_instance(results), defaultdict[str, dict[Any, float]](dict)
-    alone = len({place[:2] for place in places}) == 1
+    places = by_instance(results)
+    samples: dict[str, dict[Any, float]] = defaultdict(dict)
+    one_instance = len({place[:2] for place in places}) == 1
     # The mean of the seeds that survived would flatter a method.
     failed = {(place_of(result), result.method) for result in results if not result.complete}
     for place, methods in places.items():
         for method, runs in methods.items():
-            if alone:
+            if one_instance:
                 samples[method] |= {(place, run.seed): run.loss for run in runs}
             elif (place, method) not in failed:
                 samples[method][place] = fmean(run.loss for run in runs)
@@ -47,20 +53,22 @@ def _samples(results: list[Result]) -> dict[str, dict[Any, float]]:
 
 
 def paired_tests(results: list[Result]) -> list[PairedTest]:
-    samples, tests = _samples(results), []
+    """Test each pair of methods that share at least two observations."""
+    samples = _samples(results)
+    tests = []
     for first, second in combinations(samples, 2):
         a, b = samples[first], samples[second]
         # Relative, as instances differ in size and unit. Rounded, so that equal ones tie.
         gaps = np.round([(a[k] - b[k]) / (max(a[k], b[k]) or 1) for k in a if k in b], 12)
         if len(gaps) > 1:
             wins, ties, losses = (int((np.sign(gaps) == sign).sum()) for sign in (-1, 0, 1))
-            tests.append(
-                PairedTest(first, second, wins, ties, losses, _p_value(gaps[gaps != 0]), 1)
-            )
+            p = _p_value(gaps[gaps != 0])
+            tests.append(PairedTest(first, second, wins, ties, losses, p=p, corrected=1))
     return [test._replace(corrected=p) for test, p in zip(tests, holm([t.p for t in tests]))]
 
 
 def _p_value(gaps: np.ndarray) -> float:
+    """Return Wilcoxon's two-sided p-value for differences that are not zero."""
     if len(gaps) < 2:
         return 1.0
     from scipy.stats import wilcoxon

@@ -15,8 +15,12 @@ from bppkit.search.stop import Stop
 
 
 class Progress:
+    """The state of a comparison: all its runs, and the results of those that are done."""
+
     def __init__(self, runs: list[Run], output: Path | None) -> None:
-        self.runs, self.distinct = runs, {run.key: run for run in runs}
+        """Start from the results in the table at `output`, if there is one."""
+        self.runs = runs
+        self.distinct = {run.key: run for run in runs}
         self.ledger = Ledger(output, self.distinct) if output else None
         saved = self.ledger.results if self.ledger else {}
         self.done = {key: saved[key] for key in self.distinct if key in saved}
@@ -29,9 +33,11 @@ class Progress:
         return len(self.done) == len(self.distinct)
 
     def perform(self, executor: Executor | None, workers: int | None, stop: Stop) -> None:
+        """Make the missing runs, and record each result as it comes."""
         # Runs in plain Python would share one core, and so lose time to each other.
         outside = any(run.options.method.kind == "outside" for run in self.runs)
-        threads = (1 if outside else usable_cores()) if workers is None else whole_workers(workers)
+        default_threads = 1 if outside else usable_cores()
+        threads = default_threads if workers is None else whole_workers(workers)
         missing = [run for key, run in self.distinct.items() if key not in self.done]
         for result in perform_all(missing, executor, threads, stop):
             self.done[result.key] = result
@@ -39,9 +45,11 @@ class Progress:
                 self.ledger.add(result)
 
     def results(self) -> list[Result]:
+        """Return the results so far, in the order of the schedule."""
         return [labelled(self.done[run.key], run) for run in self.runs if run.key in self.done]
 
     def complain(self, warn: Callable[[str], Any]) -> None:
+        """Warn of runs without a complete plan, and of methods that ran without rotation."""
         for message in dict.fromkeys(
             f"{result.method} on {result.instance}: {result.error or 'items are unplaced'}"
             for result in self.results()

@@ -18,7 +18,7 @@ from bppkit.report.spreadsheet import as_text
 from bppkit.report.wording import printable
 from bppkit.search.stop import Stop
 
-_CURVE_POINTS = 60
+_CURVE_POINTS = 60  # a longer history is thinned to about this many rows
 
 
 class Result(msgspec.Struct, kw_only=True):
@@ -48,33 +48,39 @@ class Result(msgspec.Struct, kw_only=True):
 
     @property
     def loss(self) -> float:
-        """Less is better: the cost, or the value negated."""
+        """Return the figure to minimise: the cost, or the value negated."""
         return (self.cost or 0) if self.value is None else -self.value
 
     @property
     def complete(self) -> bool:
+        """Tell whether the run gave a plan that is not partial."""
         return self.status in ("optimal", "feasible")
 
     @property
-    def floor(self) -> float:
+    def loss_bound(self) -> float:
+        """Return the run's lower bound on `loss`."""
         return (self.lower_bound or 0) if self.upper_bound is None else -self.upper_bound
 
 
-def _text(cell: str) -> str:
+def _safe_cell(cell: str) -> str:
+    """Return text without control characters, which no spreadsheet runs as a formula."""
     return as_text(printable(cell))
 
 
 def labelled(result: Result, run: Run) -> Result:
-    """With what is known before the run. A saved row may lack it, or have other labels."""
+    """Return the result with the labels, settings and limits of its run filled in.
+
+    A saved row may lack them, or have other labels.
+    """
     options = run.options
     limits = {"time_limit": options.time_limit, "iterations": options.iterations}
     limits |= options.budget._asdict()
     return msgspec.structs.replace(
         result,
-        file=_text(run.case.file),
-        instance=_text(run.case.name),
-        method=_text(run.label),
-        set=_text(run.case.set),
+        file=_safe_cell(run.case.file),
+        instance=_safe_cell(run.case.name),
+        method=_safe_cell(run.label),
+        set=_safe_cell(run.case.set),
         oriented=run.oriented,
         known=run.known,
         settings=json.dumps(options.settings.as_dict()),
@@ -83,15 +89,16 @@ def labelled(result: Result, run: Run) -> Result:
 
 
 def _without_plan(run: Run, status: str, error: str = "") -> Result:
+    """Return a result for the run that has a status, but no figures yet."""
     blank = Result(
         file="", instance="", method="", seed=run.options.seed, status=status, key=run.key
     )
-    blank.error = _text(error)
+    blank.error = _safe_cell(error)
     return labelled(blank, run)
 
 
-def _place_of(error: BaseException) -> str:
-    """The innermost line of Python that the error passed."""
+def _source_line(error: BaseException) -> str:
+    """Name the innermost line of Python that the error passed through."""
     frame = traceback.extract_tb(error.__traceback__)[-1]
     # A function that has travelled to a worker has lost the name of its file.
     place = frame.name if frame.filename.startswith("<") else Path(frame.filename).name
@@ -99,6 +106,7 @@ def _place_of(error: BaseException) -> str:
 
 
 def perform(run: Run, stop: Stop | None = None) -> Result:
+    """Make one run. A refusal, or an error in a user's method, becomes the result's status."""
     import_module("bppkit.kernels.loader")  # so that the first timed run does not pay for LLVM
     try:
         solution = solve_with(run.case.instance, run.options, stop=stop)
@@ -109,26 +117,23 @@ def perform(run: Run, stop: Stop | None = None) -> Result:
     except (Exception, SystemExit) as error:
         if run.options.method.kind != "outside":
             raise
-        return _without_plan(run, "failed", f"{failure(error)} ({_place_of(error)})")
-    result, history = _without_plan(run, solution.status), solution.history
-    if history:
-        result.history = json.dumps(
-            history[:-1][:: 1 + len(history) // _CURVE_POINTS] + history[-1:]
-        )
+        return _without_plan(run, "failed", f"{failure(error)} ({_source_line(error)})")
+    result = _without_plan(run, solution.status)
+    if history := solution.history:
+        stride = 1 + len(history) // _CURVE_POINTS
+        result.history = json.dumps(history[:-1:stride] + history[-1:])
     result.bins, result.imbalance = solution.bins, solution.imbalance
     result.cost, result.lower_bound = float(solution.cost), float(solution.lower_bound)
     if solution.upper_bound is not None:
         result.value, result.upper_bound = float(solution.value or 0), float(solution.upper_bound)
-    result.seconds, result.evaluations = (
-        solution.run["method_seconds"],
-        solution.run.get("evaluations"),
-    )
+    result.seconds = solution.run["method_seconds"]
+    result.evaluations = solution.run.get("evaluations")
     return result
 
 
 def perform_all(
     runs: list[Run], executor: Executor | None, workers: int, stop: Stop
 ) -> Iterator[Result]:
-    """The results as they end, until the stop is interrupted. One that is lost has "failed"."""
+    """Yield the results as the runs end, until an interrupt. A run that is lost has "failed"."""
     for index, result in as_they_end(perform, runs, executor, workers, stop):
         yield _without_plan(runs[index], "failed", result) if isinstance(result, str) else result

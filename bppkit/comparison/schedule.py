@@ -20,11 +20,13 @@ from bppkit.model.misfits import items_by_material, usable_stock
 
 
 class Run(NamedTuple):
+    """One method with its options and seed, on one instance."""
+
     case: Case
     label: str
     options: Options
     oriented: bool  # the job allows turns, which the method never makes; the case has them locked
-    known: int | None
+    known: int | None  # the catalogue's optimum or best known value
     key: str
 
 
@@ -35,14 +37,21 @@ def schedule(
     shared: Mapping[str, Any],
     limits: Mapping[str, Any],
 ) -> list[Run]:
-    """A shared setting goes to each method that has it; METHOD.KEY to that method alone."""
-    unused, known, chosen = set(shared), set[str](), {}
+    """Return the runs of every entrant on every case with every seed.
+
+    A setting in `shared` goes to each method that has it, and METHOD.KEY to that method alone. One
+    that no method has is refused.
+    """
+    unused = set(shared)
+    known: set[str] = set()
+    chosen = {}
     for dimension in {case.instance.dimension for case in cases}:
         for entrant in entrants:
             method = entrant.find(dimension)
             names = {key: key.removeprefix(f"{method.name}.").replace("-", "_") for key in shared}
             taken = {key: name for key, name in names.items() if name in method.setting_names}
-            unused, known = unused - set(taken), known | set(method.setting_names)
+            unused -= set(taken)
+            known |= set(method.setting_names)
             settings = {name: shared[key] for key, name in taken.items()} | dict(entrant.settings)
             chosen[dimension, entrant.label] = method, settings
     if unused:
@@ -64,6 +73,7 @@ def _runs_on(
     seeds: range,
     limits: Mapping[str, Any],
 ) -> Iterator[Run]:
+    """Yield the runs on one case. `chosen` has a method and settings by dimension and label."""
     instance = case.instance
     content = hashlib.sha256(encode_json(instance.to_dict())).hexdigest()
     for label in labels:
@@ -75,13 +85,15 @@ def _runs_on(
             options = make_options(
                 instance, method, seed=seed, workers=1, settings=settings, **limits
             )
-            yield Run(own, label, options, oriented, known, run_key(case.file, content, options))
+            key = run_key(case.file, content, options)
+            yield Run(own, label, options, oriented=oriented, known=known, key=key)
 
 
 def _without_turns(instance: Instance) -> Instance:
-    """Only an item that fits in no other way may still turn."""
+    """Return the instance with rotation locked, but for items that fit only when turned."""
     fits = np.zeros(len(instance.items), bool)
     for material, items in items_by_material(instance).items():
-        for room in usable_stock(instance, material)[1]:
+        _, rooms = usable_stock(instance, material)
+        for room in rooms:
             fits[items] |= (instance.items.sizes[items] <= room).all(axis=1)
     return replace(instance, items=replace(instance.items, rotate=instance.items.rotate & ~fits))

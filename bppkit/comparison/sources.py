@@ -13,6 +13,8 @@ from bppkit.model.instance import Instance
 
 
 class Case(NamedTuple):
+    """An instance, with the file, set and name under which the tables list it."""
+
     file: str
     set: str
     name: str
@@ -20,9 +22,10 @@ class Case(NamedTuple):
 
 
 def cases_of(sources: Any, read_options: ReadOptions, outputs: Sequence[Path] = ()) -> list[Case]:
-    """From instances, files and folders, or a dict of the names of sets to these.
+    """Return the cases in instances, files and folders, or in a dict of the names of sets to these.
 
-    Otherwise the set is the file if it holds several instances, and else its folder.
+    Without a dict, the set is the file if it holds several instances, and else its folder. Cases
+    with the same file and name are numbered. `outputs` are files to skip in a folder.
     """
     sets = sources.items() if isinstance(sources, Mapping) else [(None, sources)]
     cases = [
@@ -42,22 +45,31 @@ def cases_of(sources: Any, read_options: ReadOptions, outputs: Sequence[Path] = 
 
 
 def _cases(sources: Any, read_options: ReadOptions, outputs: Sequence[Path]) -> Iterator[Case]:
+    """Yield the cases of one source or of several, reading each file once."""
     several = isinstance(sources, Iterable) and not isinstance(sources, str)
+    if not several:
+        sources = [sources]
     seen = set[str]()
-    for source in sources if several else [sources]:
+    for source in sources:
         if isinstance(source, Instance):
             yield Case("", "", source.name, source)
             continue
         if not isinstance(source, str | os.PathLike):
             raise InputError("compare takes instances from bppkit.read, files and folders")
         for file in _files(os.fspath(source), outputs):
-            instances = [] if os.path.realpath(file) in seen else read_all(file, read_options)
+            if os.path.realpath(file) in seen:
+                continue
+            instances = read_all(file, read_options)
             seen.add(os.path.realpath(file))
             group = Path(file).stem if len(instances) > 1 else Path(file).absolute().parent.name
             yield from (Case(file, group, instance.name, instance) for instance in instances)
 
 
 def _files(source: str, outputs: Sequence[Path]) -> list[str]:
+    """Return the file itself, or all files under a folder that may hold instances.
+
+    Outputs, hidden files, Office's lock files, a readme and a licence are skipped.
+    """
     if not Path(source).is_dir():
         return [source]
     skipped = [path.resolve() for path in outputs]

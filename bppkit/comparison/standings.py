@@ -46,16 +46,19 @@ class Failures(NamedTuple):
 
 
 def failures(results: list[Result]) -> list[Failures]:
+    """Count the runs without a complete plan, for each method that has any."""
     runs = Counter(result.method for result in results)
     failed = Counter(result.method for result in results if not result.complete)
     return [Failures(method, count, runs[method]) for method, count in failed.items()]
 
 
 def place_of(result: Result) -> Place:
+    """Return the key of the job that a run solved."""
     return result.file, result.instance, bool(result.oriented)
 
 
 def by_instance(results: Iterable[Result]) -> dict[Place, dict[str, list[Result]]]:
+    """Group the runs that have a complete plan by their job, and then by their method."""
     groups: dict[Place, dict[str, list[Result]]] = defaultdict(lambda: defaultdict(list))
     for result in results:
         if result.complete:
@@ -64,42 +67,44 @@ def by_instance(results: Iterable[Result]) -> dict[Place, dict[str, list[Result]
 
 
 def standings(results: list[Result]) -> list[Standing]:
+    """Return a row for each instance and method with a complete plan, in the order of the runs."""
     table = {}
     for (file, name, oriented), methods in by_instance(results).items():
-        everyone = [result for runs in methods.values() for result in runs]
-        bound = max(result.floor for result in everyone)
-        optimum = bound if any(result.loss == bound for result in everyone) else everyone[0].known
+        all_runs = [result for runs in methods.values() for result in runs]
+        bound = max(result.loss_bound for result in all_runs)
+        optimum = bound if any(result.loss == bound for result in all_runs) else all_runs[0].known
         for method, runs in methods.items():
             costs = [run.loss for run in runs]
-            figures = (min(costs), fmean(costs), pstdev(costs), bound, optimum)
-            seconds = fmean(run.seconds or 0 for run in runs)
-            reached = int(optimum is not None and min(costs) <= optimum)
             table[file, name, method] = Standing(
-                file,
-                name,
-                method,
-                *figures,
-                seconds,
-                runs[0].set,
-                oriented,
-                1,
-                reached,
-                int(optimum is not None),
+                file=file,
+                instance=name,
+                method=method,
+                best=min(costs),
+                mean=fmean(costs),
+                deviation=pstdev(costs),
+                bound=bound,
+                optimum=optimum,
+                seconds=fmean(run.seconds or 0 for run in runs),
+                set=runs[0].set,
+                oriented=oriented,
+                instances=1,
+                optima=int(optimum is not None and min(costs) <= optimum),
+                known=int(optimum is not None),
             )
     asked = dict.fromkeys((result.file, result.instance, result.method) for result in results)
     return [table[key] for key in asked if key in table]
 
 
 def totals(table: list[Standing], set_: str = "") -> list[Standing]:
-    """A row for each method, over the instances that it solved."""
+    """Sum the rows of each method over the instances that it solved. `set_` labels the sums."""
     rows = []
     for method in dict.fromkeys(row.method for row in table):
         own = [row for row in table if row.method == method]
         optima = [row.optimum for row in own if row.optimum is not None]
         reached, known = sum(row.optima for row in own), sum(row.known for row in own)
-        summary = f"all {len(own)}, {reached} at the optimum" + f" of {known} known" * (
-            known < len(own)
-        )
+        summary = f"all {len(own)}, {reached} at the optimum"
+        if known < len(own):
+            summary += f" of {known} known"
         rows.append(
             Standing(
                 file="",
@@ -122,6 +127,7 @@ def totals(table: list[Standing], set_: str = "") -> list[Standing]:
 
 
 def totals_by_set(table: list[Standing]) -> list[Standing]:
+    """Sum the rows of each method within each set of instances."""
     sets = defaultdict(list)
     for row in table:
         sets[row.set].append(row)

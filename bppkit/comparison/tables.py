@@ -22,18 +22,22 @@ _ESCAPES = str.maketrans(
 )
 
 
-def _method(row: Standing) -> str:
-    return row.method + " (oriented)" * row.oriented
+def _method_label(row: Standing) -> str:
+    """Return the method's label, marked if it ran with rotation locked."""
+    return f"{row.method} (oriented)" if row.oriented else row.method
 
 
-def _gap(row: Standing, value: float) -> str:
-    return f"{(row.mean - value) / ((row.mean if row.mean >= 0 else -value) or 1):.2%}"
+def _gap(row: Standing, target: float) -> str:
+    """Format the gap from a row's mean to a bound or an optimum, as `Solution.gap` defines it."""
+    base = row.mean if row.mean >= 0 else -target  # a value is a negative cost
+    return f"{(row.mean - target) / (base or 1):.2%}"
 
 
 def standing_cells(row: Standing) -> list[str]:
+    """Return the cells of a row under `HEAD`."""
     cells = [
         row.instance,
-        _method(row),
+        _method_label(row),
         f"{abs(row.best):.12g}",
         f"{abs(row.mean):.2f}",
         f"{row.deviation:.2f}",
@@ -44,35 +48,46 @@ def standing_cells(row: Standing) -> list[str]:
 
 
 def paired_cells(test: PairedTest) -> list[str]:
-    return [*map(str, test[:5]), f"{test.p:.2g}", f"{test.corrected:.2g}"]
+    """Return the cells of a test under `TEST_HEAD`."""
+    counts = (test.wins, test.ties, test.losses)
+    return [test.first, test.second, *map(str, counts), f"{test.p:.2g}", f"{test.corrected:.2g}"]
 
 
 def latex(sets: list[Standing], totals: list[Standing], failures: list[Failures]) -> str:
-    """A `tabular` that needs no package. The least mean of a set is bold, among like rows."""
+    """Return the totals by set as a LaTeX `tabular` that needs no package.
+
+    The least mean of a set is bold, among rows of the same rotation that cover the most instances.
+    A dagger marks a method with failed runs, which is never bold.
+    """
     failed = {failure.method for failure in failures}
     blocks: dict[str | None, list[Standing]] = {}
     for row in sets:
         blocks.setdefault(row.set, []).append(row)
-    blocks = blocks | {None: totals} if len(blocks) > 1 else blocks
+    if len(blocks) > 1:
+        blocks[None] = totals
     lines = [r"\begin{tabular}{llrrrrrr}", r"\hline", " & ".join(_LATEX_HEAD) + r" \\", r"\hline"]
     for name, rows in blocks.items():
         for row in rows:
+            optima = str(row.optima)
+            if row.known < row.instances:
+                optima += f" of {row.known} known"
             cells = [
-                "" if row is not rows[0] else name or "all",
-                _method(row),
+                (name or "all") if row is rows[0] else "",
+                _method_label(row),
                 str(row.instances),
-                str(row.optima) + f" of {row.known} known" * (row.known < row.instances),
+                optima,
                 f"{abs(row.best):.12g}",
                 f"{abs(row.mean):.2f}",
                 _gap(row, row.bound),
                 f"{row.seconds:.2f}",
             ]
             cells = [cell.translate(_ESCAPES) for cell in cells]
-            cells[1] += r"$^\dagger$" * (row.method in failed)
+            if row.method in failed:
+                cells[1] += r"$^\dagger$"
             alike = [other for other in rows if other.oriented == row.oriented]
             most = max(other.instances for other in alike)
-            whole = [o for o in alike if o.instances == most and o.method not in failed]
-            if len(whole) > 1 and row in whole and row.mean == min(o.mean for o in whole):
+            rivals = [o for o in alike if o.instances == most and o.method not in failed]
+            if len(rivals) > 1 and row in rivals and row.mean == min(o.mean for o in rivals):
                 cells[5] = rf"\textbf{{{cells[5]}}}"
             lines.append(" & ".join(cells) + r" \\")
         lines.append(r"\hline")

@@ -19,15 +19,18 @@ from bppkit.base.errors import InputError, failure
 
 ENTRY_POINTS = "bppkit.methods"
 Function = Callable[..., Any]
+# Captures the rest of an import statement, with a list in brackets that runs over several lines.
 _IMPORT = re.compile(r"^\s*(?:from|import) ([^(\n]*(?:\([^)]*)?)", re.MULTILINE)
-_PLAIN = {"bool": bool, "int": int, "float": float}
+_SETTING_TYPES = {"bool": bool, "int": int, "float": float}
 
 
 def installed() -> dict[str, metadata.EntryPoint]:
+    """Return the methods that installed packages offer as entry points, by name."""
     return {point.name: point for point in metadata.entry_points(group=ENTRY_POINTS)}
 
 
 def load_installed(point: metadata.EntryPoint) -> Function:
+    """Import and return the function of an entry point."""
     try:
         return point.load()
     except (ImportError, AttributeError) as error:
@@ -35,11 +38,15 @@ def load_installed(point: metadata.EntryPoint) -> Function:
 
 
 def import_function(reference: str) -> Function:
-    """From `module:function` or `folder/file.py:function`. The working folder is searched too."""
+    """Import the function that `module:function` or `folder/file.py:function` names.
+
+    The file's folder, or else the working folder, is added to the end of `sys.path`.
+    """
     module, _, name = reference.rpartition(":")
-    folder = Path(module).parent if module.endswith(".py") else Path()
-    module = Path(module).stem if module.endswith(".py") else module
-    if not all(part.isidentifier() for part in name.split(".")) or not module.strip(".")[:1]:
+    folder = Path()
+    if module.endswith(".py"):
+        folder, module = Path(module).parent, Path(module).stem
+    if not all(part.isidentifier() for part in name.split(".")) or not module.strip("."):
         raise InputError(f"method {reference!r}: write it as module:function")
     if str(folder.resolve()) not in sys.path:
         sys.path.append(str(folder.resolve()))
@@ -58,11 +65,13 @@ def import_function(reference: str) -> Function:
 
 
 def name_of(function: Function) -> str:
+    """Return the name of a function, of the one in a `partial`, or of a callable's class."""
     inner = function.func if isinstance(function, partial) else function
     return getattr(inner, "__name__", type(inner).__name__)
 
 
 def _parameters(function: Function) -> list[inspect.Parameter]:
+    """Return the parameters after the first, and refuse a function that cannot take the job."""
     try:
         signature = inspect.signature(function)
         signature.bind_partial(None)
@@ -71,34 +80,43 @@ def _parameters(function: Function) -> list[inspect.Parameter]:
     return list(signature.parameters.values())[1:]
 
 
-def _named(function: Function) -> dict[str, inspect.Parameter]:
+def _named_parameters(function: Function) -> dict[str, inspect.Parameter]:
+    """Return the parameters after the job that can be given by keyword."""
     named = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
     return {p.name: p for p in _parameters(function) if p.kind in named}
 
 
 def setting_names(function: Function) -> tuple[str, ...]:
-    return tuple(_named(function))
+    """Return the names of a function's settings, which are its keyword parameters."""
+    return tuple(_named_parameters(function))
 
 
 def keywords_for(name: str, function: Function, given: Mapping[str, Any]) -> dict[str, Any]:
-    """The defaults, and the given values. Text becomes a number where the parameter is one."""
-    named = _named(function)
+    """Return the keywords to call a function with: its defaults, and the given settings over them.
+
+    An unknown or a missing setting is refused. `name` is the method's name, for the message.
+    """
+    named = _named_parameters(function)
     takes_any = any(p.kind is p.VAR_KEYWORD for p in _parameters(function))
     values = {key: p.default for key, p in named.items()}
-    for key, value in ((str(key).replace("-", "_"), value) for key, value in given.items()):
+    for written, value in given.items():
+        key = str(written).replace("-", "_")
         if key not in named and not takes_any:
             known = ", ".join(named) or "none"
             raise InputError(f"{name} has no setting {key!r}; its settings: {known}")
-        values[key] = _read(named[key], value) if key in named and isinstance(value, str) else value
+        if key in named and isinstance(value, str):
+            value = _parse_setting(named[key], value)
+        values[key] = value
     for key, value in values.items():
         if value is inspect.Parameter.empty:
             raise InputError(f"{name} has no default for its setting {key!r}; give it a value")
     return values
 
 
-def _read(parameter: inspect.Parameter, text: str) -> Any:
+def _parse_setting(parameter: inspect.Parameter, text: str) -> Any:
+    """Convert text to a number or a bool if the parameter's annotation or default is one."""
     written = getattr(parameter.annotation, "__name__", str(parameter.annotation))
-    form: Any = _PLAIN.get(written.removesuffix(" | None"))
+    form: Any = _SETTING_TYPES.get(written.removesuffix(" | None"))
     if form is None and isinstance(parameter.default, int | float):
         form = {bool: bool, int: int | float}.get(type(parameter.default), float)
     try:
@@ -109,7 +127,10 @@ def _read(parameter: inspect.Parameter, text: str) -> Any:
 
 
 def digest(function: Function) -> str:
-    """Changes when the function's file is edited, or one beside it that it imports."""
+    """Return a hash that changes when the function's file, or one beside it that it imports, does.
+
+    A function without a file, as in a notebook, is hashed by its compiled code.
+    """
     inner: Any = function.func if isinstance(function, partial) else function
     code = getattr(inner, "__code__", None)
     file = code.co_filename if code else getattr(inspect.getmodule(inner), "__file__", None)
@@ -122,10 +143,11 @@ def digest(function: Function) -> str:
 
 
 def _sources(first: Path) -> Iterator[bytes]:
-    """The file, and the modules and packages in its folder that it imports, however indirectly."""
+    """Yield the content of a file, and of all in its folder that it imports, however indirectly."""
     files = [first]
-    for file in files:
-        yield (source := file.read_bytes())
+    for file in files:  # the list grows as imports are found
+        source = file.read_bytes()
+        yield source
         for line in _IMPORT.findall(source.decode(errors="replace")):
             for name in re.findall(r"\w+", line):
                 beside = file.parent / name[:100]
@@ -135,7 +157,10 @@ def _sources(first: Path) -> Iterator[bytes]:
 
 
 def packed(function: Function) -> bytes:
-    """Modules that are not installed travel whole, so a worker needs no copy of them."""
+    """Pickle a function for a cluster's workers.
+
+    With cloudpickle, modules that are not installed travel whole, so a worker needs no copy.
+    """
     try:
         import cloudpickle
     except ImportError:
@@ -151,8 +176,9 @@ def packed(function: Function) -> bytes:
 
 
 def _folder_of(module: Any) -> Path | None:
-    """Where a module or package of Python source was found."""
+    """Return the folder in which a module or package was found, or None if it has no source."""
     file = vars(module).get("__file__") if inspect.ismodule(module) else None
     if not isinstance(file, str) or not file.endswith(".py"):
         return None
-    return Path(file).parents[Path(file).name == "__init__.py"]
+    path = Path(file)
+    return path.parent.parent if path.name == "__init__.py" else path.parent

@@ -19,11 +19,11 @@ _FAULTS_SHOWN = 3
 
 
 class BadOffer(InputError):
-    """The fault lies in the method, not in the job."""
+    """A user's method offered an invalid packing, or none. The job itself is not at fault."""
 
 
-class _Over(BaseException):
-    """Ends a method that offers past its limits, whatever exceptions it catches."""
+class _LimitReached(BaseException):
+    """This ends a method that offers past its limits, even one that catches `Exception`."""
 
 
 class Job:
@@ -33,11 +33,22 @@ class Job:
     """
 
     def __init__(self, search: Search) -> None:
+        """Present the search's problem with a row for each piece."""
         problem = search.problem
-        self._search, self._kinds = search, problem.kind_of_pieces()
-        sizes, capacity = problem.sizes[self._kinds], tuple(problem.capacity[0].tolist())
-        items = Items(sizes, 1, np.ones(len(sizes), np.int64), problem.turnable[self._kinds])
-        self._pieces = Instance(items, (Stock(capacity),), 0, 0, problem.guillotine, problem.stages)
+        self._search = search
+        self._kinds = problem.kind_of_pieces()
+        sizes = problem.sizes[self._kinds]
+        capacity = tuple(problem.capacity[0].tolist())
+        items = Items(
+            sizes,
+            scale=1,
+            quantities=np.ones(len(sizes), np.int64),
+            rotate=problem.turnable[self._kinds],
+        )
+        # The verifier checks each offer against this instance.
+        self._pieces = Instance(
+            items, (Stock(capacity),), guillotine=problem.guillotine, stages=problem.stages
+        )
         # Copies, since a kernel can write to an array that is read-only.
         self.sizes: np.ndarray = (sizes[:, 0] if problem.dimension == 1 else sizes).copy()
         self.rotate: np.ndarray = items.rotate.copy()
@@ -48,7 +59,7 @@ class Job:
         self.seed: int = search.seed
 
     def running(self) -> bool:
-        """Whether to go on. Each call that says so counts as an iteration."""
+        """Tell whether the method should go on. Each call that says so counts as an iteration."""
         if self._search.best is not None and self._search.exhausted():
             return False
         self._search.steps += 1
@@ -59,10 +70,10 @@ class Job:
         search = self._search
         late = search.stop.overdue() or (search.solved and search.stop.at_bound)
         if search.best is not None and (late or not search.allowance(1)):
-            raise _Over
+            raise _LimitReached
         search.evaluations += 1
         try:
-            better = self._take(assignment, positions, rotated)
+            better = self._checked_improvement(assignment, positions, rotated)
         except InputError as error:
             raise BadOffer(f"offer {search.evaluations:,} of the method: {error}") from None
         if better:
@@ -70,9 +81,10 @@ class Job:
             search.offer(better.with_items(self._kinds))
         return bool(better)
 
-    def _take(self, assignment: Any, positions: Any, rotated: Any) -> Plan | None:
-        """The checked plan, if it has fewer bins than the best."""
-        bin_of, best = bins_of(assignment, len(self.sizes), least=0), self._search.best
+    def _checked_improvement(self, assignment: Any, positions: Any, rotated: Any) -> Plan | None:
+        """Return the offer as a checked plan, or None if it has no fewer bins than the best."""
+        bin_of = bins_of(assignment, len(self.sizes), least=0)
+        best = self._search.best
         if best is not None and len(np.unique(bin_of)) >= best.bins:
             return None
         plan = plan_of_assignment(self._pieces, bin_of, positions, rotated)
@@ -82,8 +94,9 @@ class Job:
 
 
 def run_function(function: Callable[..., Any], search: Search, keywords: dict[str, Any]) -> None:
+    """Run a user's function as the method of a search. A packing that it returns is an offer."""
     job = Job(search)
-    with suppress(_Over):
+    with suppress(_LimitReached):
         answer = function(job, **keywords)
         if answer is not None and not isinstance(answer, bool):
             job.offer(answer)

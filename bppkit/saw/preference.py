@@ -2,20 +2,20 @@
 
 from typing import NamedTuple
 
-EASY_STAGES = 3
+EASY_STAGES = 3  # a layout with more stages is penalised
 # Unless a job says otherwise, each side of an offcut must reach this share of the stock's shortest.
 KEPT_SHARE = 1 / 12
 
 
 class Preference(NamedTuple):
-    turn: float  # added to a cut times the square of its stage past the second
-    setting: float  # of the fence
-    stage: (
-        float  # for a layout with one stage past the easy ones; steeply more for each further one
-    )
+    """The weights by which plans of equal cost are ranked, each in cuts."""
+
+    turn: float  # added to a cut, times the square of its stage past the second
+    setting: float  # for each setting of the fence
+    stage: float  # for a layout, times the fifth power of its stages past the easy ones
     offcut: float  # gained, times the square of its share of the sheet
     largest: float  # gained, times the share of a sheet that the plan's largest offcut has
-    layout: float
+    layout: float  # for each distinct layout
 
 
 PREFERENCES = {
