@@ -13,10 +13,11 @@ from bppkit.model.plan import Plan, plan_of_pieces
 from bppkit.model.solution import Solution, Totals
 
 _ROUNDING = 1e-6  # of a step: what adding floats may have lost
-_FARTHEST = 1 << 61
+_LARGEST = 1 << 61  # so that the sum of two numbers still fits in int64
 
 
 def _numbers(name: str, given: Any, shape: tuple[int, ...] | None) -> np.ndarray:
+    """Convert the argument called `name` to an array of numbers, of `shape` if one is given."""
     try:
         values = np.asarray(given)
         values = values if values.dtype.kind in "iu" else values.astype(float)
@@ -30,26 +31,32 @@ def _numbers(name: str, given: Any, shape: tuple[int, ...] | None) -> np.ndarray
     return values if shape is None else values.reshape(shape)
 
 
-def _whole(name: str, values: np.ndarray, least: int, most: int) -> Ints:
+def _whole_numbers(name: str, values: np.ndarray, least: int, most: int) -> Ints:
+    """Convert values to int64, and refuse the first that is not whole or not in the range."""
     good = (values >= least) & (values <= most)
     if values.dtype.kind == "f":
         good &= values == np.floor(values)
     if not good.all():
         row = int(good.argmin())
-        span = f"{least} or more" if most == _FARTHEST else f"from {least} to {most}"
+        span = f"{least} or more" if most == _LARGEST else f"from {least} to {most}"
         raise InputError(f"{name}[{row}] is {values[row]}, but must be a whole number, {span}")
     return values.astype(np.int64)
 
 
 def bins_of(assignment: Any, pieces: int, least: int = -1) -> Ints:
-    """The bin of each piece, where -1 stands for none."""
-    return _whole("assignment", _numbers("assignment", assignment, (pieces,)), least, _FARTHEST)
+    """Return the bin of each piece as a checked array. -1 stands for none, if `least` allows it."""
+    return _whole_numbers(
+        "assignment", _numbers("assignment", assignment, (pieces,)), least, _LARGEST
+    )
 
 
 def plan_of_assignment(
     instance: Instance, bin_of: Ints, positions: Any, rotated: Any, stock: Any = None
 ) -> Plan:
-    """Positions are rounded down to the instance's steps, which makes no two pieces overlap."""
+    """Build a plan from the bin, corner and rotation of each piece, and the stock of each bin.
+
+    Positions are rounded down to the instance's steps, which makes no two pieces overlap.
+    """
     item = np.repeat(np.arange(len(instance.items)), instance.items.quantities)
     spot = None
     if instance.dimension == 3:
@@ -62,7 +69,9 @@ def plan_of_assignment(
         if len(instance.stock) > 1 and len(item):
             raise InputError("with several kinds of stock, give the kind of each bin as stock")
         return plan_of_pieces(item, bin_of, spot)
-    kinds = _whole("stock", _numbers("stock", stock, None).ravel(), 0, len(instance.stock) - 1)
+    kinds = _whole_numbers(
+        "stock", _numbers("stock", stock, None).ravel(), 0, len(instance.stock) - 1
+    )
     if len(kinds) <= bin_of.max(initial=-1):
         raise InputError(f"stock has {len(kinds):,} entries, but there is a bin {bin_of.max()}")
     return plan_of_pieces(item, bin_of, spot, kinds)
@@ -71,31 +80,32 @@ def plan_of_assignment(
 def _spots(
     instance: Instance, item: Ints, placed: np.ndarray, positions: Any, rotated: Any
 ) -> Ints:
+    """Return a row for each piece of a sheet: its corner in steps, and 1 if it is turned."""
     if positions is None:
         raise InputError("sheets need positions: the lower left corner of each piece")
     if isinstance(positions, list | tuple):
         positions = [(0, 0) if corner is None else corner for corner in positions]
     corners = _numbers("positions", positions, (len(item), 2))
     steps = np.floor(np.where(placed[:, None], corners, 0.0) * instance.items.scale + _ROUNDING)
-    if not (near := (np.abs(steps) < _FARTHEST).all(axis=1)).all():
-        raise InputError(f"positions[{near.argmin()}] is {corners[near.argmin()].tolist()}")
+    if not (in_range := (np.abs(steps) < _LARGEST).all(axis=1)).all():
+        raise InputError(f"positions[{in_range.argmin()}] is {corners[in_range.argmin()].tolist()}")
     turn = ints(len(item))
     if rotated is not None:
-        turn = _whole("rotated", _numbers("rotated", rotated, (len(item),)), 0, 1)
+        turn = _whole_numbers("rotated", _numbers("rotated", rotated, (len(item),)), 0, 1)
     sizes = instance.items.sizes[item]
-    return np.column_stack([steps.astype(np.int64), turn * (sizes[:, 0] != sizes[:, 1])])
+    turn = np.where(sizes[:, 0] == sizes[:, 1], 0, turn)  # a turned square is the same square
+    return np.column_stack([steps.astype(np.int64), turn])
 
 
 def bare_solution(instance: Instance, plan: Plan) -> Solution:
-    """The plan with its totals, and without cuts or a bound. It is not yet checked."""
-    items, value = instance.items, None
+    """Return the plan as an unchecked solution, with its totals but without cuts or a bound."""
+    items = instance.items
     placed = plan.placed(len(items))
     missing = items.quantities - placed
     if items.endless is not None:
         missing[items.endless] = 0
     unplaced = list(zip(np.flatnonzero(missing > 0).tolist(), missing[missing > 0].tolist()))
-    if instance.seeks_value:
-        value = values_of(instance).total(placed)
+    value = values_of(instance).total(placed) if instance.seeks_value else None
     sizes, cost = tight_sizes(instance, plan)
-    figures = Totals(plan.bins, cost, 0, value=value)
+    figures = Totals(bins=plan.bins, cost=cost, lower_bound=0, value=value)
     return Solution(instance, plan, items.scale, unplaced, figures, "partial", sizes=sizes)

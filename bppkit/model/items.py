@@ -35,7 +35,7 @@ class Items:
     finished: tuple[tuple[Exact, ...] | None, ...] | None = None  # before banding was deducted
     values: tuple[Exact | None, ...] | None = None  # None: its length, area or volume
     uses: Mapping[str, tuple[Exact, ...]] | None = None  # of each limit but pieces and weight
-    endless: Flags | None = None  # as many as fit; an instance sets the quantity to no fewer
+    endless: Flags | None = None  # as many as fit; `Instance` sets the quantity to a bound on that
     vertical: Flags | None = None  # boxes by sides: which may point up
     stackable: Flags | None = None
     orders: tuple[str, ...] | None = None  # where a list holds several jobs; no file has them
@@ -45,14 +45,18 @@ class Items:
 
     @cached_property
     def turns(self) -> Flags:
-        """Whether each may turn; for boxes, items by ways: which are allowed."""
+        """Whether each item may turn; for boxes, a row with a flag for each way that is allowed."""
         if self.sizes.shape[1] < 3:
             return self.rotate
-        allowed = self.rotate[:, None] | (np.arange(6) == 0)
+        as_given = np.arange(6) == 0
+        allowed = self.rotate[:, None] | as_given
         return allowed if self.vertical is None else allowed & self.vertical[:, ways(3)[:, 2]]
 
     def take(self, rows: Ints) -> "Items":
+        """Return the items in these rows."""
+
         def part(column: Any) -> Any:
+            """Return these rows of a column, whatever its type."""
             if isinstance(column, Mapping):
                 return {name: part(own) for name, own in column.items()}
             if isinstance(column, tuple):
@@ -62,7 +66,7 @@ class Items:
         return Items(*(part(getattr(self, column.name)) for column in fields(self)))
 
     def name(self, item: int) -> str:
-        """How a message refers to an item."""
+        """Return the words by which a message refers to an item."""
         size = " x ".join(str(plain(side, self.scale)) for side in self.sizes[item].tolist())
         label = self.labels[item] if self.labels else None
         return f"item {item} ({label}, {size})" if label else f"item {item} ({size})"
@@ -78,7 +82,7 @@ def make_items(
     materials: Sequence[str | None] = (),
     banding: Sequence[Banding | None] = (),
 ) -> Items:
-    """Items from exact values. A column that says nothing is dropped."""
+    """Build items from exact values. An optional column that holds only defaults is dropped."""
     refuse(
         [
             f"item {item} has {len(size)} side(s), but the stock has {dimension}"
@@ -90,21 +94,23 @@ def make_items(
     count = len(sizes)
     if quantities and max(quantities, key=abs) not in range(-limits.QUANTITY, limits.QUANTITY + 1):
         raise InputError(f"a quantity is outside the range from 1 to {limits.QUANTITY:,}")
+    banded = tuple(edges if edges and any(edges) else None for edges in banding)
     return Items(
-        scaled.reshape(count, dimension),
-        scale,
-        np.ones(count, np.int64) if quantities is None else np.array(quantities, np.int64),
-        np.ones(count, bool) if rotate is None else np.array(rotate, bool),
-        tuple(labels) if any(label is not None for label in labels) else None,
-        tuple(weights) if any(weight != 1 for weight in weights) else None,
-        tuple(materials) if any(name is not None for name in materials) else None,
-        banding=tuple(edges if any(edges or ()) else None for edges in banding)
-        if any(map(any, filter(None, banding)))
-        else None,
+        sizes=scaled.reshape(count, dimension),
+        scale=scale,
+        quantities=np.ones(count, np.int64)
+        if quantities is None
+        else np.array(quantities, np.int64),
+        rotate=np.ones(count, bool) if rotate is None else np.array(rotate, bool),
+        labels=tuple(labels) if any(label is not None for label in labels) else None,
+        weights=tuple(weights) if any(weight != 1 for weight in weights) else None,
+        materials=tuple(materials) if any(name is not None for name in materials) else None,
+        banding=banded if any(banded) else None,
     )
 
 
 def item_records(items: Items) -> list[dict]:
+    """Return the items as the solution file lists them."""
     rows = zip(plain_list(items.sizes, items.scale), items.quantities.tolist())
     records = [{"size": size, "quantity": quantity} for size, quantity in rows]
     optional: dict[str, Sequence] = {
@@ -126,6 +132,7 @@ def item_records(items: Items) -> list[dict]:
         for record, value in zip(records, column):
             if value is not None:
                 record[key] = value
-    for item in () if items.endless is None else np.flatnonzero(items.endless).tolist():
-        records[item]["quantity"] = None
+    if items.endless is not None:
+        for item in np.flatnonzero(items.endless).tolist():
+            records[item]["quantity"] = None
     return records

@@ -13,6 +13,7 @@ from bppkit.model.orientation import fitting_ways
 
 
 def items_by_material(instance: Instance) -> dict[str | None, Ints]:
+    """Return the indices of the items of each material. None stands for no material."""
     if instance.items.materials is None:
         return {None: np.arange(len(instance.items))} if len(instance.items) else {}
     members: dict[str | None, list[int]] = {}
@@ -22,22 +23,24 @@ def items_by_material(instance: Instance) -> dict[str | None, Ints]:
 
 
 def refuse_misfits(instance: Instance, groups: dict[str | None, Ints]) -> None:
-    """For the most value they are merely left out."""
-    groups = {} if instance.seeks_value else groups
+    """Refuse items that fit no stock, unless the objective is value, which may leave them out."""
+    if instance.seeks_value:
+        return
     refuse([line for name, items in groups.items() for line in _misfits(instance, name, items)])
 
 
 def usable_stock(instance: Instance, material: str | None) -> tuple[list[int], Ints]:
-    """The stock open to a material, and its sizes once trimmed."""
+    """Return the indices of the stock that a material may use, and its trimmed sizes in steps."""
     stock = instance.stock_for(material)
     sizes = [list(map(instance.scaled, instance.trimmed(instance.stock[i].size))) for i in stock]
     return stock, np.array(sizes, np.int64).reshape(-1, instance.dimension)
 
 
 def fitting_items(instance: Instance, material: str | None, items: Ints) -> tuple[Flags, Flags]:
-    """Which of them fit some stock by their size, and which do so within its limits."""
+    """Return which of the items fit some stock by size, and which do so within its limits too."""
     stock, rooms = usable_stock(instance, material)
-    sizes, rotate = rows_of(instance.items.sizes, items), rows_of(instance.items.turns, items)
+    sizes = rows_of(instance.items.sizes, items)
+    rotate = rows_of(instance.items.turns, items)
     limits = [uses_of(instance, name) for name in instance.limit_names]
     fits, allowed = np.zeros((2, len(items)), bool)
     distinct = {
@@ -56,6 +59,7 @@ def fitting_items(instance: Instance, material: str | None, items: Ints) -> tupl
 
 
 def _misfits(instance: Instance, material: str | None, items: Ints) -> list[str]:
+    """Return messages about the first items of a material that no stock can take."""
     if all(kind.material not in (None, material) for kind in instance.stock):
         known = ", ".join(sorted({str(kind.material) for kind in instance.stock}))
         needed = f"the material {material!r}" if material else "items without a material"
@@ -63,25 +67,35 @@ def _misfits(instance: Instance, material: str | None, items: Ints) -> list[str]
     stock = instance.stock_for(material)
     fits, allowed = fitting_items(instance, material, items)
     if fits.all():
-        heavy = items[np.flatnonzero(~allowed)[: MOST_LISTED + 1]].tolist()
-        amounts = {name: uses_of(instance, name) for name in instance.limit_names if heavy}
-        return [
-            f"{instance.items.name(item)} alone is over a limit: it has "
-            + ", ".join(
-                f"{plain(int(uses[item]), scale)} of {name} against {plain(limit, scale)}"
-                for name, ((uses, scale), most) in amounts.items()
-                for limit in sorted(own for own in (most[i] for i in stock) if own is not None)[:1]
-                if uses[item] > limit
-            )
-            for item in heavy
-        ]
+        over = items[np.flatnonzero(~allowed)[: MOST_LISTED + 1]].tolist()
+        return _over_limits(instance, stock, over) if over else []
+    too_large = items[np.flatnonzero(~fits)[: MOST_LISTED + 1]].tolist()
+    return [_too_large(instance, stock, item) for item in too_large]
+
+
+def _over_limits(instance: Instance, stock: list[int], items: list[int]) -> list[str]:
+    """Say for each item which limits it exceeds by itself, against the tightest in the stock."""
+    excesses: dict[int, list[str]] = {item: [] for item in items}
+    for name in instance.limit_names:
+        (uses, scale), most = uses_of(instance, name)
+        limit = min((own for own in (most[i] for i in stock) if own is not None), default=None)
+        for item in items:
+            if limit is not None and uses[item] > limit:
+                amount = plain(int(uses[item]), scale)
+                excesses[item].append(f"{amount} of {name} against {plain(limit, scale)}")
+    return [
+        f"{instance.items.name(item)} alone is over a limit: it has {', '.join(own)}"
+        for item, own in excesses.items()
+    ]
+
+
+def _too_large(instance: Instance, stock: list[int], item: int) -> str:
+    """Say that an item fits no stock, and whether it was tried turned."""
     shown = ", ".join(str(instance.stock[index]) for index in stock[:5]) or "none is left"
     trimmed = " once trimmed" if instance.trim or instance.trims else ""
-    return [
-        f"{instance.items.name(item)} fits no stock{trimmed} ({shown})"
-        + ("", ", and may not turn", ", even turned")[
-            (instance.dimension > 1) * (1 + int(instance.items.rotate[item]))
-        ]
-        + " as it may stand" * (instance.items.vertical is not None)
-        for item in items[np.flatnonzero(~fits)[: MOST_LISTED + 1]].tolist()
-    ]
+    message = f"{instance.items.name(item)} fits no stock{trimmed} ({shown})"
+    if instance.dimension > 1:
+        message += ", even turned" if instance.items.rotate[item] else ", and may not turn"
+    if instance.items.vertical is not None:
+        message += " as it may stand"
+    return message

@@ -10,12 +10,15 @@ from bppkit.base.arrays import Flags, Ints
 
 @cache
 def ways(dimension: int) -> Ints:
-    """Ways by axes: which side of the item lies along each axis."""
+    """Return a row for each way to lie, which says which side of the item lies along each axis."""
     return np.array(list(permutations(range(dimension))))
 
 
 def fitting_ways(sizes: Ints, turnable: Flags, room: Ints) -> Flags:
-    """Items by ways: which are allowed, and fit the room. For boxes `turnable` has each way."""
+    """Return a flag for each item and way: whether that way is allowed and fits the room.
+
+    `turnable` has a flag for each item, or for boxes one for each item and way.
+    """
     if len(room) == 3:
         return turnable & (sizes[:, ways(3)] <= room).all(axis=2)
     fits = [(sizes <= room[np.argsort(way)]).all(axis=1) for way in ways(len(room))]

@@ -26,16 +26,21 @@ Cut = tuple[int, ...]
 
 
 class Offcut(NamedTuple):
+    """A piece of waste: the index of its layout, its corner and its size."""
+
     layout: int
     at: tuple[Exact, ...]
     size: tuple[Exact, ...]
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the offcut as the solution file has it."""
         at, size = (list(map(plain, values)) for values in (self.at, self.size))
         return {"layout": self.layout, "at": at, "size": size}
 
 
 class Placement(NamedTuple):
+    """Where one piece lies."""
+
     bin: int  # -1 if the piece is unplaced
     position: tuple[Number, ...] | None
     size: tuple[Number, ...]  # as it lies
@@ -75,7 +80,7 @@ class Solution:
 
     @cached_property
     def closed(self) -> "Solution":
-        """The same plan on stock of the sizes that it takes, for drawing and for geometry."""
+        """The same solution with open stock fixed at the sizes that it takes, for geometry."""
         if not any(self.sizes):
             return self
         instance, plan = closed_stock(self.instance, self.plan, self.sizes)
@@ -99,7 +104,7 @@ class Solution:
 
     @property
     def lower_bound(self) -> Number:
-        """No plan that places everything costs less. It is 0 if items are unplaced."""
+        """The cost below which no complete plan exists. It is 0 if items are unplaced."""
         return plain(self.totals.lower_bound)
 
     @property
@@ -109,12 +114,12 @@ class Solution:
 
     @property
     def upper_bound(self) -> Number | None:
-        """No plan places more value."""
+        """The value above which no plan exists, where that is the objective."""
         return None if self.totals.upper_bound is None else plain(self.totals.upper_bound)
 
     @property
     def gap(self) -> float | None:
-        """(cost - lower_bound) / cost, or 1 - value / upper_bound. None for a partial plan."""
+        """The gap: (cost - lower_bound) / cost, or 1 - value / upper_bound; None if partial."""
         if (bound := self.totals.upper_bound) is not None:
             return float((bound - (self.totals.value or 0)) / (bound or 1))
         cost = self.totals.cost
@@ -138,17 +143,21 @@ class Solution:
     @cached_property
     def assignment(self) -> Ints:
         """The bin of every item copy, in input order; -1 for one that is unplaced."""
-        plan, pieces = self.plan, self.instance.pieces
+        plan = self.plan
+        pieces = self.instance.pieces
         self._check_listable()
         entries = np.diff(plan.start)
         if pieces == len(self.instance.items) and self.bins == len(plan):
+            # Each item is one piece and each layout one bin, so nothing needs expanding.
             result = np.full(pieces, -1)
             result[plan.item] = np.repeat(np.arange(len(plan)), entries)
             return result
+        # Expand each entry to all bins of its layout, and then to all its copies in a bin.
         repeat = np.repeat(plan.repeat, entries)
         bins = ranges(np.repeat(offsets(plan.repeat)[:-1], entries), repeat)
         copies = np.repeat(plan.count, repeat)
-        bins, items = np.repeat(bins, copies), np.repeat(np.repeat(plan.item, repeat), copies)
+        bins = np.repeat(bins, copies)
+        items = np.repeat(np.repeat(plan.item, repeat), copies)
         result = np.full(pieces, -1)
         first = offsets(self.instance.items.quantities)[:-1]
         result[ranges(first, plan.placed(len(first)))] = bins[np.lexsort((bins, items))]
@@ -163,7 +172,8 @@ class Solution:
     @cached_property
     def contents(self) -> list[list[Any]]:
         """For each bin its items: their labels, or else their sizes."""
-        items, plan = self.instance.items, self._every_piece()
+        items = self.instance.items
+        plan = self._every_piece()
         sizes = plain_list(
             items.sizes[:, 0] if items.sizes.shape[1] == 1 else items.sizes, items.scale
         )
@@ -171,8 +181,8 @@ class Solution:
         if items.labels:
             own = (size if label is None else label for label, size in zip(items.labels, names))
             names = list(items.keys or own)
-        flat, edges = [names[item] for item in plan.item.tolist()], plan.start.tolist()
-        bins = [flat[first:last] for first, last in pairwise(edges)]
+        flat = [names[item] for item in plan.item.tolist()]
+        bins = [flat[first:last] for first, last in pairwise(plan.start.tolist())]
         [kind, *others] = self.instance.stock
         # Each worker of an even share has a list, even with nothing to do.
         wanted = kind.quantity if kind.open and not (others or items.materials) else 0
@@ -181,15 +191,15 @@ class Solution:
     @cached_property
     def placements(self) -> list[Placement]:
         """A row for each item copy, in input order."""
-        instance, plan = self.instance, self._every_piece()
-        items, bins = instance.items, plan.layout_of_entries()
+        instance, items = self.instance, self.instance.items
+        plan = self._every_piece()
+        bins = plan.layout_of_entries()
         if instance.dimension == 1:
             sizes = items.sizes[plan.item]
             steps = sizes[:, 0] + instance.scaled(instance.kerf)
             before = np.cumsum(steps) - steps
-            at = (before - before[plan.start[:-1]][bins] + instance.scaled(instance.corner[0]))[
-                :, None
-            ]
+            within_bar = before - before[plan.start[:-1]][bins]
+            at = (within_bar + instance.scaled(instance.corner[0]))[:, None]
         else:
             sizes, at = plan.extents(items.sizes), plan.at
         scale = items.scale if instance.dimension == 1 else self.scale
@@ -205,10 +215,12 @@ class Solution:
         return rows
 
     def _every_piece(self) -> Plan:
+        """Return the plan with a layout for each bin and an entry for each piece."""
         self._check_listable()
         return self.plan.one_per_bin().one_per_piece()
 
     def _check_listable(self) -> None:
+        """Refuse a job that has too many pieces to list one by one."""
         if (pieces := self.instance.pieces) > limits.EXPANDED_PIECES:
             raise InputError(f"{pieces:,} pieces are too many to list one by one; use the layouts")
 
@@ -218,6 +230,7 @@ class Solution:
         return self._layout_records()
 
     def _layout_records(self) -> list[dict[str, Any]]:
+        """Build new records of the layouts, with the sizes of open stock and the cuts."""
         layouts = layout_records(self.plan, self.scale, self.instance.items)
         for layout, size in zip(layouts, self.sizes):
             if size:
@@ -232,7 +245,7 @@ class Solution:
         return layouts
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of the solution file."""
+        """Return the content of the solution file."""
         offcut = self.totals.offcut
         optional = {
             "offcut": offcut and offcut.to_dict(),
@@ -267,6 +280,7 @@ class Solution:
             write_atomically(path, file_format.encode_json(self.to_dict()))
 
     def _repr_html_(self) -> str | None:
+        """Draw the solution in a notebook."""
         return Solution.draw(self) if Solution.draw else None
 
     def __repr__(self) -> str:
@@ -277,10 +291,11 @@ class Solution:
 
 
 def layout_records(plan: Plan, scale: int, items: Items) -> list[dict[str, Any]]:
+    """Return the stock, repeat and entries of each layout, as the solution file has them."""
     entries: list[dict[str, Any]]
-    if not plan.spot.shape[1]:
+    if not plan.spot.shape[1]:  # bars
         entries = [{"item": i, "count": n} for i, n in zip(plan.item.tolist(), plan.count.tolist())]
-    elif plan.spot.shape[1] > 3:
+    elif plan.spot.shape[1] > 3:  # boxes
         sides = plain_list(plan.extents(items.sizes), items.scale)
         boxes = zip(plan.item.tolist(), plain_list(plan.at, scale), sides)
         entries = [{"item": item, "at": at, "size": size} for item, at, size in boxes]
@@ -298,6 +313,7 @@ def layout_records(plan: Plan, scale: int, items: Items) -> list[dict[str, Any]]
 
 
 def plain_copy(value: Any) -> Any:
+    """Copy nested dicts and lists. A decimal becomes a float if that prints the same."""
     if isinstance(value, dict):
         return {key: plain_copy(inner) for key, inner in value.items()}
     if isinstance(value, list | tuple):

@@ -31,6 +31,7 @@ def load(path: PathLike | dict[str, Any]) -> Solution:
 
 
 def solution_from_document(document: Any) -> Solution:
+    """Build a solution from the parsed JSON of its file, and refuse what is malformed."""
     if not isinstance(document, dict) or document.get("format") != file_format.FORMAT:
         raise InputError(f'not a solution file: it lacks "format": "{file_format.FORMAT}"')
     if str(document.get("version")) not in map(str, file_format.VERSIONS):
@@ -45,51 +46,58 @@ def solution_from_document(document: Any) -> Solution:
     sizes = [file_format.exact_sides(one.size or [], "a size") or None for one in record.layouts]
     scale = common_scale([*lengths, *(side for size in filter(None, sizes) for side in size)])
     plan, scale = _plan_of(record, instance, max(instance.items.scale, scale))
-    rows = iter(scale_all(lengths, scale)[0].reshape(-1, 5).tolist())
+    # Each cut has five lengths: its position, and the corner and size of its piece.
+    cut_lengths = iter(scale_all(lengths, scale)[0].reshape(-1, 5).tolist())
     keys = ("value", "upper_bound") if instance.seeks_value else ("lower_bound",)
     refuse([f"it lacks `{key}`" for key in keys if getattr(record, key) is None])
     stated = {key: to_exact(getattr(record, key), key) for key in keys}
     totals = Totals(
-        record.bins,
-        to_exact(record.cost, "cost"),
-        stated.get("lower_bound", 0),
-        _offcut(record.offcut) if record.offcut else None,
-        _measure(record.imbalance),
-        _measure(record.gravity_offset),
-        tuple(map(_offcut, record.offcuts)),
-        stated.get("value"),
-        stated.get("upper_bound"),
+        bins=record.bins,
+        cost=to_exact(record.cost, "cost"),
+        lower_bound=stated.get("lower_bound", 0),
+        offcut=_offcut(record.offcut) if record.offcut else None,
+        imbalance=_balance_figure(record.imbalance),
+        gravity_offset=_balance_figure(record.gravity_offset),
+        offcuts=tuple(map(_offcut, record.offcuts)),
+        value=stated.get("value"),
+        upper_bound=stated.get("upper_bound"),
     )
     return Solution(
-        instance,
-        plan,
-        scale,
-        [(entry.item, entry.count) for entry in record.unplaced],
-        totals,
-        record.status,
-        [
+        instance=instance,
+        plan=plan,
+        scale=scale,
+        unplaced=[(entry.item, entry.count) for entry in record.unplaced],
+        totals=totals,
+        status=record.status,
+        cuts=[
             None
             if layout.cuts is None
-            else [(c.stage, "xy".index(c.axis), *next(rows)) for c in layout.cuts]
+            else [(c.stage, "xy".index(c.axis), *next(cut_lengths)) for c in layout.cuts]
             for layout in record.layouts
         ],
-        plain_copy(record.certificate),
-        plain_copy(record.run),
-        sizes if instance.is_open else [],
+        certificate=plain_copy(record.certificate),
+        run=plain_copy(record.run),
+        sizes=sizes if instance.is_open else [],
     )
 
 
 def _offcut(record: file_format.OffcutRecord) -> Offcut:
+    """Convert the record of an offcut to exact lengths."""
     at, size = (file_format.exact_sides(values, "offcut") for values in (record.at, record.size))
     return Offcut(record.layout, at, size)
 
 
-def _measure(value: Decimal | None) -> float | None:
+def _balance_figure(value: Decimal | None) -> float | None:
+    """Convert a saved imbalance or gravity offset to a float, if the file has one."""
     return None if value is None else float(to_exact(value, "balance"))
 
 
-def _way_of(entry: file_format.EntryRecord, items: Items) -> int:
-    """Of the ways that give a box its size, an allowed one if there is any; -1 if none does."""
+def _orientation_of(entry: file_format.EntryRecord, items: Items) -> int:
+    """Return the way that an entry lies, as `orientation.ways` numbers them.
+
+    Of the ways that give a box its size, an allowed one is preferred. It is -1 if none gives that
+    size. That and an unknown item are left for the verifier to report.
+    """
     if entry.size is None:
         return entry.rotated
     if not 0 <= entry.item < len(items):
@@ -104,31 +112,32 @@ def _way_of(entry: file_format.EntryRecord, items: Items) -> int:
 def _plan_of(
     record: file_format.SolutionRecord, instance: Instance, scale: int
 ) -> tuple[Plan, int]:
-    flat = instance.dimension == 1
+    """Return the plan of a file's layouts, and a multiple of `scale` that fits its positions."""
+    is_1d = instance.dimension == 1
     for index, layout in enumerate(record.layouts):
         for entry in layout.items:
-            if (entry.count is None) == flat or (entry.at is None) != flat:
-                needs = '"count" and no "at"' if flat else '"at" and no "count"'
+            if (entry.count is None) == is_1d or (entry.at is None) != is_1d:
+                needs = '"count" and no "at"' if is_1d else '"at" and no "count"'
                 raise InputError(f"layout {index}: the entry of item {entry.item} needs {needs}")
             sides = len(entry.at or ()), entry.size is not None
-            if not flat and sides != (instance.dimension, instance.dimension == 3):
+            if not is_1d and sides != (instance.dimension, instance.dimension == 3):
                 raise InputError(
                     f"layout {index}: the entry of item {entry.item} has the wrong sides"
                 )
     entries = [entry for layout in record.layouts for entry in layout.items]
     spot = ints(len(entries), 0)
-    if not flat:
+    if not is_1d:
         at, scale = scale_all(
             [to_exact(v, "a position") for e in entries for v in e.at or ()], scale
         )
-        turns = np.array([_way_of(entry, instance.items) for entry in entries], np.int64)
+        turns = np.array([_orientation_of(entry, instance.items) for entry in entries], np.int64)
         spot = np.column_stack([at.reshape(-1, instance.dimension), turns])
     plan = Plan(
-        np.array([layout.stock for layout in record.layouts], np.int64),
-        np.array([layout.repeat for layout in record.layouts], np.int64),
-        offsets(np.array([len(layout.items) for layout in record.layouts], np.int64)),
-        np.array([entry.item for entry in entries], np.int64),
-        np.array([1 if entry.count is None else entry.count for entry in entries], np.int64),
-        spot,
+        stock=np.array([layout.stock for layout in record.layouts], np.int64),
+        repeat=np.array([layout.repeat for layout in record.layouts], np.int64),
+        start=offsets(np.array([len(layout.items) for layout in record.layouts], np.int64)),
+        item=np.array([entry.item for entry in entries], np.int64),
+        count=np.array([1 if entry.count is None else entry.count for entry in entries], np.int64),
+        spot=spot,
     )
     return plan, scale

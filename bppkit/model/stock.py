@@ -20,6 +20,7 @@ class Stock:
 
     @property
     def given(self) -> tuple[Exact | None, ...]:
+        """The size as the user gave it, with None for each open side."""
         return tuple(None if axis in self.open else side for axis, side in enumerate(self.size))
 
     @property
@@ -33,7 +34,8 @@ class Stock:
 
 
 def stock_record(kind: Stock) -> dict:
-    size = [side and plain(side) for side in kind.given]
+    """Return a kind of stock as the solution file lists it."""
+    size = [None if side is None else plain(side) for side in kind.given]
     record: dict = {"size": size, "quantity": kind.quantity, "cost": plain(kind.price)}
     if kind.name:
         record["name"] = kind.name

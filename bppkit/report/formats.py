@@ -28,6 +28,7 @@ _NOUNS = {"plan": "a report's", "labels": "the labels'", "stock": "a stock file'
 
 
 def _writer(path: PathLike, kind: str) -> str:
+    """Return the writer for a file's suffix as `module:function`, or refuse the file."""
     if not isinstance(kind, str) or kind not in _WRITERS:
         raise InputError(f"kind {kind!r} is unknown; choose from {', '.join(_WRITERS)}")
     if (suffix := Path(path).suffix.lower()) not in _WRITERS[kind]:
@@ -40,15 +41,18 @@ def _writer(path: PathLike, kind: str) -> str:
 
 
 def check_report_path(path: PathLike, kind: str = "plan") -> None:
+    """Refuse a path at which this kind of report cannot be written."""
     _writer(path, kind)
     check_writable(path)
 
 
 def render(solution: Solution, name: PathLike, kind: str = "plan") -> bytes:
+    """Return a report in the format that the suffix of `name` stands for."""
     module, function = _writer(name, kind).split(":")
     return getattr(import_module(f"bppkit.report.{module}"), function)(solution)
 
 
 def write_report(solution: Solution, path: PathLike, kind: str = "plan") -> None:
+    """Write a report atomically, in the format that the path's suffix stands for."""
     check_report_path(path, kind)
     write_atomically(path, render(solution, path, kind))

@@ -2,24 +2,25 @@
 
 from typing import Any
 
-from bppkit.report.drawing import WIDTH
-from bppkit.report.scene import BLUE, MUTED, Line, Scene, Shape, Text
+from bppkit.report.scene import BLUE, MUTED, WIDTH, Line, Scene, Shape, Text
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 60.0, WIDTH - 70, 12.0, 170.0
 
 
 def history_scene(history: Any) -> Scene | None:
-    """Best and mean bins by iteration; None if there is no curve to draw."""
+    """Plot the best and mean bins by iteration, or return None if there is no curve to draw."""
     try:
         rows = [(float(step), float(best), float(mean)) for _, step, best, mean in history]
-    except (TypeError, ValueError, OverflowError):
+    except (TypeError, ValueError, OverflowError):  # a saved file may hold anything here
         return None
     if len(rows) < 2:
         return None
-    low, high = min(min(row[1:]) for row in rows), max(max(row[1:]) for row in rows)
+    low = min(min(row[1:]) for row in rows)
+    high = max(max(row[1:]) for row in rows)
     last = max(row[0] for row in rows) or 1
 
     def point(step: float, bins: float) -> tuple[float, float]:
+        """Return the place of an iteration and a number of bins on the page."""
         rise = (_BOTTOM - _TOP - 8) * (bins - low) / (high - low or 1)
         return _LEFT + (_RIGHT - _LEFT) * step / last, _BOTTOM - 8 - rise
 

@@ -21,6 +21,9 @@ from bppkit.saw.steps import splits_of, steps_of
 Sides = tuple[Exact, ...]
 Span = tuple[Sides, Sides]  # a corner and a size
 
+# Several layouts of a plan may look alike, so this many are examined for each that is shown.
+EXAMINED_PER_SHOWN = 20
+
 
 class Part(NamedTuple):
     """Items that a person cannot tell apart."""
@@ -28,15 +31,17 @@ class Part(NamedTuple):
     label: str
     size: Sides
     material: str
-    locked: bool
+    locked: bool  # it may not turn, because of its grain
     weight: Exact
     banding: tuple[str, ...]
-    finished: Sides
-    amounts: tuple[str, ...]
+    finished: Sides  # its size with the banding on, if that was deducted
+    amounts: tuple[str, ...]  # its value, and what it uses of limits
     rules: str  # of a box
 
 
 class Placed(NamedTuple):
+    """A part at its position in a layout. On a bar it is a run of `copies` equal pieces."""
+
     part: Part
     at: Sides
     extent: Sides
@@ -44,26 +49,28 @@ class Placed(NamedTuple):
     turned: bool = False
 
     def banded_edges(self) -> list[Span]:
-        """Each as a corner and an extent that is flat on one axis."""
+        """Return the banded edges as they lie, each a span that is flat on one axis."""
         if not self.part.banding:
             return []
         (x, y), (w, h) = self.at, self.extent
-        bottom, top, left, right = (
-            ((x, y), (w, 0)),
-            ((x, y + h), (w, 0)),
-            ((x, y), (0, h)),
-            ((x + w, y), (0, h)),
-        )
+        bottom = (x, y), (w, 0)
+        top = (x, y + h), (w, 0)
+        left = (x, y), (0, h)
+        right = (x + w, y), (0, h)
         edges = (right, left, bottom, top) if self.turned else (bottom, top, left, right)
         return [edge for edge, band in zip(edges, self.part.banding) if band]
 
 
 class Cut(NamedTuple):
+    """A cut as it is drawn, with the number of the step that makes it."""
+
     step: int  # from 1
     line: Span  # the middle of the kerf
 
 
 class Step(NamedTuple):
+    """A step at the saw in exact lengths. `saw.steps.Step` explains the fields."""
+
     name: str
     copies: int
     begun: bool
@@ -77,6 +84,8 @@ class Step(NamedTuple):
 
 @dataclass
 class Layout:
+    """A layout as the reports show it. `repeat` counts the bins that look like it."""
+
     stock: Sides
     placed: tuple[Placed, ...]
     repeat: int = 0
@@ -89,36 +98,39 @@ class Layout:
 
 
 def part_of(instance: Instance, item: int) -> Part:
+    """Return all that the reports say about an item."""
     items = instance.items
-    edges: Banding = (
-        items.banding[item] if items.banding and instance.dimension == 2 else None
-    ) or ()
+    edges: Banding = ()
+    if items.banding and instance.dimension == 2:
+        edges = items.banding[item] or ()
+    amount_columns = (items.values, *(items.uses or {}).values())
     return Part(
-        item_label(instance, item),
-        item_size(instance, item),
-        item_material(instance, item),
-        instance.dimension == 2 and not items.rotate[item],
-        items.weights[item] if items.weights else 1,
-        tuple(printable(band or "") for band in edges),
-        (items.finished[item] if items.finished else None) or (),
-        tuple(
-            str(column[item]) for column in (items.values, *(items.uses or {}).values()) if column
-        ),
-        ", ".join(rules_of(instance, item)) if instance.dimension == 3 else "",
+        label=item_label(instance, item),
+        size=item_size(instance, item),
+        material=item_material(instance, item),
+        locked=instance.dimension == 2 and not items.rotate[item],
+        weight=items.weights[item] if items.weights else 1,
+        banding=tuple(printable(band or "") for band in edges),
+        finished=(items.finished[item] if items.finished else None) or (),
+        amounts=tuple(str(column[item]) for column in amount_columns if column),
+        rules=", ".join(rules_of(instance, item)) if instance.dimension == 3 else "",
     )
 
 
 def distinct_layouts(solution: Solution, most: int) -> list[Layout]:
-    """The first so many, numbered from 1."""
+    """Return the first `most` layouts that look different, numbered from 1."""
     shown: dict[tuple, Layout] = {}
     plan = solution.plan
-    for index in range(min(len(plan), 20 * most)):
-        stock, placed = solution.instance.stock[plan.stock[index]].size, _placed(solution, index)
+    for index in range(min(len(plan), EXAMINED_PER_SHOWN * most)):
+        stock = solution.instance.stock[plan.stock[index]].size
+        placed = _placed(solution, index)
         key = (stock, tuple(sorted(placed)))
         if key not in shown and len(shown) < most:
             layout = shown[key] = Layout(stock, placed, number=len(shown) + 1, index=index)
-            if len(stock) < 3:
-                (_end_bar if len(stock) == 1 else _saw_sheet)(solution, index, layout)
+            if len(stock) == 1:
+                layout.waste = _rest_of_bar(solution.instance, layout)
+            elif len(stock) == 2:
+                _add_sawing(solution, layout)
             layout.offcuts = [
                 w for w in layout.waste if worth_keeping(solution.instance, stock, w[1])
             ]
@@ -128,6 +140,7 @@ def distinct_layouts(solution: Solution, most: int) -> list[Layout]:
 
 
 def _placed(solution: Solution, index: int) -> tuple[Placed, ...]:
+    """Return the parts of one layout with their positions. Equal neighbours on a bar form a run."""
     plan, instance, scale = solution.plan, solution.instance, solution.scale
     entries = plan.entries(index)
     parts = [part_of(instance, item) for item in plan.item[entries].tolist()]
@@ -136,10 +149,9 @@ def _placed(solution: Solution, index: int) -> tuple[Placed, ...]:
         return tuple(
             Placed(
                 part,
-                tuple(Fraction(value, scale) for value in at),
-                tuple(part.size[side] for side in orders[turn]),
-                1,
-                bool(turn),
+                at=tuple(Fraction(value, scale) for value in at),
+                extent=tuple(part.size[side] for side in orders[turn]),
+                turned=bool(turn),
             )
             for part, (*at, turn) in zip(parts, plan.spot[entries].tolist())
         )
@@ -154,56 +166,69 @@ def _placed(solution: Solution, index: int) -> tuple[Placed, ...]:
     return tuple(runs)
 
 
-def _end_bar(solution: Solution, _: int, layout: Layout) -> None:
-    instance, last = solution.instance, layout.placed[-1]
+def _rest_of_bar(instance: Instance, layout: Layout) -> list[Span]:
+    """Return what is left after the last piece of a bar, in a list of one or none."""
+    last = layout.placed[-1]
     end = last.at[0] + last.copies * (last.extent[0] + instance.kerf)
     spare = instance.corner[0] + instance.trimmed(layout.stock)[0] - end
-    layout.waste = [((end,), (spare,))] * (spare > 0)
+    return [((end,), (spare,))] if spare > 0 else []
 
 
-def _saw_sheet(solution: Solution, index: int, layout: Layout) -> None:
+def _add_sawing(solution: Solution, layout: Layout) -> None:
+    """Fill in the waste, cuts and steps of a sheet. Cuts that a file lacks are worked out."""
     instance, scale = solution.instance, solution.scale
-    frame = frame_of(instance, int(solution.plan.stock[index]), scale)
-    boxes, kerf = boxes_of(solution, solution.plan.take(np.array([index]))), frame.kerf
-    cuts = solution.cuts[index] if solution.cuts else None
-    if (
-        cuts is None
-        and instance.guillotine
-        and (way := best_sawing(frame, boxes, PREFERENCES[None]))
-    ):
-        cuts = way.cuts
+    frame = frame_of(instance, int(solution.plan.stock[layout.index]), scale)
+    kerf = frame.kerf
+    boxes = boxes_of(solution, solution.plan.take(np.array([layout.index])))
+    cuts = solution.cuts[layout.index] if solution.cuts else None
+    if cuts is None and instance.guillotine:
+        sawing = best_sawing(frame, boxes, PREFERENCES[None])
+        cuts = sawing.cuts if sawing else None
 
     def span(box: Box) -> Span:
-        x, y, *size = (
-            Fraction(v, scale) for v in (*box[:2], box[2] - box[0] - kerf, box[3] - box[1] - kerf)
-        )
-        return (x, y), tuple(size)
+        """Convert a box to an exact corner and size, without its kerf."""
+        x0, y0, x1, y1 = box
+        corner = Fraction(x0, scale), Fraction(y0, scale)
+        return corner, (Fraction(x1 - x0 - kerf, scale), Fraction(y1 - y0 - kerf, scale))
 
     splits = splits_of(cuts or [], kerf)
     parts = {box: placed.part for box, placed in zip(boxes, layout.placed)}
-    pieces = (half for split in splits.values() for half in (split.low, split.high))
-    free = [box for box in pieces if box not in parts and box not in splits and box_area(box, kerf)]
-    waste = map(span, corner_waste(frame.usable, boxes, kerf) if cuts is None else free)
-    layout.waste = sorted(waste, key=lambda piece: -math.prod(piece[1]))
-    lines = {}
+    if cuts is None:
+        waste = corner_waste(frame.usable, boxes, kerf)
+    else:
+        pieces = (half for split in splits.values() for half in (split.low, split.high))
+        waste = [b for b in pieces if b not in parts and b not in splits and box_area(b, kerf)]
+    layout.waste = sorted(map(span, waste), key=lambda piece: -math.prod(piece[1]))
+
+    lines: dict[int, Span] = {}
+    half_kerf = Fraction(instance.kerf, 2)
     for split in splits.values():
         (x, y), (w, h) = span(split.low)
-        half = Fraction(instance.kerf, 2)
-        lines[split.number] = (
-            ((x, y + h + half), (w, 0)) if split.axis else ((x + w + half, y), (0, h))
-        )
+        if split.axis:
+            lines[split.number] = (x, y + h + half_kerf), (w, 0)
+        else:
+            lines[split.number] = (x + w + half_kerf, y), (0, h)
+
     for number, step in enumerate(steps_of(splits, parts, kerf), 1):
         layout.cuts += [Cut(number, lines[cut]) for time in step.cuts for cut in time]
-        gives: list[Part | str | Sides] = [
-            thing if isinstance(thing, str) else parts.get(thing) or span(thing)[1]
-            for thing in step.gives
-            if isinstance(thing, str)
-            or thing in parts
-            or worth_keeping(instance, layout.stock, span(thing)[1])
-        ]
-        fence = Fraction(step.fence, scale)
+        gives: list[Part | str | Sides] = []
+        for result in step.gives:
+            if isinstance(result, str):
+                gives.append(result)
+            elif result in parts:
+                gives.append(parts[result])
+            elif worth_keeping(instance, layout.stock, sides := span(result)[1]):
+                gives.append(sides)
         layout.steps.append(
             Step(
-                *step[:3], span(step.piece)[1], step.axis, fence, len(step.cuts), step.shaves, gives
+                name=step.name,
+                copies=step.copies,
+                begun=step.begun,
+                piece=span(step.piece)[1],
+                axis=step.axis,
+                fence=Fraction(step.fence, scale),
+                times=len(step.cuts),
+                shaves=step.shaves,
+                gives=gives,
             )
         )

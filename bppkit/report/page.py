@@ -6,39 +6,50 @@ from importlib.resources import files
 from bppkit.model.solution import Solution
 from bppkit.report.boxes.steps import loading_steps
 from bppkit.report.boxes.turntable import MOST_TURNED, SCRIPT, SCRIPT_HASH, turntable
-from bppkit.report.document import HOW_TO_SAW, Document, Table
+from bppkit.report.document import Document, Table
 from bppkit.report.history import history_scene
 from bppkit.report.layouts import Layout
 from bppkit.report.pictures import layout_scenes, svg_element
+from bppkit.report.prose import HOW_TO_SAW
 
 _MOST_LAYOUTS, _MOST_IN_NOTEBOOK = 2000, 12
 _MOST_TURNTABLES = 20
-_SWITCHES = {"items": "the items", "load": "the load", "bin": "the sheet"}
+_GRAVITY_LAYERS = {"items": "the items", "load": "the load", "bin": "the sheet"}
 
 
 def html(solution: Solution) -> bytes:
-    document, turns = Document(solution, _MOST_LAYOUTS), solution.instance.dimension == 3
-    policy, script = f"; script-src '{SCRIPT_HASH}'" * turns, f"<script>{SCRIPT}</script>" * turns
+    """Return the whole report as an HTML file."""
+    document = Document(solution, _MOST_LAYOUTS)
+    policy = script = ""
+    if solution.instance.dimension == 3:
+        policy = f"; script-src '{SCRIPT_HASH}'"
+        script = f"<script>{SCRIPT}</script>"
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         '<meta http-equiv="Content-Security-Policy" content="default-src \'none\'; style-src '
         f"'unsafe-inline'{policy}\">"
-        f"<title>{escape(document.title)}</title></head>\n<body>{_body(document, True)}"
+        f"<title>{escape(document.title)}</title></head>\n<body>{_body(document, full=True)}"
         f"{script}</body></html>\n"
     ).encode()
 
 
 def notebook_html(solution: Solution) -> str:
-    return _body(Document(solution, _MOST_IN_NOTEBOOK), False)
+    """Return the headline figures and the first drawings, for a notebook's cell."""
+    return _body(Document(solution, _MOST_IN_NOTEBOOK), full=False)
 
 
 def fragment(solution: Solution, most: int, full: bool) -> str:
-    """For a page that shows the plan beside its job: the drawings come first."""
+    """Return the report of the first `most` layouts, for a page that shows it beside its job."""
     return _body(Document(solution, most), full, embedded=True)
 
 
 def _body(document: Document, full: bool, embedded: bool = False) -> str:
+    """Return the report's HTML with its style sheet.
+
+    `full` adds the tables and steps. `embedded` puts the drawings before most tables, and leaves
+    out the centres of gravity and the search history.
+    """
     solution = document.solution
     style = files("bppkit.report").joinpath("page.css").read_text("utf-8")
     figures = "".join(
@@ -58,12 +69,14 @@ def _body(document: Document, full: bool, embedded: bool = False) -> str:
         parts.append('<h2 class="screen">Show the centre of gravity of</h2>')
         parts += [
             f'<input type="checkbox" id="{key}"><label for="{key}"> {name}</label>'
-            for key, name in _SWITCHES.items()
+            for key, name in _GRAVITY_LAYERS.items()
         ]
-    parts += [_layout(document, layout, full) for layout in document.layouts]
+    parts += [_layout_section(document, layout, full) for layout in document.layouts]
     parts.append(f"<p>{document.omission()}</p>")
     if embedded and full:
-        parts += [f"<p>{escape(HOW_TO_SAW)}</p>"] * bool(solution.cuts) + overview[1:]
+        if solution.cuts:
+            parts.append(f"<p>{escape(HOW_TO_SAW)}</p>")
+        parts += overview[1:]
     if solution.unplaced:
         parts.append(
             f'<section class="missing"><h2>{document.shortfall}</h2>'
@@ -78,7 +91,8 @@ def _body(document: Document, full: bool, embedded: bool = False) -> str:
     return f'<style>{style}</style><{tag} class="plan">' + "\n".join(parts) + f"</{tag}>"
 
 
-def _layout(document: Document, layout: Layout, full: bool) -> str:
+def _layout_section(document: Document, layout: Layout, full: bool) -> str:
+    """Return the section of one layout: its drawings, and if `full` its tables and steps."""
     heading = document.heading(layout)
     pictures = "".join(svg_element(scene, heading) for scene in layout_scenes(document, layout))
     steps = ""
@@ -99,6 +113,7 @@ def _layout(document: Document, layout: Layout, full: bool) -> str:
 
 
 def _table(table: Table) -> str:
+    """Return a table as HTML, or nothing if it has no rows."""
     head = "".join(f"<th>{name}</th>" for name in table.head)
     rows = "".join(
         "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in table.rows

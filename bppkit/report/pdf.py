@@ -19,9 +19,10 @@ from reportlab.platypus import Table as Grid
 
 from bppkit.model.solution import Solution
 from bppkit.report.boxes.steps import loading_steps
-from bppkit.report.document import HOW_TO_SAW, Document, Table
+from bppkit.report.document import Document, Table
 from bppkit.report.pdf_fonts import BOLD, PLAIN, draw_text, markup, register_fonts
 from bppkit.report.pictures import layout_scenes
+from bppkit.report.prose import HOW_TO_SAW
 from bppkit.report.scene import (
     ACCENT,
     INK,
@@ -38,19 +39,27 @@ from bppkit.report.scene import (
 from bppkit.report.wording import counted, is_imperial
 
 _MOST_LAYOUTS = 2000
-_MARGIN, _POINTS, _WIDEST_CELL = 32, 8.5, 230
-_TWO_COLUMN_ROWS, _UNBROKEN_ROWS = 8, 20
+_MARGIN = 32
+_POINTS = 8.5  # the size of plain text
+_WIDEST_CELL = 230
+_TWO_COLUMN_ROWS = 8  # a longer table may be folded into two halves
+_UNBROKEN_ROWS = 20  # a table up to this long stays on one page
 
 
 class _Picture(Flowable):
+    """A scene as a reportlab flowable, scaled to a width."""
+
     def __init__(self, scene: Scene, width: float) -> None:
         super().__init__()
-        self.scene, self.scale = scene, width / scene.width
+        self.scene = scene
+        self.scale = width / scene.width
 
     def wrap(self, aW: float, aH: float) -> tuple[float, float]:
+        """Tell reportlab the picture's size, which does not depend on the room available."""
         return self.scene.width * self.scale, self.scene.height * self.scale
 
     def draw(self) -> None:
+        """Draw the shapes. Each y is negated, since in a PDF it runs upward."""
         pen = self.canv
         pen.scale(self.scale, self.scale)
         pen.translate(0, self.scene.height)
@@ -64,8 +73,10 @@ class _Picture(Flowable):
                 )
             elif isinstance(shape, Polygon):
                 path = pen.beginPath()
-                for index, (x, y) in enumerate(shape.points):
-                    (path.lineTo if index else path.moveTo)(x, -y)
+                (x, y), *others = shape.points
+                path.moveTo(x, -y)
+                for x, y in others:
+                    path.lineTo(x, -y)
                 path.close()
                 pen.setStrokeColor(shape.stroke)
                 pen.setFillColor(shape.fill)
@@ -79,6 +90,7 @@ class _Picture(Flowable):
 
 
 def _draw_at_origin(pen: Any, shape: Any) -> None:
+    """Draw a box, dot or text on a canvas whose origin has been moved to it."""
     if isinstance(shape, Box | Dot):
         pen.setStrokeColor(shape.stroke)
         pen.setLineWidth(0.6)
@@ -87,13 +99,14 @@ def _draw_at_origin(pen: Any, shape: Any) -> None:
     elif isinstance(shape, Dot):
         pen.circle(0, 0, shape.radius, fill=1)
     else:
-        pen.rotate(90 * shape.upward)
+        pen.rotate(90 if shape.upward else 0)
         draw_text(pen, 0, -0.35 * shape.size, shape.text, shape.size, shape.centred)
 
 
-def _text(
+def _paragraph(
     text: str, points: float = _POINTS, font: str = PLAIN, colour: str = INK, before: float = 0
 ) -> Paragraph:
+    """Return the first 400 characters of a text as a paragraph, with `before` points above it."""
     style = ParagraphStyle(
         "",
         fontName=font,
@@ -106,7 +119,7 @@ def _text(
 
 
 def _grid(table: Table, room: float) -> Iterator[Flowable]:
-    """The table, folded into two halves side by side if it is long and they fit."""
+    """Yield a table's flowables. A long one is folded into two halves, if they fit in `room`."""
     if not table.rows:
         return
     columns = zip(table.head, *table.rows)
@@ -115,7 +128,7 @@ def _grid(table: Table, room: float) -> Iterator[Flowable]:
     ]
     head, rows = table
     if len(rows) > _TWO_COLUMN_ROWS and 2 * sum(widths) + 16 <= room and len(rows) <= 60:
-        half = -(-len(rows) // 2)
+        half = (len(rows) + 1) // 2
         rows = [
             [*left, "", *right]
             for left, right in zip(rows[:half], [*rows[half:], [""] * len(head)])
@@ -123,7 +136,7 @@ def _grid(table: Table, room: float) -> Iterator[Flowable]:
         head, widths = [*head, "", *head], [*widths, 16, *widths]
     body = [
         [
-            _text(cell)
+            _paragraph(cell)
             if _POINTS * text_width(cell) > _WIDEST_CELL - 10 or WIDE.search(cell)
             else cell
             for cell in row
@@ -148,53 +161,58 @@ def _grid(table: Table, room: float) -> Iterator[Flowable]:
 
 
 def _story(document: Document, width: float) -> Iterator[Flowable]:
-    yield _text(document.title, 20, BOLD)
-    yield _text(
+    """Yield the flowables of the whole report, in order."""
+    yield _paragraph(document.title, 20, BOLD)
+    yield _paragraph(
         "  ·  ".join(
             f"{name}: {value}".replace(" ", "\xa0") for name, value in document.facts().items()
         ),
         10,
         before=4,
     )
-    yield _text(document.rules(), 10, colour=MUTED, before=3)
+    yield _paragraph(document.rules(), 10, colour=MUTED, before=3)
     if any(layout.steps for layout in document.layouts):
-        yield _text(HOW_TO_SAW, colour=MUTED, before=3)
+        yield _paragraph(HOW_TO_SAW, colour=MUTED, before=3)
     # A shortage comes first, where no one can miss it.
-    yield from _unplaced(document) if document.given.status == "partial" else ()
+    if document.given.status == "partial":
+        yield from _unplaced(document)
     for title, table in document.overview().items():
-        section = [_text(title, 13, BOLD, before=12), *_grid(table, width)]
+        section = [_paragraph(title, 13, BOLD, before=12), *_grid(table, width)]
         yield from [KeepTogether(section)] if len(table.rows) <= _UNBROKEN_ROWS else section
     for layout in document.layouts:
         if document.instance.dimension > 1:
             yield PageBreak()
         top = [
-            _text(document.heading(layout), 12, BOLD, before=12),
-            _text(document.remarks(layout), colour=MUTED),
+            _paragraph(document.heading(layout), 12, BOLD, before=12),
+            _paragraph(document.remarks(layout), colour=MUTED),
             *(_Picture(scene, width) for scene in layout_scenes(document, layout)),
         ]
         tables = [*_grid(document.parts(layout), width), *_grid(document.steps(layout), width)]
         yield from (
             [KeepTogether(top + tables)] if document.instance.dimension == 1 else top + tables
         )
-        for title, scene, table in (
-            loading_steps(document, layout) if len(layout.stock) == 3 else ()
-        ):
-            step = [_text(title, 10.5, BOLD, before=8), _Picture(scene, width)]
-            yield KeepTogether([*step, *_grid(table, width)])
-    yield _text(document.omission(), 11, before=12)
-    yield from _unplaced(document) if document.instance.seeks_value else ()
+        if len(layout.stock) == 3:
+            for title, scene, table in loading_steps(document, layout):
+                step = [_paragraph(title, 10.5, BOLD, before=8), _Picture(scene, width)]
+                yield KeepTogether([*step, *_grid(table, width)])
+    yield _paragraph(document.omission(), 11, before=12)
+    if document.instance.seeks_value:
+        yield from _unplaced(document)
 
 
 def _unplaced(document: Document) -> Iterator[Flowable]:
+    """Yield the heading and table of the unplaced items, if there are any."""
     if document.solution.unplaced:
         missing = counted(sum(count for _, count in document.solution.unplaced), "piece")
-        yield _text(f"{document.shortfall} ({missing})", 13, BOLD, ACCENT, 14)
-        yield from _grid(document.unplaced(), 0)
+        yield _paragraph(f"{document.shortfall} ({missing})", 13, BOLD, ACCENT, before=14)
+        yield from _grid(document.unplaced(), room=0)
 
 
 def pdf(solution: Solution) -> bytes:
+    """Return the report as a PDF, on Letter for imperial jobs or else on A4."""
     register_fonts()
-    document, buffer = Document(solution, _MOST_LAYOUTS), io.BytesIO()
+    document = Document(solution, _MOST_LAYOUTS)
+    buffer = io.BytesIO()
     paper = LETTER if is_imperial(document.instance) else A4
     margins: dict[str, Any] = {
         f"{side}Margin": _MARGIN for side in ("left", "right", "top", "bottom")
@@ -204,6 +222,7 @@ def pdf(solution: Solution) -> bytes:
     )
 
     def footer(pen: Any, _: Any) -> None:
+        """Write the title and the page number at the foot of a page."""
         pen.setFillColor(MUTED)
         line = f"{shortened(document.title, 50)}, page {pen.getPageNumber()}"
         draw_text(pen, _MARGIN + 6, 20, line, 7.5)

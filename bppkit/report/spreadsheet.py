@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cache, lru_cache
-from itertools import chain
 
 from bppkit.base import limits
 from bppkit.base.errors import InputError
@@ -34,16 +33,22 @@ _HEAD = (
     "along y",
     "along z",
 )
-_BAR_COLUMNS = (0, 1, 2, 3, 4, 5, 6, 8)
-_BOX_COLUMNS = (0, 1, 2, 3, 4, 5, 8, 9, 11, 12, 13, 14)
+_COMMON = ("bin", "stock", "material", "part", "label", "size")
+# The columns that are written in each dimension.
+_COLUMNS = {
+    1: (*_COMMON, "length", "x"),
+    2: (*_COMMON, "length", "width", "x", "y", "rotated"),
+    3: (*_COMMON, "x", "y", "z", "along x", "along y", "along z"),
+}
 
 
 def as_text(cell: str) -> str:
-    """Spreadsheets run a cell that starts like a formula; a leading apostrophe keeps it text."""
+    """Put an apostrophe before a cell that starts like a formula, so no spreadsheet runs it."""
     return f"'{cell}" if re.match(r"\s*[=+\-@＝＋－＠]", cell) else cell
 
 
 def csv_bytes(rows: Iterable[Iterable[Cell]]) -> bytes:
+    """Encode rows as CSV, in UTF-8 with the byte order mark by which spreadsheets know it."""
     text = io.StringIO()
     # Quotes keep a label with a semicolon in one cell where spreadsheets split on that.
     writer = csv.writer(text, quoting=csv.QUOTE_ALL)
@@ -53,10 +58,12 @@ def csv_bytes(rows: Iterable[Iterable[Cell]]) -> bytes:
 
 @lru_cache(maxsize=1 << 16, typed=True)
 def _cell(cell: Cell) -> str:
+    """Format a cell as safe text or as a decimal number."""
     return as_text(cell) if isinstance(cell, str) else number(cell)
 
 
 def parts_csv(solution: Solution) -> bytes:
+    """Return the CSV report, and refuse a job with more pieces than it has rows."""
     if (pieces := solution.instance.pieces) > limits.CSV_ROWS:
         raise InputError(
             f"{pieces:,} parts are more than the {limits.CSV_ROWS:,} rows of a CSV report"
@@ -65,31 +72,42 @@ def parts_csv(solution: Solution) -> bytes:
 
 
 def with_unit(instance: Instance, name: str) -> str:
+    """Return the heading of a column of lengths, with the unit if that is known."""
     return f"{name} ({instance.unit})" if instance.unit else name
 
 
 def part_rows(solution: Solution) -> Iterator[list[Cell]]:
-    """The head, and a row for each piece."""
+    """Yield the headings, and then a row for each piece."""
     instance = solution.instance
-    columns = (_BAR_COLUMNS, range(11), _BOX_COLUMNS)[instance.dimension - 1]
-    head = [with_unit(instance, n) if i > 5 and n != "rotated" else n for i, n in enumerate(_HEAD)]
-    return ([row[column] for column in columns] for row in chain([head], _rows(solution.closed)))
+    names = _COLUMNS[instance.dimension]
+    yield [name if name in (*_COMMON, "rotated") else with_unit(instance, name) for name in names]
+    columns = [_HEAD.index(name) for name in names]
+    for row in _rows(solution.closed):
+        yield [row[column] for column in columns]
 
 
 def _rows(solution: Solution) -> Iterator[list]:
+    """Yield a row for each piece in the order of `_HEAD`, with the unplaced ones last.
+
+    Only the row of a box goes on past "rotated".
+    """
     instance, plan = solution.instance, solution.plan
 
     @cache
     def described(item: int) -> list:
+        """Return an item's cells from "material" to "width"."""
         sides = item_size(instance, item)
         names = item_material(instance, item), item + 1, item_label(instance, item)
-        # A bare 3/4 would become a date.
-        text = size(instance, sides) + '"' * (instance.fractions and not instance.unit)
+        text = size(instance, sides)
+        if instance.fractions and not instance.unit:
+            text += '"'  # a bare 3/4 would become a date
         return [*names, text, sides[0], sides[-1]]
 
     bins = 0
     for layout, (stock, repeat) in enumerate(zip(plan.stock.tolist(), plan.repeat.tolist())):
-        entries, at, rows = plan.entries(layout), instance.corner[0], []
+        entries = plan.entries(layout)
+        at = instance.corner[0]  # along a bar
+        rows = []
         for item, count, spot in zip(
             *(column[entries].tolist() for column in (plan.item, plan.count, plan.spot))
         ):

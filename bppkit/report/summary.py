@@ -8,12 +8,14 @@ from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
 from bppkit.report.document import Document
 from bppkit.report.layouts import Layout
-from bppkit.report.wording import size
+from bppkit.report.wording import size, tally
 
-_LISTED = 12
+_LISTED = 12  # the most layouts, or rows of a table, that are printed
+_LINE_LENGTH = 84  # characters for the parts of a layout
 
 
 def summary_lines(solution: Solution) -> Iterator[str]:
+    """Yield the headline figures, the stock to use, the layouts if few, and what is unplaced."""
     document = Document(solution, _LISTED)
     for name, value in document.facts("Bins").items():
         yield f"{name + ':':16}{value}"
@@ -36,19 +38,24 @@ def summary_lines(solution: Solution) -> Iterator[str]:
     if solution.instance.min_offcut:
         kept = sum(int(solution.plan.repeat[offcut.layout]) for offcut in solution.totals.offcuts)
         yield f"{'Offcuts:':16}{kept:,} worth keeping"
-    for layout in [] if document.omitted else document.layouts:
-        yield _one_line(document.instance, layout)
+    if not document.omitted:
+        for layout in document.layouts:
+            yield _layout_line(document.instance, layout)
     heading = "Left out:" if solution.instance.seeks_value else "Unplaced:"
     for row in document.unplaced().rows[:_LISTED]:
         yield f"{heading:16}{row[-1]} of {', '.join(filter(None, row[:-1]))}"
 
 
-def _one_line(instance: Instance, layout: Layout) -> str:
+def _layout_line(instance: Instance, layout: Layout) -> str:
+    """Describe a layout in one line: how often it is cut, from what, and into which parts."""
     counts: Counter[str] = Counter()
-    for part, _, _, copies, _ in layout.placed:
-        sides = size(instance, part.size, False)
-        name = f"{part.label} [{sides}]" if instance.dimension == 1 else part.label
-        counts[name if part.label else sides] += copies
-    parts = ", ".join(name + f" (×{count})" * (count > 1) for name, count in counts.items())
+    for placed in layout.placed:
+        label = placed.part.label
+        sides = size(instance, placed.part.size, unit=False)
+        name = f"{label} [{sides}]" if instance.dimension == 1 else label
+        counts[name if label else sides] += placed.copies
+    parts = tally(counts)
+    if len(parts) > _LINE_LENGTH:
+        parts = parts[:_LINE_LENGTH] + "..."
     stock = f" {size(instance, layout.stock)}:" if len(instance.stock) > 1 else ""
-    return f"{layout.repeat:>6} ×{stock} {parts[:84]}{'...' * (len(parts) > 84)}"
+    return f"{layout.repeat:>6} ×{stock} {parts}"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 
 def aligned(head: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
-    """Columns that are never wrapped; all but the first `left` to the right."""
+    """Return a table's lines, unwrapped. The first `left` columns align left, the rest right."""
     from rich.cells import cell_len
 
     widths = [max(map(cell_len, column)) for column in zip(head, *rows)]

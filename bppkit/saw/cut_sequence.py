@@ -13,7 +13,7 @@ from bppkit.model.instance import Instance
 from bppkit.model.solution import Cut
 from bppkit.saw.preference import EASY_STAGES, Preference
 
-# A rectangle as x0, y0, x1, y1. It includes one kerf at its right and top, so that neighbours touch.
+# A rectangle as x0, y0, x1, y1, with one kerf added at its right and top, so that neighbours touch.
 # On an axis it begins at box[axis] and ends at box[axis + 2].
 Box = tuple[int, int, int, int]
 _LEFT, _BOTTOM, _RIGHT, _TOP = range(4)

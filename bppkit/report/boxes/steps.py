@@ -7,18 +7,19 @@ import numpy as np
 
 from bppkit.base.arrays import Floats
 from bppkit.report.document import Document, Table
-from bppkit.report.drawing import WIDTH, lettering
 from bppkit.report.layouts import Layout
 from bppkit.report.scene import (
     ACCENT,
     INK,
     MUTED,
     PAPER,
+    WIDTH,
     Box,
     Dot,
     Scene,
     Text,
     colour_of,
+    lettering,
     shortened,
 )
 from bppkit.report.wording import length, size
@@ -29,39 +30,43 @@ _EARLIER, _EARLIER_EDGE = "#dfe3e6", "#aab2b9"
 
 
 class Step(NamedTuple):
+    """One step of loading: its title, its view from above, and the table of its boxes."""
+
     title: str
     scene: Scene
     table: Table
 
 
 def corners(layout: Layout) -> tuple[Floats, Floats]:
-    low, sides = np.array([(p.at, p.extent) for p in layout.placed[:MOST_BOXES]], float).swapaxes(
-        0, 1
-    )
-    return low, low + sides
+    """Return the low and the high corner of each box that is drawn."""
+    boxes = layout.placed[:MOST_BOXES]
+    low = np.array([box.at for box in boxes], float)
+    return low, low + np.array([box.extent for box in boxes], float)
 
 
 def loading_steps(document: Document, layout: Layout) -> Iterator[Step]:
+    """Yield the steps of loading. A step ends before a box that would cover one of its own."""
     low, high = corners(layout)
-    slack, first, number = 1e-9 * high.max(), 0, 0
-    for box in range(1, len(low) + 1):
-        if box < len(low):
-            depth = np.minimum(high[first:box], high[box]) - np.maximum(low[first:box], low[box])
-            if not (depth[:, :2] > slack).all(axis=1).any():
+    tolerance = 1e-9 * high.max()
+    first = number = 0
+    for end in range(1, len(low) + 1):
+        is_last = end == len(low)
+        if not is_last:
+            overlap = np.minimum(high[first:end], high[end]) - np.maximum(low[first:end], low[end])
+            if not (overlap[:, :2] > tolerance).all(axis=1).any():
                 continue
-        number, boxes = (
-            number + 1,
-            f"box {box}" if box == first + 1 else f"boxes {first + 1} to {box}",
-        )
-        more = len(layout.placed) - box if box == len(low) else 0
-        title = f"Step {number}: {boxes}" + f"; the CSV report has the other {more:,}" * bool(more)
-        yield Step(
-            title, _from_above(document, layout, first, box), _table(document, layout, first, box)
-        )
-        first = box
+        number += 1
+        boxes = f"box {end}" if end == first + 1 else f"boxes {first + 1} to {end}"
+        title = f"Step {number}: {boxes}"
+        if is_last and end < len(layout.placed):
+            title += f"; the CSV report has the other {len(layout.placed) - end:,}"
+        scene = _from_above(document, layout, first, end)
+        yield Step(title, scene, _table(document, layout, first, end))
+        first = end
 
 
 def _table(document: Document, layout: Layout, first: int, end: int) -> Table:
+    """Return the table of the boxes from `first` up to `end`, with their positions."""
     rows = [
         [
             str(number),
@@ -75,6 +80,7 @@ def _table(document: Document, layout: Layout, first: int, end: int) -> Table:
 
 
 def _from_above(document: Document, layout: Layout, first: int, end: int) -> Scene:
+    """Draw the boxes from `first` up to `end` from above, over the earlier ones in grey."""
     long, wide = map(float, layout.stock[:2])
     scale = min((WIDTH - 2 * _MARGIN) / long, _MOST_HEIGHT / wide)
     floor = Box(_MARGIN, 4, long * scale, wide * scale, PAPER)
@@ -82,14 +88,15 @@ def _from_above(document: Document, layout: Layout, first: int, end: int) -> Sce
     scene = Scene(WIDTH, bottom + _MARGIN, [floor])
     for index, placed in enumerate(layout.placed[:end]):
         x, y, w, h = (float(value) * scale for value in (*placed.at[:2], *placed.extent[:2]))
-        box, part = Box(_MARGIN + x, bottom - y - h, w, h, _EARLIER, _EARLIER_EDGE), placed.part
+        box = Box(_MARGIN + x, bottom - y - h, w, h, _EARLIER, _EARLIER_EDGE)
         if index < first:
             scene.shapes.append(box)
             continue
-        number = document.numbers[part]
-        box, name = box._replace(fill=colour_of(number), stroke=INK, part=number), f"#{number}"
-        label, own = shortened(part.label, max(w, h) / 7), str(index + 1)
-        choices = [[own, f"{name} {label}".rstrip()], [own, name], [own]]
+        number = document.numbers[placed.part]
+        box = box._replace(fill=colour_of(number), stroke=INK, part=number)
+        label = shortened(placed.part.label, max(w, h) / 7)
+        order = str(index + 1)
+        choices = [[order, f"#{number} {label}".rstrip()], [order, f"#{number}"], [order]]
         scene.shapes += [box, *lettering(box, choices, INK, 11)]
     x_side, y_side = (size(document.instance, (side,)) for side in layout.stock[:2])
     scene.shapes += [

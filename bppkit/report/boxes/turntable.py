@@ -11,19 +11,23 @@ from bppkit.report.layouts import Layout
 from bppkit.report.scene import colour_of
 
 MOST_TURNED = 600  # boxes in a container
+_DIAGONAL = 30  # of the container, in em
 SCRIPT = files("bppkit.report.boxes").joinpath("turntable.js").read_text("utf-8")
 SCRIPT_HASH = "sha256-" + base64.b64encode(hashlib.sha256(SCRIPT.encode()).digest()).decode()
 
 
 def _cuboid(at: list[float], sides: list[float], attributes: str, style: str = "") -> str:
+    """Return the HTML of a cuboid, whose six faces the style sheet puts in place."""
     lengths = ";".join(f"--{name}:{value:.3f}em" for name, value in zip("xyzlwh", [*at, *sides]))
     return f'<div {attributes} style="{lengths};{style}">{"<i></i>" * 6}</div>'
 
 
 def turntable(document: Document, layout: Layout) -> str:
-    """Lengths are in em, of which the container's diagonal has 30."""
-    room, (low, high) = list(map(float, layout.stock)), corners(layout)
-    scale, count = 30 / sum(side**2 for side in room) ** 0.5, len(layout.placed)
+    """Return the HTML of a loaded container, with sliders to turn, tilt and load it."""
+    room = list(map(float, layout.stock))
+    low, high = corners(layout)
+    scale = _DIAGONAL / sum(side**2 for side in room) ** 0.5
+    count = len(layout.placed)
     centre = [side * scale / 2 for side in room]
     cuboids = [_cuboid([-half for half in centre], [2 * half for half in centre], 'class="hull"')]
     for placed, at, sides in zip(layout.placed, low * scale - centre, (high - low) * scale):

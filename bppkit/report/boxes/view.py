@@ -1,13 +1,26 @@
-"""A container seen from above its corner 0."""
+"""A container in parallel projection, seen from above its corner 0.
+
+The boxes are painted from far to near, so that each covers those behind it.
+"""
 
 import numpy as np
 
 from bppkit.base.arrays import Floats
 from bppkit.report.boxes.steps import corners
 from bppkit.report.document import Document
-from bppkit.report.drawing import WIDTH
 from bppkit.report.layouts import Layout
-from bppkit.report.scene import ACCENT, MUTED, PAPER, Dot, Line, Polygon, Scene, Text, colour_of
+from bppkit.report.scene import (
+    ACCENT,
+    MUTED,
+    PAPER,
+    WIDTH,
+    Dot,
+    Line,
+    Polygon,
+    Scene,
+    Text,
+    colour_of,
+)
 from bppkit.report.wording import size
 
 _MARGIN, _MOST_HEIGHT = 24.0, 400.0
@@ -19,29 +32,39 @@ _FACES = (
     (np.array([[0, 0, 0], [1, 0, 0], [1, 0, 1], [0, 0, 1]]), 0.9),
     (np.array([[0, 0, 0], [0, 1, 0], [0, 1, 1], [0, 0, 1]]), 0.78),
 )
+# The shift from each of these faces to the opposite one: the floor and the two far walls.
 _FAR = np.array([[0, 0, -1], [0, 1, 0], [1, 0, 0]])
 
 
 def _far_to_near(low: Floats, high: Floats) -> list[int]:
-    """A box is behind another if a ray from it toward the eye meets that one."""
+    """Order the boxes so that each comes after those that it hides, as far as cycles allow.
+
+    A box is behind another if a ray from it toward the eye meets that one.
+    """
+    count = len(low)
     eye = np.cross(_AXES[:, 0], _AXES[:, 1])
     eye *= np.sign(eye[2])
-    waiting, slack = [], 1e-9 * high.max()
-    for box in range(len(low)):
-        ends = np.stack([(low - high[box] + slack) / eye, (high - low[box] - slack) / eye])
+    tolerance = 1e-9 * high.max()
+    is_behind = np.zeros((count, count), bool)
+    for box in range(count):
+        # On each axis, how far the box moves toward the eye until it meets and leaves each other.
+        ends = np.stack([(low - high[box] + tolerance) / eye, (high - low[box] - tolerance) / eye])
         enters, leaves = ends.min(axis=0).max(axis=1), ends.max(axis=0).min(axis=1)
-        waiting.append((enters < leaves) & (leaves > 0) & (np.arange(len(low)) != box))
-    behind, order = np.array(waiting), []
-    hidden = behind.sum(axis=0)
-    for _ in range(len(low)):
-        order.append(box := int(hidden.argmin()))
-        hidden -= behind[box]
-        hidden[box] = 2 * len(low)
+        is_behind[box] = (enters < leaves) & (leaves > 0) & (np.arange(count) != box)
+    unpainted_behind = is_behind.sum(axis=0)
+    order = []
+    for _ in range(count):
+        box = int(unpainted_behind.argmin())
+        order.append(box)
+        unpainted_behind -= is_behind[box]
+        unpainted_behind[box] = 2 * count  # so that it is never the least again
     return order
 
 
 def container_view(document: Document, layout: Layout) -> Scene:
-    room, (low, high) = np.array(layout.stock, float), corners(layout)
+    """Draw a container with its boxes, and the length of each side."""
+    room = np.array(layout.stock, float)
+    low, high = corners(layout)
     span = abs(_AXES).T @ room
     scale = min((WIDTH - 6 * _MARGIN) / span[0], _MOST_HEIGHT / span[1])
     origin = np.array([3 * _MARGIN - _AXES[1, 0] * room[1] * scale, 6 + span[1] * scale])

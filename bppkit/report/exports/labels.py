@@ -20,7 +20,9 @@ _COLUMNS, _PADDING = 3, 9
 _POINTS = (10.5, 12, 8, 8, 7)  # of the lines of a label
 
 
-class Stationery(NamedTuple):
+class LabelSheet(NamedTuple):
+    """The measures of a sheet of labels in points. `width` and `height` are those of one label."""
+
     paper: tuple[float, float]
     rows: int
     width: float
@@ -28,17 +30,20 @@ class Stationery(NamedTuple):
     gap: float  # between columns
 
 
-_METRIC = Stationery(A4, 7, 63.5 * mm, 38.1 * mm, 2.5 * mm)
-_IMPERIAL = Stationery(LETTER, 10, 2.625 * inch, inch, 0.125 * inch)
+_METRIC = LabelSheet(A4, rows=7, width=63.5 * mm, height=38.1 * mm, gap=2.5 * mm)
+_IMPERIAL = LabelSheet(LETTER, rows=10, width=2.625 * inch, height=inch, gap=0.125 * inch)
 
 
 def labels_pdf(solution: Solution) -> bytes:
+    """Return a PDF with a label for each placed piece, on Letter for imperial jobs or else A4."""
     if (pieces := solution.instance.pieces) > _MOST_PIECES:
         raise InputError(f"{pieces:,} parts are more than the limit of {_MOST_PIECES:,} labels")
     register_fonts()
-    document, buffer = Document(solution, _MOST_PIECES), io.BytesIO()
+    document = Document(solution, _MOST_PIECES)
+    buffer = io.BytesIO()
     paper, rows, width, height, gap = _IMPERIAL if is_imperial(document.instance) else _METRIC
-    left, top = (paper[0] - _COLUMNS * (width + gap) + gap) / 2, (paper[1] + rows * height) / 2
+    left = (paper[0] - _COLUMNS * (width + gap) + gap) / 2
+    top = (paper[1] + rows * height) / 2
     pen = Canvas(buffer, paper)
     pen.setTitle(document.title)
     pen.setAuthor("")
@@ -50,6 +55,7 @@ def labels_pdf(solution: Solution) -> bytes:
         for line, points in zip(lines, _POINTS):
             y -= 1.25 * points
             room = width - 2 * _PADDING
+            # A long line shrinks by up to 30% before it is cut short.
             points = max(0.7 * points, min(points, room / max(1e-9, text_width(line))))
             draw_text(
                 pen,
@@ -64,17 +70,20 @@ def labels_pdf(solution: Solution) -> bytes:
 
 
 def _labels(document: Document) -> Iterator[list[str]]:
+    """Yield the five lines of each piece's label, bin by bin."""
     for layout in document.layouts:
         for copy in range(1, layout.repeat + 1):
-            origin = f"Layout {layout.number}" + f", {document.noun} {copy}" * (layout.repeat > 1)
+            origin = f"Layout {layout.number}"
+            if layout.repeat > 1:
+                origin += f", {document.noun} {copy}"
             for placed in sorted(layout.placed, key=lambda placed: document.numbers[placed.part]):
                 part = placed.part
-                finished = f"Finished {size(document.instance, part.finished, False)}" * bool(
-                    part.finished
-                )
+                finished = ""
+                if part.finished:
+                    finished = f"Finished {size(document.instance, part.finished, unit=False)}"
                 lines = [
                     f"#{document.numbers[part]} {part.label}",
-                    size(document.instance, part.size) + " ↔" * part.locked,
+                    size(document.instance, part.size) + (" ↔" if part.locked else ""),
                     ", ".join(filter(None, [finished, part.material])),
                     f"Banding {band_text(part.banding)}" if part.banding else part.rules,
                     f"{origin} · {document.title}",

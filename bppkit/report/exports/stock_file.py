@@ -11,12 +11,14 @@ from bppkit.report.spreadsheet import Cell, csv_bytes, with_unit
 from bppkit.report.wording import bin_noun, item_material, printable
 from bppkit.saw.offcuts import kept_offcuts
 
-# Of its share of the stock's cost, so that the next plan uses it first but not wastefully.
+# An offcut costs this part of its share of the stock's cost, so that the next plan uses it first
+# but not wastefully.
 _OFFCUT_PRICE = Fraction(1, 2)
 _PRICE_PLACES = 4
 
 
 def stock_csv(solution: Solution) -> bytes:
+    """Return a stock file with the unused stock and the offcuts that are worth keeping."""
     instance, plan = solution.instance, solution.plan
     used = totals(plan.stock, plan.repeat, len(instance.stock)).tolist()
     rows: list[list[Cell]] = [
@@ -29,9 +31,10 @@ def stock_csv(solution: Solution) -> bytes:
         for kind, count in zip(instance.stock, used)
         if kind.quantity != count and not kind.open
     ]
-    shared, solution = bin_noun(instance) in ("bin", "container"), solution.closed
+    solution = solution.closed
+    offcuts = [] if bin_noun(instance) in ("bin", "container") else kept_offcuts(solution)
     counts: Counter[tuple[tuple[Exact, ...], Exact, str]] = Counter()
-    for layout, _, size in [] if shared else kept_offcuts(solution):
+    for layout, _, size in offcuts:
         kind = solution.instance.stock[solution.plan.stock[layout]]
         price = _OFFCUT_PRICE * kind.price * math.prod(size) / math.prod(kind.size)
         material = item_material(instance, int(plan.item[plan.start[layout]]))

@@ -13,6 +13,7 @@ from bppkit.report.document import Document, Table
 from bppkit.report.spreadsheet import Cell, part_rows, with_unit
 
 _MOST_LAYOUTS, _MOST_PIECES = 20_000, 200_000
+# The headings of the columns that hold numbers.
 _FIGURES = (
     "Sheets",
     "Bars",
@@ -31,35 +32,40 @@ _FIGURES = (
 
 
 def xlsx(solution: Solution) -> bytes:
+    """Return the plan as an Excel workbook, with a worksheet for each table that has rows."""
     instance = solution.instance
     if instance.pieces > _MOST_PIECES:
         raise InputError(
             f"{instance.pieces:,} parts are more than the {_MOST_PIECES:,} of a workbook"
         )
-    document, buffer = Document(solution, _MOST_LAYOUTS), io.BytesIO()
+    document = Document(solution, _MOST_LAYOUTS)
+    buffer = io.BytesIO()
     summary = [[document.title, ""], *document.facts().items(), ["Rules", document.rules()]]
+    if document.omitted:
+        summary.append(["Omitted", document.omission()])
     bands = [[name, length] for name, length in document.band_lengths().items()]
     sheets: dict[str, Iterable[Sequence[Any]]] = {
-        "Summary": summary + [["Omitted", document.omission()]] * bool(document.omitted),
-        "Stock": _typed(document.purchases()),
-        "Layouts": _typed(
+        "Summary": summary,
+        "Stock": _with_numbers(document.purchases()),
+        "Layouts": _with_numbers(
             _by_layout(document, [document.parts(layout) for layout in document.layouts])
         ),
-        "Steps": _typed(
+        "Steps": _with_numbers(
             _by_layout(document, [document.steps(layout) for layout in document.layouts])
         ),
         "Parts": part_rows(solution),
-        "Offcuts": _typed(document.offcuts()),
+        "Offcuts": _with_numbers(document.offcuts()),
         "Banding": [["Band", with_unit(instance, "Length")], *bands] if bands else [],
     }
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         for name, rows in sheets.items():
             if rows:
-                _write(book.add_worksheet(name), rows, book.add_format({"bold": True}))
+                _write_sheet(book.add_worksheet(name), rows, book.add_format({"bold": True}))
     return buffer.getvalue()
 
 
 def _by_layout(document: Document, tables: list[Table]) -> Table:
+    """Join a table for each layout into one, whose rows begin with its number and repeat."""
     head = list(
         dict.fromkeys(
             name for table in sorted(tables, key=lambda t: -len(t.head)) for name in table.head
@@ -73,8 +79,8 @@ def _by_layout(document: Document, tables: list[Table]) -> Table:
     return Table(["Layout", f"{document.noun.title()}s", *head], rows)
 
 
-def _typed(table: Table) -> list[list[Any]]:
-    """Figures become numbers. A measure such as 35 7/8 stays text."""
+def _with_numbers(table: Table) -> list[list[Any]]:
+    """Return a table's rows with its figures as numbers. A measure such as 35 7/8 stays text."""
     figures = [name in _FIGURES or name.startswith("Per ") for name in table.head]
     rows = [
         [
@@ -86,7 +92,8 @@ def _typed(table: Table) -> list[list[Any]]:
     return [list(table.head), *rows] if rows else []
 
 
-def _write(sheet: Any, rows: Iterable[Sequence[Cell]], bold: Any) -> None:
+def _write_sheet(sheet: Any, rows: Iterable[Sequence[Cell]], bold: Any) -> None:
+    """Fill a worksheet with rows under a bold, frozen heading, and fit its columns to them."""
     widths: dict[int, int] = {}
     for row, cells in enumerate(rows):
         for column, cell in enumerate(cells):
