@@ -12,7 +12,7 @@ from bppkit.instances.lengths import Length, parse_length
 from bppkit.instances.read_options import ReadOptions
 from bppkit.model.items import Items
 
-LISTED = "listed"
+LISTED = "listed"  # the option's value that takes each thickness from the band's name
 _THICKEST_MM = 5  # a larger number in a band's name is its width, or a code
 _THICKEST_SHARE = Fraction(1, 250)  # of the stock's length, where no unit is known
 _PLACES = 3  # of a thickness that does not come out even in the job's unit
@@ -29,6 +29,11 @@ def without_banding(
     longest: Exact,
     notes: list[str],
 ) -> Items:
+    """Return the items at their cut sizes, with the listed sizes kept as `finished`.
+
+    `unit` is the job's unit, and `bare` that of numbers that name none. `longest` is the stock's
+    longest side, against which a thickness without any unit is checked.
+    """
     this_option = option("deduct_banding")
     if not items.banding or items.sizes.shape[1] != 2:
         raise InputError(f"{this_option}: no column of edge banding is understood, such as Edge L1")
@@ -42,11 +47,16 @@ def without_banding(
 
     @cache
     def thickness(band: str | None) -> Exact:
+        """Return a band's thickness in the job's unit, and refuse one that is implausible."""
         if not band:
             return 0
-        length = given or _stated(band, bare)
+        length = given or _thickness_in_name(band, bare)
         value = length.to(unit, bare)
-        if length.to("mm", bare) > _THICKEST_MM if unit else value > _THICKEST_SHARE * longest:
+        if unit:
+            too_thick = length.to("mm", bare) > _THICKEST_MM
+        else:
+            too_thick = value > _THICKEST_SHARE * longest
+        if too_thick:
             named = f"{plain(length.value)} {length.unit or bare or 'units'}"
             raise InputError(
                 f"{this_option}: {named} is too thick for a band; name its unit, and the list's "
@@ -70,8 +80,8 @@ def without_banding(
     return replace(items, sizes=sizes.reshape(-1, 2), scale=scale, finished=finished)
 
 
-def _stated(band: str, bare: str | None) -> Length:
-    """The one measure in a name such as `ABS 22x2` that can be a thickness."""
+def _thickness_in_name(band: str, bare: str | None) -> Length:
+    """Return the one measure in a name such as `ABS 22x2` that can be a thickness."""
     found = {parse_length(text.replace(",", "."), ".") for text in _MEASURE.findall(band)}
     thin = [length for length in found if 0 < length.to("mm", bare or "mm") <= _THICKEST_MM]
     if len(thin) != 1:

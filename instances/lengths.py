@@ -1,4 +1,7 @@
-"""Numbers and lengths as people write them: marks, units, feet, inches and fractions."""
+"""Numbers and lengths as people write them: marks, units, feet, inches and fractions.
+
+The parsers' errors continue a sentence that begins with the text, as in "is not a number".
+"""
 
 import re
 import unicodedata
@@ -39,43 +42,50 @@ _TIMES = re.compile(r" ?(?:[x×*х]|by) ?")
 _UNCLEAR = re.compile(r"(?<![\d.,])[1-9]\d{0,2}([.,])\d{3}(?![\d.,e])")
 _MARKED = re.compile(r"\d*[.,][\d.,]*")
 _SHORT_DECIMAL = re.compile(r"([0-9]{1,9})([.,])([0-9]{1,9})")  # most cells, read the quick way
-LONGEST = 80
+LONGEST = 80  # characters in a number or a length
 
 
 class Length(NamedTuple):
+    """A length as it was given, with its unit if it named one."""
+
     value: Exact
     unit: str | None = None
     fraction: bool = False  # whether it was written as one
     computed: bool = False  # whether a program gave it as a number, which may need rounding
 
     def to(self, unit: str | None, bare: str | None) -> Exact:
-        """The value in a unit, where a length without one is in `bare`."""
+        """Return the value in `unit`. A length without a unit of its own is taken in `bare`.
+
+        If either unit is unknown, the value stays as it is.
+        """
         own = self.unit or bare
-        return (
-            self.value
-            if own == unit or not (own and unit)
-            else self.value * MILLIMETRES[own] / MILLIMETRES[unit]
-        )
+        if own == unit or not (own and unit):
+            return self.value
+        return self.value * MILLIMETRES[own] / MILLIMETRES[unit]
 
 
 def unclear_mark(text: str) -> str | None:
-    """The mark of a number such as 1,200, which may be 1.2 or 1200."""
+    """Return the mark in a number such as 1,200, which may be 1.2 or 1200, or else None."""
     match = _UNCLEAR.search(text)
     return match[1] if match else None
 
 
 def evident_decimal_mark(text: str) -> str | None:
-    """The decimal mark, if this text can be read in one way only."""
+    """Return the decimal mark if a number in the text can be read in one way only, or None."""
     for number in _MARKED.findall(text[:LONGEST]):
         number = number.rstrip(".,")
         marks = re.sub(r"\d", "", number)
         if marks and not _UNCLEAR.fullmatch(number):
+            # A mark that repeats separates thousands, so the decimal mark is the other one.
             return marks[-1] if marks.count(marks[-1]) == 1 else ".,".replace(marks[-1], "")
     return None
 
 
 def parse_number(text: str, mark: str | None) -> Exact:
-    """`mark` is the decimal mark for a number that does not show its own."""
+    """Parse a number, which may have thousands marks and an exponent.
+
+    `mark` is the decimal mark for a number such as 1,200. If it is None, such a number is refused.
+    """
     if len(text) > LONGEST:
         raise InputError("is too long for a number")
     if text.isascii() and text.isdigit():
@@ -102,7 +112,8 @@ def parse_number(text: str, mark: str | None) -> Exact:
     )
 
 
-def _plain_text(text: str) -> str:
+def _normalized(text: str) -> str:
+    """Return the text in lower case, with plain signs and spaces, and `½` as `1/2`."""
     # A space keeps 11½ from becoming 111/2.
     text = re.sub(r"([¼-¾⅐-⅞])", r" \1", text.translate(_SIGNS))
     text = unicodedata.normalize("NFKC", text).translate(_SIGNS).replace("''", '"').lower()
@@ -110,9 +121,10 @@ def _plain_text(text: str) -> str:
 
 
 def parse_length(text: str, mark: str | None) -> Length:
+    """Parse one length, such as `720`, `72 cm`, `35 7/8"` or `4' 6"`."""
     if text.isascii() and text.isdigit():
         return Length(parse_number(text, mark))
-    text = _plain_text(text) if len(text) <= LONGEST else ""
+    text = _normalized(text) if len(text) <= LONGEST else ""
     if both := _FEET_AND_INCHES.fullmatch(text):
         inches = _parse_single(both[2], mark)
         if inches.unit not in (None, "in"):
@@ -122,6 +134,7 @@ def parse_length(text: str, mark: str | None) -> Length:
 
 
 def _parse_single(text: str, mark: str | None) -> Length:
+    """Parse a number or a fraction with at most one unit."""
     match = _WITH_UNIT.fullmatch(text)
     word = match and match[5] and match[5].rstrip(".")
     if not match or (word and word not in UNIT_OF_WORD):
@@ -131,15 +144,16 @@ def _parse_single(text: str, mark: str | None) -> Length:
         return Length(parse_number(match[4], mark), unit)
     if not int(match[3]):
         raise InputError("divides by zero")
-    return Length(int(match[1] or 0) + Fraction(int(match[2]), int(match[3])), unit, True)
+    return Length(int(match[1] or 0) + Fraction(int(match[2]), int(match[3])), unit, fraction=True)
 
 
 def split_sides(text: str) -> list[str]:
+    """Split a size such as `600 x 400` or `600 by 400` into the text of each side."""
     return _TIMES.split(text.strip().lower())
 
 
 def parse_sides(text: str, mark: str | None) -> list[Length]:
-    """The sides of `600 x 400 mm`. A unit at the end serves the sides that have none."""
+    """Parse the sides of `600 x 400 mm`. A unit at the end serves the sides that have none."""
     if (short := _SHORT_DECIMAL.fullmatch(text)) and (len(short[3]) != 3 or short[2] == mark):
         return [Length(Fraction(int(short[1] + short[3]), 10 ** len(short[3])))]
     sides = [parse_length(part, mark) for part in split_sides(text)]

@@ -10,7 +10,7 @@ from bppkit.model.instance import Instance
 
 
 def split_orders(instance: Instance) -> list[Instance]:
-    """In the order of their first rows. Each has all of the stock."""
+    """Return an instance for each order, as they first appear. Each has all of the stock."""
     if instance.items.orders is None:
         raise InputError(
             "orders need a list with a column such as Order; "

@@ -12,41 +12,54 @@ from bppkit.model.instance import Instance
 from bppkit.model.orientation import fitting_ways
 
 # The most that is usual, in millimetres: the short side of a sheet, a bar, a kerf and a trim.
-_SHEET, _BAR, _KERF, _TRIM = 4_000, 25_000, 20, 80
-_FINEST_FRACTION = 1
+_USUAL_SHEET = 4_000
+_USUAL_BAR = 25_000
+_USUAL_KERF = 20
+_USUAL_TRIM = 80
+_FINEST_FRACTION = 1  # in millimetres; a smaller one, such as 1/8, was probably meant in inches
 
 
 def doubts_about(
     instance: Instance, stock: list[StockLine], kerf: Length, trim: Length, bare: str | None
 ) -> list[str]:
-    """About the units of bare numbers in the options."""
+    """Return warnings where the stock, kerf or trim seems to be in another unit than the list.
+
+    `bare` is the unit in which numbers without one were taken.
+    """
     if not len(instance.items):
         return []
-    part = int(instance.items.sizes.max()) / instance.items.scale
+    longest_part = int(instance.items.sizes.max()) / instance.items.scale
     doubts = [
         f"the {name} of {plain(length.value)} {cause}"
-        for name, length, usual in (("kerf", kerf, _KERF), ("trim", trim, _TRIM))
-        if (cause := _odd_loss(length, usual, part, bare))
+        for name, length, usual in (("kerf", kerf, _USUAL_KERF), ("trim", trim, _USUAL_TRIM))
+        if (cause := _doubt_about_loss(length, usual, longest_part, bare))
     ]
     longest = max(max(kind.size) for kind in instance.stock)
     overlong = instance.items.sizes.max(axis=1) / instance.items.scale > 2 * float(longest)
     if overlong.mean() > 0.5 and not instance.is_open:
+        unit = f" {bare}" if bare else ""
         doubts.append(
-            f"most parts are far longer than the stock, {plain(longest)}{f' {bare}' * bool(bare)}; "
+            f"most parts are far longer than the stock, {plain(longest)}{unit}; "
             f"write the stock's unit, as in 8ft or 6m, and give the list's with {option('unit')}"
         )
-    for line in (line for line in stock if not line.open):
+    for line in stock:
+        if line.open:
+            continue
         short = min(line.size, key=lambda side: side.value)
-        ratio = short.to(instance.unit, bare) / part if part else 0
+        ratio = short.to(instance.unit, bare) / longest_part if longest_part else 0
         size = " x ".join(str(plain(side.value)) for side in line.size)
-        huge = bare and short.to("mm", bare) > (_BAR if instance.dimension == 1 else _SHEET)
+        huge = bare and short.to("mm", bare) > (
+            _USUAL_BAR if instance.dimension == 1 else _USUAL_SHEET
+        )
         if huge and not short.unit and ratio > 8:
             doubts.append(
                 f"the stock {size} is taken in {bare}, the unit of the list; if that is not meant, "
                 f"write its unit, as in {size.replace(' ', '')}mm"
             )
             break
-        if ratio > 200 and part < 20 and instance.items.scale > 1 and not (huge and short.unit):
+        # Parts such as 1.2 beside stock of 6000 are probably in metres.
+        small_decimals = longest_part < 20 and instance.items.scale > 1
+        if ratio > 200 and small_decimals and not (huge and short.unit):
             doubts.append(
                 f"the stock {size} is {ratio:,.0f} times the longest part; if the list has another "
                 f"unit, give it with {option('unit')}, and write the stock's own"
@@ -55,7 +68,8 @@ def doubts_about(
     return doubts
 
 
-def _odd_loss(length: Length, usual: int, part: float, bare: str | None) -> str:
+def _doubt_about_loss(length: Length, usual: int, longest_part: float, bare: str | None) -> str:
+    """Return why a kerf or trim without a unit seems wrong, as the end of a sentence, or ""."""
     if length.unit or not length.value:
         return ""
     if bare not in (None, "mm") and length.to("mm", bare) > usual:
@@ -63,7 +77,7 @@ def _odd_loss(length: Length, usual: int, part: float, bare: str | None) -> str:
         return f"is taken in {bare}, the unit of the list; write its unit, as in {example}"
     if bare == "mm" and length.fraction and length.value < _FINEST_FRACTION:
         return f"is taken in mm, the unit of the list; write its unit, as in {length.value}in"
-    if bare is None and length.value > part / 2:
+    if bare is None and length.value > longest_part / 2:
         return (
             f"is large beside the parts; write its unit, and give the list's with {option('unit')}"
         )
@@ -71,15 +85,19 @@ def _odd_loss(length: Length, usual: int, part: float, bare: str | None) -> str:
 
 
 def grain_doubts(instance: Instance) -> list[str]:
-    """A locked part's length runs along the stock's first side, which people often write second."""
+    """Return a warning if the sheet's sides seem to be given in the wrong order for the grain.
+
+    A part that may not turn has its length along the stock's first side, which people often write
+    second.
+    """
     items = instance.items
     if instance.dimension != 2 or items.rotate.all() or instance.is_open:
         return []
     sizes = items.sizes[~items.rotate]
-    rooms = {tuple(map(instance.scaled, instance.trimmed(k.size))) for k in instance.stock}
+    usable_sizes = {tuple(map(instance.scaled, instance.trimmed(k.size))) for k in instance.stock}
     as_given, turned = np.zeros((2, len(sizes)), bool)
-    for room in rooms:
-        ways = fitting_ways(sizes, np.ones(len(sizes), bool), np.array(room))
+    for usable in usable_sizes:
+        ways = fitting_ways(sizes, np.ones(len(sizes), bool), np.array(usable))
         as_given, turned = as_given | ways[:, 0], turned | ways[:, 1]
     # An offcut may well be wider than long.
     largest = max(math.prod(kind.size) for kind in instance.stock)

@@ -118,12 +118,12 @@ def _unwrapped(line: str) -> str:
 def _normalize_words(line: str) -> str:
     """Rewrite a count in words as a number, and drop the "in" of "in oak", which is no inch."""
 
-    def count(found: re.Match[str]) -> str:
+    def bracketed_count(found: re.Match[str]) -> str:
         word = found[0].lower()
         return f"({_NUMBER_WORDS.index(word) + 1 if word in _NUMBER_WORDS else 2})"
 
     line = re.sub(r" in (\S+)", lambda m: f", {m[1]}" if material_in(m[1]) else m[0], line)
-    return _COUNT_IN_WORDS.sub(count, line) if re.search(r"\d", line) else line
+    return _COUNT_IN_WORDS.sub(bracketed_count, line) if re.search(r"\d", line) else line
 
 
 def _is_prose(line: str, dimension: int) -> bool:

@@ -68,7 +68,8 @@ def survey_sheets(archive: ZipFile) -> dict[str, Survey]:
     }
     index = archive.read(parts[f"xl/{book}"])
     surveys = {}
-    for name, link in _xlsb_names(index) if binary else _xlsx_names(index):
+    sheets = _xlsb_names(index) if binary else _xlsx_names(index)
+    for name, link in sheets:
         if targets.get(link) in parts:
             data = archive.read(parts[targets[link]])
             surveys[name] = _survey_xlsb(data) if binary else _survey_xlsx(data)
@@ -139,7 +140,7 @@ def _survey_xlsx(data: bytes) -> Survey:
     row = column = -1
     kind = ""  # the type of the current cell
 
-    def error_text(text: str) -> None:
+    def record_error(text: str) -> None:
         survey.errors[row, column] = text
         parser.CharacterDataHandler = None
 
@@ -157,7 +158,7 @@ def _survey_xlsx(data: bytes) -> Survey:
             if tag == "f" and kind not in ("str", "inlineStr"):
                 survey.formulas.append((row, column))
             elif kind == "e":
-                parser.CharacterDataHandler = error_text
+                parser.CharacterDataHandler = record_error
         elif tag == "row":
             row, column = int(attributes.get("r", row + 2)) - 1, -1
             if attributes.get("hidden") in _TRUE:

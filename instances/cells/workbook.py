@@ -94,6 +94,7 @@ def _apply_survey(grid: Grid, survey: Survey) -> Grid:
     """
 
     def get(row: int, column: int) -> Any:
+        """Return a cell, or "" beyond the grid."""
         return grid[row][column] if row < len(grid) and column < len(grid[row]) else ""
 
     def put(row: int, column: int, value: Any) -> None:

@@ -19,7 +19,8 @@ def are_bare(sizes: Any) -> bool:
     if isinstance(sizes, np.ndarray):
         return sizes.dtype.kind in "iuf"
     first = sizes[0] if isinstance(sizes, list) and sizes else None
-    return all(isinstance(v, int | float) for v in (first if type(first) is tuple else [first]))
+    sides = first if type(first) is tuple else [first]
+    return all(isinstance(side, int | float) for side in sides)
 
 
 def items_of_sizes(sizes: Any, stock: Sequence[StockLine], read_options: ReadOptions) -> Items:

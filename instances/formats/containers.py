@@ -19,13 +19,20 @@ from bppkit.instances.words.headers import SIDES, meaning
 
 
 def draft_from_data(data: Any, stock: list[StockLine], read_options: ReadOptions) -> Draft:
+    """Return a draft of the items in a list, an array, a dict, records or a data frame.
+
+    Data with columns is read as a table. A dict's keys or a frame's index become the labels, unless
+    a column gives them.
+    """
     if not stock:
         if spelling() == "page":
             raise InputError(f"fill in {option('stock')}")
         raise InputError(
             f"give the stock, as in {option('stock', 6000)} or {option('stock', '2440x1220')}"
         )
-    data, dimension = list(data) if isinstance(data, Iterator) else data, len(stock[0].size)
+    if isinstance(data, Iterator):
+        data = list(data)
+    dimension = len(stock[0].size)
     keys = index_of(data)
     if (columns := columns_of(data, dimension) or _labelled_rows(data)) is not None:
         types = {getattr(column, "dtype", np.dtype(object)) for _, column in columns}
@@ -58,9 +65,11 @@ def draft_from_data(data: Any, stock: list[StockLine], read_options: ReadOptions
 
 
 def _numbers_as_labels(draft: Draft, columns: list[tuple[Any, Any]]) -> tuple[int, ...] | None:
-    """Whole numbers that became the labels, so that a program gets them back as it gave them."""
+    """Return the labels as whole numbers if a column gave them so, for a program to get back."""
     labels, rows = draft.items.labels or (), draft.rows or []
-    for _, column in columns if labels and rows else ():
+    if not (labels and rows):
+        return None
+    for _, column in columns:
         if isinstance(column[rows[0]], int | np.integer) and str(column[rows[0]]) == labels[0]:
             own = [column[row] for row in rows]
             whole = all(isinstance(value, int | np.integer) for value in own)
@@ -70,7 +79,7 @@ def _numbers_as_labels(draft: Draft, columns: list[tuple[Any, Any]]) -> tuple[in
 
 
 def _labelled_rows(data: Any) -> list[tuple[Any, Any]] | None:
-    """The columns of rows such as ("side", 720, 560)."""
+    """Return the columns of rows such as ("side", 720, 560), or None for other data."""
     first = data[0] if isinstance(data, list | tuple) and data else None
     if not isinstance(first, list | tuple) or not any(isinstance(cell, str) for cell in first):
         return None
@@ -81,19 +90,27 @@ def _labelled_rows(data: Any) -> list[tuple[Any, Any]] | None:
 
 
 def holds_rectangles(data: Any) -> bool:
+    """Tell whether the items have more than one side, by the columns or the first item."""
     if (columns := columns_of(data, 2) or _labelled_rows(data)) is not None:
         table: Table = records_table([(name, column[:1]) for name, column in columns])
         roles = {meaning(str(name)).role for name, _ in columns}
         cells = table.rows[-1][1] if table.rows else []
         if not roles & {*SIDES, "size"}:
-            return sum(not isinstance(cell, str) for cell in cells) > 1 or any(map(_is_pair, cells))
-        return len(roles & set(SIDES)) > 1 or ("size" in roles and any(map(_is_pair, cells)))
+            return sum(not isinstance(cell, str) for cell in cells) > 1 or any(
+                map(_has_several_sides, cells)
+            )
+        return len(roles & set(SIDES)) > 1 or (
+            "size" in roles and any(map(_has_several_sides, cells))
+        )
     values = data.values() if isinstance(data, Mapping) else data
-    return not isinstance(values, Iterable) or _is_pair(next(iter(values), (0, 0)))
+    return not isinstance(values, Iterable) or _has_several_sides(next(iter(values), (0, 0)))
 
 
 def holds_triples(data: Any) -> bool:
-    """Bare ones alone: records of three sides may as well be bars with a section."""
+    """Tell whether the first item is three bare numbers.
+
+    Records do not count, since those with three sides may as well be bars with a section.
+    """
     values = data.values() if isinstance(data, Mapping) else data
     first = next(iter(values), None) if isinstance(values, Iterable) else None
     if columns_of(data, 3) is not None or not isinstance(first, list | tuple | np.ndarray):
@@ -101,7 +118,8 @@ def holds_triples(data: Any) -> bool:
     return len(first) == 3 and not any(isinstance(side, str) for side in first)
 
 
-def _is_pair(size: Any) -> bool:
+def _has_several_sides(size: Any) -> bool:
+    """Tell whether a size is a sequence of numbers, or a text such as "720x560"."""
     if isinstance(size, str):
         return size[:1].isdigit() and any(sign in size.lower() for sign in "x×*")
     return np.size(size) > 1

@@ -13,8 +13,12 @@ from bppkit.instances.read_options import ReadOptions, StockLine
 from bppkit.model import file_format
 from bppkit.model.file_format import InstanceRecord, ItemRecord, StockRecord, Whole
 
+_REMARK_KEYS = ("comment", "note", "description", "$schema")  # allowed anywhere, and ignored
+
 
 class _Shape(msgspec.Struct, rename="pascal"):
+    """An item or a kind of stock in the OR-Datasets format."""
+
     length: Decimal
     height: Decimal | None = None
     stock: Whole | None = None
@@ -28,12 +32,15 @@ class _Shape(msgspec.Struct, rename="pascal"):
 
 
 class _Dataset(msgspec.Struct, rename="pascal"):
+    """An instance in the OR-Datasets format, which calls its stock "Objects"."""
+
     objects: list[_Shape]
     items: list[_Shape]
     name: str = ""
 
 
 def draft_from_document(document: Any, stock: list[StockLine], read_options: ReadOptions) -> Draft:
+    """Return a draft from parsed JSON, whose keys tell which of the formats it is in."""
     if isinstance(document, dict) and "Objects" in document:
         return _from_dataset(file_format.convert(document, _Dataset))
     if isinstance(document, dict) and document.get("format") == file_format.FORMAT:
@@ -55,22 +62,17 @@ def draft_from_document(document: Any, stock: list[StockLine], read_options: Rea
 
 
 def _refuse_unknown_keys(document: dict) -> None:
-    """A misspelt "quantity" or "kerf" would change the answer in silence."""
+    """Refuse unknown keys, since a misspelt "quantity" or "kerf" would change the answer."""
     stock = document.get("stock")
     records: list[tuple[str, Any, Any]] = [("the instance", document, InstanceRecord)]
     records += [(f"item {i}", record, ItemRecord) for i, record in enumerate(document["items"])]
-    records += [
-        (f"stock {i}", record, StockRecord)
-        for i, record in enumerate(stock if isinstance(stock, list) else ())
-    ]
+    if isinstance(stock, list):
+        records += [(f"stock {i}", record, StockRecord) for i, record in enumerate(stock)]
     for where, record, form in records:
-        for key in record if isinstance(record, dict) else ():
-            if key not in form.__struct_fields__ and key not in (
-                "comment",
-                "note",
-                "description",
-                "$schema",
-            ):
+        if not isinstance(record, dict):
+            continue
+        for key in record:
+            if key not in form.__struct_fields__ and key not in _REMARK_KEYS:
                 raise InputError(
                     f"{where} has the unknown key {key!r}; the keys are "
                     f"{', '.join(form.__struct_fields__)}"
@@ -78,6 +80,7 @@ def _refuse_unknown_keys(document: dict) -> None:
 
 
 def _from_record(record: InstanceRecord) -> Draft:
+    """Return a draft of an instance in bppkit's own format, which may leave out the stock."""
     listed = bool(record.stock)
     if not listed:
         # The options give the stock; this one only lets the rest be checked.
@@ -85,10 +88,18 @@ def _from_record(record: InstanceRecord) -> Draft:
         record.stock = [StockRecord([Decimal(1)] * sides)]
     stated = file_format.instance_from_record(record)
     stock = stock_lines_of(stated) if listed else []
-    return Draft(stated.items, stock, stated.name, stated.unit, stated.fractions, stated)
+    return Draft(
+        stated.items,
+        stock,
+        name=stated.name,
+        unit=stated.unit,
+        fractions=stated.fractions,
+        stated=stated,
+    )
 
 
 def _from_dataset(dataset: _Dataset) -> Draft:
+    """Return a draft of an OR-Datasets instance. Costs count only among several kinds of stock."""
     items = [ItemRecord(shape.size, shape.demand) for shape in dataset.items if shape.demand]
     priced = len(dataset.objects) > 1 and all(shape.cost for shape in dataset.objects)
     stock = [
@@ -96,7 +107,7 @@ def _from_dataset(dataset: _Dataset) -> Draft:
         for shape in dataset.objects
     ]
     draft = _from_record(InstanceRecord(items, stock, dataset.name))
-    draft.stated = None
+    draft.stated = None  # the format has no rules, such as a kerf
     if any(shape.demand_max not in (None, shape.demand) for shape in dataset.items):
         draft.notes.append(f"{WARNING}DemandMax is not supported; exactly the Demand is cut")
     return draft

@@ -1,5 +1,12 @@
-"""Parts lists and stock lists, in steps that all report to one `Account`.
+"""Parts lists and stock lists, read in steps that all report to one `Account`.
 
-`structure` finds the headers, `columns` their roles, `rows` the parts among the rows,
-`doubtful_columns` what only the values tell, `entries` the values, and `job` the items.
+1. `structure` finds the headers, and splits the table into a block for each.
+2. `columns` gives the columns their roles by their headers, and `headless` by their positions.
+3. `rows` tells the parts from the headings and totals among them.
+4. `doubtful_columns` and the other `*_columns` settle the roles that depend on the job or on the
+   cells.
+5. `block_reader` makes an entry of each row, with the parsers in `values`.
+6. `job` makes items or stock of the entries, and `materials` names their materials.
+
+`entries` runs steps 1 to 5.
 """

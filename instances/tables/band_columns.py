@@ -136,8 +136,11 @@ def _edges_listed(plain: str) -> list[int]:
     """Return the edges of `2L 1W`, of `L1 W1` or of `front left`, or none if that is unclear."""
     plain = re.sub(r"\b(and|und|et|edges?|only)\b", " ", plain).strip()
     if re.fullmatch(f"( *{_COUNT})+", plain):
-        counts = re.findall(_COUNT, plain)
-        return [e for n, side in counts for e in (_LONG if side[0] == "l" else _SHORT)[: int(n)]]
+        counted: list[int] = []
+        for count, side in re.findall(_COUNT, plain):
+            pair = _LONG if side[0] == "l" else _SHORT
+            counted += pair[: int(count)]
+        return counted
     names = re.findall(r"[lwsb][12]|\S+", plain)
     # L2 is the second long edge, or two of them, unless L1 stands beside it.
     unclear = any(name[-1] == "2" for name in names) and len({n[0] for n in names}) == len(names)

@@ -36,40 +36,55 @@ _FLATTEST = 0.125  # a side below this share of the longest is the thickness of 
 def settle_marks(
     block: Block, chosen: Mapping[str, Any], of_boxes: bool, by_order: bool, unsawn: bool
 ) -> None:
+    """Record the columns that give the rules for boxes and, if `by_order`, the order.
+
+    In a list of `unsawn` things, a column such as Product or SKU may also give the label.
+    """
     columns = block.columns
     headers = [words.simplified(header).removesuffix(" #") for header in columns.headers]
     roles = (FLAGS if of_boxes else {}) | ({"order": _ORDERS} if by_order else {})
     for role, spellings in roles.items():
         found = [c for c, header in enumerate(headers) if header in spellings]
         if role in chosen:
-            found = [c for c in [position_of(role, chosen[role], columns.headers)] if c is not None]
-        columns.marks |= dict.fromkeys(found[: 1 if role == "order" else None], role)
+            position = position_of(role, chosen[role], columns.headers)
+            found = [] if position is None else [position]
+        columns.marks |= dict.fromkeys(found[:1] if role == "order" else found, role)
     columns.of = {role: c for role, c in columns.of.items() if c not in columns.marks}
-    for column in columns.unused() if of_boxes else ():
-        if any(any(rules_in("handling", text)) for text in set(map(str, block.values(column)))):
-            columns.marks[column] = "handling"
-    for column in columns.unused() if unsawn and "label" not in chosen else ():
-        if headers[column] in _LABELS:
-            columns.of.setdefault("label", column)
+    if of_boxes:
+        for column in columns.unused():
+            if any(any(rules_in("handling", text)) for text in set(map(str, block.values(column)))):
+                columns.marks[column] = "handling"
+    if unsawn and "label" not in chosen:
+        for column in columns.unused():
+            if headers[column] in _LABELS:
+                columns.of.setdefault("label", column)
     if by_order and "order" not in columns.marks.values():
         raise InputError(f"no column gives the order; name it with {column_option('order')}")
 
 
 def rules_in(role: str, mark: Any) -> tuple[bool, bool]:
-    """Whether a cell keeps its box upright, and whether it keeps the top free."""
+    """Tell whether a cell keeps its box upright, and whether it keeps the box's top free.
+
+    For the role "handling" the cell is free text. For the roles in `FLAGS` it is True or False.
+    """
     if role == "handling":
         phrases = {words.simplified(part) for part in re.split(r"[,;/+&]| and ", mark)}
         return bool(phrases & FLAGS["upright"]), bool(phrases & FLAGS["fragile"])
-    holds = mark == (role in ("upright", "fragile"))
-    return holds and role in ("upright", "tiltable"), holds and role in ("fragile", "stackable")
+    upright = (role == "upright" and mark) or (role == "tiltable" and not mark)
+    fragile = (role == "fragile" and mark) or (role == "stackable" and not mark)
+    return upright, fragile
 
 
 def holds_cartons(block: Block, likely: bool) -> bool:
-    """Whether a stock list has three sides, of which the third is no sheet's thickness."""
+    """Tell whether a stock list has three sides, of which the third is no sheet's thickness.
+
+    Unless the options or the headers make cartons `likely`, the largest entry must not be flat.
+    """
     likely |= any(_CARTONS.intersection(tokens_of(header)) for header in block.columns.headers)
     of = block.columns.of
     wanted = [of[role] for role in SIDES if role in of]
-    wanted = wanted if len(wanted) == 3 else [of["size"]] if "size" in of else []
+    if len(wanted) != 3:
+        wanted = [of["size"]] if "size" in of else []
     rows = []
     for _, cells in block.rows:
         try:
@@ -77,8 +92,7 @@ def holds_cartons(block: Block, likely: bool) -> bool:
         except InputError:
             continue
         rows.append(sorted(side.to("mm", "mm") for side in found))
-    return (
-        bool(rows)
-        and all(len(row) == 3 for row in rows)
-        and any(likely or row[0] >= _FLATTEST * row[2] for row in sorted(rows, key=sum)[-1:])
-    )
+    if not rows or any(len(row) != 3 for row in rows):
+        return False
+    shortest, _, longest = sorted(rows, key=sum)[-1]
+    return likely or shortest >= _FLATTEST * longest

@@ -18,21 +18,24 @@ HEADINGS = "headings"  # in place of a column's name
 
 @dataclass
 class Columns:
+    """The headers of a block, and the role of each column. Columns are given by position."""
+
     headers: list[str]
     of: dict[str, int] = field(default_factory=dict)  # the position of each role
     units: dict[int, str | None] = field(default_factory=dict)
-    sides: list[int] = field(default_factory=list)
-    section: list[int] = field(default_factory=list)
-    apart: list[int] = field(default_factory=list)
+    sides: list[int] = field(default_factory=list)  # those that give the size
+    section: list[int] = field(default_factory=list)  # a sheet's thickness, or a bar's section
+    apart: list[int] = field(default_factory=list)  # those whose text names the material
     named_in: int | None = None  # a column whose text has the material among other words
-    inches: dict[int, int] = field(default_factory=dict)  # that belong to a column of feet
+    inches: dict[int, int] = field(default_factory=dict)  # the inches of each column of feet
     bands: dict[int, tuple[int, ...]] = field(default_factory=dict)  # the edges of each column
     amounts: dict[str, int] = field(default_factory=dict)  # the value, and what limits count
     marks: dict[int, str] = field(default_factory=dict)  # rules for boxes, and the order
-    guessed_thickness: bool = False
+    guessed_thickness: bool = False  # a third side, such as a height, is taken as the thickness
     cartons: bool = False  # a stock list of boxes
 
     def name(self, column: int) -> str:
+        """Return what a message calls the column: by its header, or else by its number."""
         header = self.headers[column] if column < len(self.headers) else ""
         return f"column {header!r}" if header else f"column {column + 1}"
 
@@ -42,7 +45,7 @@ class Columns:
         return header if header.isalpha() and self.headers.count(header) == 1 else column + 1
 
     def roles(self) -> list[tuple[int, str]]:
-        """The columns in use."""
+        """Return the position and the role of each column in use, from left to right."""
         sides = zip(self.sides, SIDES[:3] if "size" not in self.of else ("size",))
         section = "section" if len(self.sides) == 1 and "size" not in self.of else "thickness"
         own = {c: role for role, c in self.of.items() if role not in (*LENGTHS, "type")}
@@ -68,10 +71,12 @@ class Columns:
         )
 
     def unused(self) -> list[int]:
+        """Return the positions of the columns that have no role."""
         used = {column for column, _ in self.roles()}
         return [column for column in range(len(self.headers)) if column not in used]
 
     def description(self) -> str:
+        """Return the roles as a text such as `length = 'L', quantity = 'Qty'`."""
         return ", ".join(
             f"{role} = {self.name(column).removeprefix('column ')}" for column, role in self.roles()
         )
@@ -84,6 +89,7 @@ class Block(NamedTuple):
     rows: list[Row]
 
     def values(self, column: int) -> list[Any]:
+        """Return the cells of a column that are not empty."""
         return [cells[column] for _, cells in self.rows if cells[column] != ""]
 
 
@@ -93,7 +99,7 @@ def column_option(role: str, name: str | int | None = "NAME") -> str:
 
 
 def assign(headers: list[str], chosen: Mapping[str, Any]) -> Columns:
-    """Give each role its best column. The user's choices come first."""
+    """Give each role the column whose header names it best. The user's choices come first."""
     meanings = [meaning(header) for header in headers]
     letters = [tokens_of(header)[:1] for header in headers]
     if ["c"] in letters and ["l"] in letters and not {m.role for m in meanings} & set(SIDES[1:]):
@@ -103,12 +109,14 @@ def assign(headers: list[str], chosen: Mapping[str, Any]) -> Columns:
     columns = Columns(headers, units={c: found.unit for c, found in enumerate(meanings)})
     fixed = {r: position_of(r, name, headers) for r, name in chosen.items() if r in ROLES}
     for role in dict.fromkeys(found.role for found in meanings):
-        rivals = [
+        candidates = [
             c for c, found in enumerate(meanings) if found.role == role and c not in fixed.values()
         ]
-        if role is None or role in fixed or not rivals:
+        if role is None or role in fixed or not candidates:
             continue
-        best = [c for c in rivals if meanings[c].rank == max(meanings[r].rank for r in rivals)]
+        best = [
+            c for c in candidates if meanings[c].rank == max(meanings[r].rank for r in candidates)
+        ]
         # The same length in two units is no conflict, nor are two vague names.
         if meanings[best[0]].rank == 1 and role == "quantity":
             best = best[-1:]
@@ -130,12 +138,15 @@ def assign(headers: list[str], chosen: Mapping[str, Any]) -> Columns:
     columns.of |= {role: column for role, column in fixed.items() if column is not None}
     columns.apart += [column for role in APART if (column := fixed.get(role)) is not None]
     columns.apart.sort(key=lambda c: (APART.index(r) if (r := meanings[c].role) in APART else 0, c))
-    _bare_feet_and_inches(columns)
+    _settle_feet_and_inches(columns)
     return columns
 
 
-def _bare_feet_and_inches(columns: Columns) -> None:
-    """Columns named only by their unit give the length, if nothing else does."""
+def _settle_feet_and_inches(columns: Columns) -> None:
+    """Take columns named only "ft" or "in" as the length, if no other column gives it.
+
+    A column "in" beside a length in feet holds that length's inches.
+    """
     feet, inches = (columns.of.pop(role, None) for role in ("feet", "inches"))
     first, unit = (inches, "in") if feet is None else (feet, "ft")
     if first is not None and "length" not in columns.of:
@@ -146,6 +157,10 @@ def _bare_feet_and_inches(columns: Columns) -> None:
 
 
 def position_of(role: str, name: Any, headers: list[str]) -> int | None:
+    """Return the position of the column that the user names by header or by number.
+
+    Return None if the user wants no column for the role, or wants the headings as materials.
+    """
     if name is None or str(name).lower() in ("", "none"):
         return None
     if (role, name) == ("material", HEADINGS) and HEADINGS not in headers:
@@ -160,22 +175,22 @@ def position_of(role: str, name: Any, headers: list[str]) -> int | None:
 
 
 def choose_sides(columns: Columns, dimension: int) -> None:
-    """The first sides give the size. The others tell materials apart."""
+    """Choose the columns of the size, and leave further sides as the section or thickness."""
     of = columns.of
     sides = [of[role] for role in SIDES if role in of]
     if dimension == 3:
         # The height comes last, since it points up.
         order = ("length", "width", "depth", "thickness", "height")
         roles = [r for r in order if r in of and (r != "thickness" or len(sides) < 3)]
-        sides, of = [of[role] for role in roles], {r: c for r, c in of.items() if r != "thickness"}
-        columns.of = of
+        sides = [of[role] for role in roles]
+        columns.of = of = {r: c for r, c in of.items() if r != "thickness"}
     if len(sides) < dimension and "size" in of:
-        columns.sides, sides = [of["size"]], []
+        columns.sides = [of["size"]]
+        sides = []
     elif len(sides) < dimension:
         missing = next(role for role in SIDES if role not in of)
-        hint = ("", "; for bars give a stock with one side", "; sheets have a stock of two")[
-            len(sides)
-        ]
+        hints = {1: "; for bars give a stock with one side", 2: "; sheets have a stock of two"}
+        hint = hints.get(len(sides), "")
         raise InputError(
             f"no column gives the {missing}; name it with {column_option(missing)}{hint}"
         )
@@ -189,4 +204,7 @@ def choose_sides(columns: Columns, dimension: int) -> None:
         # A tube has a diameter and a wall.
         thickness = [c for c in columns.unused() if meaning(columns.headers[c]).role == "thickness"]
     columns.guessed_thickness = dimension == 2 and bool(sides) and not thickness
-    columns.section = sides + thickness if dimension == 1 else thickness or sides[:1]
+    if dimension == 1:
+        columns.section = sides + thickness
+    else:
+        columns.section = thickness or sides[:1]

@@ -21,12 +21,15 @@ _VAGUE = ("#", "n", "number", "num", "nombre")
 _NUMBERS = ("no", "nr", "n o")
 _PRICE_BASES = ("per", "basis", "price unit", "price per", "priced per")
 _COUNT = re.compile(r"(?:0|[1-9][0-9]{0,2})(?:[.,]00?)?")
-_SEEN = 100
+_SAMPLE_ROWS = 100
 _ON_TURNING = re.compile(r"rotat|grain|maserung|drehen", re.IGNORECASE)
 
 
 def join_feet_and_inches(block: Block) -> None:
-    """Two such columns are one length, or the same length twice."""
+    """Join each column of feet with its column of inches into one length.
+
+    If the two give the same length twice, only the inches are kept.
+    """
     columns = block.columns
     for feet, inches in list(columns.inches.items()):
         pairs = [(read.amount(cells[feet]), read.amount(cells[inches])) for _, cells in block.rows]
@@ -46,29 +49,25 @@ def join_feet_and_inches(block: Block) -> None:
             if is_bad(cells[inches]):
                 cells[feet] = cells[inches]
             elif any(amounts) and not is_bad(cells[feet]):
-                cells[feet] = f"{whole} ft" + f" {rest}" * (rest != "0")
+                cells[feet] = f"{whole} ft" if rest == "0" else f"{whole} ft {rest}"
 
 
 def settle_columns(
     block: Block, chosen: Mapping[str, Any], dimension: int | None, account: Account
 ) -> None:
-    """`dimension` is None for stock."""
+    """Settle the roles that depend on the cells or on the job, and report all columns.
+
+    `dimension` is None for a stock list.
+    """
     columns = block.columns
     supply = columns.of.pop("supply", None)
     if dimension is None:
         _settle_supply(block, supply)
-    idle = (
-        ["cost"]
-        if dimension
-        else ["label"] * (not columns.cartons) + ["weight", "rotate", "lock", "grain"]
-    )
-    for role in (
-        idle + ["rotate", "lock", "grain"] * (dimension == 1) + ["grain"] * (dimension == 3)
-    ):
+    for role in _irrelevant_roles(dimension, columns.cartons):
         columns.of.pop(role, None)
     if dimension == 2:
         settle_banding(block)
-        _doubt_the_length(block, chosen, account)
+        _check_sides_of_sheets(block, chosen, account)
     if "quantity" not in chosen:
         _settle_quantity(block, dimension is not None, account)
     number = columns.of.pop("id", None)
@@ -80,33 +79,52 @@ def settle_columns(
         settle_materials(block, chosen, dimension, account)
     elif dimension != 2 and not set(chosen) & set(APART):
         # Boxes of any colour or material share a container, unless the user names the column.
-        columns.apart, columns.of = [], {r: c for r, c in columns.of.items() if r not in APART}
+        columns.apart = []
+        columns.of = {r: c for r, c in columns.of.items() if r not in APART}
     if account.row_word == "record":
-        _doubt_records(block, chosen, account)
+        _warn_about_records(block, chosen, account)
     account.note(f"columns: {columns.description()}")
-    _name_the_rest(block, dimension, account)
+    _report_unused_columns(block, dimension, account)
+
+
+def _irrelevant_roles(dimension: int | None, cartons: bool) -> list[str]:
+    """Return the roles that mean nothing in this kind of list."""
+    if dimension is None:
+        roles = ["weight", "rotate", "lock", "grain"]
+        return roles if cartons else [*roles, "label"]
+    if dimension == 1:
+        return ["cost", "rotate", "lock", "grain"]
+    return ["cost", "grain"] if dimension == 3 else ["cost"]
 
 
 def _prefer_names(block: Block) -> None:
-    """Of two columns such as Item and Part, one may only number the rows."""
+    """Of two columns such as Item and Part, take as the label the one that is not all numbers."""
     columns = block.columns
     for column in columns.unused():
         if meaning(columns.headers[column]).role == "label":
-            own, other = (map(str, block.values(c)[:_SEEN]) for c in (columns.of["label"], column))
+            own, other = (
+                map(str, block.values(c)[:_SAMPLE_ROWS]) for c in (columns.of["label"], column)
+            )
             if all(map(read.is_number, own)) and not all(map(read.is_number, other)):
                 columns.of["label"] = column
 
 
-def _doubt_records(block: Block, chosen: Mapping[str, Any], account: Account) -> None:
-    """A program's records hold other things than parts, and nobody reads their notes."""
-    columns, side = block.columns, block.columns.sides[0]
+def _warn_about_records(block: Block, chosen: Mapping[str, Any], account: Account) -> None:
+    """Warn where a guess about a program's records could surprise its author.
+
+    Records often hold other things than parts, and a program shows warnings but no notes.
+    """
+    columns = block.columns
+    side = columns.sides[0]
     unnamed = not meaning(columns.headers[side]).role and not chosen.keys() & {"length", "size"}
     if unnamed and len(columns.sides) == 1 and "weight" in columns.of.keys() - account.amounts:
         account.warn(
             f"{columns.name(side)} is taken as the size; for the weight give "
             + column_option("length", columns.selector(columns.of["weight"]))
         )
-    for column in columns.apart if not chosen.keys() & set(APART) else ():
+    if chosen.keys() & set(APART):
+        return
+    for column in columns.apart:
         named = tokens_of(columns.headers[column]) == ["material"]
         if not named and len(set(map(str, block.values(column)))) > 1:
             role = meaning(columns.headers[column]).role
@@ -116,8 +134,11 @@ def _doubt_records(block: Block, chosen: Mapping[str, Any], account: Account) ->
             )
 
 
-def _doubt_the_length(block: Block, chosen: Mapping[str, Any], account: Account) -> None:
-    """With a width and a height, a plain yes does not say along which the grain runs."""
+def _check_sides_of_sheets(block: Block, chosen: Mapping[str, Any], account: Account) -> None:
+    """Record whether the sides are cut sizes, and warn if the grain's direction is a guess.
+
+    With a width and a height, a plain yes does not say along which of them the grain runs.
+    """
     columns, of = block.columns, block.columns.of
     account.as_cut |= any(
         words.AS_CUT.intersection(tokens_of(columns.headers[c])) for c in columns.sides
@@ -131,24 +152,31 @@ def _doubt_the_length(block: Block, chosen: Mapping[str, Any], account: Account)
 
 
 def _settle_supply(block: Block, supply: int | None) -> None:
+    """Find a stock list's columns for the quantity on hand, and for what a price is per."""
     columns = block.columns
     bare = [c for c in columns.unused() if tokens_of(columns.headers[c]) == ["stock"]]
     counts = [c for c in bare if all(map(read.is_numeric, block.values(c)))]
     if (column := supply if supply is not None else next(iter(counts), None)) is not None:
         columns.of.setdefault("quantity", column)
-    for column, header in enumerate(columns.headers if "cost" in columns.of else ()):
+    if "cost" not in columns.of:
+        return
+    for column, header in enumerate(columns.headers):
         # Beside lengths that name no unit, a column "Unit" holding "m" is theirs.
-        ours = columns.units.get(columns.sides[0]) or "per" in str(block.values(column)[:9])
+        unit_is_of_price = columns.units.get(columns.sides[0]) or "per" in str(
+            block.values(column)[:9]
+        )
         name = words.simplified(header)
-        basis = name in _PRICE_BASES or (ours and columns.of.get("unit") == column)
+        basis = name in _PRICE_BASES or (unit_is_of_price and columns.of.get("unit") == column)
         if basis and column != columns.of["cost"]:
-            columns.of = {role: c for role, c in columns.of.items() if c != column} | {
-                "per": column
-            }
+            columns.of = {role: c for role, c in columns.of.items() if c != column}
+            columns.of["per"] = column
 
 
 def _settle_quantity(block: Block, of_parts: bool, account: Account) -> None:
-    """A likely quantity is never passed over in silence."""
+    """Decide by the cells which column is the quantity.
+
+    An unused column that could be the quantity gets a warning or an error.
+    """
     columns, of = block.columns, block.columns.of
     column = of.get("quantity")
     if column is not None and words.simplified(columns.headers[column]) in _VAGUE:
@@ -159,17 +187,17 @@ def _settle_quantity(block: Block, of_parts: bool, account: Account) -> None:
     if "unit" in of and _are_counts(block, of["unit"]):
         of.setdefault("quantity", of.pop("unit"))
     numbers = [c for c, name in enumerate(columns.headers) if words.simplified(name) in _NUMBERS]
-    for column in numbers if "quantity" not in of else ():
-        if _are_counts(block, column) and not _counts_up(block, column):
-            _take_numbers(block, column, account)
+    if "quantity" not in of:
+        for column in numbers:
+            if _are_counts(block, column) and not _counts_up(block, column):
+                _settle_number_column(block, column, account)
     for column in columns.unused():
-        role, name = meaning(columns.headers[column]).role, columns.name(column)
+        role = meaning(columns.headers[column]).role
+        name = columns.name(column)
         remedy = column_option("quantity", column + 1)
         if "quantity" in of:
-            counts = role == "quantity" or tokens_of(columns.headers[column]) in (
-                ["sets"],
-                ["units"],
-            )
+            tokens = tokens_of(columns.headers[column])
+            counts = role == "quantity" or tokens in (["sets"], ["units"])
             rival = counts and _are_counts(block, column) and not _counts_up(block, column)
             if rival and block.values(column) != block.values(of["quantity"]):
                 account.warn(
@@ -186,9 +214,10 @@ def _settle_quantity(block: Block, of_parts: bool, account: Account) -> None:
                 raise InputError(f"{doubt}; settle it with {remedy}")
 
 
-def _take_numbers(block: Block, column: int, account: Account) -> None:
-    """Under "No.", numbers that repeat or fall are counts."""
-    columns, counts = block.columns, [read.amount(value) for value in block.values(column)]
+def _settle_number_column(block: Block, column: int, account: Account) -> None:
+    """Take a column "No." as the quantity, unless it comes first and its numbers only rise."""
+    columns = block.columns
+    counts = [read.amount(value) for value in block.values(column)]
     name = columns.name(column)
     if counts == sorted(set(counts)) and column == 0:
         account.warn(
@@ -202,6 +231,7 @@ def _take_numbers(block: Block, column: int, account: Account) -> None:
 
 
 def _are_counts(block: Block, column: int) -> bool:
+    """Tell whether a column could be a quantity: mostly filled, with whole numbers below 1000."""
     values = block.values(column)
     whole = all(_COUNT.fullmatch(str(value)) for value in values)
     unsupported = set(tokens_of(block.columns.headers[column])) & words.UNSUPPORTED
@@ -209,12 +239,15 @@ def _are_counts(block: Block, column: int) -> bool:
 
 
 def _counts_up(block: Block, column: int) -> bool:
+    """Tell whether a column numbers the rows, from 0 or from 1."""
     values = [re.sub(r"[.,]0+$", "", str(value)) for value in block.values(column)]
     return any(values == [str(first + i) for i in range(len(values))] for first in (0, 1))
 
 
-def _name_the_rest(block: Block, dimension: int | None, account: Account) -> None:
-    columns, ignored = block.columns, []
+def _report_unused_columns(block: Block, dimension: int | None, account: Account) -> None:
+    """Name the filled columns that have no role, with a warning for those that could matter."""
+    columns = block.columns
+    ignored = []
     for column in columns.unused():
         header = columns.headers[column]
         values = set(map(str, block.values(column)))

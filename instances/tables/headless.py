@@ -21,7 +21,11 @@ def columns_by_position(
     dimension: int | None,
     amounts: Collection[str] = (),
 ) -> Columns:
-    """Columns by position: the sides, then the quantity, and any text as the label."""
+    """Assign roles by position: the sides, then the quantity, and any text as the label.
+
+    `names` is the row above the data, which may be a header of unknown words. A table that could be
+    read in several ways is refused.
+    """
     if not rows:
         raise InputError("it has no row with a size")
     width = max(len(cells) for _, cells in rows)
@@ -36,7 +40,8 @@ def columns_by_position(
     ]
     texts = [c for c, cells in enumerate(sample) if cells and c not in numeric]
     named = sum(map(bool, names)) > 1 or any(name and name in chosen.values() for name in names)
-    columns = assign((names if named else []) + [""] * (width - len(names) * named), chosen)
+    headers = names if named else []
+    columns = assign(headers + [""] * (width - len(headers)), chosen)
     if set(chosen) & {*SIDES, "size"}:
         return columns
     counted = amount_columns(columns, amounts, chosen).values()
@@ -57,9 +62,9 @@ def columns_by_position(
     numeric = paired[:1] + [
         c for c in numeric if c not in paired[:1] and c not in columns.of.values()
     ]
-    spare = len(numeric) - len(roles) - ("quantity" not in columns.of)
+    most_numeric = len(roles) if "quantity" in columns.of else len(roles) + 1
     if (
-        spare > 0
+        len(numeric) > most_numeric
         or (len(texts) > 1 and "label" not in columns.of)
         or (named and len(numeric) > len(roles))
         or len(numeric) < len(roles)
@@ -82,7 +87,10 @@ def columns_by_position(
 
 
 def _quantity_leads(samples: list[list[Any]]) -> bool:
-    """Whether the first column holds counts: whole numbers, all far below those of the last."""
+    """Tell whether the first column holds the quantities, and not the last.
+
+    It does if its numbers are whole, and those of the last are either not whole or far larger.
+    """
     first, last = ([str(cell) for cell in sample] for sample in (samples[0], samples[-1]))
     if not all(text.isdecimal() for text in first):
         return False
@@ -92,12 +100,16 @@ def _quantity_leads(samples: list[list[Any]]) -> bool:
 
 
 def sizes_from_names(names: list[str], rows: list[Row], dimension: int) -> Block | None:
-    """For a bill of materials with counts, and names such as "Extrusion 2020 345mm"."""
-    columns, width = assign(names, {}), len(names)
-    if any(any(cells[width:]) for _, cells in rows):
+    """Return a block with a column of sizes taken from names such as "Extrusion 2020 345mm".
+
+    Return None unless the list has quantities, and a column in which most names hold a size.
+    """
+    columns = assign(names, {})
+    width = len(names)
+    if "quantity" not in columns.of or any(any(cells[width:]) for _, cells in rows):
         return None
     rows = [(number, (cells + [""] * width)[:width]) for number, cells in rows]
-    for column in range(width) if "quantity" in columns.of else ():
+    for column in range(width):
         texts = [str(cells[column]) for _, cells in rows]
         sizes = ["" if is_numeric(text) else size_in(text, dimension) for text in texts]
         if 2 * sum(map(bool, sizes)) > len(rows):

@@ -15,21 +15,25 @@ from bppkit.instances.lengths import MILLIMETRES, UNIT_OF_WORD
 from bppkit.instances.read_options import ReadOptions, StockLine
 from bppkit.instances.rounding import rounded_sizes
 from bppkit.instances.tables.account import Account
+from bppkit.instances.tables.block_reader import Entry
 from bppkit.instances.tables.columns import HEADINGS
-from bppkit.instances.tables.entries import Entry, read_entries
+from bppkit.instances.tables.entries import read_entries
 from bppkit.instances.tables.materials import apply_headings, name_materials
 from bppkit.instances.tables.structure import has_header
 from bppkit.instances.tables.values import rounded_up
 from bppkit.instances.words.vocabulary import STOCK_SHEETS, simplified
 from bppkit.model.items import Items, make_items
 
-_KEPT_DIGITS = {1: 9, 2: 6, 3: 5}
+_KEPT_DIGITS = {1: 9, 2: 6, 3: 5}  # of a long decimal in a file, by the job's dimension
 
 
 def stock_from_table(table: Table, read_options: ReadOptions, notes: list[str]) -> list[StockLine]:
+    """Return the stock that a table lists, and add the notes on reading it to `notes`."""
     sawn = any((read_options.kerf, read_options.trim, read_options.guillotine, read_options.stages))
     account = Account(table.row_word, sawn=sawn, unsawn=read_options.support is not None)
-    entries, headings = read_entries(table, {}, read_options.mark, None, None, account)
+    entries, headings = read_entries(
+        table, chosen={}, mark=read_options.mark, dimension=None, longest=None, account=account
+    )
     if not entries:
         raise InputError("it lists no stock")
     if len({entry.price is None for entry in entries}) > 1:
@@ -38,41 +42,53 @@ def stock_from_table(table: Table, read_options: ReadOptions, notes: list[str]) 
             f"{table.row_word} {row} has no cost, but other stock has; give all or none, and 0 "
             "for free stock"
         )
-    apply_headings(entries, headings, False, account)
-    notes += [
-        f"{WARNING * note.startswith(WARNING)}stock {note.removeprefix(WARNING)}"
-        for note in account.notes
-    ]
-    return [
-        StockLine(
-            entry.size,
-            entry.quantity,
-            cost,
-            entry.material,
-            entry.section,
-            per,
-            (),
-            limits,
-            entry.label,
-        )
-        for entry in entries
-        for cost, per in [entry.price or (None, None)]
-        for limits in [tuple(entry.amounts.items())]
-    ]
+    apply_headings(entries, headings, asked=False, account=account)
+    for note in account.notes:
+        prefix = WARNING if note.startswith(WARNING) else ""
+        notes.append(f"{prefix}stock {note.removeprefix(WARNING)}")
+    return [_stock_line(entry) for entry in entries]
+
+
+def _stock_line(entry: Entry) -> StockLine:
+    """Return an entry of a stock list as a line of stock."""
+    cost, per = entry.price or (None, None)
+    return StockLine(
+        size=entry.size,
+        quantity=entry.quantity,
+        cost=cost,
+        material=entry.material,
+        section=entry.section,
+        per=per,
+        limits=tuple(entry.amounts.items()),
+        name=entry.label,
+    )
 
 
 def draft_from_table(table: Table, stock: list[StockLine], read_options: ReadOptions) -> Draft:
-    dimension, account = len(stock[0].size), Account(table.row_word, list(table.notes))
+    """Return a draft of the parts that a table lists, with all sizes in one unit.
+
+    The stock tells how many sides a part has, and which limits need a column.
+    """
+    dimension = len(stock[0].size)
+    account = Account(table.row_word, notes=list(table.notes))
     account.unsawn = dimension == 3 or all(len(line.open) == 2 for line in stock)
     if read_options.on_table:
         read_options.on_table(table, account)
     longest = max((side for line in stock for side in line.size), key=lambda s: s.to("mm", None))
-    reach = None if any(line.open for line in stock) else longest
-    chosen, of_program = read_options.columns, table.row_word == "record"
+    longest_fixed = None if any(line.open for line in stock) else longest
+    chosen = read_options.columns
+    of_program = table.row_word == "record"
     names = {*read_options.limit_amounts(), *(name for line in stock for name, _ in line.limits)}
     wanted = sorted(names | ({"value"} if read_options.seeks_value else set()))
     entries, headings = read_entries(
-        table, chosen, read_options.mark, dimension, reach, account, wanted, read_options.by_order
+        table,
+        chosen,
+        read_options.mark,
+        dimension,
+        longest_fixed,
+        account,
+        wanted,
+        read_options.by_order,
     )
     if not entries and not of_program:
         raise InputError("it lists no parts" + "".join(f"; {note}" for note in account.notes[1:]))
@@ -86,12 +102,7 @@ def draft_from_table(table: Table, stock: list[StockLine], read_options: ReadOpt
     bare, unit = _units(entries, read_options, account.notes)
     materials, makeups = name_materials(entries, bare, unit, account)
     sizes = [[side.to(unit, bare) for side in entry.size] for entry in entries]
-    computed = of_program and any(
-        isinstance(side, ProgramFloat | Fraction)
-        for _, cells in table.rows
-        for cell in cells
-        for side in (cell if isinstance(cell, tuple) else (cell,))
-    )
+    computed = of_program and any(_is_computed(cell) for _, cells in table.rows for cell in cells)
     quantities = [entry.quantity or 1 for entry in entries]
     if computed:
         same_unit = [
@@ -104,12 +115,12 @@ def draft_from_table(table: Table, stock: list[StockLine], read_options: ReadOpt
     items = make_items(
         sizes,
         dimension,
-        quantities,
-        [entry.rotate for entry in entries],
-        [entry.label for entry in entries],
-        [entry.weight for entry in entries],
-        materials,
-        [entry.banding for entry in entries],
+        quantities=quantities,
+        rotate=[entry.rotate for entry in entries],
+        labels=[entry.label for entry in entries],
+        weights=[entry.weight for entry in entries],
+        materials=materials,
+        banding=[entry.banding for entry in entries],
     )
     account.close()
     items = _with_marks(_with_amounts(items, entries, account.named), entries)
@@ -120,31 +131,42 @@ def draft_from_table(table: Table, stock: list[StockLine], read_options: ReadOpt
     return replace(draft, typed=not of_program, rows=[entry.row for entry in entries])
 
 
+def _is_computed(cell: object) -> bool:
+    """Tell whether a program's cell holds a float or a fraction, which may need rounding."""
+    sides = cell if isinstance(cell, tuple) else (cell,)
+    return any(isinstance(side, ProgramFloat | Fraction) for side in sides)
+
+
 def _with_amounts(items: Items, entries: list[Entry], named: set[str]) -> Items:
+    """Return the items with the entries' values, uses and unlimited quantities."""
     columns = {
         name: tuple(entry.amounts.get(name, 0) for entry in entries)
         for name in sorted(named - {"weight"})
     }
-    values, endless = columns.pop("value", None), np.array([entry.endless for entry in entries])
+    values = columns.pop("value", None)
+    endless = np.array([entry.endless for entry in entries])
     return replace(
         items, values=values, uses=columns or None, endless=endless if endless.any() else None
     )
 
 
 def _with_marks(items: Items, entries: list[Entry]) -> Items:
-    upright, stackable = (
-        np.array([(e.upright, e.stackable) for e in entries], bool).reshape(-1, 2).T
-    )
+    """Return the items with the entries' orders and their rules for boxes."""
+    upright = np.array([entry.upright for entry in entries], bool)
+    stackable = np.array([entry.stackable for entry in entries], bool)
+    # Any side of a box may point up, but of an upright one only the third, its height.
+    vertical = ~upright[:, None] | [False, False, True] if upright.any() else None
     orders = tuple(entry.order for entry in entries)
     return replace(
         items,
-        vertical=~upright[:, None] | [False, False, True] if upright.any() else None,
+        vertical=vertical,
         stackable=None if stackable.all() else stackable,
         orders=orders if any(orders) else None,
     )
 
 
 def _round_up(sizes: list[list[Exact]], entries: list[Entry], account: Account) -> None:
+    """Round up, in place, the sizes with long decimals, and note where the first one is."""
     digits = _KEPT_DIGITS[len(sizes[0])]
     distinct = {side for size in sizes for side in size if 1000 % side.denominator}
     long = {side: short for side in distinct if (short := rounded_up(side, digits)) != side}
@@ -159,9 +181,13 @@ def _round_up(sizes: list[list[Exact]], entries: list[Entry], account: Account) 
 def _units(
     entries: list[Entry], read_options: ReadOptions, notes: list[str]
 ) -> tuple[str | None, str | None]:
-    """The unit of the list's bare numbers, and the one unit for all its lengths."""
+    """Return the unit of the list's bare numbers, and the one unit for all its lengths.
+
+    The latter is the finest unit in the list, or millimetres if it mixes metric and imperial ones.
+    """
     named = {side.unit for entry in entries for side in entry.size}
-    bare, units = UNIT_OF_WORD.get(read_options.unit or ""), {unit for unit in named if unit}
+    bare = UNIT_OF_WORD.get(read_options.unit or "")
+    units = {unit for unit in named if unit}
     if None in named and bare is None and len(units) > 1 and units != {"ft", "in"}:
         row = next(entry.row for entry in entries if any(side.unit is None for side in entry.size))
         raise InputError(
@@ -182,7 +208,10 @@ def _units(
 
 
 def choose_sheets(tables: list[Table], wanted: str | int | None) -> tuple[Table, Table | None]:
-    """A workbook's sheet of parts, and its sheet of stock if it has one."""
+    """Return a workbook's sheet of parts, and its sheet of stock if it has one.
+
+    `wanted` is the name or number of the sheet of parts, if the user gave one.
+    """
     if not tables:
         raise InputError("the workbook is empty")
     lists = [table for table in tables if has_header(table)] or tables

@@ -11,17 +11,24 @@ from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import meaning, tokens_of
 from bppkit.instances.words.materials import material_in, may_name_materials, spelling
 
-_FEW, _MOST_GROUPS, _MOST_NAMES = 8, 60, 600
+# A column may name materials if it has `_FEW` distinct texts, or in a long list `_MOST_GROUPS`.
+_FEW = 8
+_MOST_GROUPS = 60
+_MOST_NAMES = 600  # distinct texts that are examined one by one
 
 
 def settle_materials(
     block: Block, chosen: Mapping[str, Any], dimension: int | None, account: Account
 ) -> None:
+    """Find the columns whose cells name materials, and warn of those that may."""
     columns = block.columns
     if any(role in chosen and role not in columns.of for role in APART):
         return
     label = columns.of.get("label")
-    for column in [*columns.unused(), *([] if label is None else [label])]:
+    candidates = columns.unused()
+    if label is not None:
+        candidates.append(label)
+    for column in candidates:
         header = set(tokens_of(columns.headers[column]))
         if header & (words.UNSUPPORTED | words.DERIVED) or not _divides(block, column):
             continue
@@ -34,7 +41,7 @@ def settle_materials(
             columns.of["label"] = column
         elif source or _are_materials(texts, dimension):
             columns.apart.append(column)
-        elif _mentions_materials(block, column, texts, dimension, account):
+        elif _settle_materials_in_names(block, column, texts, dimension, account):
             continue
         elif column != label and role in (None, "type", *APART) and not header & words.HARMLESS:
             few = len(texts) <= max(_FEW, min(_MOST_GROUPS, len(block.rows) // 2))
@@ -46,13 +53,14 @@ def settle_materials(
 
 
 def _remedy(block: Block, column: int) -> str:
+    """Return the advice on how to make a column keep parts apart, or to end the warning."""
     role = next((role for role in APART if role not in block.columns.of), APART[-1])
     apart = column_option(role, block.columns.selector(column))
     return f"{apart} keeps them apart, and {column_option(role, None)} ends this warning"
 
 
 def _divides(block: Block, column: int) -> bool:
-    """Whether the column would part any rows that now share stock."""
+    """Tell whether the column would separate any rows that otherwise share stock."""
     keys = [*block.columns.apart, *block.columns.section]
     seen: dict[tuple[Any, ...], Any] = {}
     for _, cells in block.rows:
@@ -62,24 +70,29 @@ def _divides(block: Block, column: int) -> bool:
 
 
 def _are_names(texts: list[str]) -> bool:
+    """Tell whether the texts can be the names of parts: no numbers, and no materials."""
     return not any(map(read.is_numeric, texts[:_MOST_GROUPS])) and not may_name_materials(
         texts, True
     )
 
 
 def _are_materials(texts: list[str], dimension: int | None) -> bool:
-    """Whether each text names a material or a section, and nothing else."""
+    """Tell whether each text names a material or a section, and nothing else."""
     return len(texts) <= _MOST_NAMES and all(
         (found := material_in(text, dimension != 2)) and set(spelling(text)) <= set(spelling(found))
         for text in texts
     )
 
 
-def _mentions_materials(
+def _settle_materials_in_names(
     block: Block, column: int, texts: list[str], dimension: int | None, account: Account
 ) -> bool:
-    """For names such as "Leg 2x4", in a list with no other word on what a part is cut from."""
-    columns, bars = block.columns, dimension == 1
+    """Keep parts apart by the materials in names such as "Leg 2x4", or warn of them.
+
+    This applies if no other column says what a part is cut from. Return whether it warned.
+    """
+    columns = block.columns
+    bars = dimension == 1
     if columns.named_in is not None or (columns.apart and (columns.section or not bars)):
         return False
     if len(texts) > _MOST_NAMES:
@@ -90,14 +103,12 @@ def _mentions_materials(
     length = columns.sides[0]
     found = [read.named_material(cells[column], cells[length], bars) for _, cells in block.rows]
     kinds = list({spelling(name): name for name in found if name}.values())
-    if len(kinds) + ("" in found) < 2 or (
-        columns.apart and not any(c.isdigit() for c in "".join(kinds))
-    ):
+    groups = len(kinds) + 1 if "" in found else len(kinds)
+    if groups < 2 or (columns.apart and not any(c.isdigit() for c in "".join(kinds))):
         return False
     name = columns.name(column)
-    if set(tokens_of(columns.headers[column])) & words.HARMLESS and 2 * found.count("") >= len(
-        found
-    ):
+    seldom = 2 * found.count("") >= len(found)
+    if seldom and set(tokens_of(columns.headers[column])) & words.HARMLESS:
         return False
     if len(kinds) < 2 or columns.section or account.row_word == "record":
         account.warn(

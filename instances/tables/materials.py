@@ -7,31 +7,34 @@ from itertools import combinations
 from bppkit.base.exact import Exact
 from bppkit.instances.draft import Makeup, material_name
 from bppkit.instances.tables.account import Account, quoted
+from bppkit.instances.tables.block_reader import Entry
 from bppkit.instances.tables.columns import HEADINGS, column_option
-from bppkit.instances.tables.entries import Entry
 from bppkit.instances.words.headers import meaning, tokens_of
 from bppkit.instances.words.materials import PARTS, is_typo, material_in, spelling
 
-_MOST_COMPARED = 300
+_MOST_COMPARED = 300  # materials that are compared in pairs for typing errors
 
 
 def apply_headings(
     entries: list[Entry], headings: list[tuple[int, str]], asked: bool, account: Account
 ) -> None:
-    """Headings that name materials keep their parts apart. If `asked`, they all do."""
+    """Add to each entry's material the heading above it, if the headings name materials.
+
+    If the user `asked` for it, every heading counts as a material.
+    """
     rows = [number for number, _ in headings]
     under = [bisect(rows, entry.row) for entry in entries] if rows else []
     if len(set(under)) < 2:
         return
-    texts = ["", *(_bare(text) for _, text in headings)]
+    texts = ["", *(_heading_text(text) for _, text in headings)]
     complete = all(entry.material and entry.section for entry in entries)
     named = all(entry.material for entry in entries)
     # Beside a column of materials, a heading matters only by a thickness or a section.
-    telling = [
+    names_material = [
         bool(found and (not named or re.search(r"\d", found))) for found in map(material_in, texts)
     ]
     harmless = [not text or bool(set(tokens_of(text)) & PARTS) for text in texts]
-    if not asked and (complete or not any(telling)):
+    if not asked and (complete or not any(names_material)):
         unknown = [texts[i] for i in sorted(set(under)) if not harmless[i]]
         if unknown and not named:
             account.warn(
@@ -40,8 +43,8 @@ def apply_headings(
             )
         return
     current = [""]
-    for text, tells, is_harmless in list(zip(texts, telling, harmless))[1:]:
-        current.append(text if asked or tells or not is_harmless else current[-1])
+    for text, is_material, is_harmless in list(zip(texts, names_material, harmless))[1:]:
+        current.append(text if asked or is_material or not is_harmless else current[-1])
     names = list(dict.fromkeys(current[i] for i in under))
     if len(names) < 2:
         return
@@ -54,7 +57,8 @@ def apply_headings(
         )
 
 
-def _bare(heading: str) -> str:
+def _heading_text(heading: str) -> str:
+    """Return a heading without its decoration, and without a leading word such as "Material:"."""
     first, _, rest = heading.strip("#*=-: ").replace(":", " ", 1).partition(" ")
     named = rest.strip() and meaning(first)[:2] == ("material", 4)
     return " ".join((rest if named else f"{first} {rest}").split())
@@ -63,7 +67,10 @@ def _bare(heading: str) -> str:
 def name_materials(
     entries: list[Entry], bare: str | None, unit: str | None, account: Account
 ) -> tuple[list[str | None], dict[str, Makeup]]:
-    """The material of each entry, in its first spelling, with the section as part of the name."""
+    """Return the name of each entry's material, and what each name is made up of.
+
+    A name is the material in its first spelling, followed by the section or thickness.
+    """
     spelt = _first_spellings([entry.material for entry in entries if entry.material], account)
     by_makeup: dict[tuple[str | None, tuple[Exact, ...]], str | None] = {}
     by_cells: dict[object, str | None] = {}
@@ -78,16 +85,19 @@ def name_materials(
             own = next((side.unit for side in entry.section if side.unit), unit)
             shown = tuple(side.to(own, bare) for side in entry.section)
             by_makeup[makeup] = name = material_name((makeup[0], shown), own)
-            makeups |= {name: makeup} if name else {}
+            if name:
+                makeups[name] = makeup
         by_cells[entry.material, entry.section] = by_makeup[makeup]
     names = [by_cells[entry.material, entry.section] for entry in entries]
-    for entry, name in zip(entries, names) if makeups else ():
-        if name is None:
-            account.doubt(entry.row, "{} has no material, so it is cut apart from the others")
+    if makeups:
+        for entry, name in zip(entries, names):
+            if name is None:
+                account.doubt(entry.row, "{} has no material, so it is cut apart from the others")
     return names, makeups
 
 
 def _first_spellings(names: list[str], account: Account) -> dict[str, str]:
+    """Map each name to the first spelling of its material, and warn of likely typing errors."""
     first: dict[tuple[str, ...], str] = {}
     spelt = {
         name: first.setdefault(spelling(name) or (name,), name) for name in dict.fromkeys(names)

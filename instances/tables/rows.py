@@ -16,7 +16,7 @@ from bppkit.instances.words.headers import meaning, tokens_of
 from bppkit.instances.words.materials import HARDWARE, PARTS, material_in
 
 _SUMMARY = "a summary"
-_TIMES = re.compile(
+_SEVERAL_SETS = re.compile(
     r"\b\d+ ?(?:sets?|times|off|copies|units|x|×)(?:\)|$| [^\d])|(?:^|[ (])(?<!\d )[x×] ?\d+\)?$",
     re.IGNORECASE,
 )
@@ -25,70 +25,87 @@ _WORD = re.compile(r"[^\W\d_]+")
 
 @dataclass
 class RowSorter:
-    """Takes the blocks of one table in turn."""
+    """A filter that takes the blocks of one table in turn, and keeps their rows of parts.
+
+    It reports every other row to the account, and collects the headings.
+    """
 
     account: Account
     of_parts: bool  # and not of stock
     several_blocks: bool
     headings: list[tuple[int, str]] = field(default_factory=list)
-    _parts: list[Row] = field(default_factory=list)
+    _parts: list[Row] = field(default_factory=list)  # all so far under the current headers
     _headers: list[str] = field(default_factory=list)
-    _since_total: int = 0
+    _parts_before_total: int = 0  # how many of them stand above the last total
     _any_parts: bool = False
 
     def parts(self, block: Block) -> Block:
-        """The block without its other rows."""
+        """Return the block with only its rows of parts."""
         columns, rows = block
         if columns.headers != self._headers:
-            self._headers, self._parts, self._since_total = columns.headers, [], 0
+            self._headers = columns.headers
+            self._parts = []
+            self._parts_before_total = 0
         known = len(self._parts)
         if self.account.row_word == "record":
             return block
         label = columns.of.get("label", columns.of.get("id", 0))
+        # Text that begins with a letter sorts after ":", and numbers sort before it.
         texts = {
             cell for _, cells in rows for cell in cells if isinstance(cell, str) and cell > ":"
         }
         texts |= {cells[label] for _, cells in rows if isinstance(cells[label], str)}
-        totals, hardware = _with_words(texts, words.TOTALS, HARDWARE)
+        totals, hardware = _texts_with_words(texts, words.TOTALS, HARDWARE)
         quantity = columns.of.get("quantity")
         all_named = True
-        first, last, previous, resume = columns.sides[0], columns.sides[-1], 0, 0
+        first, last = columns.sides[0], columns.sides[-1]
+        previous_number = 0  # shows whether a blank line or a heading is above a row
+        resume = 0  # the index after a skipped section
         for index, (number, cells) in enumerate(rows):
             if index < resume:
                 continue
             plain = _starts_as_number(cells[first]) and _starts_as_number(cells[last])
             if not plain:
-                end = self._end_of_aside(columns, rows, index, gap=number > previous + 1)
-                if (resume := end) > index:
+                gap = number > previous_number + 1
+                resume = self._skip_other_section(columns, rows, index, gap)
+                if resume > index:
                     continue
             if totals and totals.intersection(cells):
-                if self._is_total(columns, number, cells, label):
+                if self._skip_if_total(columns, number, cells, label):
                     continue
             elif plain and all_named and cells[label] == "" and self._adds_up(columns, cells, 2):
                 self._skip_total(number, doubtful=index + 1 < len(rows))
                 continue
-            lone = cells.count("") == len(cells) - 1 and not _is_digits(cells[first])
-            if (not plain or lone) and self._is_no_part(columns, number, cells):
-                previous = 0 if self.headings[-1:] and self.headings[-1][0] == number else number
+            # A cell that stands alone may begin with a digit and still be a heading: "18 mm birch".
+            alone = cells.count("") == len(cells) - 1
+            suspect = not plain or (alone and not read.is_numeric(cells[first]))
+            if suspect and self._skip_if_no_part(columns, number, cells):
+                was_heading = self.headings and self.headings[-1][0] == number
+                previous_number = 0 if was_heading else number
                 continue
             if hardware and cells[label] in hardware and _names_hardware(cells[label]):
                 if not all(read.is_numeric(cells[side]) for side in columns.sides):
                     self.account.skip(number, "hardware", warn=True)
                     continue
                 self.account.doubt(number, "{} is cut as a part, although it seems to be hardware")
-            if quantity and cells[quantity] == "" and 0 < self._since_total == len(self._parts):
+            follows_total = 0 < self._parts_before_total == len(self._parts)
+            if follows_total and quantity and cells[quantity] == "":
                 self.account.skip(number, "it follows a total, and has no quantity", warn=True)
                 continue
             if self.of_parts and _is_stock(columns, cells):
                 self.account.skip(number, _stock_cause())
                 continue
             self._parts.append((number, cells))
-            previous, self._any_parts = number, True
+            self._any_parts = True
+            previous_number = number
             all_named = all_named and cells[label] != ""
         return Block(columns, self._parts[known:])
 
-    def _is_total(self, columns: Columns, number: int, cells: list[Any], label: int) -> bool:
-        """A name such as "Frame A subtotal" is one; "Total Gym shelf" must add up to be."""
+    def _skip_if_total(self, columns: Columns, number: int, cells: list[Any], label: int) -> bool:
+        """Skip a row with a word such as "total" if it is a total, and tell whether it was.
+
+        "Frame A subtotal" is one by its name. "Total Gym shelf" is one only if its length adds up.
+        """
         names = {c: tokens_of(cell) for c, cell in enumerate(cells) if has_total([cell])}
         own = [name for c, name in names.items() if c in (0, label) or cells[label] == ""]
         if not own:
@@ -106,47 +123,62 @@ class RowSorter:
         return sure or likely
 
     def _skip_total(self, number: int, doubtful: bool) -> None:
+        """Report a row as a total, and start the next sum after it."""
         self.account.skip(
             number, "it seems to be a total" if doubtful else "a total", warn=doubtful
         )
-        self._since_total = len(self._parts)
+        self._parts_before_total = len(self._parts)
 
     def _adds_up(self, columns: Columns, cells: list[Any], least: int) -> bool:
-        """Whether the length is the sum of those since the last total, or of all."""
-        side, quantity = columns.sides[0], columns.of.get("quantity")
+        """Tell whether a row's length is the sum of the parts since the last total, or of all.
+
+        The sum may be with or without the quantities, and must be of `least` rows or more.
+        """
+        side = columns.sides[0]
+        quantity = columns.of.get("quantity")
         stated = read.amount(cells[side])
-        for rows in (self._parts[self._since_total :], self._parts):
-            once = each = 0.0
+        for rows in (self._parts[self._parts_before_total :], self._parts):
+            once = with_quantities = 0.0
             for _, above in reversed(rows):
-                once += (length := read.amount(above[side]))
-                each += length * (1 if quantity is None else read.amount(above[quantity]) or 1)
+                length = read.amount(above[side])
+                once += length
+                with_quantities += length * (
+                    1 if quantity is None else read.amount(above[quantity]) or 1
+                )
                 if once > stated * (1 + 1e-9):
                     break
             else:
                 if (
                     len(rows) >= least
-                    and min(abs(stated - once), abs(stated - each)) < 1e-9 * stated
+                    and min(abs(stated - once), abs(stated - with_quantities)) < 1e-9 * stated
                 ):
                     return True
         return False
 
-    def _end_of_aside(self, columns: Columns, rows: list[Row], index: int, gap: bool) -> int:
-        """Skip a summary or another table that begins here, and tell where the parts go on."""
-        cause = self._kind_of_aside(columns, rows[index][1], gap) if index + 1 < len(rows) else ""
+    def _skip_other_section(self, columns: Columns, rows: list[Row], index: int, gap: bool) -> int:
+        """Skip a summary, a stock list or another table that begins at `index`.
+
+        Return the index at which the parts go on, which is `index` itself if nothing is skipped.
+        """
+        cause = self._kind_of_section(columns, rows[index][1], gap) if index + 1 < len(rows) else ""
         if not cause:
             return index
         later = range(index + 1, len(rows))
         end = next((i for i in later if _heads_parts(rows[i][1])), len(rows))
         if end == len(rows) and not (self._any_parts or self.several_blocks):
             return index
-        aside = [cells for _, cells in rows[index:end]]
-        like_parts = any(all(read.is_numeric(cells[c]) for c in columns.sides) for cells in aside)
-        sure = cause == _SUMMARY and aside[1:] and not any(map(read.is_numeric, aside[1]))
+        section = [cells for _, cells in rows[index:end]]
+        like_parts = any(all(read.is_numeric(cells[c]) for c in columns.sides) for cells in section)
+        sure = cause == _SUMMARY and section[1:] and not any(map(read.is_numeric, section[1]))
         for number, _ in rows[index:end]:
             self.account.skip(number, cause, warn=like_parts and not sure)
         return end
 
-    def _kind_of_aside(self, columns: Columns, cells: list[Any], gap: bool) -> str:
+    def _kind_of_section(self, columns: Columns, cells: list[Any], gap: bool) -> str:
+        """Return what kind of other section a row begins, as a reason to skip it, or "".
+
+        After a `gap`, one known column name is enough to begin another table.
+        """
         filled = [cell for cell in cells if cell != ""]
         if is_heading(cells):
             name = tokens_of(filled[0]) if self.of_parts else []
@@ -158,9 +190,10 @@ class RowSorter:
         names = sum(meaning(cell).role is not None for cell in filled)
         sized = cells[columns.sides[0]].lower() not in words.PLACEHOLDERS
         headed = len(filled) > 1 and (sized or meaning(filled[0]).rank > 0)
-        return "another table" if headed and names >= 2 - gap else ""
+        return "another table" if headed and names >= (1 if gap else 2) else ""
 
-    def _is_no_part(self, columns: Columns, number: int, cells: list[Any]) -> bool:
+    def _skip_if_no_part(self, columns: Columns, number: int, cells: list[Any]) -> bool:
+        """Skip a total, comment, heading, remark or row without a size, and tell if it was."""
         sizes = [cells[column] for column in columns.sides]
         filled = [cell for cell in cells if cell != ""]
         if any(map(is_bad, sizes)):
@@ -175,7 +208,7 @@ class RowSorter:
         elif isinstance(cells[0], Heading) or (len(cells) > 1 and _is_title(cells, sizes)):
             self.account.skip(number, "a heading")
             self.headings.append((number, " ".join(map(str, filled))))
-            if _TIMES.search(self.headings[-1][1]):
+            if _SEVERAL_SETS.search(self.headings[-1][1]):
                 self.account.doubt(number, "{} seems to ask for several sets, but one is cut")
         elif not any(sizes) and _names_material(columns, cells, filled):
             self.account.skip(number, "a heading")
@@ -199,19 +232,21 @@ def _stock_cause() -> str:
 
 
 def _heads_parts(cells: list[Any]) -> bool:
+    """Tell whether a row is a heading such as "Doors", under which parts follow."""
     name = tokens_of(" ".join(map(str, cells))) if is_heading(cells) else []
     return bool(PARTS.intersection(name)) and not words.SUMMARIES.intersection(name)
 
 
 def _starts_as_number(cell: Any) -> bool:
+    """Tell whether a cell looks like a size, by its first character alone.
+
+    Unlike `is_numeric` it parses nothing, and so it can run on every row of a long list.
+    """
     return "1" <= cell[:1] <= "9" if isinstance(cell, str) else cell != 0
 
 
-def _is_digits(cell: Any) -> bool:
-    return type(cell) is str and cell.replace(".", "", 1).isdecimal()
-
-
 def _is_title(cells: list[Any], sizes: list[Any]) -> bool:
+    """Tell whether a row is a heading, and not a part with a mistyped size."""
     filled = [cell for cell in cells if cell != ""]
     if len(filled) == 1 and filled[0] in sizes:
         # "76O" alone is a slip in a size, and "18 mm birch" a heading.
@@ -220,19 +255,22 @@ def _is_title(cells: list[Any], sizes: list[Any]) -> bool:
 
 
 def _names_material(columns: Columns, cells: list[Any], filled: list[Any]) -> bool:
-    """For a heading with a remark beside it."""
+    """Tell whether a row without a quantity begins with a material, as a heading may."""
     uncounted = "quantity" in columns.of and cells[columns.of["quantity"]] == ""
     return uncounted and filled[0] is cells[0] and bool(material_in(str(filled[0])))
 
 
 def _names_hardware(label: str) -> bool:
-    """ "Wood screws 4x30" does, and "Hinge side" does not."""
+    """Tell whether a label ends in hardware, as "Wood screws 4x30" does and "Hinge side" not."""
     names = [word for word in tokens_of(label) if word.isalpha() and len(word) > 2]
     return bool(names) and names[-1] in HARDWARE
 
 
-def _with_words(texts: set[str], *wanted: frozenset[str]) -> Iterator[set[str]]:
-    """One look at all the words spares a long list the work on each text."""
+def _texts_with_words(texts: set[str], *wanted: frozenset[str]) -> Iterator[set[str]]:
+    """Yield, for each set of wanted words, the texts that contain one of them.
+
+    Each distinct word is simplified once, which spares a long list that work on each text.
+    """
     every = {word: tokens_of(word) for word in set(_WORD.findall("\n".join(texts)))}
     for names in wanted:
         found = {word for word, tokens in every.items() if names.intersection(tokens)}
@@ -242,4 +280,5 @@ def _with_words(texts: set[str], *wanted: frozenset[str]) -> Iterator[set[str]]:
 
 
 def _is_stock(columns: Columns, cells: list[Any]) -> bool:
+    """Tell whether the row's column Type marks it as stock."""
     return "type" in columns.of and str(cells[columns.of["type"]]).lower().startswith("stock")

@@ -40,6 +40,8 @@ def is_numeric(cell: Any) -> bool:
     """Tell whether the cell holds a number or a size."""
     if not isinstance(cell, str):
         return True
+    if len(cell) <= limits.DIGITS and cell.isascii() and cell.replace(".", "", 1).isdigit():
+        return True  # most cells, told without parsing
     try:
         return cell[:1] != "" and bool(parse_sides(cell, "."))
     except InputError:
