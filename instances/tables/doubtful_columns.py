@@ -144,7 +144,8 @@ def _check_sides_of_sheets(block: Block, chosen: Mapping[str, Any], account: Acc
         words.AS_CUT.intersection(tokens_of(columns.headers[c])) for c in columns.sides
     )
     grains = block.values(of["grain"]) if "grain" in of and "length" not in {*of, *chosen} else []
-    if "height" in of and any(words.simplified(str(value)) in YES for value in set(grains)):
+    has_two_columns = "height" in of and len(columns.sides) == 2
+    if has_two_columns and any(words.simplified(str(value)) in YES for value in set(grains)):
         account.warn(
             f"the grain is taken to run along {columns.name(columns.sides[0])}; for the other side "
             f"give {column_option('length', columns.selector(columns.sides[1]))}"

@@ -130,3 +130,8 @@ def test_a_grain_on_height_and_width_says_which_it_follows():
         listed("Height,Width,Grain\n720,400,yes\n")
     job = listed("Height,Width,Grain\n720,400,yes\n", columns={"length": "Height"})
     assert job.items.sizes.tolist() == [[720, 400]]
+
+
+def test_a_grain_beside_a_height_and_a_column_of_sizes():
+    job = listed("Height,Size,Grain\n18,720x400,yes\n")
+    assert job.items.sizes.tolist() == [[720, 400]]
