@@ -1,4 +1,4 @@
-"""Packings on the workbench of the grouping methods."""
+"""Packings under construction, for the tests of the grouping methods."""
 
 import numpy as np
 
@@ -12,28 +12,28 @@ def zeros_only():
     return np.zeros(1, np.int64)
 
 
-def bench_for(sizes, capacity, rng=None):
-    return population.make_bench(
+def empty_packing(sizes, capacity, rng=None):
+    return population.make_packing(
         np.array(sizes), capacity, random_stream(0) if rng is None else rng
     )
 
 
-def contents(bench):
-    return [np.flatnonzero(bench.bin_of == b).tolist() for b in range(bench.counters[BINS])]
+def contents(building):
+    return [np.flatnonzero(building.bin_of == b).tolist() for b in range(building.counters[BINS])]
 
 
-def lay_out(bench, packing):
-    population.clear(bench)
+def lay_out(building, packing):
+    population.clear(building)
     for pieces in packing:
-        population.copy_bin(bench, np.array(pieces, np.int32))
+        population.copy_bin(building, np.array(pieces, np.int32))
 
 
-def population_of(bench, *packings):
+def population_of(building, *packings):
     """With the spare row that the methods keep last."""
-    people = population.make_population(len(packings) + 1, len(bench.size))
+    people = population.make_population(len(packings) + 1, len(building.size))
     for row, packing in enumerate(packings):
-        lay_out(bench, packing)
-        population.save(bench, people, row)
+        lay_out(building, packing)
+        population.save(building, people, row)
     return people
 
 

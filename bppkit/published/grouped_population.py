@@ -1,6 +1,8 @@
-"""Packings as groups of pieces, and the workbench on which PBEA and the GGAs build them.
+"""Packings as groups of pieces, for PBEA and the grouping genetic algorithms.
 
-Pieces are numbered from the largest to the smallest.
+An operator builds an offspring in a `Packing`, where pieces wait in a pool until first fit or best
+fit places them. `save` then stores it as a row of the `Population`. Pieces are numbered from the
+largest to the smallest.
 """
 
 from typing import NamedTuple
@@ -14,12 +16,17 @@ from bppkit.model.plan import Plan, plan_of_pieces
 from bppkit.published.classic.fits import room_tree
 
 MOST_PIECES = 20_000
-CAPACITY, BINS, POOL, RATED = range(4)
-ANY_NUMBER = 1 << 40
+# The entries of `Packing.counters`: the open bins, the pieces in the pool, the packings rated.
+BINS, POOL, EVALUATIONS = range(3)
+ANY_NUMBER = 1 << 40  # of new bins, for `place_pool`
 
 
 class Population(NamedTuple):
-    """Bin b of individual i holds pieces[i, start[i, b]:start[i, b + 1]]."""
+    """The stored packings, a row for each individual.
+
+    Bin b of individual i holds pieces[i, start[i, b]:start[i, b + 1]]. The methods keep one more
+    row than they have individuals, and use that last row for the offspring under way.
+    """
 
     pieces: Int32s2D
     start: Int32s2D
@@ -27,10 +34,13 @@ class Population(NamedTuple):
     fitness: Floats
 
 
-class Bench(NamedTuple):
-    size: Ints
+class Packing(NamedTuple):
+    """A packing under construction, with the pool of pieces that wait for a bin."""
+
+    size: Ints  # of each piece
+    capacity: int
     bin_of: Ints  # -1 while a piece is in no bin
-    load: Ints
+    load: Ints  # of each bin
     tree: Ints  # each node holds the most room of the open bins below it
     pool: Ints
     counters: Ints
@@ -38,26 +48,32 @@ class Bench(NamedTuple):
 
 
 def make_population(individuals: int, pieces: int) -> Population:
-    table = np.zeros((individuals, pieces), np.int32)
-    start = np.zeros((individuals, pieces + 2), np.int32)
-    return Population(table, start, ints(individuals), np.zeros(individuals))
+    """Return a population of empty rows."""
+    return Population(
+        pieces=np.zeros((individuals, pieces), np.int32),
+        start=np.zeros((individuals, pieces + 2), np.int32),
+        bins=ints(individuals),
+        fitness=np.zeros(individuals),
+    )
 
 
-def make_bench(sizes: Ints, capacity: int, rng: Ints) -> Bench:
+def make_packing(sizes: Ints, capacity: int, rng: Ints) -> Packing:
+    """Return an empty packing for pieces of these sizes."""
     count = len(sizes)
-    counters = np.array([capacity, 0, 0, 0])
-    return Bench(
-        np.array(sizes),
-        np.full(count, -1),
-        ints(count),
-        room_tree(count),
-        ints(count),
-        counters,
-        rng,
+    return Packing(
+        size=np.array(sizes),
+        capacity=capacity,
+        bin_of=np.full(count, -1),
+        load=ints(count),
+        tree=room_tree(count),
+        pool=ints(count),
+        counters=ints(3),
+        rng=rng,
     )
 
 
 def plan_of(population: Population, row: int, kinds: Ints) -> Plan:
+    """Return one individual as a plan. `kinds` has the kind of each piece."""
     bins = int(population.bins[row])
     bin_of = ints(len(kinds))
     bin_of[population.pieces[row]] = np.repeat(
@@ -67,37 +83,41 @@ def plan_of(population: Population, row: int, kinds: Ints) -> Plan:
 
 
 @kernel
-def clear(bench: Bench) -> None:
-    bench.bin_of[:] = -1
-    bench.tree[:] = 0
-    bench.counters[BINS] = bench.counters[POOL] = 0
+def clear(packing: Packing) -> None:
+    """Remove all bins and empty the pool."""
+    packing.bin_of[:] = -1
+    packing.tree[:] = 0
+    packing.counters[BINS] = packing.counters[POOL] = 0
 
 
 @inner
-def to_pool(bench: Bench, piece: int) -> None:
-    bench.pool[bench.counters[POOL]] = piece
-    bench.counters[POOL] += 1
+def to_pool(packing: Packing, piece: int) -> None:
+    """Add a piece to the end of the pool."""
+    packing.pool[packing.counters[POOL]] = piece
+    packing.counters[POOL] += 1
 
 
 @inner
-def open_bin(bench: Bench) -> int:
-    bench.load[bench.counters[BINS]] = 0
-    bench.counters[BINS] += 1
-    return bench.counters[BINS] - 1
+def open_bin(packing: Packing) -> int:
+    """Add an empty bin and return its number."""
+    packing.load[packing.counters[BINS]] = 0
+    packing.counters[BINS] += 1
+    return packing.counters[BINS] - 1
 
 
 @kernel
-def put(bench: Bench, piece: int, b: int) -> None:
-    """Put a piece in a bin without offering the bin's room to `place_pool`."""
-    bench.bin_of[piece] = b
-    bench.load[b] += bench.size[piece]
+def put(packing: Packing, piece: int, b: int) -> None:
+    """Put a piece in a bin. `place_pool` sees the bin's room only after `update_room`."""
+    packing.bin_of[piece] = b
+    packing.load[b] += packing.size[piece]
 
 
 @inner
-def offer_room(bench: Bench, b: int) -> None:
-    tree = bench.tree
+def update_room(packing: Packing, b: int) -> None:
+    """Enter a bin's room in the tree, so that `place_pool` can use it."""
+    tree = packing.tree
     node = len(tree) // 2 + b
-    tree[node] = bench.counters[CAPACITY] - bench.load[b]
+    tree[node] = packing.capacity - packing.load[b]
     while node > 1:
         node //= 2
         most = max(tree[2 * node], tree[2 * node + 1])
@@ -107,75 +127,85 @@ def offer_room(bench: Bench, b: int) -> None:
 
 
 @kernel
-def place_pool(bench: Bench, tightest: bool, new_bins: int) -> None:
-    """Place the pool in its order, by first or best fit, in at most so many new bins.
+def place_pool(packing: Packing, best_fit: bool, new_bins: int) -> None:
+    """Place the pool in its order by first or best fit, opening at most `new_bins` bins.
 
     What finds no place stays in the pool.
     """
-    tree, leaves, kept = bench.tree, len(bench.tree) // 2, 0
-    for piece in bench.pool[: bench.counters[POOL]]:
-        size = bench.size[piece]
+    tree = packing.tree
+    leaves = len(tree) // 2
+    kept = 0
+    for piece in packing.pool[: packing.counters[POOL]]:
+        size = packing.size[piece]
         if size <= tree[1]:
             node = 1
             while node < leaves:
                 node = 2 * node + (tree[2 * node] < size)
-            for other in range(node + 1, leaves + bench.counters[BINS] if tightest else 0):
-                if size <= tree[other] < tree[node]:
-                    node = other
+            if best_fit:
+                for other in range(node + 1, leaves + packing.counters[BINS]):
+                    if size <= tree[other] < tree[node]:
+                        node = other
             b = node - leaves
         elif new_bins:
-            b, new_bins = open_bin(bench), new_bins - 1
+            b = open_bin(packing)
+            new_bins -= 1
         else:
-            bench.pool[kept] = piece
+            packing.pool[kept] = piece
             kept += 1
             continue
-        put(bench, piece, b)
-        offer_room(bench, b)
-    bench.counters[POOL] = kept
+        put(packing, piece, b)
+        update_room(packing, b)
+    packing.counters[POOL] = kept
 
 
 @kernel
-def pack_all(bench: Bench, shuffled: bool, tightest: bool) -> None:
-    clear(bench)
-    for piece in range(len(bench.size)):
-        to_pool(bench, piece)
+def pack_all(packing: Packing, shuffled: bool, best_fit: bool) -> None:
+    """Pack all pieces afresh by first or best fit, in random order or the largest first."""
+    clear(packing)
+    for piece in range(len(packing.size)):
+        to_pool(packing, piece)
     if shuffled:
-        shuffle(bench.rng, bench.pool, len(bench.size))
-    place_pool(bench, tightest, ANY_NUMBER)
+        shuffle(packing.rng, packing.pool, len(packing.size))
+    place_pool(packing, best_fit, ANY_NUMBER)
 
 
 @kernel
-def save(bench: Bench, population: Population, row: int) -> None:
-    """Store the packing. Its fitness is the mean fourth power of the bins' fills."""
-    start, bins = population.start[row], bench.counters[BINS]
+def save(packing: Packing, population: Population, row: int) -> None:
+    """Store the packing in a row. Its fitness is the mean fourth power of the bins' fills."""
+    start, bins = population.start[row], packing.counters[BINS]
+    # A counting sort by bin. The counts stand two places on, so that placing the pieces leaves
+    # each bin's start in its own place.
     start[: bins + 2] = 0
-    for piece in range(len(bench.size)):
-        start[bench.bin_of[piece] + 2] += 1
+    for piece in range(len(packing.size)):
+        start[packing.bin_of[piece] + 2] += 1
     fitness = 0.0
     for b in range(bins):
         start[b + 2] += start[b + 1]
-        fitness += (bench.load[b] / bench.counters[CAPACITY]) ** 4
-    for piece in range(len(bench.size)):
-        population.pieces[row, start[bench.bin_of[piece] + 1]] = piece
-        start[bench.bin_of[piece] + 1] += 1
+        fitness += (packing.load[b] / packing.capacity) ** 4
+    for piece in range(len(packing.size)):
+        population.pieces[row, start[packing.bin_of[piece] + 1]] = piece
+        start[packing.bin_of[piece] + 1] += 1
     population.bins[row], population.fitness[row] = bins, fitness / bins
 
 
 @inlined
 def members(population: Population, row: int, b: int) -> np.ndarray:
+    """Return the pieces in bin b of an individual."""
     return population.pieces[row, population.start[row, b] : population.start[row, b + 1]]
 
 
 @inner
-def load_of(bench: Bench, pieces: Ints) -> int:
+def load_of(packing: Packing, pieces: Ints) -> int:
+    """Return the total size of the pieces."""
     load = 0
     for piece in pieces:
-        load += int(bench.size[piece])
+        load += int(packing.size[piece])
     return load
 
 
 @kernel
-def copy_bin(bench: Bench, pieces: Int32s) -> None:
-    b = open_bin(bench)
+def copy_bin(packing: Packing, pieces: Int32s) -> None:
+    """Open a bin and put these pieces in it."""
+    b = open_bin(packing)
     for piece in pieces:
-        put(bench, piece, b)
+        put(packing, piece, b)

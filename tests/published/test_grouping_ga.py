@@ -2,14 +2,14 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from packings import bench_for, contents, lay_out, packing_of, population_of, zeros_only
+from packings import contents, empty_packing, lay_out, packing_of, population_of, zeros_only
 
 import bppkit
 from bppkit.instances.generators import generate
 from bppkit.kernels.random_streams import random_stream
 from bppkit.published.grouped_population import BINS, make_population
 from bppkit.published.grouping_ga import epoch, operators, selection
-from bppkit.published.grouping_ga.rules import make_tools, rules_of
+from bppkit.published.grouping_ga.rules import make_workspace, rules_of
 from bppkit.published.grouping_ga.settings import Gga
 
 SIZES = [7, 6, 5, 4, 3, 2]
@@ -21,32 +21,34 @@ def rules(**settings):
     return rules_of(Gga(**settings), 0)
 
 
-def desk(sizes=SIZES, capacity=10, rng=None):
-    return bench_for(sizes, capacity, rng), make_tools(np.array(sizes), np.arange(len(sizes)), 40)
+def workspace(sizes=SIZES, capacity=10, rng=None):
+    return empty_packing(sizes, capacity, rng), make_workspace(
+        np.array(sizes), np.arange(len(sizes)), 40
+    )
 
 
 def test_exon_shuffling_takes_the_fullest_disjoint_bins():
-    bench, tools = desk()
-    operators.exon_shuffle(bench, tools, population_of(bench, MOTHER, FATHER), 0, 1)
-    assert contents(bench) == [[0, 4], [1, 3]]
+    building, tools = workspace()
+    operators.exon_shuffle(building, tools, population_of(building, MOTHER, FATHER), 0, 1)
+    assert contents(building) == [[0, 4], [1, 3]]
 
 
 def test_falkenauers_crossover_drops_the_bins_that_clash():
-    bench, _ = desk()
-    operators.inject(bench, population_of(bench, MOTHER, FATHER), 0, 1, 1, 2)
-    assert contents(bench) == [[1, 3], [0, 4]]
+    building, _ = workspace()
+    operators.inject(building, population_of(building, MOTHER, FATHER), 0, 1, 1, 2)
+    assert contents(building) == [[1, 3], [0, 4]]
 
 
 @pytest.mark.parametrize("from_left", [True, False])
 def test_the_segment_is_a_tenth_to_a_half_of_a_parent(from_left):
-    bench, _ = desk([1] * 40, 40)
+    building, _ = workspace([1] * 40, 40)
     singles, whole = [[piece] for piece in range(40)], [list(range(40))]
-    people = population_of(bench, *((singles, whole) if from_left else (whole, singles)))
+    people = population_of(building, *((singles, whole) if from_left else (whole, singles)))
     segments = set()
     for _ in range(400):
-        operators.falkenauer(bench, people, 0, 1, from_left)
-        first, length = contents(bench)[0][0], bench.counters[BINS]
-        assert contents(bench) == singles[first : first + length]
+        operators.falkenauer(building, people, 0, 1, from_left)
+        first, length = contents(building)[0][0], building.counters[BINS]
+        assert contents(building) == singles[first : first + length]
         segments.add((first, length))
     assert {length for _, length in segments} == set(range(4, 20))
     assert (max(segments)[0] == 0) == from_left
@@ -66,26 +68,26 @@ def test_the_segment_is_a_tenth_to_a_half_of_a_parent(from_left):
 )
 def test_reinsertion_falls_back_to_the_heuristic_past_the_threshold(settings, bins):
     sizes = [50, 45, 35, 29, 21, 20]
-    bench, tools = desk(sizes, 100)
-    operators.reinsert(bench, tools, rules(**settings))
-    assert bench.counters[BINS] == bins
+    building, tools = workspace(sizes, 100)
+    operators.reinsert(building, tools, rules(**settings))
+    assert building.counters[BINS] == bins
     if "reinsert" not in settings and settings.get("threshold") != 1:
         assert bppkit.pack(sizes, 100, method="mbs", settings=settings).bins == bins
 
 
 @pytest.mark.parametrize(("rule", "last_bin"), [("mbs-ffd", 0), ("mbs-bfd", 1)])
 def test_the_fall_back_is_the_named_heuristic(rule, last_bin):
-    bench, tools = desk([7, 5, 4, 1])
-    operators.reinsert(bench, tools, rules(reinsert=rule, subsets="counted", threshold=2))
-    assert bench.bin_of.tolist() == [0, 1, 1, last_bin]
+    building, tools = workspace([7, 5, 4, 1])
+    operators.reinsert(building, tools, rules(reinsert=rule, subsets="counted", threshold=2))
+    assert building.bin_of.tolist() == [0, 1, 1, last_bin]
 
 
 def mutated(packing, sizes, rng, **settings):
-    bench, tools = desk(sizes, 10, rng)
-    people = population_of(bench, packing)
-    lay_out(bench, packing)
-    operators.mutate(bench, tools, people, rules(**settings))
-    return contents(bench)
+    building, tools = workspace(sizes, 10, rng)
+    people = population_of(building, packing)
+    lay_out(building, packing)
+    operators.mutate(building, tools, people, rules(**settings))
+    return contents(building)
 
 
 def test_mutation_repacks_bins_with_slack_and_spares_full_ones():
@@ -114,38 +116,40 @@ def test_a_mutating_gene_breaks_up_two_bins_and_the_named_setting_the_emptiest_t
 
 
 def test_inversion_changes_the_order_of_the_bins_alone():
-    bench, tools = desk(rng=zeros_only())
-    lay_out(bench, MOTHER)
-    operators.invert(bench, tools, 0.0)
-    assert contents(bench) == MOTHER
+    building, tools = workspace(rng=zeros_only())
+    lay_out(building, MOTHER)
+    operators.invert(building, tools, 0.0)
+    assert contents(building) == MOTHER
     # Each gene in turn changes places with the first.
-    operators.invert(bench, tools, 1.0)
-    assert contents(bench) == [[1, 5], [2, 3], [0, 4]]
-    assert bench.load[:3].tolist() == [8, 9, 10]
+    operators.invert(building, tools, 1.0)
+    assert contents(building) == [[1, 5], [2, 3], [0, 4]]
+    assert building.load[:3].tolist() == [8, 9, 10]
 
 
 def test_a_tournament_gives_the_best_two_of_its_entrants():
-    bench, tools = desk(rng=zeros_only())
+    building, tools = workspace(rng=zeros_only())
     four = [[0], [1, 5], [2, 3], [4]]
-    people = population_of(bench, SINGLES, MOTHER, four, [[0, 4], [1, 3], [2, 5]])
-    winners = [selection.tournament(bench, tools, people, rules(tournament=n)) for n in (2, 3, 9)]
+    people = population_of(building, SINGLES, MOTHER, four, [[0, 4], [1, 3], [2, 5]])
+    winners = [
+        selection.tournament(building, tools, people, rules(tournament=n)) for n in (2, 3, 9)
+    ]
     assert winners == [(1, 0), (1, 2), (3, 1)]
 
 
 def test_the_papers_fitness_is_the_plain_sum_of_fourth_powers():
-    bench, _ = desk([6, 6, 6, 2, 2, 1, 1], 10)
+    building, _ = workspace([6, 6, 6, 2, 2, 1, 1], 10)
     # 3 bins: 3 x 0.8 ** 4 = 1.23. 4 bins: 1 + 0.13 + 0.13 + 0.002 = 1.26.
-    people = population_of(bench, [[0, 3], [1, 4], [2, 5, 6]], [[0, 3, 4], [1], [2], [5, 6]])
+    people = population_of(building, [[0, 3], [1, 4], [2, 5, 6]], [[0, 3, 4], [1], [2], [5, 6]])
     assert (people.fitness * people.bins)[:2] == pytest.approx([1.2288, 1.2608])
-    assert [selection.extreme(people, True, plain) for plain in (False, True)] == [0, 1]
-    assert [selection.extreme(people, False, plain) for plain in (False, True)] == [1, 0]
+    assert [selection.best_or_worst(people, True, plain) for plain in (False, True)] == [0, 1]
+    assert [selection.best_or_worst(people, False, plain) for plain in (False, True)] == [1, 0]
 
 
 @pytest.mark.parametrize("initial", ["first-fit", "next-fit"])
 def test_the_first_population_has_both_heuristics_and_random_packings(initial):
     sizes = sorted(generate("uniform", 60).items.sizes[:, 0].tolist(), reverse=True)
-    bench, people = bench_for(sizes, 150), make_population(41, 60)
-    selection.populate(bench, people, rules(initial=initial), 0, 40)
+    building, people = empty_packing(sizes, 150), make_population(41, 60)
+    selection.populate(building, people, rules(initial=initial), 0, 40)
     packings = [sorted(map(tuple, packing_of(people, row))) for row in range(40)]
     assert len({tuple(packing) for packing in packings}) >= 37
     heuristics = [bppkit.pack(sizes, 150, method=name).bins for name in ("bfd", "ffd")]
@@ -154,16 +158,16 @@ def test_the_first_population_has_both_heuristics_and_random_packings(initial):
     light = max(sum(sum(sizes[p] for p in b) <= 75 for b in packing) for packing in packings)
     assert (light > 1) == (initial == "next-fit")
     before = people.bins[:40].sum()
-    selection.populate(bench, people, rules(initial=initial), 40, 80)
+    selection.populate(building, people, rules(initial=initial), 40, 80)
     assert people.bins[:40].sum() < before
 
 
 def test_a_migrant_replaces_the_worst_individual():
-    bench, _ = desk()
+    building, _ = workspace()
     job = epoch.Job(np.array(SIZES), np.arange(6), 10, 3, rules())
-    home = epoch.Island(random_stream(0), 9, population_of(bench, MOTHER, SINGLES, MOTHER))
-    abroad = epoch.Island(random_stream(1), 9, population_of(bench, SINGLES, FATHER, SINGLES))
-    after = epoch.evolve(job, home, epoch.champion([abroad], False), 0, 9.0, None).population
+    home = epoch.Island(random_stream(0), 9, population_of(building, MOTHER, SINGLES, MOTHER))
+    abroad = epoch.Island(random_stream(1), 9, population_of(building, SINGLES, FATHER, SINGLES))
+    after = epoch.evolve(job, home, epoch.best_of_islands([abroad], False), 0, 9.0, None).population
     assert [packing_of(after, row) for row in range(3)] == [MOTHER, FATHER, MOTHER]
     assert packing_of(home.population, 1) == SINGLES
 

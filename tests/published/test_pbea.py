@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from jobs import bars
-from packings import bench_for, contents, packing_of, population_of, zeros_only
+from packings import contents, empty_packing, packing_of, population_of, zeros_only
 
 import bppkit
 from bppkit.instances.generators import generate
@@ -11,18 +11,26 @@ from bppkit.kernels.random_streams import below, random_stream
 from bppkit.published import grouped_population as population
 from bppkit.published.grouped_population import ANY_NUMBER, POOL
 from bppkit.published.pbea.algorithm import breed
-from bppkit.published.pbea.operators import VARIANTS, Parents, Rules, combine_and_remap, cross
+from bppkit.published.pbea.operators import (
+    VARIANTS,
+    CrossoverSpace,
+    Rules,
+    combine_and_remap,
+    cross,
+)
 
 
 def space_for(count):
-    return Parents(*(np.zeros(n, np.int64) for n in ((2, count), 2, count)), np.zeros((2, count)))
+    return CrossoverSpace(
+        *(np.zeros(n, np.int64) for n in ((2, count), 2, count)), np.zeros((2, count))
+    )
 
 
 def crossed(sizes, capacity, parents, variant, rng, tightest=False, emptied=False):
-    bench = bench_for(sizes, capacity, rng)
+    building = empty_packing(sizes, capacity, rng)
     rules = Rules(VARIANTS.index(variant), tightest, emptied, False, 0.9)
-    cross(bench, space_for(len(sizes)), population_of(bench, *parents), (0, 1), rules)
-    return contents(bench)
+    cross(building, space_for(len(sizes)), population_of(building, *parents), (0, 1), rules)
+    return contents(building)
 
 
 def naive_cross(sizes, capacity, parents, variant, rng, tightest=False, emptied=False):
@@ -78,10 +86,10 @@ def naive_cross(sizes, capacity, parents, variant, rng, tightest=False, emptied=
 @given(bars(most=30), st.booleans(), st.booleans())
 def test_each_crossover_matches_its_naive_version(variant, job, tightest, emptied):
     sizes, capacity = sorted(job[0], reverse=True), job[1]
-    bench, people = bench_for(sizes, capacity), population.make_population(2, len(sizes))
+    building, people = empty_packing(sizes, capacity), population.make_population(2, len(sizes))
     for row in (0, 1):
-        population.pack_all(bench, True, False)
-        population.save(bench, people, row)
+        population.pack_all(building, True, False)
+        population.save(building, people, row)
     job = (sizes, capacity, [packing_of(people, row) for row in (0, 1)], variant)
     found = crossed(*job, random_stream(1), tightest, emptied)
     assert found == naive_cross(*job, random_stream(1), tightest, emptied)
@@ -117,12 +125,12 @@ def test_a_child_replaces_the_worse_parent_only_if_it_has_fewer_bins():
     singles, pairs = [[0], [1], [2], [3]], [[0, 3], [1, 2]]
     rules = Rules(VARIANTS.index("sorted"), False, False, True, 0.9)
     for first, second in ((singles, pairs), (pairs, singles)):
-        bench = bench_for([7, 6, 4, 3], 10)
-        people = population_of(bench, first, second)
-        breed(bench, space_for(4), people, rules, 0, 1)
+        building = empty_packing([7, 6, 4, 3], 10)
+        people = population_of(building, first, second)
+        breed(building, space_for(4), people, rules, 0, 1)
         assert people.bins[:2].tolist() == [2, 2]
-    people = population_of(bench, [[1, 2], [0, 3]], [[1, 2], [0, 3]])
-    breed(bench, space_for(4), people, rules, 0, 20)
+    people = population_of(building, [[1, 2], [0, 3]], [[1, 2], [0, 3]])
+    breed(building, space_for(4), people, rules, 0, 20)
     assert packing_of(people, 0) == packing_of(people, 1) == [[1, 2], [0, 3]]
 
 
@@ -136,7 +144,7 @@ def test_the_paper_makes_one_offspring_a_generation():
 
 
 def test_the_crossover_example_of_the_papers():
-    bench = bench_for([5, 7, 3, 5, 12, 11, 10, 11, 9], 14)
+    building = empty_packing([5, 7, 3, 5, 12, 11, 10, 11, 9], 14)
     steps = [
         ([5, 1], {1}),
         ([1, 2, 7, 8], {7, 8}),
@@ -144,12 +152,12 @@ def test_the_crossover_example_of_the_papers():
         ([3, 6, 0, 7, 8], {0, 7, 8}),
     ]
     for pool, left in steps:
-        bench.pool[: len(pool)], bench.counters[POOL] = pool, len(pool)
-        population.place_pool(bench, False, 1)
-        assert set(bench.pool[: bench.counters[POOL]].tolist()) == left
-    bench.pool[:3] = 0, 8, 7
-    population.place_pool(bench, False, ANY_NUMBER)
-    assert contents(bench) == [[2, 5], [1, 3], [4], [6], [0, 8], [7]]
+        building.pool[: len(pool)], building.counters[POOL] = pool, len(pool)
+        population.place_pool(building, False, 1)
+        assert set(building.pool[: building.counters[POOL]].tolist()) == left
+    building.pool[:3] = 0, 8, 7
+    population.place_pool(building, False, ANY_NUMBER)
+    assert contents(building) == [[2, 5], [1, 3], [4], [6], [0, 8], [7]]
 
 
 def test_the_local_search_example_of_the_papers():
@@ -167,11 +175,11 @@ def test_the_local_search_example_of_the_papers():
         [55, 70, 160],
         [57, 134, 148],
     ]
-    bench = bench_for(weights, 100)
+    building = empty_packing(weights, 100)
     combine_and_remap(
-        bench, population_of(bench, [[names.index(n) for n in b] for b in start]), 0, 0.9
+        building, population_of(building, [[names.index(n) for n in b] for b in start]), 0, 0.9
     )
-    found = [[names[piece] for piece in pieces] for pieces in contents(bench)]
+    found = [[names[piece] for piece in pieces] for pieces in contents(building)]
     assert len(found) == 7
     assert found[:2] == [[5, 47, 54], [7, 41, 96]]
 
@@ -181,6 +189,6 @@ def test_the_local_search_example_of_the_papers():
 )
 def test_local_search_spares_the_bins_that_reach_the_threshold(threshold, loads):
     weights = [50, 45, 45, 40, 10]
-    bench = bench_for(weights, 100)
-    combine_and_remap(bench, population_of(bench, [[0, 3], [1, 2], [4]]), 0, threshold)
-    assert [[weights[piece] for piece in pieces] for pieces in contents(bench)] == loads
+    building = empty_packing(weights, 100)
+    combine_and_remap(building, population_of(building, [[0, 3], [1, 2], [4]]), 0, threshold)
+    assert [[weights[piece] for piece in pieces] for pieces in contents(building)] == loads

@@ -1,4 +1,8 @@
-"""Next fit, first fit and best fit, each in O(n log n) or better."""
+"""Next fit, first fit and best fit, each in O(n log n) or better.
+
+Each takes the pieces in order, and opens a bin when a piece fits none that it may use. Next fit
+tries only the newest bin, first fit takes the oldest with room, and best fit the fullest.
+"""
 
 from collections.abc import Callable
 
@@ -10,28 +14,39 @@ from bppkit.model.plan import plan_of_pieces
 from bppkit.search.settings import Settings
 from bppkit.search.state import Search
 
-LEFT, RIGHT, ROOM, PRIORITY = 0, 1, 2, 3
+# The columns of best fit's treap. Row b + 1 is the node of bin b, and a child of 0 is no child.
+LEFT, RIGHT, ROOM, PRIORITY = range(4)
+_HEADER = 0  # the row whose right child is the root, so that every node has a parent
 
 
 def run_next_fit(search: Search, _: Settings) -> None:
-    _run(search, next_fit)
+    """Offer the plan of next fit."""
+    _offer_packing(search, next_fit)
 
 
 def run_first_fit(search: Search, _: Settings) -> None:
-    _run(search, lambda sizes, room, out: first_fit(sizes, room, out, room_tree(len(sizes))))
+    """Offer the plan of first fit, which is first fit decreasing if the items come sorted."""
+    _offer_packing(
+        search, lambda sizes, room, out: first_fit(sizes, room, out, room_tree(len(sizes)))
+    )
 
 
 def run_best_fit(search: Search, _: Settings) -> None:
+    """Offer the plan of best fit."""
     rng = random_stream(0)
-    _run(search, lambda sizes, room, out: best_fit(sizes, room, out, ints(len(sizes) + 1, 4), rng))
+    _offer_packing(
+        search, lambda sizes, room, out: best_fit(sizes, room, out, ints(len(sizes) + 1, 4), rng)
+    )
 
 
 def run_best_fit_decreasing(search: Search, _: Settings) -> None:
+    """Offer the plan of best fit decreasing."""
     problem = search.problem
     search.offer(best_fit_decreasing(problem.measure, problem.demand, int(problem.room[0])))
 
 
-def _run(search: Search, place: Callable[[Ints, int, Ints], int]) -> None:
+def _offer_packing(search: Search, place: Callable[[Ints, int, Ints], int]) -> None:
+    """Offer the plan that place(sizes, capacity, bin_of) makes of the pieces in their order."""
     kinds = search.problem.kind_of_pieces()
     bin_of = ints(len(kinds))
     place(search.problem.measure[kinds], int(search.problem.room[0]), bin_of)
@@ -39,12 +54,13 @@ def _run(search: Search, place: Callable[[Ints, int, Ints], int]) -> None:
 
 
 def room_tree(pieces: int) -> Ints:
-    """Working space for `first_fit`."""
+    """Return the working space for `first_fit`: a binary tree with a leaf for each possible bin."""
     return ints(2 << max(pieces - 1, 1).bit_length())
 
 
 @kernel
 def next_fit(sizes: Ints, capacity: int, bin_of: Ints) -> int:
+    """Pack the pieces into `bin_of` by next fit, and return the number of bins."""
     bins = room = 0
     for piece in range(len(sizes)):
         if sizes[piece] > room:
@@ -56,7 +72,10 @@ def next_fit(sizes: Ints, capacity: int, bin_of: Ints) -> int:
 
 @kernel
 def first_fit(sizes: Ints, capacity: int, bin_of: Ints, tree: Ints) -> int:
-    """Each node of the tree holds the most room of the bins below it."""
+    """Pack the pieces into `bin_of` by first fit, and return the number of bins.
+
+    Each node of the tree holds the most room of the bins below it.
+    """
     tree[:] = capacity
     leaves, bins = len(tree) // 2, 0
     for piece in range(len(sizes)):
@@ -74,21 +93,29 @@ def first_fit(sizes: Ints, capacity: int, bin_of: Ints, tree: Ints) -> int:
 
 @kernel
 def best_fit(sizes: Ints, capacity: int, bin_of: Ints, treap: Ints2D, rng: Ints) -> int:
-    """The open bins form a treap by room, then by age. Row 0 holds its root, on the right."""
-    treap[0, RIGHT] = bins = 0
+    """Pack the pieces into `bin_of` by best fit, and return the number of bins.
+
+    The bins that have room form a treap, ordered by room and then by age.
+    """
+    treap[_HEADER, RIGHT] = 0
+    bins = 0
     for piece in range(len(sizes)):
-        chosen = above = turn = parent = 0
-        side, node = RIGHT, treap[0, RIGHT]
+        chosen = chosen_parent = chosen_side = 0
+        parent, side, node = _HEADER, RIGHT, treap[_HEADER, RIGHT]
         while node:
             if treap[node, ROOM] >= sizes[piece]:
-                chosen, above, turn = node, parent, side
-            parent, side = node, LEFT if chosen == node else RIGHT
-            node = treap[node, side]
+                chosen, chosen_parent, chosen_side = node, parent, side
+                side = LEFT
+            else:
+                side = RIGHT
+            parent, node = node, treap[node, side]
         if chosen:
-            _merge_children(treap, chosen, above, turn)
+            _remove(treap, chosen, chosen_parent, chosen_side)
         else:
-            bins = chosen = bins + 1
-            treap[chosen, ROOM], treap[chosen, PRIORITY] = capacity, random_bits(rng)
+            bins += 1
+            chosen = bins
+            treap[chosen, ROOM] = capacity
+            treap[chosen, PRIORITY] = random_bits(rng)
         treap[chosen, ROOM] -= sizes[piece]
         bin_of[piece] = chosen - 1
         if treap[chosen, ROOM]:
@@ -97,7 +124,8 @@ def best_fit(sizes: Ints, capacity: int, bin_of: Ints, treap: Ints2D, rng: Ints)
 
 
 @inner
-def _merge_children(treap: Ints2D, node: int, parent: int, side: int) -> None:
+def _remove(treap: Ints2D, node: int, parent: int, side: int) -> None:
+    """Remove a node, which hangs on this side of its parent, by merging its two subtrees."""
     low, high = treap[node, LEFT], treap[node, RIGHT]
     while low and high:
         if treap[low, PRIORITY] > treap[high, PRIORITY]:
@@ -106,13 +134,14 @@ def _merge_children(treap: Ints2D, node: int, parent: int, side: int) -> None:
         else:
             treap[parent, side] = high
             parent, side, high = high, LEFT, treap[high, LEFT]
-    treap[parent, side] = low + high
+    treap[parent, side] = low if low else high
 
 
 @inner
 def _insert(treap: Ints2D, new: int) -> None:
+    """Insert a node at the depth of its priority, and split the subtree there into its children."""
     key = (treap[new, ROOM], new)
-    parent, side, node = 0, RIGHT, treap[0, RIGHT]
+    parent, side, node = _HEADER, RIGHT, treap[_HEADER, RIGHT]
     while node and treap[node, PRIORITY] > treap[new, PRIORITY]:
         parent, side = node, RIGHT if (treap[node, ROOM], node) < key else LEFT
         node = treap[node, side]

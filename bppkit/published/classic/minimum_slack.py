@@ -1,4 +1,8 @@
-"""Minimum bin slack (Gupta and Ho 1999), and its MBS' form (Fleszar and Hindi 2002)."""
+"""Minimum bin slack (Gupta and Ho 1999), and its MBS' form (Fleszar and Hindi 2002).
+
+Each bin in turn gets the subset of the remaining pieces that leaves the least slack, among the
+first `threshold` subsets searched. In MBS' the subset must hold the largest remaining piece.
+"""
 
 import math
 
@@ -10,10 +14,13 @@ from bppkit.search.state import Search
 
 
 def run(search: Search, settings: Mbs) -> None:
-    problem, parts = search.problem, []
+    """Fill bins by minimum slack. At the time limit, best fit decreasing packs the rest."""
+    problem = search.problem
+    # The rule of Dokeroglu and Cosar (2014): n pieces have 2^n subsets, which may be too many.
     if settings.subsets == "counted" and problem.pieces >= math.log2(settings.threshold):
         search.offer(best_fit_decreasing(problem.measure, problem.demand, int(problem.room[0])))
         return
+    parts = []
     for part in fill_bins(problem, settings.threshold, settings.largest_first):
         parts.append(part)
         if search.stop.due():

@@ -10,14 +10,21 @@ import numpy as np
 
 from bppkit.base.arrays import Ints
 from bppkit.published.generations import in_slices
-from bppkit.published.grouped_population import RATED, Population, make_bench, make_population
+from bppkit.published.grouped_population import (
+    EVALUATIONS,
+    Population,
+    make_packing,
+    make_population,
+)
 from bppkit.published.grouping_ga.operators import breed
-from bppkit.published.grouping_ga.rules import Rules, make_tools
-from bppkit.published.grouping_ga.selection import extreme, populate
+from bppkit.published.grouping_ga.rules import Rules, make_workspace
+from bppkit.published.grouping_ga.selection import best_or_worst, populate
 from bppkit.search.stop import Pacer, Stop
 
 
 class Job(NamedTuple):
+    """What all islands share: the pieces, the size of a population, and the rules."""
+
     sizes: Ints  # of each kind
     kinds: Ints  # of each piece
     capacity: int
@@ -26,6 +33,8 @@ class Job(NamedTuple):
 
 
 class Island(NamedTuple):
+    """The state of one island between epochs. It has no population before its first epoch."""
+
     rng: Ints
     allowance: int  # the evaluations that it may still make
     population: Population | None = None
@@ -40,47 +49,57 @@ def evolve(
     seconds: float,
     interrupt: threading.Event | None,
 ) -> Island:
-    """The island after an epoch. The argument stays as it is, so a lost task can run again."""
+    """Return the island after an epoch of at most these generations and seconds.
+
+    A migrant first replaces the worst individual. The argument stays as it is, so a lost task can
+    run again.
+    """
     stop = Stop(perf_counter() + seconds, interrupt=interrupt or threading.Event())
-    bench = make_bench(job.sizes[job.kinds], job.capacity, island.rng.copy())
-    tools, log = make_tools(job.sizes, job.kinds, job.individuals), []
+    packing = make_packing(job.sizes[job.kinds], job.capacity, island.rng.copy())
+    workspace = make_workspace(job.sizes, job.kinds, job.individuals)
+    log = []
 
     def allowance() -> int:
-        return island.allowance - int(bench.counters[RATED])
+        """Return how many evaluations the island may still make."""
+        return island.allowance - int(packing.counters[EVALUATIONS])
 
     if island.population is None:
         population = make_population(job.individuals + 1, len(job.kinds))
         candidates = min(2 * job.individuals, allowance())
-        in_slices(stop, Pacer(16), candidates, partial(populate, bench, population, job.rules))
+        in_slices(stop, Pacer(16), candidates, partial(populate, packing, population, job.rules))
         log.append(_best_and_mean(population))
     else:
         population = Population._make(np.array(column) for column in island.population)
     if migrant is not None:
-        worst = extreme(population, False, job.rules.plain_sum)
+        worst = best_or_worst(population, False, job.rules.by_sum)
         columns: Iterable[tuple[Any, Any]] = zip(population, migrant)
         for column, value in columns:
             column[worst] = value[0]
-    pacer, work = Pacer(), partial(breed, bench, tools, population, job.rules)
+    pacer, work = Pacer(), partial(breed, packing, workspace, population, job.rules)
     for _ in range(generations):
         if stop.due() or not allowance() or (log and log[-1][0] <= job.rules.goal):
             break
         in_slices(stop, pacer, min(job.individuals // 2, allowance()), work)
         log.append(_best_and_mean(population))
-    return Island(bench.rng, allowance(), population, tuple(log))
+    return Island(packing.rng, allowance(), population, tuple(log))
 
 
-def champion(islands: list[Island], plain_sum: bool) -> Population:
-    """The best individual of all islands, alone: by the plain sum, or by fewest bins first."""
+def best_of_islands(islands: list[Island], by_sum: bool) -> Population:
+    """Return the best individual of all islands, as a population of one.
+
+    Individuals rank by the sum of their fills' fourth powers, or else by fewest bins first.
+    """
     best = []
     for island in islands:
         assert island.population is not None
-        row = extreme(island.population, True, plain_sum)
+        row = best_or_worst(island.population, True, by_sum)
         best.append(Population._make(column[row : row + 1] for column in island.population))
-    if plain_sum:
+    if by_sum:
         return max(best, key=lambda one: one.bins[0] * one.fitness[0])
     return min(best, key=lambda one: (one.bins[0], -one.fitness[0]))
 
 
 def _best_and_mean(population: Population) -> tuple[int, float]:
+    """Return the least and the mean number of bins in the population."""
     bins = [count for count in population.bins[:-1].tolist() if count]
     return min(bins), sum(bins) / len(bins)

@@ -1,4 +1,8 @@
-"""The operators of the grouping genetic algorithms of Dokeroglu and Cosar (2014)."""
+"""The operators of the grouping genetic algorithms of Dokeroglu and Cosar (2014).
+
+A gene is a bin. A crossover copies whole bins from two parents, and the pieces that it leaves out
+are packed into new bins. Mutation breaks up bins, and inversion changes their order.
+"""
 
 from bppkit.base.arrays import Int32s, Ints
 from bppkit.greedy.fullest_subset import TOTAL, fullest, restock, take
@@ -8,8 +12,7 @@ from bppkit.kernels.random_streams import below, uniform
 from bppkit.published.grouped_population import (
     ANY_NUMBER,
     BINS,
-    CAPACITY,
-    Bench,
+    Packing,
     Population,
     clear,
     copy_bin,
@@ -21,163 +24,185 @@ from bppkit.published.grouped_population import (
     save,
     to_pool,
 )
-from bppkit.published.grouping_ga.rules import Rules, Tools
-from bppkit.published.grouping_ga.selection import admit, extreme, tournament
+from bppkit.published.grouping_ga.rules import Rules, Workspace
+from bppkit.published.grouping_ga.selection import best_or_worst, replace_worst, tournament
 
 
 @inner
-def _all_free(bench: Bench, pieces: Int32s) -> bool:
+def _all_free(packing: Packing, pieces: Int32s) -> bool:
+    """Return whether none of the pieces is in a bin yet."""
     for piece in pieces:
-        if bench.bin_of[piece] >= 0:
+        if packing.bin_of[piece] >= 0:
             return False
     return True
 
 
 @kernel
 def exon_shuffle(
-    bench: Bench, tools: Tools, population: Population, mother: int, father: int
+    packing: Packing, work: Workspace, population: Population, mother: int, father: int
 ) -> None:
-    """Take the bins of both parents, the fullest first, unless one of their pieces is taken."""
-    clear(bench)
+    """Copy the bins of both parents, the fullest first, unless one of their pieces is taken."""
+    clear(packing)
     split = population.bins[mother]
     count = split + population.bins[father]
     for gene in range(count):
         row, b = (mother, gene) if gene < split else (father, gene - split)
-        tools.genes[gene], tools.key[gene] = gene, load_of(bench, members(population, row, b))
-    sort_down(tools.genes, count, tools.key)
-    for gene in tools.genes[:count]:
+        work.genes[gene], work.key[gene] = gene, load_of(packing, members(population, row, b))
+    sort_down(work.genes, count, work.key)
+    for gene in work.genes[:count]:
         row, b = (mother, gene) if gene < split else (father, gene - split)
-        if _all_free(bench, members(population, row, b)):
-            copy_bin(bench, members(population, row, b))
+        if _all_free(packing, members(population, row, b)):
+            copy_bin(packing, members(population, row, b))
 
 
 @kernel
 def inject(
-    bench: Bench, population: Population, mother: int, father: int, first: int, end: int
+    packing: Packing, population: Population, mother: int, father: int, first: int, end: int
 ) -> None:
-    """A run of the father's bins, and the mother's that avoid its pieces."""
-    clear(bench)
+    """Copy the father's bins from `first` to `end`, then the mother's that avoid their pieces."""
+    clear(packing)
     for b in range(first, end):
-        copy_bin(bench, members(population, father, b))
+        copy_bin(packing, members(population, father, b))
     for b in range(population.bins[mother]):
-        if _all_free(bench, members(population, mother, b)):
-            copy_bin(bench, members(population, mother, b))
+        if _all_free(packing, members(population, mother, b)):
+            copy_bin(packing, members(population, mother, b))
 
 
 @kernel
 def falkenauer(
-    bench: Bench, population: Population, mother: int, father: int, from_left: bool
+    packing: Packing, population: Population, mother: int, father: int, from_left: bool
 ) -> None:
-    """Up to half of a parent's bins lead: the mother's first ones, or any run of the father's."""
+    """Cross two parents by Falkenauer's rule: inject 10% to 50% of one's bins into the other.
+
+    The injected bins are any run of the father's, or with `from_left` the mother's first ones.
+    """
     if from_left:
         mother, father = father, mother
     bins = population.bins[father]
-    length = max(1, int(bins * (0.1 + 0.4 * uniform(bench.rng))))
-    site = 0 if from_left else below(bench.rng, bins - length + 1)
-    inject(bench, population, mother, father, site, site + length)
+    length = max(1, int(bins * (0.1 + 0.4 * uniform(packing.rng))))
+    site = 0 if from_left else below(packing.rng, bins - length + 1)
+    inject(packing, population, mother, father, site, site + length)
 
 
 @kernel
-def reinsert(bench: Bench, tools: Tools, rules: Rules) -> None:
-    """Pack the pieces that have no bin into new bins."""
-    shelf = tools.shelf
-    if rules.slack:
-        shelf.left[:] = loose = 0
-        for piece in range(len(bench.size) - 1, -1, -1):
-            if bench.bin_of[piece] < 0:
-                shelf.left[tools.kind[piece]] += 1
-                tools.cursor[tools.kind[piece]] = piece
-                loose += 1
-        restock(shelf)
-        searches = not rules.counted or 2.0**loose < rules.threshold
-        while searches and shelf.counters[TOTAL]:
-            _, length, within = fullest(shelf, bench.counters[CAPACITY], False, 0, rules.threshold)
-            if not within:
-                break
-            b = open_bin(bench)
-            for d in range(length):
-                kind, copies = shelf.best[d, 0], shelf.best[d, 1]
-                take(shelf, kind, copies)
-                while copies:
-                    if bench.bin_of[tools.cursor[kind]] < 0:
-                        put(bench, tools.cursor[kind], b)
-                        copies -= 1
-                    tools.cursor[kind] += 1
-    for piece in range(len(bench.size)):
-        if bench.bin_of[piece] < 0:
-            to_pool(bench, piece)
-    place_pool(bench, rules.tightest, ANY_NUMBER)
+def reinsert(packing: Packing, work: Workspace, rules: Rules) -> None:
+    """Pack the pieces that have no bin into new bins.
+
+    Minimum bin slack comes first, if the rules ask for it. First or best fit decreasing takes
+    what remains.
+    """
+    if rules.minimum_slack:
+        _fill_by_minimum_slack(packing, work, rules)
+    for piece in range(len(packing.size)):
+        if packing.bin_of[piece] < 0:
+            to_pool(packing, piece)
+    place_pool(packing, rules.best_fit, ANY_NUMBER)
 
 
 @inner
-def _mark_emptiest(bench: Bench, marked: Ints) -> None:
+def _fill_by_minimum_slack(packing: Packing, work: Workspace, rules: Rules) -> None:
+    """Fill new bins with the fullest subsets of the loose pieces, until a search is too long."""
+    shelf = work.shelf
+    shelf.left[:] = 0
+    loose = 0
+    for piece in range(len(packing.size) - 1, -1, -1):
+        if packing.bin_of[piece] < 0:
+            shelf.left[work.kind[piece]] += 1
+            work.cursor[work.kind[piece]] = piece
+            loose += 1
+    restock(shelf)
+    if rules.counted and 2.0**loose >= rules.threshold:
+        return
+    while shelf.counters[TOTAL]:
+        _, kinds, finished = fullest(shelf, packing.capacity, False, 0, rules.threshold)
+        if not finished:
+            return
+        b = open_bin(packing)
+        for row in range(kinds):
+            kind, copies = shelf.best[row, 0], shelf.best[row, 1]
+            take(shelf, kind, copies)
+            while copies:
+                if packing.bin_of[work.cursor[kind]] < 0:
+                    put(packing, work.cursor[kind], b)
+                    copies -= 1
+                work.cursor[kind] += 1
+
+
+@inner
+def _mark_emptiest(packing: Packing, marked: Ints) -> None:
+    """Set `marked` to 1 for the two emptiest bins."""
     first = second = 0
-    for b in range(1, bench.counters[BINS]):
-        if bench.load[b] < bench.load[first]:
+    for b in range(1, packing.counters[BINS]):
+        if packing.load[b] < packing.load[first]:
             first, second = b, first
-        elif second == first or bench.load[b] < bench.load[second]:
+        elif second == first or packing.load[b] < packing.load[second]:
             second = b
     marked[first] = marked[second] = 1
 
 
 @kernel
-def mutate(bench: Bench, tools: Tools, population: Population, rules: Rules) -> None:
-    """Each gene may mutate: two random bins that have slack are then broken up.
+def mutate(packing: Packing, work: Workspace, population: Population, rules: Rules) -> None:
+    """Break up two random bins with slack for each gene that mutates, and reinsert their pieces.
 
     With `any_bin` they may be full, and the two emptiest are broken up too.
     """
-    bins, spare = bench.counters[BINS], len(population.bins) - 1
-    slack = broken = 0
+    bins = packing.counters[BINS]
+    spare_row = len(population.bins) - 1
+    candidates, broken = work.genes, work.key
+    candidate_count = to_break = 0
     for b in range(bins):
-        broken += 2 * (uniform(bench.rng) < rules.mutation)
-        tools.key[b] = 0
-        if rules.any_bin or bench.load[b] < bench.counters[CAPACITY]:
-            tools.genes[slack] = b
-            slack += 1
-    if not (broken and slack):
+        if uniform(packing.rng) < rules.mutation:
+            to_break += 2
+        broken[b] = 0
+        if rules.any_bin or packing.load[b] < packing.capacity:
+            candidates[candidate_count] = b
+            candidate_count += 1
+    if not (to_break and candidate_count):
         return
-    for i in range(min(broken, slack)):
-        j = i + below(bench.rng, slack - i)
-        tools.key[tools.genes[j]], tools.genes[j] = 1, tools.genes[i]
+    for i in range(min(to_break, candidate_count)):
+        j = i + below(packing.rng, candidate_count - i)
+        broken[candidates[j]] = 1
+        candidates[j] = candidates[i]  # so that no bin is drawn twice
     if rules.any_bin:
-        _mark_emptiest(bench, tools.key)
-    save(bench, population, spare)
-    clear(bench)
+        _mark_emptiest(packing, broken)
+    save(packing, population, spare_row)
+    clear(packing)
     for b in range(bins):
-        if not tools.key[b]:
-            copy_bin(bench, members(population, spare, b))
-    reinsert(bench, tools, rules)
+        if not broken[b]:
+            copy_bin(packing, members(population, spare_row, b))
+    reinsert(packing, work, rules)
 
 
 @kernel
-def invert(bench: Bench, tools: Tools, chance: float) -> None:
-    """Each gene may change places with another; the packing stays the same."""
-    bins, place, load = bench.counters[BINS], tools.genes, tools.key
+def invert(packing: Packing, work: Workspace, chance: float) -> None:
+    """Swap each bin, by this chance, with a random one. Their contents stay the same."""
+    bins, place, load = packing.counters[BINS], work.genes, work.key
     for b in range(bins):
-        place[b], load[b] = b, bench.load[b]
+        place[b], load[b] = b, packing.load[b]
     for b in range(bins):
-        if uniform(bench.rng) < chance:
-            other = below(bench.rng, bins)
+        if uniform(packing.rng) < chance:
+            other = below(packing.rng, bins)
             place[b], place[other] = place[other], place[b]
     for b in range(bins):
-        bench.load[place[b]] = load[b]
-    for piece in range(len(bench.size)):
-        bench.bin_of[piece] = place[bench.bin_of[piece]]
+        packing.load[place[b]] = load[b]
+    for piece in range(len(packing.size)):
+        packing.bin_of[piece] = place[packing.bin_of[piece]]
 
 
 @kernel
 def breed(
-    bench: Bench, tools: Tools, population: Population, rules: Rules, first: int, end: int
+    packing: Packing, work: Workspace, population: Population, rules: Rules, first: int, end: int
 ) -> None:
+    """Make `end - first` offspring, each in place of the worst individual. Stop at the goal."""
     for _ in range(first, end):
-        if population.bins[extreme(population, True, False)] <= rules.goal:
+        if population.bins[best_or_worst(population, True, False)] <= rules.goal:
             return
-        mother, father = tournament(bench, tools, population, rules)
+        mother, father = tournament(packing, work, population, rules)
         if rules.exon:
-            exon_shuffle(bench, tools, population, mother, father)
+            exon_shuffle(packing, work, population, mother, father)
         else:
-            falkenauer(bench, population, mother, father, rules.from_left)
-        reinsert(bench, tools, rules)
-        mutate(bench, tools, population, rules)
-        invert(bench, tools, rules.inversion)
-        admit(bench, population, rules, True)
+            falkenauer(packing, population, mother, father, rules.from_left)
+        reinsert(packing, work, rules)
+        mutate(packing, work, population, rules)
+        invert(packing, work, rules.inversion)
+        replace_worst(packing, population, rules, True)

@@ -8,30 +8,33 @@ from bppkit.published.grouping_ga.settings import Gga
 
 
 class Rules(NamedTuple):
-    exon: bool
-    from_left: bool
-    slack: bool  # whether minimum bin slack comes before the decreasing heuristic
-    counted: bool
-    tightest: bool
-    threshold: int
-    plain_sum: bool
-    next_fit: bool
-    tournament: int
-    mutation: float
-    any_bin: bool
-    inversion: float
+    """The settings of a grouping GA as plain numbers and flags."""
+
+    exon: bool  # exon shuffling, rather than Falkenauer's crossover
+    from_left: bool  # Falkenauer's crossover copies the bins left of one point
+    minimum_slack: bool  # minimum bin slack comes before the decreasing heuristic
+    counted: bool  # but only if the loose pieces have fewer than `threshold` subsets
+    best_fit: bool  # the decreasing heuristic is best fit, rather than first fit
+    threshold: int  # the most subsets that minimum bin slack searches for one bin
+    by_sum: bool  # rank by the sum of the fills' fourth powers, rather than by bins first
+    next_fit: bool  # random individuals are packed by next fit, rather than first fit
+    tournament: int  # how many individuals take part in one
+    mutation: float  # the chance for each bin
+    any_bin: bool  # a mutation may break up full bins, and also breaks up the two emptiest
+    inversion: float  # the chance for each bin
     goal: int  # the number of bins that ends the search
 
 
 def rules_of(settings: Gga, goal: int) -> Rules:
+    """Translate the settings for the kernels. The search ends at `goal` bins."""
     return Rules(
         exon=settings.crossover == "exon",
         from_left=settings.segment == "left",
-        slack=settings.reinsert.startswith("mbs"),
+        minimum_slack=settings.reinsert.startswith("mbs"),
         counted=settings.subsets == "counted",
-        tightest=settings.reinsert.endswith("bfd"),
+        best_fit=settings.reinsert.endswith("bfd"),
         threshold=settings.threshold,
-        plain_sum=settings.fitness == "sum",
+        by_sum=settings.fitness == "sum",
         next_fit=settings.initial == "next-fit",
         tournament=settings.tournament,
         mutation=settings.mutation,
@@ -41,14 +44,23 @@ def rules_of(settings: Gga, goal: int) -> Rules:
     )
 
 
-class Tools(NamedTuple):
-    shelf: Shelf
+class Workspace(NamedTuple):
+    """The working arrays of the operators and of the selection."""
+
+    shelf: Shelf  # the loose pieces by kind, for minimum bin slack
     kind: Ints  # of each piece
     cursor: Ints  # for each kind: its first piece that may be without a bin
-    genes: Ints
-    key: Ints
+    genes: Ints  # a list of bins, or of individuals in a tournament
+    key: Ints  # a load or a mark for each bin
 
 
-def make_tools(sizes: Ints, kinds: Ints, individuals: int) -> Tools:
+def make_workspace(sizes: Ints, kinds: Ints, individuals: int) -> Workspace:
+    """Return the working arrays for kinds of these sizes. `kinds` has the kind of each piece."""
     genes = max(2 * len(kinds), individuals)
-    return Tools(make_shelf(sizes), kinds.copy(), ints(len(sizes)), ints(genes), ints(genes))
+    return Workspace(
+        shelf=make_shelf(sizes),
+        kind=kinds.copy(),
+        cursor=ints(len(sizes)),
+        genes=ints(genes),
+        key=ints(genes),
+    )

@@ -13,6 +13,8 @@ _PAPER: dict[str, Any] = {
 
 
 class Gga(Published, kw_only=True):
+    """The settings of a grouping genetic algorithm with one population."""
+
     PRESETS: ClassVar = {"paper": _PAPER}
     population: Population = 40
     generations: Count = 100
@@ -30,6 +32,8 @@ class Gga(Published, kw_only=True):
 
 
 class IslandGga(Gga, kw_only=True):
+    """The settings of a grouping genetic algorithm on several islands."""
+
     PRESETS: ClassVar = {"paper": _PAPER | {"islands": 100}}
     islands: Few = 40
     migrations: Count = 3

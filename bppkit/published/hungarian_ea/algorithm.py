@@ -1,4 +1,9 @@
-"""The evolutionary algorithm of Cruz: a bin label for each item, and label-aligned crossover."""
+"""The evolutionary algorithm of Cruz: a bin label for each item, and label-aligned crossover.
+
+Parents come from binary tournaments. The Hungarian method renames one parent's bins after the
+other's, and the child takes each item's label from either. A mutation swaps two items or moves one.
+The fittest survive, of the children alone or of parents and children.
+"""
 
 import numpy as np
 
@@ -16,14 +21,19 @@ _MOST_PIECES = 3000
 
 
 class Evolution:
+    """The operators of one run. A population is an array of bin labels, individuals by items."""
+
     def __init__(self, search: Search, settings: HungarianEa) -> None:
         self.search, self.settings = search, settings
         self.kinds = pieces_for_population(search.problem, 2 * settings.population, _MOST_PIECES)
-        self.sizes, self.capacity = search.problem.measure[self.kinds], int(search.problem.room[0])
-        self.random, self.rng = np.random.default_rng(search.seed), random_stream(search.seed)
+        self.sizes = search.problem.measure[self.kinds]
+        self.capacity = int(search.problem.room[0])
+        self.random = np.random.default_rng(search.seed)
+        self.rng = random_stream(search.seed)  # for the kernels
         self.scratch = ints(len(self.kinds) + 1)
 
     def shuffled_next_fit(self) -> Ints:
+        """Return the labels of a next fit packing of the items in random order."""
         order = self.random.permutation(len(self.sizes))
         placed, labels = np.empty_like(order), np.empty_like(order)
         next_fit(self.sizes[order], self.capacity, placed)
@@ -31,7 +41,7 @@ class Evolution:
         return labels
 
     def offspring(self, labels: Ints, fitness: Floats) -> Ints:
-        """As many children as parents, or as the limits allow, from binary tournaments."""
+        """Return as many children as there are parents, or as the limits allow."""
         settings = self.settings
         entrants = self.random.integers(
             len(labels), size=(2, 2, self.search.allowance(len(labels)))
@@ -44,7 +54,8 @@ class Evolution:
         if settings.crossover == "aligned":
             for row in np.flatnonzero((children != others).any(axis=1)).tolist():
                 if self.search.stop.due():
-                    children, others = children[: row + 1], children[: row + 1]
+                    # Out of time: the children so far stay copies of their mothers.
+                    children = others = children[: row + 1]
                     break
                 others[row] = matched_labels(
                     children[row], others[row], settings.matching == "inverse"
@@ -55,7 +66,7 @@ class Evolution:
         return children
 
     def rate(self, labels: Ints) -> Floats:
-        """The fitness of each packing. The best feasible one goes to the search."""
+        """Return the fitness of each packing, and offer the feasible one with the fewest bins."""
         fitness = np.zeros(len(labels))
         self.search.evaluations += len(labels)
         _rate(
@@ -73,6 +84,7 @@ class Evolution:
 
 
 def run(search: Search, settings: HungarianEa) -> None:
+    """Evolve a population until its generations are over or the search is finished."""
     evolution = Evolution(search, settings)
     size = search.allowance(settings.population)
     labels = np.array([evolution.shuffled_next_fit() for _ in range(size)])
@@ -93,7 +105,7 @@ def run(search: Search, settings: HungarianEa) -> None:
 
 @inner
 def renumber(labels: Ints, names: Ints) -> int:
-    """Close the gaps that empty bins leave, keeping the order of labels. Returns the bins."""
+    """Close the gaps that empty bins leave in the labels, and return the number of bins."""
     names[:] = 0
     for label in labels:
         names[label] = 1
@@ -107,12 +119,15 @@ def renumber(labels: Ints, names: Ints) -> int:
 
 @kernel
 def mutate(labels: Ints, scratch: Ints, rng: Ints) -> None:
-    """One swap or insertion, each neighbour as likely as any other."""
+    """Swap two items of different bins, or move one to another bin.
+
+    Each such neighbour of the packing is as likely as any other.
+    """
     count, bins = len(labels), renumber(labels, scratch)
     if bins < 2:
         return
     scratch[:] = 0
-    swaps = count * (count - 1) // 2
+    swaps = count * (count - 1) // 2  # all pairs, less those that share a bin
     for label in labels:
         swaps -= scratch[label]
         scratch[label] += 1
@@ -128,6 +143,7 @@ def mutate(labels: Ints, scratch: Ints, rng: Ints) -> None:
 
 @kernel
 def _mutate_all(population: Ints2D, chance: float, scratch: Ints, rng: Ints) -> None:
+    """Mutate each individual by this chance, and renumber its bins."""
     for row in range(len(population)):
         if uniform(rng) < chance:
             mutate(population[row], scratch, rng)
@@ -138,7 +154,10 @@ def _mutate_all(population: Ints2D, chance: float, scratch: Ints, rng: Ints) -> 
 def _rate(
     population: Ints2D, sizes: Ints, capacity: int, mean: bool, load: Ints, fitness: Floats
 ) -> None:
-    """The squared fills, summed or averaged; or minus the number of overfull bins."""
+    """Write each individual's fitness: the sum or the `mean` of its bins' squared fills.
+
+    An infeasible one gets minus its number of overfull bins.
+    """
     for row in range(len(population)):
         load[:] = 0
         for item in range(len(sizes)):
@@ -146,5 +165,10 @@ def _rate(
         total, bins, overfull = 0.0, 0, 0
         while load[bins]:
             total += (load[bins] / capacity) ** 2
-            overfull, bins = overfull + (load[bins] > capacity), bins + 1
-        fitness[row] = -overfull if overfull else total / bins if mean else total
+            if load[bins] > capacity:
+                overfull += 1
+            bins += 1
+        if overfull:
+            fitness[row] = -overfull
+        else:
+            fitness[row] = total / bins if mean else total

@@ -6,6 +6,8 @@ from bppkit.search.settings import Count, Population, Published, Share
 
 
 class HungarianEa(Published, kw_only=True):
+    """The settings of the evolutionary algorithm with label-aligned crossover."""
+
     PRESETS: ClassVar = {"paper": {"fitness": "printed", "recombination": 0.1}}
     population: Population = 100
     generations: Count = 500

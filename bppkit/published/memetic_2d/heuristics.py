@@ -27,21 +27,25 @@ _MOST_PIECES = 20_000
 
 
 def _run(heuristic: int, search: Search, settings: Settings) -> None:
+    """Sort the pieces for a heuristic, pack them with it, and offer the plan."""
     kinds = pieces_for_population(search.problem, 1, _MOST_PIECES)
-    table, order = make_table(search.problem, kinds, settings), np.arange(len(kinds))
+    table = make_table(search.problem, kinds, settings)
+    order = np.arange(len(kinds))
     sort_for(table, heuristic, order)
     pack(table, heuristic, order, 0)
     search.offer(plan_of_spots(table.spot, kinds))
 
 
-run_fnf, run_fff, run_bfdh, run_lgfof, run_lgfi = (
-    partial(_run, h) for h in (FNF, FFF, BFDH, LGFOF, LGFI)
-)
+run_fnf = partial(_run, FNF)
+run_fff = partial(_run, FFF)
+run_bfdh = partial(_run, BFDH)
+run_lgfof = partial(_run, LGFOF)
+run_lgfi = partial(_run, LGFI)
 
 
 @kernel
 def pack(table: Table, heuristic: int, order: Ints, first_bin: int) -> int:
-    """Pack the pieces in the order given. Returns the bins used."""
-    if heuristic <= BFDH:
+    """Pack the pieces in this order into bins from `first_bin` on, and return the bins used."""
+    if heuristic in (FNF, FFF, BFDH):
         return pack_levels(table, heuristic, order, first_bin)
     return fill_gaps(table, heuristic == LGFI, order, first_bin)

@@ -1,4 +1,4 @@
-"""The settings of the 2D thesis's methods. docs/methods.md says what they mean."""
+"""The settings of the 2D methods of Beyaz (2015). docs/methods.md says what they mean."""
 
 from typing import Annotated, ClassVar, Literal
 
@@ -12,21 +12,29 @@ Match = Literal["along", "either"]
 
 
 class Heuristic(Published, kw_only=True):
+    """The settings that all constructive 2D heuristics share."""
+
     PRESETS: ClassVar = {"paper": {"ties": "last"}}
     ties: Ties = "first"
 
 
 class FirstFit(Heuristic, kw_only=True):
+    """The settings of finite first fit."""
+
     PRESETS: ClassVar = {"paper": {"ties": "last", "scan": "bins"}}
     scan: Scan = "levels"
 
 
 class GapFill(Heuristic, kw_only=True):
+    """The settings of the heuristics that fill the lowest gap."""
+
     PRESETS: ClassVar = {"paper": {"ties": "last", "match": "either"}}
     match: Match = "along"
 
 
 class Uts(Published, kw_only=True):
+    """The settings of the unified tabu search."""
+
     moves: Count = 100
     neighbourhood: Annotated[int, msgspec.Meta(ge=1, le=8)] = 3
     tenure: Few = 3
@@ -34,6 +42,8 @@ class Uts(Published, kw_only=True):
 
 
 class Memetic(Published, kw_only=True):
+    """The settings of SOMA and MOGA."""
+
     PRESETS: ClassVar = {
         "paper": {"sort": "always", "ties": "last", "scan": "bins", "match": "either"}
     }

@@ -1,6 +1,9 @@
 """The moves of the unified tabu search (Lodi, Martello and Vigo 1999), with BFDH inside.
 
-A move takes one piece out of a weak target bin by repacking it with the contents of k other bins.
+A filling function rates how hard each bin is to empty, and a weak bin, one that rates low, is the
+target. A move takes one piece out of it by repacking that piece with the contents of k other bins.
+If no move is found, k grows. Past the largest k, the next weakest bin becomes the target. A move is
+tabu if its value equals that of a recent move with the same k.
 """
 
 from typing import NamedTuple
@@ -13,102 +16,122 @@ from bppkit.kernels.jit import inner, kernel
 from bppkit.published.memetic_2d.levels import pack_levels
 from bppkit.published.memetic_2d.piece_table import BFDH, BIN, Table, X, Y
 
+# The entries of `Tabu.state`. K is the neighbourhood, and the target is the RANK-th weakest bin.
 BINS, PIECES, K, RANK = range(4)
-_AREA_WEIGHT = 20.0
+_AREA_WEIGHT = 20.0  # in the filling function, against the number of pieces
 _MOST_TUPLES = 3000  # in one neighbourhood, which would otherwise grow with the k-th power
-EXHAUSTED, IMPROVED, MOVED = range(3)
+EXHAUSTED, IMPROVED, MOVED = range(3)  # what `explore` found: no move, fewer bins, or another move
 
 
 class Tabu(NamedTuple):
+    """The present solution of a tabu search, its tabu lists, and its working space.
+
+    A place is a position in `order`. The places of each bin form a linked list.
+    """
+
     spot: Ints2D  # the present solution
     order: Ints  # its pieces, in the order in which the inner heuristic takes them
     head: Ints  # of each bin: the first of its places in `order`
-    following: Ints
+    following: Ints  # of each place: the next one of the same bin, or -1
     filling: Floats  # of each bin: low if it is easy to empty
-    trial: Floats
-    places: Ints
-    subset: Ints
-    chosen: Ints2D  # rows: the bins being tried, and the best such tuple
+    trial: Floats  # the filling of each bin of a trial packing
+    places: Ints  # the places of a trial packing, or the bins in order of filling
+    subset: Ints  # the pieces at those places
+    tried_bins: Ints  # the k bins that are being tried
+    best_bins: Ints  # the k bins of the move with the least penalty so far
     memory: Floats2D  # for each k: the values of its last moves
     state: Ints
 
 
 def make_tabu(pieces: int, neighbourhood: int, tenure: int) -> Tabu:
-    lists = (
-        ints(pieces),
-        ints(pieces + 1),
-        ints(pieces),
-        np.zeros(pieces + 1),
-        np.zeros(pieces + 1),
-    )
-    memory = np.zeros((neighbourhood, tenure))
+    """Return the arrays for a search with k up to `neighbourhood` and tabu lists of `tenure`."""
     return Tabu(
-        ints(pieces, 4), *lists, ints(pieces), ints(pieces), ints(2, neighbourhood), memory, ints(4)
+        spot=ints(pieces, 4),
+        order=ints(pieces),
+        head=ints(pieces + 1),
+        following=ints(pieces),
+        filling=np.zeros(pieces + 1),
+        trial=np.zeros(pieces + 1),
+        places=ints(pieces),
+        subset=ints(pieces),
+        tried_bins=ints(neighbourhood),
+        best_bins=ints(neighbourhood),
+        memory=np.zeros((neighbourhood, tenure)),
+        state=ints(4),
     )
 
 
 @inner
-def _share(table: Table, tabu: Tabu, piece: int) -> float:
-    """What a piece adds to the filling function: much for area, and less for being one more."""
+def _filling_of(table: Table, tabu: Tabu, piece: int) -> float:
+    """Return what a piece adds to its bin's filling: more for its area, less for its number."""
     area = table.size[piece, 0] * table.size[piece, 1] / (table.width * table.height)
     return _AREA_WEIGHT * area - 1 / tabu.state[PIECES]
 
 
 @inner
 def index_bins(table: Table, tabu: Tabu) -> None:
-    """Number the bins without gaps, and list their pieces."""
-    count, name, bins = tabu.state[PIECES], tabu.head, 0
-    name[:] = -1
+    """Number the bins without gaps, list their places, and compute their fillings."""
+    count = tabu.state[PIECES]
+    new_number = tabu.head  # free until the lists are rebuilt below
+    new_number[:] = -1
+    bins = 0
     for piece in tabu.order[:count]:
-        if name[tabu.spot[piece, BIN]] < 0:
-            name[tabu.spot[piece, BIN]], bins = bins, bins + 1
-        tabu.spot[piece, BIN] = name[tabu.spot[piece, BIN]]
-    tabu.head[:], tabu.filling[:], tabu.state[BINS] = -1, 0.0, bins
+        if new_number[tabu.spot[piece, BIN]] < 0:
+            new_number[tabu.spot[piece, BIN]] = bins
+            bins += 1
+        tabu.spot[piece, BIN] = new_number[tabu.spot[piece, BIN]]
+    tabu.state[BINS] = bins
+    tabu.head[:] = -1
+    tabu.filling[:] = 0.0
     for place in range(count - 1, -1, -1):
         b = tabu.spot[tabu.order[place], BIN]
         tabu.following[place], tabu.head[b] = tabu.head[b], place
-        tabu.filling[b] += _share(table, tabu, tabu.order[place])
+        tabu.filling[b] += _filling_of(table, tabu, tabu.order[place])
 
 
 @kernel
 def begin(table: Table, tabu: Tabu, order: Ints) -> None:
-    """Each piece in a bin of its own."""
+    """Start a search over these pieces, with each in a bin of its own."""
     copy(order, tabu.order, len(order))
     tabu.state[PIECES], tabu.state[K], tabu.state[RANK] = len(order), 1, 0
     tabu.memory[:, :] = np.inf
     for place in range(len(order)):
-        tabu.spot[order[place], X], tabu.spot[order[place], Y], tabu.spot[order[place], BIN] = (
-            0,
-            0,
-            place,
-        )
+        piece = order[place]
+        tabu.spot[piece, X], tabu.spot[piece, Y], tabu.spot[piece, BIN] = 0, 0, place
     index_bins(table, tabu)
 
 
 @inner
 def rank_bins(tabu: Tabu) -> None:
-    """Into `places`: the bins by rising filling."""
+    """List the bins in `tabu.places`, by rising filling."""
     for b in range(tabu.state[BINS]):
         tabu.places[b], tabu.trial[b] = b, -tabu.filling[b]
     sort_down(tabu.places, tabu.state[BINS], tabu.trial)
 
 
 @inner
-def _gather(tabu: Tabu, count: int, b: int, without: int) -> int:
+def _append_places(tabu: Tabu, count: int, b: int, without: int) -> int:
+    """Append bin b's places, except `without`, to the `count` listed. Return the new count."""
     place = tabu.head[b]
     while place >= 0:
         if place != without:
-            tabu.places[count], count = place, count + 1
+            tabu.places[count] = place
+            count += 1
         place = tabu.following[place]
     return count
 
 
 @inner
 def _pack_places(table: Table, tabu: Tabu, count: int) -> int:
+    """Pack the pieces at the first `count` places by BFDH, and return the bins used.
+
+    The result is a trial packing, in `table.spot`.
+    """
     places = tabu.places
     for i in range(1, count):
         while i and places[i - 1] > places[i]:
-            places[i - 1], places[i], i = places[i], places[i - 1], i - 1
+            places[i - 1], places[i] = places[i], places[i - 1]
+            i -= 1
     for i in range(count):
         tabu.subset[i] = tabu.order[places[i]]
     return pack_levels(table, BFDH, tabu.subset[:count], 0)
@@ -116,19 +139,20 @@ def _pack_places(table: Table, tabu: Tabu, count: int) -> int:
 
 @inner
 def _repack(table: Table, tabu: Tabu, place: int, bins: Ints) -> tuple[int, int]:
-    """Pack a piece with the contents of the bins. Returns the bins needed, and the pieces."""
+    """Pack one piece with the contents of the bins. Return the numbers of bins and pieces."""
     tabu.places[0], count = place, 1
     for b in bins:
-        count = _gather(tabu, count, b, -1)
+        count = _append_places(tabu, count, b, -1)
     needed = _pack_places(table, tabu, count)
     tabu.trial[:needed] = 0.0
     for piece in tabu.subset[:count]:
-        tabu.trial[table.spot[piece, BIN]] += _share(table, tabu, piece)
+        tabu.trial[table.spot[piece, BIN]] += _filling_of(table, tabu, piece)
     return needed, count
 
 
 @inner
 def _weakest(values: Floats, skip: int) -> int:
+    """Return the position of the least value, other than `skip`."""
     found = -1
     for i in range(len(values)):
         if i != skip and (found < 0 or values[i] < values[found]):
@@ -138,39 +162,47 @@ def _weakest(values: Floats, skip: int) -> int:
 
 @inner
 def _adopt(table: Table, tabu: Tabu, count: int, bins: Ints, skip: int) -> None:
-    """Keep the trial packing, but for its bin `skip`, in these bins."""
+    """Move the trial packing into these bins of the solution, except for its bin `skip`."""
     for piece in tabu.subset[:count]:
         b = table.spot[piece, BIN]
         if b != skip:
             tabu.spot[piece, X], tabu.spot[piece, Y] = table.spot[piece, X], table.spot[piece, Y]
-            tabu.spot[piece, BIN] = bins[b - (0 <= skip < b)]
+            tabu.spot[piece, BIN] = bins[b - 1 if 0 <= skip < b else b]
 
 
 @inner
 def _exchange(
     table: Table, tabu: Tabu, place: int, target: int, k: int, count: int, keep: bool
 ) -> float:
-    """After a trial with k + 1 bins: its weakest joins the target's rest. Returns the penalty."""
+    """Merge the weakest bin of a trial with k + 1 bins with what remains of the target.
+
+    Returns the penalty, which is the least filling of the bins that result, or infinity if the
+    merged pieces need more than one bin. The move is made only with `keep`.
+    """
     weakest = _weakest(tabu.trial[: k + 1], -1)
     others = tabu.trial[_weakest(tabu.trial[: k + 1], weakest)]
-    merged = tabu.trial[weakest] + tabu.filling[target] - _share(table, tabu, tabu.order[place])
+    merged = (
+        tabu.trial[weakest] + tabu.filling[target] - _filling_of(table, tabu, tabu.order[place])
+    )
     if keep:
-        _adopt(table, tabu, count, tabu.chosen[1], weakest)
+        _adopt(table, tabu, count, tabu.best_bins, weakest)
     kept = 0
     for i in range(count):
         if table.spot[tabu.subset[i], BIN] == weakest:
-            tabu.places[kept], kept = tabu.places[i], kept + 1
-    count = _gather(tabu, kept, target, place)
+            tabu.places[kept] = tabu.places[i]
+            kept += 1
+    count = _append_places(tabu, kept, target, place)
     if _pack_places(table, tabu, count) > 1:
         return np.inf
     if keep:
-        tabu.chosen[0, 0] = target
-        _adopt(table, tabu, count, tabu.chosen[0], -1)
+        tabu.tried_bins[0] = target
+        _adopt(table, tabu, count, tabu.tried_bins, -1)
     return min(merged, others)
 
 
 @inner
 def _is_tabu(tabu: Tabu, k: int, value: float) -> bool:
+    """Return whether a recent move in the k-th neighbourhood had this value."""
     for remembered in tabu.memory[k - 1]:
         if abs(remembered - value) < 1e-9:
             return True
@@ -179,6 +211,7 @@ def _is_tabu(tabu: Tabu, k: int, value: float) -> bool:
 
 @inner
 def _remember(tabu: Tabu, k: int, value: float) -> None:
+    """Put a move's value on the k-th tabu list, in place of the oldest."""
     memory = tabu.memory[k - 1]
     for i in range(len(memory) - 1, 0, -1):
         memory[i] = memory[i - 1]
@@ -187,6 +220,7 @@ def _remember(tabu: Tabu, k: int, value: float) -> None:
 
 @inner
 def _next_tuple(bins: Ints, total: int) -> bool:
+    """Advance `bins` to the next combination out of `total`. Return False after the last."""
     for i in range(len(bins) - 1, -1, -1):
         if bins[i] < total - len(bins) + i:
             bins[i] += 1
@@ -199,17 +233,20 @@ def _next_tuple(bins: Ints, total: int) -> bool:
 @inner
 def explore(table: Table, tabu: Tabu, target: int) -> int:
     """Make the first good move of the k-th neighbourhood, or else the one of least penalty."""
-    k, place, least, best = tabu.state[K], tabu.head[target], np.inf, -1
-    bins, alone = tabu.chosen[0, :k], tabu.following[tabu.head[target]] < 0
-    tuples = _MOST_TUPLES // _gather(tabu, 0, target, -1) + tabu.state[BINS]
+    k = tabu.state[K]
+    bins = tabu.tried_bins[:k]
+    place = tabu.head[target]
+    alone = tabu.following[place] < 0  # then a move empties the target
+    least_penalty, best_place = np.inf, -1
+    tuples = _MOST_TUPLES // _append_places(tabu, 0, target, -1) + tabu.state[BINS]
     while place >= 0 and k < tabu.state[BINS]:
         for i in range(k):
             bins[i] = i
         for _ in range(tuples):
-            clash = False
+            has_target = False
             for b in bins:
-                clash |= b == target
-            if not clash:
+                has_target |= b == target
+            if not has_target:
                 needed, count = _repack(table, tabu, place, bins)
                 value = tabu.trial[_weakest(tabu.trial[:needed], -1)]
                 if needed < k or (needed == k and (alone or not _is_tabu(tabu, k, value))):
@@ -218,27 +255,32 @@ def explore(table: Table, tabu: Tabu, target: int) -> int:
                     return IMPROVED if needed < k or alone else MOVED
                 if needed == k + 1 and k > 1:
                     penalty = _exchange(table, tabu, place, target, k, count, False)
-                    if penalty < least and not _is_tabu(tabu, k, penalty):
-                        least, best = penalty, place
-                        copy(bins, tabu.chosen[1], k)
+                    if penalty < least_penalty and not _is_tabu(tabu, k, penalty):
+                        least_penalty, best_place = penalty, place
+                        copy(bins, tabu.best_bins, k)
             if not _next_tuple(bins, tabu.state[BINS]):
                 break
         place = tabu.following[place]
-    if best < 0:
+    if best_place < 0:
         return EXHAUSTED
-    _exchange(table, tabu, best, target, k, _repack(table, tabu, best, tabu.chosen[1, :k])[1], True)
-    _remember(tabu, k, least)
+    _, count = _repack(table, tabu, best_place, tabu.best_bins[:k])
+    _exchange(table, tabu, best_place, target, k, count, True)
+    _remember(tabu, k, least_penalty)
     return MOVED
 
 
 @kernel
 def step(table: Table, tabu: Tabu, diversifications: int) -> bool:
-    """One move, a wider neighbourhood, or a diversification. False if the search starts afresh."""
+    """Make a move, or else widen the neighbourhood, or else take the next target.
+
+    Returns False once `diversifications` targets, or all bins, have failed.
+    """
     state = tabu.state
     rank_bins(tabu)
     outcome = explore(table, tabu, tabu.places[min(state[RANK], state[BINS] - 1)])
     if outcome != EXHAUSTED:
-        state[K] = max(1, state[K] - (outcome == IMPROVED))
+        if outcome == IMPROVED:
+            state[K] = max(1, state[K] - 1)
         index_bins(table, tabu)
     elif state[K] < len(tabu.memory):
         state[K] += 1
@@ -250,8 +292,8 @@ def step(table: Table, tabu: Tabu, diversifications: int) -> bool:
 
 
 @kernel
-def scatter(table: Table, tabu: Tabu) -> None:
-    """Break up the weaker half of the bins, and forget the tabus."""
+def diversify(table: Table, tabu: Tabu) -> None:
+    """Give each piece of the weaker half of the bins its own bin, and clear the tabu lists."""
     rank_bins(tabu)
     bins = tabu.state[BINS]
     for b in tabu.places[: bins // 2]:
@@ -259,7 +301,8 @@ def scatter(table: Table, tabu: Tabu) -> None:
         while place >= 0:
             piece = tabu.order[place]
             tabu.spot[piece, X], tabu.spot[piece, Y], tabu.spot[piece, BIN] = 0, 0, bins
-            bins, place = bins + 1, tabu.following[place]
+            bins += 1
+            place = tabu.following[place]
     tabu.memory[:, :] = np.inf
     tabu.state[K], tabu.state[RANK] = 1, 0
     index_bins(table, tabu)
@@ -267,6 +310,7 @@ def scatter(table: Table, tabu: Tabu) -> None:
 
 @kernel
 def export(tabu: Tabu, spot: Ints2D, first_bin: int) -> None:
+    """Copy the present solution into `spot`, with its bins numbered from `first_bin`."""
     for piece in tabu.order[: tabu.state[PIECES]]:
         spot[piece, X], spot[piece, Y] = tabu.spot[piece, X], tabu.spot[piece, Y]
         spot[piece, BIN] = first_bin + tabu.spot[piece, BIN]

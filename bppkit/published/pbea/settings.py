@@ -9,6 +9,8 @@ _THESIS = _PAPER | {"initial": "best-fit", "back_search": "best-fit"}
 
 
 class Pbea(Published, kw_only=True):
+    """The settings of the pool-based evolutionary algorithm."""
+
     PRESETS: ClassVar = {"paper": _PAPER, "thesis": _THESIS}
     preset: Literal["default", "paper", "thesis"] = "default"  # type: ignore[assignment]
     population: Population = 100
