@@ -9,20 +9,22 @@ from bppkit.model.problem import Problem
 
 
 class Request(NamedTuple):
+    """The job for the worker: which model to build, for what problem, and within what limits."""
+
     builder: str  # module:function
     problem: Problem
     start: Plan
     settings: Any
     balance: bool
     seconds: float
-    nodes: int | None
+    nodes: int | None  # the limit on a MILP's nodes, or on CP-SAT's conflicts
     seed: int
     workers: int
     spelling: Spelling = "python"  # how the worker's messages name an option
 
 
 class Report(NamedTuple):
-    """News from the solver. Any field may be absent."""
+    """A message from the worker. Any field may be absent."""
 
     plan: Plan | None = None
     bound: int | None = None  # on the cost

@@ -22,7 +22,10 @@ _POLL_SECONDS = 0.02
 
 
 def worker_reports(search: Search, request: Request) -> Generator[Report, None, None]:
-    """The worker's reports until the search must stop. The worker ends with this generator."""
+    """Start a worker, and yield its reports until the search must stop.
+
+    The worker ends when this generator is closed.
+    """
     home = str(Path(bppkit.version.__file__).parent.parent)
     code = (
         f"import sys; sys.path.append({home!r}); from bppkit.baselines.worker import main; main()"
@@ -36,11 +39,13 @@ def worker_reports(search: Search, request: Request) -> Generator[Report, None, 
             [sys.executable, "-c", code], stderr=log, cwd=folder, start_new_session=True, **pipes
         ) as worker,  # type: ignore[call-overload]
     ):
-        courier = threading.Thread(
+        reader = threading.Thread(
             target=_exchange, args=(request, worker.stdin, worker.stdout, inbox)
         )
-        courier.start()
-        began, started = perf_counter(), search.stop.due()
+        reader.start()
+        began = perf_counter()
+        # Until the worker has started only Ctrl-C ends the wait, unless the time is already up.
+        started = search.stop.due()
         try:
             while not (search.stop.due() if started else search.stop.interrupt.is_set()):
                 with contextlib.suppress(queue.Empty):
@@ -51,14 +56,16 @@ def worker_reports(search: Search, request: Request) -> Generator[Report, None, 
                         )
                     if report.started:
                         # Loading a solver's libraries is no part of the search.
-                        search.stop, started = search.stop.earlier(began - perf_counter()), True
+                        loading = perf_counter() - began
+                        search.stop = search.stop.earlier(-loading)
+                        started = True
                     yield report
         finally:
-            _end(worker)
-            courier.join()
+            _end_worker(worker)
+            reader.join()
 
 
-def _end(worker: subprocess.Popen) -> None:
+def _end_worker(worker: subprocess.Popen) -> None:
     """End the worker, and any solver program that it started."""
     if hasattr(os, "killpg"):
         with contextlib.suppress(ProcessLookupError, PermissionError):
@@ -69,6 +76,7 @@ def _end(worker: subprocess.Popen) -> None:
 def _exchange(
     request: Request, to_worker: IO[bytes], from_worker: IO[bytes], inbox: queue.SimpleQueue
 ) -> None:
+    """Send the request, then put each report in the inbox, and None when the worker has ended."""
     try:
         with open(to_worker.fileno(), "wb", closefd=False) as pipe:
             pickle.dump(request, pipe)

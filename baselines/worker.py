@@ -17,12 +17,15 @@ from bppkit.baselines.protocol import Report, Request
 
 
 def main() -> None:
+    """Read a request from standard input, solve its model, and send reports to standard output."""
     # Solvers print to standard output, so the reports take another descriptor.
-    channel, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
+    channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    lock = threading.Lock()
     request: Request = pickle.load(sys.stdin.buffer)
 
     def send(report: Report) -> None:
+        """Write one report. A solver may call this from several threads."""
         with lock:
             pickle.dump(report, channel)
             channel.flush()
@@ -45,5 +48,6 @@ def main() -> None:
 
 
 def _end_with_parent() -> None:
+    """End this process when standard input closes, which it does when the parent dies."""
     os.read(0, 1)
     os._exit(0)

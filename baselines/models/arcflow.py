@@ -1,4 +1,9 @@
-"""The arc-flow model (Valerio de Carvalho 1999, 2002): each bar is a path from 0 to its length."""
+"""The arc-flow model (Valerio de Carvalho 1999, 2002).
+
+Each bar is a path from node 0 to its length, with an arc for each piece and for the waste. An
+integer flow counts the bars on each arc. It is conserved at each node, and the arcs of each kind
+carry its demand. The flow of least cost is then split into paths, which are the patterns.
+"""
 
 from collections import Counter
 from itertools import pairwise
@@ -14,13 +19,16 @@ from bppkit.baselines.protocol import Request, Send
 from bppkit.model.plan import Plan, plan_of_patterns
 from bppkit.model.problem import Problem
 
-WASTE, END = -1, -1
+WASTE = -1  # the label of an arc that cuts no piece
+END = -1  # the node in which all paths end
 # Tail, head, and the kind that it cuts or WASTE. An arc into END names a stock instead.
 Arc = tuple[int, int, int]
 
 
 def solve(request: Request, send: Send, deadline: float) -> None:
-    problem, model = request.problem, Model("arcflow")
+    """Build and solve the arc-flow model for the least cost."""
+    problem = request.problem
+    model = Model("arcflow")
     sizes, rooms = problem.measure.tolist(), problem.room.tolist()
     tails = arc_tails(problem, 1 << 60) or []
     arcs = [
@@ -55,9 +63,12 @@ def solve(request: Request, send: Send, deadline: float) -> None:
 
 
 def _flows_of(plan: Plan, problem: Problem, lengths: list[int]) -> Counter[Arc]:
+    """Return the flow that a plan puts on each arc. `lengths` has the stock's lengths, rising."""
     flows: Counter[Arc] = Counter()
     for layout, (stock, repeat) in enumerate(zip(plan.stock.tolist(), plan.repeat.tolist())):
-        at, room, entries = 0, int(problem.room[stock]), plan.entries(layout)
+        room = int(problem.room[stock])
+        entries = plan.entries(layout)
+        at = 0
         steps = [
             (int(problem.measure[k]), k)
             for k in sorted(np.repeat(plan.item[entries], plan.count[entries]).tolist())
@@ -74,6 +85,7 @@ def _flows_of(plan: Plan, problem: Problem, lengths: list[int]) -> Counter[Arc]:
 
 
 def _decompose(arcs: list[Arc], values: Values) -> Plan:
+    """Split a solution's flow into paths, and return them as the patterns of a plan."""
     graph: Any = nx.MultiDiGraph()
     graph.add_nodes_from([0, END])
     for index, arc in enumerate(arcs):

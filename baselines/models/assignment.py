@@ -13,7 +13,11 @@ from bppkit.model.plan import plan_of_pieces
 
 
 class Assignment:
-    """Which bins are used, and which bin each piece is in. The 2D models build on it."""
+    """The part of a model that says which bins are used, and which bin holds each piece.
+
+    `start` has each piece's bin in the first plan. With `symmetry`, bins are used in order, and
+    piece i is in one of the bins 0 to i. The 2D models build on this.
+    """
 
     def __init__(
         self, model: Model, start: Ints, bins: int, measure: Ints, room: int, symmetry: bool
@@ -21,10 +25,10 @@ class Assignment:
         self.used = [model.variable(f"used_{b}", b <= int(start.max())) for b in range(bins)]
         self.holds: list[list[Any]] = [
             [
-                model.variable(f"in_{i}_{b}", b == home)
+                model.variable(f"in_{i}_{b}", b == start_bin)
                 for b in range(min(bins, i + 1) if symmetry else bins)
             ]
-            for i, home in enumerate(start.tolist())
+            for i, start_bin in enumerate(start.tolist())
         ]
         for choices in self.holds:
             model.require(lpSum(choices) == 1)
@@ -40,11 +44,15 @@ class Assignment:
                 model.require(used <= self.used[b - 1])
 
     def bins(self, values: Values) -> Ints:
+        """Return the bin of each piece in a solution."""
         return np.array([np.argmax([values[v.name] for v in choices]) for choices in self.holds])
 
 
 def solve(request: Request, send: Send, deadline: float) -> None:
-    problem, pieces, model = request.problem, pieces_of(request.start), Model("assignment")
+    """Build and solve the assignment model for the fewest bins."""
+    problem = request.problem
+    pieces = pieces_of(request.start)
+    model = Model("assignment")
     sizes, room = problem.measure[pieces.kind], int(problem.room[0])
     assignment = Assignment(
         model, pieces.bin, request.start.bins, sizes, room, request.settings.symmetry

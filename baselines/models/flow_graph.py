@@ -7,21 +7,25 @@ from bppkit.model.problem import Problem
 
 
 def arc_tails(problem: Problem, most: int) -> list[Ints] | None:
-    """For each kind the nodes where it can start, after larger kinds only.
+    """Return the nodes at which each kind's arcs start, or None if there are over `most` arcs.
 
-    None past `most` arcs.
+    A piece follows only larger kinds and its own, which removes most of the symmetry.
     """
-    capacity, nodes, tails = int(problem.room.max()), ints(1), []
+    capacity = int(problem.room.max())
+    nodes = ints(1)  # at first, only length 0
+    tails = []
     for size, demand in zip(problem.measure.tolist(), problem.demand.tolist()):
-        reached, frontier, own = set(nodes.tolist()), nodes.tolist(), []
+        frontier = nodes.tolist()
+        reached = set(frontier)
+        kind_tails = []
         for _ in range(min(demand, capacity // size)):
             starts = [node for node in frontier if node + size <= capacity]
-            own += starts
+            kind_tails += starts
             frontier = [node + size for node in starts if node + size not in reached]
             reached.update(frontier)
-            if len(own) > most:
+            if len(kind_tails) > most:
                 return None
-        most -= len(own)
-        tails.append(np.array(own, np.int64))
+        most -= len(kind_tails)
+        tails.append(np.array(kind_tails, np.int64))
         nodes = np.fromiter(reached, np.int64)
     return tails

@@ -14,10 +14,10 @@ from bppkit.base.option_names import option
 from bppkit.baselines.protocol import Report, Request, Send
 from bppkit.model.plan import Plan
 
-Values = Mapping[str, float]
+Values = Mapping[str, float]  # a solution: the value of each variable, by its name
 # What a solver lets a whole number be off by: HiGHS as it is set here, the others by default.
 _HIGHS_TOLERANCE, _OTHER_TOLERANCE = 1e-7, 1e-6
-_SAFETY = 100
+_SAFETY = 100  # one step of a length must be this many times what the tolerance can hide
 
 
 class Model:
@@ -34,14 +34,16 @@ class Model:
     def variable(
         self, name: str, start: float, high: float | None = 1, low: float = 0, whole: bool = True
     ) -> Any:
+        """Add and return a variable with its start value. By default it is binary."""
         self.start[name] = float(start)
         return self.lp.add_variable(name, low, high, "Integer" if whole else "Continuous")
 
     def require(self, constraint: Any) -> None:
+        """Add a constraint."""
         self.lp += constraint
 
     def magnitude(self, name: str, expression: Any, start: float) -> Any:
-        """A variable that is the expression's absolute value once it is minimised."""
+        """Return a variable that equals the expression's absolute value once it is minimised."""
         size = self.variable(name, abs(start) + 1e-9, None, whole=False)
         self.require(size >= expression)
         self.require(size >= -expression)
@@ -50,6 +52,10 @@ class Model:
     def solve(
         self, request: Request, send: Send, deadline: float, decode: Callable[[Values], Plan]
     ) -> None:
+        """Export the model if that is asked for, solve it, and send the reports.
+
+        `decode` turns a solution into a plan.
+        """
         settings = request.settings
         exported = None
         self.lp.writeMPS("model.mps")
@@ -61,23 +67,31 @@ class Model:
         send(Report(built=size, export=exported))
         highs = settings.solver.lower() == "highs"
         self._tolerance = _HIGHS_TOLERANCE if highs else _OTHER_TOLERANCE
-        report = (self._highs if highs else self._other)(request, send, deadline, decode)
+        if highs:
+            report = self._solve_with_highs(request, send, deadline, decode)
+        else:
+            report = self._solve_with_pulp(request, deadline, decode)
         doubtful = report.status in ("optimal", "infeasible") and not self._tells_steps_apart()
         send(report._replace(status="within tolerance") if doubtful else report)
 
     def _tells_steps_apart(self) -> bool:
-        """Otherwise it may cut off a bin that is exactly full, and its bound proves nothing."""
+        """Return whether the solver's tolerance is safely below one step of a length.
+
+        Otherwise it may cut off a bin that is exactly full, and its bound proves nothing.
+        """
         return self.span * self._tolerance * _SAFETY <= 1.001
 
     def _bound(self, objective: float) -> int | None:
+        """Turn a bound on the objective into one on the cost, or None if it proves nothing."""
         if not math.isfinite(objective) or not self._tells_steps_apart():
             return None
         cost = self.cost_bound(objective)
         return math.ceil(cost - 1e-5 - self._tolerance / 10 * abs(cost))
 
-    def _highs(
+    def _solve_with_highs(
         self, request: Request, send: Send, deadline: float, decode: Callable[[Values], Plan]
     ) -> Report:
+        """Solve with HiGHS, send each better plan and bound, and return the last report."""
         import highspy
 
         highs = highspy.Highs()
@@ -98,11 +112,13 @@ class Model:
             start = highspy.HighsSolution()
             start.col_value = [self.start.get(name, 0.0) for name in names]
             highs.setSolution(start)
-        sent = [0]
+        best_sent = 0
 
         def send_bound(event: Any) -> None:
-            if (bound := self._bound(event.data_out.mip_dual_bound) or 0) > sent[0]:
-                sent[0] = bound
+            """Send the solver's bound if it has risen."""
+            nonlocal best_sent
+            if (bound := self._bound(event.data_out.mip_dual_bound) or 0) > best_sent:
+                best_sent = bound
                 send(Report(bound=bound))
 
         highs.cbMipImprovingSolution.subscribe(
@@ -116,19 +132,16 @@ class Model:
         )
         found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
         plan = decode(dict(zip(names, highs.getSolution().col_value))) if found else None
-        return Report(
-            plan,
-            None if status == "infeasible" else self._bound(highs.getInfo().mip_dual_bound),
-            status,
-        )
+        bound = None if status == "infeasible" else self._bound(highs.getInfo().mip_dual_bound)
+        return Report(plan=plan, bound=bound, status=status)
 
-    def _other(
-        self, request: Request, _: Send, deadline: float, decode: Callable[[Values], Plan]
+    def _solve_with_pulp(
+        self, request: Request, deadline: float, decode: Callable[[Values], Plan]
     ) -> Report:
-        name, seconds = (
-            request.settings.solver.upper(),
-            max(0.1, 0.9 * (deadline - time.monotonic())),
-        )
+        """Solve with another solver that PuLP knows, and return its only report."""
+        name = request.settings.solver.upper()
+        # It reports only when it ends, so it must end before the deadline.
+        seconds = max(0.1, 0.9 * (deadline - time.monotonic()))
         options = {"msg": False, "gapRel": 0, "warmStart": request.settings.warm_start}
         if name in ("CPSAT", "GLOP"):
             raise InputError(f"for OR-Tools use {option('method', 'cpsat')}")
@@ -153,9 +166,11 @@ class Model:
         began = time.monotonic()
         outcome = self.lp.solve(solver)
         # PuLP 3 returns "optimal" for any solution, and keeps the difference in sol_status.
+        # There 1 is optimal, 2 feasible and -1 infeasible.
         grade = self.lp.sol_status if isinstance(outcome, int) else int(outcome.status)
         found = grade in (1, 2) if isinstance(outcome, int) else outcome.has_solution
         proven = grade == 1 and time.monotonic() - began < seconds
         plan = decode({v.name: v.varValue or 0.0 for v in self.lp.variables()}) if found else None
-        status = "optimal" if proven else "infeasible" if grade == -1 else "stopped"
-        return Report(plan, self._bound(self.lp.objective.value()) if proven else None, status)
+        if proven:
+            return Report(plan=plan, bound=self._bound(self.lp.objective.value()), status="optimal")
+        return Report(plan=plan, status="infeasible" if grade == -1 else "stopped")

@@ -1,4 +1,8 @@
-"""The relative-position model of Beyaz (2015), corrected; and its linear form for true moments."""
+"""The relative-position model of Beyaz (2015), corrected, with linear moments for balance.
+
+Each piece has a bin, a corner and a turn. Each pair has four binary variables, for left of, right
+of, below and above, and one of them must hold if the two share a bin.
+"""
 
 from itertools import combinations
 from typing import Any
@@ -15,12 +19,16 @@ from bppkit.model.plan import TURNED, Plan, plan_of_pieces
 
 
 class Positions:
+    """The variables and constraints that place each piece on a sheet without overlap."""
+
     def __init__(self, model: Model, request: Request, pieces: Pieces) -> None:
         problem = request.problem
-        self.model, self.pieces, self.sheet = model, pieces, problem.capacity[0].tolist()
+        self.model, self.pieces = model, pieces
+        self.sheet = problem.capacity[0].tolist()
+        model.span = max(self.sheet)
         areas, room = problem.measure[pieces.kind], int(problem.room[0])
         # The row of areas only helps, so it is loosened past any solver's tolerance.
-        room, model.span = room + room // 10**4, max(self.sheet)
+        room += room // 10**4
         bins, symmetry = bins_on_offer(request), request.settings.symmetry
         self.assignment = Assignment(model, pieces.bin, bins, areas, room, symmetry)
         sizes = problem.sizes[pieces.kind]
@@ -42,7 +50,7 @@ class Positions:
             self._keep_apart(*pair)
 
     def _keep_apart(self, i: int, j: int) -> None:
-        """Two pieces in one bin lie left of, right of, below or above each other."""
+        """Require two pieces that share a bin to lie apart along x or along y."""
         relations, spot = [], self.pieces.spot
         for axis in (0, 1):
             for a, b in ((i, j), (j, i)):
@@ -57,7 +65,10 @@ class Positions:
             self.model.require(lpSum(relations) >= first + second - 1)
 
     def moments(self, weights: list[float]) -> list[Any]:
-        """For each bin and axis, the size of the load's moment about the bin's centre."""
+        """Return a variable for each axis and bin: the size of the load's moment about the centre.
+
+        A piece has a lever arm for each bin, which is zero unless it lies there.
+        """
         model, sizes = self.model, []
         for axis, side in enumerate(self.sheet):
             start = self.pieces.spot[:, axis] + (self.start_extent[:, axis] - side) / 2
@@ -67,10 +78,10 @@ class Positions:
                 for b, holds in enumerate(choices):
                     arm = model.variable(
                         f"arm_{axis}_{i}_{b}",
-                        start[i] * (b == self.pieces.bin[i]),
-                        side,
-                        -side,
-                        False,
+                        start=start[i] if b == self.pieces.bin[i] else 0.0,
+                        high=side,
+                        low=-side,
+                        whole=False,
                     )
                     model.require(arm <= side / 2 * holds)
                     model.require(arm >= -side / 2 * holds)
@@ -87,6 +98,7 @@ class Positions:
         return sizes
 
     def plan(self, values: Values) -> Plan:
+        """Return a solution as a plan."""
         spot = [
             [round(values.get(f"{name}_{i}", 0)) for name in ("x", "y", "turn")]
             for i in range(len(self.corner))
@@ -95,6 +107,7 @@ class Positions:
 
 
 def solve(request: Request, send: Send, deadline: float) -> None:
+    """Build and solve the relative-position model for the fewest sheets, or for balance."""
     model, pieces = Model("positions"), pieces_of(request.start)
     positions = Positions(model, request, pieces)
     if request.balance:

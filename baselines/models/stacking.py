@@ -9,22 +9,27 @@ from bppkit.model.problem import SUPPORT_STEPS, Problem
 
 
 class Box(NamedTuple):
-    low: list[Any]
-    high: list[Any]
-    base: Any
-    way: Any
-    homes: list[Any]
-    bears: bool
+    """The variables and expressions of one box."""
+
+    low: list[Any]  # the corner nearest the origin
+    high: list[Any]  # the opposite corner
+    base: Any  # the area of its bottom
+    way: Any  # the number of its orientation
+    in_bin: list[Any]
+    bears: bool  # whether others may rest on it
 
 
 def stack(model: Any, problem: Problem, pieces: Pieces, holds: list[list[Any]]) -> list[list[Any]]:
-    """Returns the corner and the way of each piece."""
+    """Keep the boxes apart and supported, and return each one's corner and orientation."""
     room = problem.capacity[0].tolist()
-    boxes = [_box(model, problem, kind, homes) for kind, homes in zip(pieces.kind.tolist(), holds)]
+    boxes = [
+        _make_box(model, problem, kind, in_bin) for kind, in_bin in zip(pieces.kind.tolist(), holds)
+    ]
     resting: list[list[Any]] = [[] for _ in boxes]
     for (i, a), (j, b) in combinations(enumerate(boxes), 2):
-        together, orders = model.new_bool_var(""), []
-        shared = [_both(model, *homes) for homes in zip(a.homes, b.homes)]
+        together = model.new_bool_var("")
+        orders = []  # a before b, and b before a, along x, y and z
+        shared = [_both(model, *pair) for pair in zip(a.in_bin, b.in_bin)]
         model.add(together == sum(shared))
         for axis in range(3):
             for first, second in ((a, b), (b, a)):
@@ -34,8 +39,8 @@ def stack(model: Any, problem: Problem, pieces: Pieces, holds: list[list[Any]]) 
         area = _shared_area(model, a, b, room) if problem.support else None
         for under, over, index in ((a, b, j), (b, a, i)):
             if not under.bears:
-                beside = [together, *(~order for order in orders[:4])]
-                model.add(under.high[2] != over.low[2]).only_enforce_if(beside)
+                share_floor = [together, *(~order for order in orders[:4])]
+                model.add(under.high[2] != over.low[2]).only_enforce_if(share_floor)
             elif area is not None:
                 touch, part = model.new_bool_var(""), model.new_int_var(0, room[0] * room[1], "")
                 model.add(under.high[2] == over.low[2]).only_enforce_if(touch)
@@ -43,14 +48,17 @@ def stack(model: Any, problem: Problem, pieces: Pieces, holds: list[list[Any]]) 
                 model.add_implication(touch, together)
                 model.add(part <= area)
                 resting[index].append(part)
-    for box, parts in zip(boxes, resting) if problem.support else ():
-        aloft = model.new_bool_var("")
-        model.add(box.low[2] == 0).only_enforce_if(~aloft)
-        model.add(SUPPORT_STEPS * sum(parts) >= problem.support * box.base).only_enforce_if(aloft)
+    if problem.support:
+        for box, parts in zip(boxes, resting):
+            off_floor = model.new_bool_var("")
+            supported = SUPPORT_STEPS * sum(parts) >= problem.support * box.base
+            model.add(box.low[2] == 0).only_enforce_if(~off_floor)
+            model.add(supported).only_enforce_if(off_floor)
     return [[*box.low, box.way] for box in boxes]
 
 
-def _box(model: Any, problem: Problem, kind: int, homes: list[Any]) -> Box:
+def _make_box(model: Any, problem: Problem, kind: int, in_bin: list[Any]) -> Box:
+    """Add the variables of a box that lies within the container, in an allowed orientation."""
     room, extents = problem.capacity[0].tolist(), problem.sizes[kind, ways(3)].tolist()
     chosen = {way: model.new_bool_var("") for way in problem.fits(0)[kind].nonzero()[0].tolist()}
     model.add_exactly_one(chosen.values())
@@ -59,16 +67,19 @@ def _box(model: Any, problem: Problem, kind: int, homes: list[Any]) -> Box:
         model.add(high[axis] == low[axis] + sum(extents[w][axis] * on for w, on in chosen.items()))
     base = sum(extents[way][0] * extents[way][1] * on for way, on in chosen.items())
     bears = problem.bears is None or bool(problem.bears[kind])
-    return Box(low, high, base, sum(way * on for way, on in chosen.items()), homes, bears)
+    way_number = sum(way * on for way, on in chosen.items())
+    return Box(low=low, high=high, base=base, way=way_number, in_bin=in_bin, bears=bears)
 
 
 def _both(model: Any, first: Any, second: Any) -> Any:
+    """Return a variable that is true exactly if both of these are."""
     both = model.new_bool_var("")
     model.add_min_equality(both, [first, second])
     return both
 
 
 def _shared_area(model: Any, a: Box, b: Box, room: list[int]) -> Any:
+    """Return a variable for the area in which two boxes overlap when seen from above."""
     lengths = []
     for axis in range(2):
         start, end, length = (model.new_int_var(0, room[axis], "") for _ in range(3))
