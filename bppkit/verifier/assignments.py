@@ -12,6 +12,9 @@ from bppkit.verifier.feasibility import find_faults
 
 
 def assignment_faults(instance: Instance, plan: Plan, bin_of: Ints) -> list[str]:
+    """Return the faults of a plan, each named by its bin in `bin_of` rather than by its layout."""
     faults = find_faults(bare_solution(instance, plan))
-    labels = np.unique(bin_of[bin_of >= 0]) if faults else bin_of
+    if not faults:
+        return []
+    labels = np.unique(bin_of[bin_of >= 0])
     return [re.sub(r"^layout (\d+)", lambda n: f"bin {labels[int(n[1])]}", f) for f in faults]

@@ -5,11 +5,12 @@ import numpy as np
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact, plain
 from bppkit.model.amounts import uses_of, values_of
-from bppkit.model.solution import Solution
+from bppkit.model.solution import Offcut, Solution
 from bppkit.verifier import boxes, open_sides, sheets
 
 
 def find_faults(solution: Solution) -> list[str]:
+    """Return a message for each thing that is wrong with a solution's layouts or totals."""
     faults = _reference_faults(solution)
     if faults:
         return faults
@@ -27,8 +28,10 @@ def find_faults(solution: Solution) -> list[str]:
     count = plan.count if reach * len(plan.count) < 1 << 63 else plan.count.astype(object)
     if instance.dimension == 1:
         geometry = _bar_faults(closed, count)
+    elif instance.dimension == 2:
+        geometry = sheets.find_faults(closed)
     else:
-        geometry = (sheets if instance.dimension == 2 else boxes).find_faults(closed)
+        geometry = boxes.find_faults(closed)
     return [
         *geometry,
         *_quantity_faults(solution, count),
@@ -39,6 +42,7 @@ def find_faults(solution: Solution) -> list[str]:
 
 
 def _reference_faults(solution: Solution) -> list[str]:
+    """Return the faults that would make the other checks unsafe: bad numbers, or empty layouts."""
     plan, instance = solution.plan, solution.instance
     items = len(instance.items)
     layout_checks = (
@@ -64,6 +68,7 @@ def _reference_faults(solution: Solution) -> list[str]:
 
 
 def _bar_faults(solution: Solution, count: np.ndarray) -> list[str]:
+    """Return the faults of 1D layouts: overfull bars, and offcuts that are not free stock."""
     plan, instance = solution.plan, solution.instance
     offcuts = [*filter(None, [solution.totals.offcut]), *solution.totals.offcuts]
     if not len(plan):
@@ -81,19 +86,24 @@ def _bar_faults(solution: Solution, count: np.ndarray) -> list[str]:
         f"{plain(int(usable[i]), scale)} (items {plan.item[plan.entries(i)][:20].tolist()})"
         for i in np.flatnonzero(used > usable).tolist()
     ]
+
+    def is_free(offcut: Offcut) -> bool:
+        """Return whether an offcut lies between its bar's last cut and the usable end."""
+        if not (0 <= offcut.layout < len(plan) and len(offcut.at) == len(offcut.size) == 1):
+            return False
+        start, length = offcut.at[0] * scale, offcut.size[0] * scale
+        free_from = trim + int(used[offcut.layout]) + kerf
+        free_to = trim + int(usable[offcut.layout])
+        return start >= free_from and 0 < length <= free_to - start
+
     listed = [offcut.layout for offcut in solution.totals.offcuts]
-    if len(set(listed)) < len(listed) or not all(
-        0 <= offcut.layout < len(plan)
-        and len(offcut.at) == len(offcut.size) == 1
-        and offcut.at[0] * scale >= trim + int(used[offcut.layout]) + kerf
-        and 0 < offcut.size[0] * scale <= trim + int(usable[offcut.layout]) - offcut.at[0] * scale
-        for offcut in offcuts
-    ):
+    if len(set(listed)) < len(listed) or not all(map(is_free, offcuts)):
         faults.append("the offcut is not free stock")
     return faults
 
 
 def _quantity_faults(solution: Solution, count: np.ndarray) -> list[str]:
+    """Return a fault for each item whose pieces do not add up, and for a wrong total value."""
     plan, items = solution.plan, solution.instance.items
     placed = np.zeros(len(items), count.dtype)
     if (plan.repeat != 1).any():
@@ -109,17 +119,21 @@ def _quantity_faults(solution: Solution, count: np.ndarray) -> list[str]:
     for item, missing in solution.unplaced:
         placed[item] += missing
     wrong = placed != items.quantities
+    if items.endless is not None:
+        wrong &= ~items.endless
     return faults + [
         f"{items.name(item)}: ordered {items.quantities[item]}, but {placed[item]} accounted for"
-        for item in np.flatnonzero(
-            wrong if items.endless is None else wrong & ~items.endless
-        ).tolist()
+        for item in np.flatnonzero(wrong).tolist()
     ]
 
 
 def _limit_faults(solution: Solution, count: np.ndarray) -> list[str]:
-    plan, faults = solution.plan, []
-    for name in solution.instance.limit_names if len(plan) else ():
+    """Return a fault for each layout that exceeds a limit of its stock, such as a weight."""
+    plan = solution.plan
+    if not len(plan):
+        return []
+    faults = []
+    for name in solution.instance.limit_names:
         (uses, scale), most = uses_of(solution.instance, name)
         if int(abs(uses).max()) * int(count.max()) * len(count) >= 1 << 63:
             uses = uses.astype(object)
@@ -133,6 +147,7 @@ def _limit_faults(solution: Solution, count: np.ndarray) -> list[str]:
 
 
 def _material_faults(solution: Solution) -> list[str]:
+    """Return a fault for each layout that mixes materials, or lies on stock of another."""
     plan, instance = solution.plan, solution.instance
     materials = instance.items.materials
     if materials is None and all(kind.material is None for kind in instance.stock):
@@ -149,6 +164,7 @@ def _material_faults(solution: Solution) -> list[str]:
 
 
 def _stock_faults(solution: Solution, open_cost: Exact) -> list[str]:
+    """Return the faults of using more stock than there is, and of a wrong bin count or cost."""
     plan, stock, totals = solution.plan, solution.instance.stock, solution.totals
     safe = int(plan.repeat.max(initial=0)) * len(plan) < 1 << 63
     used = np.zeros(len(stock), np.int64 if safe else object)

@@ -7,10 +7,12 @@ import numpy as np
 from bppkit.base.arrays import Ints
 from bppkit.base.exact import common_divisor
 
+# The limits on memory and work, past which a check is too hard.
 _TABLE_ENTRIES = 8_000_000
 _MOST_STATES = 1_000_000
 _MOST_WORK = 40_000_000
 _COVER_NODES = 100_000
+_BEAM_WIDTH = 200  # the states that the first, inexact pass keeps
 
 
 class TooHard(Exception):
@@ -18,14 +20,22 @@ class TooHard(Exception):
 
 
 def most_value(sizes: Ints, values: Ints, counts: Ints, capacity: int) -> int:
-    """The most value that fits the capacity, with each item used at most its count."""
+    """Return the most value that fits the capacity, with each item used at most its count.
+
+    Copies are bundled in powers of two, which makes it a 0-1 knapsack. A table over all loads
+    solves that if it is small, and a search over undominated loads otherwise.
+    """
     bundles = []
     for size, value, count in sorted(zip(sizes.tolist(), values.tolist(), counts.tolist()))[::-1]:
-        left, copies = min(count, capacity // size) if value else 0, 1
+        if not value:
+            continue
+        left = min(count, capacity // size)
+        copies = 1
         while left:
             copies = min(copies, left)
             bundles.append((size * copies, value * copies))
-            left, copies = left - copies, 2 * copies
+            left -= copies
+            copies *= 2
     if sum(value for _, value in bundles) >= 1 << 62 or len(bundles) > _TABLE_ENTRIES // 64:
         raise TooHard
     if capacity * len(bundles) <= 4 * _TABLE_ENTRIES:
@@ -37,31 +47,39 @@ def most_value(sizes: Ints, values: Ints, counts: Ints, capacity: int) -> int:
 
 
 def _by_frontier(bundles: list[tuple[int, int]], capacity: int) -> int:
-    """Keep the undominated loads that a table over rounded-down sizes cannot rule out."""
+    """Solve a 0-1 knapsack over (size, value) bundles by keeping the undominated loads.
+
+    A table over rounded-down sizes bounds what the remaining bundles can add. A load that cannot
+    beat the best value even so is dropped.
+    """
     grain = capacity // min(16384, _TABLE_ENTRIES // len(bundles)) + 1
     cells = capacity // grain + 1
-    hope = np.zeros((len(bundles) + 1, cells), np.int64)
+    rest_bound = np.zeros((len(bundles) + 1, cells), np.int64)
     for i in range(len(bundles) - 1, -1, -1):
         width, value = bundles[i][0] // grain, bundles[i][1]
-        hope[i] = hope[i + 1]
-        np.maximum(hope[i, width:], hope[i + 1, : cells - width] + value, out=hope[i, width:])
+        rest_bound[i] = rest_bound[i + 1]
+        np.maximum(
+            rest_bound[i, width:],
+            rest_bound[i + 1, : cells - width] + value,
+            out=rest_bound[i, width:],
+        )
     best = work = 0
     # A narrow first pass finds a good value, which prunes the exact second one.
-    for most_states in (200, None):
+    for most_states in (_BEAM_WIDTH, None):
         room, worth = np.array([capacity]), np.array([0])
         for i, (size, value) in enumerate(bundles):
             fits = room >= size
             room = np.concatenate([room, room[fits] - size])
             worth = np.concatenate([worth, worth[fits] + value])
             best = max(best, int(worth.max(initial=0)))
-            promise = worth + hope[i + 1, room // grain]
-            alive = np.flatnonzero(promise > best)
+            upper_bound = worth + rest_bound[i + 1, room // grain]
+            alive = np.flatnonzero(upper_bound > best)
             if most_states:
-                alive = alive[np.argsort(-promise[alive])[:most_states]]
+                alive = alive[np.argsort(-upper_bound[alive])[:most_states]]
             alive = alive[np.argsort(-room[alive], kind="stable")]
             room, worth = room[alive], worth[alive]
-            rising = np.diff(np.maximum.accumulate(worth), prepend=-1) > 0
-            room, worth = room[rising], worth[rising]
+            undominated = np.diff(np.maximum.accumulate(worth), prepend=-1) > 0
+            room, worth = room[undominated], worth[undominated]
             work += len(room)
             if len(room) > _MOST_STATES or work > _MOST_WORK:
                 raise TooHard
@@ -71,11 +89,16 @@ def _by_frontier(bundles: list[tuple[int, int]], capacity: int) -> int:
 def cheaper_cover_exists(
     stock: list[tuple[int, Fraction, int]], total: int, budget: Fraction
 ) -> bool:
-    """Whether bins, each given as (value held, cost, number), hold the total within the budget."""
+    """Return whether some choice of bins holds the total value within the budget.
+
+    Each kind of stock is given as (value held, cost, number). A depth-first search decides how many
+    to buy of each, the cheapest for its value first, and prunes by `split_cost`.
+    """
     step = common_divisor(cost for _, cost, _ in stock)
     kinds = [(held, int(cost / step), number) for held, cost, number in stock if held]
     kinds.sort(key=lambda kind: Fraction(kind[1], kind[0]))
-    todo = [(0, total, budget // step, None if not kinds else kinds[0][2])]
+    # A node has the kind to decide, the value missing, the money left, and the most to buy of it.
+    todo = [(0, total, budget // step, kinds[0][2] if kinds else None)]
     for _ in range(_COVER_NODES):
         if not todo:
             return False
@@ -96,10 +119,15 @@ def cheaper_cover_exists(
 
 
 def split_cost(kinds: list[tuple[int, int, int]], missing: int) -> int | None:
-    """The cost, rounded up, if bins could be bought in parts and in order; None if too few."""
+    """Return the cost, rounded up, of holding `missing` if bins could be bought in fractions.
+
+    The kinds are (value held, cost, number), and are bought in order. Returns None if all of them
+    together hold too little.
+    """
     spent = 0
     for held, cost, number in kinds:
         if held * number >= missing:
-            return spent - -missing * cost // held
-        spent, missing = spent + cost * number, missing - held * number
+            return spent - (-missing * cost // held)  # a division that rounds up
+        spent += cost * number
+        missing -= held * number
     return None

@@ -16,24 +16,33 @@ from bppkit.model.solution import Solution
 from bppkit.model.stock import Stock
 from bppkit.verifier.evidence import Job, Measure, Valuation
 
-_MOST_WIDTHS = 4096
+_MOST_WIDTHS = 4096  # that are tried for an enclosure
 
 
 def size_faults(solution: Solution) -> tuple[list[str], Exact]:
-    """The faults of the layouts on open stock, and their cost."""
-    instance, plan, faults = solution.instance, solution.plan, []
-    materials, taken = instance.items.materials, Counter[tuple[int, str | None]]()
+    """Return the faults in the sizes of the layouts on open stock, and the cost of that stock.
+
+    All layouts of one stock and material must have the same size.
+    """
+    instance, plan = solution.instance, solution.plan
+    materials = instance.items.materials
+    faults = []
+    # By stock and material: the bins used, and the size of the first layout.
+    taken = Counter[tuple[int, str | None]]()
     first: dict[tuple[int, str | None], tuple[Exact, ...]] = {}
-    sizes, items = solution.sizes or [None] * len(plan), plan.item[plan.start[:-1]].tolist()
+    sizes = solution.sizes or [None] * len(plan)
+    items = plan.item[plan.start[:-1]].tolist()
     rows = zip(plan.stock.tolist(), plan.repeat.tolist(), items, sizes)
     for layout, (stock, repeat, item, size) in enumerate(rows):
-        kind, key = instance.stock[stock], (stock, materials[item] if materials else None)
+        kind = instance.stock[stock]
+        key = (stock, materials[item] if materials else None)
         if size is None or size != first.get(key):
             if cause := _size_fault(solution, kind, size):
                 faults.append(f"layout {layout}: {cause}")
             elif size and first.setdefault(key, size) != size:
                 faults.append(f"layout {layout}: its size differs from others of its stock")
-        taken[key] += repeat * bool(kind.open)
+        if kind.open:
+            taken[key] += repeat
     cost: Exact = 0
     for key, size in first.items():
         kind = instance.stock[key[0]]
@@ -44,6 +53,7 @@ def size_faults(solution: Solution) -> tuple[list[str], Exact]:
 
 
 def _size_fault(solution: Solution, kind: Stock, size: tuple[Exact, ...] | None) -> str | None:
+    """Return why a layout on this stock cannot have this size, or None if it can."""
     if size is None or not kind.open:
         return "a layout has a size if its stock is open" if size or kind.open else None
     if len(size) != len(kind.size) or any(a not in (None, b) for a, b in zip(kind.given, size)):
@@ -57,16 +67,22 @@ def _size_fault(solution: Solution, kind: Stock, size: tuple[Exact, ...] | None)
 
 
 class OpenJob:
-    """An extent is a side less its trims, with a kerf added. It needs only whole grains."""
+    """A job on stock with open sides, for the recheck of its bound.
+
+    An extent is a side less its trims, with a kerf added. The grain is the greatest common divisor
+    of the items' sides, so only extents of whole grains need to be considered.
+    """
 
     def __init__(self, job: Job) -> None:
-        self.job, self.kind = job, job.instance.stock[job.stock[0]]
+        self.job = job
+        self.kind = job.instance.stock[job.stock[0]]
         self.grain = int(np.gcd.reduce(job.sizes, axis=None)) or 1
         self.bins = self.kind.quantity or 1
         sides = zip(self.kind.size, job.rooms[0])
         self.margins = [job.instance.scaled(side) - room for side, room in sides]
 
     def _side(self, axis: int, grains: int) -> int:
+        """Return the shortest allowed side of the stock that gives an extent of so many grains."""
         instance, side = self.job.instance, grains * self.grain + self.margins[axis]
         power = instance.items.scale
         while instance.powers_of_two and power < side:
@@ -74,14 +90,16 @@ class OpenJob:
         return power if instance.powers_of_two else side
 
     def _cost(self, product: int) -> Fraction:
+        """Return the cost of stock whose open sides have this product."""
         scale = self.job.instance.items.scale ** len(self.kind.open)
         return Fraction(self.kind.price * product, scale)
 
     def own_bound(self) -> Fraction:
-        """From the length or area of all items, and from the longest."""
+        """Return the bound from the length or area of all items, and from the longest item."""
         if len(self.kind.open) > 1:
             return self._cost(min(self._least_enclosure(axis) for axis in (0, 1)))
-        [axis], total = self.kind.open, Measure().evaluate(self.job)[0]
+        [axis] = self.kind.open
+        total = Measure().evaluate(self.job)[0]
         across = math.prod(
             room // self.grain * self.grain for a, room in enumerate(self.job.rooms[0]) if a != axis
         )
@@ -89,12 +107,13 @@ class OpenJob:
         return self._cost(self._side(axis, max(grains, self._longest(axis))))
 
     def proves(self, claim: Fraction, evaluate: Callable[[Job], Valuation]) -> bool:
-        """Whether the evidence shows that the largest stock of less cost would not do."""
+        """Return whether the evidence shows that the largest stock of less cost would not do."""
         if claim <= self.own_bound():
             return True
         if len(self.kind.open) > 1:
             raise InputError("an enclosure has no bound but that of its area")
-        [axis], room = self.kind.open, [r // self.grain * self.grain for r in self.job.rooms[0]]
+        [axis] = self.kind.open
+        room = [r // self.grain * self.grain for r in self.job.rooms[0]]
         extents = range((1 << 60) // self.grain)
         enough = bisect_left(extents, claim, key=lambda n: self._cost(self._side(axis, n)))
         room[axis] = (enough - 1) * self.grain
@@ -102,6 +121,7 @@ class OpenJob:
         return total > self.bins * held
 
     def _longest(self, axis: int) -> int:
+        """Return the grains along the axis that the longest item needs, turned if that helps."""
         sizes = self.job.sizes
         along: Ints = sizes[:, axis]
         if sizes.shape[1] > 1:
@@ -111,7 +131,11 @@ class OpenJob:
         return int(along.max()) // self.grain
 
     def _least_enclosure(self, axis: int) -> int:
-        """With its shorter extent on this axis. Near widths share the weaker figures of each."""
+        """Return a bound on the area of an enclosure whose shorter extent lies on this axis.
+
+        If there are too many widths, each range of them counts with its least width and least
+        length.
+        """
         sizes, turns = self.job.sizes // self.grain, self.job.rotate
         area = Measure().evaluate(self.job)[0] // self.grain**2
         narrow = int(np.where(turns, sizes.min(axis=1), sizes[:, axis]).max())

@@ -12,28 +12,23 @@ Box = tuple[int, int, int, int]
 
 
 def find_faults(solution: Solution) -> list[str]:
+    """Return the faults of the 2D layouts, and of the offcuts and balance that they state."""
     plan, instance, scale = solution.plan, solution.instance, solution.scale
     kerf, trim = int(instance.kerf * scale), int(instance.trim * scale)
     sizes = (instance.items.sizes.astype(object) * (scale // instance.items.scale)).tolist()
     sheets = [[int(side * scale) for side in kind.size] for kind in instance.stock]
-    names, spots, edges = plan.item.tolist(), plan.spot.tolist(), plan.start.tolist()
-    faults: list[str] = []
-    balance = [0.0, 0.0]
-    offcuts: dict[int, list[Offcut]] = {}
-    largest = solution.totals.offcut
-    for offcut in [*filter(None, [largest]), *solution.totals.offcuts]:
-        if 0 <= offcut.layout < len(plan) and len(offcut.at) == len(offcut.size) == 2:
-            offcuts.setdefault(offcut.layout, []).append(offcut)
-        else:
-            faults.append("the offcut lies in no layout")
+    all_items, spots, starts = plan.item.tolist(), plan.spot.tolist(), plan.start.tolist()
+    offcuts, faults = _offcuts_by_layout(solution)
+    imbalance = gravity_offset = 0.0
     left, bottom = (int(side * scale) for side in instance.corner)
     rooms = [[int(side * scale) for side in instance.trimmed(k.size)] for k in instance.stock]
     for layout, (stock, repeat) in enumerate(zip(plan.stock.tolist(), plan.repeat.tolist())):
         width, height = sheets[stock]
         usable = (left, bottom, left + rooms[stock][0] + kerf, bottom + rooms[stock][1] + kerf)
-        items = names[edges[layout] : edges[layout + 1]]
+        entries = slice(starts[layout], starts[layout + 1])
+        items = all_items[entries]
         boxes, found = [], []
-        for item, (x, y, turned) in zip(items, spots[edges[layout] : edges[layout + 1]]):
+        for item, (x, y, turned) in zip(items, spots[entries]):
             boxes.append((x, y, x + sizes[item][turned] + kerf, y + sizes[item][1 - turned] + kerf))
             if turned and not instance.items.rotate[item]:
                 found.append(f"item {item} is turned, but locked")
@@ -45,10 +40,10 @@ def find_faults(solution: Solution) -> list[str]:
         ]
         if own := offcuts.get(layout):
             spares = [_box_of(offcut, scale, kerf) for offcut in own]
-            # The largest stands alone, and may stand among the others too.
-            groups = (spares[:1], spares[1:]) if own[0] is largest else (spares,)
-            solid = all(min(o.size) > 0 and _inside(box, usable) for o, box in zip(own, spares))
-            if not solid or (not found and any(any(_overlaps(boxes + g)) for g in groups)):
+            # The largest offcut is checked apart, since the list of offcuts may hold it again.
+            groups = (spares[:1], spares[1:]) if own[0] is solution.totals.offcut else (spares,)
+            within = all(min(o.size) > 0 and _inside(box, usable) for o, box in zip(own, spares))
+            if not within or (not found and any(any(_overlaps(boxes + g)) for g in groups)):
                 found.append("the offcut is not free stock")
         if solution.cuts and (cuts := solution.cuts[layout]) is not None:
             whole = (trim, trim, width - trim + kerf, height - trim + kerf)
@@ -57,27 +52,48 @@ def find_faults(solution: Solution) -> list[str]:
             found += _guillotine_faults(boxes, instance)
         faults += [f"layout {layout}: {fault}" for fault in found]
         weights = [float(instance.items.weights[i]) if instance.items.weights else 1 for i in items]
-        for which, amount in enumerate(_balance(boxes, weights, width + kerf, height + kerf)):
-            balance[which] += amount * repeat / scale
-    stated = (solution.totals.imbalance, solution.totals.gravity_offset)
+        own_imbalance, own_offset = _balance(boxes, weights, width + kerf, height + kerf)
+        imbalance += own_imbalance * repeat / scale
+        gravity_offset += own_offset * repeat / scale
+    measures = (
+        ("imbalance", solution.totals.imbalance, imbalance),
+        ("gravity offset", solution.totals.gravity_offset, gravity_offset),
+    )
     return faults + [
         f"the {name} is {claim}, but the layouts give {actual:.6f}"
-        for name, claim, actual in zip(("imbalance", "gravity offset"), stated, balance)
+        for name, claim, actual in measures
         if claim is not None and not math.isclose(claim, actual, rel_tol=1e-7, abs_tol=1e-5)
     ]
 
 
+def _offcuts_by_layout(solution: Solution) -> tuple[dict[int, list[Offcut]], list[str]]:
+    """Return each layout's offcuts, the largest of all first, and a fault for each in no layout."""
+    offcuts: dict[int, list[Offcut]] = {}
+    faults = []
+    for offcut in [*filter(None, [solution.totals.offcut]), *solution.totals.offcuts]:
+        if 0 <= offcut.layout < len(solution.plan) and len(offcut.at) == len(offcut.size) == 2:
+            offcuts.setdefault(offcut.layout, []).append(offcut)
+        else:
+            faults.append("the offcut lies in no layout")
+    return offcuts, faults
+
+
 def _inside(box: Box, outer: Box) -> bool:
+    """Return whether a box lies within another."""
     return outer[0] <= box[0] and outer[1] <= box[1] and box[2] <= outer[2] and box[3] <= outer[3]
 
 
 def _box_of(offcut: Offcut, scale: int, kerf: int) -> Box:
+    """Return an offcut as a box, rounded outward and with its kerf."""
     (x, y), (w, h) = ([value * scale for value in pair] for pair in (offcut.at, offcut.size))
     return math.floor(x), math.floor(y), math.ceil(x + w) + kerf, math.ceil(y + h) + kerf
 
 
 def _overlaps(boxes: list[Box]) -> Iterator[tuple[int, int]]:
-    """Sweep along x, keeping the boxes that the line crosses in order of y."""
+    """Yield pairs of boxes that overlap: at least one pair if there is any, but not every pair.
+
+    A line sweeps along x, and keeps the boxes that it crosses in order of y.
+    """
     events = [(box[0], 1, i) for i, box in enumerate(boxes)]
     events += [(box[2], 0, i) for i, box in enumerate(boxes)]
     crossed: list[tuple[int, int, int]] = []
@@ -98,7 +114,7 @@ def _overlaps(boxes: list[Box]) -> Iterator[tuple[int, int]]:
 def _replay(
     cuts: list, whole: Box, usable: Box, boxes: list[Box], kerf: int, instance: Instance
 ) -> list[str]:
-    """Make the cuts, one after the other, and look for every item among the pieces.
+    """Make the listed cuts in order, and return the faults: a bad cut, or an item not cut free.
 
     Cuts of stage 0 take off the trim by which `whole` exceeds `usable`.
     """
@@ -115,8 +131,9 @@ def _replay(
             return [f"cut {number} misses its piece"]
         earlier, along = pieces.pop(piece)
         trims = stage == 0 and (earlier, along) == unsawn and at + kerf in usable[axis::2]
-        if stage != earlier + (axis != along) and not trims:
-            return [f"cut {number} is of stage {earlier + (axis != along)}, not {stage}"]
+        expected = earlier if axis == along else earlier + 1
+        if stage != expected and not trims:
+            return [f"cut {number} is of stage {expected}, not {stage}"]
         edge = at + kerf
         low = (x, y, edge, piece[3]) if axis == 0 else (x, y, piece[2], edge)
         high = (edge, *piece[1:]) if axis == 0 else (x, edge, *piece[2:])
@@ -130,7 +147,7 @@ def _replay(
 
 
 def _late_faults(late: list[tuple[int, int, Box]], boxes: list[Box], stages: int) -> list[str]:
-    """After the last stage, a cut may only trim waste from a piece that holds one item."""
+    """Return a fault if a cut after the last stage does more than trim waste from one item."""
     ordered = sorted(boxes)
     for number, _, piece in late:
         near = ordered[bisect_left(ordered, (piece[0],)) : bisect_left(ordered, (piece[2],))]
@@ -140,20 +157,19 @@ def _late_faults(late: list[tuple[int, int, Box]], boxes: list[Box], stages: int
 
 
 def _guillotine_faults(boxes: list[Box], instance: Instance) -> list[str]:
-    stages, axes = (
-        instance.stages,
-        (0, 1) if instance.first_axis is None else (instance.first_axis,),
-    )
-    depths = [depth for axis in axes if (depth := _depth(boxes, axis)) is not None]
-    if not depths:
+    """Return a fault if guillotine cuts cannot separate the boxes within the allowed stages."""
+    stages = instance.stages
+    axes = (0, 1) if instance.first_axis is None else (instance.first_axis,)
+    needed = [count for axis in axes if (count := _stages_needed(boxes, axis)) is not None]
+    if not needed:
         return ["edge-to-edge cuts cannot separate the items"]
-    if stages is not None and min(depths) > stages:
-        return [f"it needs {min(depths)} stages, but {stages} are allowed"]
+    if stages is not None and min(needed) > stages:
+        return [f"it needs {min(needed)} stages, but {stages} are allowed"]
     return []
 
 
-def _depth(boxes: list[Box], first_axis: int) -> int | None:
-    """The stages that separate all boxes when each cuts wherever it can."""
+def _stages_needed(boxes: list[Box], first_axis: int) -> int | None:
+    """Return the stages that separate all boxes if each cuts wherever it can, or None if stuck."""
     groups, stage = [boxes], 0
     while groups := [group for group in groups if len(group) > 1]:
         axis = (first_axis + stage) % 2
@@ -166,6 +182,7 @@ def _depth(boxes: list[Box], first_axis: int) -> int | None:
                 else:
                     parts[-1].append(box)
                 reach = max(reach, box[axis + 2])
+            # Only the first stage may leave a group whole: the next one tries the other axis.
             if stage and len(parts) == before + 1:
                 return None
         groups, stage = parts, stage + 1
@@ -175,6 +192,7 @@ def _depth(boxes: list[Box], first_axis: int) -> int | None:
 def _balance(
     boxes: list[Box], weights: list[float], width: int, height: int
 ) -> tuple[float, float]:
+    """Return a layout's imbalance, and how far its centre of gravity is from the sheet's centre."""
     signed = moment_x = moment_y = 0.0
     for (x0, y0, x1, y1), weight in zip(boxes, weights):
         dx, dy = (x0 + x1 - width) / 2, (y0 + y1 - height) / 2
