@@ -9,18 +9,22 @@ from bppkit.lowerbounds.dual_functions import FUNCTIONS, spread
 from bppkit.model.bound import Bound, DualFunction, strongest
 from bppkit.model.problem import Problem, bar_problem
 
-_MOST_STEPS = 20
-_TABLE_CELLS = 50_000
-L3_PIECES = 5000
+_MOST_STEPS = 20  # of a staircase function
+_TABLE_CELLS = 50_000  # parameters times kinds, for each family of functions
+L3_PIECES = 5000  # the most pieces for which L3 is quick enough
 
 
 def l2(problem: Problem) -> Bound:
-    """L2 is the best threshold function, or else the number of items over half a bin."""
+    """Return L2, from the best threshold function or else the number of items over half a bin."""
     sizes, capacity = problem.measure[::-1], int(problem.room[0])
+    # The number and the total length of the pieces before each kind, the smallest first.
     count, length = offsets(problem.demand[::-1]), offsets(sizes * problem.demand[::-1])
     small = int(np.searchsorted(sizes, capacity // 2, side="right"))
-    bins, evidence = int(count[-1] - count[small]), DualFunction("staircase", 1)
+    bins = int(count[-1] - count[small])
+    evidence = DualFunction("staircase", 1)
     if small:
+        # With each small size as the threshold, the kinds from `full` on fill a bin each. Those
+        # from the threshold up to there count by their length, rounded up to whole bins.
         full = np.searchsorted(sizes, capacity - sizes[:small], side="right")
         each = count[-1] - count[full] - (length[:small] - length[full]) // capacity
         if each.max() > bins:
@@ -29,6 +33,7 @@ def l2(problem: Problem) -> Bound:
 
 
 def dual_function_bound(problem: Problem) -> Bound:
+    """Return the best bound of the staircase and counting functions, over many parameters."""
     capacity = int(problem.room[0])
     most = _TABLE_CELLS // len(problem.demand)
     sizes = np.append(problem.measure, capacity)
@@ -47,7 +52,10 @@ def dual_function_bound(problem: Problem) -> Bound:
 
 
 def l3(problem: Problem) -> Bound:
-    """Reduce, bound the rest by L2, drop the smallest item, and repeat. It has no certificate."""
+    """Return L3, which has no certificate.
+
+    It removes dominant bins, bounds the rest by L2, drops the smallest item, and repeats.
+    """
     sizes, capacity = np.repeat(problem.measure, problem.demand), int(problem.room[0])
     best = fixed = 0
     while len(sizes):
@@ -61,9 +69,10 @@ def l3(problem: Problem) -> Bound:
 
 @kernel
 def reduce_bins(sizes: Ints, count: int, capacity: int) -> tuple[int, int]:
-    """Martello and Toth's reduction: remove bins of up to three items that dominate all others.
+    """Remove bins of up to three items that dominate all others, as Martello and Toth do.
 
-    The sizes fall. Returns the bins removed and the items left, which move to the front.
+    The sizes must fall. Returns the numbers of bins removed and of items left, which move to the
+    front.
     """
     bins = item = 0
     while item < count:
@@ -84,31 +93,37 @@ def reduce_bins(sizes: Ints, count: int, capacity: int) -> tuple[int, int]:
 
 @inner
 def _dominant_partners(sizes: Ints, item: int, room: int) -> tuple[bool, int, int]:
+    """Find up to two items that fill the room beside `item` in a way that dominates all others.
+
+    Returns whether there are such, and their positions, with -1 for none.
+    """
     largest = first_at_most(sizes, 0, room)
-    largest += largest == item
+    if largest == item:
+        largest += 1
     if largest >= len(sizes):
         return True, -1, -1
-    most = load = 0
+    most_partners = load = 0
     for other in range(len(sizes) - 1, -1, -1):
         if other != item:
             load += sizes[other]
-            if load > room or most > 2:
+            if load > room or most_partners > 2:
                 break
-            most += 1
-    if most == 1 or sizes[largest] == room:
+            most_partners += 1
+    if most_partners == 1 or sizes[largest] == room:
         return True, largest, -1
-    if most > 2:
+    if most_partners > 2:
         return False, -1, -1
     best = first = second = 0
     for a in range(largest, len(sizes)):
         b = first_at_most(sizes, a + 1, room - sizes[a])
-        b += b == item
+        if b == item:
+            b += 1
         if a != item and b < len(sizes) and sizes[a] + sizes[b] > best:
             best, first, second = sizes[a] + sizes[b], a, b
     if sizes[largest] >= best:
         return True, largest, -1
     # The pair dominates if it holds the largest partner and no two items between them fit together.
-    upper = second - 1 - (second - 1 == item)
-    above = upper - 1 - (upper - 1 == item)
+    upper = second - 2 if second - 1 == item else second - 1
+    above = upper - 2 if upper - 1 == item else upper - 1
     unrivalled = above <= first or sizes[above] + sizes[upper] > room
     return sizes[first] == sizes[largest] and unrivalled, first, second

@@ -13,12 +13,12 @@ from bppkit.model.bound import Bound, Measure, Scales
 from bppkit.model.open_sides import Opening
 from bppkit.model.problem import Problem
 
-_MOST_WIDTHS = 4096
-_FUNCTION_CELLS = 400_000
+_MOST_WIDTHS = 4096  # that are tried for an enclosure
+_FUNCTION_CELLS = 400_000  # dual feasible functions times kinds
 
 
 def open_measure_bound(problem: Problem, opening: Opening) -> Bound:
-    """From the length or area of all items, and from the longest."""
+    """Return the bound from the length or area of all items, and from the longest item."""
     name = "L1" if problem.dimension == 1 else "area"
     if len(opening.axes) > 1:
         return Bound(name, min(_enclosure(problem, opening, axis) for axis in (0, 1)), Measure())
@@ -30,15 +30,21 @@ def open_measure_bound(problem: Problem, opening: Opening) -> Bound:
 
 
 def _lengths(problem: Problem, axis: int) -> Ints:
+    """Return each kind's extent along the axis, in each of its orientations."""
     return orientations(problem)[0][:, :, axis]
 
 
 def _enclosure(problem: Problem, opening: Opening, short: int) -> int:
+    """Return a bound on the area of an enclosure whose shorter extent lies on the axis `short`.
+
+    If there are too many widths, each range of them counts with its least width and least length.
+    """
     either = np.sort(problem.sizes, axis=1)
     sides = np.where(problem.turnable[:, None], either, problem.sizes[:, [short, 1 - short]])
     least, longest = sides.max(axis=0).tolist()
     most = max(least, math.isqrt(problem.total) + 1)
-    stride, costs = 1 + (most - least) // _MOST_WIDTHS, []
+    stride = 1 + (most - least) // _MOST_WIDTHS
+    costs = []
     for width in range(least, most + 1, stride):
         length = max(longest, width, -(-problem.total // (width + stride - 1)))
         costs.append(opening.side(short, width) * opening.side(1 - short, length))
@@ -46,14 +52,21 @@ def _enclosure(problem: Problem, opening: Opening, short: int) -> int:
 
 
 def roll_bounds(problem: Problem, opening: Opening) -> Iterator[Bound | None]:
-    """Give each width a value: a line across the roll then meets only so much of it."""
+    """Yield bounds on a roll's length, and None between slices of work.
+
+    Each width gets a value, so that a line across the roll meets at most some limit of value. The
+    sum of value times length, over that limit, bounds the length. The values come from the best
+    dual feasible function, and then from an LP.
+    """
     [axis] = opening.axes
     sides, lengths = sides_of(problem)[1 - axis], _lengths(problem, axis)
 
     def bound(name: str, values: Ints, limit: int) -> Bound:
+        """Return the exact bound of these values of the widths."""
         each = (values.astype(object)[sides.of_kind] * lengths).min(axis=1)
         extent = -(-int(each @ problem.demand.astype(object)) // max(1, limit))
-        axes = (None, (sides.lengths, values))[:: 1 - 2 * axis]
+        across = (sides.lengths, values)
+        axes = (None, across) if axis == 0 else (across, None)
         return Bound(name, opening.side(axis, max(1, extent)), Scales(axes))
 
     if len(problem.demand) <= products.MOST_KINDS:
@@ -70,17 +83,20 @@ def roll_bounds(problem: Problem, opening: Opening) -> Iterator[Bound | None]:
 def refuted_sizes(
     problem: Problem, known: int, ceiling: float, closed_bound: Callable[[Problem], Bound]
 ) -> Iterator[Bound | None]:
-    """Bisect for the longest side at which a bound on closed stock asks for more than there is."""
+    """Bisect for the longest side at which a bound on closed stock asks for more than there is.
+
+    Yields a bound for each side that is refuted, and None for each that is not.
+    """
     opening = problem.opening
     assert opening
     [axis] = opening.axes
     low = opening.extent_below(max(known, open_measure_bound(problem, opening).value), axis) + 1
     high = 2 * low if math.isinf(ceiling) else opening.extent_below(int(ceiling), axis)
     high = min(high, int(problem.capacity[0, axis]))
-    # Mostly the plan in hand is the best, or nothing can be shown.
-    firsts = [low, high]
+    # The two ends come first: mostly the plan in hand is the best, or nothing can be shown.
+    ends = [low, high]
     while low <= high:
-        extent = min(high, max(low, firsts.pop())) if firsts else (low + high) // 2
+        extent = min(high, max(low, ends.pop())) if ends else (low + high) // 2
         found = closed_bound(problem.closed([extent] * problem.dimension))
         if found.value > problem.supply[0]:
             low = extent + 1

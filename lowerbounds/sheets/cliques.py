@@ -15,6 +15,7 @@ _MOST_CLIQUES = 3000
 
 
 def clique_bound(problem: Problem) -> Bound:
+    """Return the bound of the largest set of pieces found of which no two can share a sheet."""
     import networkx as nx
 
     ways = orientations(problem)[0]
@@ -23,16 +24,19 @@ def clique_bound(problem: Problem) -> Bound:
     for room in np.unique(problem.capacity, axis=0):
         both_fit = (np.maximum(first, second) <= room).all(axis=-1)
         conflict &= ~(both_fit & (first + second <= room).any(axis=-1)).any(axis=(2, 3))
-    # Kinds that exclude their own copies count in full. Each clique of the others picks among them.
+    # A large kind conflicts with itself, so all its copies count. A small kind counts once. Each
+    # clique of small kinds is joined by the large ones that conflict with all of it.
     large: list[int] = []
     for kind in np.flatnonzero(conflict.diagonal()).tolist():
         if conflict[kind, large].all():
             large.append(kind)
-    every, small = np.array(large, np.int64), np.flatnonzero(~conflict.diagonal())
+    large_kinds = np.array(large, np.int64)
+    small = np.flatnonzero(~conflict.diagonal())
     graph = nx.from_numpy_array(conflict[np.ix_(small, small)])
-    best, evidence = int(problem.demand[every].sum()), Clique(every, small[:0])
+    best = int(problem.demand[large_kinds].sum())
+    evidence = Clique(large_kinds, small[:0])
     for clique in islice(nx.enumerate_all_cliques(graph), _MOST_CLIQUES):
-        joined = every[conflict[np.ix_(small[clique], every)].all(axis=0)]
+        joined = large_kinds[conflict[np.ix_(small[clique], large_kinds)].all(axis=0)]
         count = len(clique) + exact_dot(problem.demand[joined], np.ones(len(joined), np.int64))
         if count > best:
             best, evidence = count, Clique(joined, small[clique])
@@ -40,7 +44,7 @@ def clique_bound(problem: Problem) -> Bound:
 
 
 def lone_item_bound(problem: Problem) -> Bound:
-    """The clique of one item: the cheapest stock that takes it must be bought."""
+    """Return the bound of a clique of one item: the cheapest stock that takes it must be bought."""
     kinds = np.arange(min(len(problem.demand), 1 + _MOST_CLIQUES // len(problem.cost)))
     costs = np.where(problem.stock_for(kinds), problem.cost, problem.cost.max()).min(axis=1)
     return Bound("clique", int(costs.max()), Clique(kinds[:0], kinds[[costs.argmax()]]))

@@ -15,29 +15,34 @@ from bppkit.lowerbounds.sheets.scales import Sides, certify, whole_values
 from bppkit.model.bound import Bound, strongest
 
 MOST_KINDS = 300
-_STARTS = 6
-_ROUNDS = 8
-_PRICINGS = 300
-_SLICE_CELLS = 2_000_000
+_STARTS = 6  # the functions of each axis from which the method starts
+_ROUNDS = 8  # the LPs from one start
+_PRICINGS = 300  # the rounds of column generation in one LP
+_SLICE_CELLS = 2_000_000  # rounds times the square of the LP's rows, between two yields
 
-Solving = Generator[None, None, Floats]
+Solving = Generator[None, None, Floats]  # yields between slices, and returns the lengths' values
 
 
 class Axis:
-    """Rows of patterns cover the lengths; each item asks for one length or the other."""
+    """The LP for the values along one axis, solved by column generation.
+
+    Patterns along the axis must cover the lengths, and an item that may turn asks for one of its
+    two lengths. The duals of the lengths are their values.
+    """
 
     def __init__(self, sides: Sides, demand: Floats) -> None:
         self.sides, self.demand = sides, demand
         self.pricer = Pricer(sides.lengths, sides.copies, sides.capacity)
 
     def best_values(self, other: Floats) -> Solving:
-        """The best values of the lengths, given the value of each kind's other side."""
+        """Return the best values of the lengths, given the value of each kind's other side."""
         count, of_kind = len(self.sides.lengths), self.sides.of_kind
         turns = (of_kind[:, 0] != of_kind[:, 1]) & (other.min(axis=1) > 0)
         fixed = self.demand * other.min(axis=1) * ~turns
         choices = int(turns.sum())
         demand = np.append(np.bincount(of_kind[:, 0], fixed, count), self.demand[turns])
         program = Covering(demand, np.ones(count + choices), 2 * choices)
+        # Each kind that may turn has a row, and two free columns that pass its demand to a length.
         rows = np.column_stack([of_kind[turns].ravel(), count + np.arange(2 * choices) // 2])
         entries = np.column_stack([-other[turns].ravel(), np.ones(2 * choices)])
         edges = 2 * np.arange(2 * choices + 1)
@@ -45,7 +50,7 @@ class Axis:
         return self._solve(program)
 
     def mirrored_values(self, values: Floats) -> Solving:
-        """A step toward the best values that serve both axes of a square sheet."""
+        """Return values that are a step nearer the best ones for both axes of a square sheet."""
         of_kind = self.sides.of_kind
         slope = values[of_kind[:, ::-1]] * self.demand[:, None]
         return self._solve(
@@ -55,6 +60,7 @@ class Axis:
         )
 
     def _solve(self, program: Covering) -> Solving:
+        """Add patterns until none improves the LP, and return duals that no pattern exceeds."""
         count = len(self.sides.lengths)
         for pricing in range(1, _PRICINGS + 1):
             yield from program.optimise()
@@ -71,7 +77,10 @@ class Axis:
 
 
 def large_items_bound(products: Products) -> Iterator[Bound | None]:
-    """Items over half the sheet one way cannot pass each other, so they form a 1D job."""
+    """Yield None between slices of work, and then the bound of the large items.
+
+    Items over half the sheet one way cannot pass each other, so they form a 1D job the other way.
+    """
     problem, sides = products.problem, products.sides
     bounds = []
     for axis in (0, 1):
@@ -80,13 +89,17 @@ def large_items_bound(products: Products) -> Iterator[Bound | None]:
         values = yield from Axis(sides[axis], problem.demand.astype(float)).best_values(
             large[other.of_kind].astype(float)
         )
-        pair = [whole_values(values), large.astype(np.int64)][:: 1 - 2 * axis]
-        bounds.append(certify("large items", problem, sides, (pair[0], pair[1])))
+        along, across = whole_values(values), large.astype(np.int64)
+        pair = (along, across) if axis == 0 else (across, along)
+        bounds.append(certify("large items", problem, sides, pair))
     yield strongest(bounds)
 
 
 def optimised_bounds(products: Products, known: int) -> Iterator[Bound | None]:
-    """Climb from the best pairs of functions. Yields a better bound, or None, by slices."""
+    """Optimise the two axes' values in turn, starting from the best dual feasible functions.
+
+    Yields after each slice of work: a bound where one may beat `known`, and otherwise None.
+    """
     problem, sides = products.problem, products.sides
     demand, cost = problem.demand.astype(float), int(problem.cost[0])
     axes = [Axis(side, demand) for side in sides]
@@ -121,7 +134,7 @@ def optimised_bounds(products: Products, known: int) -> Iterator[Bound | None]:
 
 
 def _starts(products: Products) -> Iterator[tuple[int, Floats]]:
-    """An axis to optimise and values for the other: the functions that did best, by turns."""
+    """Yield an axis to optimise and values for the other, the best functions first, by turns."""
     ranked = []
     for fixed in (0, 1):
         best = products.table.max(axis=1 - fixed)

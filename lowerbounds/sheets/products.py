@@ -1,4 +1,8 @@
-"""2D bounds from a dual feasible function on each axis."""
+"""2D bounds from a dual feasible function on each axis.
+
+Items that fit on a sheet still fit once their widths are mapped by one function and their heights
+by another. So their mapped area bounds the sheets. Every pair of functions is tried.
+"""
 
 from typing import NamedTuple
 
@@ -12,7 +16,8 @@ from bppkit.model.bound import Bound
 from bppkit.model.problem import Problem
 
 MOST_KINDS = 20_000
-_WORK = 4_000_000
+_WORK = 4_000_000  # pairs of functions times kinds
+# The categories of function. HALVES is the staircase of one step.
 IDENTITY, THRESHOLD, COUNTING, HALVES, OTHER = range(5)
 # The pairs of functions that restate the bounds L1, L2 and L3 of Martello and Vigo (1998).
 _MARTELLO_VIGO = (
@@ -25,15 +30,19 @@ _MARTELLO_VIGO = (
 
 
 class Family(NamedTuple):
+    """Dual feasible functions, applied to the lengths along one axis."""
+
     values: Ints  # functions by lengths
-    limit: Ints
-    sort: Ints
+    limit: Ints  # of each function: the value of the stock's side
+    category: Ints  # of each function
 
     def shares(self) -> Floats:
+        """Return the values as shares of the stock's side."""
         return self.values / self.limit[:, None]
 
 
 def family_of(sides: Sides, most: int) -> Family:
+    """Return the functions for one axis, with up to `most` parameters for each sort of function."""
     capacity = sides.capacity
     sizes = np.append(sides.lengths, capacity)
     small = spread(sizes[2 * sizes <= capacity], most)[:, None]
@@ -49,15 +58,16 @@ def family_of(sides: Sides, most: int) -> Family:
         *((staircase(trimmed, capacity, k), OTHER) for k in (2, 3)),
     ]
     table = np.concatenate([block for block, _ in blocks])
-    sort = np.concatenate([np.full(len(block), sort) for block, sort in blocks])
-    return Family(table[:, :-1], table[:, -1], sort)
+    categories = np.concatenate([np.full(len(block), category) for block, category in blocks])
+    return Family(values=table[:, :-1], limit=table[:, -1], category=categories)
 
 
 class Products:
-    """The bound, in sheets and not yet rounded, of every pair of functions."""
+    """A table of the bound of every pair of functions, in sheets and not yet rounded."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.sides = problem, sides_of(problem)
+        self.problem = problem
+        self.sides = sides_of(problem)
         most = max(1, int((_WORK / len(problem.demand)) ** 0.5) // 4)
         self.families = tuple(family_of(side, most) for side in self.sides)
         across, up = (
@@ -68,16 +78,19 @@ class Products:
         _tabulate(across * problem.demand, up, self.table)
 
     def best(self) -> Bound:
+        """Return the bound of the best pair of functions."""
         return self._bound("DFF", self.table)
 
     def martello_vigo(self) -> Bound:
+        """Return the best bound among the pairs that restate those of Martello and Vigo (1998)."""
         allowed = np.zeros((OTHER + 1, OTHER + 1), bool)
         for first, second in _MARTELLO_VIGO:
             allowed[first, second] = allowed[second, first] = True
-        chosen = allowed[np.ix_(*(family.sort for family in self.families))]
+        chosen = allowed[np.ix_(*(family.category for family in self.families))]
         return self._bound("Martello-Vigo", self.table * chosen)
 
     def _bound(self, name: str, table: Floats) -> Bound:
+        """Return the exact bound of the pair that has the largest entry in the table."""
         a, b = np.unravel_index(table.argmax(), table.shape)
         first, second = self.families
         limits = int(first.limit[a]), int(second.limit[b])
@@ -86,6 +99,10 @@ class Products:
 
 @kernel
 def _tabulate(across: Floats3D, up: Floats3D, table: Floats2D) -> None:
+    """Fill the table with each pair's mapped area. A kind counts in its lesser orientation.
+
+    `across` and `up` are functions by orientations by kinds, and `across` includes the demand.
+    """
     for a in range(len(across)):
         for b in range(len(up)):
             total = 0.0

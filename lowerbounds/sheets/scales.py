@@ -16,7 +16,7 @@ from bppkit.model.bound import Bound, Scales
 from bppkit.model.orientation import ways
 from bppkit.model.problem import Problem
 
-_VALUE_STEPS = 1 << 24
+_VALUE_STEPS = 1 << 24  # the whole number that stands for a value of 1
 
 
 class Sides(NamedTuple):
@@ -24,14 +24,14 @@ class Sides(NamedTuple):
 
     capacity: int
     lengths: Ints  # falling
-    copies: Ints
+    copies: Ints  # of each length: the most that can lie along the axis
     of_kind: Ints  # kinds by orientations: the position in `lengths`
 
 
 def orientations(problem: Problem) -> tuple[Ints, Flags]:
-    """Kinds by ways by axes, where a possible way stands in for an impossible one.
+    """Return the extents as kinds by orientations by axes, and which orientations are possible.
 
-    Also returns which ways are possible.
+    An impossible orientation has the extents of a possible one, so that a minimum may ignore it.
     """
     fits = np.logical_or.reduce([problem.fits(stock) for stock in range(len(problem.cost))])
     extents = problem.sizes[:, ways(problem.dimension)]
@@ -40,8 +40,10 @@ def orientations(problem: Problem) -> tuple[Ints, Flags]:
 
 
 def sides_of(problem: Problem) -> tuple[Sides, ...]:
+    """Return, for each axis of the first stock, the distinct sides that can lie along it."""
     extents, fits = orientations(problem)
-    demand, result = (problem.demand[:, None] * fits).ravel(), []
+    demand = (problem.demand[:, None] * fits).ravel()
+    result = []
     for axis, capacity in enumerate(problem.capacity[0].tolist()):
         lengths, position = np.unique(-extents[:, :, axis].ravel(), return_inverse=True)
         copies = totals(position, demand, len(lengths))
@@ -50,6 +52,7 @@ def sides_of(problem: Problem) -> tuple[Sides, ...]:
 
 
 def whole_values(values: Floats) -> Ints:
+    """Scale values to whole numbers, rounding down."""
     return np.floor(values * _VALUE_STEPS).astype(np.int64)
 
 
@@ -60,7 +63,10 @@ def certify(
     values: tuple[Ints, ...],
     limits: tuple[int, ...] | None = None,
 ) -> Bound:
-    """The exact bound of whole values. Without the limits A and B, knapsacks find them."""
+    """Return the exact bound of whole values for the sides, with those values as its evidence.
+
+    `limits` has the most value that fits along each axis. If it is not given, knapsacks find it.
+    """
     each = math.prod(value.astype(object)[side.of_kind] for side, value in zip(sides, values))
     total = int(np.min(each, axis=1) @ problem.demand.astype(object))
     limits = limits or tuple(
