@@ -1,4 +1,7 @@
 import math
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import naive
@@ -137,7 +140,17 @@ def test_no_bound_is_taken_from_beyond_a_solvers_tolerance(solver):
 def test_loading_the_solver_takes_none_of_the_time_limit(monkeypatch):
     slow = "import sys, time\nif 'baselines.worker' in ' '.join(sys.orig_argv): time.sleep(4)"
     Path("sitecustomize.py").write_text(slow)
-    monkeypatch.setenv("PYTHONPATH", str(Path.cwd()))
+    monkeypatch.setenv("PYTHONPATH", str(Path.cwd()), prepend=os.pathsep)
     solution = bppkit.pack(*GREEDY_LOSES, method="milp", time_limit=3, settings=ALONE)
     assert solution.run["seconds"] > 4
     assert solution.run["solver"]["variables"] > 0
+
+
+def test_the_worker_spells_an_option_as_its_caller_does():
+    with pytest.raises(bppkit.InputError, match='use method="cpsat"'):
+        bppkit.pack(*GREEDY_LOSES, method="milp", settings=ALONE | {"solver": "glop"})
+    Path("list.csv").write_text("length,quantity\n5,3\n7,2\n")
+    words = "solve list.csv --stock 14 -m milp --set solver=glop --set early_stop=false"
+    command = [sys.executable, "-m", "bppkit", *words.split()]
+    ran = subprocess.run(command, capture_output=True, text=True)
+    assert "use --method cpsat" in ran.stderr
