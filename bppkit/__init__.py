@@ -67,7 +67,7 @@ __path__.extend({str(folder.parent) for folder in _outer_folders()})
 
 
 def __getattr__(name: str) -> object:
-    # Imported on first use, so that `bppkit --help` does not load numpy.
+    """Import a public name on first use, so that `bppkit --help` does not load numpy."""
     if name not in __all__:
         raise AttributeError(f"module 'bppkit' has no attribute {name!r}")
     return getattr(_import_module("bppkit.bench" if name in _FOR_RESEARCH else "bppkit.api"), name)

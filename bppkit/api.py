@@ -5,18 +5,18 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from dataclasses import replace
+from functools import wraps
 from numbers import Number
-from typing import Any
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 
 from bppkit.base.errors import InputError, Interrupted, refuse
 from bppkit.base.files import PathLike
-from bppkit.base.keywords import in_keywords, speaking_python
+from bppkit.base.option_names import spelled_for
+from bppkit.base.option_table import JOB_OPTIONS, SOLVE_OPTIONS, among
 from bppkit.instances.draft import WARNING, Draft, finish, require_one_dimension
 from bppkit.instances.formats.arrays import are_bare, items_of_sizes
-from bppkit.instances.given_amounts import with_given_amounts
 from bppkit.instances.read_options import ReadOptions
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
@@ -40,6 +40,34 @@ __all__ = [
     "verify",
     "write_report",
 ]
+
+
+_Keywords = ParamSpec("_Keywords")
+_Result = TypeVar("_Result")
+
+
+def _with_keywords_of(
+    model: Callable[Concatenate[Any, _Keywords], Any], without: str = ""
+) -> Callable[[Callable[..., _Result]], Callable[Concatenate[Any, _Keywords], _Result]]:
+    """Give a function of `**keywords` those of another: for editors, for mypy, and when called."""
+
+    def decorate(function: Callable[..., _Result]) -> Callable[..., _Result]:
+        """Replace `**keywords` in the function's signature, and check each call against that."""
+        own = inspect.signature(function)
+        positional = [p for p in own.parameters.values() if p.kind != p.VAR_KEYWORD]
+        offered = inspect.signature(model).parameters.values()
+        keywords = [p for p in offered if p.kind == p.KEYWORD_ONLY and p.name != without]
+        signature = own.replace(parameters=positional + keywords)
+
+        @wraps(function)
+        def checked(*arguments: Any, **given: Any) -> _Result:
+            signature.bind(*arguments, **given)
+            return function(*arguments, **given)
+
+        checked.__signature__ = signature  # type: ignore[attr-defined]
+        return checked
+
+    return decorate
 
 
 def pack(
@@ -70,6 +98,14 @@ def pack(
     uses: Mapping[str, Any] | None = None,
     support: Any = None,
     columns: Mapping[str, str | int | None] | None = None,
+    stock_file: PathLike | None = None,
+    roll: Any = None,
+    deduct_banding: Any = None,
+    unit: str | None = None,
+    decimal: str | None = None,
+    executor: Executor | None = None,
+    start: Solution | None = None,
+    on_improve: Callable[[Solution], Any] | None = None,
 ) -> Solution:
     """Pack sizes into bins of a capacity: numbers in 1D, pairs in 2D, triples in 3D.
 
@@ -77,52 +113,17 @@ def pack(
     `capacity` may also be a list of kinds of stock, such as `[10, 20]` or `["6000", "4000:3:2.5"]`.
     A side of None is made as small as can be. `bins` in place of a capacity asks for an even share.
     """
-    with speaking_python("capacity"):
+    arguments = dict(locals())
+    with spelled_for("pack"):
         sizes = list(sizes) if isinstance(sizes, Iterator) else sizes
-        read_options = ReadOptions(
-            _as_stock(capacity, sizes),
-            None,
-            kerf,
-            trim,
-            bool(rotate),
-            guillotine,
-            stages,
-            first_cut=first_cut,
-            min_offcut=min_offcut,
-            bins=bins,
-            longest_side=longest_side,
-            powers_of_two=powers_of_two,
-            objective=objective,
-            limits=limits,
-            support=support,
-            columns=columns or {},
-        )
-        stock = require_one_dimension(read_options.stock_lines())
-        if stock and are_bare(sizes):
-            draft = Draft(items_of_sizes(sizes, stock, read_options))
-        else:
-            # The reader of tables is slow to import, and most calls do without it.
-            from bppkit.instances.formats.containers import draft_from_data
-
-            draft = draft_from_data(sizes, stock, read_options)
-        if values is not None and objective != "value":
-            raise InputError('values need objective="value"')
-        draft.items = with_given_amounts(draft.items, values, uses)
-        draft.weighed |= "weight" in (uses or ())
-        instance = _warned(finish(draft, stock, read_options))
-        for name in sorted(set(uses or ()) - {"weight", *instance.limit_names}):
-            raise InputError(f"uses has {name!r}, but there is no limit of that name")
-    effort: dict[str, Any] = {
-        "time_limit": time_limit,
-        "iterations": iterations,
-        "seed": seed,
-        "workers": workers,
-    }
-    return solve(instance, method, balance=balance, settings=settings, prefer=prefer, **effort)
+        arguments |= {"stock": _as_stock(capacity, sizes), "rotate": bool(rotate)}
+        instance = _instance_of_data(sizes, _read_options(arguments), may_be_document=False)
+    return solve(_warned(instance), **among(SOLVE_OPTIONS, arguments))
 
 
-def fit(size: Any, capacity: Any, **keywords: Any) -> Solution:
-    """As many of one part as fit; `value` is their number. The keywords are those of `pack`."""
+@_with_keywords_of(pack, without="objective")
+def fit(size: Any, capacity: Any = None, **keywords: Any) -> Solution:
+    """Pack as many of one part as fit; `value` is their number. It takes the keywords of `pack`."""
     record = dict(size) if isinstance(size, Mapping) else {"size": size}
     if isinstance(uses := keywords.get("uses"), Mapping):
         keywords["uses"] = {name: np.ravel(amount) for name, amount in uses.items()}
@@ -130,7 +131,7 @@ def fit(size: Any, capacity: Any, **keywords: Any) -> Solution:
 
 
 def _as_stock(capacity: Any, sizes: Any) -> Any:
-    """Two or three numbers in a list are one size, but for lengths they are kinds of bar."""
+    """Turn a list of two or three numbers into one size, unless they are kinds of bar."""
     flat = (
         isinstance(capacity, list)
         or np.ndim(capacity if isinstance(capacity, np.ndarray) else 0) == 1
@@ -168,16 +169,14 @@ def solve(
     `on_improve` is shown each better solution, and may return True to stop.
     Ctrl-C raises `Interrupted`, which carries the best solution so far.
     """
+    options = among(SOLVE_OPTIONS, locals())
     # Reading and verifying do without the solvers, which are slow to import.
     from bppkit.engine.options import make_options
     from bppkit.engine.pipeline import solve_with
 
-    limits = (time_limit, iterations, seed, workers, balance, settings, executor)
-    if on_improve is not None and not callable(on_improve):
-        raise InputError("on_improve takes a function of one solution")
-    with speaking_python():
-        options = make_options(instance, method, *limits, prefer=prefer)
-        return solve_with(instance, options, start=start, on_improve=on_improve)
+    with spelled_for("python"):
+        checked = make_options(instance, **options)
+        return solve_with(instance, checked, start=start, on_improve=on_improve)
 
 
 def read(
@@ -208,43 +207,91 @@ def read(
     objective: str | None = None,
     limits: Mapping[str, Any] | None = None,
     support: Any = None,
+    values: Any = None,
+    uses: Mapping[str, Any] | None = None,
 ) -> Instance:
     """Read an instance from a file, from an `instance` dict, or from anything that `pack` takes.
 
     The keywords are the command line's options. `Instance.notes` says how the input was understood.
     """
-    given = {key: value for key, value in locals().items() if key != "source"}
-    with speaking_python():
-        return _warned(_read(source, given))
+    arguments = dict(locals())
+    with spelled_for("python"):
+        return _warned(_read(source, _read_options(arguments)))
 
 
-def _read(source: Any, keywords: dict[str, Any]) -> Instance:
-    from bppkit.instances.formats.containers import draft_from_data
-    from bppkit.instances.formats.json_files import draft_from_document
-    from bppkit.instances.reader import given_stock, read_one
+def _read_options(arguments: Mapping[str, Any], by_order: bool = False) -> ReadOptions:
+    """Collect the options of the job from a function's arguments. None stands for the default."""
+    options = among(JOB_OPTIONS, arguments)
+    given = {name: value for name, value in options.items() if value is not None}
+    return ReadOptions(**given, by_order=by_order)
 
-    read_options = ReadOptions(
-        **{key: value for key, value in keywords.items() if value is not None}
-    )
-    if isinstance(source, str | os.PathLike):
-        return read_one(source, read_options)
+
+def _read(source: Any, read_options: ReadOptions) -> Instance:
+    """Read one instance from a file, or from data in memory."""
+    if not isinstance(source, str | os.PathLike):
+        return _instance_of_data(source, read_options, may_be_document=True)
+    from bppkit.instances.reader import read_one
+
+    return read_one(source, read_options)
+
+
+def _instance_of_data(data: Any, read_options: ReadOptions, may_be_document: bool) -> Instance:
+    """Build an instance from data in memory: sizes, a table, or perhaps an `instance` dict."""
+    # The readers of files and tables are slow to import, and most calls of `pack` do without them.
     notes: list[str] = []
-    lines = given_stock(read_options, notes)
-    is_document = isinstance(source, dict) and (
-        isinstance(source.get("items"), list) or "instance" in source
+    if read_options.stock_file is None:
+        stock = require_one_dimension(read_options.stock_lines())
+    else:
+        from bppkit.instances.reader import given_stock
+
+        stock = given_stock(read_options, notes)
+    looks_like_document = isinstance(data, dict) and (
+        isinstance(data.get("items"), list) or "instance" in data
     )
-    draft = (draft_from_document if is_document else draft_from_data)(source, lines, read_options)
+    if may_be_document and looks_like_document:
+        from bppkit.instances.formats.json_files import draft_from_document
+
+        draft = draft_from_document(data, stock, read_options)
+    elif stock and are_bare(data):
+        draft = Draft(items_of_sizes(data, stock, read_options))
+    else:
+        from bppkit.instances.formats.containers import draft_from_data
+
+        draft = draft_from_data(data, stock, read_options)
     draft.notes += notes
-    return finish(draft, lines, read_options)
+    return finish(draft, stock, read_options)
 
 
+@_with_keywords_of(read)
 def read_orders(source: Any, **keywords: Any) -> list[Instance]:
-    """An instance for each order of a list, named after it. The keywords are those of `read`."""
+    """Read an instance for each order of a list, named after it, with the keywords of `read`."""
     from bppkit.instances.orders import split_orders
 
-    inspect.signature(read).bind(source, **keywords)
-    with speaking_python():
-        return split_orders(_warned(_read(source, keywords | {"by_order": True})))
+    with spelled_for("python"):
+        whole = _read(source, _read_options(keywords, by_order=True))
+        return split_orders(_warned(whole, stacklevel=4))
+
+
+@_with_keywords_of(read)
+def read_all(path: PathLike, **keywords: Any) -> list[Instance]:
+    """Read every instance of a file, with the keywords of `read`."""
+    from bppkit.instances import reader
+
+    if not isinstance(path, str | os.PathLike):
+        raise InputError("read_all takes the path of a file")
+    with spelled_for("python"):
+        instances = reader.read_all(path, _read_options(keywords))
+    for instance in instances:
+        _warned(instance, stacklevel=4)
+    return instances
+
+
+def _warned(instance: Instance, stacklevel: int = 3) -> Instance:
+    """Issue the warnings among an instance's notes, at the user's call, and return the instance."""
+    for note in instance.notes:
+        if note.startswith(WARNING):
+            warnings.warn(note.removeprefix(WARNING), stacklevel=stacklevel)
+    return instance
 
 
 def solve_all(
@@ -257,37 +304,20 @@ def solve_all(
     workers: int | None = None,
     settings: Mapping[str, Any] | None = None,
     executor: Executor | None = None,
+    balance: bool = False,
+    prefer: str | None = None,
 ) -> list[Solution]:
     """Solve independent jobs side by side. The limits are for each; `auto` has 2 s by default."""
+    options = among(SOLVE_OPTIONS, locals())
     from bppkit.comparison.batch import solve_each
 
-    jobs, limits = list(instances), (time_limit, iterations, seed, settings)
-    with speaking_python():
-        found = dict(solve_each(jobs, method, *limits, workers, executor))
-        refuse([f"{jobs[i].name or i}: {own}" for i, own in found.items() if isinstance(own, str)])
+    jobs = list(instances)
+    with spelled_for("python"):
+        found = dict(solve_each(jobs, **options))
+    refuse([f"{jobs[i].name or i}: {own}" for i, own in found.items() if isinstance(own, str)])
     if len(found) < len(jobs):
         raise KeyboardInterrupt
     return [own for _, own in sorted(found.items()) if not isinstance(own, str)]
-
-
-def read_all(path: PathLike, **keywords: Any) -> list[Instance]:
-    """Every instance of a file. The keywords are those of `read`."""
-    from bppkit.instances import reader
-
-    if not isinstance(path, str | os.PathLike):
-        raise InputError("read_all takes the path of a file")
-    inspect.signature(read).bind(path, **keywords)
-    given = {key: value for key, value in keywords.items() if value is not None}
-    with speaking_python():
-        return list(map(_warned, reader.read_all(path, ReadOptions(**given))))
-
-
-def _warned(instance: Instance) -> Instance:
-    notes = tuple(map(in_keywords, instance.notes))
-    for note in notes:
-        if note.startswith(WARNING):
-            warnings.warn(note.removeprefix(WARNING), stacklevel=3)
-    return instance if notes == instance.notes else replace(instance, notes=notes)
 
 
 def write_report(solution: Solution, path: PathLike, *, kind: str = "plan") -> None:
@@ -302,6 +332,7 @@ def write_report(solution: Solution, path: PathLike, *, kind: str = "plan") -> N
 
 
 def _notebook_html(solution: Solution) -> str:
+    """Draw a solution for a notebook. It is attached here, since the model knows no report."""
     from bppkit.report.page import notebook_html
 
     return notebook_html(solution)

@@ -3,14 +3,13 @@
 import warnings
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from numbers import Real
 from pathlib import Path
 from time import perf_counter
 from typing import Any
 
 from bppkit.base.errors import InputError
 from bppkit.base.files import PathLike
-from bppkit.base.keywords import in_keywords, speaking_python
+from bppkit.base.option_names import spelled_for
 from bppkit.comparison.comparison import Comparison
 from bppkit.comparison.entrants import entrants_of
 from bppkit.comparison.progress import Progress
@@ -18,7 +17,7 @@ from bppkit.comparison.schedule import schedule
 from bppkit.comparison.sources import cases_of
 from bppkit.engine.bound_table import Bounds, bound_table
 from bppkit.engine.given_plans import solution_of_assignment
-from bppkit.engine.options import Budget, seed_range
+from bppkit.engine.options import Budget, check_time_limit, seed_range
 from bppkit.instances.catalogue import look_up, look_up_name
 from bppkit.instances.read_options import ReadOptions
 from bppkit.model.instance import Instance
@@ -30,22 +29,25 @@ __all__ = ["Comparison", "Job", "best_known", "bound", "compare", "from_assignme
 
 
 def _require_instance(function: str, instance: Any) -> None:
+    """Refuse an argument of the named function that is no instance."""
     if not isinstance(instance, Instance):
         raise InputError(f"{function} takes an Instance from bppkit.read")
 
 
 def bound(instance: Instance, *, time_limit: float = 60) -> Bounds:
-    """Every lower bound that applies, without a solve: `lower_bound`, `complete` and `bounds`."""
+    """Compute every lower bound that applies, and solve nothing.
+
+    The result has `lower_bound`, `complete` and `bounds`.
+    """
     _require_instance("bound", instance)
-    if not (isinstance(time_limit, Real) and time_limit >= 0):
-        raise InputError(f"the time limit must be a number of seconds, not {time_limit!r}")
+    check_time_limit(time_limit)
     return bound_table(instance, Stop(perf_counter() + time_limit))
 
 
 def best_known(
     instance: Instance | str, *, rotate: bool = True, guillotine: bool = False
 ) -> int | None:
-    """The bins of a public benchmark instance: its optimum in 1D, its best known value in 2D.
+    """Look up the bins of a public instance: its optimum in 1D, its best known value in 2D.
 
     An `Instance` is found by its content and its own rules, or gives None. A name needs the rules.
     """
@@ -63,7 +65,7 @@ def from_assignment(
     *,
     stock: Any = None,
 ) -> Solution:
-    """A verified solution, with a lower bound, from the bin of every item copy in input order.
+    """Build a verified solution, with a bound, from the bin of each item copy in order.
 
     Sheets need `positions`. With several kinds of stock, `stock` has the kind of each bin.
     """
@@ -89,7 +91,8 @@ def compare(
     output: PathLike | None = None,
 ) -> Comparison:
     """Run methods side by side, as `bppkit compare` does. `output` is its CSV, which resumes."""
-    budget, stop = Budget(seconds, evaluations, early_stop), Stop()
+    budget = Budget(seconds=seconds, evaluations=evaluations, early_stop=early_stop)
+    stop = Stop()
     limits = {
         "time_limit": time_limit,
         "iterations": iterations,
@@ -97,7 +100,7 @@ def compare(
         "budget": budget,
     }
     table = None if output is None else Path(output)
-    with speaking_python():
+    with spelled_for("python"):
         cases = cases_of(instances, ReadOptions(), [table] if table else [])
         runs = schedule(
             cases, entrants_of(methods), seed_range(seed, seeds), settings or {}, limits
@@ -107,5 +110,5 @@ def compare(
             work.perform(executor, workers, stop)
     if not work.complete:
         raise KeyboardInterrupt
-    work.complain(lambda message: warnings.warn(in_keywords(message), stacklevel=4))
+    work.complain(lambda message: warnings.warn(message, stacklevel=4))
     return Comparison(work.results())

@@ -19,7 +19,7 @@ _MOST_PAIRS = 10**8
 
 
 def align(reference: ArrayLike, other: ArrayLike, matching: Matching = "overlap") -> Ints:
-    """`other` with its bins renamed to those of `reference` that they match.
+    """Return `other` with its bins renamed to those of `reference` that they match.
 
     "overlap" makes the most items agree. "inverse" is the paper's cost of 1 / overlap, which can
     make fewer agree. A bin without a partner gets a label that `reference` does not use.
@@ -40,19 +40,20 @@ def align(reference: ArrayLike, other: ArrayLike, matching: Matching = "overlap"
 
 
 def distance(first: ArrayLike, second: ArrayLike) -> int:
-    """The fewest items that must change bins to turn one packing into the other."""
+    """Return the fewest items that must change bins to turn one packing into the other."""
     return int(np.count_nonzero(_labels(first) != align(first, second)))
 
 
 def crossover(
     first: ArrayLike, second: ArrayLike, seed: int = 0, matching: Matching = "overlap"
 ) -> Ints:
-    """A child that takes each item's bin from either aligned parent. It may overfill a bin."""
+    """Return a child with each item's bin from either aligned parent. It may overfill a bin."""
     aligned = align(first, second, matching)
     return np.where(np.random.default_rng(seed).random(len(aligned)) < 0.5, _labels(first), aligned)
 
 
 def _labels(packing: ArrayLike) -> Ints:
+    """Return a packing as an array of integers, or refuse it."""
     labels = np.asarray(packing)
     if labels.ndim != 1 or (labels.size and labels.dtype.kind not in "iu"):
         raise InputError("a packing must be a flat sequence of integer bin labels")

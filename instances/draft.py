@@ -1,18 +1,23 @@
-"""What a reader found, and its union with the user's read_options into an instance."""
+"""What a reader found in an input, and how the user's options turn it into an instance.
+
+Throughout, `bare` is the unit of numbers that name none, and `unit` that of the instance.
+"""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from bppkit.base.errors import InputError
-from bppkit.base.exact import Exact, check_digits, common_scale, decimal_places, plain, to_exact
+from bppkit.base.exact import Exact, plain
+from bppkit.base.option_names import option, spelling
 from bppkit.instances.band_allowance import without_banding
-from bppkit.instances.given_amounts import limits_of, with_short_amounts
-from bppkit.instances.lengths import MILLIMETRES, UNIT_OF_WORD, Length
+from bppkit.instances.given_amounts import limits_of, with_given_amounts, with_short_amounts
+from bppkit.instances.job_rules import forbids_turns, plain_rules, rule_lengths, sawing_rules
+from bppkit.instances.job_units import are_inches, converted, exact_unit
+from bppkit.instances.lengths import UNIT_OF_WORD, Length
 from bppkit.instances.plausibility import doubts_about, grain_doubts
 from bppkit.instances.read_options import ReadOptions, StockLine
 from bppkit.instances.rounding import shortened
@@ -28,6 +33,8 @@ Makeup = tuple[str | None, tuple[Exact, ...]]
 
 @dataclass
 class Draft:
+    """The items of an input, with whatever else it states, before the options are applied."""
+
     items: Items
     stock: list[StockLine] = field(default_factory=list)
     name: str = ""
@@ -43,12 +50,13 @@ class Draft:
 
 
 def stock_lines_of(instance: Instance) -> list[StockLine]:
+    """Return an instance's stock in the form in which a user gives it."""
     return [
         StockLine(
-            tuple(Length(side or 0, instance.unit) for side in kind.given),
-            kind.quantity,
-            kind.cost,
-            kind.material,
+            size=tuple(Length(side or 0, instance.unit) for side in kind.given),
+            quantity=kind.quantity,
+            cost=kind.cost,
+            material=kind.material,
             open=kind.open,
             limits=kind.limits,
             name=kind.name,
@@ -58,15 +66,19 @@ def stock_lines_of(instance: Instance) -> list[StockLine]:
 
 
 def require_stock(stock: list[StockLine]) -> list[StockLine]:
+    """Return the stock, or refuse a job that has none."""
     if not stock:
+        if spelling() == "page":
+            raise InputError("it names no stock; fill in its size")
         raise InputError(
-            "it names no stock; give one, as in --stock 6000 or --stock 2440x1220, or use "
-            "--stock-file"
+            f"it names no stock; give one, as in {option('stock', 6000)} or "
+            f"{option('stock', '2440x1220')}, or use {option('stock_file')}"
         )
     return stock
 
 
 def require_one_dimension(stock: list[StockLine]) -> list[StockLine]:
+    """Return the stock, or refuse it unless all kinds have the same number of sides."""
     if any(
         len(line.size) not in (1, 2, 3) or len(line.size) != len(stock[0].size) for line in stock
     ):
@@ -77,7 +89,7 @@ def require_one_dimension(stock: list[StockLine]) -> list[StockLine]:
 
 
 def finish(draft: Draft, stock: list[StockLine], read_options: ReadOptions) -> Instance:
-    """The instance. Stock and rules that the user gave come before the file's own."""
+    """Build the instance. Stock and rules that the user gives come before the file's own."""
     if stock and draft.stock:
         draft.notes.append("the stock in the file is replaced by the one given")
     stock = require_stock(
@@ -85,81 +97,117 @@ def finish(draft: Draft, stock: list[StockLine], read_options: ReadOptions) -> I
         or draft.stock
         or (stock_lines_of(read_options.fallback) if read_options.fallback else [])
     )
-    rules, is_open = draft.stated or read_options.fallback, any(line.open for line in stock)
+    stated = draft.stated or read_options.fallback
+    rules = plain_rules(read_options, stated, stock)
+    seeks_value = rules.get("objective") == "value"
+    _add_given_amounts(draft, read_options, seeks_value)
+
+    # Floats from a program are cut to the digits that the longest stock leaves room for.
     longest = [max(stock, key=lambda line: max(side.value for side in line.size))]
-    [kerf], trims, least, most = (
-        [_short(length, longest, up=True) for length in _rule(name, read_options, rules)]
+    [kerf], trims, min_offcut, longest_side = (
+        [_short(length, longest, up=True) for length in rule_lengths(name, read_options, stated)]
         for name in ("kerf", "trim", "min_offcut", "longest_side")
     )
     stock = [
         line._replace(size=tuple(_short(side, longest, up=False) for side in line.size))
         for line in stock
     ]
-    lengths = [*(side for line in stock for side in line.size), kerf, *trims, *least, *most]
+    stock_sides = [side for line in stock for side in line.size]
+    lengths = [*stock_sides, kerf, *trims, *min_offcut, *longest_side]
+    is_open = any(line.open for line in stock)
     bare, unit = _units(draft, read_options, lengths, is_open)
-    items = _converted(draft.items, draft.unit or bare, unit)
+
+    items = converted(draft.items, draft.unit or bare, unit)
     if read_options.deduct_banding is not None:
         span = max(side.value for side in longest[0].size)
-        span = max(span, Fraction(int(items.sizes.max(initial=0)), items.scale) * is_open)
+        if is_open:
+            span = max(span, Fraction(int(items.sizes.max(initial=0)), items.scale))
         items = without_banding(items, read_options, unit, bare, span, draft.notes)
-    if read_options.rotate is False or _locked_by_option(read_options, items):
+    if forbids_turns(read_options, items):
         items = replace(items, rotate=np.zeros(len(items), bool))
-    if items.sizes.shape[1] != len(stock[0].size) and not len(items):
-        items = replace(items, sizes=items.sizes.reshape(0, len(stock[0].size)))
-    objective = read_options.objective or (rules and rules.objective)
-    kinds = [
-        Stock(
-            tuple(side.to(unit, bare) for side in line.size),
-            line.quantity,
-            _cost(line, bare),
-            material,
-            line.open,
-            limits,
-            line.name,
-        )
-        for line, limits in zip(stock, _limits(stock, draft, read_options))
-        for material in _materials(line, draft, stock, draft.unit or bare)
-    ]
+    dimension = len(stock[0].size)
+    if items.sizes.shape[1] != dimension and not len(items):
+        items = replace(items, sizes=items.sizes.reshape(0, dimension))
+
+    kinds = _kinds_of_stock(stock, draft, read_options, bare, unit)
     items = with_short_amounts(items, any("weight" in dict(kind.limits) for kind in kinds))
-    if objective == "value" and any(kind.quantity is None for kind in kinds):
+    if seeks_value and any(kind.quantity is None for kind in kinds):
         draft.notes.append("stock without a quantity counts once")
     fractions = draft.fractions or (unit in (None, "in") and any(side.fraction for side in lengths))
-    edges, sides = (tuple(length.to(unit, bare) for length in own) for own in (trims, least))
-    dimension = len(stock[0].size)
+    edges = tuple(length.to(unit, bare) for length in trims)
+    offcut = tuple(length.to(unit, bare) for length in min_offcut)
     instance = Instance(
-        items,
-        tuple(kinds),
-        kerf.to(unit, bare),
-        min(edges),
+        items=items,
+        stock=kinds,
+        kerf=kerf.to(unit, bare),
+        trim=min(edges),
         name=draft.name,
         unit=unit,
         fractions=fractions and unit not in ("mm", "cm", "m"),
         notes=tuple(draft.notes),
         trims=None if len(set(edges)) == 1 and len(edges) in (1, 2 * dimension) else edges,
-        min_offcut=(sides * dimension if len(sides) == 1 else sides) or None,
-        longest_side=most[0].to(unit, bare) if most else None,
-        powers_of_two=bool(
-            read_options.powers_of_two or (rules and rules.powers_of_two and is_open)
-        ),
-        objective=objective or "cost",
-        **_support(read_options, rules, dimension),
-        **_sawing(read_options, rules),
+        min_offcut=(offcut * dimension if len(offcut) == 1 else offcut) or None,
+        longest_side=longest_side[0].to(unit, bare) if longest_side else None,
+        **rules,
+        **sawing_rules(read_options, stated),
     )
-    trim = max(trims, key=lambda length: length.to(unit, bare))
-    doubts = doubts_about(instance, stock, kerf, trim, bare) if draft.typed else []
-    if read_options.rotate is not False and draft.typed:
+    if unlimited := set(read_options.uses or ()) - {"weight", *instance.limit_names}:
+        raise InputError(f"uses has {min(unlimited)!r}, but there is no limit of that name")
+    if not draft.typed:
+        return instance
+
+    widest_trim = max(trims, key=lambda length: length.to(unit, bare))
+    doubts = doubts_about(instance, stock, kerf, widest_trim, bare)
+    if read_options.rotate is not False:
         doubts += grain_doubts(instance)
     notes = (*instance.notes, *(WARNING + doubt for doubt in doubts))
     return replace(instance, notes=notes) if doubts else instance
 
 
+def _add_given_amounts(draft: Draft, read_options: ReadOptions, seeks_value: bool) -> None:
+    """Give the draft's items the values and uses that a program passes beside the sizes."""
+    values, uses = read_options.values, read_options.uses
+    if values is None and uses is None:
+        return
+    if values is not None and not seeks_value:
+        raise InputError(f"values need {option('objective', 'value')}")
+    draft.items = with_given_amounts(draft.items, values, uses)
+    draft.weighed |= "weight" in (uses or ())
+
+
+def _kinds_of_stock(
+    stock: list[StockLine],
+    draft: Draft,
+    read_options: ReadOptions,
+    bare: str | None,
+    unit: str | None,
+) -> tuple[Stock, ...]:
+    """Turn each line of stock into a kind for each material that it serves, in the job's unit."""
+    return tuple(
+        Stock(
+            size=tuple(side.to(unit, bare) for side in line.size),
+            quantity=line.quantity,
+            cost=_cost(line, bare),
+            material=material,
+            open=line.open,
+            limits=limits,
+            name=line.name,
+        )
+        for line, limits in zip(stock, _limits(stock, draft, read_options))
+        for material in _materials(line, draft, stock, draft.unit or bare)
+    )
+
+
 def _limits(stock: list[StockLine], draft: Draft, read_options: ReadOptions) -> list[tuple]:
-    """A file that states its stock may have limits that none of its items use."""
+    """Return the limits of each line of stock, and note those that no item can use."""
     known = {"pieces", *(draft.items.uses or ())}
-    known |= {"weight"} if draft.weighed or draft.items.weights or draft.stated else set()
+    if draft.weighed or draft.items.weights or draft.stated:
+        known.add("weight")
+    # A file that states its stock may have limits that none of its items use.
     if draft.stated or not len(draft.items):
         known |= {name for line in stock for name, _ in line.limits}
-        known |= set() if len(draft.items) else set(read_options.limit_amounts())
+    if not len(draft.items):
+        known |= set(read_options.limit_amounts())
     limits, notes, ignored = limits_of(
         stock, read_options.limit_amounts(), known, draft.weight_unit
     )
@@ -167,48 +215,13 @@ def _limits(stock: list[StockLine], draft: Draft, read_options: ReadOptions) -> 
     return limits
 
 
-def _support(read_options: ReadOptions, rules: Instance | None, dimension: int) -> dict[str, Any]:
-    if read_options.support is None:
-        return {"support": rules.support} if rules else {}
-    if dimension != 3:
-        raise InputError("--support is for boxes, whose stock has three sides")
-    return {"support": to_exact(read_options.support, "the support")}
-
-
-def _rule(name: str, read_options: ReadOptions, rules: Instance | None) -> list[Length]:
-    """The lengths of a rule: as the user gives them, or else the file."""
-    if given := read_options.lengths(name):
-        return given
-    if rules is None:
-        return [Length(0)] * (name in ("kerf", "trim"))
-    stated = {
-        "kerf": [rules.kerf],
-        "trim": rules.trims or [rules.trim],
-        "min_offcut": rules.min_offcut or (),
-        "longest_side": [rules.longest_side] if rules.longest_side else [],
-    }
-    return [Length(value, rules.unit) for value in stated[name]]
-
-
-def _sawing(read_options: ReadOptions, rules: Instance | None) -> dict[str, Any]:
-    """Stages and a first cut imply guillotine cuts."""
-    stages, first, guillotine = read_options.stages, read_options.first_cut, read_options.guillotine
-    if rules and guillotine is not False:
-        stages = rules.stages if stages is None else stages
-        first, guillotine = first or rules.first_cut, guillotine or rules.guillotine
-    first = None if first == "any" else first
-    return {
-        "guillotine": bool(guillotine or first) or stages is not None,
-        "stages": None if stages is None else int(stages),
-        "first_cut": first,
-    }
-
-
 def _short(length: Length, stock: list[StockLine], up: bool) -> Length:
+    """Round a length that a program computed, up or down. Typed lengths stay as they are."""
     return length._replace(value=shortened(length.value, stock, up)) if length.computed else length
 
 
 def _cost(line: StockLine, bare: str | None) -> Exact | None:
+    """Return the cost of one piece of stock, also from a price per length or per area."""
     if line.cost is None or line.per is None:
         return line.cost
     unit, power = line.per
@@ -216,27 +229,17 @@ def _cost(line: StockLine, bare: str | None) -> Exact | None:
         raise InputError(f"the stock has a price per {unit}², but bars have no area")
     if not (bare or line.size[0].unit):
         raise InputError(
-            f"the stock's price is per {unit}{'²' * (power > 1)}, but no length has a unit; "
-            "settle it with --unit"
+            f"the stock's price is per {unit}{'²' if power > 1 else ''}, but no length has a unit; "
+            f"settle it with {option('unit')}"
         )
     amount = math.prod(side.to(unit, bare) for side in line.size[:power])
     return round(Fraction(line.cost * amount), _PRICE_PLACES)
 
 
-def _locked_by_option(read_options: ReadOptions, items: Items) -> bool:
-    saved = read_options.fallback
-    return (
-        read_options.rotate is None
-        and saved is not None
-        and items.sizes.shape[1] > 1
-        and not saved.items.rotate.any()
-    )
-
-
 def _units(
     draft: Draft, read_options: ReadOptions, lengths: Sequence[Length], is_open: bool
 ) -> tuple[str | None, str | None]:
-    """The unit of numbers that name none, and the unit of the instance."""
+    """Choose the unit of numbers that name none, and a unit in which all lengths are exact."""
     named = next((length.unit for length in lengths if length.unit), None)
     bare = UNIT_OF_WORD.get(read_options.unit or "") or draft.unit or named
     if bare is None:
@@ -244,41 +247,24 @@ def _units(
     if (
         bare == "ft"
         and not (draft.unit or read_options.unit or is_open)
-        and _are_inches(draft, lengths)
+        and are_inches(draft.items, lengths)
     ):
         bare = "in"
         draft.notes.append(
             f"{WARNING}numbers without a unit are taken as inches, since in feet most parts would "
-            "fit no stock; --unit settles this"
+            f"fit no stock; {option('unit')} settles this"
         )
     elif not (draft.unit or read_options.unit):
-        draft.notes.append(f"unit: {bare}, as the options have it; --unit overrides this")
+        draft.notes.append(f"unit: {bare}, as the options have it; {option('unit')} overrides this")
     own = draft.unit or bare
-    for unit in (own, "in" if own == "ft" else own, "mm"):
-        if all(decimal_places(length.to(unit, bare)) is not None for length in lengths):
-            if unit != own:
-                draft.notes.append(f"all lengths are converted to {unit}, in which they are exact")
-            return bare, unit
-    return bare, own
-
-
-def _are_inches(draft: Draft, lengths: Sequence[Length]) -> bool:
-    """Timber is bought by the foot, and cut by the inch."""
-    feet = max(length.to("ft", "ft") for length in lengths)
-    sides = draft.items.sizes.max(axis=1, initial=0) / draft.items.scale
-    return bool(len(sides) and (sides > float(feet)).mean() > 0.5 and sides.max() <= 12 * feet)
-
-
-def _converted(items: Items, source: str | None, unit: str | None) -> Items:
-    if source == unit or not (source and unit):
-        return items
-    factor = MILLIMETRES[source] / MILLIMETRES[unit]
-    scale = common_scale([factor])
-    check_digits(int(items.sizes.max(initial=0)) * int(factor * scale), items.scale * scale)
-    return replace(items, sizes=items.sizes * int(factor * scale), scale=items.scale * scale)
+    unit = exact_unit(own, bare, lengths)
+    if unit != own:
+        draft.notes.append(f"all lengths are converted to {unit}, in which they are exact")
+    return bare, unit
 
 
 def material_name(makeup: Makeup, unit: str | None) -> str | None:
+    """Return a material's name with its section, as in "Oak, 18 mm"."""
     name, section = makeup
     measure = " x ".join(str(plain(side)) for side in section) + (
         f" {unit}" if section and unit else ""
@@ -289,7 +275,7 @@ def material_name(makeup: Makeup, unit: str | None) -> str | None:
 def _materials(
     line: StockLine, draft: Draft, stock: list[StockLine], unit: str | None
 ) -> list[str | None]:
-    """The items' materials that a line of stock serves; None stands for any."""
+    """Return the items' materials that a line of stock serves. None stands for any."""
     section = tuple(side.to(unit or "mm", unit) for side in line.section)
     own = material_name((line.material, section), unit)
     makeups = draft.makeups or {
@@ -299,14 +285,14 @@ def _materials(
         not makeups and len({(other.material, other.section) for other in stock}) == 1
     ):
         return [own if draft.stated else None]
-    from bppkit.instances.words.materials import spelling
+    from bppkit.instances.words.materials import spelling as normalized
 
     served: list[str | None] = [
         full
         for full, (name, sides) in sorted(makeups.items())
-        if spelling(full) == spelling(own)
+        if normalized(full) == normalized(own)
         or (
-            (not (name and line.material) or spelling(name) == spelling(line.material))
+            (not (name and line.material) or normalized(name) == normalized(line.material))
             and (not (sides and section) or _same(sides, section))
         )
     ]
@@ -319,4 +305,5 @@ def _materials(
 
 
 def _same(first: tuple[Exact, ...], second: tuple[Exact, ...]) -> bool:
+    """Tell whether two sections have the same sides, in any order."""
     return sorted(map(Fraction, first)) == sorted(map(Fraction, second))

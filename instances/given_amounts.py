@@ -16,9 +16,13 @@ _DIGITS = 10  # kept of a column, counted from its largest amount
 
 
 def with_given_amounts(items: Items, values: Any, uses: Any) -> Items:
-    """From a program: a list in the order of the items, or a dict by their labels."""
+    """Return the items with the values and uses that a program gives.
+
+    Each is a list in the order of the items, or a dict by their labels.
+    """
 
     def column(name: str, given: Any) -> tuple[Exact, ...]:
+        """Return one exact amount for each item. `name` stands for them in errors."""
         if hasattr(given, "to_dict") and items.keys:
             given = given.to_dict()
         if isinstance(given, Mapping):
@@ -46,12 +50,14 @@ def with_given_amounts(items: Items, values: Any, uses: Any) -> Items:
 def limits_of(
     stock: list[StockLine], given: dict[str, Exact], known: set[str], unit: str | None
 ) -> tuple[list[tuple[tuple[str, Exact], ...]], list[str], list[str]]:
-    """Each line's own limits with those given for all; then notes, and warnings.
+    """Merge each line's own limits with those given for all; return them, notes and warnings.
 
-    Weights are in the unit of the items, or else in the first that a limit names.
+    `known` names the amounts that the items have. Weights are in the unit of the items, or else in
+    the first that a limit names.
     """
-    for name in (name for name in given if name not in known):
-        others = f"; the items have {', '.join(sorted(known - {'pieces'}))}" * (len(known) > 1)
+    if unknown := [name for name in given if name not in known]:
+        name, columns = unknown[0], sorted(known - {"pieces"})
+        others = f"; the items have {', '.join(columns)}" if columns else ""
         raise InputError(
             f"there is a limit of {name}, but no column gives each item's {name}{others}"
         )
@@ -66,10 +72,12 @@ def limits_of(
     warnings = [
         f"the stock's limit of {n} is ignored: no column gives the items' {n}" for n in ignored
     ]
-    return limits, [f"weights are in {unit}"] * bool(unit and weights), warnings
+    notes = [f"weights are in {unit}"] if unit and weights else []
+    return limits, notes, warnings
 
 
 def _shortened(column: Any, rounding: Any) -> Any:
+    """Round a column of amounts to `_DIGITS` digits of its largest, if it has more."""
     fractions = [amount for amount in column or () if amount and amount.denominator > 1]
     if not fractions:
         return column
@@ -90,7 +98,7 @@ def _shortened(column: Any, rounding: Any) -> Any:
 
 
 def with_short_amounts(items: Items, weighed: bool) -> Items:
-    """Uses are rounded up, so that a plan holds for the amounts as given."""
+    """Round long values and uses. Uses go up, so that a plan holds for them as given."""
     uses = {name: _shortened(column, math.ceil) for name, column in (items.uses or {}).items()}
     weights = _shortened(items.weights, math.ceil) if weighed else items.weights
     return replace(

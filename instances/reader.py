@@ -7,6 +7,7 @@ from pathlib import Path
 
 from bppkit.base.errors import InputError
 from bppkit.base.files import PathLike, collector_paused, read_bytes
+from bppkit.base.option_names import option, spelling
 from bppkit.instances.cells.code_pages import decode_list
 from bppkit.instances.cells.delimited import text_table, unfolded
 from bppkit.instances.cells.workbook import is_workbook, workbook_tables
@@ -36,21 +37,24 @@ def errors_at(place: object) -> Iterator[None]:
 
 
 def read_one(path: PathLike, read_options: ReadOptions) -> Instance:
+    """Read the one instance of a file, or the one that the options name."""
     instances = read_all(path, read_options)
     if len(instances) != 1:
-        names = ", ".join(instance.name for instance in instances[:4]) + ", ..." * (
-            len(instances) > 4
-        )
+        names = ", ".join(instance.name for instance in instances[:4])
+        if len(instances) > 4:
+            names += ", ..."
         raise InputError(
-            f"{path}: it holds {len(instances)} instances ({names}); choose one with --instance"
+            f"{path}: it holds {len(instances)} instances ({names}); choose one with "
+            f"{option('instance')}"
         )
     return instances[0]
 
 
 def read_all(path: PathLike, read_options: ReadOptions) -> list[Instance]:
-    """Every instance of the file, or the one that the read_options name."""
+    """Read every instance of a file, or the one that the options name."""
     notes: list[str] = []
-    stock, data = given_stock(read_options, notes), read_bytes(path)
+    stock = given_stock(read_options, notes)
+    data = read_bytes(path)
     with errors_at("standard input" if path == "-" else path):
         return read_data(data, "" if path == "-" else Path(path).name, stock, read_options, notes)
 
@@ -58,7 +62,7 @@ def read_all(path: PathLike, read_options: ReadOptions) -> list[Instance]:
 def read_data(
     data: bytes, name: str, stock: list[StockLine], read_options: ReadOptions, notes: list[str]
 ) -> list[Instance]:
-    """From the content of a file with this name."""
+    """Read the instances from the content of a file with this name."""
     with collector_paused():
         drafts = _drafts(data, Path(name).suffix.lower(), stock, read_options)
         for draft in drafts:
@@ -68,7 +72,7 @@ def read_data(
 
 
 def given_stock(read_options: ReadOptions, notes: list[str]) -> list[StockLine]:
-    """The stock of the options and of the stock file."""
+    """Return the stock of the options and of the stock file, and add to the notes."""
     stock = read_options.stock_lines()
     if read_options.stock_file is not None:
         data = read_bytes(read_options.stock_file)
@@ -88,6 +92,7 @@ def given_stock(read_options: ReadOptions, notes: list[str]) -> list[StockLine]:
 
 
 def _chosen(drafts: list[Draft], read_options: ReadOptions) -> list[Draft]:
+    """Keep the draft that the options name, or else the one that the fallback names, or all."""
     wanted = read_options.instance
     if wanted is None:
         return [
@@ -109,6 +114,7 @@ def _chosen(drafts: list[Draft], read_options: ReadOptions) -> list[Draft]:
 def _drafts(
     data: bytes, suffix: str, stock: list[StockLine], read_options: ReadOptions
 ) -> list[Draft]:
+    """Recognise the format of the content, and read a draft for each instance in it."""
     known = stock or (stock_lines_of(read_options.fallback) if read_options.fallback else [])
     if is_workbook(data):
         return [_from_workbook(data, stock, known, read_options)]
@@ -133,14 +139,18 @@ def _drafts(
     if not drafts:
         raise InputError("it holds no instance")
     if guessed:
-        drafts[0].notes.append(f"encoding: {guessed}; --encoding overrides this")
+        # The page has no control for the encoding.
+        advice = "" if spelling() == "page" else f"; {option('encoding')} overrides this"
+        drafts[0].notes.append(f"encoding: {guessed}{advice}")
     return drafts
 
 
 def _from_workbook(
     data: bytes, stock: list[StockLine], known: list[StockLine], read_options: ReadOptions
 ) -> Draft:
-    tables, notes = workbook_tables(data), []
+    """Read a workbook's sheet of parts, and its sheet of stock unless stock is given."""
+    tables = workbook_tables(data)
+    notes = []
     parts, stock_sheet = choose_sheets(tables, read_options.sheet)
     own: list[StockLine] = []
     if stock_sheet and not stock:
@@ -156,6 +166,8 @@ def _from_workbook(
         if table is not parts and not (own and table is stock_sheet)
     ]
     if unread and read_options.sheet is None:
-        notes.append(f"{WARNING}sheets not read: {', '.join(unread)}; --sheet chooses another")
-    draft.stock, draft.notes = own, [f"parts from the sheet {parts.name!r}", *draft.notes, *notes]
+        advice = f"{option('sheet')} chooses another"
+        notes.append(f"{WARNING}sheets not read: {', '.join(unread)}; {advice}")
+    draft.stock = own
+    draft.notes = [f"parts from the sheet {parts.name!r}", *draft.notes, *notes]
     return draft

@@ -1,1 +1,1 @@
-"""What every part may use: errors, limits, exact numbers, arrays and files."""
+"""What every part may use: errors, limits, options, exact numbers, arrays and files."""

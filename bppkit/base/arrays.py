@@ -30,36 +30,37 @@ Float32s2D = Annotated[NDArray[np.float32], ArrayType("float32", 2)]
 
 
 def ints(*shape: int) -> Ints:
+    """Return an array of integer zeros with the given shape."""
     return np.zeros(shape, np.int64)
 
 
 def offsets(lengths: Ints | Flags) -> Ints:
-    """Where each of several consecutive runs starts, and then where the last ends."""
+    """Return where each of several consecutive runs starts, and then where the last one ends."""
     start = ints(len(lengths) + 1)
     np.cumsum(lengths, out=start[1:])
     return start
 
 
 def ranges(starts: Ints, lengths: Ints) -> Ints:
-    """The concatenation of range(start, start + length)."""
+    """Concatenate range(start, start + length) for each start and its length."""
     edges = offsets(lengths)
     return np.arange(edges[-1]) + np.repeat(starts - edges[:-1], lengths)
 
 
 def totals(index: Ints, values: Ints, length: int) -> Ints:
-    """Integer sums of the values by index; `np.bincount` would round through floats."""
+    """Sum the values by index, in integers; `np.bincount` would round through floats."""
     result = ints(length)
     np.add.at(result, index, values)
     return result
 
 
 def exact_dot(a: Ints, b: Ints) -> int:
-    """The dot product of arrays without negative entries, safe from overflow."""
+    """Return the dot product of arrays without negative entries, safe from overflow."""
     if len(a) and int(a.max()) * int(b.max()) * len(a) >= 1 << 63:
         return sum(x * y for x, y in zip(a.tolist(), b.tolist()))
     return int(a @ b)
 
 
 def rows_of(values: np.ndarray, rows: Ints) -> np.ndarray:
-    """`values[rows]` for rising rows, without a copy where they are all."""
+    """Return `values[rows]` for rising rows, without a copy if every row is chosen."""
     return values if len(rows) == len(values) else values[rows]

@@ -15,13 +15,13 @@ _MARKS = (
 )
 _LATIN_PAGES = ["cp1252", "cp1250", "cp1254", "cp850", "mac_roman"]
 _OTHER_PAGES = ["cp1251", "cp1253", "cp932", "gbk", "cp949", "cp950"]
-_SAMPLE = 200_000
+_SAMPLE = 200_000  # the bytes from which an encoding is guessed
 
 
 def decode(
     data: bytes, encoding: str | None = None, hint: Callable[[bytes], str | None] | None = None
 ) -> tuple[str, str | None]:
-    """The text with plain line ends, and the encoding if it had to be guessed.
+    """Return the text with plain line ends, and its encoding if that had to be guessed.
 
     A `hint` knows the subject of the text, and may name its code page.
     """
@@ -43,6 +43,7 @@ def decode(
 
 
 def _evident_encoding(data: bytes) -> str | None:
+    """Recognise UTF-16 or UTF-32 by a byte order mark, or UTF-16 by its zero bytes."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -54,6 +55,7 @@ def _evident_encoding(data: bytes) -> str | None:
 
 
 def _guess(data: bytes, hint: Callable[[bytes], str | None] | None) -> tuple[str, str]:
+    """Decode bytes that are not valid UTF-8, and return the text with the encoding's name."""
     from charset_normalizer import from_bytes
 
     sample = data[:_SAMPLE].decode("utf-8", "replace")

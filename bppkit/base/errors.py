@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-MOST_LISTED = 50
+MOST_LISTED = 50  # problems in one error
 
 
 class InputError(ValueError):
@@ -27,5 +27,5 @@ def refuse(problems: Sequence[str]) -> None:
 
 
 def failure(error: BaseException) -> str:
-    """One line on what a cluster raised, such as the loss of a worker."""
+    """Describe in one line what a cluster raised, such as the loss of a worker."""
     return f"{type(error).__name__}: {error}".partition("\n")[0].rstrip(": ")[:200]

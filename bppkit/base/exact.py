@@ -20,7 +20,10 @@ _SIMPLE_DENOMINATOR = 720_720
 
 
 def to_exact(value: object, what: str) -> Exact:
-    """The value as it prints: the float 0.1 is one tenth."""
+    """Return a number exactly as it prints: the float 0.1 is one tenth.
+
+    `what` names the number in errors.
+    """
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise InputError(f"{what}: {value!r} is not a number")
     if isinstance(value, Integral):
@@ -36,7 +39,7 @@ def to_exact(value: object, what: str) -> Exact:
 
 
 def decimal_places(value: Exact) -> int | None:
-    """How many places write the value exactly; None if no number of them does."""
+    """Return how many decimal places write the value exactly, or None if none do."""
     for places in range(limits.DECIMAL_PLACES + 1):
         if 10**places % value.denominator == 0:
             return places
@@ -44,7 +47,7 @@ def decimal_places(value: Exact) -> int | None:
 
 
 def common_scale(values: Iterable[Exact]) -> int:
-    """The least power of ten that makes every value whole."""
+    """Return the least power of ten that makes every value whole."""
     places = 0
     for denominator, example in {value.denominator: value for value in values}.items():
         needed = decimal_places(Fraction(1, denominator))
@@ -55,6 +58,7 @@ def common_scale(values: Iterable[Exact]) -> int:
 
 
 def check_digits(scaled: int, scale: int) -> None:
+    """Refuse a length, in steps of 1 / scale, that has more digits than the limit."""
     if abs(scaled) >= 10**limits.DIGITS:
         raise InputError(
             f"{plain(scaled, scale)} needs more than {limits.DIGITS} digits when written to the "
@@ -63,7 +67,7 @@ def check_digits(scaled: int, scale: int) -> None:
 
 
 def scale_all(values: list[Exact], scale: int = 1) -> tuple[Ints, int]:
-    """The values as whole multiples of 1 / scale, with the scale raised as needed."""
+    """Return the values as whole multiples of 1 / scale, and the scale, raised as needed."""
     scale = max(scale, common_scale(values))
     scaled = [value.numerator * (scale // value.denominator) for value in values]
     check_digits(max(scaled, key=abs, default=0), scale)
@@ -71,10 +75,11 @@ def scale_all(values: list[Exact], scale: int = 1) -> tuple[Ints, int]:
 
 
 def scale_floats(values: Floats, most_places: int) -> tuple[Ints, int]:
-    """Floats as whole multiples of 1 / scale, with at most so many decimal places.
+    """Return floats as whole multiples of 1 / scale, and the scale.
 
-    Longer values are rounded up, so that a packing holds for the floats too. Thirds and other
-    simple fractions are rounded down instead, so that three thirds still make one.
+    They keep at most so many decimal places. Longer values are rounded up, so that a packing holds
+    for the floats too. Thirds and other simple fractions are rounded down instead, so that three
+    thirds still make one.
     """
     sample = values.ravel()[:1000]
     for places in range(most_places + 1):
@@ -87,11 +92,12 @@ def scale_floats(values: Floats, most_places: int) -> tuple[Ints, int]:
 
 
 def _is_whole(values: Floats) -> np.ndarray:
+    """Tell for each float whether it is whole, up to a few rounding errors."""
     return np.abs(values - np.rint(values)) <= np.abs(values) * 2.0**-50
 
 
 def plain(value: Exact, scale: int = 1) -> Number:
-    """value / scale as an int, or a float that prints exactly, or else a Decimal."""
+    """Return value / scale as an int, or as a float that prints exactly, or else as a Decimal."""
     numerator, denominator = value.numerator, value.denominator * scale
     if numerator % denominator == 0:
         return numerator // denominator
@@ -105,7 +111,7 @@ def plain(value: Exact, scale: int = 1) -> Number:
 
 
 def plain_list(values: Ints, scale: int) -> list:
-    """`plain` for a whole array of values within the digit limit, nested as the array is."""
+    """Apply `plain` to an array of values within the digit limit, nested as the array is."""
     if scale == 1:
         return values.tolist()
     whole = values.astype(object) // scale
@@ -115,7 +121,7 @@ def plain_list(values: Ints, scale: int) -> list:
 
 
 def common_divisor(values: Iterable[Exact]) -> Fraction:
-    """The largest number of which every value is a whole multiple; 1 if all are zero."""
+    """Return the largest number of which every value is a multiple; 1 if all are zero."""
     fractions = list(values)
     denominator = math.lcm(*(value.denominator for value in fractions))
     divisor = math.gcd(*(int(value * denominator) for value in fractions))

@@ -16,7 +16,7 @@ PathLike = str | os.PathLike[str]
 
 
 def read_bytes(path: PathLike) -> bytes:
-    """The content of a file, or of standard input for `-`."""
+    """Return the content of a file, or of standard input for `-`, up to the size limit."""
     too_large = InputError(f"{path}: larger than the limit of {limits.FILE_BYTES >> 20} MiB")
     try:
         if path != "-" and os.stat(path).st_size > limits.FILE_BYTES:
@@ -34,7 +34,7 @@ def read_bytes(path: PathLike) -> bytes:
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Python's cycle collector would walk a file's millions of new objects again and again."""
+    """Pause the cycle collector, which would walk a large file's objects many times."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -84,8 +84,10 @@ def write_atomically(path: PathLike, data: bytes) -> None:
 
 
 def _is_device(path: PathLike) -> bool:
+    """Tell whether the path is a device or a pipe, which is written to and never replaced."""
     return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
 
 
 def _temporary_beside(target: Path) -> Path:
+    """Return an unused name in the target's folder, from which a rename is atomic."""
     return target.parent / f".bppkit-{uuid.uuid4().hex[:12]}.tmp"

@@ -4,25 +4,19 @@ The entry point in use is kept in a context variable. A new thread or process st
 a function that is handed to one is wrapped in `keeping_spelling`.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
 from typing import Any, Literal, TypeVar
+
+from bppkit.base.option_table import OPTIONS
 
 # "pack" is Python too, but there the stock is called `capacity`.
 Spelling = Literal["python", "pack", "command line", "page"]
 _Result = TypeVar("_Result")
 
 _SPELLING: ContextVar[Spelling] = ContextVar("spelling", default="python")
-_FLAGS = {"columns": "--column", "limits": "--limit", "settings": "--set"}
-_CONTROLS = {
-    "columns": "the menus above the list",
-    "decimal": "Decimal mark, under More",
-    "sheet": "Workbook tab, under More,",
-    "stock": "the stock's size",
-    "unit": "the unit at the top",
-}
 
 
 def option(name: str, value: Any = None) -> str:
@@ -44,11 +38,18 @@ def option(name: str, value: Any = None) -> str:
     way = spelling()
     if way == "command line":
         return _as_flag(name, value)
+    declared = OPTIONS.get("stock" if name == "capacity" else name)
+    if way == "page" and declared and declared.option.control:
+        return declared.option.control
     if name in ("stock", "capacity"):
         name = "capacity" if way == "pack" else "stock"
-    if way == "page" and name in _CONTROLS:
-        return _CONTROLS[name]
     return f"{name}={'...' if value is None else _as_literal(value)}"
+
+
+def listed(spelled: Sequence[str], conjunction: str = "or") -> str:
+    """Join spelled options as "a, b or c". On the page several may share a control, named once."""
+    *others, last = dict.fromkeys(spelled)
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
 
 
 def spelling() -> Spelling:
@@ -81,7 +82,8 @@ def _call_spelled(
 
 def _as_flag(name: str, value: Any) -> str:
     """Write an option as it is typed on the command line."""
-    flag = _FLAGS.get(name, "--" + name.replace("_", "-"))
+    flags = OPTIONS[name].flags[0] if name in OPTIONS else "--" + name.replace("_", "-")
+    flag = flags.partition("/")[0]
     if value is None or value is True:
         return flag
     if value is False:

@@ -38,6 +38,7 @@ app = typer.Typer(
 
 
 def _print_version(wanted: bool) -> None:
+    """Print the version and exit, if --version is given."""
     if wanted:
         print(f"bppkit {VERSION}")
         raise typer.Exit
@@ -50,12 +51,15 @@ _Version = typer.Option(
 
 @app.callback()
 def _before_any_command(version: Annotated[bool, _Version] = False) -> None:
-    pass
+    """Hold the options that stand before a command, which are handled by their callbacks."""
 
 
 def _with_exit_status(command: Callable[..., int]) -> Callable[..., None]:
+    """Wrap a command so that its result, or its error, becomes the exit status."""
+
     @wraps(command)
     def run(**arguments: Any) -> None:
+        """Run the command, print an error as a message, and exit."""
         from bppkit.engine.executors import NotTheRoot
 
         try:

@@ -29,12 +29,13 @@ def bound(
     as_json: shared.Json = False,
     read_options: "ReadOptions",
 ) -> int:
-    """Every lower bound that applies, side by side."""
+    """Compute every lower bound that applies, side by side."""
     from bppkit.engine.bound_table import bound_table
     from bppkit.instances.reader import read_one
     from bppkit.search.stop import Stop, catching_interrupt
 
-    instance, stop = read_one(source, read_options), Stop(perf_counter() + time_limit)
+    instance = read_one(source, read_options)
+    stop = Stop(perf_counter() + time_limit)
     say_notes(instance.notes, quiet=True)
     with catching_interrupt(stop), progress(lambda: "computing bounds"):
         found = bound_table(instance, stop)

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from bppkit.instances.read_options import ReadOptions
     from bppkit.model.instance import Instance
 
-_LISTED = 100
+_LISTED = 100  # of items, kinds of stock and materials
 
 
 @shared.reads_input
@@ -39,6 +39,7 @@ def check(
 
 
 def _say_job(instance: "Instance") -> None:
+    """Print the job's totals, stock, rules and materials."""
     from bppkit.report.wording import counted, number, printable, size
 
     items = instance.items
@@ -64,6 +65,7 @@ def _say_job(instance: "Instance") -> None:
 
 
 def _say_items(instance: "Instance", most: int) -> None:
+    """Print a table of the first so many items, without the columns that are empty."""
     from bppkit.report.layouts import part_of
     from bppkit.report.wording import (
         band_text,
@@ -76,7 +78,8 @@ def _say_items(instance: "Instance", most: int) -> None:
         size,
     )
 
-    items, uses = instance.items, dict(instance.items.uses or {})
+    items = instance.items
+    uses = dict(items.uses or {})
     if items.weights and "weight" in instance.limit_names:
         uses["weight"] = items.weights
     rows = [
@@ -100,7 +103,7 @@ def _say_items(instance: "Instance", most: int) -> None:
     say_table(
         [head[c] for c in shown],
         [[row[c] for c in shown] for row in rows],
-        shown.index(4) if rows else 0,
+        shown.index(head.index("Size")) if rows else 0,
     )
     if len(items) > most:
         say(f"... and {len(items) - most:,} more; --all lists them")

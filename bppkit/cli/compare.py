@@ -1,10 +1,11 @@
 """`bppkit compare`."""
 
+from collections import Counter
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from bppkit.cli import options as shared
 from bppkit.cli.output import (
@@ -25,7 +26,9 @@ if TYPE_CHECKING:
 
 
 @shared.reads_input
+@shared.solves("compare")
 def compare(
+    context: Context,
     sources: Annotated[list[str], Argument(metavar="INPUT...", help="Files and folders.")],
     *,
     methods: Annotated[
@@ -70,18 +73,13 @@ def compare(
         bool,
         Option("--early-stop/--no-early-stop", help="End a run when it meets the lower bound."),
     ] = True,
-    time_limit: shared.TimeLimit = None,
-    iterations: shared.Iterations = None,
-    seed: shared.Seed = 0,
-    workers: shared.Workers = None,
-    sets: shared.Sets = None,
-    balance: shared.Balance = False,
+    solve_options: dict[str, Any],
     engine: shared.Engine = "threads",
     scheduler: shared.Scheduler = None,
     as_json: shared.Json = False,
     read_options: "ReadOptions",
 ) -> int:
-    """Methods side by side: bins, gaps and time. Each run has one thread."""
+    """Run methods side by side: bins, gaps and time. Each run has one thread."""
     from bppkit.base.files import check_writable
     from bppkit.comparison.comparison import Comparison
     from bppkit.comparison.plots import check_plot_path
@@ -92,22 +90,25 @@ def compare(
     from bppkit.engine.options import Budget, seed_range
     from bppkit.search.stop import Stop, catching_interrupt
 
-    outputs, stop = [path for path in (output, plot, profile, latex) if path], Stop()
-    budget = Budget(seconds, evaluations, early_stop)
-    limits = {
-        "time_limit": time_limit,
-        "iterations": iterations,
-        "balance": balance,
-        "budget": budget,
-    }
+    outputs = [path for path in (output, plot, profile, latex) if path]
+    stop = Stop()
+    seed = solve_options.pop("seed")
+    workers = solve_options.pop("workers", None)
+    settings = solve_options.pop("settings", {})
+    budget = Budget(seconds=seconds, evaluations=evaluations, early_stop=early_stop)
+    limits = solve_options | {"budget": budget}
     with open_engine(engine, scheduler) as executor:
         check_apart(outputs, sources)
         for path in outputs:
-            (check_plot_path if path in (plot, profile) else check_writable)(path)
+            if path in (plot, profile):
+                check_plot_path(path)
+            else:
+                check_writable(path)
         cases = cases_of(sources, read_options, outputs)
         for case in cases:
             say_notes([n for n in case.instance.notes if n.startswith("warning")], quiet=True)
-        entrants, settings = _entrants(methods or ["auto"], sets or [])
+        _warn_of_repeats(methods or [], list(context.params["settings"] or ()))
+        entrants = _entrants(methods or ["auto"])
         work = Progress(
             schedule(cases, entrants, seed_range(seed, seeds), settings, limits), output
         )
@@ -131,28 +132,30 @@ def compare(
     statuses = {result.status for result in results}
     if not work.complete:
         return INTERRUPTED
-    return USAGE if statuses == {"refused"} else FAULT * bool(statuses & {"partial", "failed"})
+    if statuses == {"refused"}:
+        return USAGE
+    return FAULT if statuses & {"partial", "failed"} else 0
 
 
-def _entrants(methods: list[str], sets: list[str]) -> tuple[list["Entrant"], dict[str, str]]:
+def _warn_of_repeats(methods: list[str], sets: list[str]) -> None:
+    """Warn of each method and each setting that is given more than once."""
+    keys = [text.partition("=")[0].strip() for text in sets]
+    given = Counter([*(f"-m {text}" for text in methods), *(f"--set {key}" for key in keys)])
+    for repeated, count in given.items():
+        if count > 1:
+            warn(
+                f"warning: {repeated} is given more than once, and counts once; for one method "
+                "under several settings, repeat -m NAME,KEY=VALUE"
+            )
+
+
+def _entrants(methods: list[str]) -> list["Entrant"]:
+    """Return an entrant for each distinct NAME,KEY=VALUE text."""
     from bppkit.comparison.entrants import Entrant, split_settings
     from bppkit.engine.method_lookup import from_command_line
 
-    settings = shared.pairs(sets, "--set")
-    for repeated in dict.fromkeys(
-        [f"-m {text}" for text in methods if methods.count(text) > 1]
-        + [
-            f"--set {key}"
-            for key in settings
-            if [s.split("=")[0].strip() for s in sets].count(key) > 1
-        ]
-    ):
-        warn(
-            f"warning: {repeated} is given more than once, and counts once; for one method under "
-            "several settings, repeat -m NAME,KEY=VALUE"
-        )
     entrants = []
     for text in dict.fromkeys(methods):
         name, own = split_settings(text)
         entrants.append(Entrant(text, partial(from_command_line, name), own))
-    return entrants, settings
+    return entrants

@@ -2,18 +2,20 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from bppkit.cli import options as shared
 from bppkit.cli.output import progress, say, say_json
+from bppkit.cli.solve import checked_options
 
 if TYPE_CHECKING:
     from bppkit.instances.read_options import ReadOptions
 
 
 @shared.reads_input
+@shared.solves("solve")
 def fit(
     part: Annotated[str, Argument(metavar="SIZE", help="The part, as in 300x200.")],
     *,
@@ -23,12 +25,13 @@ def fit(
     report: Annotated[
         list[Path] | None, Option(metavar="FILE", help=f"Also write {shared.REPORT_FORMATS}")
     ] = None,
-    time_limit: shared.TimeLimit = None,
+    solve_options: dict[str, Any],
     as_json: shared.Json = False,
     read_options: "ReadOptions",
 ) -> int:
-    """How many of one part fit the stock."""
-    from bppkit.api import solve, write_report
+    """Find how many of one part fit the stock."""
+    from bppkit.api import write_report
+    from bppkit.engine.pipeline import solve_with
     from bppkit.instances.draft import finish
     from bppkit.instances.formats.containers import draft_from_data
     from bppkit.instances.reader import given_stock
@@ -36,11 +39,13 @@ def fit(
 
     for path in report or ():
         check_report_path(path)
-    read_options, stock = replace(read_options, objective="value"), given_stock(read_options, [])
+    read_options = replace(read_options, objective="value")
+    stock = given_stock(read_options, [])
     record = {"size": part, "quantity": "∞", "value": 1} | ({"weight": weight} if weight else {})
     instance = finish(draft_from_data([record], stock, read_options), stock, read_options)
+    options, start = checked_options(instance, solve_options, read_options, executor=None)
     with progress(lambda: "fitting"):
-        solution = solve(instance, time_limit=time_limit)
+        solution = solve_with(instance, options, start=start)
     for path in report or ():
         write_report(solution, path)
     if as_json:

@@ -24,7 +24,7 @@ def generate(
     as_json: shared.Json = False,
     force: shared.Force = False,
 ) -> int:
-    """A seeded random instance, as JSON."""
+    """Make a seeded random instance, as JSON."""
     from bppkit.base.files import write_atomically
     from bppkit.instances import generators
     from bppkit.model.file_format import encode_json

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -18,10 +18,12 @@ if TYPE_CHECKING:
     from bppkit.report.spreadsheet import Cell
 
 _HEAD = ["order", "status", "bins", "cost", "value", "bound", "fill", "stock", "error"]
-_LISTED = 20
+_ORDER, _STATUS, _STOCK, _ERROR = map(_HEAD.index, ("order", "status", "stock", "error"))
+_LISTED = 20  # orders that are printed; the file has them all
 
 
 @shared.reads_input
+@shared.solves("solve_all", time_limit="Wall seconds for each order. Default 2.")
 def orders(
     source: Annotated[str, Argument(metavar="INPUT", help="A list with an order column.")],
     *,
@@ -31,15 +33,7 @@ def orders(
     plans: Annotated[
         Path | None, Option(metavar="FOLDER", help="Also save each order's solution file here.")
     ] = None,
-    method: Annotated[
-        str, Option("--method", "-m", metavar="NAME", help="See bppkit methods.")
-    ] = "auto",
-    time_limit: Annotated[
-        float | None, Option(metavar="S", help="Wall seconds for each order. Default 2.")
-    ] = None,
-    iterations: shared.Iterations = None,
-    seed: shared.Seed = 0,
-    workers: shared.Workers = None,
+    solve_options: dict[str, Any],
     engine: shared.Engine = "threads",
     scheduler: shared.Scheduler = None,
     force: shared.Force = False,
@@ -56,31 +50,37 @@ def orders(
     from bppkit.report.wording import printable
 
     with open_engine(engine, scheduler) as executor:
-        out.check_apart([output], [source, read_options.stock_file])  # type: ignore[list-item]
+        out.check_apart([output], [source, read_options.stock_file])
         out.check_replaceable(output, b"" if force else b'"order","status"', "table of orders")
         whole = read_one(source, replace(read_options, by_order=True))
-        jobs, row = split_orders(whole), from_command_line(method, whole.dimension)
+        jobs = split_orders(whole)
+        solve_options["method"] = from_command_line(solve_options["method"], whole.dimension)
         if plans:
             _make_folder(plans)
         out.say_notes(whole.notes, False)
         with out.progress(
             lambda: f"solving {len(jobs):,} orders; Ctrl-C saves those that are done"
         ):
-            found = solve_each(jobs, row, time_limit, iterations, seed, None, workers, executor)
+            found = solve_each(jobs, executor=executor, **solve_options)
     found.sort(key=lambda pair: pair[0])
     rows = [[printable(jobs[index].name), *_cells(own)] for index, own in found]
     write_atomically(output, csv_bytes([_HEAD, *rows]))
     for index, own in found:
         if plans and not isinstance(own, str):
             own.save(plans / f"{index + 1}-{_file_name(jobs[index].name)}.json")
-    shown = [[str(cells[0]), str(cells[1]), str(cells[7] or cells[8])] for cells in rows[:_LISTED]]
+    shown = [
+        [str(cells[_ORDER]), str(cells[_STATUS]), str(cells[_STOCK] or cells[_ERROR])]
+        for cells in rows[:_LISTED]
+    ]
     out.say_table(["Order", "Status", "Stock"], shown, 3)
     out.say(f"Saved {len(rows):,} of {len(jobs):,} orders in {output}")
-    failed = any(cells[1] in ("failed", "partial") for cells in rows)
-    return out.INTERRUPTED if len(rows) < len(jobs) else out.FAULT if failed else 0
+    if len(rows) < len(jobs):
+        return out.INTERRUPTED
+    return out.FAULT if any(cells[_STATUS] in ("failed", "partial") for cells in rows) else 0
 
 
 def _make_folder(folder: Path) -> None:
+    """Create a folder and its parents, unless it exists."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -88,15 +88,18 @@ def _make_folder(folder: Path) -> None:
 
 
 def _file_name(order: str) -> str:
+    """Turn an order's name into a short part of a file's name, without special characters."""
     return re.sub(r"[^\w-]+", "_", order)[:40]
 
 
 def _cells(solution: "Solution | str") -> "list[Cell]":
+    """Return an order's row after its name, from its solution or from why it has none."""
     from bppkit.report.wording import fill, printable, stock_name
 
     if isinstance(solution, str):
         return ["failed", "", "", "", "", "", "", printable(solution)]
-    totals, closed, used = solution.totals, solution.closed, Counter[str]()
+    totals, closed = solution.totals, solution.closed
+    used = Counter[str]()
     for stock, repeat in zip(closed.plan.stock.tolist(), closed.plan.repeat.tolist()):
         used[stock_name(closed.instance, closed.instance.stock[stock])] += repeat
     value = "" if totals.value is None else totals.value

@@ -9,24 +9,29 @@ from pathlib import Path
 from typing import Any
 
 from bppkit.base.errors import InputError
+from bppkit.base.files import PathLike, check_writable
 
-FAULT, USAGE, INTERRUPTED = 1, 2, 130
-_PEEK_BYTES = 1 << 16
+FAULT, USAGE, INTERRUPTED = 1, 2, 130  # exit statuses
+_PEEK_BYTES = 1 << 16  # at each end of a file, in which its mark is looked for
 
 
-def _harmless(text: str) -> str:
+def _without_controls(text: str) -> str:
+    """Blank out control characters, so that a label cannot steer the terminal."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
 
 
 def say(text: str = "") -> None:
-    print(_harmless(text))
+    """Print a line on standard output."""
+    print(_without_controls(text))
 
 
 def warn(text: str) -> None:
-    print(_harmless(text), file=sys.stderr)
+    """Print a line on standard error."""
+    print(_without_controls(text), file=sys.stderr)
 
 
 def say_json(document: dict[str, Any]) -> None:
+    """Print a document as JSON on standard output."""
     from bppkit.model.file_format import encode_json
 
     sys.stdout.flush()
@@ -34,22 +39,28 @@ def say_json(document: dict[str, Any]) -> None:
 
 
 def say_table(head: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> None:
+    """Print a table whose first `left` columns are aligned left, and the others right."""
     from bppkit.report.text_table import aligned
 
     say("\n".join(aligned(head, rows, left)))
 
 
 def say_notes(notes: Sequence[str], quiet: bool, most: int = 40) -> None:
-    """How the input was understood.
+    """Print how the input was understood, in at most so many notes.
 
-    Warnings go to standard error, and all of it does when `quiet`.
+    Warnings go to standard error, and all notes do when `quiet`.
     """
-    notes = sorted(notes, key=lambda note: note.startswith("warning") != bool(notes[most:]))
+    warnings = [note for note in notes if note.startswith("warning")]
+    others = [note for note in notes if not note.startswith("warning")]
+    # Warnings come last, where they are seen, unless the end of the list is cut off.
+    notes = warnings + others if len(notes) > most else others + warnings
     for note in notes[:most]:
         if note.startswith("warning"):
             warn(note)
+        elif quiet:
+            warn(f"  {note}")
         else:
-            (warn if quiet else say)(f"  {note}")
+            say(f"  {note}")
     if notes[most:]:
         warn(f"... and {len(notes) - most:,} more notes; bppkit check prints them all")
 
@@ -63,6 +74,7 @@ def progress(describe: Callable[[], str]) -> Iterator[None]:
 
 
 def _status_line(describe: Callable[[], str]) -> AbstractContextManager:
+    """Return a context that keeps a line up to date on a terminal, and does nothing elsewhere."""
     if not sys.stderr.isatty():
         return nullcontext()
     from rich.console import Console
@@ -77,8 +89,8 @@ def _status_line(describe: Callable[[], str]) -> AbstractContextManager:
     )
 
 
-def check_apart(outputs: Sequence[Path], inputs: Sequence[Path | str | None]) -> None:
-    """No output may be an input, or another output."""
+def check_apart(outputs: Sequence[Path], inputs: Sequence[PathLike | None]) -> None:
+    """Refuse an output that is also an input, or another output."""
     taken = [os.path.realpath(path) for path in inputs if path]
     for path in outputs:
         if os.path.realpath(path) in taken:
@@ -87,9 +99,10 @@ def check_apart(outputs: Sequence[Path], inputs: Sequence[Path | str | None]) ->
 
 
 def check_replaceable(path: Path, mark: bytes, what: str) -> None:
-    """An existing file must be empty or bear the mark."""
-    from bppkit.base.files import check_writable
+    """Refuse to replace a file unless it is empty or holds the mark of its kind.
 
+    An empty mark allows any file. `what` names the kind in the error.
+    """
     check_writable(path)
     if not mark or not path.is_file() or not path.stat().st_size:
         return

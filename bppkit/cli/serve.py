@@ -30,6 +30,7 @@ def serve(
 
 
 def _listen(port: int | None) -> socket.socket:
+    """Open the port on loopback. Without one, take the usual port, or else any free one."""
     try:
         return socket.create_server(("127.0.0.1", _PORT if port is None else port))
     except OSError as error:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 from time import perf_counter
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -21,6 +21,8 @@ from bppkit.cli.output import (
 )
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from bppkit.engine.options import Options
     from bppkit.instances.read_options import ReadOptions
     from bppkit.model.instance import Instance
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
 
 
 @shared.reads_input
+@shared.solves("solve")
 def solve(
     source: Annotated[
         str | None,
@@ -44,25 +47,7 @@ def solve(
     ] = None,
     labels: shared.Labels = None,
     save_stock: shared.SaveStock = None,
-    method: Annotated[
-        str,
-        Option(
-            "--method",
-            "-m",
-            metavar="NAME",
-            help="See bppkit methods; or your own, as module:function.",
-        ),
-    ] = "auto",
-    time_limit: shared.TimeLimit = None,
-    iterations: shared.Iterations = None,
-    seed: shared.Seed = 0,
-    workers: shared.Workers = None,
-    sets: shared.Sets = None,
-    balance: shared.Balance = False,
-    prefer: Annotated[
-        str | None,
-        Option(metavar="WHAT", help="Among plans of equal cost: cuts, offcuts or layouts."),
-    ] = None,
+    solve_options: dict[str, Any],
     engine: shared.Engine = "threads",
     scheduler: shared.Scheduler = None,
     as_json: shared.Json = False,
@@ -71,32 +56,28 @@ def solve(
 ) -> int:
     """Solve, check, print a summary, and save the solution."""
     from bppkit.engine.executors import open_engine
-    from bppkit.engine.method_lookup import from_command_line
-    from bppkit.engine.options import make_options
     from bppkit.model.file_format import FORMAT
     from bppkit.report.formats import check_report_path, write_report
     from bppkit.report.summary import summary_lines
 
-    reports, settings = shared.reports_of(report, labels, save_stock), shared.pairs(sets, "--set")
+    reports = shared.reports_of(report, labels, save_stock)
     paths = [path for path, _ in reports]
     with open_engine(engine, scheduler) as executor:
-        check_apart(paths, [source, read_options.stock_file, output])  # type: ignore[list-item]
+        check_apart(paths, [source, read_options.stock_file, output, solve_options.get("start")])
         check_replaceable(output, b"" if force else f'"{FORMAT}"'.encode(), "solution file")
         for path, kind in reports:
             check_report_path(path, kind)
-        instance = _read(source, method, balance, read_options)
+        instance = _read(source, solve_options, read_options)
         if instance.dimension == 3 and any(path.suffix.lower() == ".dxf" for path in paths):
             raise InputError("a DXF report is for bars and sheets")
-        limits = (time_limit, iterations, seed, workers, balance, settings, executor)
-        must_turn = bool(read_options.rotate) and instance.may_turn
-        row = from_command_line(method, instance.dimension)
-        options = make_options(instance, row, *limits, must_turn=must_turn, prefer=prefer)
+        options, start = checked_options(instance, solve_options, read_options, executor)
         _introduce(instance, options, read_options, as_json)
-        solution = _run(instance, options)
+        solution = _run(instance, options, start)
     solution.save(output)
     interrupted = "interrupted" in solution.run
-    for path, kind in [] if interrupted else reports:
-        write_report(solution, path, kind)
+    if not interrupted:
+        for path, kind in reports:
+            write_report(solution, path, kind)
     if as_json:
         say_json(solution.to_dict())
     else:
@@ -108,30 +89,44 @@ def solve(
             warn(f"warning: the engine failed ({part['engine_failure']}); the best plan is saved")
     if interrupted:
         warn("interrupted; the best solution so far is saved")
-    elif solution.status == "partial":
+        return INTERRUPTED
+    if solution.status == "partial":
         warn("warning: the stock ran out, and some items are unplaced")
-    return INTERRUPTED if interrupted else FAULT if solution.status == "partial" else 0
+        return FAULT
+    return 0
+
+
+def checked_options(
+    instance: "Instance",
+    solve_options: dict[str, Any],
+    read_options: "ReadOptions",
+    executor: "Executor | None",
+) -> tuple["Options", "Solution | None"]:
+    """Check a command's solve options against the job, and load the solution to start from."""
+    from bppkit.engine.method_lookup import from_command_line
+    from bppkit.engine.options import make_options
+    from bppkit.model.solution_file import load
+
+    method = from_command_line(solve_options["method"], instance.dimension)
+    start = load(solve_options["start"]) if "start" in solve_options else None
+    keywords = solve_options | {"method": method, "start": start, "executor": executor}
+    must_turn = bool(read_options.rotate) and instance.may_turn
+    return make_options(instance, must_turn=must_turn, **keywords), start
 
 
 def _read(
-    source: str | None, method: str, balance: bool, read_options: "ReadOptions"
+    source: str | None, solve_options: dict[str, Any], read_options: "ReadOptions"
 ) -> "Instance":
+    """Read the input, or without one a bundled example that suits the options."""
     from bppkit.engine.method_table import METHODS
     from bppkit.instances.examples import example_for
     from bppkit.instances.reader import read_one
 
     if source is None:
-        only_sheets = {row.dimension for row in METHODS if row.name == method} == {2}
-        path, read_options = example_for(
-            bool(
-                only_sheets
-                or balance
-                or read_options.guillotine
-                or read_options.stages
-                or read_options.first_cut
-            ),
-            read_options,
-        )
+        dimensions = {row.dimension for row in METHODS if row.name == solve_options["method"]}
+        sawing = read_options.guillotine or read_options.stages or read_options.first_cut
+        for_sheets = bool(dimensions == {2} or solve_options["balance"] or sawing)
+        path, read_options = example_for(for_sheets, read_options)
         warn(f"No input given; solving the bundled example {path.stem!r}.")
         return read_one(path, read_options)
     return read_one(source, read_options)
@@ -140,6 +135,7 @@ def _read(
 def _introduce(
     instance: "Instance", options: "Options", read_options: "ReadOptions", quiet: bool
 ) -> None:
+    """Say what is about to be solved, and warn of options that have no effect on it."""
     from bppkit.engine.method_table import TURNS
     from bppkit.report.wording import counted, size
 
@@ -157,18 +153,20 @@ def _introduce(
         )
     if not quiet:
         kinds = list(dict.fromkeys(size(instance, kind.given) for kind in instance.stock))
-        stock = ", ".join(kinds[:4]) + ", ..." * (len(kinds) > 4)
+        stock = ", ".join(kinds[:4]) + (", ..." if len(kinds) > 4 else "")
         say(f"{instance.name or 'Input'}: {counted(instance.pieces, 'piece')}, stock {stock}")
     say_notes(instance.notes, quiet)
 
 
-def _run(instance: "Instance", options: "Options") -> "Solution":
+def _run(instance: "Instance", options: "Options", start: "Solution | None") -> "Solution":
+    """Solve under a status line. After Ctrl-C, return the best solution so far."""
     from bppkit.engine.pipeline import solve_with
 
     searches: list[Search] = []
     began = perf_counter()
 
     def describe() -> str:
+        """Return the status line: the method, the best plan so far, and the time."""
         best = searches[-1].best if searches else None
         found = f"{best.bins:,} bins so far, " if best and not instance.is_open else ""
         seconds = perf_counter() - began
@@ -176,6 +174,8 @@ def _run(instance: "Instance", options: "Options") -> "Solution":
 
     with progress(describe):
         try:
-            return solve_with(instance, options, [lambda _, search: searches.append(search)])
+            return solve_with(
+                instance, options, [lambda _, search: searches.append(search)], start=start
+            )
         except Interrupted as interruption:
             return interruption.solution

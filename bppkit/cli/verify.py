@@ -50,7 +50,8 @@ def verify(
         raise InputError("--output, --time-limit and --workers go with --exact")
     if output:
         check_replaceable(output, f'"{FORMAT}"'.encode(), "solution file")
-    solution, wanted = load(file), None
+    solution = load(file)
+    wanted = None
     if against is not None:
         from bppkit.instances.reader import read_one
 
@@ -58,8 +59,9 @@ def verify(
     verdict = verifier.verify(solution, wanted)
     closing, lines = {}, []
     if exact and verdict.ok and verdict.proof != "certificate":
-        closing["exact"], line = _close(solution, time_limit, workers, output)
-        lines, cost = [line], closing["exact"].get("better_cost")
+        closing["exact"], line = _close_gap(solution, time_limit, workers, output)
+        lines = [line]
+        cost = closing["exact"].get("better_cost")
         if (value := closing["exact"].get("better_value")) and value > solution.upper_bound:
             fault = f"the upper bound {solution.upper_bound} is false: a value of {value} fits"
             verdict = replace(verdict, faults=(fault,), gap=None, proof="none")
@@ -77,6 +79,7 @@ def verify(
 
 
 def _verdict_lines(solution: "Solution", verdict: "Verdict") -> list[str]:
+    """Return the lines that tell a verdict: its faults, or what is proved."""
     from bppkit.report.wording import counted
 
     if verdict.faults:
@@ -84,7 +87,8 @@ def _verdict_lines(solution: "Solution", verdict: "Verdict") -> list[str]:
             f"NOT VALID: {counted(len(verdict.faults), 'fault')}",
             *(f"  {fault}" for fault in verdict.faults),
         ]
-    percent, missing = 100 * (verdict.gap or 0), sum(count for _, count in solution.unplaced)
+    percent = 100 * (verdict.gap or 0)
+    missing = sum(count for _, count in solution.unplaced)
     side, bound, figure = "lower", verdict.lower_bound, f"cost {solution.cost}"
     if verdict.upper_bound is not None:
         side, bound, figure = "upper", verdict.upper_bound, f"value {solution.value}"
@@ -101,9 +105,10 @@ def _verdict_lines(solution: "Solution", verdict: "Verdict") -> list[str]:
     ]
 
 
-def _close(
+def _close_gap(
     solution: "Solution", seconds: float | None, workers: int | None, output: Path | None
 ) -> tuple[dict, str]:
+    """Run an exact model, save a better plan, and return the result as JSON and as a line."""
     from bppkit.engine.exact_gap import close_gap
 
     with progress(lambda: "running an exact model"):

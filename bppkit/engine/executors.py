@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from bppkit.base.errors import InputError
+from bppkit.base.option_names import option
 
 ENGINES = ("threads", "dask", "mpi")
 _CONNECT_SECONDS = 4
@@ -17,11 +18,12 @@ class NotTheRoot(Exception):
 
 @contextmanager
 def open_engine(name: str, scheduler: str | None) -> Iterator[Executor | None]:
-    """The engine's executor; None stands for local threads."""
+    """Open an engine, and yield its executor. None stands for local threads."""
     if name not in ENGINES:
         raise InputError(f"unknown engine {name!r}; choose from {', '.join(ENGINES)}")
     if (name == "dask") != (scheduler is not None):
-        raise InputError("--engine dask and --scheduler ADDRESS go together")
+        engine, address = option("engine", "dask"), option("scheduler", "ADDRESS")
+        raise InputError(f"{engine} and {address} go together")
     if name == "threads":
         yield None
         return
@@ -30,6 +32,7 @@ def open_engine(name: str, scheduler: str | None) -> Iterator[Executor | None]:
 
 
 def _missing(extra: str, package: str) -> InputError:
+    """Return the error for an engine whose package is not installed."""
     return InputError(
         f"the {extra} engine needs the extra bppkit[{extra}]; install it with: pip install "
         f"{package}"
@@ -38,6 +41,7 @@ def _missing(extra: str, package: str) -> InputError:
 
 @contextmanager
 def _dask(address: str) -> Iterator[Executor]:
+    """Connect to a Dask scheduler, wait for a worker, and yield an executor."""
     try:
         from distributed import Client
     except ImportError:
@@ -61,6 +65,7 @@ def _dask(address: str) -> Iterator[Executor]:
 
 @contextmanager
 def _mpi() -> Iterator[Executor]:
+    """Yield an executor on the root rank. Every other rank serves it, then raises `NotTheRoot`."""
     try:
         from mpi4py.futures import MPICommExecutor
 

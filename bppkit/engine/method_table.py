@@ -33,6 +33,8 @@ _DEFAULT_SECONDS = {"auto": 10.0, "exact": 60.0, "outside": 10.0}
 
 @dataclass(frozen=True)
 class Method:
+    """A row of the method table: one method in one dimension."""
+
     name: str
     dimension: int
     entry: str  # module:function below `bppkit`, imported on first use
@@ -46,21 +48,25 @@ class Method:
 
     @property
     def default_seconds(self) -> float | None:
+        """Return the time limit that holds if none is given. A published method has none."""
         return _DEFAULT_SECONDS.get(self.kind)
 
     @property
     def setting_names(self) -> tuple[str, ...]:
+        """Return the names of the method's settings."""
         return self.settings.__struct_fields__
 
     def parse(self, given: Mapping[str, Any]) -> Settings:
+        """Return the method's settings, from values or from their text."""
         return parse_settings(self.name, self.settings, given)
 
     def load(self) -> Callable[[Any, Any], None]:
+        """Import the method, and return its `run(search, settings)`."""
         module, function = self.entry.split(":")
         return getattr(import_module(f"bppkit.{module}"), function)
 
     def finish(self, search: Any) -> None:
-        """For `auto`: the step that it leaves out of a provisional search."""
+        """Run the last step of `auto`, which it leaves out of a provisional search."""
         import_module(f"bppkit.{self.entry.partition(':')[0]}").finish(search)
 
 
@@ -99,22 +105,22 @@ METHODS = (
            "ruin and recreate, blocks, column generation",
            SheetAuto, (STOCKS, TURNS, SAW, ONE_STAGE, FIRST_CUT, PREFER, BALANCE, *_ANY_AIM)),
     Method("fnf", 2, "published.memetic_2d.heuristics:run_fnf", "direct",
-           "finite next fit (Berkey and Wang 1987)", Heuristic, (SAW,), True),
+           "finite next fit (Berkey and Wang 1987)", Heuristic, (SAW,), keeps_order=True),
     Method("fff", 2, "published.memetic_2d.heuristics:run_fff", "direct",
-           "finite first fit (Berkey and Wang 1987)", FirstFit, (SAW,), True),
+           "finite first fit (Berkey and Wang 1987)", FirstFit, (SAW,), keeps_order=True),
     Method("bfdh", 2, "published.memetic_2d.heuristics:run_bfdh", "direct",
-           "best fit decreasing height", Heuristic, (SAW,), True),
+           "best fit decreasing height", Heuristic, (SAW,), keeps_order=True),
     Method("lgfof", 2, "published.memetic_2d.heuristics:run_lgfof", "direct",
            "lowest gap fill, oriented (Beyaz 2015)", GapFill, keeps_order=True),
     Method("lgfi", 2, "published.memetic_2d.heuristics:run_lgfi", "direct",
-           "improved lowest gap fill (Wong and Lee 2009)", GapFill, (TURNS,), True),
+           "improved lowest gap fill (Wong and Lee 2009)", GapFill, (TURNS,), keeps_order=True),
     Method("uts", 2, "published.memetic_2d.tabu_search:run", "iterative",
-           "unified tabu search (Lodi, Martello and Vigo 1999)", Uts, (SAW,), True),
+           "unified tabu search (Lodi, Martello and Vigo 1999)", Uts, (SAW,), keeps_order=True),
     Method("soma", 2, "published.memetic_2d.evolution:run_soma", "iterative",
-           "memetic algorithm for bins (Beyaz 2015)", Memetic, (TURNS,), True),
+           "memetic algorithm for bins (Beyaz 2015)", Memetic, (TURNS,), keeps_order=True),
     Method("moga", 2, "published.memetic_2d.evolution:run_moga", "iterative",
            "genetic algorithm for bins and imbalance (Beyaz 2015)",
-           Memetic, (TURNS, BALANCE), True),
+           Memetic, (TURNS, BALANCE), keeps_order=True),
     Method("milp", 2, "baselines.methods:positions", "exact",
            "the relative-position and load-balance models", SheetMilp, (TURNS, BALANCE)),
     Method("cpsat", 2, "baselines.methods:cpsat", "exact",

@@ -2,7 +2,6 @@
 
 import math
 import secrets
-from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -10,9 +9,10 @@ from typing import Any, NamedTuple
 
 from bppkit.base.cores import usable_cores
 from bppkit.base.errors import InputError
-from bppkit.engine.features import refuse_unsupported
+from bppkit.base.option_table import SolveOptions
+from bppkit.engine.features import Extras, refuse_unsupported
 from bppkit.engine.method_lookup import find_method
-from bppkit.engine.method_table import BALANCE, ENGINES, PREFER, TURNS, Method
+from bppkit.engine.method_table import Method
 from bppkit.model.instance import Instance
 from bppkit.saw.preference import PREFERENCES
 from bppkit.search.settings import Settings
@@ -21,7 +21,7 @@ _MOST_WORKERS = 1024
 
 
 class Budget(NamedTuple):
-    """The same effort for every method, in place of its own number of generations."""
+    """The same effort for every method of a comparison, in place of its own generations."""
 
     seconds: float | None = None  # for the method alone, without the bounds
     evaluations: int | None = None
@@ -29,6 +29,7 @@ class Budget(NamedTuple):
 
     @property
     def open_ended(self) -> bool:
+        """Tell whether the budget, and not a number of generations, ends the method."""
         return self.seconds is not None or self.evaluations is not None
 
 
@@ -37,6 +38,8 @@ NO_BUDGET = Budget()
 
 @dataclass(frozen=True)
 class Options:
+    """The checked options of one solve, with every default filled in."""
+
     method: Method
     settings: Settings
     time_limit: float | None
@@ -45,106 +48,112 @@ class Options:
     workers: int
     balance: bool
     executor: Executor | None
-    extras: frozenset[str]  # the features that the options ask for
-    budget: "Budget"
+    extras: Extras
+    budget: Budget
     prefer: str | None
 
 
 def make_options(
     instance: Instance,
     method: Any = "auto",
-    time_limit: float | None = None,
-    iterations: int | None = None,
-    seed: int | None = 0,
-    workers: int | None = None,
-    balance: bool = False,
-    settings: Mapping[str, Any] | None = None,
-    executor: Executor | None = None,
+    *,
     must_turn: bool = False,
     budget: Budget = NO_BUDGET,
-    prefer: str | None = None,
+    **keywords: Any,
 ) -> Options:
+    """Check the options of a solve against the job and the method, and fill in the defaults.
+
+    The keywords are those of `SolveOptions`. `must_turn` refuses a method that never turns a part.
+    """
     if not isinstance(instance, Instance):
         raise InputError("solve takes an Instance from bppkit.read; bppkit.pack takes bare sizes")
+    given = SolveOptions(method=method, **keywords)
     row = find_method(method, instance.dimension)
-    asked = {BALANCE: balance, ENGINES: executor is not None, TURNS: must_turn}
-    asked[PREFER] = prefer is not None
-    if prefer is not None:
-        _check_preference(prefer, instance, balance)
-    if balance and instance.is_open:
-        raise InputError("--balance needs stock of a given size")
-    if balance and (instance.seeks_value or instance.limit_names):
-        raise InputError("--balance goes with neither the most value nor limits")
-    extras = frozenset(name for name, wanted in asked.items() if wanted)
+    _check_values(given)
+    settings = given.settings or {}
+    extras = Extras(
+        balance=bool(given.balance),
+        prefer=given.prefer,
+        executor=given.executor is not None,
+        must_turn=must_turn,
+        settings={str(key).replace("-", "_"): value for key, value in settings.items()},
+        time_limit=given.time_limit,
+        iterations=given.iterations,
+        seconds=budget.seconds,
+        evaluations=budget.evaluations,
+    )
     refuse_unsupported(row, instance, extras, planning=True)
-    if budget != NO_BUDGET:
-        budget = _budget_for(row, budget, time_limit, iterations)
-        time_limit = time_limit if budget.seconds is None else budget.seconds
-    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
-        raise InputError(f"the time limit must be a number of seconds, not {time_limit!r}")
-    if time_limit is None and iterations is None and budget.evaluations is None:
-        time_limit = row.default_seconds
+    budget = _checked_budget(row, budget)
     if row.kind == "exact" and not budget.early_stop:
-        settings = {"early_stop": False, **(settings or {})}
+        settings = {"early_stop": False, **settings}
+    iterations, seed, workers = given.iterations, given.seed, given.workers
     return Options(
-        row,
-        row.parse(settings or {}),
-        None if time_limit is None or math.isinf(time_limit) else float(time_limit),
-        None if iterations is None else _whole("iterations", iterations, 0, 10**15),
-        secrets.randbits(32) if seed is None else _whole("the seed", seed, 0, 10**18),
-        usable_cores() if workers is None else whole_workers(workers),
-        bool(balance),
-        executor,
-        extras,
-        budget,
-        prefer,
+        method=row,
+        settings=row.parse(settings),
+        time_limit=_time_limit(row, given, budget),
+        iterations=None if iterations is None else _whole("iterations", iterations, 0, 10**15),
+        seed=secrets.randbits(32) if seed is None else _whole("the seed", seed, 0, 10**18),
+        workers=usable_cores() if workers is None else whole_workers(workers),
+        balance=extras.balance,
+        executor=given.executor,
+        extras=extras,
+        budget=budget,
+        prefer=given.prefer,
     )
 
 
-def _check_preference(prefer: Any, instance: Instance, balance: bool) -> None:
-    if not isinstance(prefer, str) or prefer not in PREFERENCES:
+def _check_values(given: SolveOptions) -> None:
+    """Refuse a preference, a time limit or a callback that no job could take."""
+    prefer = given.prefer
+    if prefer is not None and not (isinstance(prefer, str) and prefer in PREFERENCES):
         known = ", ".join(filter(None, PREFERENCES))
         raise InputError(f"prefer {prefer!r} is unknown; choose from {known}")
-    if instance.dimension == 3 or (instance.is_open and instance.dimension == 1):
-        raise InputError("boxes and even shares take no preference")
-    if instance.dimension == 1 and (instance.seeks_value or instance.limit_names):
-        raise InputError("bars with values or limits take no preference")
-    if balance:
-        raise InputError("--balance takes the place of a preference; give one of the two")
-    if instance.dimension > 1 and not instance.guillotine and prefer in ("cuts", "layouts"):
-        raise InputError(f"a preference for {prefer} needs --guillotine")
+    if given.time_limit is not None:
+        check_time_limit(given.time_limit)
+    if given.on_improve is not None and not callable(given.on_improve):
+        raise InputError("on_improve takes a function of one solution")
 
 
-def _budget_for(
-    method: Method, budget: Budget, time_limit: float | None, iterations: int | None
-) -> Budget:
+def check_time_limit(seconds: Any) -> None:
+    """Refuse a time limit that is no number from 0 up."""
+    if not (isinstance(seconds, Real) and float(seconds) >= 0):
+        raise InputError(f"the time limit must be a number of seconds, not {seconds!r}")
+
+
+def _time_limit(method: Method, given: SolveOptions, budget: Budget) -> float | None:
+    """Return the seconds for the solve, or None. With no limit at all, the default holds."""
+    seconds = given.time_limit if budget.seconds is None else budget.seconds
+    if seconds is None and given.iterations is None and budget.evaluations is None:
+        seconds = method.default_seconds
+    return None if seconds is None or math.isinf(seconds) else float(seconds)
+
+
+def _checked_budget(method: Method, budget: Budget) -> Budget:
+    """Return the budget in plain numbers, as it applies to this method."""
     seconds, evaluations, early_stop = budget
-    if budget.open_ended and iterations is not None:
-        raise InputError("--iterations goes with neither --seconds nor --evaluations")
-    if seconds is not None and time_limit is not None:
-        raise InputError("give --seconds or --time-limit alone")
     if seconds is not None and not (isinstance(seconds, Real) and 0 <= seconds < math.inf):
         raise InputError(f"seconds must be a number from 0 up, not {seconds!r}")
-    if evaluations is not None and method.kind in ("auto", "exact"):
-        raise InputError(f"{method.name} counts no evaluations; compare it with --seconds")
     return Budget(
-        None if seconds is None else float(seconds),
-        None if evaluations is None else _whole("evaluations", evaluations, 1, 10**15),
+        seconds=None if seconds is None else float(seconds),
+        evaluations=None if evaluations is None else _whole("evaluations", evaluations, 1, 10**15),
         # The bounds of auto are part of its work, and it aims at them.
-        bool(early_stop) or method.kind == "auto",
+        early_stop=bool(early_stop) or method.kind == "auto",
     )
 
 
 def whole_workers(workers: Any) -> int:
+    """Return the number of workers as an int, or refuse it."""
     return _whole("workers", workers, 1, _MOST_WORKERS)
 
 
 def seed_range(seed: Any, seeds: Any) -> range:
+    """Return the seeds of a comparison: so many in a row, from the given one on."""
     first = _whole("the seed", seed, 0, 10**18)
     return range(first, first + _whole("seeds", seeds, 1, 100_000))
 
 
 def _whole(what: str, value: Any, least: int, most: int) -> int:
+    """Return a value as an int, or refuse it unless it is whole and within the range."""
     if not isinstance(value, Integral) or not least <= int(value) <= most:
         raise InputError(f"{what} must be a whole number from {least} to {most:,}, not {value!r}")
     return int(value)

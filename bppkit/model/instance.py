@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
 
 import numpy as np
 
@@ -17,7 +19,17 @@ from bppkit.model.stock import Stock, stock_record
 
 # The axis that a first cut crosses: a cut along the length lies at some y.
 FIRST_AXES = {"length": 1, "width": 0}
-_SUPPORT = Fraction(3, 4)
+_DEFAULT_SUPPORT = Fraction(3, 4)
+
+
+class PlainRule(NamedTuple):
+    """Marks a field of `Instance` that holds one value, with no unit, from the option of its name.
+
+    Such a rule needs no code on its way from the options to the instance, the file and `verify`.
+    """
+
+    stored: Any  # its type in the file: bool, int, Decimal, str or a Literal
+    version: int = 1  # of the file format, for a job in which it differs from its default
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,11 +50,13 @@ class Instance:
     first_cut: str | None = None
     min_offcut: tuple[Exact, ...] | None = None
     longest_side: Exact | None = None  # of open stock
-    powers_of_two: bool = False
-    objective: str = "cost"
-    support: Exact = _SUPPORT  # the share of a box's base that must rest on something
+    powers_of_two: Annotated[bool, PlainRule(bool)] = False
+    objective: Annotated[str, PlainRule(Literal["cost", "value"], version=2)] = "cost"
+    # The share of a box's base that must rest on something.
+    support: Annotated[Exact, PlainRule(Decimal)] = _DEFAULT_SUPPORT
 
     def __post_init__(self) -> None:
+        """Validate the job, bring all lengths to one scale, and fill in the stock's defaults."""
         if not 1 <= len(self.stock) <= limits.STOCK_KINDS:
             raise InputError(f"a job needs 1 to {limits.STOCK_KINDS:,} kinds of stock")
         refuse([*self._rule_problems(), *self._stock_problems(), *self._item_problems()])
@@ -63,6 +77,7 @@ class Instance:
             column.flags.writeable = False
 
     def _completed(self, kind: Stock) -> Stock:
+        """Return a kind of stock with its default quantity and cost, and its open sides bounded."""
         if self.seeks_value and kind.quantity is None:
             kind = replace(kind, quantity=1)
         if kind.open:
@@ -73,7 +88,9 @@ class Instance:
         return replace(kind, cost=1 if len(self.stock) == 1 or kind.open else math.prod(kind.size))
 
     def _all_that_fit(self) -> Ints:
-        items, kerf = self.items, self.scaled(self.kerf)
+        """Return the quantities, with an upper bound for each item wanted as often as it fits."""
+        items = self.items
+        kerf = self.scaled(self.kerf)
         rooms = [math.prod(self.scaled(side) + kerf for side in kind.size) for kind in self.stock]
         quantities = items.quantities.copy()
         for item in np.flatnonzero(np.asarray(items.endless)).tolist():
@@ -86,8 +103,9 @@ class Instance:
         return quantities
 
     def _most_open(self, bins: int) -> Exact:
-        """The longest side allowed, or else one that is sure to hold everything."""
-        items, most = self.items, self.longest_side
+        """Return the longest that an open side may be: as given, or enough to hold everything."""
+        items = self.items
+        most = self.longest_side
         if most is None:
             lengths = items.sizes.max(axis=1, initial=0) + self.scaled(self.kerf)
             reach = exact_dot(lengths, items.quantities) // bins + int(lengths.max(initial=0)) + 1
@@ -96,9 +114,12 @@ class Instance:
                 check_digits(reach, items.scale)
             most = Fraction(min(reach, 10**limits.DIGITS // 4), items.scale)
             most = 2 * math.ceil(most) if self.powers_of_two else most
-        return 1 << int(most).bit_length() >> 1 if self.powers_of_two else most
+        if self.powers_of_two:
+            return (1 << int(most).bit_length()) // 2  # the largest power of two within it
+        return most
 
     def _rule_problems(self) -> list[str]:
+        """List what is wrong with the rules, alone or together."""
         problems = [
             f"the {name} must not be negative, but is {plain(value)}"
             for name, value in (("kerf", self.kerf), ("trim", self.trim))
@@ -136,6 +157,7 @@ class Instance:
         return problems
 
     def _stock_problems(self) -> list[str]:
+        """List what is wrong with each kind of stock."""
         problems = []
         for index, kind in enumerate(self.stock):
             where = f"stock {index} ({kind})"
@@ -154,6 +176,7 @@ class Instance:
         return problems
 
     def _open_problems(self, kind: Stock) -> Iterator[str]:
+        """Yield what is wrong with a kind of stock that has an open side."""
         if not kind.open:
             return
         if self.dimension == 1 and kind.quantity is not None:
@@ -165,6 +188,7 @@ class Instance:
             yield "open stock must be the only stock of its material"
 
     def _item_problems(self) -> list[str]:
+        """List the items whose size, quantity or amounts are impossible."""
         items = self.items
         if len(items) > limits.ROWS:
             return [f"{len(items):,} items are more than the limit of {limits.ROWS:,}"]
@@ -190,12 +214,12 @@ class Instance:
 
     @property
     def dimension(self) -> int:
-        """1 for bars, 2 for sheets, 3 for boxes."""
+        """Return 1 for bars, 2 for sheets and 3 for boxes."""
         return self.items.sizes.shape[1]
 
     @cached_property
     def pieces(self) -> int:
-        """The number of item copies."""
+        """Return the number of item copies."""
         return exact_dot(self.items.quantities, np.ones(len(self.items), np.int64))
 
     @property
@@ -204,31 +228,36 @@ class Instance:
 
     @cached_property
     def limit_names(self) -> list[str]:
+        """Return the names of the limits that any kind of stock has, sorted."""
         return sorted({name for kind in self.stock for name, _ in kind.limits})
 
     @property
     def is_open(self) -> bool:
+        """Tell whether any kind of stock has an open side."""
         return any(kind.open for kind in self.stock)
 
     @property
     def may_turn(self) -> bool:
+        """Tell whether any item may be rotated."""
         return self.dimension > 1 and bool(self.items.rotate.any())
 
     @property
     def first_axis(self) -> int | None:
+        """Return the axis that the first cuts cross, or None if it is free."""
         return FIRST_AXES.get(self.first_cut or "")
 
     @property
     def corner(self) -> tuple[Exact, ...]:
-        """Where the trimmed stock begins on each axis."""
+        """Return where the trimmed stock begins on each axis."""
         return self.trims[::2] if self.trims else (self.trim,) * self.dimension
 
     def trimmed(self, size: tuple[Exact, ...]) -> tuple[Exact, ...]:
+        """Return what the trim leaves of a size of stock."""
         far = self.trims[1::2] if self.trims else self.corner
         return tuple(side - low - high for side, low, high in zip(size, self.corner, far))
 
     def stock_for(self, material: str | None) -> list[int]:
-        """The kinds of stock that a material may use, and that the trim leaves something of."""
+        """Return the kinds of stock that a material may use and that outlast the trim."""
         return [
             index
             for index, kind in enumerate(self.stock)
@@ -236,11 +265,11 @@ class Instance:
         ]
 
     def scaled(self, length: Exact) -> int:
-        """A length in the steps that `items.sizes` counts."""
+        """Return a length in the steps that `items.sizes` counts."""
         return int(length * self.items.scale)
 
     def to_dict(self) -> dict:
-        """The `instance` object of the solution file."""
+        """Return the `instance` object of the solution file."""
         result = {
             "name": self.name,
             "stock": [stock_record(kind) for kind in self.stock],
@@ -251,19 +280,36 @@ class Instance:
         }
         if self.dimension == 3:
             result["support"] = plain(self.support)
+        plain_rules = self.plain_rules()
+        plain_rules.pop("support", None)  # it is always written for boxes, and never otherwise
         optional = {
             "trims": list(map(plain, self.trims or ())),
             "stages": self.stages,
             "first_cut": self.first_cut,
             "min_offcut": list(map(plain, self.min_offcut or ())),
-            "objective": self.seeks_value and self.objective,
             "longest_side": self.longest_side and plain(self.longest_side),
-            "powers_of_two": self.powers_of_two,
-            "unit": self.unit,
-            "fractions": self.fractions,
         }
-        return result | {key: value for key, value in optional.items() if value}
+        result |= {key: value for key, value in optional.items() if value}
+        for name, value in plain_rules.items():
+            result[name] = plain(value) if isinstance(value, Fraction) else value
+        if self.unit:
+            result["unit"] = self.unit
+        if self.fractions:
+            result["fractions"] = self.fractions
+        return result
+
+    def plain_rules(self) -> dict[str, Any]:
+        """Return the value of each plain rule that differs from its default, by name."""
+        values = {name: getattr(self, name) for name in PLAIN_RULES}
+        return {name: value for name, value in values.items() if value != getattr(Instance, name)}
 
     def __repr__(self) -> str:
         stock = ", ".join(map(str, self.stock[:3])) + (", ..." if len(self.stock) > 3 else "")
         return f"<Instance {self.name!r}: {self.pieces:,} pieces, stock {stock}>"
+
+
+PLAIN_RULES: dict[str, PlainRule] = {
+    own.name: get_args(own.type)[1] for own in fields(Instance) if get_origin(own.type) is Annotated
+}
+# The keys of `to_dict` on which a plan's validity or cost depends, apart from items and stock.
+RULES = ("kerf", "trim", "trims", "guillotine", "stages", "first_cut", "longest_side", *PLAIN_RULES)

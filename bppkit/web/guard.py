@@ -1,4 +1,4 @@
-"""What stands before every request: this computer's own page alone, and a limit on size."""
+"""The checks on every request: it comes from this computer's own page, and is not too large."""
 
 import re
 
@@ -7,6 +7,7 @@ from starlette.exceptions import HTTPException
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from bppkit.base.option_names import spelled_for
 from bppkit.web.limits import BODY_BYTES
 
 _OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d{1,5})?")
@@ -24,6 +25,7 @@ _HEADERS = {
 
 
 def _refusal(scope: Scope) -> JSONResponse | None:
+    """Return the refusal of a request with a foreign host or origin, or too long a body."""
     headers = Headers(scope=scope)
     host, length = headers.get("host", ""), headers.get("content-length", "0")
     if not _OWN_HOST.fullmatch(host) or headers.get("origin") not in (None, f"http://{host}"):
@@ -34,13 +36,17 @@ def _refusal(scope: Scope) -> JSONResponse | None:
 
 
 class Guard:
+    """Middleware that checks each request, and adds the security headers to each answer."""
+
     def __init__(self, app: ASGIApp) -> None:
         self.app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Answer a request, with the page's names for options in every message."""
         received = 0
 
         async def counting() -> Message:
+            """Receive a part of the body, and refuse it once the parts pass the limit."""
             nonlocal received
             message = await receive()
             received += len(message.get("body", b""))
@@ -49,9 +55,11 @@ class Guard:
             return message
 
         async def with_headers(message: Message) -> None:
+            """Send a part of the answer, with the security headers on the first."""
             if message["type"] == "http.response.start":
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
         refusal = _refusal(scope) if scope["type"] == "http" else None
-        await (refusal or self.app)(scope, counting, with_headers)
+        with spelled_for("page"):
+            await (refusal or self.app)(scope, counting, with_headers)

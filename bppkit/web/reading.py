@@ -1,11 +1,13 @@
-"""From a request to an instance, and to an account of its list, cell by cell."""
+"""Read a request into an instance, and into an account of its list, cell by cell."""
 
+import codecs
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from bppkit.base.errors import InputError
-from bppkit.base.option_names import spelled_for
+from bppkit.base.option_table import JOB_OPTIONS, among
 from bppkit.instances.draft import WARNING
 from bppkit.instances.read_options import ReadOptions
 from bppkit.instances.reader import given_stock, read_data
@@ -16,36 +18,26 @@ from bppkit.report.wording import counted
 from bppkit.web import limits
 from bppkit.web.messages import Job, Note, Reading, Row
 
-_TINY_MM = 125
-_OF_REQUEST = {"text", "file", "name", "prefer", "time_limit"}
-# Messages name the command line's options. These are the page's names for them.
-_CONTROLS = (
-    (r"--column \S+=[^\s,;]+(?:(?:,| and| or) --column \S+=[^\s,;]+)*", "the menus above the list"),
-    (r"--decimal \w+ or --decimal \w+", "Decimal mark, under More"),
-    (r"--unit\b", "the unit at the top"),
-    (r"give one, as in --stock.*|give the stock, as in --stock.*", "fill in its size"),
-    (r"; --encoding overrides this", ""),
-    (r"--sheet\b", "Workbook tab, under More,"),
-    (
-        r"stock '.*': write SIZE.*",
-        "the stock needs a number for each side, and for any count or price",
-    ),
-    (r"say which is which, as in", "say which is which with"),
-)
+_TINY_MM = 125  # if no part is longer, and the stock is much larger, the unit is in doubt
+# Python's codecs that are no character sets. Some take hours on a list of the allowed size.
+_NOT_FOR_FILES = {"idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape", "utf-7"}
 
 
-@spelled_for("page")
 def instance_of(job: Job, on_table: Any = None) -> Instance:
+    """Read a request's job, within the page's limits. `on_table` is shown its table, if any."""
     data = job.text.encode("utf-8", "replace") if job.file is None else job.file
     if len(data) > limits.LIST_BYTES:
         raise InputError(f"the page takes a list of up to {limits.LIST_BYTES >> 20} MiB")
 
     def watch(table: Any, account: Any) -> None:
+        """Refuse a table with too many rows before they are read, and pass it on."""
         _check_count(len(table.rows), limits.ROWS, "rows")
         if on_table:
             on_table(table, account)
 
-    options: dict[str, Any] = job.model_dump(exclude=_OF_REQUEST) | {"stock": job.stock or None}
+    options = among(JOB_OPTIONS, job.model_dump(exclude={"text", "file"}, exclude_defaults=True))
+    if "encoding" in options:
+        _check_encoding(options["encoding"], job)
     read_options = ReadOptions(**options, on_table=watch)
     instance, *others = read_data(data, job.name, given_stock(read_options, []), read_options, [])
     if others:
@@ -55,25 +47,34 @@ def instance_of(job: Job, on_table: Any = None) -> Instance:
 
 
 def check_size(instance: Instance) -> None:
+    """Refuse a job with more rows or pieces than the page takes."""
     _check_count(len(instance.items), limits.ROWS, "rows")
-    _check_count(instance.pieces * (instance.dimension > 1), limits.PIECES, "pieces")
+    if instance.dimension > 1:
+        _check_count(instance.pieces, limits.PIECES, "pieces")
 
 
 def _check_count(count: int, most: int, things: str) -> None:
+    """Refuse a count above one of the page's limits."""
     if count > most:
         raise InputError(f"{count:,} {things} are more than the page's {most:,}; use bppkit solve")
 
 
-def in_page_words(text: str) -> str:
-    for pattern, control in _CONTROLS:
-        text = re.sub(pattern, control, text)
-    return text
+def _check_encoding(name: str, job: Job) -> None:
+    """Refuse an encoding that is no character set, or that has no file to apply to."""
+    if job.file is None:
+        raise InputError("an encoding applies to a file, and text is decoded already")
+    with suppress(LookupError, ValueError):
+        if codecs.lookup(name).name not in _NOT_FOR_FILES:
+            return
+    raise InputError(f"unknown encoding {name!r}")
 
 
-@spelled_for("page")
 def reading_of(job: Job) -> Reading:
+    """Tell how a job's list is understood: its grid, its notes and errors, and a summary."""
     seen: list[Any] = []
-    instance, texts, errors = None, list[str](), list[str]()
+    instance = None
+    texts: list[str] = []
+    errors: list[str] = []
     try:
         instance = instance_of(job, lambda *found: seen.extend(found))
         texts = list(instance.notes)
@@ -92,17 +93,14 @@ def reading_of(job: Job) -> Reading:
             Note(level="warning", text=text) for text in _doubts(instance, account)
         ]
         reading.materials = sorted(set(filter(None, instance.items.materials or ())))
-        materials = len(reading.materials)
-        facts = [
-            counted(instance.pieces, "piece"),
-            counted(materials, "material") * (materials > 1),
-        ]
-        reading.summary = ", ".join(filter(None, facts))
+        reading.summary = counted(instance.pieces, "piece")
+        if len(reading.materials) > 1:
+            reading.summary += f", {counted(len(reading.materials), 'material')}"
     return reading
 
 
 def _doubts(instance: Instance, account: Any) -> Iterator[str]:
-    """The page fills in a unit and a stock, which its user may not have looked at."""
+    """Yield doubts about the columns and the unit, which the page fills in without asking."""
     if account and account.columns and not any(account.columns.headers):
         yield "the list has no header; check the menu above each column"
     longest = int(instance.items.sizes.max(initial=0)) / instance.items.scale
@@ -112,6 +110,7 @@ def _doubts(instance: Instance, account: Any) -> Iterator[str]:
 
 
 def _grid(table: Any, account: Any, instance: Instance | None) -> Reading:
+    """Return the table's rows with their part numbers, and the role of each column."""
     numbers: dict[Part, int] = {}
     parts = {
         row: numbers.setdefault(part_of(instance, item), item + 1) if instance else None
@@ -128,8 +127,8 @@ def _grid(table: Any, account: Any, instance: Instance | None) -> Reading:
 
 
 def _note(level: Any, text: str, account: Any) -> Note:
-    """With the rows and the column that its text names."""
-    note = Note(level=level, text=in_page_words(text.removeprefix(WARNING)))
+    """Make a note of a message, with the rows and the column that its text names."""
+    note = Note(level=level, text=text.removeprefix(WARNING))
     if account is None:
         return note
     if rows := re.search(rf"\b{account.row_word} (\d+(?:, \d+\b)*)", text):

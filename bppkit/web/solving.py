@@ -16,12 +16,12 @@ from bppkit.report import wording
 from bppkit.report.page import fragment
 from bppkit.search.stop import Stop
 from bppkit.web.messages import Event
-from bppkit.web.reading import in_page_words
 
-_LAYOUTS_MEANWHILE, _LAYOUTS_AT_LAST = 8, 60
+_LAYOUTS_MEANWHILE, _LAYOUTS_AT_LAST = 8, 60  # how many are drawn
 
 
 def event_of(solution: Solution, done: bool) -> Event:
+    """Return the event that shows a solution. The last one also carries its file."""
     html = fragment(solution, _LAYOUTS_AT_LAST if done else _LAYOUTS_MEANWHILE, done)
     text = encode_json(solution.to_dict()).decode() if done else None
     return Event(
@@ -30,6 +30,7 @@ def event_of(solution: Solution, done: bool) -> Event:
 
 
 def _headline(solution: Solution) -> str:
+    """Say in a sentence or two what a solution uses, and how good it is."""
     instance, noun = solution.instance, wording.bin_noun(solution.instance)
     used = wording.counted(solution.bins, noun)
     if solution.size and (size := solution.sizes[0]):
@@ -43,28 +44,35 @@ def _headline(solution: Solution) -> str:
 
 
 def give_back_memory() -> None:
-    """glibc keeps what threads have freed, unless it is asked."""
+    """Return freed memory to the system. glibc keeps that of threads unless asked."""
     gc.collect()
     with suppress(OSError, AttributeError, TypeError):
         ctypes.CDLL(None).malloc_trim(0)
 
 
 class Solve:
+    """A running solve. Its thread writes the best solution, and the response reads it."""
+
     def __init__(self, instance: Instance, options: Options) -> None:
-        self.id, self.stop = secrets.token_urlsafe(12), Stop()
-        self.instance, self.options = instance, options
+        self.id = secrets.token_urlsafe(12)
+        self.stop = Stop()
+        self.instance = instance
+        self.options = options
         self.ended = threading.Event()
         self.best: Solution | None = None
         self.shown: Solution | None = None
         self.error = "the solve failed; the terminal that runs the page has the cause"
 
     def run(self) -> None:
+        """Solve, and keep the last solution or the error."""
         try:
-            self.best = solve_with(self.instance, self.options, (), self.stop, None, self._keep)
+            self.best = solve_with(
+                self.instance, self.options, stop=self.stop, on_improve=self._keep
+            )
         except Interrupted as interruption:
             self.best = interruption.solution
         except InputError as error:
-            self.best, self.error = None, in_page_words(str(error))
+            self.best, self.error = None, str(error)
         except Exception:
             self.best = None
             raise
@@ -72,10 +80,11 @@ class Solve:
             self.ended.set()
 
     def _keep(self, solution: Solution) -> None:
+        """Keep a better solution for the next event."""
         self.best = solution
 
     def next_event(self) -> Event:
-        """What there is to tell now."""
+        """Return the next event: the end, a better plan, or a sign of life."""
         ended, best = self.ended.is_set(), self.best
         if ended:
             return event_of(best, True) if best else Event(state="error", error=self.error)
