@@ -1,6 +1,5 @@
 """From a file of any supported format to instances. The content decides the format."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -85,10 +84,20 @@ def given_stock(read_options: ReadOptions, notes: list[str]) -> list[StockLine]:
             try:
                 stock += stock_from_table(table, read_options, notes)
             except InputError as error:
-                # `--column` is for the parts.
-                advice = "; name the columns Length, Width, Height, Quantity and Cost"
-                raise InputError(re.sub(r"; [^;\n]*--column.*", advice, str(error))) from None
+                lines = map(_with_advice_for_stock, str(error).split("\n"))
+                raise InputError("\n".join(lines)) from None
     return require_one_dimension(stock)
+
+
+def _with_advice_for_stock(message: str) -> str:
+    """Replace the advice to choose columns by an option, which only applies to the parts."""
+    cause, *advice = message.split("; ")
+    keyword = option("columns").removesuffix("...")
+    for index, clause in enumerate(advice):
+        if keyword in clause:
+            headers = "name the columns Length, Width, Height, Quantity and Cost"
+            return "; ".join([cause, *advice[:index], headers])
+    return message
 
 
 def _chosen(drafts: list[Draft], read_options: ReadOptions) -> list[Draft]:

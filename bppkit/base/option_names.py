@@ -4,7 +4,7 @@ The entry point in use is kept in a context variable. A new thread or process st
 a function that is handed to one is wrapped in `keeping_spelling`.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
@@ -44,12 +44,6 @@ def option(name: str, value: Any = None) -> str:
     if name in ("stock", "capacity"):
         name = "capacity" if way == "pack" else "stock"
     return f"{name}={'...' if value is None else _as_literal(value)}"
-
-
-def listed(spelled: Sequence[str], conjunction: str = "or") -> str:
-    """Join spelled options as "a, b or c". On the page several may share a control, named once."""
-    *others, last = dict.fromkeys(spelled)
-    return f"{', '.join(others)} {conjunction} {last}" if others else last
 
 
 def spelling() -> Spelling:

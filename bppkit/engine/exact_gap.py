@@ -24,7 +24,8 @@ def close_gap(solution: Solution, time_limit: float | None, workers: int | None)
     refusals = []
     for method in ("arcflow", "cpsat") if instance.dimension == 1 else ("cpsat",):
         try:
-            found = solve_with(job, make_options(job, method, time_limit, workers=workers))
+            options = make_options(job, method, time_limit=time_limit, workers=workers)
+            found = solve_with(job, options)
         except InputError as error:
             refusals.append(str(error))
             continue

@@ -48,6 +48,22 @@ def test_a_list_goes_to_a_plan_and_a_report(address):
     assert "/api/solve" in json.loads(ask(address, "/openapi.json")[1])["paths"]
 
 
+def test_a_job_takes_the_options_of_the_command_line(address):
+    share = {"text": BARS["text"], "bins": 2, "seed": 3}
+    assert json.loads(solved(address, share)["solution"])["run"]["seed"] == 3
+    text = base64.b64encode("Name|Length|Width\nTür|3|2\n".encode("cp850")).decode()
+    roll = {"file": text, "encoding": "cp850", "separator": "|", "roll": ["2"]}
+    done = solved(address, roll | {"first_cut": "width", "powers_of_two": True, "time_limit": 1})
+    saved = json.loads(done["solution"])
+    assert (saved["layouts"][0]["size"], saved["instance"]["items"][0]["label"]) == ([4, 2], "Tür")
+
+
+def test_messages_name_the_pages_controls(address):
+    sheets = {"text": "L,W\n1,1", "stock": ["9x9"], "prefer": "cuts"}
+    assert b"needs cuts from edge to edge" in ask(address, "/api/solve", sheets)[1]
+    assert b"fill in its size" in ask(address, "/api/check", {"text": BARS["text"]})[1]
+
+
 def test_each_message_is_at_its_cell(address):
     text = b"Name,Length,Qty\nrail,12oo,4\npost,2400,2\n"
     job = {"file": base64.b64encode(text).decode(), "stock": ["6000"]}
@@ -68,6 +84,10 @@ def test_each_message_is_at_its_cell(address):
         ("/api/solve", BARS | {"time_limit": limits.SECONDS + 1}, {}, 422),
         ("/api/solve", BARS | {"method": "os:getcwd"}, {}, 422),
         ("/api/solve", BARS | {"stock_file": "stock.csv"}, {}, 422),
+        ("/api/solve", BARS | {"start": "solution.json"}, {}, 422),
+        ("/api/solve", BARS | {"bins": limits.BINS + 1}, {}, 422),
+        ("/api/solve", BARS | {"file": "NQo=", "encoding": "punycode"}, {}, 400),
+        ("/api/solve", BARS | {"encoding": "cp1252"}, {}, 400),
         ("/api/solve", BARS | {"text": "Length\n" + "5\n" * (limits.ROWS + 1)}, {}, 400),
         ("/api/solve", {"text": "L,W,Qty\n1,1,9999999", "stock": ["9x9"]}, {}, 400),
         ("/static/..%2Fserver.py", None, {}, 404),
