@@ -290,11 +290,6 @@ def _ways_out(request: Request, row: Refusal, changed: frozenset[str]) -> Iterat
             yield [remedy, *rest]
 
 
-def remedies_for(request: Request, row: Refusal) -> list[Remedy]:
-    """Return the shortest series of remedies that gets a request past this row and all others."""
-    return min(_ways_out(request, row, frozenset()), key=len, default=[])
-
-
 class Refused(InputError):
     """A method or a combination of options cannot do what is asked."""
 
@@ -309,7 +304,7 @@ def refuse_unsupported(
     row = _first_refusal(request, planning)
     if row is None:
         return
-    remedies = remedies_for(request, row)
+    remedies = next(_ways_out(request, row, frozenset()), [])
     error = Refused(f"{row.cause(request)}; {', and '.join(own.words for own in remedies)}")
     error.remedies = remedies
     raise error

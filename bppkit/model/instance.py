@@ -270,7 +270,7 @@ class Instance:
 
     def to_dict(self) -> dict:
         """Return the `instance` object of the solution file."""
-        result = {
+        result: dict[str, Any] = {
             "name": self.name,
             "stock": [stock_record(kind) for kind in self.stock],
             "items": item_records(self.items),

@@ -131,7 +131,7 @@ def test_an_option_is_spelled_for_the_entry_point(arguments, flag, keyword):
 
 
 def test_a_stock_file_gets_no_advice_that_is_for_the_parts():
-    Path("stock.csv").write_text("Name,Quantity\nbar,2\n")
+    Path("stock.csv").write_text("Name,Length,Length\nbar,2,3\n")
     with pytest.raises(bppkit.InputError, match="name the columns Length"):
         bppkit.read([1], stock_file="stock.csv")
     assert "name the columns Length" in command("check", "-", "--stock-file", "stock.csv").stderr
