@@ -109,7 +109,7 @@ def checked_options(
 
     method = from_command_line(solve_options["method"], instance.dimension)
     start = load(solve_options["start"]) if "start" in solve_options else None
-    keywords = dict(solve_options, method=method, start=start, executor=executor)
+    keywords: dict[str, Any] = dict(solve_options, method=method, start=start, executor=executor)
     must_turn = bool(read_options.rotate) and instance.may_turn
     return make_options(instance, must_turn=must_turn, **keywords), start
 

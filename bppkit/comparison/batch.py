@@ -1,6 +1,6 @@
 """Many independent tasks, on threads or on an engine."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from itertools import islice
@@ -74,25 +74,20 @@ def _solve(task: tuple[Instance, Options], stop: Stop | None) -> Solution | str:
 def solve_each(
     jobs: Sequence[Instance],
     method: Any,
-    time_limit: float | None,
-    iterations: int | None,
-    seed: int,
-    settings: Mapping[str, Any] | None,
-    workers: int | None,
-    executor: Executor | None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    **options: Any,
 ) -> list[tuple[int, Solution | str]]:
     """Solve many jobs, and return the index of each with its solution or why it has none.
 
-    They come in the order in which they end. After Ctrl-C some are missing.
+    The further options of a solve apply to each job. The results come in the order in which they
+    end. After Ctrl-C some are missing.
     """
-    if time_limit is None and iterations is None and getattr(method, "name", method) == "auto":
-        time_limit = _DEFAULT_SECONDS
+    is_limited = options.get("time_limit") is not None or options.get("iterations") is not None
+    if not is_limited and getattr(method, "name", method) == "auto":
+        options["time_limit"] = _DEFAULT_SECONDS
     stop = Stop()
-    limits: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations}
-    tasks = [
-        (job, make_options(job, method, seed=seed, workers=1, settings=settings, **limits))
-        for job in jobs
-    ]
+    tasks = [(job, make_options(job, method, workers=1, **options)) for job in jobs]
     threads = usable_cores() if workers is None else whole_workers(workers)
     with catching_interrupt(stop):
         return list(as_they_end(_solve, tasks, executor, threads, stop))
