@@ -65,8 +65,6 @@ def cpsat(search: Search, settings: Exact) -> None:
 def positions(search: Search, settings: SheetMilp) -> None:
     """Solve a 2D job with the relative-position MILP, or with the grid MILP for imbalance."""
     problem = search.problem
-    if not search.balance and (settings.measure, settings.objective) != ("thesis", "bins-first"):
-        raise InputError(f"the settings measure and objective need {option('balance', True)}")
     _check_size(
         "the relative-position model", problem.pieces**2 * (6 + 3 * search.floor), "cpsat or auto"
     )

@@ -87,6 +87,7 @@ def _shortened(column: Any, rounding: Any) -> Any:
         return column
 
     def short(amount: Exact) -> Exact:
+        """Round one amount to the scale."""
         # Thirds and the like go down, so that three of them still make one.
         simple = Fraction(amount).limit_denominator(16)
         is_simple = abs(1 - simple / amount) <= 2.0**-50 if amount else True

@@ -103,6 +103,7 @@ for _command in (
 
 
 def main() -> None:
+    """Run the command line."""
     gc.set_threshold(100_000)  # imports make many objects, and next to no garbage
     guard_streams()
     app(prog_name="bppkit")

@@ -194,6 +194,7 @@ class _Server(uvicorn.Server):
     """A server that interrupts the running solves when it shuts down."""
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """Interrupt every solve, so that its response can end, and then shut down."""
         for own in list(_solves.values()):
             own.stop.interrupt.set()
         await super().shutdown(sockets)

@@ -3,13 +3,17 @@ import json
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
+import msgspec
 import pytest
 from jobs import command, shell
 
 import bppkit
+from bppkit.engine import method_table
 from bppkit.engine.method_table import METHODS
+from bppkit.search.settings import Settings
 
 
 @pytest.fixture(autouse=True)
@@ -222,3 +226,14 @@ def test_a_lost_standard_output_loses_no_solution(flags, ending, status):
     result = subprocess.run(["bash", "-c", line], stderr=subprocess.PIPE, text=True)
     assert (result.returncode, "Traceback" in result.stderr) == (status, False)
     assert bppkit.load("solution.json").bins == 3
+
+
+def test_many_settings_are_wrapped(monkeypatch):
+    many = msgspec.defstruct(
+        "Many", [(f"setting_number_{n}", int, n) for n in range(40)], bases=(Settings,)
+    )
+    monkeypatch.setattr(method_table, "METHODS", (replace(METHODS[0], settings=many), *METHODS))
+    text = command("methods").stdout
+    assert max(map(len, text.splitlines())) <= 100
+    block = text.split("\n\n")[1]
+    assert (block.count("setting_number_"), block.count("\n") < 15) == (40, True)
