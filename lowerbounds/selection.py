@@ -1,133 +1,211 @@
-"""Which bounds apply to a problem, in rising order of effort."""
+"""Working out the bounds that `strategies` lists for a problem.
+
+Each row of that table names a function here. It takes the problem and an `Aim`, and yields bounds.
+A costly one also yields None between slices of work.
+"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import islice
 
+from bppkit import strategies
 from bppkit.lowerbounds import bars, boxes, most_value, open_sides
 from bppkit.lowerbounds.limits import limit_bounds, sizes_alone
 from bppkit.lowerbounds.lp.class_bound import class_bound, class_counts
-from bppkit.lowerbounds.lp.column_generation import affordable, lp_bound
+from bppkit.lowerbounds.lp.column_generation import lp_bound
 from bppkit.lowerbounds.sheets import cliques, optimised_scales, products
-from bppkit.lowerbounds.sheets.layout_program import guillotine_bound, has_layout_program
+from bppkit.lowerbounds.sheets.layout_program import guillotine_bound
 from bppkit.lowerbounds.sheets.products import Products
 from bppkit.lowerbounds.stock_cover import measure_bound
+from bppkit.lowerbounds.stock_totals import totals_bound
 from bppkit.model.bound import Bound, strongest
 from bppkit.model.problem import Problem
 
-_PASS_WORK = 1e6
+Bounds = Iterator[Bound | None]
+_PASS_WORK = 1e6  # of one pass of the guillotine knapsack
 _STACKED_PIECES = 60  # on a longer roll, how parts stack along it no longer matters
 
 
+@dataclass
+class Aim:
+    """What is asked of a costly bound."""
+
+    known: int = 0  # the bound at hand, which it should pass
+    ceiling: float = math.inf  # the cost of a plan, which it need not pass
+    work: float = math.inf
+
+
 def plain_bound(problem: Problem) -> Bound:
-    """The one that needs no evidence."""
-    if problem.opening:
-        return open_sides.open_measure_bound(problem, problem.opening)
-    return measure_bound(problem) if problem.values is None else most_value.split_bound(problem)
+    """Return the bound that anyone can work out from the job alone."""
+    return next(filter(None, _bounds(strategies.PLAIN_BOUNDS, problem, Aim())))
 
 
 def quick_bound(problem: Problem) -> Bound:
-    bounds = [plain_bound(problem)]
-    if problem.opening or problem.values is not None:
-        return bounds[0]
-    if problem.uses is not None:
-        bounds += [*limit_bounds(problem), *map(quick_bound, filter(None, [sizes_alone(problem)]))]
-    elif len(problem.cost) == 1 and problem.dimension == 1:
-        bounds += [bars.l2(problem), bars.dual_function_bound(problem)]
-    elif _has_products(problem):
-        bounds.append(Products(problem).best())
-    elif problem.dimension == 3 and len(problem.cost) > 1:
-        bounds.append(cliques.lone_item_bound(problem))
-    return strongest(bounds)
+    """Return the best of the bounds that take no search."""
+    rows = (*strategies.PLAIN_BOUNDS, *strategies.QUICK_BOUNDS)
+    return strongest(list(filter(None, _bounds(rows, problem, Aim()))))
 
 
-def stronger_bounds(
-    problem: Problem, known: int, ceiling: float, work: float
-) -> Iterator[Bound | None]:
-    """Slices of work on the costlier bounds, each yielding a bound or None.
-
-    `known` is the bound at hand, and `ceiling` the cost of a plan.
-    """
-    if problem.opening:
-        yield from _open_bounds(problem, known, ceiling)
-        return
-    if problem.values is not None:
-        yield from most_value.value_bounds(problem)
-        return
-    if problem.uses is not None:
-        for relaxed in filter(None, [sizes_alone(problem)]):
-            yield from stronger_bounds(relaxed, known, ceiling, work)
-        return
-    if problem.dimension == 1:
-        for classes in class_counts(problem):
-            for bound in class_bound(problem, classes, known, ceiling):
-                known = max(known, bound.value if bound else 0)
-                yield bound
-            if classes**3 * 100 > work:
-                break
-        if affordable(problem):
-            yield from lp_bound(problem, known, ceiling, work)
-        return
-    if _has_products(problem) and len(problem.demand) <= optimised_scales.MOST_KINDS:
-        pairs = Products(problem)
-        yield from optimised_scales.optimised_bounds(pairs, known)
-        yield from optimised_scales.large_items_bound(pairs)
-    if (
-        problem.dimension == 3
-        and len(problem.cost) == 1
-        and len(problem.demand) <= boxes.MOST_KINDS
-    ):
-        yield from boxes.product_bound(problem)
-    if _has_cliques(problem):
-        yield cliques.clique_bound(problem)
-    if problem.guillotine and has_layout_program(problem) and known < ceiling:
-        yield from islice(guillotine_bound(problem, known), int(min(work / _PASS_WORK, 1e9)))
+def stronger_bounds(problem: Problem, known: int, ceiling: float, work: float) -> Bounds:
+    """Yield the costly bounds. `known` is the bound at hand, and `ceiling` the cost of a plan."""
+    return _bounds(strategies.COSTLY_BOUNDS, problem, Aim(known, ceiling, work))
 
 
-def every_bound(problem: Problem) -> Iterator[Bound | None]:
-    """Each bound that applies. None stands between slices of work."""
-    yield plain_bound(problem)
-    if problem.opening:
-        yield from _open_bounds(problem, 0, math.inf)
-        return
-    if problem.values is not None:
-        yield from most_value.value_bounds(problem)
-        return
-    if problem.uses is not None:
-        yield from limit_bounds(problem)
-        for relaxed in filter(None, [sizes_alone(problem)]):
-            yield from every_bound(relaxed)
-        return
-    if problem.dimension == 1:
-        if len(problem.cost) == 1:
-            yield bars.l2(problem)
-            yield bars.l3(problem) if problem.pieces <= bars.L3_PIECES else None
-            yield bars.dual_function_bound(problem)
-        yield from stronger_bounds(problem, quick_bound(problem).value - 1, math.inf, math.inf)
-        return
-    if _has_products(problem):
-        pairs = Products(problem)
-        yield from (pairs.martello_vigo(), pairs.best())
-    yield from stronger_bounds(problem, 0, math.inf, math.inf)
+def every_bound(problem: Problem) -> Bounds:
+    """Yield each bound that applies, whether or not another is better."""
+    yield from _cheap_bounds(problem)
+    # The LP stops once it cannot pass the known bound, so it is given one that it can reach.
+    for_bars = problem.dimension == 1 and strategies.COST(problem)
+    known = quick_bound(sizes_alone(problem) or problem).value - 1 if for_bars else 0
+    yield from stronger_bounds(problem, known, math.inf, math.inf)
 
 
-def _open_bounds(problem: Problem, known: int, ceiling: float) -> Iterator[Bound | None]:
-    if not problem.opening or len(problem.opening.axes) > 1:
-        return
-    if problem.dimension == 2:
-        for bound in open_sides.roll_bounds(problem, problem.opening):
-            known = max(known, bound.value if bound else 0)
-            yield bound
-    if problem.dimension == 1 or problem.pieces <= _STACKED_PIECES:
-        yield from open_sides.refuted_sizes(problem, known, ceiling, quick_bound)
+def _cheap_bounds(problem: Problem) -> Bounds:
+    """Yield the plain and the quick bounds, and those that only the table of bounds shows."""
+    rows = (*strategies.PLAIN_BOUNDS, *strategies.TABLE_BOUNDS, *strategies.QUICK_BOUNDS)
+    return _bounds(rows, problem, Aim())
 
 
-def _has_products(problem: Problem) -> bool:
+def _bounds(rows: Sequence[strategies.Row], problem: Problem, aim: Aim) -> Bounds:
+    """Yield the bounds of the rows that apply."""
+    for row in rows:
+        if row.applies(problem):
+            yield from globals()[row.entry](problem, aim)
+
+
+def has_products(problem: Problem) -> bool:
+    """Return whether the bounds from products of scaled sides suit the problem."""
     single = problem.dimension == 2 and len(problem.cost) == 1
     return single and len(problem.demand) <= products.MOST_KINDS
 
 
-def _has_cliques(problem: Problem) -> bool:
-    return (len(problem.demand) * max(1, 3 * (problem.dimension - 2))) ** 2 * len(
-        problem.cost
-    ) <= cliques.MOST_KINDS**2
+def measure(problem: Problem, _: Aim) -> Bounds:
+    """Yield the bound from the total length, area or volume."""
+    yield measure_bound(problem)
+
+
+def open_measure(problem: Problem, _: Aim) -> Bounds:
+    """Yield the same bound for open stock."""
+    assert problem.opening
+    yield open_sides.open_measure_bound(problem, problem.opening)
+
+
+def split_value(problem: Problem, _: Aim) -> Bounds:
+    """Yield the most value if pieces could be split."""
+    yield most_value.split_bound(problem)
+
+
+def each_limit(problem: Problem, _: Aim) -> Bounds:
+    """Yield the bounds from each limit by itself."""
+    return limit_bounds(problem)
+
+
+def totals(problem: Problem, _: Aim) -> Bounds:
+    """Yield the cost of the cheapest stock that has room for the totals of all resources."""
+    yield totals_bound(problem)
+
+
+def quick_without_rules(problem: Problem, _: Aim) -> Bounds:
+    """Yield the quick bound of the problem without its rules."""
+    if relaxed := sizes_alone(problem):
+        yield quick_bound(relaxed)
+
+
+def table_without_rules(problem: Problem, _: Aim) -> Bounds:
+    """Yield every cheap bound of the problem without its rules."""
+    if relaxed := sizes_alone(problem):
+        yield from _cheap_bounds(relaxed)
+
+
+def costly_without_rules(problem: Problem, aim: Aim) -> Bounds:
+    """Yield the costly bounds of the problem without its rules."""
+    if relaxed := sizes_alone(problem):
+        yield from _bounds(strategies.COSTLY_BOUNDS, relaxed, aim)
+
+
+def dual_functions(problem: Problem, _: Aim) -> Bounds:
+    """Yield Martello and Toth's L2, and the best of the dual feasible functions."""
+    yield bars.l2(problem)
+    yield bars.dual_function_bound(problem)
+
+
+def reduction(problem: Problem, _: Aim) -> Bounds:
+    """Yield Martello and Toth's L2 and L3."""
+    yield bars.l2(problem)
+    if problem.pieces <= bars.L3_PIECES:
+        yield bars.l3(problem)
+
+
+def lp_on_classes(problem: Problem, aim: Aim) -> Bounds:
+    """Yield the LP bound on ever finer classes of lengths, as far as the work allows."""
+    for classes in class_counts(problem):
+        for bound in class_bound(problem, classes, aim.known, aim.ceiling):
+            aim.known = max(aim.known, bound.value if bound else 0)
+            yield bound
+        if classes**3 * 100 > aim.work:
+            return
+
+
+def lp(problem: Problem, aim: Aim) -> Bounds:
+    """Yield the bound of the LP over patterns."""
+    return lp_bound(problem, aim.known, aim.ceiling, aim.work)
+
+
+def best_product(problem: Problem, _: Aim) -> Bounds:
+    """Yield the best bound from a dual feasible function on each side."""
+    yield Products(problem).best()
+
+
+def martello_vigo(problem: Problem, _: Aim) -> Bounds:
+    """Yield the bound of Martello and Vigo."""
+    yield Products(problem).martello_vigo()
+
+
+def optimised(problem: Problem, aim: Aim) -> Bounds:
+    """Yield the bounds from scales that an LP optimises for one side at a time."""
+    if len(problem.demand) <= optimised_scales.MOST_KINDS:
+        pairs = Products(problem)
+        yield from optimised_scales.optimised_bounds(pairs, aim.known)
+        yield from optimised_scales.large_items_bound(pairs)
+
+
+def box_products(problem: Problem, _: Aim) -> Bounds:
+    """Yield the best bound from a dual feasible function on each of three sides."""
+    if len(problem.demand) <= boxes.MOST_KINDS:
+        yield from boxes.product_bound(problem)
+
+
+def lone_item(problem: Problem, _: Aim) -> Bounds:
+    """Yield the cost of the cheapest stock that takes the most awkward box."""
+    yield cliques.lone_item_bound(problem)
+
+
+def clique(problem: Problem, _: Aim) -> Bounds:
+    """Yield the bound from pieces of which no two can share a bin."""
+    shapes = len(problem.demand) * (3 if problem.dimension == 3 else 1)
+    if shapes**2 * len(problem.cost) <= cliques.MOST_KINDS**2:
+        yield cliques.clique_bound(problem)
+
+
+def guillotine_lp(problem: Problem, aim: Aim) -> Bounds:
+    """Yield the bound of the LP over guillotine layouts."""
+    if aim.known < aim.ceiling:
+        yield from islice(guillotine_bound(problem, aim.known), int(min(aim.work / _PASS_WORK, 1e9)))
+
+
+def priced_value(problem: Problem, _: Aim) -> Bounds:
+    """Yield bounds on the most value from prices on the resources."""
+    return most_value.value_bounds(problem)
+
+
+def open_side(problem: Problem, aim: Aim) -> Bounds:
+    """Yield bounds on one open side: the length of a roll, or the capacity of a share."""
+    if not problem.opening or len(problem.opening.axes) > 1:
+        return
+    if problem.dimension == 2:
+        for bound in open_sides.roll_bounds(problem, problem.opening):
+            aim.known = max(aim.known, bound.value if bound else 0)
+            yield bound
+    if problem.dimension == 1 or problem.pieces <= _STACKED_PIECES:
+        yield from open_sides.refuted_sizes(problem, aim.known, aim.ceiling, quick_bound)

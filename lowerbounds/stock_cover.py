@@ -30,13 +30,17 @@ def least_cost(problem: Problem, total: int, limits: Sequence[int]) -> int:
     if len(stock) == 1:
         return -(-total // stock[0][0]) * stock[0][1]
     stock.sort(key=lambda kind: Fraction(kind[1], kind[0]))
-    relaxed = _fractional_cost(stock, total)
+    relaxed = fractional_cost(stock, total)
     assert relaxed is not None
     whole = _whole_cost(stock, total) if len(stock) <= _COVER_KINDS else None
     return relaxed if whole is None else whole
 
 
-def _fractional_cost(stock: list[tuple[int, int, int]], total: int) -> int | None:
+def fractional_cost(stock: list[tuple[int, int, int]], total: int) -> int | None:
+    """Return the cost, rounded up, if bins could be bought in parts; None if there are too few.
+
+    Each kind of stock is given as what it holds, its cost and its supply, the best buy first.
+    """
     spent = 0
     for limit, cost, supply in stock:
         if limit * supply >= total:
@@ -59,7 +63,7 @@ def _whole_cost(stock: list[tuple[int, int, int]], total: int) -> int | None:
         limit, cost, supply = stock[depth]
         count = min(supply, -(-needed // limit)) if count is None else count
         left = needed - count * limit
-        rest = _fractional_cost(stock[depth + 1 :], left)
+        rest = fractional_cost(stock[depth + 1 :], left)
         promising = rest is not None and (best is None or spent + count * cost + rest < best)
         # Below the count that covers everything, fewer of the cheapest kind only cost more.
         if count and (promising or left < 0):

@@ -15,10 +15,10 @@ from bppkit.base.arrays import Flags, Ints, ints
 from bppkit.model.bound import Bound
 from bppkit.model.plan import plan_of_pieces
 from bppkit.model.problem import Problem
+from bppkit.rules.admission import obeying_sets
 from bppkit.search.state import Search, Strategy
 
-# So few pieces have shown all that they can long before a time limit.
-FEW_PIECES, _SLICES_FOR_FEW, _SLICES_FOR_BOUNDS = 10, 150, 40
+_SLICES_FOR_FEW, _SLICES_FOR_BOUNDS = 150, 40
 _FEWEST = 7  # pieces, whose exact search is never cut short
 _ALWAYS_SAWN = 3  # a layout that no saw can cut takes four parts
 _MOST_STOCKS = 200
@@ -40,8 +40,8 @@ def solve_exactly(search: Search) -> Strategy:
         return
     kinds = problem.kind_of_pieces()
     member = (np.arange(1 << len(kinds))[:, None] >> np.arange(len(kinds)) & 1).astype(bool)
-    (uses, most), worth = problem.vectors, member @ problem.worth[kinds]
-    fits = (member @ uses[kinds] <= most[:, None]).all(axis=2)
+    worth = member @ problem.worth[kinds]
+    fits = (member @ problem.measure[kinds] <= problem.room[:, None]) & obeying_sets(problem, kinds)
     if problem.dimension == 1:
         bins = yield from _best_division(problem, fits, worth)
         spot = None
@@ -100,8 +100,13 @@ def _may_fit(sawn: Flags, member: Flags, area: Ints, room: Ints) -> Flags:
 @cache
 def _subsets(count: int) -> tuple[Ints, Ints, Ints]:
     """Each set with each of its subsets, and where each set's rows begin."""
-    every = np.arange(count)
-    whole, part = np.nonzero(every[:, None] & every == every)
+    whole = part = ints(1)
+    for piece in range(count.bit_length() - 1):
+        bit = 1 << piece
+        whole = np.concatenate([whole, whole | bit, whole | bit])
+        part = np.concatenate([part, part, part | bit])
+    order = np.lexsort((part, whole))
+    whole, part = whole[order], part[order]
     return whole, part, np.searchsorted(whole, np.arange(count + 1))
 
 

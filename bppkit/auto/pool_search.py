@@ -7,21 +7,24 @@ import numpy as np
 
 from bppkit.auto.region import Region, choose_region
 from bppkit.auto.repack_task import Repacker, Task
+from bppkit.auto.settings import settings_of, uses
 from bppkit.auto.stock_targets import StockTargets
 from bppkit.base.arrays import Ints
 from bppkit.kernels.random_streams import random_stream
+from bppkit.search.restarts import attempt_length
 from bppkit.search.state import Search, Strategy
 
 _HOPELESS_SLICES = 60
-_VALUE_PIECES = 2000
 
 
 def shrink(
-    search: Search, repacker: Callable[[Task], Repacker], most: int, lane: int, patience: int = 4
+    search: Search, repacker: Callable[[Task], Repacker], most: int, lane: int, patience: int
 ) -> Strategy:
     """Lower the cost, or with too little stock what is unplaced, for as long as the
     search lasts.
     """
+    if not uses(search, "local_search"):
+        return
     problem = search.problem
     rng, random = random_stream(search.seed, lane), np.random.default_rng([search.seed, lane])
     failures = wasted = 0
@@ -44,10 +47,8 @@ def shrink(
         budget = 0 if score[0] else region.problem.cost_of(region.bins) - 1
         worker = repacker(Task(region.problem, start, stock, rng, failures + lane, budget))
         goal = region.problem.score(start)[0] - 1 if score[0] else 0
-        # The ruler sequence: mostly short attempts, and now and then one twice as long as any
-        # before.
         failures += 1
-        for _ in range(patience * (failures & -failures)):
+        for _ in range(patience * attempt_length(failures)):
             wasted += 1
             if worker.advance() <= goal and search.offer(region.whole(worker.plan())):
                 failures = wasted = 0
@@ -60,17 +61,19 @@ def shrink(
 
 
 def fill_up(
-    search: Search, repacker: Callable[[Task], Repacker], lane: int, patience: int = 8
+    search: Search, repacker: Callable[[Task], Repacker], lane: int
 ) -> Strategy:
     """Raise the value in the stock there is. An attempt goes on while it gains."""
     rng, random = random_stream(search.seed, lane), np.random.default_rng([search.seed, lane])
-    problem = search.problem.within_reach()
+    if not uses(search, "local_search"):
+        return
+    problem, settings = search.problem.within_reach(), settings_of(search)
     for attempt in count(1):
-        region = choose_region(problem, search.plan, _VALUE_PIECES, random)
+        region = choose_region(problem, search.plan, settings.region_pieces, random)
         stock = np.append(region.bins.stock, _unused_stock(region))
         worker = repacker(Task(region.problem, region.bins, stock, rng, attempt))
         least, idle = region.problem.score(region.bins)[0], 0
-        while idle < patience * (attempt & -attempt) and region.problem.pieces:
+        while idle < settings.patience_value * attempt_length(attempt) and region.problem.pieces:
             idle, left = idle + 1, worker.advance()
             if left < least:
                 least, idle = left, idle * (not search.offer(region.whole(worker.plan())))

@@ -2,11 +2,14 @@
 
 import math
 
+from bppkit.auto.settings import uses
 from bppkit.lowerbounds.selection import stronger_bounds
 from bppkit.search.state import Search, Strategy
 
 
 def bounds(search: Search) -> Strategy:
+    if not uses(search, "costly_bounds"):
+        return
     ceiling = search.cost if search.complete else math.inf
     for step, bound in enumerate(stronger_bounds(search.problem, search.floor, ceiling, math.inf)):
         if bound:

@@ -32,7 +32,7 @@ def choose_region(problem: Problem, plan: Plan, most: int, random: np.random.Gen
     unplaced ones.
     """
     kinds = len(problem.demand)
-    spare = problem.spare(plan) if problem.uses is None else _spare_bulk(problem, plan)
+    spare = _spare_bulk(problem, plan) if problem.has_rules else problem.spare(plan)
     taken = plan.repeat
     if problem.pieces > most and len(plan):
         pieces = plan.loads(np.ones(kinds, np.int64))

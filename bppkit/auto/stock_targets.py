@@ -18,7 +18,11 @@ _MOST_SETS, _MOST_FITS = 20_000, 6
 
 
 class StockTargets:
-    """It takes long strides while they succeed, and shuns a set each time that it fails."""
+    """Chooses the next, cheaper set of stock to try.
+
+    The saving aimed at grows after a success and halves after a failure. A set becomes less likely
+    each time that it fails.
+    """
 
     def __init__(self, random: np.random.Generator) -> None:
         self.random = random
@@ -45,6 +49,8 @@ class StockTargets:
         change = self._proposals(problem, stock, used)
         counts, room = used + change, problem.room.astype(float)
         saving, spare = -(change @ problem.cost), slack + change @ room
+        if problem.uses is not None:
+            spare = _least_spare(problem, counts)
         valid = (saving > 0) & (saving <= gap) & (spare >= 0) & (counts <= problem.supply).all(1)
         rows = np.flatnonzero(valid)
         rows = rows[_may_hold(problem, counts[rows])]
@@ -85,6 +91,13 @@ class StockTargets:
             change[rows, kind] += adds
             money -= adds * problem.cost[kind]
         return change
+
+
+def _least_spare(problem: Problem, counts: Ints) -> np.ndarray:
+    """Return the spare room of each set of stock in its scarcest resource, scaled to that of size."""
+    uses, most = problem.vectors
+    needed = np.maximum(problem.demand @ uses.astype(float), 1)
+    return ((counts @ most.astype(float)) / needed - 1 + 1e-12).min(axis=1) * max(1, problem.total)
 
 
 def exact_fits(problem: Problem, ceiling: int) -> list[Ints]:

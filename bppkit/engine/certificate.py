@@ -19,6 +19,7 @@ from bppkit.model.bound import (
     OfLimit,
     Scales,
     Steps,
+    Totals,
 )
 
 
@@ -56,6 +57,9 @@ def _evidence(group: Group, evidence: Evidence | None) -> dict[str, Any]:
     scale = instance.items.scale
     if isinstance(evidence, MostValue):
         return _evidence(group, evidence.inner)
+    if isinstance(evidence, Totals):
+        size, *others = evidence.weights
+        return {"kind": "totals", "size": size, "limits": dict(zip(group.limit_steps, others))}
     if isinstance(evidence, Crowding):
         least = plain(evidence.least * group.step, scale)
         return {"kind": "crowding", "name": list(group.limit_steps)[evidence.limit], "least": least}

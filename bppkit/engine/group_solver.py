@@ -15,6 +15,7 @@ from bppkit.lowerbounds.selection import quick_bound, stronger_bounds
 from bppkit.model.bound import Bound
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
+from bppkit.rules.relaxation import Listing
 from bppkit.search.state import Search
 from bppkit.search.stop import Stop
 
@@ -31,8 +32,13 @@ class GroupSolver:
     start: Plan | None = None
     provisional: bool = False
 
-    def solve(self, group: Group, supply: Ints, share: float) -> Outcome:
-        """With this much stock, in this share of the time that is left."""
+    def solve(
+        self, group: Group, supply: Ints, share: float, earlier: Search | None = None
+    ) -> Outcome:
+        """Solve a group with this much stock, in this share of the time that is left.
+
+        The search goes on from the plan and the bounds of an earlier one with the same stock.
+        """
         options, stop = self.options, self.stop.share(share)
         problem = merged = group.merged
         if options.method.keeps_order:
@@ -51,9 +57,14 @@ class GroupSolver:
         )
         search.in_quantities = group.rows.pieces > len(group.rows.demand)
         search.provisional = self.provisional
+        search.listing = Listing(group.kind_of, group.rows.demand)
+        if earlier:
+            search.bound, search.uncertified_bound = earlier.bound, earlier.uncertified_bound
+            search.history = earlier.history
         for watcher in self.watchers:
             watcher(group, search)
-        seconds = _search(search, merged, options, self._start_for(group, problem))
+        start = earlier.plan if earlier else self._start_for(group, problem)
+        seconds = _search(search, merged, options, start)
         if search.stop.deadline > stop.deadline:
             self.stop = self.stop.earlier(stop.deadline - search.stop.deadline)
         return Outcome(group, search, not options.method.keeps_order, seconds)

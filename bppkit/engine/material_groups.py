@@ -16,10 +16,10 @@ from bppkit.model.misfits import fitting_items, items_by_material, refuse_misfit
 from bppkit.model.open_sides import opening_of
 from bppkit.model.plan import Plan, join, plan_of_patterns
 from bppkit.model.problem import SUPPORT_STEPS, UNLIMITED, Problem
-from bppkit.search.kinds_to_items import name_items
-from bppkit.search.resources import binding_limits, with_limits, with_values
+from bppkit.rules.kinds_to_items import name_items
+from bppkit.rules.merging import merge_kinds
+from bppkit.rules.resources import binding_limits, with_limits, with_values
 
-_COUNTING_RANGE = 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +150,6 @@ def _group(instance: Instance, material: str | None, items: Ints, balance: bool)
         costs, supply = [1], [kinds[0].quantity or 1]
     if max(costs) >= 1 << 62:
         raise InputError("the costs of the stock span more than 18 digits; round them")
-    demand.flags.writeable = False  # always, so that kernels meet one type
     turnable = np.zeros(len(items), bool)
     if instance.dimension == 3:
         turnable = instance.items.turns[items]
@@ -179,7 +178,7 @@ def _group(instance: Instance, material: str | None, items: Ints, balance: bool)
     rows, limit_steps = with_limits(rows, instance, items, stock)
     if instance.seeks_value:
         rows, cost_step = with_values(rows, instance, items)
-    merged, kind_of = _merge(rows if balance else replace(rows, weights=alike))
+    merged, kind_of = merge_kinds(rows if balance else replace(rows, weights=alike))
     return Group(
         instance,
         material,
@@ -207,34 +206,3 @@ def _check_range(problem: Problem) -> None:
             "the job is too large for exact arithmetic at this many decimal places; "
             "round the sizes or split the order"
         )
-
-
-def _merge(rows: Problem) -> tuple[Problem, Ints]:
-    """A kind for the rows that agree in every column, the largest first."""
-    others = [c for c in rows.kind_columns().values() if c is not rows.sizes and _varies(c)]
-    if rows.dimension == 1 and not others:
-        lengths, kind_of = _distinct_falling(rows.sizes[:, 0])
-        demand = totals(kind_of, rows.demand, len(lengths))
-        return replace(rows.of_kinds(ints(len(lengths)), demand), sizes=lengths[:, None]), kind_of
-    ranks = [np.unique(c, return_inverse=True)[1] if c.dtype.kind == "f" else c for c in others]
-    keys = np.column_stack([-rows.measure, -rows.sizes[:, :-1], *ranks])
-    order = np.lexsort(keys.T[::-1])
-    new = np.append(True, (keys[order[1:]] != keys[order[:-1]]).any(axis=1))
-    first, kind_of = order[new], ints(len(order))
-    kind_of[order] = new.cumsum() - 1
-    return rows.of_kinds(first, totals(kind_of, rows.demand, len(first))), kind_of
-
-
-def _varies(column: np.ndarray) -> bool:
-    return bool(column.strides[0] and (column != column[0]).any())
-
-
-def _distinct_falling(values: Ints) -> tuple[Ints, Ints]:
-    largest = int(values.max())
-    if largest > max(_COUNTING_RANGE, len(values)):
-        distinct, position = np.unique(-values, return_inverse=True)
-        return -distinct, position
-    distinct = np.flatnonzero(np.bincount(values))[::-1].copy()
-    position = ints(largest + 1)
-    position[distinct] = np.arange(len(distinct))
-    return distinct, position[values]

@@ -1,5 +1,6 @@
 """From the searches of all materials to one verified solution."""
 
+import warnings
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -17,9 +18,8 @@ from bppkit.saw.offcuts import cuts_and_offcuts
 from bppkit.saw.preference import PREFERENCES
 from bppkit.search.state import Search
 from bppkit.verifier import verify
-from bppkit.verifier.certificates import TOO_HARD
-
-_GROUPED_LAYOUTS = 20_000
+from bppkit.verifier.certificates import TOO_HARD, recheck
+from bppkit.verifier.feasibility import find_faults
 
 
 class Outcome(NamedTuple):
@@ -62,17 +62,33 @@ def certified(solution: Solution, outcomes: list[Outcome], joint: Outcome | None
     """The solution with its cuts, and with the bounds of the outcomes. It has passed `verify`."""
     solution = _with_cuts(solution, outcomes[0].search.prefer if outcomes else None)
     faults = verify(solution := _with_bound(solution, outcomes, joint)).faults
-    if faults and all(TOO_HARD in fault or "the evidence gives" in fault for fault in faults):
-        for index, (group, search, *_) in enumerate([*outcomes, *filter(None, [joint])]):
-            if f"certificate {index}: {TOO_HARD}" in faults:
-                search.uncertified_bound = search.uncertified_bound or replace(
-                    search.bound, evidence=None
-                )
-                search.bound = plain_bound(group.merged)
+    if not faults:
+        return solution
+    if broken := find_faults(solution):
+        raise RuntimeError(f"a bug in bppkit: its plan failed the check: {broken[:5]}")
+    too_hard = [fault for fault in faults if TOO_HARD in fault]
+    for index, (group, search, *_) in enumerate([*outcomes, *filter(None, [joint])]):
+        if f"certificate {index}: {TOO_HARD}" in too_hard:
+            search.uncertified_bound = search.uncertified_bound or replace(search.bound, evidence=None)
+            search.bound = plain_bound(group.merged)
+    if too_hard:
         faults = verify(solution := _with_bound(solution, outcomes, joint)).faults
-    if faults:
-        raise RuntimeError(f"a bug in bppkit: its solution failed the check: {faults[:5]}")
-    return solution
+    if not faults:
+        return solution
+    warnings.warn(
+        f"a bug in bppkit: a bound failed its check, so the plan has a weaker one ({faults[0]})",
+        RuntimeWarning,
+        stacklevel=2,
+    )
+    return _with_verifiers_bound(solution)
+
+
+def _with_verifiers_bound(solution: Solution) -> Solution:
+    """Return the solution with no certificate, and the bound that the verifier finds by itself."""
+    solution = replace(solution, certificate=[])
+    if solution.unplaced and not solution.instance.seeks_value:
+        return solution
+    return _with_status(solution, abs(recheck(solution)[0]))
 
 
 def _unproven(instance: Instance, outcomes: list[Outcome]) -> Solution:
@@ -81,7 +97,7 @@ def _unproven(instance: Instance, outcomes: list[Outcome]) -> Solution:
         plan = search.plan
         # Layouts of single items cannot repeat, and grouping millions of them takes long.
         repeats = merged or search.problem.pieces > len(search.problem.demand)
-        plan = plan.grouped() if repeats and 1 < len(plan) <= _GROUPED_LAYOUTS else plan
+        plan = plan.grouped_if_short() if repeats else plan
         plans.append(group.restore(plan, merged))
     return bare_solution(instance, join(plans) if plans else empty_plan(instance.dimension))
 
@@ -99,7 +115,7 @@ def _with_cuts(solution: Solution, prefer: str | None) -> Solution:
 
 
 def _with_bound(solution: Solution, outcomes: list[Outcome], joint: Outcome | None) -> Solution:
-    seeks_value, totals = solution.instance.seeks_value, solution.totals
+    seeks_value = solution.instance.seeks_value
     if solution.unplaced and not seeks_value:
         return solution
     bound = sum((o.group.stated(o.search.floor) for o in outcomes), Fraction(0))
@@ -110,10 +126,14 @@ def _with_bound(solution: Solution, outcomes: list[Outcome], joint: Outcome | No
         parts.append(
             certificate_of(group, search.bound, search.uncertified_bound) | {"joint": True}
         )
-    totals = (
-        totals._replace(upper_bound=bound) if seeks_value else totals._replace(lower_bound=bound)
-    )
-    met = bound == (totals.value if seeks_value else totals.cost)
-    return replace(
-        solution, totals=totals, status="optimal" if met else "feasible", certificate=parts
-    )
+    return _with_status(replace(solution, certificate=parts), bound)
+
+
+def _with_status(solution: Solution, bound: Fraction) -> Solution:
+    """Return the solution with this bound, and the status that follows from it."""
+    totals = solution.totals
+    if solution.instance.seeks_value:
+        totals, met = totals._replace(upper_bound=bound), bound == totals.value
+    else:
+        totals, met = totals._replace(lower_bound=bound), bound == totals.cost
+    return replace(solution, totals=totals, status="optimal" if met else "feasible")

@@ -6,6 +6,7 @@ from dataclasses import replace
 from time import perf_counter
 from typing import Any
 
+from bppkit.auto.settings import Auto
 from bppkit.base.errors import Interrupted
 from bppkit.engine.features import refuse_unsupported
 from bppkit.engine.given_plans import no_worse_than, start_plan
@@ -17,13 +18,13 @@ from bppkit.engine.outcome import Outcome, assemble
 from bppkit.engine.shared_stock import compete, share_stock
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
-from bppkit.search.state import FINISH_SHARE
 from bppkit.search.stop import Stop, catching_interrupt
 from bppkit.version import VERSION
 
 # Naming, cut lists and the check follow the search, and must fit in the time limit too.
 _WRAP_UP_SECONDS_PER_ITEM = {1: 3e-7, 2: 2e-5, 3: 2e-5}
 _CUTS_SECONDS_PER_ITEM = 3e-5
+_PATIENCE_SHARE = 0.3  # of a material's time: after so long without a gain it counts as stuck
 
 
 def solve_with(
@@ -95,19 +96,47 @@ def _sharing(groups: list[Group], solver: GroupSolver) -> tuple[list[Outcome], O
     """Each material is solved many times over, so `auto` finishes only the plans that stay."""
     if solver.options.method.kind != "auto" or solver.options.balance:
         return share_stock(groups, solver)
-    searching = replace(solver, stop=solver.stop.share(1 - FINISH_SHARE), provisional=True)
+    settings = solver.options.settings
+    assert isinstance(settings, Auto)
+    stop = solver.stop.share(1 - settings.finish_share)
+    searching = replace(solver, stop=stop, provisional=True)
     outcomes, joint = share_stock(groups, searching)
     solver.finish(outcomes)
     return outcomes, joint
 
 
 def _in_turn(groups: list[Group], solver: GroupSolver) -> list[Outcome]:
-    """Small groups go first: they tend to finish early and leave their time to the others."""
+    """Solve one material after another, each in an equal share of the time that is left.
+
+    Small ones go first, since they tend to finish early. Under `auto` one that is stuck also ends
+    early. The time that is left at the end goes to those that were still gaining, or else to those
+    that were stuck.
+    """
     groups = sorted(groups, key=lambda group: group.merged.pieces)
-    return [
-        solver.solve(group, group.merged.supply, 1 / (len(groups) - index))
-        for index, group in enumerate(groups)
-    ]
+    stop = solver.stop
+    hands_over = solver.options.method.kind == "auto" and len(groups) > 1
+    hands_over = hands_over and math.isfinite(stop.deadline) and not solver.options.balance
+    least_time = _PATIENCE_SHARE * stop.remaining() / max(1, len(groups))
+    outcomes: list[Outcome] = []
+    wanting: dict[int, bool] = {}  # the outcomes that could use more time, and whether each is stuck
+    for index, group in enumerate(groups):
+        if hands_over:
+            is_wanted = index + 1 < len(groups) or wanting
+            solver.stop = replace(stop, patience=least_time if is_wanted else math.inf)
+        outcomes.append(solver.solve(group, group.merged.supply, 1 / (len(groups) - index)))
+        if (search := outcomes[-1].search).was_cut_short and not search.solved:
+            wanting[index] = search.was_stuck
+    if not hands_over:
+        return outcomes
+    solver.stop = stop
+    again = [index for index, stuck in wanting.items() if not stuck] or list(wanting)
+    for done, index in enumerate(again):
+        group, search, _, seconds = outcomes[index]
+        if stop.due() or stop.remaining() < least_time:
+            break
+        later = solver.solve(group, group.merged.supply, 1 / (len(again) - done), search)
+        outcomes[index] = later._replace(seconds=seconds + later.seconds)
+    return outcomes
 
 
 def _describe(options: Options, outcomes: list[Outcome]) -> dict[str, Any]:

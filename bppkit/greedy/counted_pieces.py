@@ -22,11 +22,13 @@ _PAIR_TRIES = 24
 
 
 def only_counts_pieces(problem: Problem) -> bool:
-    uses, _ = problem.resources
-    return len(problem.cost) == 1 and bool(problem.sizes.all() and (uses == uses[0]).all())
+    """Return whether there is one kind of stock, and the rules only cap its number of pieces."""
+    uses, most = problem.resources
+    alike = uses.size and (uses == uses[0]).all() and 0 < uses.min() and (uses[0] <= most).all()
+    return len(problem.cost) == 1 and bool(alike and problem.sizes.all())
 
 
-def at_pace(problem: Problem, pace: float, mixed: bool) -> Plan:
+def at_pace(problem: Problem, pace: float = 1.0, mixed: bool = True) -> Plan:
     """Full bins, which take short pieces early enough to last.
 
     They take the longest and the shortest, or with `mixed` all sizes, so that a choice remains.

@@ -11,6 +11,7 @@ from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
 from bppkit.model.plan import Plan
 from bppkit.model.problem import ANY_STAGES, Problem
+from bppkit.rules.admission import Admission, add, admitted_copies, make_admission, open_bin
 
 X, Y, W, H = range(4)
 # Columns of a grid after X and Y, and of a free rectangle after X, Y, W and H.
@@ -29,6 +30,7 @@ class Grids(NamedTuple):
     free: Ints2D
     rng: Ints
     first_axis: int  # -1 for either
+    rules: Admission
 
 
 class GridFiller:
@@ -44,13 +46,14 @@ class GridFiller:
             *tables,
             rng,
             -1 if problem.first_axis is None else problem.first_axis,
+            make_admission(problem),
         )
 
     def fill(self, stock: int, trials: int, kinds: Ints) -> tuple[float, Ints]:
         """The value and the grids of the best of several fillings, from these kinds."""
         width, height = self.problem.capacity[stock].tolist()
         value, count = _best_filling(
-            self.grids, kinds, width, height, self.problem.stages or ANY_STAGES, trials
+            self.grids, kinds, stock, width, height, self.problem.stages or ANY_STAGES, trials
         )
         return value, self.grids.best[:count].copy()
 
@@ -71,11 +74,12 @@ class GridFiller:
 
 @kernel
 def _best_filling(
-    grids: Grids, kinds: Ints, width: int, height: int, stages: int, trials: int
+    grids: Grids, kinds: Ints, stock: int, width: int, height: int, stages: int, trials: int
 ) -> tuple[float, int]:
     most, rows = 0.0, 0
     for trial in range(trials):
         noise = uniform(grids.rng) if trial else 0.0
+        open_bin(grids.rules, 0, stock)
         count = _fill(grids, kinds, width, height, stages, noise)
         value = 0.0
         for row in range(count):
@@ -107,6 +111,7 @@ def _fill(grids: Grids, kinds: Ints, width: int, height: int, stages: int, noise
             depth -= 1
             continue
         grids.left[grid[KIND]] -= grid[ACROSS] * grid[UP]
+        add(grids.rules, 0, grid[KIND], grid[ACROSS] * grid[UP])
         count += 1
         along = grid[ACROSS + axis] * grids.shape[grid[KIND], axis ^ grid[TURN]]
         across = grid[UP - axis] * grids.shape[grid[KIND], 1 - (axis ^ grid[TURN])]
@@ -123,12 +128,15 @@ def _choose(grids: Grids, kinds: Ints, free: Ints, spare: int, noise: float, gri
     """The grid for a rectangle's corner. `spare` stages are left after the one that cuts strips."""
     axis, most, seen = free[AXIS], 0.0, 0
     for kind in kinds:
-        for turn in range(1 + grids.shape[kind, 2] if grids.left[kind] else 0):
+        copies = admitted_copies(grids.rules, 0, kind, grids.left[kind])
+        if not copies:
+            continue
+        for turn in range(1 + grids.shape[kind, 2]):
             along, across = grids.shape[kind, axis ^ turn], grids.shape[kind, 1 - (axis ^ turn)]
             if along > free[W + axis] or across > free[H - axis] or grids.value[kind] <= 0:
                 continue
-            in_row = min(grids.left[kind], free[H - axis] // across) if spare else 1
-            rows = min(grids.left[kind] // in_row, free[W + axis] // along)
+            in_row = min(copies, free[H - axis] // across) if spare else 1
+            rows = min(copies // in_row, free[W + axis] // along)
             # With one stage to spare, what shares a strip of several rows would need two.
             if spare == 1 and (free[H - axis] - in_row * across) * 20 > free[H - axis]:
                 rows = 1

@@ -6,18 +6,25 @@ import numpy as np
 
 from bppkit.base.arrays import Ints
 from bppkit.greedy.grids import GridFiller
-from bppkit.greedy.under_limits import cut_to_limits
-from bppkit.model.plan import Plan
+from bppkit.greedy.remainder import Remainder
+from bppkit.kernels.random_streams import random_stream
+from bppkit.model.plan import Plan, empty_plan, join
 from bppkit.model.problem import Problem
 
 _SEEN_KINDS = 300
 _SEEN_STOCKS = 30
 
 
+def greedy_plan(problem: Problem) -> Plan:
+    """Return the greedy plan with one trial for each layout."""
+    return join([empty_plan(2), *greedy_layouts(problem, 1, random_stream(0))])
+
+
 def greedy_layouts(problem: Problem, trials: int, rng: Ints) -> Iterator[Plan]:
     """The layout with the most area for its cost, as often as it can be cut; then the next."""
-    filler, supply = GridFiller(problem, rng), problem.supply.copy()
-    left, kinds = filler.grids.left, np.arange(len(problem.demand))
+    filler, rest = GridFiller(problem, rng), Remainder(problem)
+    rest.demand = filler.grids.left  # one array, so that the filler sees what is left
+    kinds, supply = np.arange(len(problem.demand)), rest.supply
     if problem.values is not None:
         kinds = np.argsort(-problem.worth / problem.bulk, kind="stable")
     while len(kinds) and supply.any():
@@ -30,17 +37,8 @@ def greedy_layouts(problem: Problem, trials: int, rng: Ints) -> Iterator[Plan]:
         seen = np.ascontiguousarray(kinds[:: 1 + len(kinds) // _SEEN_KINDS])
         if problem.values is not None:
             seen = kinds[:_SEEN_KINDS].copy()
-        fillings = {s: _filled(filler, s, trials, seen) for s in stocks[:_SEEN_STOCKS].tolist()}
+        fillings = {s: filler.fill(s, trials, seen) for s in stocks[:_SEEN_STOCKS].tolist()}
         stock = min(fillings, key=lambda s: (problem.cost[s] / fillings[s][0], problem.room[s]))
-        layout = cut_to_limits(problem, filler.layout(stock, fillings[stock][1]))
-        used, copies = np.unique(layout.item, return_counts=True)
-        layout.repeat[0] = repeat = min(supply[stock], (left[used] // copies).min())
-        left[used] -= repeat * copies
-        supply[stock] -= repeat
-        kinds = kinds[left[kinds] > 0]
-        yield layout
-
-
-def _filled(filler: GridFiller, stock: int, trials: int, kinds: Ints) -> tuple[float, Ints]:
-    uses, most = filler.problem.resources
-    return filler.fill(stock, trials, kinds[(uses[kinds] <= most[stock]).all(axis=1)])
+        rest.cut(filler.layout(stock, fillings[stock][1]))
+        kinds = kinds[rest.demand[kinds] > 0]
+        yield rest.layouts[-1]

@@ -57,8 +57,6 @@ def can_write(folder: Path) -> bool:
 
 def build(modules: Sequence[str], folder: Path, workers: int = 1) -> None:
     """Compile the kernels of these modules into a folder, in up to so many processes."""
-    if modules:
-        folder.mkdir(parents=True, exist_ok=True)
     with ThreadPoolExecutor(workers) as pool:
         list(pool.map(partial(_compile_in_child, folder), _batches(modules)))
 

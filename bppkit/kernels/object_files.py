@@ -36,6 +36,7 @@ def file_name(unit: Unit) -> str:
 def save(unit: Unit, folder: Path, code: bytes) -> None:
     """Write a unit's object code, followed by its checksum."""
     name = file_name(unit)
+    folder.mkdir(parents=True, exist_ok=True)
     write_atomically(folder / name, code + _checksum(name, code))
 
 

@@ -73,6 +73,13 @@ class OfLimit:
     inner: Measure | DualFunction
 
 
+@dataclass(frozen=True)
+class Totals:
+    """The stock must have room for the total size and the total of each limit, all at once."""
+
+    weights: tuple[int, ...]  # of each resource's share, the size first; they guide the search
+
+
 @dataclass(frozen=True, eq=False)
 class MostValue:
     """The stock holds only so much of what the inner evidence gives to the items.
@@ -86,7 +93,7 @@ class MostValue:
 
 
 Evidence = (
-    Crowding | OfLimit | MostValue | Measure | DualFunction | Scales | Steps | Clique | LayoutValues
+    Crowding | OfLimit | Totals | MostValue | Measure | DualFunction | Scales | Steps | Clique | LayoutValues
 )
 
 

@@ -9,6 +9,7 @@ from bppkit.base.arrays import Ints, ints, offsets, ranges, totals
 from bppkit.model.orientation import ways
 
 X, Y, TURNED = 0, 1, 2  # the columns of `spot` in 2D, for kernels
+_GROUPED_LAYOUTS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +94,10 @@ class Plan:
 
     def with_items(self, names: Ints) -> "Plan":
         return replace(self, item=names[self.item])
+
+    def grouped_if_short(self) -> "Plan":
+        """Return the grouped plan, unless it has so many layouts that grouping would take long."""
+        return self.grouped() if 1 < len(self) <= _GROUPED_LAYOUTS else self
 
     def grouped(self) -> "Plan":
         """Identical layouts joined into one with a repeat count, entries in a canonical order."""

@@ -10,6 +10,7 @@ import numpy as np
 from bppkit.base.arrays import Flags, Floats, Ints, exact_dot, ints, totals
 from bppkit.base.errors import InputError
 from bppkit.base.limits import EXPANDED_PIECES
+from bppkit.base.option_names import option
 from bppkit.model.open_sides import Opening
 from bppkit.model.orientation import fitting_ways, ways
 from bppkit.model.plan import Plan
@@ -17,8 +18,9 @@ from bppkit.model.plan import Plan
 UNLIMITED = 1 << 60
 ANY_STAGES = 1 << 30
 SUPPORT_STEPS = 10**6
-# Marks a column that tells kinds apart. Merging and restricting follow every such column.
-_OF_KIND = {"of kind": True}
+# A field is declared with what it has a row for. Merging and restricting follow these marks.
+_OF_KIND, _OF_STOCK = {"of": "kind"}, {"of": "stock"}
+_RULE = {"rule": True}  # only `rules.admission` needs such a field, and it is None without the rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +31,9 @@ class Problem:
     demand: Ints
     turnable: Flags = field(metadata=_OF_KIND)  # for boxes, kinds by ways
     weights: Floats = field(metadata=_OF_KIND)
-    capacity: Ints  # stock by dimensions, trimmed, each side with one kerf added
-    supply: Ints
-    cost: Ints
+    capacity: Ints = field(metadata=_OF_STOCK)  # stock by dimensions, trimmed, with a kerf added
+    supply: Ints = field(metadata=_OF_STOCK)
+    cost: Ints = field(metadata=_OF_STOCK)
     guillotine: bool = False
     stages: int | None = None
     first_axis: int | None = None  # that the cuts of the first stage cross
@@ -40,8 +42,8 @@ class Problem:
     opening: Opening | None = None  # the one stock's capacity is then the most that it may be
     # With values, the aim is to leave out the least of them, and a bound is one on that loss.
     values: Ints | None = field(default=None, metadata=_OF_KIND)
-    uses: Ints | None = field(default=None, metadata=_OF_KIND)  # kinds by limits
-    limits: Ints | None = None  # stock by limits
+    uses: Ints | None = field(default=None, metadata=_OF_KIND | _RULE)  # kinds by limits
+    limits: Ints | None = field(default=None, metadata=_OF_STOCK | _RULE)  # stock by limits
     bears: Flags | None = field(default=None, metadata=_OF_KIND)  # whether boxes may rest on it
     support: int = 0  # of a box's base, in parts of SUPPORT_STEPS
 
@@ -90,15 +92,18 @@ class Problem:
         need = self.demand @ shares
         return shares @ (need / max(need.max(), 1e-300)) ** 4 + 1e-12
 
-    def within_limits(self, plan: Plan) -> Flags:
-        """For each layout."""
-        uses, most = self.resources
-        over = [plan.loads(column) > limit[plan.stock] for column, limit in zip(uses.T, most.T)]
-        return ~np.any([np.zeros(len(plan), bool), *over], axis=0)
+    @cached_property
+    def has_rules(self) -> bool:
+        """Whether a bin may refuse a piece for which it has room."""
+        return any(getattr(self, name) is not None for name in _RULE_FIELDS)
+
+    def without_rules(self) -> "Problem":
+        """Return the problem in which a bin admits whatever fits."""
+        return replace(self, **dict.fromkeys(_RULE_FIELDS))  # type: ignore[arg-type]
 
     def plain(self) -> "Problem":
-        """Without its values and limits."""
-        return replace(self, values=None, uses=None, limits=None)
+        """Return the problem without its rules and its values."""
+        return replace(self.without_rules(), values=None)
 
     def within_reach(self) -> "Problem":
         """With no more copies of a kind than the stock could hold."""
@@ -130,7 +135,7 @@ class Problem:
         if self.pieces > EXPANDED_PIECES:
             raise InputError(
                 f"{self.pieces:,} pieces are too many for a method that places them one by one; "
-                "use --method auto"
+                f"use {option('method', 'auto')}"
             )
         return np.repeat(np.arange(len(self.demand)), self.demand)
 
@@ -150,13 +155,25 @@ class Problem:
         fits = (extents[..., None, :] <= self.capacity).all(axis=-1) & allowed[..., None]
         return fits.any(axis=-2) & (uses[kinds][..., None, :] <= most).all(axis=-1)
 
-    def kind_columns(self) -> dict[str, Any]:
-        columns = {f.name: getattr(self, f.name) for f in fields(self) if f.metadata == _OF_KIND}
-        return {name: column for name, column in columns.items() if column is not None}
+    def columns(self, of: str) -> dict[str, Any]:
+        """Return the fields that have a row for each "kind", or for each "stock", by name."""
+        names = [own.name for own in fields(self) if own.metadata.get("of") == of]
+        return {name: column for name in names if (column := getattr(self, name)) is not None}
+
+    def of_stock(self, stocks: Ints) -> "Problem":
+        """Return the problem with these kinds of stock alone. One may be named twice."""
+        columns = {name: column[stocks] for name, column in self.columns("stock").items()}
+        return replace(self, **columns)
+
+    @property
+    def rules_ignore_stock(self) -> bool:
+        """Whether all kinds of stock admit the same pieces."""
+        own = [column for name, column in self.columns("stock").items() if name in _RULE_FIELDS]
+        return all((column == column[0]).all() for column in own)
 
     def of_kinds(self, kinds: Ints, demand: Ints) -> "Problem":
         """The problem of these kinds alone, with these demands."""
-        columns = {name: column[kinds] for name, column in self.kind_columns().items()}
+        columns = {name: column[kinds] for name, column in self.columns("kind").items()}
         return replace(self, demand=demand, **columns)
 
     def stock_used(self, plan: Plan) -> Ints:
@@ -214,6 +231,9 @@ class Problem:
         """What remains to be done once the plan is cut."""
         left = self.demand - plan.placed(len(self.demand))
         return self.restricted(left, self.supply - self.stock_used(plan))
+
+
+_RULE_FIELDS = tuple(own.name for own in fields(Problem) if own.metadata.get("rule"))
 
 
 def bar_problem(sizes: Ints, demand: Ints, capacity: int) -> Problem:

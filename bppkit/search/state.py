@@ -1,5 +1,6 @@
 """What a method works with: its problem, its limits, and the best plan and bound so far."""
 
+import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -11,12 +12,14 @@ from typing import Any, SupportsFloat
 from bppkit.model.bound import Bound
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
+from bppkit.rules.admission import obeying_layouts
+from bppkit.rules.relaxation import Listing
+from bppkit.search.settings import Settings
 from bppkit.search.stop import Stop
 
 # A strategy does a slice of work each time that it is advanced.
 Strategy = Iterator[None]
 
-FINISH_SHARE = 0.15  # of a time limit, at most, for choosing among plans of equal cost
 _HISTORY_POINTS = 1000
 _NEGLIGIBLE = 1_000_000  # one part in so many
 
@@ -56,6 +59,9 @@ class Search:
     prefer: str | None = None
     in_quantities: bool = False  # a bare list of sizes is packed, and not sawn to patterns
     provisional: bool = False  # its plan may be dropped, so only its cost matters yet
+    is_part: bool = False  # it has only a part of the stock of another search
+    settings: Settings | None = None  # of `auto`, for the searches that it starts
+    listing: Listing | None = None
     goal: int | None = None  # it ends once it is known whether a plan can cost so little
     bound: Bound = field(default_factory=lambda: Bound("none", 0))  # the best with evidence
     uncertified_bound: Bound | None = None  # a better one that rests on a solver's branching
@@ -63,13 +69,17 @@ class Search:
     score: tuple[int, int] = (1 << 63, 0)
     history: list[tuple[float, int, float, float]] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)  # goes into the solution's `run`
+    memo: dict[str, Any] = field(default_factory=dict)  # what a method keeps between its steps
     front: list[Plan] = field(default_factory=list)  # the trade-offs of bins against imbalance
     steps: int = 0
     evaluations: int = 0  # packings built and rated, where a method counts them
     on_improve: Callable[["Search"], None] | None = None
     began: float = field(default_factory=perf_counter)
     _lock: threading.Lock = field(default_factory=threading.Lock)
-    _abandoned: bool = False
+    last_gain: float = field(default_factory=perf_counter)  # when plan or bound last improved
+    was_cut_short: bool = False  # by the time, or by being stuck
+    was_stuck: bool = False
+    _ended: bool = False
 
     @property
     def plan(self) -> Plan:
@@ -112,7 +122,17 @@ class Search:
         met = self.solved and self.stop.at_bound
         if self.goal is not None:
             met = self.floor > self.goal or self.score <= (0, self.goal)
-        return met or self._abandoned or self.stop.due() or not self.allowance(1)
+        return met or self._ended or self.stop.due() or self.is_stuck or not self.allowance(1)
+
+    def end(self) -> None:
+        """End the search, although it has neither met its bound nor run out of time."""
+        self._ended = True
+
+    @property
+    def is_stuck(self) -> bool:
+        """Whether nothing has improved for the stop's patience, and for as long as it did before."""
+        patience = max(self.stop.patience, self.last_gain - self.began)
+        return self.best is not None and perf_counter() - self.last_gain > patience
 
     def allowance(self, wanted: int) -> int:
         """How many of these evaluations may still be made."""
@@ -122,13 +142,15 @@ class Search:
     def offer(self, plan: Plan, *, or_equal: bool = False) -> bool:
         """Keep the plan if it places more, or as much at less cost.
 
-        One over a limit is dropped, so that a search need not know of limits to be safe.
+        One that breaks a rule is dropped, so that a search need not know the rules to be safe.
         """
-        if self.problem.uses is not None and not self.problem.within_limits(plan).all():
+        if self.problem.has_rules and not obeying_layouts(self.problem, plan).all():
             return False
         score = self.problem.score(plan)
         with self._lock:
             better = score < self.score or (or_equal and score == self.score)
+            if score < self.score:
+                self.last_gain = perf_counter()
             if better:
                 self.best, self.score = plan, score
         if better and self.on_improve:
@@ -141,6 +163,8 @@ class Search:
 
     def prove(self, bound: Bound) -> None:
         with self._lock:
+            if bound.value > self.floor:
+                self.last_gain = perf_counter()
             first = self.bound.evidence is None and self.problem.values is not None
             if bound.evidence is not None and bound.value + first > self.bound.value:
                 self.bound = bound
@@ -164,8 +188,24 @@ class Search:
 
     def aside(self) -> "Search":
         """A search for work after this one's end, which only the clock and Ctrl-C stop."""
-        stop = replace(self.stop, iterations=None)
+        stop = replace(self.stop, iterations=None, patience=math.inf)
         return Search(self.problem, stop, workers=self.lanes, best=self.best)
+
+    def like(self, problem: Problem, stop: Stop) -> "Search":
+        """Return a new search of another problem, with this one's seed, options and goal."""
+        return Search(
+            problem,
+            stop,
+            self.seed,
+            self.workers,
+            balance=self.balance,
+            prefer=self.prefer,
+            in_quantities=self.in_quantities,
+            provisional=self.provisional,
+            is_part=self.is_part,
+            settings=self.settings,
+            goal=self.goal,
+        )
 
     def trial(self, problem: Problem, share: float, goal: int | None = None) -> "Search":
         """A search of another problem, in a share of what is left. Add its `steps` afterwards."""
@@ -173,7 +213,9 @@ class Search:
         if stop.iterations is not None:
             stop = replace(stop, iterations=max(1, int(share * (stop.iterations - self.steps))))
         seed = self.seed + self.steps
-        return Search(problem, stop, seed, self.workers, provisional=True, goal=goal)
+        return Search(
+            problem, stop, seed, self.workers, provisional=True, settings=self.settings, goal=goal
+        )
 
     def afford(self, work: float, per_slice: int) -> float:
         """So much work beside the search, or less if a limit on iterations is short."""
@@ -218,5 +260,5 @@ class Search:
         try:
             self.rotate(strategies)
         except BaseException:
-            self._abandoned = True
+            self.end()
             raise

@@ -20,6 +20,7 @@ class Stop:
     evaluations: int | None = None
     open_ended: bool = False  # the limits here replace a method's own number of generations
     at_bound: bool = True
+    patience: float = math.inf  # seconds without a gain, after which a search gives up its time
 
     def remaining(self) -> float:
         return max(0.0, self.deadline - perf_counter())

@@ -27,6 +27,7 @@ from bppkit.verifier.evidence import (
 from bppkit.verifier.knapsack import TooHard, cheaper_cover_exists, split_cost
 from bppkit.verifier.most_value import Prices, ValueJob
 from bppkit.verifier.open_sides import OpenJob
+from bppkit.verifier.totals import Totals
 
 TOO_HARD = "it is too hard to recheck"
 _ENDLESS = 1 << 200
@@ -39,7 +40,7 @@ class Word(msgspec.Struct):
 
 class Part(msgspec.Struct):
     bound: Decimal
-    evidence: Measure | Function | Values | Steps | Clique | Guillotine | Limit | Crowding
+    evidence: Measure | Function | Values | Steps | Clique | Guillotine | Limit | Crowding | Totals
     prices: Prices | None = None
     material: str | None = None
     solver: Word | None = None
@@ -144,6 +145,10 @@ def _confirmed(job: Job, part: Part) -> Fraction:
         if not isinstance(part.evidence, Measure | Values | Guillotine):
             raise InputError("this kind of evidence does not bound a value")
         holds = ValueJob(job).proves(claim, part.evidence, part.prices)
+    elif isinstance(part.evidence, Totals):
+        if _is_open(job):
+            raise InputError("totals do not bound an open side")
+        holds = part.evidence.proves(job, claim)
     elif _is_open(job):
         holds = OpenJob(job).proves(claim, part.evidence.evaluate)
     else:

@@ -11,9 +11,9 @@ from bppkit.lowerbounds.lp.pricer import Pricer
 from bppkit.lowerbounds.stock_cover import least_cost
 from bppkit.model.bound import Bound, Scales
 from bppkit.model.problem import Problem
+from bppkit.model.plan import plan_of_bars
+from bppkit.rules.admission import cut_to_rules
 
-# The inverse of the basis is dense, so a pivot takes the square of this.
-MOST_KINDS = 1200
 # Pricing nearer to the best values so far than to the master's own (Wentges 1997).
 _SMOOTHING = 0.6
 _STALL_ROUNDS = 3
@@ -23,17 +23,13 @@ _SLICE_WORK = 20_000_000
 _CALL_WORK = 100_000
 
 
-def affordable(problem: Problem) -> bool:
-    return len(problem.demand) + len(problem.cost) <= MOST_KINDS
-
-
 class Relaxation(Master):
     """The master with knapsack pricing. `floor` is a valid bound at any time, in cost steps."""
 
     def __init__(self, problem: Problem, most_packed: bool = False) -> None:
-        super().__init__(problem, most_packed, swaps=not most_packed)
+        super().__init__(problem, most_packed, swaps=not (most_packed or problem.has_rules))
         self.rooms: list[int] = problem.room.tolist()
-        self.pricer = Pricer(problem.measure, problem.demand, max(self.rooms))
+        self.pricer = Pricer(problem)
         self.floor = 0.0
         self.proof = np.zeros(self.kinds)  # the values that give the floor
         self.limits = np.zeros(len(self.rooms))  # with the cost or more: what a bin holds of them
@@ -43,7 +39,10 @@ class Relaxation(Master):
             kinds = np.flatnonzero(problem.measure <= room)
             copies = np.minimum(problem.demand[kinds], room // problem.measure[kinds])
             if len(kinds) * stock < 6 * self.kinds:
-                self.add(np.full(len(kinds), stock), np.arange(len(kinds) + 1), kinds, copies)
+                ones = np.ones(len(kinds), np.int64)
+                alone = plan_of_bars(stock * ones, ones, np.arange(len(kinds) + 1), kinds, copies)
+                alone = cut_to_rules(problem, alone)
+                self.add(alone.stock, alone.start, alone.item, alone.count)
 
     @property
     def work(self) -> int:
@@ -109,7 +108,7 @@ class Relaxation(Master):
         limits = np.zeros(len(self.rooms))
         added, thorough = False, True
         for stock in np.flatnonzero(self.supply > 0).tolist():
-            limits[stock], done = self.pricer.search(self.rooms[stock], break_even[stock] + _GAIN)
+            limits[stock], done = self.pricer.search(stock, break_even[stock] + _GAIN)
             thorough &= done
             added |= self._add_found(stock)
         self._raise_floor(values, limits)
@@ -122,7 +121,7 @@ class Relaxation(Master):
         self.pricer.set_values(values)
         limits, added = np.zeros(len(self.rooms)), False
         for stock in np.flatnonzero(self.supply > 0).tolist():
-            limits[stock] = self.pricer.sample(self.rooms[stock], goals[stock], self.proof)
+            limits[stock] = self.pricer.sample(stock, goals[stock], self.proof)
             added |= self._add_found(stock)
         self._raise_floor(values, limits)
         return added

@@ -5,6 +5,8 @@ import numpy as np
 from bppkit.base.arrays import Floats, Ints, ints
 from bppkit.lowerbounds.lp import knapsack
 from bppkit.lowerbounds.lp.knapsack import NODES, PATTERNS, SHIFT, Knapsack
+from bppkit.model.problem import Problem
+from bppkit.rules.admission import make_admission
 
 # A finer table saves rounds, which cost more the more kinds there are.
 _FIRST_CELLS, _CELLS_PER_KIND = (2048, 8192), 16
@@ -15,9 +17,12 @@ _SAMPLE_NODES = 300
 
 
 class Pricer:
-    def __init__(self, sizes: Ints, limits: Ints, capacity: int) -> None:
-        kinds = len(sizes)
-        self.capacity = capacity
+    """Finds valuable patterns for the bars of a problem."""
+
+    def __init__(self, problem: Problem) -> None:
+        sizes, limits, capacity = problem.measure, problem.demand, int(problem.room.max())
+        kinds, rules = len(sizes), make_admission(problem)
+        self.capacity, self._rooms = capacity, problem.room.tolist()
         self._cells_filled = 0
         shift = (capacity // int(np.clip(_CELLS_PER_KIND * kinds, *_FIRST_CELLS))).bit_length()
         entries = 8 * _MOST_PATTERNS + 20 * kinds
@@ -33,6 +38,9 @@ class Pricer:
             ints(entries),
             ints(entries),
             np.array([shift, 0, 0]),
+            rules,
+            ints(1),
+            np.zeros((kinds + 1, rules.uses.shape[1] * (rules.uses >= 0).all())),
         )
 
     @property
@@ -42,6 +50,10 @@ class Pricer:
     def set_values(self, values: Floats) -> None:
         self.sack.value[:] = values
         self.sack.counters[PATTERNS] = 0
+        if self.sack.rate.size:
+            # A kind that uses none of a limit gets a rate that no pattern can reach.
+            rates = values[:, None] / np.maximum(self.sack.rules.uses, 1e-30)
+            self.sack.rate[:-1] = np.maximum.accumulate(rates[::-1])[::-1]
         knapsack.fill_table(self.sack, self.capacity)
         self._cells_filled += 2 * self.sack.table.size
 
@@ -56,12 +68,12 @@ class Pricer:
         self.set_values(self.sack.value)
         return True
 
-    def search(self, room: int, floor: float) -> tuple[float, bool]:
+    def search(self, stock: int, floor: float) -> tuple[float, bool]:
         """Look for patterns above the floor; `found` has them.
 
         Returns a bound on the value that fits, and whether the search was thorough.
         """
-        sack = self.sack
+        sack, room = self.sack, self._choose(stock)
         sack.counters[PATTERNS] = 0
         certain = knapsack.find_patterns(sack, room, floor, 50_000)
         if not certain and not sack.counters[PATTERNS]:
@@ -71,16 +83,21 @@ class Pricer:
             most = min(most, floor)
         return most, certain or bool(sack.counters[PATTERNS])
 
-    def sample(self, room: int, floor: float, calm: Floats) -> float:
+    def sample(self, stock: int, floor: float, calm: Floats) -> float:
         """Look quickly for patterns above the floor that share few items; `found` has them.
 
         Returns a bound on the value that fits.
         """
-        sack, values = self.sack, self.sack.value.copy()
+        sack, values, room = self.sack, self.sack.value.copy(), self._choose(stock)
         sack.counters[PATTERNS] = 0
         knapsack.sample_patterns(sack, room, floor, calm, len(calm) + _SAMPLE_NODES)
         sack.value[:] = values
         return knapsack.promise(sack, 0, room)
+
+    def _choose(self, stock: int) -> int:
+        """Make the next search one for this stock, and return its length."""
+        self.sack.stock[0] = stock
+        return self._rooms[stock]
 
     def found(self) -> tuple[Ints, Ints, Ints]:
         """The starts, kinds and counts of the patterns; views that the next search overwrites."""

@@ -13,6 +13,7 @@ from bppkit.lowerbounds.stock_cover import least_cost
 from bppkit.model.bound import Bound, LayoutValues
 from bppkit.model.plan import Plan, empty_plan
 from bppkit.model.problem import Problem
+from bppkit.rules.admission import cut_to_rules
 
 MOST_KINDS, MOST_STOCKS = 200, 20
 _SCALE = 1 << 36  # the value of the dearest sheet
@@ -58,9 +59,9 @@ class LayoutProgram(Master):
         self._estimate = 0.0
 
     def add_layouts(self, plan: Plan) -> bool:
-        """Add those of the layouts that lower the objective, less any parts past the demand."""
+        """Add those of the layouts that lower the objective, less parts past the demand or a rule."""
         if self.within_demand:
-            plan = within(plan, self.demand)
+            plan = cut_to_rules(self.problem, within(plan, self.demand))
         gains = plan.loads(self.values()) - self.break_even()[plan.stock]
         plan = plan.take(np.flatnonzero(gains > _GAIN))
         if len(plan):
@@ -126,7 +127,7 @@ class LayoutProgram(Master):
         most = yield from self.knapsack.search(stock, _whole(values), axis, stages, grain)
         layouts = self.knapsack.layouts(0.9 * most, _LAYOUTS_A_SAMPLE) if most else empty_plan(2)
         self.knapsack.limit_copies(self.demand)
-        return layouts
+        return cut_to_rules(self.problem, layouts)
 
     def _pricing(self, effort: int) -> tuple[int | None, float]:
         stages, tolerance = _EFFORTS[effort]

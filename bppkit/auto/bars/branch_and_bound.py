@@ -15,6 +15,7 @@ from bppkit.base.arrays import Ints
 from bppkit.lowerbounds.lp.column_generation import Relaxation
 from bppkit.lowerbounds.lp.knapsack import PATTERNS
 from bppkit.model.bound import Bound
+from bppkit.search.restarts import attempt_length
 from bppkit.search.state import Search, Strategy
 
 _MOST_BINS = 2000
@@ -72,7 +73,7 @@ def probe(search: Search, relaxation: Relaxation, random: np.random.Generator) -
             for column, times in zip(columns.tolist(), whole.tolist())
             if times > 0
         ]
-        nodes = _PROBE_NODES * (attempt & -attempt)
+        nodes = _PROBE_NODES * attempt_length(attempt)
         yield from _explore(search, relaxation, root.fixing(patterns, problem.cost), random, nodes)
         yield
 

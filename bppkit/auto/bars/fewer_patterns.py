@@ -20,6 +20,7 @@ from bppkit.auto.bars.recombining import (
     recombine,
 )
 from bppkit.base.arrays import Ints, Ints2D, ints
+from bppkit.search.acceptance import annealing_margin
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, random_stream, uniform
 from bppkit.model.plan import Plan, plan_of_patterns
@@ -188,7 +189,7 @@ def _walk(patterns: Patterns, bench: Bench, work: int, ending: bool) -> None:
             change = 0.0
             for i in range(count):
                 change += np.sqrt(bench.repeat[i]) - np.sqrt(bench.hints[i])
-            if change > -_TEMPERATURE * np.log(1 - uniform(bench.rng)):
+            if change > annealing_margin(bench.rng, _TEMPERATURE):
                 continue
         for i in range(count):
             rows[patterns.chosen[i], REPEAT] = 0

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bppkit.auto.settings import uses
 from bppkit.base.arrays import Floats, Ints, Ints2D, ints, offsets
 from bppkit.greedy.fullest_subset import fill_bins
 from bppkit.greedy.under_limits import by_dot_product
@@ -43,15 +44,15 @@ def fill_exactly(search: Search) -> Strategy:
     if (
         not problem.wastes_nothing_at(goal)
         or problem.pieces > _MOST_PIECES
-        or not problem.sizes.all()
+        or not uses(search, "full_bins")
     ):
         return
     kinds, room = problem.kind_of_pieces(), int(problem.room[0])
     sizes = problem.measure[kinds]
     members, listed = ints(_MOST_EACH * len(sizes), _LONGEST + 1), 0
-    present, (uses, most) = np.bincount(sizes & _FILTER, minlength=_FILTER + 1), problem.resources
-    slack = goal // int(problem.cost[0]) * most[0] - problem.demand @ uses
-    others = np.vstack([uses[kinds], most[0] - slack, most[0]])
+    present, (used, most) = np.bincount(sizes & _FILTER, minlength=_FILTER + 1), problem.resources
+    slack = goal // int(problem.cost[0]) * most[0] - problem.demand @ used
+    others = np.vstack([used[kinds], most[0] - slack, most[0]])
     for lead in np.flatnonzero(sizes * _LONGEST >= room).tolist():
         listed += list_full_bins(
             sizes, others, present, lead, room, members[listed:][:_MOST_EACH], ints(_LONGEST)
@@ -72,7 +73,7 @@ def fill_exactly(search: Search) -> Strategy:
         full = plan_of_pieces(kinds, chosen)
         rest, kept = problem.after(full)
         parts = [full]
-        if problem.uses is not None and len(kept):
+        if problem.has_rules and len(kept):
             search.offer(join([full, by_dot_product(rest).with_items(kept)]))
             yield
             continue

@@ -1,5 +1,6 @@
 """The first plans for bars, which settle most jobs."""
 
+from bppkit.auto.settings import uses
 from bppkit.greedy.first_plan import first_plan
 from bppkit.greedy.fullest_subset import fill_bins
 from bppkit.model.plan import empty_plan, join
@@ -10,7 +11,8 @@ _GREEDY_NODES = 10_000_000
 
 def start_greedily(search: Search) -> None:
     search.offer(first_plan(search.problem))
-    search.rotate([_greedy(search)])
+    if uses(search, "fullest_subsets"):
+        search.rotate([_greedy(search)])
 
 
 def _greedy(search: Search) -> Strategy:

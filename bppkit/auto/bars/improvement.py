@@ -15,20 +15,20 @@ from bppkit.auto.bars.lp_rounding import keep_rounding, round_off
 from bppkit.auto.bars.subset_refill import Refiller
 from bppkit.auto.pool_search import cannot_complete, shrink
 from bppkit.lowerbounds.lp.class_bound import class_bound, class_counts
-from bppkit.lowerbounds.lp.column_generation import Relaxation, affordable, settle
+from bppkit.lowerbounds.lp.column_generation import Relaxation, settle
 from bppkit.lowerbounds.selection import quick_bound
 from bppkit.model.bound import Bound
 from bppkit.model.plan import Plan, join
+from bppkit.auto.settings import settings_of, uses
+from bppkit.strategies import AFFORDABLE_LP
 from bppkit.search.state import Search, Strategy, interleave
 
-_REGION_PIECES = 2000
-_FIRST_PASSES = 20  # of rounding, before the trees take their share of the time
 # Within one bin in so many of the bound, an answer now is worth more than the last bin.
 _NEGLIGIBLE, _BRIEF_SLICES = 100_000, 12
 
 
 def improve(search: Search) -> None:
-    local = shrink(search, Refiller, _REGION_PIECES, lane=0)
+    local = _local_search(search, 0)
     search.rotate([local], slices=1)
     if _nearly_solved(search):
         search.rotate([local], slices=_BRIEF_SLICES)
@@ -39,15 +39,21 @@ def improve(search: Search) -> None:
     exactly = fill_exactly(search)
     search.rotate([exactly], slices=_BRIEF_SLICES)
     lanes = [interleave(local, _in_batches(exactly, 4))]
-    lanes += [shrink(search, Refiller, _REGION_PIECES, lane) for lane in range(1, search.lanes)]
+    lanes += [_local_search(search, lane) for lane in range(1, search.lanes)]
     random = np.random.default_rng(search.seed)
     _on_classes(search, lanes, random)
     if search.exhausted() or _nearly_solved(search):
         return
-    if affordable(search.problem):
+    if AFFORDABLE_LP(search.problem):
         _on_lengths(search, lanes, random)
     else:
         search.race(lanes)
+
+
+def _local_search(search: Search, lane: int) -> Strategy:
+    """Return the local search for one thread."""
+    settings = settings_of(search)
+    return shrink(search, Refiller, settings.region_pieces, lane, settings.patience_bars)
 
 
 def _on_classes(search: Search, lanes: list[Strategy], random: np.random.Generator) -> None:
@@ -71,7 +77,7 @@ def _on_lengths(search: Search, lanes: list[Strategy], random: np.random.Generat
         fullest = dive(search, Relaxation(problem, most_packed=True), most_packed=True)
         search.race([fullest, local, *others[1:]])
         return
-    rounding = keep_rounding(search, relaxation, random, _FIRST_PASSES)
+    rounding = keep_rounding(search, relaxation, random, settings_of(search).rounding_passes)
     search.race([rounding, local, *others[1:]], until_first_ends=True)
     if search.exhausted():
         return
@@ -80,9 +86,13 @@ def _on_lengths(search: Search, lanes: list[Strategy], random: np.random.Generat
     search.race([_strict_root(search, strict), *beside], until_first_ends=True)
     if search.exhausted():
         return
-    probing, diving = probe(search, _copy(strict), random), dive(search, _copy(strict))
+    probing: Strategy = iter(())
+    branching: Strategy = iter(())
+    if uses(search, "branching"):
+        probing, branching = probe(search, _copy(strict), random), branch(search, strict)
+    diving = dive(search, _copy(strict))
     finding = interleave(probing, diving, probing, rounding, local)
-    search.race([finding, chain(branch(search, strict), *others[:1]), *others[1:]])
+    search.race([finding, chain(branching, *others[:1]), *others[1:]])
 
 
 def _copy(relaxation: Relaxation) -> Relaxation:
@@ -102,7 +112,7 @@ def _in_batches(strategy: Strategy, slices: int) -> Strategy:
 
 def _nearly_solved(search: Search) -> bool:
     negligible = search.complete and (search.cost - search.floor) * _NEGLIGIBLE <= search.cost
-    return negligible and search.plan.bins >= _NEGLIGIBLE and not affordable(search.problem)
+    return negligible and search.plan.bins >= _NEGLIGIBLE and not AFFORDABLE_LP(search.problem)
 
 
 def _ceiling(search: Search) -> float:
@@ -119,7 +129,7 @@ def _proving(search: Search, bounds: Iterator[Bound | None]) -> Strategy:
 def _fill_forced_bins(search: Search) -> None:
     """Where a plan at the bound wastes nothing, some bins are forced. Search the rest alone."""
     problem, goal = search.problem, search.floor
-    if search.exhausted() or not problem.wastes_nothing_at(goal):
+    if search.exhausted() or not (uses(search, "forced_bins") and problem.wastes_nothing_at(goal)):
         return
     forced: list[Plan] = []
     search.rotate([forced_bins(problem, forced)])
@@ -127,6 +137,7 @@ def _fill_forced_bins(search: Search) -> None:
         return
     rest, kinds = problem.after(forced[0])
     part = Search(rest, search.stop.share(0.7), search.seed, search.workers, steps=search.steps)
+    part.settings = search.settings
     if len(kinds):
         part.prove(quick_bound(rest))
         start_greedily(part)
@@ -135,7 +146,7 @@ def _fill_forced_bins(search: Search) -> None:
     search.offer(join([forced[0], part.plan.with_items(kinds)]) if len(kinds) else forced[0])
     search.steps = part.steps
     if problem.cost_of(forced[0]) + part.floor > goal:
-        if part.uncertified_bound is None and affordable(problem):
+        if part.uncertified_bound is None and AFFORDABLE_LP(problem):
             # The whole LP may show the same, and has a certificate.
             search.rotate([_root(search, Relaxation(problem))], slices=_BRIEF_SLICES)
         search.prove(Bound("branching", goal + int(problem.cost[0])))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bppkit.auto.settings import uses
 from bppkit.base.arrays import Ints
 from bppkit.greedy.best_fit_decreasing import best_fit_decreasing
 from bppkit.lowerbounds.lp.column_generation import Relaxation
@@ -67,6 +68,8 @@ def budget(search: Search, relaxation: Relaxation, node: Node) -> float:
 
 def dive(search: Search, relaxation: Relaxation, most_packed: bool = False) -> Strategy:
     """Dives with ever more discrepancies (Sadykov et al. 2019). With `most_packed` there is one."""
+    if not uses(search, "lp_dive"):
+        return
     problem = search.problem
     root = Node(problem.demand, problem.supply)
     for allowed in count():
@@ -138,7 +141,7 @@ def _moves(relaxation: Relaxation, tabu: frozenset) -> Iterator[list[Fixed]]:
 
 def _complete_greedily(search: Search, node: Node) -> None:
     problem = search.problem
-    if len(problem.cost) == 1:
+    if len(problem.cost) == 1 and not problem.has_rules:
         rest = best_fit_decreasing(problem.measure, node.demand, int(problem.room[0]))
         cheaper = not search.complete or node.spent + rest.bins * int(problem.cost[0]) < search.cost
         if cheaper and rest.bins <= node.supply[0]:

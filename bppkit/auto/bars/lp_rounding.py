@@ -10,12 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.auto.bars.slots import fill_slots
+from bppkit.auto.settings import uses
 from bppkit.base.arrays import Floats, Ints, offsets
 from bppkit.greedy.first_plan import first_plan
 from bppkit.lowerbounds.lp.column_generation import Relaxation
 from bppkit.lowerbounds.size_classes import class_starts, rounded_up
 from bppkit.model.plan import Plan, empty_plan, join, plan_of_bars
 from bppkit.model.problem import Problem
+from bppkit.search.restarts import attempt_length
 from bppkit.search.state import Search, Strategy
 
 # The share of the LP's bins that a stage cuts at least, and of whole levels on rounded classes.
@@ -41,6 +43,8 @@ class Stage(NamedTuple):
 
 def round_off(search: Search, classes: int, random: np.random.Generator) -> Strategy:
     """One pass from the whole problem to a plan."""
+    if not uses(search, "lp_rounding"):
+        return
     problem = search.problem
     stage: Stage | None = _stage((), 0, problem, np.arange(len(problem.demand)), classes, None)
     while stage and (yield from _settled(search, stage, classes, _STALL_BINS)):
@@ -54,6 +58,8 @@ def keep_rounding(
     """Passes on the lengths themselves. One that fails goes back a few stages, and now and then
     to the root.
     """
+    if not uses(search, "lp_rounding"):
+        return
     kinds = np.arange(len(search.problem.demand))
     path, stall, failures = [Stage((), 0, search.problem, kinds, kinds, root)], _STALL_BINS, 0
     while failures < passes:
@@ -69,7 +75,7 @@ def keep_rounding(
             path.append(stage)
             continue
         failures += 1
-        del path[max(1, len(path) - 1 - (failures & -failures)) :]
+        del path[max(1, len(path) - 1 - attempt_length(failures)) :]
         stall /= 1 + 2 * (len(path) == 1)
         yield
 

@@ -1,37 +1,43 @@
-"""The default for bars: greedy plans at once, a search if they miss the bound, then patterns."""
+"""The solver for plain bars: greedy plans at once, a search if they miss the bound, then patterns."""
 
 from bppkit.auto.bars.greedy_start import start_greedily
 from bppkit.auto.bars.offcut import gather_waste
-from bppkit.search.settings import Settings
-from bppkit.search.state import FINISH_SHARE, Search
+from bppkit.auto.settings import settings_of, uses
+from bppkit.search.state import Search
 
 _SHORT_LIST = 64  # lengths times kinds of stock
 
 
-def run(search: Search, _: Settings) -> None:
+def start(search: Search) -> None:
+    """Offer the greedy plans."""
     start_greedily(search)
-    stop = search.stop
-    if not search.exhausted():
-        # Their many kernels are slow to import.
-        from bppkit.auto.bars.improvement import improve
 
-        if _wants_patterns(search) and not search.provisional:
-            from bppkit.auto.bars.fewer_patterns import seconds_for
 
-            kept = min(FINISH_SHARE * stop.remaining(), seconds_for(search.problem))
-            search.stop = stop.earlier(kept)
-        improve(search)
-        search.stop = stop
-    if not search.provisional:
-        finish(search)
+def improve(search: Search) -> None:
+    """Search until the bound or the end of the time."""
+    # These modules are slow to import, and most jobs are settled without them.
+    from bppkit.auto.bars import improvement
+
+    improvement.improve(search)
+
+
+def seconds_to_finish(search: Search) -> float:
+    """Return the time to keep for `finish`."""
+    if search.provisional or not _wants_patterns(search):
+        return 0
+    from bppkit.auto.bars.fewer_patterns import seconds_for
+
+    most = settings_of(search).finish_share * search.stop.remaining()
+    return min(most, seconds_for(search.problem))
 
 
 def finish(search: Search) -> None:
-    """Choose among the plans of equal cost."""
+    """Among the plans of equal cost, choose one with a long offcut and few patterns."""
     if not search.complete or search.stop.overdue():
         return
-    unlike = search.plan.bins == 2 and (search.problem.demand % 2).any()
-    patterns = _wants_patterns(search) and search.plan.bins > 1 and not unlike
+    # Two bars can only be cut alike if every quantity is even.
+    two_unlike_bars = search.plan.bins == 2 and (search.problem.demand % 2).any()
+    patterns = _wants_patterns(search) and search.plan.bins > 1 and not two_unlike_bars
     # A short list that needs no other search should be answered at once.
     brief = not (patterns or search.prefer) and search.problem.breadth <= _SHORT_LIST
     gather_waste(search, brief)
@@ -42,4 +48,5 @@ def finish(search: Search) -> None:
 
 
 def _wants_patterns(search: Search) -> bool:
-    return search.in_quantities or search.prefer is not None
+    """Return whether the bars will be sawn to patterns, so that fewer of those are worth a search."""
+    return (search.in_quantities or search.prefer is not None) and uses(search, "fewer_patterns")

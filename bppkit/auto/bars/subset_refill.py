@@ -11,27 +11,26 @@ import numpy as np
 
 from bppkit.auto.repack_task import Task
 from bppkit.base.arrays import Floats, Floats2D, Ints, Ints2D, ints
-from bppkit.kernels.array_tools import copy
+from bppkit.auto.piece_pool import LEAST, WAITING, PiecePool, draw, empty_bin, keep_if_best, make_pool, put, start_record
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, shuffle, uniform
 from bppkit.model.plan import Plan
 
-POOL, WAITING, LEAST, UNSPENT, EMPTY, STEPS = range(6)
+# The counters: the slack that the bins in use have not wasted, the empty bins, and the steps.
+UNSPENT, EMPTY, STEPS = range(3)
 _MOST_SUMS = 2048
 _MOST_OWN, _MOST_CANDIDATES = 12, 40
 _SLICE_WORK = 400_000
 
 
 class Bars(NamedTuple):
+    """The state of the search."""
+
+    pool: PiecePool
     size: Ints
-    worth: Floats  # for each unit of length
-    bin_of: Ints
-    best_bin_of: Ints
-    following: Ints  # the pieces of a bin form a linked list
-    first: Ints
+    priority: Floats  # a piece's value for each unit of its length
     capacity: Ints
     load: Ints
-    pool: Ints
     candidates: Ints
     sums: Ints2D  # four rising lists of subset sums: one for each half, and their spares
     values: Floats2D
@@ -49,31 +48,27 @@ class Refiller:
         pieces, bins = len(size), len(capacity)
         self.strict = task.attempt % 2 == 1 and int(capacity.sum()) >= task.problem.total
         self.bars = Bars(
+            make_pool(size, bin_of, bins),
             size,
             1 + 0.05 * size / task.problem.room.max(),
-            bin_of,
-            bin_of.copy(),
-            ints(pieces),
-            np.full(bins, -1),
             capacity,
             ints(bins),
-            ints(pieces),
             ints(pieces),
             np.empty((4, _MOST_SUMS), np.int64),
             np.empty((4, _MOST_SUMS)),
             np.empty((4, _MOST_SUMS), np.int64),
             np.empty(_MOST_SUMS, np.int64),
-            ints(6),
+            ints(3),
             task.rng,
         )
         _set_up(self.bars)
 
     def advance(self) -> int:
         _improve(self.bars, self.strict, self.work)
-        return int(self.bars.counters[LEAST])
+        return int(self.bars.pool.counters[LEAST])
 
     def plan(self) -> Plan:
-        return self.task.plan_of_bars(self.kinds, self.bars.best_bin_of)
+        return self.task.plan_of_bars(self.kinds, self.bars.pool.best_bin_of)
 
 
 @kernel
@@ -83,38 +78,31 @@ def _set_up(bars: Bars) -> None:
     bars.counters[EMPTY] = len(bars.load)
     for piece in range(len(bars.size)):
         bars.counters[UNSPENT] -= bars.size[piece]
-        _put(bars, piece, bars.bin_of[piece])
-    bars.counters[LEAST] = bars.counters[WAITING]
+        _put(bars, piece, bars.pool.bin_of[piece])
+    start_record(bars.pool)
 
 
 @inner
 def _put(bars: Bars, piece: int, b: int) -> None:
     """Into a bin or the pool. UNSPENT is the slack that the bins in use have not wasted."""
-    bars.bin_of[piece] = b
+    put(bars.pool, piece, b)
     if b < 0:
-        bars.pool[bars.counters[POOL]] = piece
-        bars.counters[POOL] += 1
-        bars.counters[WAITING] += bars.size[piece]
         return
     if bars.load[b] == 0:
         bars.counters[EMPTY] -= 1
         bars.counters[UNSPENT] -= bars.capacity[b]
     bars.counters[UNSPENT] += bars.size[piece]
     bars.load[b] += bars.size[piece]
-    bars.following[piece], bars.first[b] = bars.first[b], piece
 
 
 @inner
 def _empty(bars: Bars, b: int) -> int:
     """Move the bin's pieces to `candidates`. Returns how many there are."""
-    count, piece = 0, bars.first[b]
-    while piece >= 0:
-        bars.candidates[count] = piece
-        count, piece = count + 1, bars.following[piece]
+    count = empty_bin(bars.pool, b, bars.candidates)
     if count:
         bars.counters[EMPTY] += 1
         bars.counters[UNSPENT] += bars.capacity[b] - bars.load[b]
-    bars.first[b], bars.load[b] = -1, 0
+    bars.load[b] = 0
     return count
 
 
@@ -126,7 +114,7 @@ def _extend(
     sums, values, masks = bars.sums[row], bars.values[row], bars.masks[row]
     new_sums, new_values, new_masks = bars.sums[row ^ 1], bars.values[row ^ 1], bars.masks[row ^ 1]
     size = bars.size[piece]
-    value = size * bars.worth[piece] * (1 + 0.002 * uniform(bars.rng))
+    value = size * bars.priority[piece] * (1 + 0.002 * uniform(bars.rng))
     # Bins of few pieces leave many in the pool, where more subsets can come out exact.
     value -= room * strict
     old = new = made = 0
@@ -185,13 +173,9 @@ def _refill(bars: Bars, b: int, strict: bool) -> int:
     a, a_length, c, c_length, work, bit = 0, 1, 2, 1, 30, 0
     for row in (a, c):
         bars.sums[row, 0], bars.values[row, 0], bars.masks[row, 0] = 0, 0.0, 0
-    while bit < _MOST_CANDIDATES and 2 * a_length <= _MOST_SUMS and (bit < own or counters[POOL]):
+    while bit < _MOST_CANDIDATES and 2 * a_length <= _MOST_SUMS and (bit < own or bars.pool.counters[WAITING]):
         if bit >= own:
-            place = below(bars.rng, counters[POOL])
-            candidates[bit] = bars.pool[place]
-            counters[POOL] -= 1
-            counters[WAITING] -= bars.size[candidates[bit]]
-            bars.pool[place] = bars.pool[counters[POOL]]
+            candidates[bit] = draw(bars.pool, below(bars.rng, bars.pool.counters[WAITING]))
         a, a_length = a ^ 1, _extend(bars, a, a_length, candidates[bit], bit, room, strict)
         bit, work = bit + 1, work + a_length + 5
         if a_length > c_length:
@@ -205,28 +189,26 @@ def _refill(bars: Bars, b: int, strict: bool) -> int:
 @kernel
 def _improve(bars: Bars, strict: bool, work: int) -> None:
     counters, bins = bars.counters, len(bars.load)
-    while work > 0 and counters[LEAST] and bins:
+    while work > 0 and bars.pool.counters[LEAST] and bins:
         counters[STEPS] += 1
         b = below(bars.rng, bins)
         if strict:
             b = _strict_choice(bars, b)
         work -= _refill(bars, b, strict) + (bins // 8 if strict else 0)
-        if counters[WAITING] < counters[LEAST]:
-            counters[LEAST] = counters[WAITING]
-            copy(bars.bin_of, bars.best_bin_of, len(bars.size))
-        for piece in bars.pool[: min(counters[POOL], _MOST_CANDIDATES)]:
+        keep_if_best(bars.pool)
+        for piece in bars.pool.waiting[: min(bars.pool.counters[WAITING], _MOST_CANDIDATES)]:
             share = min(1.0, bars.size[piece] / bars.capacity[b])
-            bars.worth[piece] += (share if strict else 0.3 + share) * 0.1 / (bins + 10)
+            bars.priority[piece] += (share if strict else 0.3 + share) * 0.1 / (bins + 10)
         if counters[STEPS] % (4 * bins) == 0:
             for piece in range(len(bars.size)):
-                bars.worth[piece] += 0.003 * (1 - bars.worth[piece])
+                bars.priority[piece] += 0.003 * (1 - bars.priority[piece])
 
 
 @inner
 def _strict_choice(bars: Bars, b: int) -> int:
     """Break up bins while they waste too much, and give every other turn to an empty one."""
     counters, bins = bars.counters, len(bars.load)
-    stale = counters[STEPS] % (10 * bins) == 0 and counters[POOL] < 24
+    stale = counters[STEPS] % (10 * bins) == 0 and bars.pool.counters[WAITING] < 24
     while (counters[UNSPENT] < 0 or stale) and counters[EMPTY] < bins:
         worst, most = 0, -1.0
         for other in range(bins):

@@ -13,6 +13,7 @@ from bppkit.greedy.boxes.load import MOVES, SPACES, WORK, Load, copy_rows, empty
 from bppkit.kernels.array_tools import copy
 from bppkit.kernels.jit import inner, kernel
 from bppkit.model.problem import Problem
+from bppkit.rules.admission import copy_bin
 
 _WIDEST = 2000
 _SLICE_WORK = 3_000_000
@@ -56,7 +57,7 @@ class Beam:
     def _expand(self, moves: Ints, wanted: int, found: dict) -> Iterator[None]:
         node, children, problem = self.node, self.children, self.problem
         node.left[:], node.following[:] = problem.demand, self.following
-        empty(node, problem.capacity[self.stock], problem.resources[1][self.stock])
+        empty(node, problem.capacity[self.stock], self.stock)
         count, done = _open(node, self.blocks, self.chooser, moves, wanted, children.move), 0
         while done < count:
             done = _finish(node, self.trial, self.blocks, self.chooser, children, done, count)
@@ -90,7 +91,7 @@ def _copy_load(source: Load, target: Load) -> None:
     copy_rows(source.placed, target.placed, source.counters[MOVES])
     copy_rows(source.move, target.move, source.counters[MOVES])
     copy(source.room, target.room, 3)
-    copy(source.spare, target.spare, len(source.spare))
+    copy_bin(source.rules, target.rules)
     copy(source.left, target.left, len(source.left))
     copy(source.following, target.following, len(source.following))
     copy(source.counters, target.counters, WORK)

@@ -17,6 +17,7 @@ from bppkit.kernels.array_tools import copy
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
 from bppkit.model.plan import Plan
+from bppkit.search.acceptance import threshold_margin
 
 LEAST, STEPS = range(2)
 _MOST_OPEN = 3
@@ -31,7 +32,7 @@ class Containers(NamedTuple):
     """Rows past the containers hold the drafts of those that are open."""
 
     room: Ints2D
-    limits: Ints2D
+    stock: Ints
     move: Ints3D  # each container's moves, and then their number
     best: Ints3D
     open: Ints
@@ -58,7 +59,7 @@ class Reloader:
         move[: len(start), -1, 0] = np.diff(start.start)
         self.containers = Containers(
             problem.capacity[task.stock],
-            problem.resources[1][task.stock],
+            task.stock,
             move,
             move.copy(),
             ints(_MOST_OPEN),
@@ -98,7 +99,7 @@ def _draft(
             take(load, blocks, drafts[i, row, 0], -1)
     list_blocks(load, blocks, containers.value)
     for i in range(opened):
-        empty(load, containers.room[containers.open[i]], containers.limits[containers.open[i]])
+        empty(load, containers.room[containers.open[i]], containers.stock[containers.open[i]])
         for row in range(drafts[i, -1, 0]):
             take(load, blocks, drafts[i, row, 0], -1)
             place(load, blocks, drafts[i, row])
@@ -130,7 +131,7 @@ def _improve(
                 after + containers.value[kind] * left[kind],
                 worth + containers.worth[kind] * left[kind],
             )
-        if after <= before * (1 + 1e-12 + _TOLERANCE * uniform(rng) ** 4):
+        if after <= before * (1 + 1e-12 + threshold_margin(rng, _TOLERANCE)):
             for i in range(opened):
                 _copy_moves(containers.move[bins + i], containers.move[containers.open[i]])
             for b in range(bins if worth < counters[LEAST] else 0):

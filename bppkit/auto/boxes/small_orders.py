@@ -17,6 +17,7 @@ from bppkit.kernels.array_tools import copy
 from bppkit.kernels.jit import inner, kernel
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
+from bppkit.rules.admission import obeying_sets
 
 UNTRIED, FITS, FAILS = range(3)
 MOST_STOCKS = 200
@@ -30,7 +31,7 @@ class Order(NamedTuple):
 
     kind: Ints
     room: Ints2D
-    limits: Ints2D
+    stock: Ints  # the kind of each in the problem
     cost: Floats
     supply: Ints
     volume: Ints  # of each set
@@ -47,13 +48,13 @@ class Order(NamedTuple):
 
 def cheapest_cartons(problem: Problem, rng: Ints, work: int) -> Plan:
     kinds, stocks = problem.kind_of_pieces(), np.lexsort((problem.room, problem.cost))
-    sets, (uses, most) = 1 << len(kinds), problem.vectors
+    sets = 1 << len(kinds)
     blocks, chooser = make_blocks(problem, 300, 3000), make_chooser(rng)
     chooser.style[ORDERED] = 0
     order = Order(
         kinds,
         problem.capacity[stocks],
-        np.ascontiguousarray(most[stocks, 1:]),
+        stocks,
         problem.cost[stocks].astype(float) + 1e-9 * max(1, int(problem.cost.max())),
         problem.supply[stocks],
         ints(sets),
@@ -67,7 +68,9 @@ def cheapest_cartons(problem: Problem, rng: Ints, work: int) -> Plan:
         np.full((len(kinds), 2), -1),
         np.array([_NEVER, 0]),
     )
-    _rule_out(order, uses[kinds], most[stocks], problem.stock_for(kinds)[:, stocks], ints(sets))
+    _rule_out(order, problem.measure[kinds], problem.stock_for(kinds)[:, stocks].copy())
+    if problem.has_rules:
+        order.state[~obeying_sets(problem, kinds)[stocks]] = FAILS
     load = make_load(problem, blocks)
     for step, fill_ in enumerate(_FILLS, 1):
         _search(order, load, blocks, chooser, fill_, work * step // len(_FILLS))
@@ -76,19 +79,19 @@ def cheapest_cartons(problem: Problem, rng: Ints, work: int) -> Plan:
 
 
 @kernel
-def _rule_out(order: Order, uses: Ints2D, most: Ints2D, fits: Flags2D, sums: Ints) -> None:
-    for r in range(uses.shape[1] - 1, -1, -1):
-        for piece in range(len(uses)):
-            for rest in range(1 << piece):
-                sums[rest | 1 << piece] = sums[rest] + uses[piece, r]
-        for carton in range(len(most)):
-            misfits = 0
-            for piece in range(len(uses)):
-                misfits |= (not fits[piece, carton]) << piece
-            for chosen in range(len(sums)):
-                if chosen & misfits or sums[chosen] > most[carton, r] or not order.supply[carton]:
-                    order.state[carton, chosen] = FAILS
-    copy(sums, order.volume, len(sums))
+def _rule_out(order: Order, volume: Ints, fits: Flags2D) -> None:
+    """Add up the volume of each set, and strike off the cartons that are too small for it."""
+    for piece in range(len(volume)):
+        for rest in range(1 << piece):
+            order.volume[rest | 1 << piece] = order.volume[rest] + volume[piece]
+    for carton in range(len(order.cost)):
+        room = order.room[carton, 0] * order.room[carton, 1] * order.room[carton, 2]
+        misfits = 0
+        for piece in range(len(volume)):
+            misfits |= (not fits[piece, carton]) << piece
+        for chosen in range(len(order.volume)):
+            if chosen & misfits or order.volume[chosen] > room or not order.supply[carton]:
+                order.state[carton, chosen] = FAILS
 
 
 @inner
@@ -136,7 +139,7 @@ def _goes_in(order: Order, load: Load, blocks: Blocks, chooser: Chooser, chosen:
         for piece in range(len(order.kind)):
             load.left[order.kind[piece]] += chosen >> piece & 1
         list_blocks(load, blocks, order.value)
-        empty(load, order.room[carton], order.limits[carton])
+        empty(load, order.room[carton], order.stock[carton])
         vary(chooser, _NOISE * (attempt > 0))
         fill(load, blocks, chooser)
         left = 0

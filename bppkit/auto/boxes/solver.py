@@ -9,7 +9,8 @@ import numpy as np
 from bppkit.auto.boxes.beam_search import Beam, widths
 from bppkit.auto.boxes.reloading import Reloader
 from bppkit.auto.boxes.small_orders import MOST_STOCKS, cheapest_cartons
-from bppkit.auto.few_pieces import FEW_PIECES
+from bppkit.auto.settings import settings_of, uses
+from bppkit.greedy.remainder import Remainder
 from bppkit.auto.pool_search import fill_up, shrink
 from bppkit.auto.proving import bounds
 from bppkit.greedy.boxes.best_block import CORNERS, COVER
@@ -21,7 +22,6 @@ from bppkit.model.problem import Problem
 from bppkit.search.settings import Settings
 from bppkit.search.state import Search, Strategy, interleave
 
-_REGION_PIECES, _PATIENCE = 400, 20
 _ORDER_WORK, _SLICES_FOR_FEW = 2_000_000, 30
 _BLOCKS, _EFFORT = 5000, 30_000_000
 _WIDENING, _WIDEST_IN_TURN = 1.7, 40
@@ -29,37 +29,53 @@ _CROWDED, _BEAM_KINDS = 12, 1000  # boxes to a container, from which a beam pays
 _MOST_RELOADED = 400  # boxes in a container
 
 
-def run(search: Search, _: Settings) -> None:
+def start(search: Search) -> None:
+    """Offer the cheapest cartons for a few boxes, and the greedy plan."""
     problem, rng = search.problem, random_stream(search.seed)
-    few = problem.pieces <= FEW_PIECES and len(problem.cost) <= MOST_STOCKS
-    if few and problem.values is None:
+    if _has_few_boxes(search) and problem.values is None:
         plan = cheapest_cartons(problem, rng, _ORDER_WORK)
         if (problem.stock_used(plan) <= problem.supply).all():
             search.offer(plan)
+        # An order among several cartons is wanted within milliseconds.
         if search.complete and len(problem.cost) > 1:
+            search.end()
             return
     if not search.solved:
         search.offer(greedy_loads(problem, rng))
-    if search.exhausted() or not len(search.plan):
+
+
+def improve(search: Search) -> None:
+    """Search until the bound or the end of the time. A few boxes get only a brief search."""
+    if not len(search.plan):
         return
     lanes = [_lane(search, lane) for lane in range(max(2, search.lanes))]
-    if few:
+    if _has_few_boxes(search):
         next(proving := bounds(search), None)  # the first settles most of these
         search.rotate([proving, *lanes], slices=_SLICES_FOR_FEW)
     else:
         search.race([*lanes[:-1], interleave(bounds(search), lanes[-1])])
 
 
+def _has_few_boxes(search: Search) -> bool:
+    """Return whether every division of the boxes among the cartons can be looked at."""
+    return uses(search, "exact_division") and len(search.problem.cost) <= MOST_STOCKS
+
+
 def _lane(search: Search, lane: int) -> Strategy:
-    problem, plan = search.problem, search.plan
-    boxes = int(np.diff(plan.start).max())
-    alone = problem.values is not None and problem.supply.sum() == 1
-    beams = len(problem.demand) <= _BEAM_KINDS and (alone or boxes >= _CROWDED)
-    if boxes > _MOST_RELOADED or (beams and (lane % 2 == 0 or (alone and boxes >= _CROWDED))):
-        return (_widening if alone else _in_turn)(search, lane) if beams else iter(())
+    """Choose a beam search or the local search for one thread."""
+    problem, settings = search.problem, settings_of(search)
+    boxes = int(np.diff(search.plan.start).max())
+    one_container = problem.values is not None and problem.supply.sum() == 1
+    crowded = boxes >= _CROWDED
+    beam_suits = len(problem.demand) <= _BEAM_KINDS and (one_container or crowded)
+    beam_has_turn = lane % 2 == 0 or (one_container and crowded) or boxes > _MOST_RELOADED
+    if beam_suits and beam_has_turn and uses(search, "beam_search"):
+        return _widening(search, lane) if one_container else _in_turn(search, lane)
+    if boxes > _MOST_RELOADED:
+        return iter(())
     if problem.values is not None:
         return fill_up(search, Reloader, lane)
-    return shrink(search, Reloader, _REGION_PIECES, lane, _PATIENCE)
+    return shrink(search, Reloader, settings.region_boxes, lane, settings.patience_boxes)
 
 
 def _widening(search: Search, lane: int) -> Strategy:
@@ -94,13 +110,13 @@ def _in_turn(search: Search, lane: int) -> Strategy:
 def _containers(
     problem: Problem, values: np.ndarray, width: int, random: np.random.Generator
 ) -> Iterator[Plan | None]:
-    left, supply = problem.demand.copy(), problem.supply.copy()
-    while left.any() and supply.any():
-        part, kinds = problem.restricted(left)
+    rest = Remainder(problem)
+    while rest.is_open:
+        part, kinds = problem.restricted(rest.demand)
         part = replace(
             part, values=np.maximum(1, values[kinds] / values.max() * 2**30).astype(np.int64)
         )
-        takes = np.flatnonzero(part.stock_for(np.arange(len(kinds))).any(axis=0) & (supply > 0))
+        takes = np.flatnonzero(part.stock_for(np.arange(len(kinds))).any(axis=0) & (rest.supply > 0))
         if not len(takes):
             return
         # The last container should be the cheapest that holds the rest.
@@ -113,13 +129,9 @@ def _containers(
             if beam.worth >= part.total_worth:
                 break
             yield None
-        layout = plan_of_moves(blocks, [(stock, 1, beam.moves())]).with_items(kinds)
-        if not len(layout):
+        if not rest.cut(plan_of_moves(blocks, [(stock, 1, beam.moves())]).with_items(kinds)):
             return
-        used = layout.placed(len(left))
-        layout.repeat[0] = min(supply[stock], (left[used > 0] // used[used > 0]).min())
-        left, supply[stock] = left - layout.bins * used, supply[stock] - layout.bins
-        yield layout
+        yield rest.layouts[-1]
 
 
 def _corrected(problem: Problem, plan: Plan, values: np.ndarray, attempt: int) -> np.ndarray:

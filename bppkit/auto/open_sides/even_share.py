@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bppkit.auto.bars import solver as bars
+from bppkit.auto import solver
+from bppkit.auto.settings import settings_of
 from bppkit.auto.open_sides.resplitting import Resplitter
 from bppkit.auto.resources import limited_bars
 from bppkit.greedy.first_plan import first_plan
@@ -13,31 +14,42 @@ from bppkit.model.bound import Bound
 from bppkit.model.open_sides import Opening
 from bppkit.model.plan import Plan
 from bppkit.search.settings import Settings
-from bppkit.search.state import FINISH_SHARE, Search
+from bppkit.search.state import Search
 
 _NEGLIGIBLE = 1_000_000  # loads within one part in so many are even
 _FIRST_SHARE, _LATER_SHARE = 0.6, 0.35
 
 
-def run(search: Search, settings: Settings) -> None:
+def start(search: Search) -> None:
+    """Offer the greedy deal."""
+    search.offer(first_plan(search.problem))
+
+
+def improve(search: Search) -> None:
+    """Even out the bins, and then search for plans at trial capacities."""
     stop, opening = search.stop, search.problem.opening
     assert opening
-    search.offer(first_plan(search.problem))
-    if search.solved and search.plan.bins == search.problem.supply[0] and _is_even(search):
-        return
+    search.memo["improved"] = True
     if not search.complete:
-        _place_everything(search, settings)
+        _place_everything(search)
     _even_out(search, search.plan, 0.2)
     for bound in stronger_bounds(search.problem, search.floor, search.cost, 0):
         if bound:
             search.prove(bound)
         if _is_done(search):
             return
-    search.stop = stop.share(1 - FINISH_SHARE / 2)
-    found = _bisect(search, opening, settings)
+    search.stop = stop.share(1 - settings_of(search).finish_share / 2)
+    found = _bisect(search, opening)
     search.stop = stop
     if found:
         _even_out(search, search.plan, 1)
+
+
+def finish(search: Search) -> None:
+    """Even out the other bins of a first plan whose largest load was already the least."""
+    uses_every_bin = search.plan.bins == search.problem.supply[0]
+    if "improved" not in search.memo and not (uses_every_bin and _is_even(search)):
+        _even_out(search, search.plan, 0.2)
 
 
 def _is_even(search: Search) -> bool:
@@ -48,16 +60,12 @@ def _is_done(search: Search) -> bool:
     return search.exhausted() or search.nearly_solved or not search.complete
 
 
-def _solver(search: Search) -> Callable[[Search, Settings], None]:
-    return bars.run if search.problem.uses is None else limited_bars.run
-
-
-def _place_everything(search: Search, settings: Settings) -> None:
+def _place_everything(search: Search) -> None:
     """Limits can make that hard, or impossible."""
     closed = search.problem.closed(search.problem.capacity[0].tolist())
     trial = search.trial(closed, _FIRST_SHARE, goal=int(closed.supply[0]))
     trial.prove(quick_bound(closed))
-    limited_bars.run(trial, settings)
+    solver.solve(trial)
     search.steps += trial.steps
     search.offer(trial.plan)
 
@@ -72,7 +80,7 @@ def _even_out(search: Search, plan: Plan, share: float) -> None:
     search.offer(resplitter.plan(), or_equal=True)
 
 
-def _bisect(search: Search, opening: Opening, settings: Settings) -> bool:
+def _bisect(search: Search, opening: Opening) -> bool:
     """The bound's own capacity comes first, since most jobs reach it. Returns whether it gained."""
     problem, bins, before = search.problem, int(search.problem.supply[0]), search.cost
     untried, attempt = 0, 0
@@ -85,7 +93,7 @@ def _bisect(search: Search, opening: Opening, settings: Settings) -> bool:
         closed = problem.closed([capacity]).unlimited()
         trial = search.trial(closed, share, goal=bins)
         trial.prove(quick_bound(closed))
-        _solver(search)(trial, settings)
+        solver.solve(trial)
         search.steps, attempt = search.steps + trial.steps + 1, attempt + 1
         if trial.cost <= bins:
             search.offer(trial.plan)

@@ -11,7 +11,7 @@ from bppkit.auto.open_sides.frames import Frames
 from bppkit.auto.open_sides.resequencing import resequence
 from bppkit.auto.open_sides.stretches import shorten
 from bppkit.auto.proving import bounds
-from bppkit.auto.settings import SheetAuto
+from bppkit.auto import solver
 from bppkit.auto.sheets import solver as sheets
 from bppkit.auto.sheets.block_search import fit_exactly
 from bppkit.auto.sheets.strips import strip_plans
@@ -31,41 +31,42 @@ _WIDTHS, _BISECTIONS = 12, 8
 _ASSEMBLY_SLICES = 40
 
 
-def run(search: Search, settings: SheetAuto) -> None:
-    stop, frames = search.stop, Frames(search.problem)
-    search.stop = stop.earlier(sheets.time_to_keep(search))
-    given = search.best
+def start(search: Search) -> None:
+    """Offer rows of parts. Where the longest side allowed is too short for those, search within it."""
+    has_given_plan = search.best is not None
     search.offer(first_plan(search.problem))
     if not search.complete:
-        _fill_the_largest(search, settings)
-    if search.complete:
-        if search.problem.guillotine:
-            frames = _sawn_plans(search, frames, fixed=given is not None)
-        _improve(search, frames)
-    search.stop = stop
+        trial = search.trial(largest_closed(search.problem), 1)
+        trial.prove(quick_bound(trial.problem))
+        solver.solve(trial)
+        search.steps += trial.steps
+        search.offer(trial.plan)
+    search.memo["frames"] = frames = Frames(search.problem)
     if search.complete and search.problem.guillotine:
-        _polish(search, frames)
+        search.memo["frames"] = _sawn_plans(search, frames, fixed=has_given_plan)
 
 
-def _fill_the_largest(search: Search, settings: SheetAuto) -> None:
-    """The longest side allowed is tight, and may not hold everything."""
-    trial = search.trial(largest_closed(search.problem), 1)
-    trial.prove(quick_bound(trial.problem))
-    sheets.run(trial, settings)
-    search.steps += trial.steps
-    search.offer(trial.plan)
+def seconds_to_finish(search: Search) -> float:
+    """Return the time to keep for `finish`."""
+    return sheets.seconds_to_finish(search)
 
 
-def _polish(search: Search, frames: Frames) -> None:
-    closed = frames.problem.closed(search.problem.reach(search.plan))
-    last = Search(closed, search.stop, search.seed, search.workers, prefer=search.prefer)
+def finish(search: Search) -> None:
+    """Arrange the parts for the saw, within the frame that they have."""
+    if not (search.complete and search.problem.guillotine):
+        return
+    closed = search.memo["frames"].problem.closed(search.problem.reach(search.plan))
+    last = search.like(closed, search.stop)
     last.offer(search.plan)
     sheets.finish(last)
     search.offer(last.plan, or_equal=True)
 
 
-def _improve(search: Search, frames: Frames) -> None:
-    problem = search.problem
+def improve(search: Search) -> None:
+    """Fit the parts into ever smaller frames, beside the bounds."""
+    if not search.complete:
+        return
+    problem, frames = search.problem, search.memo["frames"]
     extras = [bounds(search), _without_waste(search, frames)]
     if problem.guillotine:
         lanes = [shorten(search, frames, lane) for lane in range(max(2, search.lanes))]

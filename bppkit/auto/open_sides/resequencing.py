@@ -7,6 +7,7 @@ import numpy as np
 from bppkit.auto.open_sides.frames import Frames
 from bppkit.auto.sheets.skyline_search import Sequencer
 from bppkit.kernels.random_streams import random_stream
+from bppkit.search.restarts import attempt_length
 from bppkit.search.state import Search, Strategy
 
 _PATIENCE = 12  # slices, times the ruler sequence
@@ -31,7 +32,7 @@ def resequence(search: Search, frames: Frames, lane: int) -> Strategy:
         if not sequencer.advance(1):
             search.offer(sequencer.plan())
         stride = 1.0 if attempt > 1 and random.random() < _BOUND_CHANCE else 0.5
-        slices = _PATIENCE * (attempt & -attempt)
+        slices = _PATIENCE * attempt_length(attempt)
         yield from _descend(search, frames, sequencer, (axis, width), stride, slices)
 
 

@@ -13,6 +13,7 @@ from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, random_stream, shuffle, uniform
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
+from bppkit.rules.admission import Admission, add, has_rules, make_admission, obeys, open_bin, remove
 
 LOAD, FIRST, LAST = range(3)  # the pieces of a bin form a queue, so that all get their turn
 IDLE, HEAVIEST, LIGHTEST = range(3)
@@ -33,8 +34,8 @@ class Shares(NamedTuple):
     masks: Ints2D
     state: Ints
     rng: Ints
-    uses: Ints2D  # pieces by limits
-    spare: Ints2D  # bins by limits
+    kind: Ints  # of each piece
+    rules: Admission  # of every bin
 
 
 class Resplitter:
@@ -47,9 +48,8 @@ class Resplitter:
         self.kind, table = plan.item[entry], np.tile([0, -1, -1], (bins, 1))
         np.add.at(table[:, LOAD], homes, (plan.count - loose) * problem.measure[plan.item])
         lists = ints(4, 1 << _MOST_PIECES // 2), ints(4, 1 << _MOST_PIECES // 2)
-        uses, most = problem.resources
-        spare = np.tile(most[0], (bins, 1))
-        np.subtract.at(spare, homes, plan.count[:, None] * uses[plan.item])
+        rules = make_admission(problem, bins)
+        _book_all(rules, bins, homes, plan.item, plan.count)
         pieces = problem.measure[self.kind], homes[entry], ints(len(entry))
         self.shares = Shares(
             *pieces,
@@ -59,8 +59,8 @@ class Resplitter:
             *lists,
             ints(3),
             rng,
-            uses[self.kind],
-            spare,
+            self.kind,
+            rules,
         )
         _enqueue_all(self.shares)
 
@@ -87,6 +87,15 @@ def _enqueue(shares: Shares, piece: int, b: int) -> None:
         shares.following[table[b, LAST]] = piece
     table[b, LAST], shares.following[piece], shares.bin_of[piece] = piece, -1, b
     table[b, LOAD] += shares.size[piece]
+
+
+@kernel
+def _book_all(rules: Admission, bins: int, home: Ints, kind: Ints, count: Ints) -> None:
+    """Open every bin, and book the entries of a plan against the rules."""
+    for b in range(bins):
+        open_bin(rules, b, 0)
+    for entry in range(len(kind)):
+        add(rules, home[entry], kind[entry], count[entry])
 
 
 @kernel
@@ -135,17 +144,20 @@ def _home(bit: int, first: int, used: int, opened: int) -> int:
 
 
 @inner
-def _move_uses(shares: Shares, count: int, first: int, used: int, opened: int, sign: int) -> bool:
-    """Book the new split against the limits, or undo that. Returns whether they hold."""
-    bins, spare, holds = shares.open[0], shares.spare, True
-    for limit in range(spare.shape[1]):
-        for bit in range(count):
-            amount = sign * shares.uses[shares.taken[bit], limit]
-            spare[shares.bin_of[shares.taken[bit]], limit] += amount
-            spare[bins[_home(bit, first, used, opened)], limit] -= amount
-        for i in range(opened):
-            holds &= spare[bins[i], limit] >= 0
-    return holds
+def _book_split(shares: Shares, count: int, first: int, used: int, opened: int, undo: bool) -> bool:
+    """Book the new split against the rules, or undo that. Return whether the bins keep them."""
+    bins, rules = shares.open[0], shares.rules
+    if not has_rules(rules):
+        return True
+    for bit in range(count):
+        piece = shares.taken[bit]
+        old, new = shares.bin_of[piece], bins[_home(bit, first, used, opened)]
+        remove(rules, new if undo else old, shares.kind[piece], 1)
+        add(rules, old if undo else new, shares.kind[piece], 1)
+    for i in range(opened):
+        if not obeys(rules, bins[i]):
+            return False
+    return True
 
 
 @inner
@@ -173,9 +185,9 @@ def _resplit(shares: Shares, opened: int) -> int:
     after[opened - 1] = total
     old, new = _extremes(before, opened), _extremes(after, opened)
     kept = new <= old
-    if kept and not _move_uses(shares, count, first, used, opened, 1):
+    if kept and not _book_split(shares, count, first, used, opened, False):
         kept = False
-        _move_uses(shares, count, first, used, opened, -1)
+        _book_split(shares, count, first, used, opened, True)
     shares.state[IDLE] = 0 if kept and new < old else shares.state[IDLE] + 1
     for bit in range(count):
         home = bins[_home(bit, first, used, opened)] if kept else shares.bin_of[taken[bit]]

@@ -12,6 +12,7 @@ from bppkit.base.arrays import Ints, ints, offsets
 from bppkit.kernels.random_streams import random_stream
 from bppkit.model.plan import Plan, plan_of_pieces
 from bppkit.model.problem import Problem
+from bppkit.search.restarts import attempt_length
 from bppkit.search.state import Search, Strategy
 
 _PIECES = 6, 40  # in one attempt
@@ -44,7 +45,7 @@ def shorten(search: Search, frames: Frames, lane: int) -> Strategy:
         ends = spot[:, axis] + part.sizes[own, axis ^ spot[:, 2]]
         start = plan_of_pieces(own, np.where(ends <= frame[axis], 0, -1), spot)
         repacker = SheetRepacker(Task(part, start, ints(1), rng), _SLICE_WORK)
-        for _ in range(2 * (failures & -failures)):
+        for _ in range(2 * attempt_length(failures)):
             if not repacker.advance():
                 new = repacker.plan()
                 new.spot[:, axis] += offset

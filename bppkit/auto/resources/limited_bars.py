@@ -1,40 +1,80 @@
-"""The least cost of bars under limits, which is vector packing."""
+"""The least cost of bars under rules. With limits alone, that is vector packing.
+
+Greedy plans come first. Then a local search runs beside dives on the LP over patterns, whose
+pricing knows the rules.
+"""
+
+from dataclasses import replace
+from itertools import chain
 
 from bppkit.auto.bars.full_bins import fill_exactly
-from bppkit.auto.few_pieces import FEW_PIECES, settle
+from bppkit.auto.bars.lp_dive import dive
+from bppkit.auto.few_pieces import settle
 from bppkit.auto.pool_search import shrink
 from bppkit.auto.proving import bounds
 from bppkit.auto.resources.vector_refill import VectorRefiller
+from bppkit.auto.settings import settings_of, uses
 from bppkit.greedy.counted_pieces import at_pace, only_counts_pieces
 from bppkit.greedy.first_plan import first_plan
-from bppkit.search.settings import Settings
+from bppkit.lowerbounds.lp.column_generation import Relaxation
+from bppkit.lowerbounds.stock_totals import cheapest_stock
+from bppkit.model.plan import Plan, join
+from bppkit.model.problem import Problem
 from bppkit.search.state import Search, Strategy, interleave
 
-_REGION_PIECES, _PATIENCE = 2000, 80
 _PACES = ((1.0, False), (0.9, True), (0.0, False))  # and whether sizes are mixed
 # With so many bins, a plan within one in so many of the bound is returned after a brief search.
 _MANY_BINS, _NEGLIGIBLE, _BRIEF_SLICES = 10_000, 2000, 12
 
 
-def run(search: Search, _: Settings) -> None:
+def start(search: Search) -> None:
+    """Offer the greedy plans."""
     problem = search.problem
     search.offer(first_plan(problem))
-    for pace, mixed in _PACES if only_counts_pieces(problem) else ():
-        if not (search.finished() or _is_close(search)):
-            search.offer(at_pace(problem, pace, mixed))
+    if only_counts_pieces(problem):
+        for pace, mixed in _PACES:
+            if not (search.finished() or _is_close(search)):
+                search.offer(at_pace(problem, pace, mixed))
+    elif len(problem.cost) > 1 and not search.finished() and (plan := _on_cheapest_stock(problem)):
+        search.offer(plan)
+
+
+def improve(search: Search) -> None:
+    """Search until the bound or the end of the time."""
+    settings = settings_of(search)
     lanes: list[Strategy] = [
-        shrink(search, VectorRefiller, _REGION_PIECES, lane, _PATIENCE)
+        shrink(search, VectorRefiller, settings.region_pieces, lane, settings.patience_rules)
         for lane in range(max(2, search.lanes))
     ]
-    if problem.pieces <= FEW_PIECES:
+    if uses(search, "exact_division"):
         settle(search, lanes)
     elif _is_close(search):
         search.rotate(lanes[:1], slices=_BRIEF_SLICES)
     else:
         search.rotate(lanes[:1], slices=2)
-        search.race([*lanes[:-1], interleave(bounds(search), fill_exactly(search), lanes[-1])])
+        extras = interleave(bounds(search), fill_exactly(search), _dives(search), lanes[-1])
+        search.race([*lanes[:-1], extras])
+
+
+def _on_cheapest_stock(problem: Problem) -> Plan | None:
+    """Return a greedy plan that begins with the stock which the totals of all resources ask for."""
+    choice = cheapest_stock(problem)
+    if choice is None or choice.counts is None:
+        return None
+    plan = first_plan(replace(problem, supply=choice.counts))
+    rest, kinds = problem.after(plan)
+    return join([plan, first_plan(rest).with_items(kinds)]) if len(kinds) else plan
+
+
+def _dives(search: Search) -> Strategy:
+    """Solve the LP over patterns that keep the rules, and dive on it."""
+    if uses(search, "lp_dive") and search.complete:
+        relaxation = Relaxation(search.problem)
+        relaxation.add_plan(search.plan)
+        yield from chain(relaxation.solve(), dive(search, relaxation))
 
 
 def _is_close(search: Search) -> bool:
+    """Return whether the plan is so large, and so near its bound, that little is left to gain."""
     many = search.complete and search.plan.bins >= _MANY_BINS
     return many and (search.cost - search.floor) * _NEGLIGIBLE <= search.cost

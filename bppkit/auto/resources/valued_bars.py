@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from bppkit.auto.bars import solver as bars
-from bppkit.auto.few_pieces import FEW_PIECES, settle
+from bppkit.auto import solver
+from bppkit.auto.settings import uses
+from bppkit.greedy.remainder import Remainder
+from bppkit.auto.few_pieces import settle
 from bppkit.auto.pool_search import fill_up
 from bppkit.auto.proving import bounds
 from bppkit.auto.resources.core_knapsack import CoreKnapsack
@@ -18,7 +20,7 @@ from bppkit.lowerbounds.limits import sizes_alone
 from bppkit.lowerbounds.most_value import count_bound
 from bppkit.lowerbounds.selection import quick_bound
 from bppkit.model.plan import plan_of_patterns
-from bppkit.search.kinds_to_items import name_items
+from bppkit.rules.kinds_to_items import name_items
 from bppkit.search.settings import Settings
 from bppkit.search.state import Search, Strategy, interleave
 
@@ -27,23 +29,28 @@ _MOST_LAYOUTS = 300
 _PACKING_SHARE = 0.3
 
 
-def run(search: Search, settings: Settings) -> None:
+def start(search: Search) -> None:
+    """Offer the knapsack's optimum for one bar, or else greedy plans and the best selection."""
     problem = search.problem
-    alone = problem.supply.sum() == 1 and problem.uses is None
+    one_bar = problem.supply.sum() == 1 and not problem.has_rules
     search.prove(count_bound(problem))
-    counts = _finished(best_selection(search, _SLICES if alone else _SLICES_AMONG_SEVERAL))
-    if alone and len(problem.cost) == 1:
+    counts = _finished(best_selection(search, _SLICES if one_bar else _SLICES_AMONG_SEVERAL))
+    if one_bar and len(problem.cost) == 1:
         kinds = np.flatnonzero(counts)
         search.offer(plan_of_patterns([(0, 1, kinds, counts[kinds])]))
     else:
         search.offer(first_plan(problem))
-        if problem.uses is None and problem.sizes.all() and counts.any():
+        if not problem.has_rules and problem.sizes.all() and counts.any():
             search.rotate([_bar_by_bar(search)])
-            _pack(search, counts, settings)
-    if search.exhausted() or search.nearly_solved:
+            _pack(search, counts)
+
+
+def improve(search: Search) -> None:
+    """Run the local search beside the bounds."""
+    if search.nearly_solved:
         return
     lanes = [fill_up(search, VectorRefiller, lane) for lane in range(max(2, search.lanes))]
-    if problem.pieces <= FEW_PIECES:
+    if uses(search, "exact_division"):
         settle(search, lanes)
     else:
         search.race([*lanes[:-1], interleave(bounds(search), lanes[-1])])
@@ -59,23 +66,20 @@ def _finished(steps: Generator[None, None, Ints]) -> Ints:
 
 def _bar_by_bar(search: Search) -> Strategy:
     """Each takes the best of what is left, the shortest first."""
-    problem, patterns = search.problem, list[tuple[int, int, Ints, Ints]]()
-    left = problem.demand.copy()
+    problem, rest = search.problem, Remainder(search.problem)
     for stock in np.argsort(problem.room, kind="stable").tolist():
-        supply = int(problem.supply[stock])
-        while supply and len(patterns) < _MOST_LAYOUTS:
-            knapsack = CoreKnapsack(problem.measure, problem.worth, left, int(problem.room[stock]))
+        room = int(problem.room[stock])
+        while rest.supply[stock] and len(rest.layouts) < _MOST_LAYOUTS:
+            knapsack = CoreKnapsack(problem.measure, problem.worth, rest.demand.copy(), room)
             knapsack.advance(problem.total_worth)
-            if not len(kinds := np.flatnonzero(counts := knapsack.counts())):
+            kinds = np.flatnonzero(counts := knapsack.counts())
+            if not rest.cut(plan_of_patterns([(stock, 1, kinds, counts[kinds])])):
                 break
-            repeat = min(supply, int((left[kinds] // counts[kinds]).min()))
-            patterns.append((stock, repeat, kinds, counts[kinds]))
-            left, supply = left - repeat * counts, supply - repeat
             yield
-    search.offer(plan_of_patterns(patterns))
+    search.offer(rest.plan())
 
 
-def _pack(search: Search, counts: Ints, settings: Settings) -> None:
+def _pack(search: Search, counts: Ints) -> None:
     """If the best selection fits the bars, it is the optimum."""
     selection, kinds = search.problem.restricted(counts)
     lengths = sizes_alone(selection)
@@ -83,8 +87,9 @@ def _pack(search: Search, counts: Ints, settings: Settings) -> None:
         return
     trial = search.trial(replace(lengths, cost=lengths.room), _PACKING_SHARE)
     trial.goal = trial.problem.cost_of_all_stock
+    trial.is_part = True
     trial.prove(quick_bound(trial.problem))
-    bars.run(trial, settings)
+    solver.solve(trial)
     search.steps += trial.steps
     # Of items of one length, the most valuable are placed first.
     order = np.argsort(-selection.worth, kind="stable")

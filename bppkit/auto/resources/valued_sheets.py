@@ -5,19 +5,20 @@ from functools import partial
 
 import numpy as np
 
-from bppkit.auto.few_pieces import FEW_PIECES, settle
+from bppkit.auto.few_pieces import settle
 from bppkit.auto.pool_search import fill_up
 from bppkit.auto.proving import bounds
 from bppkit.auto.repack_task import Repacker, Task
 from bppkit.auto.resources.one_knapsack import best_selection
-from bppkit.auto.settings import SheetAuto
+from bppkit.auto.settings import uses
 from bppkit.auto.sheets import solver as sheets
 from bppkit.auto.sheets.ruin_and_recreate.repacker import SheetRepacker
 from bppkit.auto.sheets.ruin_and_recreate.working_sheet import MOST_BOXES
 from bppkit.base.arrays import Floats, ints
 from bppkit.greedy.five_blocks import most_copies
 from bppkit.greedy.repeated_layouts import greedy_layouts
-from bppkit.greedy.under_limits import cut_to_limits
+from bppkit.greedy.remainder import Remainder
+from bppkit.rules.admission import cut_to_rules
 from bppkit.kernels.random_streams import random_stream, uniform
 from bppkit.lowerbounds.sheets.guillotine_knapsack import GuillotineKnapsack
 from bppkit.lowerbounds.sheets.layout_program import has_layout_program, within
@@ -30,18 +31,17 @@ _SLICES_FOR_COPIES = 40
 _LAYOUTS = 30
 
 
-def run(search: Search, _: SheetAuto) -> None:
-    stop, problem = search.stop, search.problem
-    search.stop = stop.earlier(sheets.time_to_keep(search) / 2)
+def start(search: Search) -> None:
+    """Offer the greedy plan of grids."""
+    problem = search.problem
     trials = max(1, min(20, 2000 // len(problem.demand)))
-    search.offer(
-        join([empty_plan(2), *greedy_layouts(problem, trials, random_stream(search.seed))])
-    )
-    if problem.supply.any():
-        _improve(search)
-    search.stop = stop
-    if not search.provisional:
-        finish(search)
+    layouts = greedy_layouts(problem, trials, random_stream(search.seed))
+    search.offer(join([empty_plan(2), *layouts]))
+
+
+def seconds_to_finish(search: Search) -> float:
+    """Return the time to keep for `finish`."""
+    return sheets.seconds_to_finish(search) / 2
 
 
 def finish(search: Search) -> None:
@@ -51,22 +51,25 @@ def finish(search: Search) -> None:
         chosen, kinds = replace(problem, values=None).restricted(
             search.plan.placed(len(problem.demand))
         )
-        last = Search(chosen, search.stop, search.seed, search.workers, prefer=search.prefer)
+        last = search.like(chosen, search.stop)
         last.offer(replace(search.plan, item=np.searchsorted(kinds, search.plan.item)))
         sheets.finish(last)
         search.offer(last.plan.with_items(kinds), or_equal=True)
 
 
-def _improve(search: Search) -> None:
+def improve(search: Search) -> None:
+    """Run the local search beside the bounds, and for guillotine cuts the dynamic program."""
     problem = search.problem
+    if not problem.supply.any():
+        return
     proving = interleave(bounds(search), _selection_bound(search))
     lanes = [_local(search, lane) for lane in range(max(2, search.lanes))]
-    if problem.guillotine and has_layout_program(problem):
+    if uses(search, "guillotine_knapsack"):
         lanes[0] = _programmed(search)
     if len(problem.demand) == 1:
         search.rotate([proving, _copies(search)])
         search.rotate(lanes, slices=_SLICES_FOR_COPIES)
-    elif problem.pieces <= FEW_PIECES:
+    elif uses(search, "exact_division"):
         search.rotate([proving, *lanes], slices=_SLICES_FOR_COPIES)
         settle(search, lanes)
     else:
@@ -89,24 +92,22 @@ def _repacker(mean: float, task: Task) -> Repacker:
 
 
 def _copies(search: Search) -> Strategy:
-    """Of one part."""
-    problem, layouts = search.problem, [empty_plan(2)]
-    left, (w, h) = problem.pieces, problem.sizes[0].tolist()
-    for stock in np.argsort(-problem.room) if problem.turnable[0] and not problem.stages else ():
-        spots = yield from most_copies(
-            (w, h), problem.capacity[stock].tolist(), not problem.guillotine
-        )
+    """Offer the densest known layouts of a job's one part, on the largest stock first."""
+    problem, rest = search.problem, Remainder(search.problem)
+    if not problem.turnable[0] or problem.stages:
+        return
+    width, height = problem.sizes[0].tolist()
+    for stock in np.argsort(-problem.room).tolist():
+        sheet = problem.capacity[stock].tolist()
+        spots = yield from most_copies((width, height), sheet, not problem.guillotine)
         if spots is None:
             return
-        supply = int(problem.supply[stock])
-        while left and supply and len(spots) and problem.stock_for(0)[stock]:
-            kinds = ints(min(left, len(spots)))
+        while rest.demand[0]:
+            kinds = ints(min(rest.demand[0], len(spots)))
             layout = plan_of_pieces(kinds, kinds, spots[: len(kinds)], np.array([stock]))
-            layout = cut_to_limits(problem, layout)
-            layout.repeat[0] = min(supply, left // len(layout.item))
-            left, supply = left - len(layout.item) * layout.bins, supply - layout.bins
-            layouts.append(layout)
-    search.offer(join(layouts))
+            if not rest.cut(cut_to_rules(problem, layout)):
+                break
+    search.offer(rest.plan())
 
 
 def _programmed(search: Search) -> Strategy:
@@ -118,29 +119,24 @@ def _programmed(search: Search) -> Strategy:
     knapsack, noise = GuillotineKnapsack(problem.plain()), 0.0
     scale = (1 << 30) / problem.worth.max()
     while True:
-        left, layouts = problem.demand.copy(), [empty_plan(2)]
-        values: Floats = problem.worth * scale * (1 - noise * random.random(len(left)))
+        rest = Remainder(problem)
+        values: Floats = problem.worth * scale * (1 - noise * random.random(len(rest.demand)))
         stages = min(int(random.integers(2, _MOST_STAGES + 1)), problem.stages or 9)
         grain = int(values.max() * _GRAIN * random.random())
         for stock in random.permutation(len(problem.cost)).tolist():
-            supply = int(problem.supply[stock])
-            while supply:
-                knapsack.limit_copies(left)
+            while rest.supply[stock]:
+                knapsack.limit_copies(rest.demand)
                 axis = int(random.choice(problem.first_axes))
                 most = yield from knapsack.search(
                     stock, values.astype(np.int64), axis, stages, grain
                 )
                 if not most:
                     break
-                found = within(knapsack.layouts(0.9 * most, _LAYOUTS), left)
-                layout: Plan = found.take(found.loads(problem.worth).argmax(0, keepdims=True))
-                layout = cut_to_limits(problem, layout)
-                if not len(layout.item):
+                found = within(knapsack.layouts(0.9 * most, _LAYOUTS), rest.demand)
+                found = cut_to_rules(problem, found)
+                if not len(found):
                     break
-                kinds, copies = np.unique(layout.item, return_counts=True)
-                layout.repeat[0] = min(supply, (left[kinds] // copies).min())
-                left[kinds] -= layout.bins * copies
-                supply, layouts = supply - layout.bins, [*layouts, layout]
-        search.offer(join(layouts))
+                rest.cut(found.take(found.loads(problem.worth).argmax(0, keepdims=True)))
+        search.offer(rest.plan())
         noise = _NOISE * random.random() ** 2
         yield

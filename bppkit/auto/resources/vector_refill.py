@@ -1,115 +1,104 @@
-"""Local search under several resources: refill one bin at a time from its own pieces and a pool.
+"""Local search for bars under rules or with values.
 
-A piece gains value while it waits, so awkward pieces get placed and handy ones fill the pool.
+Each step empties a random bin, draws some pieces from the pool, and gives the bin the most valuable
+subset of all these that it admits. A piece gains priority while it waits, so awkward pieces get
+placed, and those that are easy to place end up in the pool.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from bppkit.auto.piece_pool import (
+    LEAST,
+    WAITING,
+    PiecePool,
+    draw,
+    empty_bin,
+    keep_if_best,
+    make_pool,
+    put,
+    start_record,
+)
 from bppkit.auto.repack_task import Task
-from bppkit.base.arrays import Floats, Ints, Ints2D, ints
-from bppkit.kernels.array_tools import copy, sort_down
+from bppkit.base.arrays import Floats, Ints, ints
+from bppkit.kernels.array_tools import sort_down
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, shuffle, uniform
 from bppkit.model.plan import Plan
+from bppkit.rules.admission import Admission, add, admits, make_admission, open_bin, remove
 
-POOL, WAITING, LEAST, STEPS = range(4)
+# A step moves at most so many of the bin's own pieces, and so many of those that it sees in the pool.
 _MOST_OWN, _MOST_OFFERED, _MOST_SEEN = 9, 10, 60
 _NODES, _SLICE_WORK = 1500, 600_000
-# The growth of a waiting piece's priority, the fading of all, and the noise on values.
+# The growth of a waiting piece's priority, the fading of all priorities, and the noise on values.
 _FOR_COST, _FOR_VALUE = (0.03, 0.002, 0.01), (0.002, 0.2, 0.02)
 
 
 class Bins(NamedTuple):
-    uses: Ints2D
-    worth: Ints
+    """The state of the search. `rules` holds only the bin that is being refilled."""
+
+    pool: PiecePool
+    rules: Admission
+    kind: Ints  # of each piece
+    stock: Ints  # of each bin
     base: Floats
     priority: Floats  # a piece's value is its base times this
-    key: Floats
-    bin_of: Ints
-    best_bin_of: Ints
-    following: Ints
-    first: Ints
-    room: Ints2D  # what each bin has left
-    pool: Ints
+    key: Floats  # the value with this step's noise
     candidates: Ints
     ahead: Floats  # the value of the candidates from each on
-    counters: Ints
+    steps: Ints
     rng: Ints
 
 
 class VectorRefiller:
+    """The repacker for bars under rules or with values."""
+
     def __init__(self, task: Task) -> None:
         self.task, problem = task, task.problem
-        self.kinds, bin_of = task.pieces()
-        (uses, most), count = problem.vectors, len(self.kinds)
+        kinds, bin_of = task.pieces()
         base = problem.bulk if problem.values is None else problem.worth.astype(float)
-        self.pace = _FOR_COST if problem.values is None else _FOR_VALUE
+        self.rates = _FOR_COST if problem.values is None else _FOR_VALUE
         self.bins = Bins(
-            uses[self.kinds],
-            problem.worth[self.kinds],
-            base[self.kinds],
-            np.ones(count),
-            np.zeros(count),
-            bin_of,
-            bin_of.copy(),
-            ints(count),
-            np.full(len(task.stock), -1),
-            most[task.stock],
-            ints(count),
-            ints(count),
-            np.zeros(_MOST_OWN + _MOST_OFFERED + 1),
-            ints(4),
-            task.rng,
+            pool=make_pool(problem.worth[kinds], bin_of, len(task.stock)),
+            rules=make_admission(problem, with_size=True),
+            kind=kinds,
+            stock=task.stock,
+            base=base[kinds],
+            priority=np.ones(len(kinds)),
+            key=np.zeros(len(kinds)),
+            candidates=ints(len(kinds)),
+            ahead=np.zeros(_MOST_OWN + _MOST_OFFERED + 1),
+            steps=ints(1),
+            rng=task.rng,
         )
-        _set_up(self.bins)
+        _set_up(self.bins.pool)
 
     def advance(self) -> int:
-        _improve(self.bins, *self.pace, _SLICE_WORK)
-        return int(self.bins.counters[LEAST])
+        """Do a slice of work, and return the least worth that the pool has had."""
+        _improve(self.bins, *self.rates, _SLICE_WORK)
+        return int(self.bins.pool.counters[LEAST])
 
     def plan(self) -> Plan:
-        return self.task.plan_of_bars(self.kinds, self.bins.best_bin_of)
-
-
-@inner
-def _add(bins: Bins, piece: int, b: int, sign: int) -> None:
-    for r in range(bins.room.shape[1]):
-        bins.room[b, r] -= sign * bins.uses[piece, r]
-
-
-@inner
-def _fits(bins: Bins, piece: int, b: int) -> bool:
-    for r in range(bins.room.shape[1]):
-        if bins.uses[piece, r] > bins.room[b, r]:
-            return False
-    return True
-
-
-@inner
-def _put(bins: Bins, piece: int, b: int) -> None:
-    bins.bin_of[piece] = b
-    if b < 0:
-        bins.pool[bins.counters[POOL]] = piece
-        bins.counters[POOL] += 1
-        bins.counters[WAITING] += bins.worth[piece]
-    else:
-        _add(bins, piece, b, 1)
-        bins.following[piece], bins.first[b] = bins.first[b], piece
+        """Return the bins as they were when the pool was least."""
+        return self.task.plan_of_bars(self.bins.kind, self.bins.pool.best_bin_of)
 
 
 @kernel
-def _set_up(bins: Bins) -> None:
-    for piece in range(len(bins.worth)):
-        _put(bins, piece, bins.bin_of[piece])
-    bins.counters[LEAST] = bins.counters[WAITING]
+def _set_up(pool: PiecePool) -> None:
+    """Link each piece into its bin or the pool."""
+    for piece in range(len(pool.worth)):
+        put(pool, piece, pool.bin_of[piece])
+    start_record(pool)
 
 
 @inner
-def _best_subset(bins: Bins, b: int, count: int, floor: float) -> tuple[int, int]:
-    """The mask of the candidates of most value above the floor, or -1; and the nodes used."""
-    candidates, ahead = bins.candidates, bins.ahead
+def _best_subset(bins: Bins, count: int, floor: float) -> tuple[int, int]:
+    """Search the subsets of the candidates that the open bin admits, depth first.
+
+    Return the mask of the most valuable one above the floor, or -1, and the nodes that were used.
+    """
+    candidates, ahead, rules = bins.candidates, bins.ahead, bins.rules
     ahead[count] = 0
     for i in range(count - 1, -1, -1):
         ahead[i] = ahead[i + 1] + bins.key[candidates[i]]
@@ -117,65 +106,68 @@ def _best_subset(bins: Bins, b: int, count: int, floor: float) -> tuple[int, int
     while True:
         nodes += 1
         if i < count and value + ahead[i] > floor and nodes < _NODES:
-            if _fits(bins, candidates[i], b):
-                _add(bins, candidates[i], b, 1)
-                mask, value = mask | 1 << i, value + bins.key[candidates[i]]
+            if admits(rules, 0, bins.kind[candidates[i]]):
+                add(rules, 0, bins.kind[candidates[i]], 1)
+                mask |= 1 << i
+                value += bins.key[candidates[i]]
                 if value > floor:
                     best, floor = mask, value
             i += 1
         elif mask:
             while not mask >> (i - 1) & 1:
                 i -= 1
-            _add(bins, candidates[i - 1], b, -1)
-            mask, value = mask ^ 1 << (i - 1), value - bins.key[candidates[i - 1]]
+            remove(rules, 0, bins.kind[candidates[i - 1]], 1)
+            mask ^= 1 << (i - 1)
+            value -= bins.key[candidates[i - 1]]
         else:
             return best, nodes
 
 
 @inner
 def _refill(bins: Bins, b: int, noise: float) -> int:
-    counters, candidates, rng = bins.counters, bins.candidates, bins.rng
-    count, piece = 0, bins.first[b]
-    while piece >= 0:
-        _add(bins, piece, b, -1)
-        candidates[count], count, piece = piece, count + 1, bins.following[piece]
-    bins.first[b], work, floor = -1, 20 + 4 * count, 0.0
+    """Give a bin the best subset of its own pieces and some of the pool's. Return the work done."""
+    pool, rules, candidates, rng = bins.pool, bins.rules, bins.candidates, bins.rng
+    count = empty_bin(pool, b, candidates)
+    open_bin(rules, 0, bins.stock[b])
+    work = 20 + 4 * count
     shuffle(rng, candidates, count)
     while count > _MOST_OWN:
         count -= 1
-        _put(bins, candidates[count], b)
-    own, seen = count, min(counters[POOL], _MOST_SEEN)
-    while seen and count < own + _MOST_OFFERED:
-        place, seen = below(rng, counters[POOL]), seen - 1
-        if _fits(bins, bins.pool[place], b):
-            candidates[count], count = bins.pool[place], count + 1
-            counters[POOL] -= 1
-            counters[WAITING] -= bins.worth[bins.pool[place]]
-            bins.pool[place] = bins.pool[counters[POOL]]
+        put(pool, candidates[count], b)
+        add(rules, 0, bins.kind[candidates[count]], 1)
+    own = count
+    for _ in range(min(pool.counters[WAITING], _MOST_SEEN)):
+        if count == own + _MOST_OFFERED:
+            break
+        place = below(rng, pool.counters[WAITING])
+        if admits(rules, 0, bins.kind[pool.waiting[place]]):
+            candidates[count] = draw(pool, place)
+            count += 1
+    present_value = 0.0
     for i in range(count):
         piece = candidates[i]
         bins.key[piece] = bins.base[piece] * bins.priority[piece] * (1 + noise * uniform(rng))
-        floor += bins.key[piece] * (i < own)
+        if i < own:
+            present_value += bins.key[piece]
     sort_down(candidates, count, bins.key)
-    mask, nodes = _best_subset(bins, b, count, floor * (1 + 1e-12))
+    mask, nodes = _best_subset(bins, count, present_value * (1 + 1e-12))
     for i in range(count):
-        chosen = bins.bin_of[candidates[i]] == b if mask < 0 else mask >> i & 1 == 1
-        _put(bins, candidates[i], b if chosen else -1)
+        chosen = pool.bin_of[candidates[i]] == b if mask < 0 else mask >> i & 1 == 1
+        put(pool, candidates[i], b if chosen else -1)
     return work + 8 * count + 2 * nodes
 
 
 @kernel
 def _improve(bins: Bins, growth: float, fading: float, noise: float, work: int) -> None:
-    counters, count = bins.counters, len(bins.first)
-    while work > 0 and counters[LEAST] and count:
-        counters[STEPS] += 1
+    """Refill random bins until the work is used up or the pool is empty."""
+    pool, count = bins.pool, len(bins.stock)
+    while work > 0 and pool.counters[LEAST] and count:
+        bins.steps[0] += 1
         work -= _refill(bins, below(bins.rng, count), noise)
-        if counters[WAITING] < counters[LEAST]:
-            counters[LEAST] = counters[WAITING]
-            copy(bins.bin_of, bins.best_bin_of, len(bins.bin_of))
-        for piece in bins.pool[: min(counters[POOL], _MOST_SEEN)]:
+        keep_if_best(pool)
+        for piece in pool.waiting[: min(pool.counters[WAITING], _MOST_SEEN)]:
             bins.priority[piece] += growth / (count + 10)
-        if counters[STEPS] % (4 * count) == 0:
+        if bins.steps[0] % (4 * count) == 0:
             work -= len(bins.priority) // 4
             for piece in range(len(bins.priority)):
                 bins.priority[piece] += fading * (1 - bins.priority[piece])

@@ -25,7 +25,7 @@ _REPAIR_SLICES = 4
 
 def suits_assembly(task: Task) -> bool:
     problem, bins = task.problem, len(task.stock)
-    if not (0 < bins <= _MOST_BINS and problem.stages is None and problem.uses is None):
+    if not (0 < bins <= _MOST_BINS and problem.stages is None):
         return False
     room = sum(problem.room[task.stock].tolist())
     if room == problem.total and problem.pieces <= MOST_PIECES:

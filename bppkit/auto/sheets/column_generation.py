@@ -5,6 +5,7 @@ import numpy as np
 from bppkit.auto.sheets.layout_pool import LayoutPool
 from bppkit.base.arrays import Ints
 from bppkit.greedy.grids import GridFiller
+from bppkit.greedy.remainder import Remainder
 from bppkit.greedy.repeated_layouts import greedy_layouts
 from bppkit.kernels.random_streams import random_stream
 from bppkit.lowerbounds.lp.column_generation import affordable
@@ -19,10 +20,6 @@ _FRUITLESS_ROUNDS = 3
 _CERTIFIED_DIVES = 3
 _ROOT_STALL, _STALL = 0.03, 0.1  # sheets that some rounds of pricing must save
 _COVERS_A_DIVE = 5
-
-
-def has_repeats(problem: Problem, bins: int) -> bool:
-    return affordable(problem) and problem.pieces >= 3 * len(problem.demand) and bins > 1
 
 
 class Diver:
@@ -53,33 +50,29 @@ class Diver:
 
     def _dive(self) -> Strategy:
         problem, program, search = self.problem, self.program, self.search
-        parts, demand, supply = [empty_plan(2)], problem.demand, problem.supply
-        spent, used = 0, self.used
+        rest, used, is_root = Remainder(problem), self.used, True
         self.done += 1
-        while demand.any() and supply.any():
-            program.set_remainder(demand, supply)
+        while rest.is_open:
+            program.set_remainder(rest.demand.copy(), rest.supply.copy())
             yield from program.program.optimise()
             program.add_layouts(used)
-            yield from self._solve(root := len(parts) == 1)
+            yield from self._solve(is_root)
             layouts, levels = program.support()
             used = join([empty_plan(2), *layouts])
-            if root:
+            if is_root:
                 self.used = used
                 self.pool.note_prices()
                 yield from self._certify()
-            elif search.complete and spent + program.value > search.cost:
+            elif search.complete and rest.spent + program.value > search.cost:
                 return
-            cut = self._whole_part(layouts, levels, demand, supply)
-            if not len(cut):
+            if not self._cut_whole_part(rest, layouts, levels):
                 break
-            parts.append(cut)
-            demand, supply = demand - cut.placed(len(demand)), supply - problem.stock_used(cut)
-            spent += problem.cost_of(cut)
-            if len(parts) == 2:
-                rest, kinds = problem.restricted(demand, supply)
-                tail = [layout.with_items(kinds) for layout in greedy_layouts(rest, 10, self.rng)]
-                search.offer(join(parts + tail))
-        search.offer(join(parts), or_equal=True)
+            if is_root:
+                left, kinds = problem.restricted(rest.demand, rest.supply.copy())
+                tail = [layout.with_items(kinds) for layout in greedy_layouts(left, 10, self.rng)]
+                search.offer(join([rest.plan(), *tail]))
+            is_root = False
+        search.offer(rest.plan(), or_equal=True)
 
     def _certify(self) -> Strategy:
         problem, program, search = self.problem, self.program, self.search
@@ -116,22 +109,21 @@ class Diver:
                     fruitless = 0
                 yield
 
-    def _whole_part(
-        self, layouts: list[Plan], levels: np.ndarray, demand: Ints, supply: Ints
-    ) -> Plan:
-        """The layouts that the program uses at least once, or else one that it uses much."""
-        parts, demand, supply = [empty_plan(2)], demand.copy(), supply.copy()
+    def _cut_whole_part(self, rest: Remainder, layouts: list[Plan], levels: np.ndarray) -> bool:
+        """Cut the layouts that the LP uses at least once, or else one that it uses much.
+
+        Return whether any could be cut.
+        """
         order = np.arange(len(layouts))
         if self.done > 1:
             order = np.argsort(-levels * self.random.uniform(0.6, 1, len(levels)), kind="stable")
+        is_first = True
         for index in order.tolist():
-            wanted = max(int(levels[index] + 1e-4), len(parts) == 1)
-            if wanted and len(layout := within(layouts[index], demand)):
-                kinds, copies = np.unique(layout.item, return_counts=True)
-                stock = layout.stock[0]
-                whole = len(layout.item) == len(layouts[index].item) or len(parts) == 1
-                if repeat := whole * min(wanted, supply[stock], (demand[kinds] // copies).min()):
-                    parts.append(layout.repeated(np.array([repeat])))
-                    demand[kinds] -= repeat * copies
-                    supply[stock] -= repeat
-        return join(parts)
+            wanted = max(int(levels[index] + 1e-4), int(is_first))
+            if not wanted:
+                continue
+            layout = within(layouts[index], rest.demand)
+            is_whole = len(layout.item) == len(layouts[index].item)
+            if (is_whole or is_first) and rest.cut(layout, wanted):
+                is_first = False
+        return not is_first

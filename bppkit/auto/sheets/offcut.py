@@ -43,11 +43,10 @@ def enlarge_offcut(search: Search) -> None:
             return
         smaller = sheet - np.eye(2, dtype=np.int64)[axis] * spare
         narrowed = replace(
-            problem,
+            problem.of_stock(np.append(np.arange(extra), stock)),
             capacity=np.vstack([problem.capacity, smaller]),
             supply=np.append(problem.supply, 1),
             cost=np.append(problem.cost, 0),
-            limits=None if problem.limits is None else problem.limits[[*range(extra), stock]],
         )
         repacker = SheetRepacker(Task(narrowed, others, np.append(others.stock, extra), rng), work)
         if repacker.advance():

@@ -18,6 +18,7 @@ from bppkit.greedy.best_flush_fit import (
     fill_sheets,
     make_packer,
 )
+from bppkit.search.acceptance import annealing_margin
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, random_bits, uniform
 from bppkit.model.plan import Plan, plan_of_pieces
@@ -38,8 +39,8 @@ class Sequence(NamedTuple):
 
 
 def suits_sequencing(task: Task) -> bool:
-    many = 0 < _LEAST_PER_SHEET * len(task.stock) <= task.problem.pieces <= _MOST_PIECES
-    return many and not task.problem.guillotine and task.problem.uses is None
+    """Return whether the sheets hold so many parts that the skyline search pays."""
+    return 0 < _LEAST_PER_SHEET * len(task.stock) <= task.problem.pieces <= _MOST_PIECES
 
 
 class Sequencer:
@@ -108,7 +109,7 @@ def _improve(
         if state[CURRENT] <= total:
             _change(lots, a, b)
         placed, area = fill_sheets(packer)
-        if total - area > state[CURRENT] - tolerance * np.log(1 - uniform(rng)):
+        if total - area > state[CURRENT] + annealing_margin(rng, tolerance):
             _change(lots, a, b)
             continue
         state[CURRENT], waiting[-1] = total - area, 0

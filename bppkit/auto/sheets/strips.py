@@ -10,7 +10,7 @@ from bppkit.greedy.fullest_subset import fill_bins
 from bppkit.kernels.jit import inner, kernel
 from bppkit.model.plan import Plan, join
 from bppkit.model.problem import Problem, bar_problem
-from bppkit.search.kinds_to_items import name_items
+from bppkit.rules.kinds_to_items import name_items
 
 _WORK = 20_000_000
 _MOST_ENTRIES = 3_000_000

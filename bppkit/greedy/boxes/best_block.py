@@ -19,6 +19,7 @@ from bppkit.greedy.boxes.load import (
     SPACES,
     WORK,
     Load,
+    admits_block,
     drop_space,
     is_left,
     may_stand,
@@ -167,14 +168,6 @@ def _unspoilt(blocks: Blocks, block: Ints, space: Ints) -> float:
 
 
 @inner
-def _within_limits(load: Load, blocks: Blocks, b: int) -> bool:
-    for limit in range(len(load.spare)):
-        if blocks.uses[b, limit] > load.spare[limit]:
-            return False
-    return True
-
-
-@inner
 def _rank_blocks(load: Load, blocks: Blocks, chooser: Chooser, space: Ints, wanted: int) -> int:
     x, y, z = space[HIGH] - space[0], space[HIGH + 1] - space[1], space[HIGH + 2] - space[2]
     frames, base = _survey(load, blocks, space, chooser.frame)
@@ -209,7 +202,7 @@ def _rank_blocks(load: Load, blocks: Blocks, chooser: Chooser, space: Ints, want
         rating *= _unspoilt(blocks, block, space)
         rating *= 1 - style[NOISE] * uniform(chooser.rng) if style[NOISE] else 1
         rating *= block[BOXES] ** -_FEW_BOXES if block[BOXES] > 1 and rating > floor else 1
-        if rating <= floor or not _within_limits(load, blocks, b):
+        if rating <= floor or not admits_block(load, blocks, b):
             continue
         rated += found == wanted
         if not _position(load, blocks, chooser, space, b, frames):

@@ -31,7 +31,6 @@ class Blocks(NamedTuple):
     by_kind: Ints  # the same by the kind of their first grid; those of kind k are at edges[k]
     edges: Ints
     single: Ints2D  # kinds by ways: the block of one box
-    uses: Ints2D  # blocks by limits
     worth: Floats
     bears: Ints  # of each kind: whether anything may rest on it
     filled: Ints2D  # axes by lengths: the most of a length that boxes in a row can fill
@@ -80,7 +79,6 @@ def make_blocks(problem: Problem, most: int, effort: int) -> Blocks:
         np.argsort(leads, kind="stable"),
         offsets(np.bincount(leads, minlength=kinds)),
         np.take_along_axis(single, first, axis=1),
-        np.ascontiguousarray(sums(problem.resources[0])),
         worth,
         bears,
         filled,

@@ -21,6 +21,7 @@ from bppkit.greedy.boxes.blocks import (
     make_blocks,
 )
 from bppkit.greedy.boxes.load import MOVES, empty, make_load
+from bppkit.kernels.random_streams import random_stream
 from bppkit.model.plan import Plan, empty_plan, join
 from bppkit.model.problem import Problem
 
@@ -54,8 +55,9 @@ def plan_of_moves(blocks: Blocks, loads: list[tuple[int, int, Ints]]) -> Plan:
     return Plan(np.array(stock), np.array(repeat), start, grid[:, KIND].copy(), ones, spot)
 
 
-def greedy_loads(problem: Problem, rng: Ints) -> Plan:
+def greedy_loads(problem: Problem, rng: Ints | None = None) -> Plan:
     """Many kinds go in batches of all sizes. A batch's last container is opened again."""
+    rng = random_stream(0) if rng is None else rng
     full = _CONTAINERS * int(problem.room.max()) * len(problem.demand) // problem.total
     batches = (
         1 + len(problem.demand) // max(_KINDS, min(full, _MOST_KINDS), full // 3)
@@ -77,7 +79,7 @@ def greedy_loads(problem: Problem, rng: Ints) -> Plan:
 
 
 def _loads(problem: Problem, blocks: Blocks, rng: Ints) -> Iterator[tuple[int, int, Ints]]:
-    load, chooser, most = make_load(problem, blocks), make_chooser(rng), problem.resources[1]
+    load, chooser = make_load(problem, blocks), make_chooser(rng)
     supply, left, following = problem.supply.copy(), problem.demand.copy(), load.following.copy()
     rates = problem.cost * (problem.values is None) + 1e-9
     order, waiting = np.argsort(rates / problem.room, kind="stable"), np.arange(len(left))
@@ -87,7 +89,7 @@ def _loads(problem: Problem, blocks: Blocks, rng: Ints) -> Iterator[tuple[int, i
         best = None
         for stock in stocks[:: 1 + len(stocks) // _SEEN_STOCKS].tolist():
             load.left[:], load.following[:] = left, following
-            empty(load, problem.capacity[stock], most[stock])
+            empty(load, problem.capacity[stock], stock)
             rank = rates[stock] / max(fill(load, blocks, chooser), 1e-300), problem.room[stock]
             if load.counters[MOVES] and (best is None or rank < best[0]):
                 best = rank, stock, load.move[: load.counters[MOVES]].copy(), left - load.left

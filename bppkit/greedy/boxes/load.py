@@ -8,6 +8,7 @@ from bppkit.base.arrays import Floats, Ints, Ints2D, ints
 from bppkit.greedy.boxes.blocks import AT, COUNT, FIRST, KIND, LAST, NEED, SIDE, Blocks
 from bppkit.kernels.jit import inner, kernel
 from bppkit.model.problem import SUPPORT_STEPS, Problem
+from bppkit.rules.admission import Admission, add, has_rules, make_admission, obeys, open_bin, remove
 
 # A cuboid has its low corner in columns 0 to 2, and its high one in 3 to 5.
 HIGH, BEARS = 3, 6
@@ -17,7 +18,7 @@ _MOST_SPACES, _MOST_PLACED = 1500, 200_000
 
 class Load(NamedTuple):
     room: Ints
-    spare: Ints  # of each limit
+    rules: Admission
     space: Ints2D
     placed: Ints2D  # a cuboid for each block, and whether it bears a load
     move: Ints2D  # each block, and its corner
@@ -34,18 +35,17 @@ def make_load(problem: Problem, blocks: Blocks) -> Load:
     following[np.append(-1, blocks.order)[:-1]] = blocks.order
     spaces = min(_MOST_SPACES, 30 + 30 * most)
     tables = ints(spaces, 6), ints(most, 7), ints(most, 4), ints(most)
-    stock = ints(3), ints(blocks.uses.shape[1])
+    stock = ints(3), make_admission(problem)
     return Load(*stock, *tables, problem.demand.copy(), following, blocks.worth.copy(), ints(5))
 
 
 @kernel
-def empty(load: Load, room: Ints, limits: Ints) -> None:
+def empty(load: Load, room: Ints, stock: int) -> None:
     """Begin a container. What the last one held stays used."""
     for axis in range(3):
         load.room[axis] = load.space[0, HIGH + axis] = room[axis]
         load.space[0, axis] = 0
-    for limit in range(len(limits)):
-        load.spare[limit] = limits[limit]
+    open_bin(load.rules, 0, stock)
     load.counters[SPACES], load.counters[MOVES] = 1, 0
 
 
@@ -68,6 +68,25 @@ def is_left(load: Load, blocks: Blocks, b: int) -> bool:
         if blocks.grid[g, NEED] > load.left[blocks.grid[g, KIND]]:
             return False
     return True
+
+
+@inner
+def _add_block(load: Load, blocks: Blocks, b: int) -> None:
+    """Book a block's boxes against the container's rules."""
+    for g in range(blocks.block[b, FIRST], blocks.block[b, LAST]):
+        add(load.rules, 0, blocks.grid[g, KIND], blocks.grid[g, NEED])
+
+
+@inner
+def admits_block(load: Load, blocks: Blocks, b: int) -> bool:
+    """Return whether the container's rules admit all the boxes of a block."""
+    if not has_rules(load.rules):
+        return True
+    _add_block(load, blocks, b)
+    admitted = obeys(load.rules, 0)
+    for g in range(blocks.block[b, FIRST], blocks.block[b, LAST]):
+        remove(load.rules, 0, blocks.grid[g, KIND], blocks.grid[g, NEED])
+    return admitted
 
 
 @inner
@@ -128,8 +147,8 @@ def place(load: Load, blocks: Blocks, move: Ints) -> None:
         box[axis], box[HIGH + axis] = move[1 + axis], move[1 + axis] + blocks.block[b, axis]
     for column in range(4):
         load.move[counters[MOVES], column] = move[column]
-    for limit in range(len(load.spare)):
-        load.spare[limit] -= blocks.uses[b, limit]
+    if has_rules(load.rules):
+        _add_block(load, blocks, b)
     box[BEARS] = blocks.bears[blocks.grid[blocks.block[b, FIRST], KIND]]
     counters[MOVES] += 1
     take(load, blocks, b, 1)

@@ -35,6 +35,7 @@ from bppkit.auto.sheets.ruin_and_recreate.working_sheet import (
     make_sheet,
 )
 from bppkit.base.arrays import Floats, Ints, Ints2D, ints
+from bppkit.search.acceptance import annealing_margin
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
 from bppkit.model.plan import Plan
@@ -182,7 +183,7 @@ def _anneal(
             _note(sheet, shop, ratings, bins + i, _record(sheets, ratings, b))
         change = _exchange(sheets, ratings, opened, shop.preference.layout)
         sheet.state[WORK] += bins * opened
-        if change > -temperature * np.log(1 - uniform(rng)):
+        if change > annealing_margin(rng, temperature):
             _exchange(sheets, ratings, opened, 0.0)
             continue
         commit(sheets, queue, opened)

@@ -6,7 +6,7 @@ import numpy as np
 
 from bppkit.auto.repack_task import Task
 from bppkit.auto.sheets.ruin_and_recreate.maximal_rectangles import mirror, push
-from bppkit.auto.sheets.ruin_and_recreate.placement_rules import TURNS, Queue, fill, use_up
+from bppkit.auto.sheets.ruin_and_recreate.placement_rules import TURNS, Queue, book, fill
 from bppkit.auto.sheets.ruin_and_recreate.slicing_tree import build_tree
 from bppkit.auto.sheets.ruin_and_recreate.working_sheet import (
     BOXES,
@@ -28,6 +28,7 @@ from bppkit.kernels.array_tools import sort_down
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
 from bppkit.model.plan import TURNED, Plan, plan_of_pieces
+from bppkit.rules.admission import has_rules, make_admission, open_bin
 
 BIN, NEXT = 3, 4  # columns of a piece after X, Y and TURNED; the pieces of a sheet form a list
 FIRST, STOCK = 2, 3  # the columns of a sheet after its width and height
@@ -48,7 +49,6 @@ class Sheets(NamedTuple):
     edge: Ints
     open: Ints
     rng: Ints
-    limits: Ints2D  # of each kind of stock
     valued: bool  # whether values are the user's, and not areas
 
 
@@ -66,14 +66,14 @@ def make_sheets(task: Task) -> tuple[Sheets, Queue, Ints]:
     value = problem.worth[kinds].astype(float)
     # The rows past `count` hold what stays of each open sheet while the others are filled.
     draft = np.empty((count + MOST_OPEN * MOST_BOXES, 5), np.int64)
-    (uses, limits), lists = problem.resources, (ints(MOST_OPEN + 1), ints(MOST_OPEN))
+    lists = ints(MOST_OPEN + 1), ints(MOST_OPEN)
     sheets = Sheets(
-        piece, table, value, draft, *lists, task.rng, limits, problem.values is not None
+        piece, table, value, draft, *lists, task.rng, problem.values is not None
     )
     shape = np.column_stack([problem.sizes[kinds], problem.turnable[kinds]])
     return (
         sheets,
-        Queue(shape, ints(count), np.zeros(count), uses[kinds], ints(uses.shape[1])),
+        Queue(shape, ints(count), np.zeros(count), kinds, make_admission(problem)),
         kinds,
     )
 
@@ -184,10 +184,10 @@ def rebuild(
             sheets.bin[b, 0],
             sheets.bin[b, 1],
         )
-        for limit in range(len(queue.spare)):
-            queue.spare[limit] = sheets.limits[sheets.bin[b, STOCK], limit]
-        for box in range(kept if len(queue.spare) else 0):
-            use_up(queue, sheet.box[box, PIECE])
+        if has_rules(queue.rules):
+            open_bin(queue.rules, 0, sheets.bin[b, STOCK])
+            for box in range(kept):
+                book(queue, sheet.box[box, PIECE])
         sawn = guillotine or (kept == 0 and uniform(rng) < _SAWN_CHANCE)
         if sawn:
             build_tree(sheet, rng)

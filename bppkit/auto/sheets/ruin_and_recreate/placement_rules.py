@@ -20,6 +20,7 @@ from bppkit.auto.sheets.ruin_and_recreate.working_sheet import (
 from bppkit.base.arrays import Floats, Ints, Ints2D
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
+from bppkit.rules.admission import Admission, add, admits
 
 TURNS = 2  # the column after a piece's width and height
 SHORT_SIDE, AREA, FIRST_AXIS, SECOND_AXIS = range(4)
@@ -31,22 +32,20 @@ class Queue(NamedTuple):
     shape: Ints2D
     waiting: Ints
     key: Floats
-    uses: Ints2D  # pieces by limits
-    spare: Ints  # what the working sheet has left of each limit
+    kind: Ints
+    rules: Admission  # of the working sheet
 
 
 @inner
-def _within_limits(queue: Queue, piece: int) -> bool:
-    for limit in range(len(queue.spare)):
-        if queue.uses[piece, limit] > queue.spare[limit]:
-            return False
-    return True
+def _is_admitted(queue: Queue, piece: int) -> bool:
+    """Return whether the working sheet's rules admit a piece."""
+    return admits(queue.rules, 0, queue.kind[piece])
 
 
 @inner
-def use_up(queue: Queue, piece: int) -> None:
-    for limit in range(len(queue.spare)):
-        queue.spare[limit] -= queue.uses[piece, limit]
+def book(queue: Queue, piece: int) -> None:
+    """Book a piece against the working sheet's rules."""
+    add(queue.rules, 0, queue.kind[piece], 1)
 
 
 @kernel
@@ -110,9 +109,9 @@ def _by_pieces(sheet: Sheet, queue: Queue, count: int, sawn: bool, rng: Ints) ->
                     misfit = _misfit(space, s, w, h, sawn, rule)
                     if best < 0 or misfit < least:
                         best, least, best_w, best_h = s, misfit, w, h
-        if best >= 0 and state[BOXES] < MOST_BOXES and _within_limits(queue, piece):
+        if best >= 0 and state[BOXES] < MOST_BOXES and _is_admitted(queue, piece):
             _place(sheet, sawn, best, piece, best_w, best_h)
-            use_up(queue, piece)
+            book(queue, piece)
         else:
             queue.waiting[kept] = piece
             kept += 1
@@ -148,7 +147,7 @@ def _by_spaces(sheet: Sheet, queue: Queue, count: int, sawn: bool, rng: Ints) ->
                         side = w if space[s, ALONG] else h
                         matches += abs(side - space[s, ACROSS]) <= tolerance * side
                     merit = queue.key[piece] * (1 + bonus * matches)
-                    if merit > most and _within_limits(queue, piece):
+                    if merit > most and _is_admitted(queue, piece):
                         best, most, best_w, best_h = i, merit, w, h
         if best < 0:
             state[SPACES] -= 1
@@ -156,7 +155,7 @@ def _by_spaces(sheet: Sheet, queue: Queue, count: int, sawn: bool, rng: Ints) ->
                 space[s, column] = space[state[SPACES], column]
         else:
             _place(sheet, sawn, s, queue.waiting[best], best_w, best_h)
-            use_up(queue, queue.waiting[best])
+            book(queue, queue.waiting[best])
             count -= 1
             for i in range(best, count):
                 queue.waiting[i] = queue.waiting[i + 1]

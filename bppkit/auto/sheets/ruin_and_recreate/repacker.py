@@ -35,6 +35,7 @@ from bppkit.base.arrays import Ints, Ints2D, ints
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
 from bppkit.model.plan import Plan
+from bppkit.search.acceptance import annealing_margin, threshold_margin
 
 POOL, WAITING, LEAST, STEPS = range(4)
 _OFFERED = 60  # pieces of the pool that one move sees
@@ -63,11 +64,11 @@ class SheetRepacker:
         self.sheets, self.queue, self.kinds = make_sheets(task)
         self.sheet, self.rack = make_sheet(problem.stages, problem.first_axis), make_rack(task)
         placed, count, bins = len(task.start.item), len(self.kinds), len(task.stock)
-        crowded = count > _CROWDED * bins and problem.stages is None and problem.uses is None
+        crowded = count > _CROWDED * bins and problem.stages is None and not problem.has_rules
         crowded &= problem.values is None
         self.cells = ints(count + bins if crowded else 0, 6)
         mixed = task.budget > 0 and len(problem.cost) > 1
-        if restocks := mixed and not crowded and problem.uses is None:
+        if restocks := mixed and not crowded and problem.rules_ignore_stock:
             vacant = np.tile([0, 0, -1, VACANT], (1 + bins // 8, 1))
             self.sheets = self.sheets._replace(bin=np.vstack([self.sheets.bin, vacant]))
         waiting = int(problem.worth[self.kinds[placed:]].sum())
@@ -152,9 +153,9 @@ def _improve(
             downsize(sheets, rack, opened)
             after -= rack.rate * (rack.money[0] - money)
         if sheets.valued:
-            before -= pool.temperature * np.log(1 - uniform(rng))
+            before += annealing_margin(rng, pool.temperature)
         elif left:
-            before *= 1 + pool.tolerance * uniform(rng) ** 4
+            before *= 1 + threshold_margin(rng, pool.tolerance)
         if not left or after <= before * (1 + 1e-12):
             commit(sheets, queue, opened)
             counters[POOL] -= offered
