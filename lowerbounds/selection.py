@@ -191,7 +191,9 @@ def clique(problem: Problem, _: Aim) -> Bounds:
 def guillotine_lp(problem: Problem, aim: Aim) -> Bounds:
     """Yield the bound of the LP over guillotine layouts."""
     if aim.known < aim.ceiling:
-        yield from islice(guillotine_bound(problem, aim.known), int(min(aim.work / _PASS_WORK, 1e9)))
+        yield from islice(
+            guillotine_bound(problem, aim.known), int(min(aim.work / _PASS_WORK, 1e9))
+        )
 
 
 def priced_value(problem: Problem, _: Aim) -> Bounds:

@@ -62,7 +62,9 @@ def _weights(problem: Problem, shares: np.ndarray) -> list[int]:
     supply = np.minimum(problem.supply, problem.pieces).astype(float)
     demand = np.append(np.full(resources, bins), -supply)
     program = Covering(demand, np.full(len(demand), 1e4))
-    rows = np.column_stack([np.tile(np.arange(resources), (stocks, 1)), resources + np.arange(stocks)])
+    rows = np.column_stack(
+        [np.tile(np.arange(resources), (stocks, 1)), resources + np.arange(stocks)]
+    )
     entries = np.column_stack([np.minimum(shares, 1e3) * bins, np.full(stocks, -1)])
     start = np.arange(stocks + 1) * (resources + 1)
     cost = problem.cost / max(1, problem.cost.max())
@@ -75,7 +77,7 @@ def _weights(problem: Problem, shares: np.ndarray) -> list[int]:
 
 
 def _search(problem: Problem, rooms: list[list[int]], totals: list[int]) -> tuple[int, Ints | None]:
-    """Return a bound on the cost of bins that hold all the totals, and the cheapest that were found.
+    """Return a bound on the cost of bins that hold all the totals, and the cheapest ones found.
 
     `rooms` has what a bin of each stock holds of each total, the weighted one first.
     """
@@ -94,7 +96,11 @@ def _search(problem: Problem, rooms: list[list[int]], totals: list[int]) -> tupl
         least = 0
         for resource, wanted in enumerate(missing):
             offers = [
-                (rooms[stock][resource], cost[stock], supply[stock] if place[stock] > depth else most)
+                (
+                    rooms[stock][resource],
+                    cost[stock],
+                    supply[stock] if place[stock] > depth else most,
+                )
                 for stock in orders[resource]
                 if place[stock] >= depth
             ]

@@ -1,4 +1,4 @@
-"""The state that the local searches for bars share: the pieces of each bin, and a pool of the rest."""
+"""What the local searches for bars share: the pieces of each bin, and a pool of the rest."""
 
 from typing import NamedTuple
 

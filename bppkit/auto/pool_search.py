@@ -60,9 +60,7 @@ def shrink(
             targets.failed()
 
 
-def fill_up(
-    search: Search, repacker: Callable[[Task], Repacker], lane: int
-) -> Strategy:
+def fill_up(search: Search, repacker: Callable[[Task], Repacker], lane: int) -> Strategy:
     """Raise the value in the stock there is. An attempt goes on while it gains."""
     rng, random = random_stream(search.seed, lane), np.random.default_rng([search.seed, lane])
     if not uses(search, "local_search"):

@@ -61,7 +61,7 @@ def _offer_if_watched(search: Search, relaxed: RelaxedProblem, plan: Plan) -> No
 
 
 def _repaired(problem: Problem, plan: Plan) -> Plan:
-    """Take out the pieces that their bins do not admit, and put them into the stock that is left."""
+    """Take out the pieces that their bins do not admit, and pack them into the stock left over."""
     legal = cut_to_rules(problem, plan)
     rest, kinds = problem.after(legal)
     if not (len(kinds) and rest.supply.any()):

@@ -94,7 +94,7 @@ class StockTargets:
 
 
 def _least_spare(problem: Problem, counts: Ints) -> np.ndarray:
-    """Return the spare room of each set of stock in its scarcest resource, scaled to that of size."""
+    """Return the spare room of each set of stock in its scarcest resource, as if it were size."""
     uses, most = problem.vectors
     needed = np.maximum(problem.demand @ uses.astype(float), 1)
     return ((counts @ most.astype(float)) / needed - 1 + 1e-12).min(axis=1) * max(1, problem.total)

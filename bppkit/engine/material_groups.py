@@ -21,7 +21,6 @@ from bppkit.rules.merging import merge_kinds
 from bppkit.rules.resources import binding_limits, with_limits, with_values
 
 
-
 @dataclass(frozen=True, eq=False)
 class Group:
     """The items of one material, with the stock that they may use."""

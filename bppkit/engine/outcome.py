@@ -69,7 +69,9 @@ def certified(solution: Solution, outcomes: list[Outcome], joint: Outcome | None
     too_hard = [fault for fault in faults if TOO_HARD in fault]
     for index, (group, search, *_) in enumerate([*outcomes, *filter(None, [joint])]):
         if f"certificate {index}: {TOO_HARD}" in too_hard:
-            search.uncertified_bound = search.uncertified_bound or replace(search.bound, evidence=None)
+            search.uncertified_bound = search.uncertified_bound or replace(
+                search.bound, evidence=None
+            )
             search.bound = plain_bound(group.merged)
     if too_hard:
         faults = verify(solution := _with_bound(solution, outcomes, joint)).faults

@@ -118,7 +118,9 @@ def _in_turn(groups: list[Group], solver: GroupSolver) -> list[Outcome]:
     hands_over = hands_over and math.isfinite(stop.deadline) and not solver.options.balance
     least_time = _PATIENCE_SHARE * stop.remaining() / max(1, len(groups))
     outcomes: list[Outcome] = []
-    wanting: dict[int, bool] = {}  # the outcomes that could use more time, and whether each is stuck
+    wanting: dict[
+        int, bool
+    ] = {}  # the outcomes that could use more time, and whether each is stuck
     for index, group in enumerate(groups):
         if hands_over:
             is_wanted = index + 1 < len(groups) or wanting

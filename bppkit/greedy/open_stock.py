@@ -8,11 +8,19 @@ import numpy as np
 from bppkit.base import limits
 from bppkit.base.arrays import Ints, Ints2D, ints, totals
 from bppkit.base.errors import InputError
-from bppkit.kernels.jit import inner, kernel
 from bppkit.greedy.under_limits import by_dot_product
+from bppkit.kernels.jit import inner, kernel
 from bppkit.model.plan import Plan, empty_plan, plan_of_bars, plan_of_pieces
 from bppkit.model.problem import Problem
-from bppkit.rules.admission import Admission, add, admits, has_rules, make_admission, obeys, open_bin
+from bppkit.rules.admission import (
+    Admission,
+    add,
+    admits,
+    has_rules,
+    make_admission,
+    obeys,
+    open_bin,
+)
 
 _MOST_REFUSALS = 1  # pieces in a row that the lightest bin may refuse before it counts as full
 _FULL = 1 << 62  # the load that puts such a bin behind all others

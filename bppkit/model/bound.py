@@ -93,7 +93,16 @@ class MostValue:
 
 
 Evidence = (
-    Crowding | OfLimit | Totals | MostValue | Measure | DualFunction | Scales | Steps | Clique | LayoutValues
+    Crowding
+    | OfLimit
+    | Totals
+    | MostValue
+    | Measure
+    | DualFunction
+    | Scales
+    | Steps
+    | Clique
+    | LayoutValues
 )
 
 

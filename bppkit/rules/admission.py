@@ -139,7 +139,7 @@ def _check(
 
 @kernel
 def _check_sets(rules: Admission, kinds: Ints, obeying: Flags2D) -> None:
-    """Flag the subsets that keep the rules. In Gray's order each differs from the last by a piece."""
+    """Flag the subsets that keep the rules. In Gray's order, each step moves one piece."""
     for stock in range(len(obeying)):
         open_bin(rules, 0, stock)
         chosen = 0

@@ -11,7 +11,7 @@ _COUNTING_RANGE = 1 << 16  # lengths up to this are told apart by counting, whic
 
 
 def merge_kinds(rows: Problem) -> tuple[Problem, Ints]:
-    """Return the problem with one kind for rows that are alike, largest first, and each row's kind."""
+    """Return the problem with like rows merged, the largest first, and the kind of each row."""
     others = [c for c in rows.columns("kind").values() if c is not rows.sizes and _varies(c)]
     if rows.dimension == 1 and not others:
         lengths, kind_of = _distinct_falling(rows.sizes[:, 0])

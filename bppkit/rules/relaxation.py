@@ -7,11 +7,11 @@ import numpy as np
 
 from bppkit.base.arrays import Ints
 from bppkit.model.bound import Bound, Clique, Evidence, LayoutValues, MostValue
-from bppkit.rules.merging import merge_kinds
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
 from bppkit.rules.admission import obeying_layouts
 from bppkit.rules.kinds_to_items import name_items
+from bppkit.rules.merging import merge_kinds
 
 _SHUFFLES, _SHUFFLED_ITEMS = 8, 20_000
 
@@ -49,7 +49,11 @@ class RelaxedProblem:
         """
         plan, items = plan.grouped_if_short(), len(self._listing.kind)
         best = self._dealt(plan, np.arange(items))
-        if random is None or len(self._kinds) == len(self.problem.demand) or items > _SHUFFLED_ITEMS:
+        if (
+            random is None
+            or len(self._kinds) == len(self.problem.demand)
+            or items > _SHUFFLED_ITEMS
+        ):
             return best
         fewest = self.broken_bins(best)
         for _ in range(_SHUFFLES):

@@ -130,7 +130,7 @@ class Search:
 
     @property
     def is_stuck(self) -> bool:
-        """Whether nothing has improved for the stop's patience, and for as long as it did before."""
+        """Whether nothing has improved for the stop's patience, and for as long as gains lasted."""
         patience = max(self.stop.patience, self.last_gain - self.began)
         return self.best is not None and perf_counter() - self.last_gain > patience
 

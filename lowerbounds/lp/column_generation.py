@@ -10,8 +10,8 @@ from bppkit.lowerbounds.lp.master import Master
 from bppkit.lowerbounds.lp.pricer import Pricer
 from bppkit.lowerbounds.stock_cover import least_cost
 from bppkit.model.bound import Bound, Scales
-from bppkit.model.problem import Problem
 from bppkit.model.plan import plan_of_bars
+from bppkit.model.problem import Problem
 from bppkit.rules.admission import cut_to_rules
 
 # Pricing nearer to the best values so far than to the master's own (Wentges 1997).
@@ -29,7 +29,7 @@ class Relaxation(Master):
     def __init__(self, problem: Problem, most_packed: bool = False) -> None:
         super().__init__(problem, most_packed, swaps=not (most_packed or problem.has_rules))
         self.rooms: list[int] = problem.room.tolist()
-        self.pricer = Pricer(problem)
+        self.pricer = Pricer(problem.measure, problem.demand, max(self.rooms), problem)
         self.floor = 0.0
         self.proof = np.zeros(self.kinds)  # the values that give the floor
         self.limits = np.zeros(len(self.rooms))  # with the cost or more: what a bin holds of them
@@ -108,7 +108,8 @@ class Relaxation(Master):
         limits = np.zeros(len(self.rooms))
         added, thorough = False, True
         for stock in np.flatnonzero(self.supply > 0).tolist():
-            limits[stock], done = self.pricer.search(stock, break_even[stock] + _GAIN)
+            goal = break_even[stock] + _GAIN
+            limits[stock], done = self.pricer.search(self.rooms[stock], goal, stock)
             thorough &= done
             added |= self._add_found(stock)
         self._raise_floor(values, limits)
@@ -121,7 +122,7 @@ class Relaxation(Master):
         self.pricer.set_values(values)
         limits, added = np.zeros(len(self.rooms)), False
         for stock in np.flatnonzero(self.supply > 0).tolist():
-            limits[stock] = self.pricer.sample(stock, goals[stock], self.proof)
+            limits[stock] = self.pricer.sample(self.rooms[stock], goals[stock], self.proof, stock)
             added |= self._add_found(stock)
         self._raise_floor(values, limits)
         return added

@@ -5,7 +5,7 @@ import numpy as np
 from bppkit.base.arrays import Floats, Ints, ints
 from bppkit.lowerbounds.lp import knapsack
 from bppkit.lowerbounds.lp.knapsack import NODES, PATTERNS, SHIFT, Knapsack
-from bppkit.model.problem import Problem
+from bppkit.model.problem import Problem, bar_problem
 from bppkit.rules.admission import make_admission
 
 # A finer table saves rounds, which cost more the more kinds there are.
@@ -17,12 +17,15 @@ _SAMPLE_NODES = 300
 
 
 class Pricer:
-    """Finds valuable patterns for the bars of a problem."""
+    """Finds valuable patterns of falling sizes, each with at most so many copies."""
 
-    def __init__(self, problem: Problem) -> None:
-        sizes, limits, capacity = problem.measure, problem.demand, int(problem.room.max())
-        kinds, rules = len(sizes), make_admission(problem)
-        self.capacity, self._rooms = capacity, problem.room.tolist()
+    def __init__(
+        self, sizes: Ints, limits: Ints, capacity: int, ruled: Problem | None = None
+    ) -> None:
+        """With a problem of these sizes, the patterns keep its rules."""
+        kinds = len(sizes)
+        rules = make_admission(ruled or bar_problem(sizes, limits, capacity))
+        self.capacity = capacity
         self._cells_filled = 0
         shift = (capacity // int(np.clip(_CELLS_PER_KIND * kinds, *_FIRST_CELLS))).bit_length()
         entries = 8 * _MOST_PATTERNS + 20 * kinds
@@ -68,12 +71,13 @@ class Pricer:
         self.set_values(self.sack.value)
         return True
 
-    def search(self, stock: int, floor: float) -> tuple[float, bool]:
+    def search(self, room: int, floor: float, stock: int = 0) -> tuple[float, bool]:
         """Look for patterns above the floor; `found` has them.
 
         Returns a bound on the value that fits, and whether the search was thorough.
         """
-        sack, room = self.sack, self._choose(stock)
+        sack = self.sack
+        sack.stock[0] = stock
         sack.counters[PATTERNS] = 0
         certain = knapsack.find_patterns(sack, room, floor, 50_000)
         if not certain and not sack.counters[PATTERNS]:
@@ -83,21 +87,17 @@ class Pricer:
             most = min(most, floor)
         return most, certain or bool(sack.counters[PATTERNS])
 
-    def sample(self, stock: int, floor: float, calm: Floats) -> float:
+    def sample(self, room: int, floor: float, calm: Floats, stock: int = 0) -> float:
         """Look quickly for patterns above the floor that share few items; `found` has them.
 
         Returns a bound on the value that fits.
         """
-        sack, values, room = self.sack, self.sack.value.copy(), self._choose(stock)
+        sack, values = self.sack, self.sack.value.copy()
+        sack.stock[0] = stock
         sack.counters[PATTERNS] = 0
         knapsack.sample_patterns(sack, room, floor, calm, len(calm) + _SAMPLE_NODES)
         sack.value[:] = values
         return knapsack.promise(sack, 0, room)
-
-    def _choose(self, stock: int) -> int:
-        """Make the next search one for this stock, and return its length."""
-        self.sack.stock[0] = stock
-        return self._rooms[stock]
 
     def found(self) -> tuple[Ints, Ints, Ints]:
         """The starts, kinds and counts of the patterns; views that the next search overwrites."""

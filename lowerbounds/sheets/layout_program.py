@@ -59,7 +59,7 @@ class LayoutProgram(Master):
         self._estimate = 0.0
 
     def add_layouts(self, plan: Plan) -> bool:
-        """Add those of the layouts that lower the objective, less parts past the demand or a rule."""
+        """Add the layouts that lower the objective, less parts past the demand or a rule."""
         if self.within_demand:
             plan = cut_to_rules(self.problem, within(plan, self.demand))
         gains = plan.loads(self.values()) - self.break_even()[plan.stock]

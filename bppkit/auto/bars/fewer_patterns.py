@@ -20,11 +20,11 @@ from bppkit.auto.bars.recombining import (
     recombine,
 )
 from bppkit.base.arrays import Ints, Ints2D, ints
-from bppkit.search.acceptance import annealing_margin
 from bppkit.kernels.jit import inner, kernel
-from bppkit.kernels.random_streams import below, random_stream, uniform
+from bppkit.kernels.random_streams import below, random_stream
 from bppkit.model.plan import Plan, plan_of_patterns
 from bppkit.model.problem import Problem
+from bppkit.search.acceptance import annealing_margin
 from bppkit.search.state import Search, Strategy
 
 REPEAT, STOCK, SPARE, COUNTS = range(4)  # the columns of a pattern

@@ -14,14 +14,14 @@ from bppkit.auto.bars.lp_dive import dive
 from bppkit.auto.bars.lp_rounding import keep_rounding, round_off
 from bppkit.auto.bars.subset_refill import Refiller
 from bppkit.auto.pool_search import cannot_complete, shrink
+from bppkit.auto.settings import settings_of, uses
 from bppkit.lowerbounds.lp.class_bound import class_bound, class_counts
 from bppkit.lowerbounds.lp.column_generation import Relaxation, settle
 from bppkit.lowerbounds.selection import quick_bound
 from bppkit.model.bound import Bound
 from bppkit.model.plan import Plan, join
-from bppkit.auto.settings import settings_of, uses
-from bppkit.strategies import AFFORDABLE_LP
 from bppkit.search.state import Search, Strategy, interleave
+from bppkit.strategies import AFFORDABLE_LP
 
 # Within one bin in so many of the bound, an answer now is worth more than the last bin.
 _NEGLIGIBLE, _BRIEF_SLICES = 100_000, 12

@@ -1,4 +1,4 @@
-"""The solver for plain bars: greedy plans at once, a search if they miss the bound, then patterns."""
+"""The solver for plain bars: greedy plans, a search if they miss the bound, then patterns."""
 
 from bppkit.auto.bars.greedy_start import start_greedily
 from bppkit.auto.bars.offcut import gather_waste
@@ -48,5 +48,5 @@ def finish(search: Search) -> None:
 
 
 def _wants_patterns(search: Search) -> bool:
-    """Return whether the bars will be sawn to patterns, so that fewer of those are worth a search."""
+    """Return whether the bars will be sawn to patterns, so that fewer are worth a search."""
     return (search.in_quantities or search.prefer is not None) and uses(search, "fewer_patterns")

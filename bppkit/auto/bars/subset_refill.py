@@ -9,9 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bppkit.auto.piece_pool import (
+    LEAST,
+    WAITING,
+    PiecePool,
+    draw,
+    empty_bin,
+    keep_if_best,
+    make_pool,
+    put,
+    start_record,
+)
 from bppkit.auto.repack_task import Task
 from bppkit.base.arrays import Floats, Floats2D, Ints, Ints2D, ints
-from bppkit.auto.piece_pool import LEAST, WAITING, PiecePool, draw, empty_bin, keep_if_best, make_pool, put, start_record
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, shuffle, uniform
 from bppkit.model.plan import Plan
@@ -173,7 +183,11 @@ def _refill(bars: Bars, b: int, strict: bool) -> int:
     a, a_length, c, c_length, work, bit = 0, 1, 2, 1, 30, 0
     for row in (a, c):
         bars.sums[row, 0], bars.values[row, 0], bars.masks[row, 0] = 0, 0.0, 0
-    while bit < _MOST_CANDIDATES and 2 * a_length <= _MOST_SUMS and (bit < own or bars.pool.counters[WAITING]):
+    while (
+        bit < _MOST_CANDIDATES
+        and 2 * a_length <= _MOST_SUMS
+        and (bit < own or bars.pool.counters[WAITING])
+    ):
         if bit >= own:
             candidates[bit] = draw(bars.pool, below(bars.rng, bars.pool.counters[WAITING]))
         a, a_length = a ^ 1, _extend(bars, a, a_length, candidates[bit], bit, room, strict)

@@ -13,7 +13,6 @@ from bppkit.greedy.boxes.best_block import ORDERED, Chooser, fill, list_blocks, 
 from bppkit.greedy.boxes.blocks import Blocks, make_blocks
 from bppkit.greedy.boxes.containers import plan_of_moves
 from bppkit.greedy.boxes.load import MOVES, WORK, Load, copy_rows, empty, make_load
-from bppkit.kernels.array_tools import copy
 from bppkit.kernels.jit import inner, kernel
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem

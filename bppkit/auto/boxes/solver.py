@@ -9,17 +9,16 @@ import numpy as np
 from bppkit.auto.boxes.beam_search import Beam, widths
 from bppkit.auto.boxes.reloading import Reloader
 from bppkit.auto.boxes.small_orders import MOST_STOCKS, cheapest_cartons
-from bppkit.auto.settings import settings_of, uses
-from bppkit.greedy.remainder import Remainder
 from bppkit.auto.pool_search import fill_up, shrink
 from bppkit.auto.proving import bounds
+from bppkit.auto.settings import settings_of, uses
 from bppkit.greedy.boxes.best_block import CORNERS, COVER
 from bppkit.greedy.boxes.blocks import make_blocks
 from bppkit.greedy.boxes.containers import greedy_loads, plan_of_moves
+from bppkit.greedy.remainder import Remainder
 from bppkit.kernels.random_streams import random_stream
 from bppkit.model.plan import Plan, empty_plan, join
 from bppkit.model.problem import Problem
-from bppkit.search.settings import Settings
 from bppkit.search.state import Search, Strategy, interleave
 
 _ORDER_WORK, _SLICES_FOR_FEW = 2_000_000, 30
@@ -116,7 +115,9 @@ def _containers(
         part = replace(
             part, values=np.maximum(1, values[kinds] / values.max() * 2**30).astype(np.int64)
         )
-        takes = np.flatnonzero(part.stock_for(np.arange(len(kinds))).any(axis=0) & (rest.supply > 0))
+        takes = np.flatnonzero(
+            part.stock_for(np.arange(len(kinds))).any(axis=0) & (rest.supply > 0)
+        )
         if not len(takes):
             return
         # The last container should be the cheapest that holds the rest.

@@ -1,19 +1,15 @@
 """The least largest load: re-splits of a few bins, then the search for bars at trial capacities."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from bppkit.auto import solver
-from bppkit.auto.settings import settings_of
 from bppkit.auto.open_sides.resplitting import Resplitter
-from bppkit.auto.resources import limited_bars
+from bppkit.auto.settings import settings_of
 from bppkit.greedy.first_plan import first_plan
 from bppkit.lowerbounds.selection import quick_bound, stronger_bounds
 from bppkit.model.bound import Bound
 from bppkit.model.open_sides import Opening
 from bppkit.model.plan import Plan
-from bppkit.search.settings import Settings
 from bppkit.search.state import Search
 
 _NEGLIGIBLE = 1_000_000  # loads within one part in so many are even

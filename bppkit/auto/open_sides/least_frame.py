@@ -6,12 +6,12 @@ from itertools import islice
 
 import numpy as np
 
+from bppkit.auto import solver
 from bppkit.auto.exact_layouts import free_layout, guillotine_layouts
 from bppkit.auto.open_sides.frames import Frames
 from bppkit.auto.open_sides.resequencing import resequence
 from bppkit.auto.open_sides.stretches import shorten
 from bppkit.auto.proving import bounds
-from bppkit.auto import solver
 from bppkit.auto.sheets import solver as sheets
 from bppkit.auto.sheets.block_search import fit_exactly
 from bppkit.auto.sheets.strips import strip_plans
@@ -32,7 +32,7 @@ _ASSEMBLY_SLICES = 40
 
 
 def start(search: Search) -> None:
-    """Offer rows of parts. Where the longest side allowed is too short for those, search within it."""
+    """Offer rows of parts. If they pass the longest side allowed, search within that."""
     has_given_plan = search.best is not None
     search.offer(first_plan(search.problem))
     if not search.complete:

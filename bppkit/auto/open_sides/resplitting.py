@@ -13,7 +13,15 @@ from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, random_stream, shuffle, uniform
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
-from bppkit.rules.admission import Admission, add, has_rules, make_admission, obeys, open_bin, remove
+from bppkit.rules.admission import (
+    Admission,
+    add,
+    has_rules,
+    make_admission,
+    obeys,
+    open_bin,
+    remove,
+)
 
 LOAD, FIRST, LAST = range(3)  # the pieces of a bin form a queue, so that all get their turn
 IDLE, HEAVIEST, LIGHTEST = range(3)

@@ -6,22 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from bppkit.auto import solver
-from bppkit.auto.settings import uses
-from bppkit.greedy.remainder import Remainder
 from bppkit.auto.few_pieces import settle
 from bppkit.auto.pool_search import fill_up
 from bppkit.auto.proving import bounds
 from bppkit.auto.resources.core_knapsack import CoreKnapsack
 from bppkit.auto.resources.one_knapsack import best_selection
 from bppkit.auto.resources.vector_refill import VectorRefiller
+from bppkit.auto.settings import uses
 from bppkit.base.arrays import Ints
 from bppkit.greedy.first_plan import first_plan
+from bppkit.greedy.remainder import Remainder
 from bppkit.lowerbounds.limits import sizes_alone
 from bppkit.lowerbounds.most_value import count_bound
 from bppkit.lowerbounds.selection import quick_bound
 from bppkit.model.plan import plan_of_patterns
 from bppkit.rules.kinds_to_items import name_items
-from bppkit.search.settings import Settings
 from bppkit.search.state import Search, Strategy, interleave
 
 _SLICES, _SLICES_AMONG_SEVERAL = 400, 10

@@ -16,13 +16,13 @@ from bppkit.auto.sheets.ruin_and_recreate.repacker import SheetRepacker
 from bppkit.auto.sheets.ruin_and_recreate.working_sheet import MOST_BOXES
 from bppkit.base.arrays import Floats, ints
 from bppkit.greedy.five_blocks import most_copies
-from bppkit.greedy.repeated_layouts import greedy_layouts
 from bppkit.greedy.remainder import Remainder
-from bppkit.rules.admission import cut_to_rules
+from bppkit.greedy.repeated_layouts import greedy_layouts
 from bppkit.kernels.random_streams import random_stream, uniform
 from bppkit.lowerbounds.sheets.guillotine_knapsack import GuillotineKnapsack
-from bppkit.lowerbounds.sheets.layout_program import has_layout_program, within
-from bppkit.model.plan import Plan, empty_plan, join, plan_of_pieces
+from bppkit.lowerbounds.sheets.layout_program import within
+from bppkit.model.plan import empty_plan, join, plan_of_pieces
+from bppkit.rules.admission import cut_to_rules
 from bppkit.search.state import Search, Strategy, interleave
 
 _TEMPERATURE = 0.1  # of the mean value of a placed piece, at most

@@ -28,7 +28,7 @@ from bppkit.kernels.random_streams import below, shuffle, uniform
 from bppkit.model.plan import Plan
 from bppkit.rules.admission import Admission, add, admits, make_admission, open_bin, remove
 
-# A step moves at most so many of the bin's own pieces, and so many of those that it sees in the pool.
+# A step moves at most so many of the bin's own pieces, and so many of those seen in the pool.
 _MOST_OWN, _MOST_OFFERED, _MOST_SEEN = 9, 10, 60
 _NODES, _SLICE_WORK = 1500, 600_000
 # The growth of a waiting piece's priority, the fading of all priorities, and the noise on values.

@@ -3,15 +3,12 @@
 import numpy as np
 
 from bppkit.auto.sheets.layout_pool import LayoutPool
-from bppkit.base.arrays import Ints
 from bppkit.greedy.grids import GridFiller
 from bppkit.greedy.remainder import Remainder
 from bppkit.greedy.repeated_layouts import greedy_layouts
 from bppkit.kernels.random_streams import random_stream
-from bppkit.lowerbounds.lp.column_generation import affordable
 from bppkit.lowerbounds.sheets.layout_program import LayoutProgram, has_layout_program, within
 from bppkit.model.plan import Plan, empty_plan, join
-from bppkit.model.problem import Problem
 from bppkit.search.state import Search, Strategy
 
 _MOST_LAYOUTS = 60_000

@@ -18,10 +18,10 @@ from bppkit.greedy.best_flush_fit import (
     fill_sheets,
     make_packer,
 )
-from bppkit.search.acceptance import annealing_margin
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, random_bits, uniform
 from bppkit.model.plan import Plan, plan_of_pieces
+from bppkit.search.acceptance import annealing_margin
 
 CURRENT, LEAST, PLACED = range(3)
 _LEAST_PER_SHEET, _MOST_PIECES = 14, 400

@@ -21,7 +21,6 @@ from bppkit.auto.sheets.ruin_and_recreate.working_sheet import MOST_BOXES
 from bppkit.auto.sheets.skyline_search import Sequencer, suits_sequencing
 from bppkit.auto.sheets.strips import strip_plans
 from bppkit.auto.stock_targets import exact_fits
-from bppkit.base.errors import InputError
 from bppkit.greedy.repeated_layouts import greedy_layouts
 from bppkit.kernels.random_streams import random_stream
 from bppkit.model.plan import empty_plan, join

@@ -8,7 +8,15 @@ from bppkit.base.arrays import Floats, Ints, Ints2D, ints
 from bppkit.greedy.boxes.blocks import AT, COUNT, FIRST, KIND, LAST, NEED, SIDE, Blocks
 from bppkit.kernels.jit import inner, kernel
 from bppkit.model.problem import SUPPORT_STEPS, Problem
-from bppkit.rules.admission import Admission, add, has_rules, make_admission, obeys, open_bin, remove
+from bppkit.rules.admission import (
+    Admission,
+    add,
+    has_rules,
+    make_admission,
+    obeys,
+    open_bin,
+    remove,
+)
 
 # A cuboid has its low corner in columns 0 to 2, and its high one in 3 to 5.
 HIGH, BEARS = 3, 6

@@ -35,12 +35,12 @@ from bppkit.auto.sheets.ruin_and_recreate.working_sheet import (
     make_sheet,
 )
 from bppkit.base.arrays import Floats, Ints, Ints2D, ints
-from bppkit.search.acceptance import annealing_margin
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
 from bppkit.saw.preference import EASY_STAGES, Preference
+from bppkit.search.acceptance import annealing_margin
 
 NOW, LEAST = range(2)
 _EASY_CHANCE = 0.7

@@ -67,9 +67,7 @@ def make_sheets(task: Task) -> tuple[Sheets, Queue, Ints]:
     # The rows past `count` hold what stays of each open sheet while the others are filled.
     draft = np.empty((count + MOST_OPEN * MOST_BOXES, 5), np.int64)
     lists = ints(MOST_OPEN + 1), ints(MOST_OPEN)
-    sheets = Sheets(
-        piece, table, value, draft, *lists, task.rng, problem.values is not None
-    )
+    sheets = Sheets(piece, table, value, draft, *lists, task.rng, problem.values is not None)
     shape = np.column_stack([problem.sizes[kinds], problem.turnable[kinds]])
     return (
         sheets,
