@@ -160,7 +160,7 @@ STRATEGIES = {
         Row("strips", "auto.sheets.strips", (SHEETS, NO_RULES, MANY_PARTS)),
         Row("skyline", "auto.sheets.skyline_search", (SHEETS, NO_RULES, _not(GUILLOTINE))),
         Row("block_assembly", "auto.sheets.block_search", (SHEETS, NO_RULES)),
-        Row("layout_lp", "auto.sheets.column_generation", (SHEETS, REPEATS, AFFORDABLE_LP)),
+        Row("layout_lp", "auto.layout_dive", (_not(BARS), COST, REPEATS, AFFORDABLE_LP)),
         Row("guillotine_knapsack", "auto.resources.valued_sheets", (GUILLOTINE, _LAYOUT_LP)),
         Row("beam_search", "auto.boxes.beam_search", (BOXES,)),
         Row("finish", "auto.solver"),

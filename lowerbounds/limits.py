@@ -15,7 +15,9 @@ from bppkit.model.problem import Problem, bar_problem
 def limit_bounds(problem: Problem) -> Iterator[Bound]:
     uses, most = problem.resources
     for limit, (column, rooms) in enumerate(zip(uses.T, most.T)):
-        cost = least_cost(problem, int(column @ problem.demand), rooms.tolist())
+        # The verifier gives a limit of zero a room of one, where amounts may be negative.
+        held = np.maximum(rooms, int(column.min() < 0))
+        cost = least_cost(problem, int(column @ problem.demand), held.tolist())
         yield Bound("limit", cost, OfLimit(limit, Measure()))
         if len(rooms) > 1 or not 0 < rooms[0] < 1 << 52 or column.min() < 0:
             continue

@@ -18,7 +18,7 @@ from bppkit.model.bound import Bound
 from bppkit.search.state import Search
 
 _MOST_KINDS_LEFT_OUT, _MOST_TRIALS = 4, 8
-_SLICES = 60  # for one trial, where the user has set no work limit
+_SLICES = 60  # for one trial, where the main search ended by itself
 
 
 def improve_and_try_fewer(search: Search, improve: Callable[[Search], None]) -> None:
@@ -35,7 +35,7 @@ def improve_and_try_fewer(search: Search, improve: Callable[[Search], None]) -> 
         if search.finished() or (search.complete and bound.value >= search.cost):
             break
         share = stop.share(1 / (len(trials) - done))
-        limit = _SLICES if stop.iterations is None else stop.iterations
+        limit = _SLICES if stop.iterations is None and not was_cut_short else stop.iterations
         trial = search.like(search.problem.of_stock(stocks), replace(share, iterations=limit))
         trial.provisional = trial.is_part = True
         trial.balance = False

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bppkit.base.arrays import Ints, ints, offsets, ranges, totals
+from bppkit.base.arrays import Flags, Ints, ints, offsets, ranges, totals
 from bppkit.model.orientation import ways
 
 X, Y, TURNED = 0, 1, 2  # the columns of `spot` in 2D, for kernels
@@ -91,6 +91,12 @@ class Plan:
         """Boxes in an order in which they can be loaded."""
         order = np.lexsort((self.at[:, 1], self.at[:, 0], self.at[:, 2], self.layout_of_entries()))
         return replace(self, item=self.item[order], spot=self.spot[order])
+
+    def with_entries(self, kept: Flags) -> "Plan":
+        """Return the plan with only the flagged entries. Empty layouts are dropped."""
+        start = offsets(kept)[self.start]
+        fewer = Plan(self.stock, self.repeat, start, self.item[kept], self.count[kept], self.spot[kept])
+        return fewer.take(np.flatnonzero(np.diff(start)))
 
     def with_items(self, names: Ints) -> "Plan":
         return replace(self, item=names[self.item])

@@ -119,10 +119,7 @@ def cut_to_rules(problem: Problem, plan: Plan) -> Plan:
     plan = plan.from_the_floor_up() if stacked else plan
     count = plan.count.copy()
     _admit(make_admission(problem), plan.stock, plan.start, plan.item, count, obeying, stacked)
-    kept = count > 0
-    start = offsets(kept)[plan.start]
-    plan = replace(plan, start=start, item=plan.item[kept], count=count[kept], spot=plan.spot[kept])
-    return plan.take(np.flatnonzero(np.diff(start)))
+    return replace(plan, count=count).with_entries(count > 0)
 
 
 @kernel

@@ -167,7 +167,7 @@ def _own_bound(job: Job, thorough: bool) -> Fraction:
         return OpenJob(job).own_bound()
     valuations = [Measure().evaluate(job)]
     if thorough and len(job.rooms) == 1 and len(job.rooms[0]) == 1:
-        small = np.unique(job.sizes[2 * job.sizes <= job.rooms[0][0]])
+        small = np.unique(job.sizes[(job.sizes > 0) & (2 * job.sizes <= job.rooms[0][0])])
         small = small[:: 1 + len(small) * len(job.sizes) // 20_000_000]
         scale = job.instance.items.scale
         functions = [Function("threshold", Decimal(size) / scale) for size in small.tolist()]

@@ -120,7 +120,10 @@ class Limit(msgspec.Struct, tag="limit", tag_field="kind"):
         total = exact_dot(np.maximum(uses := uses[job.items], 0), job.quantities)
         if uses.min() < 0 and isinstance(self.evidence, Function):
             raise InputError("a dual feasible function needs amounts that are not negative")
-        rooms = [[max(1, total if (own := most[i]) is None else own)] for i in job.stock]
+        # A limit of zero holds nothing, but a total of zero counts as one, and so must its room.
+        is_needed = isinstance(self.evidence, Measure) and uses.min() >= 0 and total > 0
+        rooms = [[total if (own := most[i]) is None else own] for i in job.stock]
+        rooms = rooms if is_needed else [[max(1, room)] for [room] in rooms]
         if max([int(abs(uses).max()), *(room for [room] in rooms)]) >= 1 << 52:
             uses = uses.astype(object)
         return self.evidence.evaluate(replace(job, sizes=uses[:, None], rooms=rooms, scale=scale))

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from bppkit.base.arrays import Floats, Ints, exact_dot, offsets
-from bppkit.lowerbounds.lp.master import Master
+from bppkit.lowerbounds.lp.layout_master import GAIN, LayoutMaster
 from bppkit.lowerbounds.sheets.guillotine_knapsack import GuillotineKnapsack, affordable_sheets
 from bppkit.lowerbounds.stock_cover import least_cost
 from bppkit.model.bound import Bound, LayoutValues
@@ -17,7 +17,6 @@ from bppkit.rules.admission import cut_to_rules
 
 MOST_KINDS, MOST_STOCKS = 200, 20
 _SCALE = 1 << 36  # the value of the dearest sheet
-_GAIN = 1e-6
 _SMOOTHING = 0.6
 _LAYOUTS_A_SEARCH, _LAYOUTS_A_SAMPLE = 12, 60
 _STALL_ROUNDS = 6
@@ -33,14 +32,12 @@ def has_layout_program(problem: Problem) -> bool:
     return small and affordable_sheets(problem)
 
 
-class LayoutProgram(Master):
-    """The tag of a column is its place in `columns`."""
+class LayoutProgram(LayoutMaster):
+    """The master for sheets, priced by the guillotine knapsack."""
 
     def __init__(self, problem: Problem, within_demand: bool) -> None:
-        super().__init__(problem)
-        self.within_demand = within_demand
+        super().__init__(problem, within_demand)
         self.knapsack = GuillotineKnapsack(problem)
-        self.columns: list[tuple[Plan, int]] = []
         self.effort, self.efforts = 0, len(_EFFORTS)
         self.rounds = 0
         self.centre: np.ndarray = problem.measure * float((self.cost / problem.room).min())
@@ -48,32 +45,10 @@ class LayoutProgram(Master):
         if within_demand:
             self.knapsack.limit_copies(problem.demand)
 
-    @property
-    def value(self) -> float:
-        """The objective so far, in cost steps."""
-        return self.program.value * self.unit
-
     def set_remainder(self, demand: Ints, supply: Ints) -> None:
         super().set_remainder(demand, supply)
         self.knapsack.limit_copies(demand)
         self._estimate = 0.0
-
-    def add_layouts(self, plan: Plan) -> bool:
-        """Add the layouts that lower the objective, less parts past the demand or a rule."""
-        if self.within_demand:
-            plan = cut_to_rules(self.problem, within(plan, self.demand))
-        gains = plan.loads(self.values()) - self.break_even()[plan.stock]
-        plan = plan.take(np.flatnonzero(gains > _GAIN))
-        if len(plan):
-            self.add_plan(plan, len(self.columns) + np.arange(len(plan)))
-            self.columns += [(plan, layout) for layout in range(len(plan))]
-        return bool(len(plan))
-
-    def support(self) -> tuple[list[Plan], Floats]:
-        """The layouts in use and their levels, the highest first."""
-        columns, levels = self.program.support()
-        places = (self.columns[tag] for tag in self.program.tag[columns].tolist())
-        return [plan.take(np.array([layout])) for plan, layout in places], levels
 
     def solve(self, enough: float, stall: float, efforts: int = len(_EFFORTS)) -> Iterator[None]:
         """Generate columns until the value is down to `enough`, or the last effort has stalled."""
@@ -111,7 +86,7 @@ class LayoutProgram(Master):
                     return added
                 limits[stock] = max(limits[stock], most / _SCALE * max(1, values.max()))
                 added |= self.add_layouts(self.knapsack.layouts(0.9 * most, _LAYOUTS_A_SEARCH))
-        shrink = 1 / max(_GAIN, (limits / np.maximum(self.break_even(), _GAIN)).max())
+        shrink = 1 / max(GAIN, (limits / np.maximum(self.break_even(), GAIN)).max())
         scarcity = float((self.break_even() - self.cost) @ self.supply)
         if (estimate := shrink * float(values @ self.demand) - scarcity) > self._estimate:
             self._estimate, self.centre = estimate, values * shrink
@@ -156,24 +131,6 @@ def _whole(values: Floats) -> Ints:
     return (values * (_SCALE / max(1, values.max()))).astype(np.int64)
 
 
-def within(plan: Plan, demand: Ints) -> Plan:
-    """Each layout without its copies past the demand. Empty ones are dropped."""
-    layout = plan.layout_of_entries()
-    key = layout * len(demand) + plan.item
-    order = np.argsort(key, kind="stable")
-    kept = np.empty(len(key), bool)
-    kept[order] = (
-        np.arange(len(key)) - np.searchsorted(key[order], key[order]) < demand[plan.item[order]]
-    )
-    if kept.all():
-        return plan
-    start = offsets(kept)[plan.start]
-    plan = replace(
-        plan, start=start, item=plan.item[kept], count=plan.count[kept], spot=plan.spot[kept]
-    )
-    return plan.take(np.flatnonzero(np.diff(start)))
-
-
 def guillotine_bound(problem: Problem, known: int) -> Iterator[Bound | None]:
     """Yields None between slices of work, and the bound last, if it can pass the known one."""
     program = LayoutProgram(problem, within_demand=False)
@@ -182,7 +139,7 @@ def guillotine_bound(problem: Problem, known: int) -> Iterator[Bound | None]:
     trial = program.certify(problem.measure * uneven / int(problem.room.max()))
     if not (yield from trial):
         return
-    for _ in program.solve(known + _GAIN * program.unit, 1e-4 * program.unit):
+    for _ in program.solve(known + GAIN * program.unit, 1e-4 * program.unit):
         if program.rounds > _MOST_ROUNDS:
             break
         yield None

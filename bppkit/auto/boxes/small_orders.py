@@ -22,6 +22,7 @@ UNTRIED, FITS, FAILS = range(3)
 MOST_STOCKS = 200
 _FILLS = (0.45, 0.6, 0.7, 0.8, 0.9, 1.0)
 _TRIES, _NOISE = 24, 0.9
+_HARDER_TRIES, _ROOMY_FILL = 400, 0.7
 _NEVER = 1e300
 
 
@@ -71,8 +72,13 @@ def cheapest_cartons(problem: Problem, rng: Ints, work: int) -> Plan:
     if problem.has_rules:
         order.state[~obeying_sets(problem, kinds)[stocks]] = FAILS
     load = make_load(problem, blocks)
+    possible = order.state == UNTRIED
     for step, fill_ in enumerate(_FILLS, 1):
-        _search(order, load, blocks, chooser, fill_, work * step // len(_FILLS))
+        _search(order, load, blocks, chooser, fill_, work * step // len(_FILLS), _TRIES)
+    if order.best[1:, 0].max(initial=-1) >= 0:
+        # One carton fewer is worth a harder try at the sets that did not go in.
+        order.state[possible & (order.state == FAILS)] = UNTRIED
+        _search(order, load, blocks, chooser, _ROOMY_FILL, work // 2, _HARDER_TRIES)
     rows = [(stocks[carton], order.move[row]) for carton, row in order.best.tolist() if carton >= 0]
     return plan_of_moves(blocks, [(stock, 1, moves[: moves[-1, 0]]) for stock, moves in rows])
 
@@ -130,9 +136,9 @@ def _divide(order: Order, fill_: float) -> None:
 
 
 @inner
-def _goes_in(order: Order, load: Load, blocks: Blocks, chooser: Chooser, chosen: int) -> bool:
+def _goes_in(order: Order, load: Load, blocks: Blocks, chooser: Chooser, chosen: int, tries: int) -> bool:
     carton, row = order.carton[chosen], int(order.record[1])
-    for attempt in range(_TRIES if row < len(order.move) else 0):
+    for attempt in range(tries if row < len(order.move) else 0):
         for kind in range(len(load.left)):
             load.left[kind] = 0
         for piece in range(len(order.kind)):
@@ -162,7 +168,7 @@ def _goes_in(order: Order, load: Load, blocks: Blocks, chooser: Chooser, chosen:
 
 @kernel
 def _search(
-    order: Order, load: Load, blocks: Blocks, chooser: Chooser, fill_: float, work: int
+    order: Order, load: Load, blocks: Blocks, chooser: Chooser, fill_: float, work: int, tries: int
 ) -> None:
     whole = len(order.least) - 1
     for chosen in range(whole + 1):
@@ -176,7 +182,7 @@ def _search(
         while rest:
             chosen, rest = order.part[rest], rest ^ order.part[rest]
             known = order.slot[chosen, 0] == order.carton[chosen]
-            holds &= known or _goes_in(order, load, blocks, chooser, chosen)
+            holds &= known or _goes_in(order, load, blocks, chooser, chosen, tries)
         if holds:
             order.record[0], rest = order.least[whole], whole
             for row in range(len(order.best)):

@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 
 from bppkit.auto.boxes.beam_search import Beam, widths
+from bppkit.auto.boxes.column_generation import ContainerDiver
 from bppkit.auto.boxes.reloading import Reloader
 from bppkit.auto.boxes.small_orders import MOST_STOCKS, cheapest_cartons
 from bppkit.auto.pool_search import fill_up, shrink
@@ -21,6 +22,7 @@ from bppkit.model.plan import Plan, empty_plan, join
 from bppkit.model.problem import Problem
 from bppkit.search.state import Search, Strategy, interleave
 
+_STRIDE = 16  # steps of pricing take about as long as a slice of local search
 _ORDER_WORK, _SLICES_FOR_FEW = 2_000_000, 30
 _BLOCKS, _EFFORT = 5000, 30_000_000
 _WIDENING, _WIDEST_IN_TURN = 1.7, 40
@@ -52,7 +54,15 @@ def improve(search: Search) -> None:
         next(proving := bounds(search), None)  # the first settles most of these
         search.rotate([proving, *lanes], slices=_SLICES_FOR_FEW)
     else:
-        search.race([*lanes[:-1], interleave(bounds(search), lanes[-1])])
+        search.race([*lanes[:-1], interleave(bounds(search), _dives(search), lanes[-1])])
+
+
+def _dives(search: Search) -> Strategy:
+    """Dive on the LP over loads, which suits a few kinds of box in large quantities."""
+    small_loads = np.diff(search.plan.start).max() <= _MOST_RELOADED
+    if uses(search, "layout_lp") and search.plan.bins > 1 and small_loads:
+        diver = ContainerDiver(search)
+        yield from search.in_strides(chain(diver.first_dive(), diver.further_dives()), _STRIDE)
 
 
 def _has_few_boxes(search: Search) -> bool:

@@ -20,7 +20,7 @@ from bppkit.greedy.remainder import Remainder
 from bppkit.greedy.repeated_layouts import greedy_layouts
 from bppkit.kernels.random_streams import random_stream, uniform
 from bppkit.lowerbounds.sheets.guillotine_knapsack import GuillotineKnapsack
-from bppkit.lowerbounds.sheets.layout_program import within
+from bppkit.lowerbounds.lp.layout_master import within
 from bppkit.model.plan import empty_plan, join, plan_of_pieces
 from bppkit.rules.admission import cut_to_rules
 from bppkit.search.state import Search, Strategy, interleave

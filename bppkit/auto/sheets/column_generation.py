@@ -1,97 +1,68 @@
-"""Plans for large quantities: the linear program over layouts, rounded a part at a time."""
+"""The pricing of the LP over sheet layouts, which gives the plans for large quantities."""
 
 import numpy as np
 
+from bppkit.auto.layout_dive import LayoutDiver
 from bppkit.auto.sheets.layout_pool import LayoutPool
 from bppkit.greedy.grids import GridFiller
 from bppkit.greedy.remainder import Remainder
 from bppkit.greedy.repeated_layouts import greedy_layouts
 from bppkit.kernels.random_streams import random_stream
-from bppkit.lowerbounds.sheets.layout_program import LayoutProgram, has_layout_program, within
+from bppkit.lowerbounds.sheets.layout_program import LayoutProgram, has_layout_program
 from bppkit.model.plan import Plan, empty_plan, join
 from bppkit.search.state import Search, Strategy
 
-_MOST_LAYOUTS = 60_000
-_DIVES = 200
 _FRUITLESS_ROUNDS = 3
 _CERTIFIED_DIVES = 3
 _ROOT_STALL, _STALL = 0.03, 0.1  # sheets that some rounds of pricing must save
 _COVERS_A_DIVE = 5
 
 
-class Diver:
-    """Cuts the whole part of the program's solution, and solves again for the rest."""
+class SheetDiver(LayoutDiver):
+    """Dives for sheets. Between dives it searches for a cheaper cover among good layouts."""
+
+    program: LayoutProgram
 
     def __init__(self, search: Search) -> None:
-        self.search, self.problem = search, search.problem
-        self.rng = random_stream(search.seed, 1 << 20)
-        self.random = np.random.default_rng([search.seed, 1 << 20])
-        self.program = LayoutProgram(self.problem, within_demand=True)
+        super().__init__(search, LayoutProgram(search.problem, within_demand=True))
         self.filler = GridFiller(self.problem, self.rng)
-        self.done = 0
-        self.used = empty_plan(2)  # by the last program for the whole demand
         self.pool = LayoutPool(search, self.program, self.rng)
 
-    def first_dive(self) -> Strategy:
-        program = self.program
-        program.add_layouts(self.search.plan.take(np.arange(min(len(self.search.plan), 400))))
-        yield from self._dive()
+    def greedy_plan(self, problem: Problem) -> Plan:
+        """Return the greedy plan of grids for a part of the demand."""
+        return join([empty_plan(2), *greedy_layouts(problem, 10, self.rng)])
 
-    def further_dives(self) -> Strategy:
-        while self.done < _DIVES and len(self.program.columns) < _MOST_LAYOUTS:
-            if self.search.complete and has_layout_program(self.problem):
-                for _ in range(_COVERS_A_DIVE):
-                    yield from self.pool.gather(self.used)
-                    yield from self.pool.cover()
-            yield from self._dive()
+    def between_dives(self) -> Strategy:
+        """Gather layouts that lose little at the LP's duals, and cover the demand with them."""
+        if self.search.complete and has_layout_program(self.problem):
+            for _ in range(_COVERS_A_DIVE):
+                yield from self.pool.gather(self.root_layouts)
+                yield from self.pool.cover()
 
-    def _dive(self) -> Strategy:
+    def after_root(self) -> Strategy:
+        """Keep the duals for the pool, and for guillotine cuts turn them into a bound."""
+        self.pool.note_prices()
         problem, program, search = self.problem, self.program, self.search
-        rest, used, is_root = Remainder(problem), self.used, True
-        self.done += 1
-        while rest.is_open:
-            program.set_remainder(rest.demand.copy(), rest.supply.copy())
-            yield from program.program.optimise()
-            program.add_layouts(used)
-            yield from self._solve(is_root)
-            layouts, levels = program.support()
-            used = join([empty_plan(2), *layouts])
-            if is_root:
-                self.used = used
-                self.pool.note_prices()
-                yield from self._certify()
-            elif search.complete and rest.spent + program.value > search.cost:
-                return
-            if not self._cut_whole_part(rest, layouts, levels):
-                break
-            if is_root:
-                left, kinds = problem.restricted(rest.demand, rest.supply.copy())
-                tail = [layout.with_items(kinds) for layout in greedy_layouts(left, 10, self.rng)]
-                search.offer(join([rest.plan(), *tail]))
-            is_root = False
-        search.offer(rest.plan(), or_equal=True)
-
-    def _certify(self) -> Strategy:
-        problem, program, search = self.problem, self.program, self.search
-        worthwhile = self.done <= _CERTIFIED_DIVES and program.value > search.floor
+        worthwhile = self.dives <= _CERTIFIED_DIVES and program.value > search.floor
         if worthwhile and problem.guillotine and has_layout_program(problem):
             bound = yield from program.certify(program.values())
             if bound:
                 search.prove(bound)
 
-    def _solve(self, root: bool) -> Strategy:
+    def generate_columns(self, is_root: bool) -> Strategy:
+        """Price by the guillotine knapsack where that is affordable, and then by random grids."""
         program = self.program
         if has_layout_program(self.problem):
             program.effort = min(program.effort, 1)
-            stall = program.unit * (_ROOT_STALL if root else _STALL) / self.done
-            yield from program.solve(0, stall, 2 + root + (self.done > 1) + (self.done > 3))
+            stall = program.unit * (_ROOT_STALL if is_root else _STALL) / self.dives
+            yield from program.solve(0, stall, 2 + is_root + (self.dives > 1) + (self.dives > 3))
         yield from self._price_grids()
 
     def _price_grids(self) -> Strategy:
         """Random fillings find what the knapsack misses where few copies are left."""
         program, filler, fruitless = self.program, self.filler, 0
         filler.grids.left[:] = program.demand
-        trials = min(50 << min(self.done, 8), 200_000 // (program.kinds + 10))
+        trials = min(50 << min(self.dives, 8), 200_000 // (program.kinds + 10))
         while fruitless < _FRUITLESS_ROUNDS:
             yield from program.program.optimise()
             values, fruitless = program.values(), fruitless + 1
@@ -106,21 +77,3 @@ class Diver:
                     fruitless = 0
                 yield
 
-    def _cut_whole_part(self, rest: Remainder, layouts: list[Plan], levels: np.ndarray) -> bool:
-        """Cut the layouts that the LP uses at least once, or else one that it uses much.
-
-        Return whether any could be cut.
-        """
-        order = np.arange(len(layouts))
-        if self.done > 1:
-            order = np.argsort(-levels * self.random.uniform(0.6, 1, len(levels)), kind="stable")
-        is_first = True
-        for index in order.tolist():
-            wanted = max(int(levels[index] + 1e-4), int(is_first))
-            if not wanted:
-                continue
-            layout = within(layouts[index], rest.demand)
-            is_whole = len(layout.item) == len(layouts[index].item)
-            if (is_whole or is_first) and rest.cut(layout, wanted):
-                is_first = False
-        return not is_first

@@ -13,7 +13,7 @@ from bppkit.auto.repack_task import Repacker, Task
 from bppkit.auto.settings import settings_of, uses
 from bppkit.auto.sheets.block_search import Assembler, fit_exactly, suits_assembly
 from bppkit.auto.sheets.blocks import MOST_PIECES
-from bppkit.auto.sheets.column_generation import Diver
+from bppkit.auto.sheets.column_generation import SheetDiver
 from bppkit.auto.sheets.for_the_saw.polish import polish, seconds_for
 from bppkit.auto.sheets.offcut import enlarge_offcut
 from bppkit.auto.sheets.ruin_and_recreate.repacker import SheetRepacker
@@ -95,7 +95,7 @@ def improve(search: Search) -> None:
     extras = [bounds(search), _without_waste(search)]
     first: Strategy = iter(())
     if uses(search, "layout_lp") and search.plan.bins > 1:
-        diver = Diver(search)
+        diver = SheetDiver(search)
         first = search.in_strides(diver.first_dive(), 8 * _STRIDE)
         extras.append(search.in_strides(diver.further_dives(), _STRIDE))
     search.race([*lanes[:-1], chain(first, interleave(*extras, lanes[-1]))])
