@@ -95,7 +95,9 @@ class Plan:
     def with_entries(self, kept: Flags) -> "Plan":
         """Return the plan with only the flagged entries. Empty layouts are dropped."""
         start = offsets(kept)[self.start]
-        fewer = Plan(self.stock, self.repeat, start, self.item[kept], self.count[kept], self.spot[kept])
+        fewer = Plan(
+            self.stock, self.repeat, start, self.item[kept], self.count[kept], self.spot[kept]
+        )
         return fewer.take(np.flatnonzero(np.diff(start)))
 
     def with_items(self, names: Ints) -> "Plan":

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Flags, Flags2D, Ints, Ints2D, ints, offsets
+from bppkit.base.arrays import Flags, Flags2D, Ints, Ints2D, ints
 from bppkit.kernels.jit import inner, kernel
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem

@@ -1,11 +1,8 @@
 """The master program for sheets and containers, whose columns are whole layouts."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from bppkit.base.arrays import Floats, offsets
-from bppkit.base.arrays import Ints
+from bppkit.base.arrays import Floats, Ints, offsets
 from bppkit.lowerbounds.lp.master import Master
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem

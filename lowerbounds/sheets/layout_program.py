@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Generator, Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from bppkit.base.arrays import Floats, Ints, exact_dot, offsets
+from bppkit.base.arrays import Floats, Ints, exact_dot
 from bppkit.lowerbounds.lp.layout_master import GAIN, LayoutMaster
 from bppkit.lowerbounds.sheets.guillotine_knapsack import GuillotineKnapsack, affordable_sheets
 from bppkit.lowerbounds.stock_cover import least_cost

@@ -16,11 +16,12 @@ from bppkit.greedy.boxes.load import MOVES, WORK, Load, copy_rows, empty, make_l
 from bppkit.kernels.array_tools import copy
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
-from bppkit.model.plan import Plan
+from bppkit.model.plan import Plan, empty_plan
 from bppkit.search.acceptance import threshold_margin
 
 LEAST, STEPS = range(2)
 _MOST_OPEN = 3
+_FEW_BOXES = 40
 _BLOCKS, _EFFORT = 3000, 1_500_000
 _SLICE_WORK = 2_000_000
 _GROWTH, _FADING = 0.025, 0.003  # of a value that waits, and of its excess once placed
@@ -46,6 +47,9 @@ class Containers(NamedTuple):
 class Reloader:
     def __init__(self, task: Task) -> None:
         self.task, problem, start = task, task.problem, task.start
+        # A small job soon exhausts what is near its start, so some attempts begin from nothing.
+        if problem.pieces <= _FEW_BOXES and task.attempt % 4 >= 2:
+            start = empty_plan(3)
         self.blocks = make_blocks(problem, _BLOCKS, _EFFORT * (task.attempt % 2))
         self.load, self.chooser = make_load(problem, self.blocks), make_chooser(task.rng)
         self.chooser.style[ORDERED] = 0

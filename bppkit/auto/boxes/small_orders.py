@@ -136,7 +136,9 @@ def _divide(order: Order, fill_: float) -> None:
 
 
 @inner
-def _goes_in(order: Order, load: Load, blocks: Blocks, chooser: Chooser, chosen: int, tries: int) -> bool:
+def _goes_in(
+    order: Order, load: Load, blocks: Blocks, chooser: Chooser, chosen: int, tries: int
+) -> bool:
     carton, row = order.carton[chosen], int(order.record[1])
     for attempt in range(tries if row < len(order.move) else 0):
         for kind in range(len(load.left)):

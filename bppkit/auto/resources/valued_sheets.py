@@ -19,8 +19,8 @@ from bppkit.greedy.five_blocks import most_copies
 from bppkit.greedy.remainder import Remainder
 from bppkit.greedy.repeated_layouts import greedy_layouts
 from bppkit.kernels.random_streams import random_stream, uniform
-from bppkit.lowerbounds.sheets.guillotine_knapsack import GuillotineKnapsack
 from bppkit.lowerbounds.lp.layout_master import within
+from bppkit.lowerbounds.sheets.guillotine_knapsack import GuillotineKnapsack
 from bppkit.model.plan import empty_plan, join, plan_of_pieces
 from bppkit.rules.admission import cut_to_rules
 from bppkit.search.state import Search, Strategy, interleave

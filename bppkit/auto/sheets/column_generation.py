@@ -5,11 +5,10 @@ import numpy as np
 from bppkit.auto.layout_dive import LayoutDiver
 from bppkit.auto.sheets.layout_pool import LayoutPool
 from bppkit.greedy.grids import GridFiller
-from bppkit.greedy.remainder import Remainder
 from bppkit.greedy.repeated_layouts import greedy_layouts
-from bppkit.kernels.random_streams import random_stream
 from bppkit.lowerbounds.sheets.layout_program import LayoutProgram, has_layout_program
 from bppkit.model.plan import Plan, empty_plan, join
+from bppkit.model.problem import Problem
 from bppkit.search.state import Search, Strategy
 
 _FRUITLESS_ROUNDS = 3
@@ -76,4 +75,3 @@ class SheetDiver(LayoutDiver):
                     program.add_layouts(filler.layout(stock, grids))
                     fruitless = 0
                 yield
-

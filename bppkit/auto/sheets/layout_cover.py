@@ -11,7 +11,7 @@ import numpy as np
 from bppkit.base.arrays import Floats, Ints, ints
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
-from bppkit.lowerbounds.sheets.layout_program import within
+from bppkit.lowerbounds.lp.layout_master import within
 from bppkit.model.plan import Plan, empty_plan, join
 from bppkit.model.problem import Problem
 

@@ -200,6 +200,9 @@ def _rank_blocks(load: Load, blocks: Blocks, chooser: Chooser, space: Ints, want
             continue
         before, seen = b, seen + 8
         rating *= _unspoilt(blocks, block, space)
+        if not blocks.bears[blocks.grid[block[FIRST], KIND]]:
+            # The room above a box that bears nothing is lost, so it should go in last.
+            rating *= (block[2] / z) ** int(style[COVER])
         rating *= 1 - style[NOISE] * uniform(chooser.rng) if style[NOISE] else 1
         rating *= block[BOXES] ** -_FEW_BOXES if block[BOXES] > 1 and rating > floor else 1
         if rating <= floor or not admits_block(load, blocks, b):
