@@ -15,22 +15,24 @@ def without_none(record):
 
 
 @st.composite
-def jobs(draw):
-    sides, valued = draw(st.integers(1, 3)), draw(st.sampled_from([False, False, True]))
+def jobs(draw, dimensions=(1, 2, 3)):
+    sides, valued = draw(st.sampled_from(dimensions)), draw(st.sampled_from([False, False, True]))
     length = st.integers(1, 12) | st.sampled_from([0.5, 3.25, 19])
+    if sides == 1:
+        length |= st.sampled_from([0, 2, 2, 9])
     material = sometimes(st.sampled_from(["oak", "ash"]))
     item = {
         "size": st.lists(length, min_size=sides, max_size=sides),
         "quantity": st.sampled_from([1, 1, 2, 7, 40]),
         "material": material,
         "weight": sometimes(st.sampled_from([0, 2.5, 6])),
-        "value": sometimes(st.sampled_from([0, 0.7, 50])),
+        "value": sometimes(st.sampled_from([0, 0, 0.7, 1, 11, 50])),
         "rotate": st.booleans(),
         "stackable": sometimes(st.booleans()) if sides == 3 else st.none(),
     }
     room = st.integers(12, 25)
     may_open = sides < 3 and not valued and draw(st.booleans())
-    limits = {"weight": st.integers(6, 40), "pieces": st.integers(1, 30)}
+    limits = {"weight": st.integers(6, 40) | st.just(0), "pieces": st.integers(0, 4) | st.just(30)}
     kind = {
         "size": st.lists(room | st.none() if may_open else room, min_size=sides, max_size=sides),
         "quantity": sometimes(st.integers(0, 4)),
@@ -53,11 +55,22 @@ def jobs(draw):
 @settings(max_examples=200)
 @given(jobs())
 def test_any_job_is_solved_or_refused(document):
+    check(document)
+
+
+@settings(max_examples=700)
+@given(jobs(dimensions=(1,)))
+def test_any_job_of_bars_is_solved_or_refused(document):
+    """Bars are quick, so far more of their corners can be tried."""
+    check(document)
+
+
+def check(document):
     try:
         job = bppkit.read(document)
         solution = bppkit.solve(job, iterations=6)
     except bppkit.InputError as error:
-        assert any(word in str(error) for word in ("stock", "limit"))  # noqa: PT017
+        assert any(word in str(error) for word in ("stock", "limit", "is zero"))  # noqa: PT017
         return
     solution.save("solution.json")
     verdict = bppkit.verify(bppkit.load("solution.json"), against=job)

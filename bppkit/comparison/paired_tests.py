@@ -59,7 +59,7 @@ def paired_tests(results: list[Result]) -> list[PairedTest]:
     for first, second in combinations(samples, 2):
         a, b = samples[first], samples[second]
         # Relative, as instances differ in size and unit. Rounded, so that equal ones tie.
-        gaps = np.round([(a[k] - b[k]) / (max(a[k], b[k]) or 1) for k in a if k in b], 12)
+        gaps = np.round([(a[k] - b[k]) / (max(abs(a[k]), abs(b[k])) or 1) for k in a if k in b], 12)
         if len(gaps) > 1:
             wins, ties, losses = (int((np.sign(gaps) == sign).sum()) for sign in (-1, 0, 1))
             p = _p_value(gaps[gaps != 0])

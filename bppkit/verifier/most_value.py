@@ -7,6 +7,7 @@ each piece is worth above the price of what it uses: a Lagrangian bound.
 
 import math
 import re
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -52,9 +53,10 @@ class ValueJob:
 
     def __init__(self, job: Job) -> None:
         values, self.scale = values_of(job.instance)
-        self.job = job
         self.supplies = [job.instance.stock[i].quantity or 0 for i in job.stock]
         self.values = values[np.asarray(job.items, np.int64)] * job.fitting()
+        # A piece that is worth nothing can be left out of any plan, so it takes up no room.
+        self.job = replace(job, quantities=job.quantities * (self.values > 0))
         # The value of any plan is a multiple of this.
         self.step = common_divisor([Fraction(int(np.gcd.reduce(self.values)), self.scale)])
 

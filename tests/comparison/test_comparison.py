@@ -188,6 +188,12 @@ def test_paired_tests_are_exact_and_corrected():
     assert holm([0.04, 0.01, 0.03]) == pytest.approx([0.06, 0.03, 0.06])
 
 
+def test_more_value_is_a_win():
+    results = results_of({"more": [-10] * 3, "less": [-6] * 3})
+    [test] = Comparison(results).to_dict()["tests"]
+    assert tuple(test.values())[:5] == ("more", "less", 3, 0, 0)
+
+
 def test_the_profile_counts_a_failure_as_never():
     results = results_of({"a": [10, 12, None], "b": [10, 8, 5]})
     assert plots.performance_ratios(results) == {
