@@ -110,5 +110,5 @@ def compare(
             work.perform(executor, workers, stop)
     if not work.complete:
         raise KeyboardInterrupt
-    work.complain(lambda message: warnings.warn(message, stacklevel=4))
+    work.warn_of_problems(lambda message: warnings.warn(message, stacklevel=4))
     return Comparison(work.results())

@@ -8,7 +8,7 @@ import numpy as np
 
 from bppkit.base.arrays import Ints, exact_dot, ints
 from bppkit.lowerbounds.lp.pricer import Pricer
-from bppkit.lowerbounds.sheets.guillotine_knapsack import GuillotineKnapsack, affordable_sheets
+from bppkit.lowerbounds.sheets.guillotine_knapsack import GuillotineKnapsack, few_parts_per_sheet
 from bppkit.lowerbounds.sheets.layout_program import MOST_MERGES, has_layout_program
 from bppkit.lowerbounds.sheets.scales import sides_of
 from bppkit.model.bound import Bound, LayoutValues, Measure, MostValue, Scales
@@ -143,7 +143,7 @@ def _by_layouts(plain: Problem, problem: Problem) -> Iterator[Bound | None]:
     worth, toll = problem.worth, np.zeros(len(problem.demand))
     knapsack, best, pace = GuillotineKnapsack(plain), math.inf, 0.02
     scale = max(1, _DENOMINATOR // int(worth.max()))
-    for _ in range(_ROUNDS if affordable_sheets(plain) and worth.max() < 1 << 48 else 0):
+    for _ in range(_ROUNDS if few_parts_per_sheet(plain) and worth.max() < 1 << 48 else 0):
         values, excess = ((worth - toll) * scale).astype(np.int64), -problem.demand
         held: list[int] = []
         knapsack.merges = 0

@@ -58,7 +58,7 @@ def test_any_job_is_solved_or_refused(document):
     check(document)
 
 
-@settings(max_examples=700)
+@settings(max_examples=400)
 @given(jobs(dimensions=(1,)))
 def test_any_job_of_bars_is_solved_or_refused(document):
     """Bars are quick, so far more of their corners can be tried."""

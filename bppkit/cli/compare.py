@@ -116,7 +116,7 @@ def compare(
             warn(f"{work} are already in {output}")
         with catching_interrupt(stop), progress(work.__str__):
             work.perform(executor, workers, stop)
-    work.complain(lambda message: warn(f"warning: {message}"))
+    work.warn_of_problems(lambda message: warn(f"warning: {message}"))
     comparison = Comparison(results := work.results())
     if as_json:
         say_json(comparison.to_dict())

@@ -48,7 +48,7 @@ class Progress:
         """Return the results so far, in the order of the schedule."""
         return [labelled(self.done[run.key], run) for run in self.runs if run.key in self.done]
 
-    def complain(self, warn: Callable[[str], Any]) -> None:
+    def warn_of_problems(self, warn: Callable[[str], Any]) -> None:
         """Warn of runs without a complete plan, and of methods that ran without rotation."""
         for message in dict.fromkeys(
             f"{result.method} on {result.instance}: {result.error or 'items are unplaced'}"

@@ -14,7 +14,7 @@ from bppkit.published.memetic_2d.settings import FirstFit, GapFill, Heuristic, M
 from bppkit.published.pbea.settings import Pbea
 from bppkit.search.settings import Published, Settings, parse_settings
 
-# What a method may support. `features.py` says when a job needs each.
+# What a method may support. `refusals.py` says when a job needs each.
 STOCKS = "several kinds of stock"
 TURNS = "rotation"
 SAW = "guillotine cuts"

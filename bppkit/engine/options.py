@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 from bppkit.base.cores import usable_cores
 from bppkit.base.errors import InputError
 from bppkit.base.option_table import SolveOptions
-from bppkit.engine.features import Extras, refuse_unsupported
 from bppkit.engine.method_lookup import find_method
 from bppkit.engine.method_table import Method
+from bppkit.engine.refusals import Extras, refuse_unsupported
 from bppkit.model.instance import Instance
 from bppkit.saw.preference import PREFERENCES
 from bppkit.search.settings import Settings

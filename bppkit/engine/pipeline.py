@@ -8,13 +8,13 @@ from typing import Any
 
 from bppkit.auto.settings import Auto
 from bppkit.base.errors import Interrupted
-from bppkit.engine.features import refuse_unsupported
 from bppkit.engine.given_plans import no_worse_than, start_plan
 from bppkit.engine.group_solver import GroupSolver, Watcher
 from bppkit.engine.improvements import Enough, Improvements
 from bppkit.engine.material_groups import Group, split_by_material
 from bppkit.engine.options import Options
 from bppkit.engine.outcome import Outcome, assemble
+from bppkit.engine.refusals import refuse_unsupported
 from bppkit.engine.shared_stock import compete, share_stock
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution

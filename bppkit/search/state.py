@@ -9,6 +9,7 @@ from itertools import islice
 from time import perf_counter
 from typing import Any, SupportsFloat
 
+from bppkit.base.option_names import keeping_spelling
 from bppkit.model.bound import Bound
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
@@ -251,7 +252,10 @@ class Search:
             self.rotate(lanes)
             return
         with ThreadPoolExecutor(threads - 1) as pool:
-            others = [pool.submit(self._lane, lanes[i::threads]) for i in range(1, threads)]
+            others = [
+                pool.submit(keeping_spelling(self._lane), lanes[i::threads])
+                for i in range(1, threads)
+            ]
             self._lane(lanes[::threads])
             for other in others:
                 other.result()

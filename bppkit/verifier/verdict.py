@@ -7,22 +7,9 @@ from typing import Literal
 
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Number, plain
-from bppkit.model.instance import Instance
+from bppkit.model.instance import RULES, Instance
 from bppkit.model.solution import Solution
 from bppkit.verifier import certificates, feasibility
-
-_RULES = (
-    "kerf",
-    "trim",
-    "trims",
-    "guillotine",
-    "stages",
-    "first_cut",
-    "longest_side",
-    "powers_of_two",
-    "objective",
-    "support",
-)
 
 
 @dataclass(frozen=True)
@@ -98,7 +85,7 @@ def _differences(saved: Instance, wanted: Instance) -> list[str]:
     ours, theirs = saved.to_dict(), wanted.to_dict()
     faults = [
         f"the input has {key} {theirs.get(key)}, but the solution has {ours.get(key)}"
-        for key in _RULES
+        for key in RULES
         if ours.get(key) != theirs.get(key)
     ]
     if saved.unit and wanted.unit and saved.unit != wanted.unit:

@@ -173,7 +173,7 @@ class GuillotineKnapsack:
         )
 
 
-def affordable_sheets(problem: Problem) -> bool:
+def few_parts_per_sheet(problem: Problem) -> bool:
     """Return whether a sheet holds few enough parts for this search."""
     return int(problem.room.max()) // int(problem.measure.min()) <= MOST_PARTS
 

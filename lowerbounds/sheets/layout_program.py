@@ -7,7 +7,7 @@ import numpy as np
 
 from bppkit.base.arrays import Floats, Ints, exact_dot
 from bppkit.lowerbounds.lp.layout_master import GAIN, LayoutMaster
-from bppkit.lowerbounds.sheets.guillotine_knapsack import GuillotineKnapsack, affordable_sheets
+from bppkit.lowerbounds.sheets.guillotine_knapsack import GuillotineKnapsack, few_parts_per_sheet
 from bppkit.lowerbounds.stock_cover import least_cost
 from bppkit.model.bound import Bound, LayoutValues
 from bppkit.model.plan import Plan, empty_plan
@@ -28,7 +28,7 @@ _MOST_ROUNDS = 400
 
 def has_layout_program(problem: Problem) -> bool:
     small = len(problem.demand) <= MOST_KINDS and len(problem.cost) <= MOST_STOCKS
-    return small and affordable_sheets(problem)
+    return small and few_parts_per_sheet(problem)
 
 
 class LayoutProgram(LayoutMaster):

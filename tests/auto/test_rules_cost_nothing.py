@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from jobs import problem_of
 
 import bppkit
 from bppkit.auto.settings import Auto
 from bppkit.engine import group_solver
+from bppkit.engine.material_groups import split_by_material
 from bppkit.instances.generators import generate
 from bppkit.lowerbounds import selection
 from bppkit.lowerbounds.stock_totals import totals_bound
@@ -79,8 +79,8 @@ def test_the_totals_give_the_cheapest_stock_that_holds_them(kinds, count, seed):
     job = [{"size": int(c), "ram": int(r)} for c, r in zip(cpu, ram)]
     choices = np.array(list(product(*(range(kind[3] + 1) for kind in kinds)))) @ np.array(kinds)
     least = choices[(choices[:, 0] >= cpu.sum()) & (choices[:, 1] >= ram.sum()), 2].min()
-    step = np.gcd.reduce([price for _, _, price, n in kinds if n])
-    assert totals_bound(problem_of(job, stock)).value * step == least
+    [group] = split_by_material(bppkit.read(job, stock=stock))
+    assert group.stated(totals_bound(group.merged).value) == least
     solution = bppkit.pack(job, stock, iterations=3)
     assert bppkit.verify(solution).lower_bound >= least
 

@@ -7,10 +7,10 @@ import pytest
 from jobs import command
 
 import bppkit
-from bppkit.engine.features import REFUSALS, Refused, Request, refuse_unsupported
 from bppkit.engine.method_table import METHODS
 from bppkit.engine.options import Budget, make_options
 from bppkit.engine.pipeline import solve_with
+from bppkit.engine.refusals import REFUSALS, Refused, Request, refuse_unsupported
 
 BARS, SHEETS, BOXES = ([2, 3], 5), ([(2, 3)], (5, 5)), ([(2, 3, 1)], (5, 5, 5))
 LIMITED = {"limits": {"pieces": 1}}
@@ -83,7 +83,7 @@ def test_following_each_remedy_works(monkeypatch):
 
         return row._replace(cause=cause)
 
-    monkeypatch.setattr("bppkit.engine.features.REFUSALS", tuple(map(recording, REFUSALS)))
+    monkeypatch.setattr("bppkit.engine.refusals.REFUSALS", tuple(map(recording, REFUSALS)))
     solved = set()
     for job in JOBS:
         for keywords, error in refusals(job):
