@@ -1,4 +1,7 @@
-"""Small kernels that all others share. numba's own sorts and slice copies compile slowly."""
+"""Kernels that copy, sort and search arrays.
+
+They stand in for numba's own sorts and slice copies, which compile slowly.
+"""
 
 import numpy as np
 
@@ -8,13 +11,17 @@ from bppkit.kernels.jit import inner, kernel
 
 @kernel
 def copy(source: Ints, target: Ints, count: int) -> None:
+    """Copy the first `count` entries of `source` into `target`."""
     for i in range(count):
         target[i] = source[i]
 
 
 @inner
 def sort_down(values: Ints, count: int, key: np.ndarray) -> None:
-    """Shell sort by falling key[value]; among equal keys the lower value comes first."""
+    """Sort the first `count` values in place by falling `key[value]`, with Shell sort.
+
+    Among equal keys the lower value comes first.
+    """
     gap = 1
     while gap * 5 < count:
         gap = gap * 9 // 4 + 2
@@ -35,7 +42,10 @@ def sort_down(values: Ints, count: int, key: np.ndarray) -> None:
 
 @inner
 def first_at_most(falling: Ints, low: int, limit: int) -> int:
-    """The first position from `low` on whose value is at most the limit, or the length."""
+    """Return the first position from `low` on whose value is at most `limit`.
+
+    The array must be in falling order. If there is no such position, return its length.
+    """
     high = len(falling)
     while low < high:
         middle = (low + high) // 2
