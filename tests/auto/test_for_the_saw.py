@@ -12,7 +12,7 @@ from jobs import boxes_of, ordered, problem_of, sheets
 import bppkit
 from bppkit.auto.sheets import solver
 from bppkit.auto.sheets.for_the_saw import polish
-from bppkit.auto.sheets.for_the_saw.burden import CUTS, DEPTH, TURNS, make_shop, rate
+from bppkit.auto.sheets.for_the_saw.effort import CUTS, DEPTH, TURNS, make_rater, rate
 from bppkit.auto.sheets.ruin_and_recreate.working_sheet import BOXES, HEIGHT, WIDTH, make_sheet
 from bppkit.instances.shop_jobs import bar_order, kitchen
 from bppkit.model.plan import plan_of_pieces
@@ -30,16 +30,16 @@ def offcut(solution):
 @given(sheets(most=9, longest=9), st.integers(0, 1))
 def test_the_kernel_counts_the_cuts_of_the_layout_that_it_tidies(job, axis):
     boxes, (width, height) = boxes_of(bppkit.pack(*job, method="bfdh"))[0], job[1]
-    sheet, shop = make_sheet(None), make_shop(problem_of(*job), PREFERENCES[None], 9)
+    sheet, rater = make_sheet(None), make_rater(problem_of(*job), PREFERENCES[None], 9)
     sheet.state[[BOXES, WIDTH, HEIGHT]] = len(boxes), width, height
     sheet.box[: len(boxes), :4] = [(width - x - w, y, w, h) for x, y, w, h in boxes]
     # Tidying can line up cuts that were apart, so it is done until nothing moves.
     for _ in range(4):
-        rate(sheet, shop, axis, True)
+        rate(sheet, rater, axis, True)
     tidy = [(x, y, x + w, y + h) for x, y, w, h in sheet.box[: len(boxes), :4].tolist()]
     sawing = saw(Frame((0, 0, width, height), (0, 0, width, height), 0, None, None), tidy, axis)
     turns = sum(max(0, cut[0] - 2) ** 2 for cut in sawing.cuts)
-    assert shop.tally[[CUTS, TURNS, DEPTH]].tolist() == [len(sawing.cuts), turns, sawing.stages]
+    assert rater.tally[[CUTS, TURNS, DEPTH]].tolist() == [len(sawing.cuts), turns, sawing.stages]
 
 
 @pytest.mark.parametrize("seed", [102, 103, 105])

@@ -1,1 +1,1 @@
-"""`auto` in two dimensions."""
+"""The searches of `auto` for rectangular parts on sheets."""

@@ -1,9 +1,14 @@
-"""The pricing of the LP over sheet layouts, which gives the plans for large quantities."""
+"""The pricing of the LP over sheet layouts, which gives the plans for large quantities.
+
+New layouts come from a guillotine knapsack at the LP's duals, and from random fillings with grids
+of like parts. The dive that makes the LP's solution whole is in `auto.layout_dive`.
+"""
 
 import numpy as np
 
 from bppkit.auto.layout_dive import LayoutDiver
 from bppkit.auto.sheets.layout_pool import LayoutPool
+from bppkit.auto.tuning import sheets as tuning
 from bppkit.greedy.grids import GridFiller
 from bppkit.greedy.repeated_layouts import greedy_layouts
 from bppkit.lowerbounds.sheets.layout_program import LayoutProgram, has_layout_program
@@ -11,14 +16,9 @@ from bppkit.model.plan import Plan, empty_plan, join
 from bppkit.model.problem import Problem
 from bppkit.search.state import Search, Strategy
 
-_FRUITLESS_ROUNDS = 3
-_CERTIFIED_DIVES = 3
-_ROOT_STALL, _STALL = 0.03, 0.1  # sheets that some rounds of pricing must save
-_COVERS_A_DIVE = 5
-
 
 class SheetDiver(LayoutDiver):
-    """Dives for sheets. Between dives it searches for a cheaper cover among good layouts."""
+    """The LP dive for sheets. Between dives it searches for a cheaper cover among good layouts."""
 
     program: LayoutProgram
 
@@ -34,7 +34,7 @@ class SheetDiver(LayoutDiver):
     def between_dives(self) -> Strategy:
         """Gather layouts that lose little at the LP's duals, and cover the demand with them."""
         if self.search.complete and has_layout_program(self.problem):
-            for _ in range(_COVERS_A_DIVE):
+            for _ in range(tuning.LP_COVERS_PER_DIVE):
                 yield from self.pool.gather(self.root_layouts)
                 yield from self.pool.cover()
 
@@ -42,7 +42,7 @@ class SheetDiver(LayoutDiver):
         """Keep the duals for the pool, and for guillotine cuts turn them into a bound."""
         self.pool.note_prices()
         problem, program, search = self.problem, self.program, self.search
-        worthwhile = self.dives <= _CERTIFIED_DIVES and program.value > search.floor
+        worthwhile = self.dives <= tuning.LP_CERTIFIED_DIVES and program.value > search.floor
         if worthwhile and problem.guillotine and has_layout_program(problem):
             bound = yield from program.certify(program.values())
             if bound:
@@ -53,18 +53,25 @@ class SheetDiver(LayoutDiver):
         program = self.program
         if has_layout_program(self.problem):
             program.effort = min(program.effort, 1)
-            stall = program.unit * (_ROOT_STALL if is_root else _STALL) / self.dives
-            yield from program.solve(0, stall, 2 + is_root + (self.dives > 1) + (self.dives > 3))
+            stall = (
+                program.unit * (tuning.LP_ROOT_STALL if is_root else tuning.LP_STALL) / self.dives
+            )
+            efforts = 2 + is_root + (self.dives > 1) + (self.dives > 3)
+            yield from program.solve(0, stall, efforts)
         yield from self._price_grids()
 
     def _price_grids(self) -> Strategy:
-        """Random fillings find what the knapsack misses where few copies are left."""
+        """Add layouts from random fillings with grids, until a few rounds find none.
+
+        They find what the knapsack misses where few copies are left.
+        """
         program, filler, fruitless = self.program, self.filler, 0
         filler.grids.left[:] = program.demand
         trials = min(50 << min(self.dives, 8), 200_000 // (program.kinds + 10))
-        while fruitless < _FRUITLESS_ROUNDS:
+        while fruitless < tuning.LP_FRUITLESS_ROUNDS:
             yield from program.program.optimise()
-            values, fruitless = program.values(), fruitless + 1
+            values = program.values()
+            fruitless += 1
             filler.grids.value[:] = values
             wanted = np.flatnonzero(values > 0)
             density = values[wanted] / self.problem.measure[wanted] ** 0.8

@@ -1,6 +1,8 @@
-"""Whole numbers of known layouts that cover the demand, by local search with row weights.
+"""A local search with row weights for whole numbers of known layouts that cover the demand.
 
-It exchanges layouts within a budget, and a kind gains weight while it is short.
+The budget is just below the cost of the best cover. A step removes a few layouts, and greedily adds
+those that cover the most missing weight for their cost. A layout that has just changed is tabu. A
+kind gains weight while it is short.
 """
 
 from collections.abc import Iterator
@@ -8,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bppkit.auto.tuning import sheets as tuning
 from bppkit.base.arrays import Floats, Ints, ints
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
@@ -15,29 +18,28 @@ from bppkit.lowerbounds.lp.layout_master import within
 from bppkit.model.plan import Plan, empty_plan, join
 from bppkit.model.problem import Problem
 
-_SLICE_WORK = 300_000
-_GROWTH, _FADING = 0.03, 0.01  # of a weight while its kind is short, and of its excess
-_RANDOM_CHANCE = 0.3
-
 
 class Cover(NamedTuple):
-    start: Ints
+    """The layouts, how often each is used, and the weights of the kinds."""
+
+    start: Ints  # of each layout in `kind` and `copies`
     kind: Ints
     copies: Ints
-    stock: Ints
-    cost: Ints  # of each layout
-    level: Ints
-    rested: Ints  # the step at which each layout may be added or removed again
+    stock: Ints  # of each layout
+    cost: Ints
+    level: Ints  # how often each layout is used
+    tabu_until: Ints  # the step at which each layout may be added or removed again
     short: Ints  # of each kind; negative for a surplus
-    value: Floats
+    value: Floats  # of each kind; its weight decays toward this
     weight: Floats
     left: Ints  # of each stock
-    state: Ints  # the money left, and the step
+    money: Ints  # one number: what is left of the budget
+    step: Ints  # one number: the steps taken
     rng: Ints
 
 
 def distinct(layouts: Plan, kinds: int) -> tuple[Plan, Ints]:
-    """One layout for each stock and contents, with all their repeats; and the contents."""
+    """Merge layouts of the same stock and contents. Return them, and their copies of each kind."""
     counts = ints(len(layouts), kinds + 1)
     np.add.at(counts, (layouts.layout_of_entries(), layouts.item), layouts.count)
     counts[:, kinds] = layouts.stock
@@ -51,34 +53,39 @@ def distinct(layouts: Plan, kinds: int) -> tuple[Plan, Ints]:
 def cheaper_covers(
     problem: Problem, layouts: Plan, values: Floats, rng: Ints
 ) -> Iterator[Plan | None]:
-    """Ever cheaper plans, and None after a slice that finds none. The repeats are the start."""
+    """Yield ever cheaper plans, and None after a slice that finds none.
+
+    The search starts from the layouts' repeats.
+    """
     layouts, counts = distinct(layouts, len(values))
     layout, kind = np.nonzero(counts)
     values = values + 1e-3 * problem.measure / problem.room.max()
     cover = Cover(
-        np.searchsorted(layout, np.arange(len(layouts) + 1)),
-        kind.copy(),
-        counts[layout, kind],
-        layouts.stock,
-        problem.cost[layouts.stock],
-        layouts.repeat.copy(),
-        ints(len(layouts)),
-        problem.demand - layouts.repeat @ counts,
-        values,
-        values.copy(),
-        problem.supply - problem.stock_used(layouts),
-        np.array([-1, 0]),
-        rng,
+        start=np.searchsorted(layout, np.arange(len(layouts) + 1)),
+        kind=kind.copy(),
+        copies=counts[layout, kind],
+        stock=layouts.stock,
+        cost=problem.cost[layouts.stock],
+        level=layouts.repeat.copy(),
+        tabu_until=ints(len(layouts)),
+        short=problem.demand - layouts.repeat @ counts,
+        value=values,
+        weight=values.copy(),
+        left=problem.supply - problem.stock_used(layouts),
+        money=np.array([-1]),
+        step=ints(1),
+        rng=rng,
     )
     while True:
-        if _exchange(cover, 1 + _SLICE_WORK // len(kind)):
+        if _exchange(cover, 1 + tuning.COVER_SLICE_WORK // len(kind)):
             yield _without_surplus(layouts.repeated(cover.level), problem.demand)
-            cover.state[0] = -1
+            cover.money[0] = -1
         else:
             yield None
 
 
 def _without_surplus(plan: Plan, demand: Ints) -> Plan:
+    """Return the plan without the pieces that exceed the demand."""
     parts, demand = [empty_plan(2)], demand.copy()
     for index, wanted in enumerate(plan.repeat.tolist()):
         layout = plan.take(np.array([index]))
@@ -92,18 +99,22 @@ def _without_surplus(plan: Plan, demand: Ints) -> Plan:
 
 
 @inner
-def _change(cover: Cover, layout: int, by: int) -> None:
+def _change_level(cover: Cover, layout: int, by: int) -> None:
+    """Use a layout so many times more, and make it tabu for a few steps."""
     cover.level[layout] += by
     cover.left[cover.stock[layout]] -= by
-    cover.state[0] -= by * cover.cost[layout]
-    cover.rested[layout] = cover.state[1] + 1 + below(cover.rng, 3)
+    cover.money[0] -= by * cover.cost[layout]
+    cover.tabu_until[layout] = cover.step[0] + 1 + below(cover.rng, 3)
     for entry in range(cover.start[layout], cover.start[layout + 1]):
         cover.short[cover.kind[entry]] -= by * cover.copies[entry]
 
 
 @inner
-def _needed(cover: Cover, layout: int, used: int) -> float:
-    """The weight of its pieces that would be short without it, for its cost."""
+def _weight_covered(cover: Cover, layout: int, used: int) -> float:
+    """Return the weight of a layout's pieces that would be short without it, per unit of cost.
+
+    `used` is 1 for a copy that is in the cover, and 0 for one that might be added.
+    """
     total = 0.0
     for entry in range(cover.start[layout], cover.start[layout + 1]):
         kind, count = cover.kind[entry], cover.copies[entry]
@@ -113,49 +124,56 @@ def _needed(cover: Cover, layout: int, used: int) -> float:
 
 @inner
 def _remove(cover: Cover, at_random: bool) -> bool:
+    """Remove the least needed layout or a random one, if possible not tabu. Return if any was."""
     best, least = -1, np.inf
     for layout in range(len(cover.level)):
         if cover.level[layout]:
-            loss = uniform(cover.rng) if at_random else _needed(cover, layout, 1)
-            loss += 1e9 * (cover.rested[layout] > cover.state[1])
+            loss = uniform(cover.rng) if at_random else _weight_covered(cover, layout, 1)
+            if cover.tabu_until[layout] > cover.step[0]:
+                loss += 1e9
             if loss < least:
                 best, least = layout, loss
     if best >= 0:
-        _change(cover, best, -1)
+        _change_level(cover, best, -1)
     return best >= 0
 
 
 @inner
 def _add(cover: Cover) -> bool:
+    """Add the allowed layout that covers most for its cost. Return whether there was one."""
     best, most = -1, 0.0
     for layout in range(len(cover.level)):
-        allowed = cover.cost[layout] <= cover.state[0] and cover.left[cover.stock[layout]] > 0
-        if allowed and cover.rested[layout] <= cover.state[1]:
-            gain = _needed(cover, layout, 0)
+        allowed = cover.cost[layout] <= cover.money[0] and cover.left[cover.stock[layout]] > 0
+        if allowed and cover.tabu_until[layout] <= cover.step[0]:
+            gain = _weight_covered(cover, layout, 0)
             if gain > most:
                 best, most = layout, gain
     if best >= 0:
-        _change(cover, best, 1)
+        _change_level(cover, best, 1)
     return best >= 0
 
 
 @kernel
 def _exchange(cover: Cover, steps: int) -> bool:
-    """Whether a cover within the budget has been found."""
+    """Take up to so many steps, and return whether a cover within the budget has been found."""
     for _ in range(steps):
-        cover.state[1] += 1
-        while cover.state[0] < 0 and _remove(cover, False):
+        cover.step[0] += 1
+        while cover.money[0] < 0 and _remove(cover, False):
             pass
-        _remove(cover, uniform(cover.rng) < _RANDOM_CHANCE)
+        _remove(cover, uniform(cover.rng) < tuning.COVER_RANDOM_CHANCE)
         for _ in range(below(cover.rng, 2)):
             _remove(cover, False)
         while _add(cover):
             pass
-        covered = cover.state[0] >= 0
+        covered = cover.money[0] >= 0
         for kind in range(len(cover.short)):
             covered &= cover.short[kind] <= 0
-            push = _GROWTH * cover.value[kind] * (cover.short[kind] > 0)
-            cover.weight[kind] += push + _FADING * (cover.value[kind] - cover.weight[kind])
+            growth = (
+                tuning.COVER_WEIGHT_GROWTH * cover.value[kind] if cover.short[kind] > 0 else 0.0
+            )
+            cover.weight[kind] += growth + tuning.COVER_WEIGHT_DECAY * (
+                cover.value[kind] - cover.weight[kind]
+            )
         if covered:
             return True
     return False

@@ -1,4 +1,8 @@
-"""The default for sheets: quick plans, local search beside stronger bounds, then a polish."""
+"""The default solver for sheets.
+
+It starts with plans of strips and of grids. Local search then runs beside the bounds and the LP
+over layouts. Last, it chooses among the plans of equal cost.
+"""
 
 import math
 from functools import partial
@@ -21,16 +25,11 @@ from bppkit.auto.sheets.ruin_and_recreate.working_sheet import MOST_BOXES
 from bppkit.auto.sheets.skyline_search import Sequencer, suits_sequencing
 from bppkit.auto.sheets.strips import strip_plans
 from bppkit.auto.stock_targets import exact_fits
+from bppkit.auto.tuning import sheets as tuning
 from bppkit.greedy.repeated_layouts import greedy_layouts
 from bppkit.kernels.random_streams import random_stream
 from bppkit.model.plan import empty_plan, join
 from bppkit.search.state import Search, Strategy, interleave
-
-_MOST_GREEDY_KINDS = 2000  # past this, the greedy plan of grids is made only if there is no other
-_SLICES_FOR_A_FIT = 60
-_STRIDE = 16  # steps of a linear program take about as long as a slice of local search
-_BALANCE_SHARE = 0.25
-_OFFCUT_SECONDS = 0.02
 
 
 def finish(search: Search) -> None:
@@ -51,15 +50,15 @@ def seconds_to_finish(search: Search) -> float:
     if math.isinf(seconds):
         return 0
     if search.balance:
-        return _BALANCE_SHARE * seconds
+        return tuning.BALANCE_SHARE * seconds
     if search.provisional:
         return 0
     wanted = seconds_for(search.problem.pieces) if search.problem.guillotine else 0
-    return max(_OFFCUT_SECONDS, min(settings_of(search).finish_share * seconds, wanted))
+    return max(tuning.FINISH_LEAST_SECONDS, min(settings_of(search).finish_share * seconds, wanted))
 
 
-def _movable(search: Search) -> bool:
-    """Whether the layouts are small enough to be rebuilt part by part."""
+def _has_small_layouts(search: Search) -> bool:
+    """Return whether the layouts are small enough to be rebuilt part by part."""
     return np.diff(search.plan.start).max(initial=0) <= MOST_BOXES
 
 
@@ -69,12 +68,14 @@ def start(search: Search) -> None:
     # These plans are the search's first steps, so they too must leave time for the finish.
     stop = search.stop.earlier(seconds_to_finish(search))
     if uses(search, "strips"):
-        for stock in np.argsort(problem.cost / problem.room, kind="stable")[:3].tolist():
+        for stock in np.argsort(problem.cost / problem.room, kind="stable")[
+            : tuning.STRIP_STOCKS
+        ].tolist():
             for plan in strip_plans(problem, stock):
                 search.offer(plan)
                 if search.finished() or stop.due():
                     return
-    if search.best is not None and len(problem.demand) > _MOST_GREEDY_KINDS:
+    if search.best is not None and len(problem.demand) > tuning.GREEDY_MOST_KINDS:
         return
     layouts = [empty_plan(2)]
     trials = max(1, min(20, 2000 // len(problem.demand)))
@@ -87,7 +88,7 @@ def start(search: Search) -> None:
 
 def improve(search: Search) -> None:
     """Run the local search beside the bounds, and for large quantities the LP over layouts."""
-    lanes = [_local(search, lane) for lane in range(max(2, search.lanes))]
+    lanes = [_local_search(search, lane) for lane in range(max(2, search.lanes))]
     search.rotate(lanes[-1:], slices=2)
     if uses(search, "exact_division"):
         settle(search, lanes)
@@ -96,8 +97,8 @@ def improve(search: Search) -> None:
     first: Strategy = iter(())
     if uses(search, "layout_lp") and search.plan.bins > 1:
         diver = SheetDiver(search)
-        first = search.in_strides(diver.first_dive(), 8 * _STRIDE)
-        extras.append(search.in_strides(diver.further_dives(), _STRIDE))
+        first = search.in_strides(diver.first_dive(), 8 * tuning.LP_STEPS_PER_SLICE)
+        extras.append(search.in_strides(diver.further_dives(), tuning.LP_STEPS_PER_SLICE))
     search.race([*lanes[:-1], chain(first, interleave(*extras, lanes[-1]))])
 
 
@@ -108,19 +109,19 @@ def _without_waste(search: Search) -> Strategy:
         return
     for stock in exact_fits(problem, search.cost):
         task = Task(problem, empty_plan(2), stock, rng)
-        if (yield from fit_exactly(search, task, _SLICES_FOR_A_FIT)):
+        if (yield from fit_exactly(search, task, tuning.EXACT_FIT_SLICES)):
             return
 
 
-def _local(search: Search, lane: int) -> Strategy:
+def _local_search(search: Search, lane: int) -> Strategy:
     """Run the local search on one thread. The first thread chooses a repacker for each task."""
-    if _movable(search):
+    if _has_small_layouts(search):
         settings = settings_of(search)
-        repacker = SheetRepacker if lane else partial(_specialist, search)
+        repacker = SheetRepacker if lane else partial(_choose_repacker, search)
         yield from shrink(search, repacker, settings.region_pieces, lane, settings.patience_sheets)
 
 
-def _specialist(search: Search, task: Task) -> Repacker:
+def _choose_repacker(search: Search, task: Task) -> Repacker:
     """Return the repacker that suits a task best."""
     # The longest attempts go to the general search, in case the specialist is the wrong one.
     if task.attempt % 8 == 7:

@@ -1,1 +1,1 @@
-"""Among guillotine plans of equal cost, one that is easy to saw and leaves good offcuts."""
+"""The search among guillotine plans of equal cost for one that saws easily, with good offcuts."""

@@ -1,4 +1,9 @@
-"""Annealing over plans that place everything: a few sheets are rebuilt, and rated at the saw."""
+"""Simulated annealing over plans that place everything, by their effort at the saw.
+
+A move rebuilds up to three sheets by ruin and recreate, under a random limit on stages, and is
+dropped if a part stays out. The objective is the layouts' effort, plus a charge for each different
+layout, less a reward for the plan's largest offcut.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -6,7 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.auto.repack_task import Task
-from bppkit.auto.sheets.for_the_saw.burden import DEPTH, NEVER, Shop, least_burden, make_shop, rate
+from bppkit.auto.sheets.for_the_saw.effort import (
+    DEPTH,
+    NEVER,
+    Rater,
+    least_effort,
+    make_rater,
+    rate,
+)
 from bppkit.auto.sheets.ruin_and_recreate.move import (
     BIN,
     MOST_OPEN,
@@ -34,6 +46,7 @@ from bppkit.auto.sheets.ruin_and_recreate.working_sheet import (
     Y,
     make_sheet,
 )
+from bppkit.auto.tuning import sheets as tuning
 from bppkit.base.arrays import Floats, Ints, Ints2D, ints
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
@@ -42,112 +55,130 @@ from bppkit.model.problem import Problem
 from bppkit.saw.preference import EASY_STAGES, Preference
 from bppkit.search.acceptance import annealing_margin
 
-NOW, LEAST = range(2)
-_EASY_CHANCE = 0.7
+NOW, LEAST = range(2)  # the entries of `Ratings.total`
 
 
 class Ratings(NamedTuple):
-    """The first three have a row for each sheet, then one for each draft."""
+    """The ratings of the sheets, and the best plan so far.
 
-    burden: Floats
-    largest: Floats
-    contents: Ints  # a hash
-    mark: Ints  # of each piece, for that hash
-    repeat: Ints
-    total: Floats
+    The first three arrays have a row for each sheet, and then one for each draft.
+    """
+
+    effort: Floats
+    largest: Floats  # the reward if the sheet's offcut is the plan's largest
+    contents: Ints  # a hash of the sheet's size and parts
+    hash_term: Ints  # of each piece: its kind's term in that hash
+    repeat: Ints  # of each sheet
+    total: Floats  # the change in the objective since the start
     best: Ints2D  # the table of pieces
     stages: Ints  # of each sheet at the start
 
 
 class Annealer:
-    """Only layouts that are cut equally often exchange parts."""
+    """One run of the annealing. Only layouts that are cut equally often exchange parts."""
 
     def __init__(self, problem: Problem, plan: Plan, preference: Preference, rng: Ints) -> None:
+        """Rate the plan's layouts, and arrange their strips for the saw."""
         singles = replace(plan, repeat=np.ones(len(plan), np.int64))
         problem = replace(problem, demand=singles.placed(len(problem.demand)))
         self.sheets, self.queue, self.kinds = make_sheets(Task(problem, singles, plan.stock, rng))
         self.sheet = make_sheet(problem.stages, problem.first_axis)
-        self.shop = make_shop(problem, preference, MOST_BOXES)
-        marks = np.random.default_rng(0).integers(1 << 48, size=len(problem.demand))
+        self.rater = make_rater(problem, preference, MOST_BOXES)
+        hash_terms = np.random.default_rng(0).integers(1 << 48, size=len(problem.demand))
         rows = len(plan) + MOST_OPEN
-        tables = (
-            np.zeros(rows),
-            np.zeros(rows),
-            ints(rows),
-            marks[self.kinds],
-            plan.repeat.copy(),
-            np.zeros(2),
+        self.ratings = Ratings(
+            effort=np.zeros(rows),
+            largest=np.zeros(rows),
+            contents=ints(rows),
+            hash_term=hash_terms[self.kinds],
+            repeat=plan.repeat.copy(),
+            total=np.zeros(2),
+            best=self.sheets.piece.copy(),
+            stages=ints(len(plan)),
         )
-        self.ratings = Ratings(*tables, self.sheets.piece.copy(), ints(len(plan)))
-        _tidy(self.sheets, self.queue, self.sheet, self.shop, self.ratings)
+        _rate_and_arrange(self.sheets, self.queue, self.sheet, self.rater, self.ratings)
 
     @property
     def gain(self) -> float:
+        """Return by how much the best plan improves on the start, in cuts."""
         return -float(self.ratings.total[LEAST])
 
     def advance(self, work: int, temperature: float) -> None:
-        _anneal(self.sheets, self.queue, self.sheet, self.shop, self.ratings, work, temperature)
+        """Make moves at this temperature for so much work."""
+        _anneal(self.sheets, self.queue, self.sheet, self.rater, self.ratings, work, temperature)
 
     def plan(self) -> Plan:
+        """Return the best plan so far."""
         best = self.ratings.best
         plan = plan_of_sheets(best, self.kinds, self.sheets.bin[:, STOCK])
         return replace(plan, repeat=self.ratings.repeat[np.unique(best[:, BIN])])
 
-    def burdens(self) -> Floats:
-        return self.ratings.burden[:-MOST_OPEN]
+    def efforts(self) -> Floats:
+        """Return the effort of each sheet as it stands."""
+        return self.ratings.effort[:-MOST_OPEN]
 
 
 @inner
-def _note(sheet: Sheet, shop: Shop, ratings: Ratings, row: int, record: float) -> int:
-    """Rate the working sheet into a row. Returns the axis of its first cuts."""
-    ratings.burden[row], ratings.largest[row], axis = least_burden(sheet, shop, record)
+def _rate_into_row(
+    sheet: Sheet, rater: Rater, ratings: Ratings, row: int, others_reward: float
+) -> int:
+    """Rate the working sheet into a row of the ratings. Return the axis of its first cuts."""
+    ratings.effort[row], ratings.largest[row], axis = least_effort(sheet, rater, others_reward)
     ratings.contents[row] = 31 * sheet.state[WIDTH] + sheet.state[HEIGHT]
     for i in range(sheet.state[BOXES]):
-        ratings.contents[row] += ratings.mark[sheet.box[i, PIECE]]
+        ratings.contents[row] += ratings.hash_term[sheet.box[i, PIECE]]
     return axis
 
 
 @inner
-def _record(sheets: Sheets, ratings: Ratings, without: int) -> float:
-    """The gain from the largest offcut, that of one sheet apart."""
+def _largest_reward(sheets: Sheets, ratings: Ratings, without: int) -> float:
+    """Return the reward for the largest offcut, leaving out one sheet, or none for -1."""
     most = 0.0
     for b in range(len(sheets.bin)):
-        most = max(most, ratings.largest[b] * (b != without))
+        if b != without:
+            most = max(most, ratings.largest[b])
     return most
 
 
 @kernel
-def _tidy(sheets: Sheets, queue: Queue, sheet: Sheet, shop: Shop, ratings: Ratings) -> None:
+def _rate_and_arrange(
+    sheets: Sheets, queue: Queue, sheet: Sheet, rater: Rater, ratings: Ratings
+) -> None:
+    """Rate every sheet, move its strips into the order of sawing, and keep that as the best."""
     for b in range(len(sheets.bin)):
         load(sheets, queue, sheet, b)
-        _note(sheet, shop, ratings, b, 0.0)
+        _rate_into_row(sheet, rater, ratings, b, 0.0)
     for b in range(len(sheets.bin)):
         load(sheets, queue, sheet, b)
-        axis = _note(sheet, shop, ratings, b, _record(sheets, ratings, b))
-        if ratings.burden[b] < NEVER:
-            rate(sheet, shop, axis, True)
-            ratings.stages[b] = shop.tally[DEPTH]
+        axis = _rate_into_row(sheet, rater, ratings, b, _largest_reward(sheets, ratings, b))
+        if ratings.effort[b] < NEVER:
+            rate(sheet, rater, axis, True)
+            ratings.stages[b] = rater.tally[DEPTH]
         for box in sheet.box[: sheet.state[BOXES]]:
             sheets.piece[box[PIECE], X], sheets.piece[box[PIECE], Y] = box[X], box[Y]
     copy_boxes(sheets.piece, 0, ratings.best, 0, len(ratings.best))
 
 
 @inner
-def _exchange(sheets: Sheets, ratings: Ratings, opened: int, layout: float) -> float:
-    """Swap the ratings of the open sheets and their drafts. Returns the change in burden."""
+def _swap_ratings(sheets: Sheets, ratings: Ratings, opened: int, layout_charge: float) -> float:
+    """Swap the ratings of the open sheets and their drafts. Return the change in the objective."""
     bins, contents, largest = len(sheets.bin), ratings.contents, ratings.largest
-    change = _record(sheets, ratings, -1)
+    change = _largest_reward(sheets, ratings, -1)
     for i in range(opened):
         b, row = sheets.open[i], bins + i
-        lonely = new = True
+        was_unique = is_unique = True
         for other in range(bins):
-            lonely &= other == b or contents[other] != contents[b]
-            new &= other == b or contents[other] != contents[row]
-        change += ratings.burden[row] - ratings.burden[b] + layout * (int(new) - int(lonely))
-        ratings.burden[b], ratings.burden[row] = ratings.burden[row], ratings.burden[b]
+            was_unique &= other == b or contents[other] != contents[b]
+            is_unique &= other == b or contents[other] != contents[row]
+        change += (
+            ratings.effort[row]
+            - ratings.effort[b]
+            + layout_charge * (int(is_unique) - int(was_unique))
+        )
+        ratings.effort[b], ratings.effort[row] = ratings.effort[row], ratings.effort[b]
         contents[b], contents[row] = contents[row], contents[b]
         largest[b], largest[row] = largest[row], largest[b]
-    return change - _record(sheets, ratings, -1)
+    return change - _largest_reward(sheets, ratings, -1)
 
 
 @kernel
@@ -155,36 +186,41 @@ def _anneal(
     sheets: Sheets,
     queue: Queue,
     sheet: Sheet,
-    shop: Shop,
+    rater: Rater,
     ratings: Ratings,
     work: int,
     temperature: float,
 ) -> None:
+    """Make moves at this temperature for so much work, and keep the best plan."""
     rng, bins, total = sheets.rng, len(sheets.bin), ratings.total
     sheet.state[WORK] = 0
     while sheet.state[WORK] < work:
         draw = uniform(rng)
-        opened = open_others(sheets, 0, 1 + (draw > 0.3) + (draw > 0.85))
+        wanted = (
+            1 + (draw > tuning.POLISH_ONE_SHEET_CHANCE) + (draw > tuning.POLISH_UP_TO_TWO_CHANCE)
+        )
+        opened = open_others(sheets, 0, wanted)
         for i in range(opened - 1, 0, -1):
             if ratings.repeat[sheets.open[i]] != ratings.repeat[sheets.open[0]]:
                 opened = i
-        stages = EASY_STAGES if uniform(rng) < _EASY_CHANCE else EASY_STAGES - 1 + below(rng, 4)
-        sheet.state[STAGES] = min(shop.stages, stages)
+        stages = (
+            EASY_STAGES
+            if uniform(rng) < tuning.POLISH_EASY_CHANCE
+            else EASY_STAGES - 1 + below(rng, 4)
+        )
+        sheet.state[STAGES] = min(rater.stages, stages)
         if rebuild(sheets, queue, sheet, opened, 0, True, False):
             continue
         for i in range(opened):
             count, b = sheets.edge[i + 1] - sheets.edge[i], sheets.open[i]
             copy_boxes(sheets.draft, sheets.edge[i], sheet.box, 0, count)
-            sheet.state[BOXES], sheet.state[WIDTH], sheet.state[HEIGHT] = (
-                count,
-                sheets.bin[b, 0],
-                sheets.bin[b, 1],
-            )
-            _note(sheet, shop, ratings, bins + i, _record(sheets, ratings, b))
-        change = _exchange(sheets, ratings, opened, shop.preference.layout)
+            sheet.state[BOXES] = count
+            sheet.state[WIDTH], sheet.state[HEIGHT] = sheets.bin[b, 0], sheets.bin[b, 1]
+            _rate_into_row(sheet, rater, ratings, bins + i, _largest_reward(sheets, ratings, b))
+        change = _swap_ratings(sheets, ratings, opened, rater.preference.layout)
         sheet.state[WORK] += bins * opened
         if change > annealing_margin(rng, temperature):
-            _exchange(sheets, ratings, opened, 0.0)
+            _swap_ratings(sheets, ratings, opened, 0.0)
             continue
         commit(sheets, queue, opened)
         total[NOW] += change

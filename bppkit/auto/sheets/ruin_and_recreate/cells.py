@@ -17,7 +17,7 @@ _BEGIN, _END = 4, 5  # of a rectangle that waits to be divided: its range of the
 
 @inner
 def _shift(sheet: Sheet, begin: int, end: int, axis: int, to: int) -> int:
-    """Move a range of boxes together, so that it starts there. Returns its extent."""
+    """Move a range of boxes together along the axis, to start at `to`. Return its extent."""
     box, low, high = sheet.box, 1 << 62, 0
     for i in sheet.order[begin:end]:
         low, high = min(low, box[i, axis]), max(high, box[i, axis] + box[i, W + axis])
@@ -28,7 +28,10 @@ def _shift(sheet: Sheet, begin: int, end: int, axis: int, to: int) -> int:
 
 @inner
 def _even_cut(sheet: Sheet, begin: int, end: int, axis: int, rng: Ints) -> tuple[float, int]:
-    """The merit and the place in the order of a cut that leaves many boxes on both sides."""
+    """Choose a cut that leaves many boxes on both sides, with some noise.
+
+    Return its merit and its place in the order, which is 0 if there is no cut.
+    """
     box, order = sheet.box, sheet.order
     sort_boxes(box, order, begin, end, axis)
     most, place, reach = 0.0, 0, 0
@@ -43,7 +46,10 @@ def _even_cut(sheet: Sheet, begin: int, end: int, axis: int, rng: Ints) -> tuple
 
 @inner
 def _split_top(sheet: Sheet, top: int, rng: Ints) -> bool:
-    """Cut the last waiting rectangle in two. One of them, at random, gets all the slack."""
+    """Cut the last waiting rectangle in two, and return whether a cut was possible.
+
+    One of the two, at random, gets all the slack.
+    """
     todo = sheet.node
     begin, end, axis = todo[top, _BEGIN], todo[top, _END], below(rng, 2)
     other = _even_cut(sheet, begin, end, 1 - axis, rng)
@@ -53,7 +59,8 @@ def _split_top(sheet: Sheet, top: int, rng: Ints) -> bool:
         sort_boxes(sheet.box, sheet.order, begin, end, axis)
     if not place:
         return False
-    length, low = todo[top, W + axis], _shift(sheet, begin, place, axis, 0)
+    length = todo[top, W + axis]
+    low = _shift(sheet, begin, place, axis, 0)
     high = _shift(sheet, place, end, axis, 0)
     at = low if below(rng, 2) else length - high
     for column in range(6):
@@ -66,14 +73,15 @@ def _split_top(sheet: Sheet, top: int, rng: Ints) -> bool:
 
 @kernel
 def divide(sheets: Sheets, queue: Queue, sheet: Sheet, most: int, cells: Ints2D) -> int:
-    """Move the pieces into cells of at most so many, where cuts allow. Returns the cells."""
+    """Move the pieces into cells of at most so many, where cuts allow. Return the cells made."""
     todo, made = sheet.node, 0
     for b in range(len(sheets.bin)):
         load(sheets, queue, sheet, b)
         for i in range(sheet.state[BOXES]):
             sheet.order[i] = i
         todo[0, X], todo[0, Y], todo[0, W], todo[0, H] = 0, 0, sheets.bin[b, 0], sheets.bin[b, 1]
-        todo[0, _BEGIN], todo[0, _END], top = 0, sheet.state[BOXES], 0
+        todo[0, _BEGIN], todo[0, _END] = 0, sheet.state[BOXES]
+        top = 0
         while top >= 0:
             begin, end = todo[top, _BEGIN], todo[top, _END]
             if end - begin > most and _split_top(sheet, top, sheets.rng):
@@ -101,8 +109,6 @@ def unite(pieces: Ints2D, cells: Ints2D, bins: Ints2D) -> None:
         if row[BIN] >= 0:
             cell = cells[row[BIN]]
             row[X], row[Y] = row[X] + cell[CORNER], row[Y] + cell[CORNER + 1]
-            row[BIN], row[NEXT], bins[cell[SHEET], FIRST] = (
-                cell[SHEET],
-                bins[cell[SHEET], FIRST],
-                piece,
-            )
+            b = cell[SHEET]
+            row[BIN], row[NEXT] = b, bins[b, FIRST]
+            bins[b, FIRST] = piece

@@ -1,4 +1,8 @@
-"""Free layouts: the spaces are the maximal empty rectangles."""
+"""The spaces of a free layout, which are its maximal empty rectangles.
+
+A new box splits each space that it overlaps into up to four. Those that lie within another space
+are dropped.
+"""
 
 from bppkit.auto.sheets.ruin_and_recreate.working_sheet import (
     BOXES,
@@ -20,6 +24,7 @@ from bppkit.kernels.jit import inner, kernel
 
 @kernel
 def list_spaces(sheet: Sheet) -> None:
+    """List the maximal empty rectangles of the working sheet afresh."""
     space, state = sheet.space, sheet.state
     space[0, X], space[0, Y], space[0, W], space[0, H] = 0, 0, state[WIDTH], state[HEIGHT]
     state[SPACES] = 1
@@ -28,7 +33,8 @@ def list_spaces(sheet: Sheet) -> None:
 
 
 @inner
-def _set(space: Ints2D, row: int, x: int, y: int, w: int, h: int) -> None:
+def _set_space(space: Ints2D, row: int, x: int, y: int, w: int, h: int) -> None:
+    """Write a rectangle into a row of the spaces."""
     space[row, X], space[row, Y], space[row, W], space[row, H] = x, y, w, h
 
 
@@ -43,28 +49,29 @@ def carve(sheet: Sheet, index: int) -> None:
     for s in range(old):
         x, y, w, h = space[s, X], space[s, Y], space[s, W], space[s, H]
         if x >= right or y >= top or x + w <= left or y + h <= bottom:
-            _set(space, kept, x, y, w, h)
+            _set_space(space, kept, x, y, w, h)
             kept += 1
         elif end + 4 <= len(space):
-            _set(space, end, x, y, left - x, h)
+            _set_space(space, end, x, y, left - x, h)
             end += left - x >= state[LEAST_W]
-            _set(space, end, right, y, x + w - right, h)
+            _set_space(space, end, right, y, x + w - right, h)
             end += x + w - right >= state[LEAST_W]
-            _set(space, end, x, y, w, bottom - y)
+            _set_space(space, end, x, y, w, bottom - y)
             end += bottom - y >= state[LEAST_H]
-            _set(space, end, x, top, w, y + h - top)
+            _set_space(space, end, x, top, w, y + h - top)
             end += y + h - top >= state[LEAST_H]
     state[WORK] += old + (end - old) * (kept + end - old) // 2
     for s in range(old, end):
         x, y, w, h = space[s, X], space[s, Y], space[s, W], space[s, H]
         if not (_covered(space, s + 1, end, x, y, w, h) or _covered(space, 0, kept, x, y, w, h)):
-            _set(space, kept, x, y, w, h)
+            _set_space(space, kept, x, y, w, h)
             kept += 1
     state[SPACES] = kept
 
 
 @inner
 def _covered(space: Ints2D, first: int, end: int, x: int, y: int, w: int, h: int) -> bool:
+    """Return whether a rectangle lies within one of the spaces from `first` to before `end`."""
     for s in range(first, end):
         starts = (space[s, X] <= x) & (space[s, Y] <= y)
         if starts & (space[s, X] + space[s, W] >= x + w) & (space[s, Y] + space[s, H] >= y + h):
@@ -74,6 +81,7 @@ def _covered(space: Ints2D, first: int, end: int, x: int, y: int, w: int, h: int
 
 @inner
 def sort_boxes(box: Ints2D, order: Ints, first: int, end: int, axis: int) -> None:
+    """Sort order[first:end] by the boxes' positions along the axis, by insertion."""
     for i in range(first + 1, end):
         moving = order[i]
         while i > first and box[order[i - 1], axis] > box[moving, axis]:
@@ -101,6 +109,7 @@ def push(sheet: Sheet, axis: int) -> None:
 
 @inner
 def mirror(sheet: Sheet, axis: int) -> None:
+    """Mirror the layout on the working sheet along the axis."""
     box = sheet.box
     for i in range(sheet.state[BOXES]):
         box[i, axis] = sheet.state[WIDTH + axis] - box[i, axis] - box[i, W + axis]

@@ -1,4 +1,9 @@
-"""One move of the local search: take pieces out of a few sheets, and fill the sheets again."""
+"""One move of the local search: take pieces out of a few sheets, and fill the sheets again.
+
+The sheets of a move are called open. Each loses all its pieces, or those in a random window. These
+join the waiting pieces, are ranked by value with noise, and refill the sheets in turn. The result
+is a draft, which the caller may commit.
+"""
 
 from typing import NamedTuple
 
@@ -23,6 +28,7 @@ from bppkit.auto.sheets.ruin_and_recreate.working_sheet import (
     X,
     Y,
 )
+from bppkit.auto.tuning import sheets as tuning
 from bppkit.base.arrays import Floats, Ints, Ints2D, ints
 from bppkit.kernels.array_tools import sort_down
 from bppkit.kernels.jit import inner, kernel
@@ -32,11 +38,7 @@ from bppkit.rules.admission import has_rules, make_admission, open_bin
 
 BIN, NEXT = 3, 4  # columns of a piece after X, Y and TURNED; the pieces of a sheet form a list
 FIRST, STOCK = 2, 3  # the columns of a sheet after its width and height
-MOST_OPEN = 3
-_NOISE = 0.3
-_WHOLE_CHANCE = 0.7
-_SAWN_CHANCE = 0.15  # in free layouts too, since the slicing tree lets parts move aside
-_BY_SPACES_CHANCE = 0.45
+MOST_OPEN = 3  # sheets in one move
 
 
 class Sheets(NamedTuple):
@@ -44,16 +46,16 @@ class Sheets(NamedTuple):
 
     piece: Ints2D
     bin: Ints2D
-    value: Floats
+    value: Floats  # of each piece
     draft: Ints2D  # boxes; those of the i-th open sheet are draft[edge[i]:edge[i + 1]]
     edge: Ints
-    open: Ints
+    open: Ints  # the sheets of the move
     rng: Ints
     valued: bool  # whether values are the user's, and not areas
 
 
 def make_sheets(task: Task) -> tuple[Sheets, Queue, Ints]:
-    """The task's start as arrays, and the kind of each piece."""
+    """Return the task's start as arrays, an empty queue, and the kind of each piece."""
     kinds, bins = task.pieces()
     problem, count = task.problem, len(kinds)
     piece = ints(count, 5)
@@ -66,17 +68,29 @@ def make_sheets(task: Task) -> tuple[Sheets, Queue, Ints]:
     value = problem.worth[kinds].astype(float)
     # The rows past `count` hold what stays of each open sheet while the others are filled.
     draft = np.empty((count + MOST_OPEN * MOST_BOXES, 5), np.int64)
-    lists = ints(MOST_OPEN + 1), ints(MOST_OPEN)
-    sheets = Sheets(piece, table, value, draft, *lists, task.rng, problem.values is not None)
-    shape = np.column_stack([problem.sizes[kinds], problem.turnable[kinds]])
-    return (
-        sheets,
-        Queue(shape, ints(count), np.zeros(count), kinds, make_admission(problem)),
-        kinds,
+    sheets = Sheets(
+        piece=piece,
+        bin=table,
+        value=value,
+        draft=draft,
+        edge=ints(MOST_OPEN + 1),
+        open=ints(MOST_OPEN),
+        rng=task.rng,
+        valued=problem.values is not None,
     )
+    shape = np.column_stack([problem.sizes[kinds], problem.turnable[kinds]])
+    queue = Queue(
+        shape=shape,
+        waiting=ints(count),
+        key=np.zeros(count),
+        kind=kinds,
+        rules=make_admission(problem),
+    )
+    return sheets, queue, kinds
 
 
 def plan_of_sheets(piece: Ints, kinds: Ints, stock: Ints) -> Plan:
+    """Return the plan that a table of pieces describes."""
     return plan_of_pieces(kinds, piece[:, BIN], piece[:, :BIN], stock)
 
 
@@ -86,22 +100,18 @@ def load(sheets: Sheets, queue: Queue, sheet: Sheet, b: int) -> None:
     box, count, piece = sheet.box, 0, sheets.bin[b, FIRST]
     while piece >= 0:
         turned = sheets.piece[piece, TURNED]
-        box[count, X], box[count, Y], box[count, PIECE] = (
-            sheets.piece[piece, X],
-            sheets.piece[piece, Y],
-            piece,
-        )
+        box[count, X], box[count, Y] = sheets.piece[piece, X], sheets.piece[piece, Y]
+        box[count, PIECE] = piece
         box[count, W], box[count, H] = queue.shape[piece, turned], queue.shape[piece, 1 - turned]
-        count, piece = count + 1, sheets.piece[piece, NEXT]
-    sheet.state[BOXES], sheet.state[WIDTH], sheet.state[HEIGHT] = (
-        count,
-        sheets.bin[b, 0],
-        sheets.bin[b, 1],
-    )
+        count += 1
+        piece = sheets.piece[piece, NEXT]
+    sheet.state[BOXES] = count
+    sheet.state[WIDTH], sheet.state[HEIGHT] = sheets.bin[b, 0], sheets.bin[b, 1]
 
 
 @inner
 def copy_boxes(source: Ints2D, first: int, target: Ints2D, at: int, count: int) -> None:
+    """Copy so many rows of five columns, from row `first` of one table to row `at` of another."""
     for i in range(count):
         for column in range(5):
             target[at + i, column] = source[first + i, column]
@@ -109,14 +119,15 @@ def copy_boxes(source: Ints2D, first: int, target: Ints2D, at: int, count: int) 
 
 @inner
 def _ruin(sheet: Sheet, queue: Queue, count: int, whole: bool, rng: Ints) -> int:
-    """Move all boxes to the queue, or those that meet a random window.
+    """Move all boxes to the queue, or those that meet a random window and a few others.
 
-    Returns the queue's length.
+    The queue has `count` pieces before. Return its new length.
     """
     box, state = sheet.box, sheet.state
     x, y = uniform(rng) * state[WIDTH], uniform(rng) * state[HEIGHT]
     reach_x, reach_y = uniform(rng) ** 2 * state[WIDTH], uniform(rng) ** 2 * state[HEIGHT]
-    scatter, kept = 0.3 * uniform(rng) ** 3, 0
+    scatter = tuning.RUIN_SCATTER * uniform(rng) ** 3
+    kept = 0
     for i in range(state[BOXES]):
         meets = box[i, X] <= x + reach_x and box[i, X] + box[i, W] >= x - reach_x
         meets = meets and box[i, Y] <= y + reach_y and box[i, Y] + box[i, H] >= y - reach_y
@@ -132,10 +143,14 @@ def _ruin(sheet: Sheet, queue: Queue, count: int, whole: bool, rng: Ints) -> int
 
 @inner
 def _rank(sheets: Sheets, queue: Queue, sheet: Sheet, count: int) -> None:
-    """Order the queue by value, with noise and a random liking for width or height."""
+    """Order the queue by value, with noise and a random bias toward wide or tall pieces.
+
+    Also note the least width and height in the queue, below which no space is listed.
+    """
     rng, state = sheets.rng, sheet.state
-    noise, liking = _NOISE * uniform(rng), below(rng, 6)
-    greed = below(rng, 5) if sheets.valued else 0
+    noise = tuning.RECREATE_NOISE * uniform(rng)
+    shape_bias = below(rng, 6)
+    density_power = below(rng, 5) if sheets.valued else 0
     state[LEAST_W] = state[LEAST_H] = 1 << 62
     for piece in queue.waiting[:count]:
         w, h = queue.shape[piece, 0], queue.shape[piece, 1]
@@ -145,9 +160,13 @@ def _rank(sheets: Sheets, queue: Queue, sheet: Sheet, count: int) -> None:
             least_w = least_h = h
         state[LEAST_W], state[LEAST_H] = min(state[LEAST_W], least_w), min(state[LEAST_H], least_h)
         key = sheets.value[piece] * (1 + noise * uniform(rng)) ** 2
-        if greed:
-            key *= (sheets.value[piece] / (w * h)) ** greed
-        queue.key[piece] = key * w / h if liking == 0 else key * h / w if liking == 1 else key
+        if density_power:
+            key *= (sheets.value[piece] / (w * h)) ** density_power
+        if shape_bias == 0:
+            key = key * w / h
+        elif shape_bias == 1:
+            key = key * h / w
+        queue.key[piece] = key
     sort_down(queue.waiting, count, queue.key)
     state[WORK] += 12 * count + 60
 
@@ -164,29 +183,32 @@ def rebuild(
 ) -> int:
     """Draft new contents for the open sheets from their pieces and the `count` that wait.
 
-    Returns how many pieces wait then.
+    With `afresh` the sheets are emptied altogether. Return how many pieces wait afterwards.
     """
     rng, edge = sheets.rng, sheets.edge
-    whole = uniform(rng) < _WHOLE_CHANCE
+    whole = uniform(rng) < tuning.RUIN_WHOLE_CHANCE
     for i in range(opened):
         load(sheets, queue, sheet, sheets.open[i])
-        count = _ruin(sheet, queue, count, afresh or (whole and sheet.state[BOXES] < 100), rng)
+        count = _ruin(
+            sheet,
+            queue,
+            count,
+            afresh or (whole and sheet.state[BOXES] < tuning.RUIN_WHOLE_BOXES),
+            rng,
+        )
         edge[i + 1] = sheet.state[BOXES]
         copy_boxes(sheet.box, 0, sheets.draft, len(sheets.piece) + i * len(sheet.box), edge[i + 1])
     _rank(sheets, queue, sheet, count)
     for i in range(opened):
         b, kept = sheets.open[i], edge[i + 1]
         copy_boxes(sheets.draft, len(sheets.piece) + i * len(sheet.box), sheet.box, 0, kept)
-        sheet.state[BOXES], sheet.state[WIDTH], sheet.state[HEIGHT] = (
-            kept,
-            sheets.bin[b, 0],
-            sheets.bin[b, 1],
-        )
+        sheet.state[BOXES] = kept
+        sheet.state[WIDTH], sheet.state[HEIGHT] = sheets.bin[b, 0], sheets.bin[b, 1]
         if has_rules(queue.rules):
             open_bin(queue.rules, 0, sheets.bin[b, STOCK])
             for box in range(kept):
                 book(queue, sheet.box[box, PIECE])
-        sawn = guillotine or (kept == 0 and uniform(rng) < _SAWN_CHANCE)
+        sawn = guillotine or (kept == 0 and uniform(rng) < tuning.RECREATE_GUILLOTINE_CHANCE)
         if sawn:
             build_tree(sheet, rng)
         elif kept:
@@ -195,7 +217,9 @@ def rebuild(
                 if below(rng, 2):
                     mirror(sheet, along)
                 push(sheet, along)
-        count = fill(sheet, queue, count, sawn, uniform(rng) < _BY_SPACES_CHANCE, rng)
+        count = fill(
+            sheet, queue, count, sawn, uniform(rng) < tuning.RECREATE_BY_SPACES_CHANCE, rng
+        )
         edge[i + 1] = edge[i] + sheet.state[BOXES]
         copy_boxes(sheet.box, 0, sheets.draft, edge[i], sheet.state[BOXES])
     return count
@@ -209,10 +233,8 @@ def commit(sheets: Sheets, queue: Queue, opened: int) -> None:
         sheets.bin[b, FIRST] = -1
         for box in range(sheets.edge[i], sheets.edge[i + 1]):
             piece = sheets.draft[box, PIECE]
-            sheets.piece[piece, X], sheets.piece[piece, Y] = (
-                sheets.draft[box, X],
-                sheets.draft[box, Y],
-            )
+            sheets.piece[piece, X] = sheets.draft[box, X]
+            sheets.piece[piece, Y] = sheets.draft[box, Y]
             sheets.piece[piece, TURNED] = sheets.draft[box, W] != queue.shape[piece, 0]
             sheets.piece[piece, BIN], sheets.piece[piece, NEXT] = b, sheets.bin[b, FIRST]
             sheets.bin[b, FIRST] = piece
@@ -220,7 +242,7 @@ def commit(sheets: Sheets, queue: Queue, opened: int) -> None:
 
 @inner
 def open_others(sheets: Sheets, first: int, wanted: int) -> int:
-    """Open random sheets after the first ones, no sheet twice. Returns how many are open."""
+    """Open random sheets after the first ones, no sheet twice. Return how many are open."""
     opened = first
     for _ in range(first, wanted):
         b = below(sheets.rng, len(sheets.bin))

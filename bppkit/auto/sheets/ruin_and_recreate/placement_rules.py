@@ -1,4 +1,8 @@
-"""Filling the working sheet from a ranked list of pieces, under a rule drawn at random."""
+"""Filling the working sheet from a ranked list of pieces, under a rule drawn at random.
+
+Either each piece in turn chooses a space, or each space in turn chooses a piece. With `sawn` the
+spaces come from the slicing tree, and otherwise they are the maximal empty rectangles.
+"""
 
 from typing import NamedTuple
 
@@ -17,21 +21,23 @@ from bppkit.auto.sheets.ruin_and_recreate.working_sheet import (
     X,
     Y,
 )
+from bppkit.auto.tuning import sheets as tuning
 from bppkit.base.arrays import Floats, Ints, Ints2D
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
 from bppkit.rules.admission import Admission, add, admits
 
 TURNS = 2  # the column after a piece's width and height
+# The rules by which a piece chooses its space; see `_misfit`.
 SHORT_SIDE, AREA, FIRST_AXIS, SECOND_AXIS = range(4)
 
 
 class Queue(NamedTuple):
     """The pieces that wait, the most wanted first."""
 
-    shape: Ints2D
+    shape: Ints2D  # of each piece: its width, its height and whether it may turn
     waiting: Ints
-    key: Floats
+    key: Floats  # of each piece: how much it is wanted
     kind: Ints
     rules: Admission  # of the working sheet
 
@@ -50,6 +56,7 @@ def book(queue: Queue, piece: int) -> None:
 
 @kernel
 def list_spaces(sheet: Sheet, sawn: bool) -> None:
+    """List the spaces of the working sheet, for a guillotine layout or a free one."""
     if sawn:
         slicing_tree.list_spaces(sheet)
     else:
@@ -58,6 +65,7 @@ def list_spaces(sheet: Sheet, sawn: bool) -> None:
 
 @inner
 def _place(sheet: Sheet, sawn: bool, s: int, piece: int, w: int, h: int) -> None:
+    """Put a piece of this width and height into space `s`, and update the spaces."""
     box, index = sheet.box, sheet.state[BOXES]
     box[index, X], box[index, Y] = sheet.space[s, X], sheet.space[s, Y]
     box[index, W], box[index, H], box[index, PIECE] = w, h, piece
@@ -70,6 +78,13 @@ def _place(sheet: Sheet, sawn: bool, s: int, piece: int, w: int, h: int) -> None
 
 @inner
 def _misfit(space: Ints2D, s: int, w: int, h: int, sawn: bool, rule: int) -> float:
+    """Return how badly a piece suits space `s` under a rule. The least is best.
+
+    SHORT_SIDE is the shorter leftover side, and AREA the area of the space. In a free layout the
+    other two are the piece's far edge along x and along y. In a guillotine layout they are the
+    waste at the step between the piece and its neighbour; SECOND_AXIS takes the waste left beside
+    the piece if that is less.
+    """
     spare_w, spare_h = space[s, W] - w, space[s, H] - h
     if rule == SHORT_SIDE:
         return min(spare_w, spare_h) + 1e-3 * max(spare_w, spare_h)
@@ -88,18 +103,21 @@ def _misfit(space: Ints2D, s: int, w: int, h: int, sawn: bool, rule: int) -> flo
 
 @inner
 def _by_pieces(sheet: Sheet, queue: Queue, count: int, sawn: bool, rng: Ints) -> int:
-    """Each piece in turn takes the space that suits it best."""
-    space, state, rule, kept = sheet.space, sheet.state, below(rng, 4), 0
+    """Give each piece in turn the space that suits it best. Return how many still wait."""
+    space, state = sheet.space, sheet.state
+    rule = below(rng, 4)
+    kept = 0
     for piece in queue.waiting[:count]:
         best, least, best_w, best_h = -1, 0.0, 0, 0
         w, h, turns = queue.shape[piece, 0], queue.shape[piece, 1], queue.shape[piece, TURNS]
         # Now and then a piece tries one orientation only, so that no rule hides a layout.
+        prefers_first_way = False
         if turns and state[SPACES]:
             draw = below(rng, 16)
             w, h = (h, w) if draw & 1 else (w, h)
-            turns = 1 if draw < 12 else 2
+            prefers_first_way = draw >= 12
         for way in range(1 + (turns > 0)):
-            if turns == 2 and best >= 0:
+            if prefers_first_way and best >= 0:
                 break
             if way:
                 w, h = h, w
@@ -120,9 +138,14 @@ def _by_pieces(sheet: Sheet, queue: Queue, count: int, sawn: bool, rng: Ints) ->
 
 @inner
 def _by_spaces(sheet: Sheet, queue: Queue, count: int, sawn: bool, rng: Ints) -> int:
-    """The tightest space in turn takes the piece that is most wanted, or closes a gap."""
+    """Give the tightest space in turn its best piece. Return how many pieces still wait.
+
+    The best is the most wanted, with a bonus for each side that matches the space.
+    """
     space, state = sheet.space, sheet.state
-    rule, bonus, tolerance = below(rng, 3), 0.2 + 4 * uniform(rng) ** 2, 0.04 * uniform(rng) ** 2
+    rule = below(rng, 3)  # the next space is the smallest, the leftmost or the lowest
+    bonus = 0.2 + tuning.RECREATE_MATCH_BONUS * uniform(rng) ** 2
+    tolerance = tuning.RECREATE_MATCH_TOLERANCE * uniform(rng) ** 2
     while count and state[SPACES] and state[BOXES] < MOST_BOXES:
         s, least = 0, 1e300
         for other in range(state[SPACES]):
@@ -142,6 +165,7 @@ def _by_spaces(sheet: Sheet, queue: Queue, count: int, sawn: bool, rng: Ints) ->
                 if way:
                     w, h = h, w
                 if w <= width and h <= height:
+                    # The last term breaks ties between the two orientations.
                     matches = (w >= near_w) + (h >= near_h) + 1e-3 * (w * (piece + count) % 7)
                     if sawn:
                         side = w if space[s, ALONG] else h
@@ -164,7 +188,7 @@ def _by_spaces(sheet: Sheet, queue: Queue, count: int, sawn: bool, rng: Ints) ->
 
 @kernel
 def fill(sheet: Sheet, queue: Queue, count: int, sawn: bool, by_spaces: bool, rng: Ints) -> int:
-    """Add what fits of the first `count` waiting pieces. Returns how many still wait."""
+    """Add what fits of the first `count` waiting pieces. Return how many still wait."""
     list_spaces(sheet, sawn)
     if by_spaces:
         return _by_spaces(sheet, queue, count, sawn, rng)

@@ -1,6 +1,9 @@
-"""Local search for sheets: rebuild a few at a time, so that the unplaced pieces lose value.
+"""Ruin and recreate for sheets: rebuild a few at a time, so that the unplaced pieces lose value.
 
-A piece gains value while it waits, so awkward pieces get placed and handy ones fill the pool.
+The unplaced pieces form a pool. A move offers some of them to up to three sheets, and is kept if
+what then stays out is worth little or no more than before. A piece's value starts as its area and
+grows while it waits, so awkward pieces get placed and handy ones fill the pool. Values that the
+user has given stay fixed, and then moves are accepted by annealing.
 """
 
 from typing import NamedTuple
@@ -23,67 +26,79 @@ from bppkit.auto.sheets.ruin_and_recreate.move import (
 from bppkit.auto.sheets.ruin_and_recreate.placement_rules import Queue
 from bppkit.auto.sheets.ruin_and_recreate.restock import (
     VACANT,
-    Rack,
+    Inventory,
     downsize,
-    make_rack,
+    make_inventory,
     redraw,
     remember,
     restore,
 )
 from bppkit.auto.sheets.ruin_and_recreate.working_sheet import MOST_BOXES, WORK, Sheet, make_sheet
+from bppkit.auto.tuning import sheets as tuning
 from bppkit.base.arrays import Ints, Ints2D, ints
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
 from bppkit.model.plan import Plan
 from bppkit.search.acceptance import annealing_margin, threshold_margin
 
+# The counters: the pieces in the pool, their worth, the least that has been, and the moves made.
 POOL, WAITING, LEAST, STEPS = range(4)
-_OFFERED = 60  # pieces of the pool that one move sees
-_SLICE_WORK = 2_000_000
-_GROWTH, _FADING = 0.002, 0.0016  # of a value in the pool, and of its excess once placed
-_TOLERANCE, _MIXED_TOLERANCE = 0.01, 0.03  # of a worse draft, on one kind of stock and on several
-_RESTOCK_CHANCE = 0.4
-_CROWDED = 16  # pieces to a sheet
-_CELL_PIECES = 8, 20
 
 
 class Pool(NamedTuple):
+    """The unplaced pieces, the best packing so far, and the terms on which moves are accepted."""
+
     pieces: Ints
     best: Ints2D  # the table of pieces when the pool was least
     stock: Ints  # of each sheet then
     counters: Ints
     tolerance: float
-    restocks: bool
+    restocks: bool  # whether moves may change the stock of a sheet
     worth: Ints  # of each piece
     temperature: float  # with values: by how much a worse draft is often still taken
 
 
 class SheetRepacker:
-    def __init__(self, task: Task, work: int = _SLICE_WORK, temperature: float = 0) -> None:
+    """The general repacker for sheets, which handles every kind of cut and rule."""
+
+    def __init__(
+        self, task: Task, work: int = tuning.REPACK_SLICE_WORK, temperature: float = 0
+    ) -> None:
+        """Start from the task's layouts, with so much work to a slice.
+
+        The temperature applies only if the pieces have values of the user's.
+        """
         self.task, self.work, problem = task, work, task.problem
         self.sheets, self.queue, self.kinds = make_sheets(task)
-        self.sheet, self.rack = make_sheet(problem.stages, problem.first_axis), make_rack(task)
+        self.sheet = make_sheet(problem.stages, problem.first_axis)
+        self.inventory = make_inventory(task)
         placed, count, bins = len(task.start.item), len(self.kinds), len(task.stock)
-        crowded = count > _CROWDED * bins and problem.stages is None and not problem.has_rules
+        crowded = (
+            count > tuning.REPACK_CROWDED_PIECES * bins
+            and problem.stages is None
+            and not problem.has_rules
+        )
         crowded &= problem.values is None
         self.cells = ints(count + bins if crowded else 0, 6)
         mixed = task.budget > 0 and len(problem.cost) > 1
-        if restocks := mixed and not crowded and problem.rules_ignore_stock:
+        restocks = mixed and not crowded and problem.rules_ignore_stock
+        if restocks:
             vacant = np.tile([0, 0, -1, VACANT], (1 + bins // 8, 1))
             self.sheets = self.sheets._replace(bin=np.vstack([self.sheets.bin, vacant]))
         waiting = int(problem.worth[self.kinds[placed:]].sum())
         self.pool = Pool(
-            np.roll(np.arange(count), -placed),
-            self.sheets.piece.copy(),
-            self.sheets.bin[:, STOCK].copy(),
-            np.array([count - placed, waiting, waiting, 0]),
-            _MIXED_TOLERANCE if mixed else _TOLERANCE,
-            restocks,
-            problem.worth[self.kinds],
-            float(temperature),
+            pieces=np.roll(np.arange(count), -placed),
+            best=self.sheets.piece.copy(),
+            stock=self.sheets.bin[:, STOCK].copy(),
+            counters=np.array([count - placed, waiting, waiting, 0]),
+            tolerance=tuning.REPACK_MIXED_TOLERANCE if mixed else tuning.REPACK_TOLERANCE,
+            restocks=restocks,
+            worth=problem.worth[self.kinds],
+            temperature=float(temperature),
         )
 
     def advance(self) -> int:
+        """Do a slice of work, and return the least area or value that the pool has had."""
         # The working sheet has room for only so many, and cells or another lane can add more.
         if np.bincount(self.sheets.piece[:, BIN] + 1, minlength=2)[1:].max() <= MOST_BOXES:
             if not len(self.cells):
@@ -95,15 +110,20 @@ class SheetRepacker:
         return int(self.pool.counters[LEAST])
 
     def plan(self) -> Plan:
+        """Return the sheets as they were when the pool was least."""
         return plan_of_sheets(self.pool.best, self.kinds, self.pool.stock)
 
     def _search(self, sheets: Sheets, work: int) -> None:
+        """Make moves on these sheets or cells for so much work."""
         guillotine = self.task.problem.guillotine
-        _improve(sheets, self.queue, self.sheet, self.pool, self.rack, guillotine, work)
+        _improve(sheets, self.queue, self.sheet, self.pool, self.inventory, guillotine, work)
 
     def _search_cells(self) -> None:
-        sheets, pool, (fewest, most) = self.sheets, self.pool, _CELL_PIECES
-        least, size = pool.counters[LEAST], fewest + below(sheets.rng, most - fewest)
+        """Divide the sheets into cells, search those for a slice, and unite them again."""
+        sheets, pool = self.sheets, self.pool
+        least = pool.counters[LEAST]
+        fewest, most = tuning.REPACK_CELL_PIECES
+        size = fewest + below(sheets.rng, most - fewest)
         cells = self.cells[: divide(sheets, self.queue, self.sheet, size, self.cells)]
         self._search(sheets._replace(bin=cells), self.work)
         if pool.counters[LEAST] < least:
@@ -113,9 +133,9 @@ class SheetRepacker:
 
 @inner
 def _offer(sheets: Sheets, queue: Queue, pool: Pool) -> int:
-    """Queue some pieces of the pool, and move them to its end. Returns how many."""
+    """Queue some pieces of the pool, and move them to its end. Return how many."""
     waiting = pool.counters[POOL]
-    offered = min(waiting, _OFFERED)
+    offered = min(waiting, tuning.REPACK_OFFERED)
     for i in range(offered):
         last = waiting - 1 - i
         place = below(sheets.rng, last + 1) if offered < waiting else last
@@ -126,32 +146,46 @@ def _offer(sheets: Sheets, queue: Queue, pool: Pool) -> int:
 
 @inner
 def _worth(sheets: Sheets, queue: Queue, pool: Pool, count: int) -> tuple[float, int]:
-    """The value of the queue as it has grown, and its true worth."""
-    value, area = 0.0, 0
+    """Return the grown value of the first `count` pieces in the queue, and their true worth."""
+    value, worth = 0.0, 0
     for piece in queue.waiting[:count]:
-        value, area = value + sheets.value[piece], area + pool.worth[piece]
-    return value, area
+        value, worth = value + sheets.value[piece], worth + pool.worth[piece]
+    return value, worth
 
 
 @kernel
 def _improve(
-    sheets: Sheets, queue: Queue, sheet: Sheet, pool: Pool, rack: Rack, guillotine: bool, work: int
+    sheets: Sheets,
+    queue: Queue,
+    sheet: Sheet,
+    pool: Pool,
+    inventory: Inventory,
+    guillotine: bool,
+    work: int,
 ) -> None:
+    """Make moves for so much work, or until the pool is empty."""
     counters, rng, bins, restocks = pool.counters, sheets.rng, len(sheets.bin), pool.restocks
     sheet.state[WORK] = 0
     while sheet.state[WORK] < work and counters[LEAST] and bins:
-        offered, money, draw = _offer(sheets, queue, pool), rack.money[0], uniform(rng)
-        before, area = _worth(sheets, queue, pool, offered)
-        opened = open_others(sheets, 0, 1 + (draw > 0.25) + (draw > 0.7))
+        offered = _offer(sheets, queue, pool)
+        money = inventory.money[0]
+        before, worth = _worth(sheets, queue, pool, offered)
+        draw = uniform(rng)
+        wanted = (
+            1 + (draw > tuning.REPACK_ONE_SHEET_CHANCE) + (draw > tuning.REPACK_UP_TO_TWO_CHANCE)
+        )
+        opened = open_others(sheets, 0, wanted)
         afresh = False
         if restocks:
-            remember(sheets, rack, opened)
-            afresh = uniform(rng) < _RESTOCK_CHANCE and redraw(sheets, queue, rack, opened)
+            remember(sheets, inventory, opened)
+            afresh = uniform(rng) < tuning.RESTOCK_CHANCE and redraw(
+                sheets, queue, inventory, opened
+            )
         left = rebuild(sheets, queue, sheet, opened, offered, guillotine, afresh)
-        after, area_after = _worth(sheets, queue, pool, left)
+        after, worth_after = _worth(sheets, queue, pool, left)
         if restocks:
-            downsize(sheets, rack, opened)
-            after -= rack.rate * (rack.money[0] - money)
+            downsize(sheets, inventory, opened)
+            after -= inventory.rate * (inventory.money[0] - money)
         if sheets.valued:
             before += annealing_margin(rng, pool.temperature)
         elif left:
@@ -162,29 +196,34 @@ def _improve(
             for piece in queue.waiting[:left]:
                 sheets.piece[piece, BIN], pool.pieces[counters[POOL]] = -1, piece
                 counters[POOL] += 1
-            counters[WAITING] += area_after - area
+            counters[WAITING] += worth_after - worth
             if counters[WAITING] < counters[LEAST]:
                 counters[LEAST] = counters[WAITING]
                 copy_boxes(sheets.piece, 0, pool.best, 0, len(pool.best))
-                for b in range(bins if restocks else 0):
-                    pool.stock[b] = sheets.bin[b, STOCK]
+                if restocks:
+                    for b in range(bins):
+                        pool.stock[b] = sheets.bin[b, STOCK]
                 sheet.state[WORK] += len(pool.best)
         elif restocks:
-            restore(sheets, rack, opened)
+            restore(sheets, inventory, opened)
         counters[STEPS] += 1
         if counters[STEPS] % (3 * bins + 150) == 0 and not sheets.valued:
-            _age(sheets, queue)
+            _update_values(sheets, queue)
 
 
 @inner
 def _area(queue: Queue, piece: int) -> int:
+    """Return the area of a piece."""
     return queue.shape[piece, 0] * queue.shape[piece, 1]
 
 
 @inner
-def _age(sheets: Sheets, queue: Queue) -> None:
+def _update_values(sheets: Sheets, queue: Queue) -> None:
+    """Raise the values of the pieces in the pool, and let the others decay toward their areas."""
     for piece in range(len(sheets.value)):
         if sheets.piece[piece, BIN] < 0:
-            sheets.value[piece] = min(sheets.value[piece] * (1 + _GROWTH), 1e100)
+            sheets.value[piece] = min(sheets.value[piece] * (1 + tuning.REPACK_VALUE_GROWTH), 1e100)
         else:
-            sheets.value[piece] += _FADING * (_area(queue, piece) - sheets.value[piece])
+            sheets.value[piece] += tuning.REPACK_VALUE_DECAY * (
+                _area(queue, piece) - sheets.value[piece]
+            )

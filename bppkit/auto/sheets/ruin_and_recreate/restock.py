@@ -1,4 +1,8 @@
-"""Other stock for the open sheets, within a budget (Gardeyn and Wauters 2022)."""
+"""Changing the stock of the open sheets within a budget (Gardeyn and Wauters 2022).
+
+Before a move, the sheets may get random other stock. After it, each gets the cheapest stock that
+holds its layout, and the money saved counts in the move's favour.
+"""
 
 from typing import NamedTuple
 
@@ -8,57 +12,72 @@ from bppkit.auto.repack_task import Task
 from bppkit.auto.sheets.ruin_and_recreate.move import FIRST, MOST_OPEN, NEXT, STOCK, Sheets
 from bppkit.auto.sheets.ruin_and_recreate.placement_rules import Queue
 from bppkit.auto.sheets.ruin_and_recreate.working_sheet import H, W, X, Y
+from bppkit.auto.tuning import sheets as tuning
 from bppkit.base.arrays import Ints, Ints2D, ints
 from bppkit.kernels.jit import inner
 from bppkit.kernels.random_streams import below, uniform
 
 COST, LEFT = 2, 3  # of a kind of stock, after its width and height
-VACANT = -1  # the stock of a place that has no sheet; the last row of the rack stands for it
-_DRAWS = 12
-_THRIFT = 0.7  # money saved counts for this share of the area that it would buy
+VACANT = -1  # the stock of a place that has no sheet; the last row of the inventory stands for it
 
 
-class Rack(NamedTuple):
+class Inventory(NamedTuple):
+    """The stock that is left, and the money to buy it."""
+
     stock: Ints2D
     before: Ints  # the stock that the open sheets had
     money: Ints  # what is left of the budget
     rate: float  # the value of pieces that a step of cost is worth
 
 
-def make_rack(task: Task) -> Rack:
+def make_inventory(task: Task) -> Inventory:
+    """Return what is left of the stock and the budget once the task's sheets are paid for."""
     problem = task.problem
     left = problem.supply - np.bincount(task.stock, minlength=len(problem.cost))
     stock = np.column_stack([problem.capacity, problem.cost, left])
     spent = sum(problem.cost[task.stock].tolist())
-    rate = _THRIFT * float(problem.room[task.stock].sum(dtype=float)) / max(1, spent)
+    rate = (
+        tuning.RESTOCK_SAVING_WEIGHT
+        * float(problem.room[task.stock].sum(dtype=float))
+        / max(1, spent)
+    )
     money = np.array([max(0, task.budget - spent)])
-    return Rack(np.vstack([stock, [0, 0, 0, 1 << 60]]), ints(MOST_OPEN), money, rate)
+    vacant = [0, 0, 0, 1 << 60]
+    return Inventory(
+        stock=np.vstack([stock, vacant]), before=ints(MOST_OPEN), money=money, rate=rate
+    )
 
 
 @inner
-def _exchange(sheets: Sheets, rack: Rack, b: int, new: int) -> None:
-    stock, old = rack.stock, sheets.bin[b, STOCK]
+def _exchange(sheets: Sheets, inventory: Inventory, b: int, new: int) -> None:
+    """Give a sheet other stock, and book the change in supply and money."""
+    stock, old = inventory.stock, sheets.bin[b, STOCK]
     stock[old, LEFT] += 1
     stock[new, LEFT] -= 1
-    rack.money[0] += stock[old, COST] - stock[new, COST]
+    inventory.money[0] += stock[old, COST] - stock[new, COST]
     sheets.bin[b, 0], sheets.bin[b, 1], sheets.bin[b, STOCK] = stock[new, 0], stock[new, 1], new
 
 
 @inner
-def restore(sheets: Sheets, rack: Rack, opened: int) -> None:
+def restore(sheets: Sheets, inventory: Inventory, opened: int) -> None:
+    """Give the open sheets back the stock that `remember` noted."""
     for i in range(opened):
-        _exchange(sheets, rack, sheets.open[i], rack.before[i])
+        _exchange(sheets, inventory, sheets.open[i], inventory.before[i])
 
 
 @inner
-def remember(sheets: Sheets, rack: Rack, opened: int) -> None:
+def remember(sheets: Sheets, inventory: Inventory, opened: int) -> None:
+    """Note the stock of the open sheets, so that a move can be undone."""
     for i in range(opened):
-        rack.before[i] = sheets.bin[sheets.open[i], STOCK]
+        inventory.before[i] = sheets.bin[sheets.open[i], STOCK]
 
 
 @inner
-def redraw(sheets: Sheets, queue: Queue, rack: Rack, opened: int) -> bool:
-    """Draw stock that the budget allows, with about room for what the open sheets hold."""
+def redraw(sheets: Sheets, queue: Queue, inventory: Inventory, opened: int) -> bool:
+    """Draw stock that the budget allows, with about room for what the open sheets hold.
+
+    Return whether any was found. If not, the sheets keep their stock.
+    """
     rng, held = sheets.rng, 0.0
     for b in sheets.open[:opened]:
         piece = sheets.bin[b, FIRST]
@@ -66,23 +85,23 @@ def redraw(sheets: Sheets, queue: Queue, rack: Rack, opened: int) -> bool:
             held += queue.shape[piece, 0] * queue.shape[piece, 1]
             piece = sheets.piece[piece, NEXT]
     held *= 1 - 0.3 * uniform(rng) ** 4
-    for _ in range(_DRAWS):
+    for _ in range(tuning.RESTOCK_DRAWS):
         room, available = 0.0, True
         for b in sheets.open[:opened]:
-            _exchange(sheets, rack, b, below(rng, len(rack.stock)) - 1)
+            _exchange(sheets, inventory, b, below(rng, len(inventory.stock)) - 1)
         for b in sheets.open[:opened]:
             room += sheets.bin[b, 0] * sheets.bin[b, 1]
-            available &= rack.stock[sheets.bin[b, STOCK], LEFT] >= 0
-        if available and rack.money[0] >= 0 and room >= held:
+            available &= inventory.stock[sheets.bin[b, STOCK], LEFT] >= 0
+        if available and inventory.money[0] >= 0 and room >= held:
             return True
-    restore(sheets, rack, opened)
+    restore(sheets, inventory, opened)
     return False
 
 
 @inner
-def downsize(sheets: Sheets, rack: Rack, opened: int) -> None:
+def downsize(sheets: Sheets, inventory: Inventory, opened: int) -> None:
     """Give each drafted layout the cheapest stock that holds it."""
-    stock, draft = rack.stock, sheets.draft
+    stock, draft = inventory.stock, sheets.draft
     for i in range(opened):
         width = height = 0
         for box in range(sheets.edge[i], sheets.edge[i + 1]):
@@ -93,4 +112,4 @@ def downsize(sheets: Sheets, rack: Rack, opened: int) -> None:
             holds = stock[s, 0] >= width and stock[s, 1] >= height and stock[s, LEFT] > 0
             if holds and stock[s, COST] < stock[best, COST]:
                 best = s
-        _exchange(sheets, rack, sheets.open[i], best)
+        _exchange(sheets, inventory, sheets.open[i], best)

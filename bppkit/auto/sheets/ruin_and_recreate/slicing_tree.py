@@ -28,7 +28,9 @@ from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below
 from bppkit.model.problem import ANY_STAGES
 
-# Columns of a node after X, Y, W, H. A leaf keeps its box in LOW. DEPTH counts the stages within.
+# Columns of a node after X, Y, W, H. LOW and HIGH are its children, and a leaf keeps its box in
+# LOW. ROOM is the size to which it may grow. STAGE is that of its cut, and DEPTH counts the stages
+# within it.
 LOW, HIGH, PARENT, AXIS, ROOM_W, ROOM_H, STAGE, DEPTH = range(4, 12)
 LEAF = -1
 # A space has no position. It names the node to join and the axis, and the node's side across that.
@@ -37,6 +39,7 @@ NODE, ALONG, ACROSS = X, Y, 4
 
 @inner
 def _measure(node: Ints2D, v: int) -> None:
+    """Compute a node's size and depth from those of its children."""
     low, high, axis = node[v, LOW], node[v, HIGH], node[v, AXIS]
     node[v, W + axis] = node[low, W + axis] + node[high, W + axis]
     node[v, H - axis] = max(node[low, H - axis], node[high, H - axis])
@@ -47,6 +50,7 @@ def _measure(node: Ints2D, v: int) -> None:
 
 @inner
 def _make_leaf(sheet: Sheet, v: int, index: int) -> None:
+    """Make node `v` the leaf of the box with this index."""
     node = sheet.node
     node[v, LOW], node[v, AXIS], node[v, DEPTH] = index, LEAF, 0
     node[v, W], node[v, H] = sheet.box[index, W], sheet.box[index, H]
@@ -54,7 +58,7 @@ def _make_leaf(sheet: Sheet, v: int, index: int) -> None:
 
 @inner
 def _find_cut(sheet: Sheet, first: int, end: int, axis: int, rng: Ints) -> int:
-    """A random place at which a cut across the axis parts order[first:end]; 0 if there is none."""
+    """Return a random place at which a cut across the axis parts order[first:end], or 0 if none."""
     box, order = sheet.box, sheet.order
     sort_boxes(box, order, first, end, axis)
     sheet.state[WORK] += (end - first) * (end - first + 8) // 4
@@ -69,7 +73,11 @@ def _find_cut(sheet: Sheet, first: int, end: int, axis: int, rng: Ints) -> int:
 
 
 @inner
-def _grow(sheet: Sheet, root_axis: int, rng: Ints) -> bool:
+def _split_into_tree(sheet: Sheet, root_axis: int, rng: Ints) -> bool:
+    """Build a tree by cutting the boxes apart from the top down, across `root_axis` if possible.
+
+    Return whether cuts part them all within the stages allowed.
+    """
     node, count = sheet.node, sheet.state[BOXES]
     for i in range(count):
         sheet.order[i] = i
@@ -104,16 +112,21 @@ def _grow(sheet: Sheet, root_axis: int, rng: Ints) -> bool:
 
 @inner
 def build_tree(sheet: Sheet, rng: Ints) -> bool:
-    """One of the trees that the boxes' positions allow. False if a saw cannot cut them."""
+    """Build one of the trees that the boxes' positions allow. Return whether a saw can cut them."""
     sheet.state[NODES] = sheet.state[ROOT] = 0
     axis = below(rng, 2) if sheet.state[FIRST_AXIS] < 0 else sheet.state[FIRST_AXIS]
-    return sheet.state[BOXES] == 0 or _grow(sheet, axis, rng) or _grow(sheet, 1 - axis, rng)
+    return (
+        sheet.state[BOXES] == 0
+        or _split_into_tree(sheet, axis, rng)
+        or _split_into_tree(sheet, 1 - axis, rng)
+    )
 
 
 @kernel
 def list_spaces(sheet: Sheet) -> None:
-    """Hand down each node's room, list where pieces can join, and give the boxes their
-    positions.
+    """List the spaces where a piece can join the tree, and give the boxes their positions.
+
+    It walks down from the root, and hands each node the room that its siblings leave.
     """
     node, space, state, stack = sheet.node, sheet.space, sheet.state, sheet.order
     state[WORK] += 3 * state[NODES]
@@ -127,44 +140,43 @@ def list_spaces(sheet: Sheet) -> None:
     while depth:
         depth -= 1
         v = stack[depth]
-        parent, own = node[v, PARENT], node[v, AXIS]
-        outer, stage = (node[parent, AXIS], node[parent, STAGE]) if parent >= 0 else (LEAF, 0)
+        parent, own_axis = node[v, PARENT], node[v, AXIS]
+        parent_axis, stage = (node[parent, AXIS], node[parent, STAGE]) if parent >= 0 else (LEAF, 0)
         # A stage goes by idle where the root runs across the first cuts.
-        idle = 1 - state[FIRST_AXIS] if parent < 0 else 2
+        idle_axis = 1 - state[FIRST_AXIS] if parent < 0 else 2
         for axis in range(2):
             # Along its parent's axis, joining the node is the same as joining the parent.
-            if (
-                axis != outer
-                and stage + (axis == idle) + 1 + node[v, DEPTH] - (own == axis) <= state[STAGES]
-            ):
-                space[spaces, NODE], space[spaces, ALONG], space[spaces, ACROSS] = (
-                    v,
-                    axis,
-                    node[v, H - axis],
-                )
+            if axis == parent_axis:
+                continue
+            stages = stage + (axis == idle_axis) + 1 + node[v, DEPTH] - (own_axis == axis)
+            if stages <= state[STAGES]:
+                space[spaces, NODE], space[spaces, ALONG] = v, axis
+                space[spaces, ACROSS] = node[v, H - axis]
                 space[spaces, W + axis] = node[v, ROOM_W + axis] - node[v, W + axis]
                 space[spaces, H - axis] = node[v, ROOM_H - axis]
-                spaces += (space[spaces, W] >= state[LEAST_W]) & (
-                    space[spaces, H] >= state[LEAST_H]
-                )
-        if own == LEAF:
+                wide_enough = space[spaces, W] >= state[LEAST_W]
+                high_enough = space[spaces, H] >= state[LEAST_H]
+                spaces += wide_enough & high_enough
+        if own_axis == LEAF:
             sheet.box[node[v, LOW], X], sheet.box[node[v, LOW], Y] = node[v, X], node[v, Y]
             continue
-        node[v, STAGE] = stage + (own != outer) + (own == idle)
+        node[v, STAGE] = stage + (own_axis != parent_axis) + (own_axis == idle_axis)
         low, high = node[v, LOW], node[v, HIGH]
         for child, sibling in ((low, high), (high, low)):
             node[child, X], node[child, Y] = node[v, X], node[v, Y]
-            node[child, ROOM_W + own] = node[v, ROOM_W + own] - node[sibling, W + own]
-            node[child, ROOM_H - own] = node[v, ROOM_H - own]
+            node[child, ROOM_W + own_axis] = (
+                node[v, ROOM_W + own_axis] - node[sibling, W + own_axis]
+            )
+            node[child, ROOM_H - own_axis] = node[v, ROOM_H - own_axis]
             stack[depth] = child
             depth += 1
-        node[high, own] += node[low, W + own]
+        node[high, own_axis] += node[low, W + own_axis]
     state[SPACES] = spaces
 
 
 @inner
 def attach(sheet: Sheet, index: int, s: int) -> None:
-    """Join the box to the tree at a space."""
+    """Join a box to the tree at space `s`, and list the spaces anew."""
     node, state = sheet.node, sheet.state
     leaf, v = state[NODES], sheet.space[s, NODE]
     _make_leaf(sheet, leaf, index)
