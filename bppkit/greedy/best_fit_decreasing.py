@@ -1,4 +1,7 @@
-"""Best fit decreasing on kinds: identical bins move as one group, whatever the quantities."""
+"""Best fit decreasing: each piece, the longest first, goes into the fullest bin that it fits.
+
+Identical bins move as one group, so the work follows the kinds and not the quantities.
+"""
 
 import numpy as np
 
@@ -12,8 +15,9 @@ ROOM, BINS, PARENT, KIND, COPIES, DEPTH = range(6)
 
 
 def best_fit_decreasing(sizes: Ints, demand: Ints, capacity: int) -> Plan:
-    """The plan on stock 0. The sizes fall; a demand may be zero."""
-    rows, made = len(sizes) + 1, -1
+    """Return the plan of best fit decreasing on stock 0. Sizes must fall; a demand may be zero."""
+    rows = len(sizes) + 1
+    made = -1
     while made < 0:
         rows *= 4
         groups = np.empty((rows, DEPTH + 1), np.int64)
@@ -48,7 +52,8 @@ def _grow_groups(sizes: Ints, demand: Ints, capacity: int, lists: Ints2D, groups
             groups[made, PARENT], groups[made, DEPTH] = parent, groups[parent, DEPTH] + 1
             groups[made, KIND], groups[made, COPIES] = kind, copies
             groups[parent, BINS] -= bins
-            top -= groups[parent, BINS] == 0
+            if groups[parent, BINS] == 0:
+                top -= 1
             left -= copies * bins
             _push(heap, waiting, groups, made)
             made, waiting = made + 1, waiting + 1
@@ -57,6 +62,7 @@ def _grow_groups(sizes: Ints, demand: Ints, capacity: int, lists: Ints2D, groups
 
 @inner
 def _push(heap: Ints, place: int, groups: Ints2D, group: int) -> None:
+    """Put a group into the heap at this free place, and move it up past those with less room."""
     while place and groups[heap[(place - 1) // 2], ROOM] < groups[group, ROOM]:
         heap[place] = heap[(place - 1) // 2]
         place = (place - 1) // 2
@@ -65,6 +71,7 @@ def _push(heap: Ints, place: int, groups: Ints2D, group: int) -> None:
 
 @inner
 def _pop(heap: Ints, left: int, groups: Ints2D) -> int:
+    """Remove the group with the most room from the heap, and return it. `left` groups remain."""
     first, place = heap[0], 0
     while 2 * place + 1 < left:
         child = 2 * place + 1
@@ -78,6 +85,7 @@ def _pop(heap: Ints, left: int, groups: Ints2D) -> int:
 
 @kernel
 def _unwind(groups: Ints2D, last: Ints, start: Ints, kind: Ints, count: Ints) -> None:
+    """Write the pattern of each group in `last`, by following its parents."""
     for layout in range(len(last)):
         group = last[layout]
         for entry in range(start[layout + 1] - 1, start[layout] - 1, -1):

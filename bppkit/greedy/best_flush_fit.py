@@ -10,48 +10,62 @@ from bppkit.base.arrays import Ints, Ints2D, ints
 from bppkit.greedy.skyline import X, Y, lift, lowest, reset
 from bppkit.kernels.jit import inner, kernel
 
-# A lot is so many copies of a kind. Its row is 2 * its place in the order + its turn.
+# The columns of a lot, which is so many copies of a kind at one place in the order. FLIPPED says
+# that W and H are exchanged. In the lists, a row is 2 * the lot's place + its turn.
 W, H, MAY_TURN, KIND, FLIPPED, COPIES = range(6)
 TURNED, BIN, KIND_PLACED = 2, 3, 4  # columns of a spot after X and Y
-_NEVER = 1 << 62
-_MOST_SEEN = 64  # rows of one list
+_TOO_LARGE = 1 << 62  # a side that fits no gap
+_MOST_SEEN = 64  # rows of one list that are tried for a gap
 
 
 class Packer(NamedTuple):
+    """The parts in their order, the sheets, the indexes over the parts, and the result."""
+
     lots: Ints2D
     sheet: Ints2D  # of each bin
     spot: Ints2D  # of each piece that is placed
     left: Ints  # copies of each lot
     head: Ints2D  # for widths and for heights: the first row of each list
-    following: Ints2D
+    following: Ints2D  # likewise, the next row after each, or -1
     least: Ints2D  # the tree: the least width and height below each node
-    sky: Ints2D
+    sky: Ints2D  # the skyline of the sheet that is being filled
 
 
 def make_packer(lots: Ints, sheets: Ints) -> Packer:
+    """Return a packer for these lots, in this order, and the sizes of these sheets."""
     pieces, leaves = int(lots[:, COPIES].sum()), 1 << (len(lots) - 1).bit_length()
-    lists = ints(2, 2 * leaves), ints(2, 2 * len(lots)), ints(2 * leaves, 2)
-    return Packer(lots, sheets, ints(pieces, 5), ints(len(lots)), *lists, ints(pieces + 2, 2))
+    return Packer(
+        lots=lots,
+        sheet=sheets,
+        spot=ints(pieces, 5),
+        left=ints(len(lots)),
+        head=ints(2, 2 * leaves),
+        following=ints(2, 2 * len(lots)),
+        least=ints(2 * leaves, 2),
+        sky=ints(pieces + 2, 2),
+    )
 
 
 @inner
-def _list_of(packer: Packer, side: int) -> int:
+def _bucket_of(packer: Packer, side: int) -> int:
+    """Return the list that holds the parts with a side of this length, by a hash of it."""
     return (side ^ side >> 9) & (packer.head.shape[1] - 1)
 
 
 @inner
-def _index(packer: Packer) -> None:
+def _build_index(packer: Packer) -> None:
+    """Make all copies available, and build the lists and the tree for the present order."""
     lots, head, least, leaves = packer.lots, packer.head, packer.least, len(packer.least) // 2
     for slot in range(head.shape[1]):
         head[0, slot] = head[1, slot] = -1
     for lot in range(len(lots), leaves):
-        least[leaves + lot, W] = least[leaves + lot, H] = _NEVER
+        least[leaves + lot, W] = least[leaves + lot, H] = _TOO_LARGE
     for lot in range(len(lots) - 1, -1, -1):
         packer.left[lot], turns = lots[lot, COPIES], lots[lot, MAY_TURN]
         for side in range(2):
             least[leaves + lot, side] = min(lots[lot, side], lots[lot, side ^ turns])
             for turn in range(turns, -1, -1):
-                slot = _list_of(packer, lots[lot, side ^ turn])
+                slot = _bucket_of(packer, lots[lot, side ^ turn])
                 packer.following[side, 2 * lot + turn] = head[side, slot]
                 head[side, slot] = 2 * lot + turn
     for node in range(leaves - 1, 0, -1):
@@ -61,8 +75,9 @@ def _index(packer: Packer) -> None:
 
 @inner
 def _use_up(least: Ints2D, lot: int) -> None:
+    """Take a lot that has no copies left out of the tree."""
     node = len(least) // 2 + lot
-    least[node, W] = least[node, H] = _NEVER
+    least[node, W] = least[node, H] = _TOO_LARGE
     while node > 1:
         node >>= 1
         w = min(least[2 * node, W], least[2 * node + 1, W])
@@ -76,19 +91,26 @@ def _use_up(least: Ints2D, lot: int) -> None:
 def _with_side(
     packer: Packer, side: int, length: int, gap: int, room: int, high: int, low: int
 ) -> int:
-    """The best row that fits and has this width, or the first that has this height; or -1."""
-    lots, following, slot = packer.lots, packer.following[side], _list_of(packer, length)
-    row, before, best, most, seen = packer.head[side, slot], -1, -1, -1, 0
+    """Return the best row that fits and has this width, or the first with this height; or -1.
+
+    `side` says which of the two `length` is. Rows that are used up are unlinked on the way.
+    """
+    lots, following, slot = packer.lots, packer.following[side], _bucket_of(packer, length)
+    row, before = packer.head[side, slot], -1
+    best = most = -1
+    seen = 0
     while row >= 0 and seen < _MOST_SEEN:
         lot, turn = row >> 1, row & 1
         if packer.left[lot]:
-            before, seen, w, h = row, seen + 1, lots[lot, turn], lots[lot, 1 - turn]
+            before = row
+            seen += 1
+            w, h = lots[lot, turn], lots[lot, 1 - turn]
             if lots[lot, side ^ turn] == length and w <= gap and h <= room:
                 if side == H:
                     return row
-                merit = int((h == high) | (h == room)) + int(h == low)
-                if merit > most:
-                    best, most = row, merit
+                flush_sides = int((h == high) | (h == room)) + int(h == low)
+                if flush_sides > most:
+                    best, most = row, flush_sides
         elif before < 0:
             packer.head[side, slot] = following[row]
         else:
@@ -99,6 +121,7 @@ def _with_side(
 
 @inner
 def _first_fit(packer: Packer, gap: int, room: int) -> int:
+    """Return the first row in the order that fits the gap, or -1, by a walk over the tree."""
     lots, least, leaves, node = packer.lots, packer.least, len(packer.least) // 2, 1
     while node:
         if least[node, W] <= gap and least[node, H] <= room:
@@ -109,6 +132,7 @@ def _first_fit(packer: Packer, gap: int, room: int) -> int:
             for turn in range(1 + lots[lot, MAY_TURN]):
                 if lots[lot, turn] <= gap and lots[lot, 1 - turn] <= room:
                     return 2 * lot + turn
+        # Go on with the next subtree to the right. Past the last one, the node is 0.
         while node & 1:
             node >>= 1
         node += node > 0
@@ -117,7 +141,11 @@ def _first_fit(packer: Packer, gap: int, room: int) -> int:
 
 @inner
 def _best_fit(packer: Packer, gap: int, room: int, high: int, low: int) -> int:
-    """`high` and `low` are the walls of the gap."""
+    """Return the row to place in a gap of this width with so much room above it, or -1.
+
+    `high` and `low` are the heights of the gap's walls. A part that fills the width is best, then
+    one that is level with the high wall or the sheet's top, then the first that fits.
+    """
     if packer.least[1, W] > gap or packer.least[1, H] > room:
         return -1
     row = _with_side(packer, W, gap, gap, room, high, low)
@@ -131,8 +159,9 @@ def _best_fit(packer: Packer, gap: int, room: int, high: int, low: int) -> int:
 @kernel
 def fill_sheets(packer: Packer) -> tuple[int, int]:
     """Fill the bins in turn. Returns the pieces placed, and their area."""
-    lots, sky, spot, placed, area = packer.lots, packer.sky, packer.spot, 0, 0
-    _index(packer)
+    lots, sky, spot = packer.lots, packer.sky, packer.spot
+    placed = area = 0
+    _build_index(packer)
     for b in range(len(packer.sheet)):
         height = packer.sheet[b, 1]
         segments, at = reset(sky, packer.sheet[b, 0], height), 0
@@ -145,10 +174,13 @@ def fill_sheets(packer: Packer) -> tuple[int, int]:
             else:
                 lot, turn = row >> 1, row & 1
                 w, h = lots[lot, turn], lots[lot, 1 - turn]
-                spot[placed, X], spot[placed, Y] = sky[at, X] + (gap - w) * (right > left), y
+                # The part lies against the higher wall.
+                spot[placed, X] = sky[at, X] + (gap - w if right > left else 0)
+                spot[placed, Y] = y
                 spot[placed, TURNED], spot[placed, BIN] = turn ^ lots[lot, FLIPPED], b
                 spot[placed, KIND_PLACED] = lots[lot, KIND]
-                placed, area = placed + 1, area + w * h
+                placed += 1
+                area += w * h
                 packer.left[lot] -= 1
                 if not packer.left[lot]:
                     _use_up(packer.least, lot)

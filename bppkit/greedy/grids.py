@@ -1,4 +1,9 @@
-"""Filling one sheet with grids of equal parts, so that the work follows kinds and not pieces."""
+"""Filling one sheet with grids of equal parts, so that the work follows kinds and not pieces.
+
+Each grid goes into the corner of a free rectangle, and a guillotine cut takes off its strip. The
+first trial prefers valuable parts whose grid spans the rectangle. Further trials add noise, and the
+most valuable filling is kept.
+"""
 
 from typing import NamedTuple
 
@@ -17,40 +22,45 @@ X, Y, W, H = range(4)
 # Columns of a grid after X and Y, and of a free rectangle after X, Y, W and H.
 ACROSS, UP, KIND, TURN = range(2, 6)
 AXIS, STAGE = 4, 5
-_MOST_GRIDS = 4000
-_CHOICES = 40
+_MOST_GRIDS = 4000  # on one sheet
+_CHOICES = 40  # grids that are compared for one rectangle
 
 
 class Grids(NamedTuple):
+    """The kinds of part, and the working space for filling a sheet with them."""
+
     shape: Ints2D  # width, height, and whether it may turn
-    left: Ints
+    left: Ints  # copies of each kind
     value: Floats
-    trial: Ints2D
+    trial: Ints2D  # the grids of the present filling
     best: Ints2D
-    free: Ints2D
+    free: Ints2D  # the stack of free rectangles
     rng: Ints
     first_axis: int  # -1 for either
     rules: Admission
 
 
 class GridFiller:
+    """A maker of single layouts. Callers may change `grids.left` and `grids.value` between them."""
+
     def __init__(self, problem: Problem, rng: Ints) -> None:
         self.problem = problem
         shape = np.column_stack([problem.sizes, problem.turnable])
         rows = min(problem.pieces, _MOST_GRIDS) + 2
-        tables = (ints(rows, 6), ints(rows, 6), ints(rows, 6))
         self.grids = Grids(
-            shape,
-            problem.demand.copy(),
-            problem.worth.astype(float),
-            *tables,
-            rng,
-            -1 if problem.first_axis is None else problem.first_axis,
-            make_admission(problem),
+            shape=shape,
+            left=problem.demand.copy(),
+            value=problem.worth.astype(float),
+            trial=ints(rows, 6),
+            best=ints(rows, 6),
+            free=ints(rows, 6),
+            rng=rng,
+            first_axis=-1 if problem.first_axis is None else problem.first_axis,
+            rules=make_admission(problem),
         )
 
     def fill(self, stock: int, trials: int, kinds: Ints) -> tuple[float, Ints]:
-        """The value and the grids of the best of several fillings, from these kinds."""
+        """Return the value and the grids of the best of several fillings from these kinds."""
         width, height = self.problem.capacity[stock].tolist()
         value, count = _best_filling(
             self.grids, kinds, stock, width, height, self.problem.stages or ANY_STAGES, trials
@@ -58,6 +68,7 @@ class GridFiller:
         return value, self.grids.best[:count].copy()
 
     def layout(self, stock: int, grids: Ints, repeat: int = 1) -> Plan:
+        """Return the plan of one layout, with a place for each part of these grids."""
         copies = grids[:, ACROSS] * grids[:, UP]
         if copies.sum() > limits.PARTS_PER_SHEET:
             raise InputError(
@@ -76,6 +87,7 @@ class GridFiller:
 def _best_filling(
     grids: Grids, kinds: Ints, stock: int, width: int, height: int, stages: int, trials: int
 ) -> tuple[float, int]:
+    """Keep the best of several fillings in `best`, and return its value and number of grids."""
     most, rows = 0.0, 0
     for trial in range(trials):
         noise = uniform(grids.rng) if trial else 0.0
@@ -96,7 +108,10 @@ def _best_filling(
 
 @inner
 def _fill(grids: Grids, kinds: Ints, width: int, height: int, stages: int, noise: float) -> int:
-    """Cut a strip off a free rectangle for each grid. The rest of the strip is filled first."""
+    """Fill a sheet once, into `trial`, and return the number of grids.
+
+    Cut a strip off a free rectangle for each grid. The rest of the strip is filled first.
+    """
     free, rng = grids.free, grids.rng
     free[0, X], free[0, Y], free[0, W], free[0, H] = 0, 0, width, height
     free[0, AXIS], free[0, STAGE] = below(rng, 2) if grids.first_axis < 0 else grids.first_axis, 1
@@ -105,9 +120,10 @@ def _fill(grids: Grids, kinds: Ints, width: int, height: int, stages: int, noise
         top = depth - 1
         if free[top, STAGE] + 2 < stages and below(rng, 2):
             free[top, AXIS], free[top, STAGE] = 1 - free[top, AXIS], free[top, STAGE] + 1
-        axis, spare = free[top, AXIS], stages - free[top, STAGE]
+        axis = free[top, AXIS]
+        spare = stages - free[top, STAGE]
         grid = grids.trial[count]
-        if not _choose(grids, kinds, free[top], spare, noise, grid):
+        if not _choose_grid(grids, kinds, free[top], spare, noise, grid):
             depth -= 1
             continue
         grids.left[grid[KIND]] -= grid[ACROSS] * grid[UP]
@@ -119,13 +135,20 @@ def _fill(grids: Grids, kinds: Ints, width: int, height: int, stages: int, noise
         free[depth, W + axis], free[depth, H - axis] = along, free[top, H - axis] - across
         free[depth, AXIS], free[depth, STAGE] = 1 - axis, free[top, STAGE] + 1
         free[top, axis], free[top, W + axis] = free[top, axis] + along, free[top, W + axis] - along
-        depth += spare > 1 or (spare == 1 and grid[ACROSS + axis] == 1)
+        # The rest of the strip is used only if the stages allow the cuts that it needs.
+        if spare > 1 or (spare == 1 and grid[ACROSS + axis] == 1):
+            depth += 1
     return count
 
 
 @inner
-def _choose(grids: Grids, kinds: Ints, free: Ints, spare: int, noise: float, grid: Ints) -> bool:
-    """The grid for a rectangle's corner. `spare` stages are left after the one that cuts strips."""
+def _choose_grid(
+    grids: Grids, kinds: Ints, free: Ints, spare: int, noise: float, grid: Ints
+) -> bool:
+    """Write the best grid for a rectangle's corner to `grid`, and return whether any fits.
+
+    `spare` stages are left after the one that cuts strips.
+    """
     axis, most, seen = free[AXIS], 0.0, 0
     for kind in kinds:
         copies = admitted_copies(grids.rules, 0, kind, grids.left[kind])
@@ -144,21 +167,18 @@ def _choose(grids: Grids, kinds: Ints, free: Ints, spare: int, noise: float, gri
                 rows = 1 + below(grids.rng, min(rows, 1 << 30))
             if noise and uniform(grids.rng) < 0.2 * noise:
                 in_row = 1 + below(grids.rng, min(in_row, 1 << 30))
-            snug = max(in_row * across / free[H - axis], rows * along / free[W + axis])
+            filled_share = max(in_row * across / free[H - axis], rows * along / free[W + axis])
             merit = (
                 grids.value[kind]
                 * (in_row * rows) ** (noise * 0.5)
-                * snug
+                * filled_share
                 * (1 + 4 * noise * uniform(grids.rng))
             )
             if merit > most:
-                most, grid[KIND], grid[TURN] = merit, kind, turn
-                grid[X], grid[Y], grid[ACROSS + axis], grid[UP - axis] = (
-                    free[X],
-                    free[Y],
-                    rows,
-                    in_row,
-                )
+                most = merit
+                grid[KIND], grid[TURN] = kind, turn
+                grid[X], grid[Y] = free[X], free[Y]
+                grid[ACROSS + axis], grid[UP - axis] = rows, in_row
             seen += 1
         if seen >= _CHOICES:
             break

@@ -28,7 +28,7 @@ _MOST_MISSES, _FEW_TRIES = 1000, 50  # once so many pieces found no bin, only so
 
 
 def plan_of_shares(kind: Ints, bin_of: Ints, count: Ints) -> Plan:
-    """A 1D plan from so many copies of a kind in a bin, in rows of any order."""
+    """Return a 1D plan from rows, in any order, that each put so many copies of a kind in a bin."""
     if not count.any():
         return empty_plan(1)
     kinds = int(kind.max()) + 1
@@ -54,7 +54,7 @@ def even_deal(problem: Problem) -> Plan:
         lambda: by_dot_product(closed),
     ]
     for way in ways:
-        if problem.score(plan)[0]:
+        if problem.score(plan)[0]:  # pieces are left out
             plan = min(plan, way(), key=problem.score)
     return plan
 
@@ -71,7 +71,8 @@ def longest_first(problem: Problem, size: Ints) -> Plan:
     """
     bins = int(problem.supply[0])
     each = np.maximum(problem.demand // bins - 1, 0)
-    common, rules = np.flatnonzero(each), make_admission(problem, bins)
+    common = np.flatnonzero(each)
+    rules = make_admission(problem, bins)
     if not _fill_alike(rules, common, each[common], bins):
         each, common = 0 * each, common[:0]
         _fill_alike(rules, common, common, bins)
@@ -109,7 +110,8 @@ def _deal(size: Ints, kind: Ints, rules: Admission, heap: Ints, load: Ints, bin_
     """
     refusals = misses = 0
     for piece in range(len(kind)):
-        place, most = 0, len(heap) if misses < _MOST_MISSES else min(len(heap), _FEW_TRIES)
+        place = 0
+        most = len(heap) if misses < _MOST_MISSES else min(len(heap), _FEW_TRIES)
         while place < most and not admits(rules, heap[place], kind[piece]):
             place += 1
         if place == most:
@@ -143,16 +145,18 @@ def _sink(heap: Ints, load: Ints, place: int) -> None:
 
 
 def in_rows(problem: Problem, axis: int, width: int) -> Plan | None:
-    """Rows across this width, the deepest first, one after the other along the axis.
+    """Return a plan of rows across this width, the deepest first, stacked along the axis.
 
-    None if they exceed the stock, or if its stages allow no such plan.
+    Return None if they exceed the stock, or if its stages allow no such plan.
     """
     along, across = problem.sizes[:, axis], problem.sizes[:, 1 - axis]
     turn = problem.turnable & (along <= width) & ((across > width) | (across < along))
     along, across = np.where(turn, across, along), np.where(turn, along, across)
     kind = problem.kind_of_pieces()
     kind = kind[np.argsort(-along[kind], kind="stable")]
-    stages = (problem.stages or 3) - (problem.first_axis == 1 - axis)
+    stages = problem.stages or 3
+    if problem.first_axis == 1 - axis:
+        stages -= 1  # the first stage cuts the other way, and so is of no use
     spot = np.column_stack([ints(len(kind), 2), turn[kind]])
     _fill_rows(along[kind], across[kind], width if stages > 1 else 0, axis, spot)
     plan = plan_of_pieces(kind, ints(len(kind)), spot)
@@ -162,6 +166,7 @@ def in_rows(problem: Problem, axis: int, width: int) -> Plan | None:
 
 @kernel
 def _fill_rows(along: Ints, across: Ints, width: int, axis: int, spot: Ints2D) -> None:
+    """Write each piece's corner to `spot`, and start a new row whenever the width is used up."""
     start = used = 0
     end = along[0]
     for piece in range(len(along)):
@@ -184,4 +189,5 @@ def first_rows(problem: Problem) -> Plan | None:
 
 
 def largest_closed(problem: Problem) -> Problem:
+    """Return the problem with each open side fixed at the greatest length allowed."""
     return problem.closed([limits.SIDE_2D] * problem.dimension)

@@ -11,8 +11,8 @@ from bppkit.kernels.random_streams import random_stream
 from bppkit.model.plan import Plan, empty_plan, join
 from bppkit.model.problem import Problem
 
-_SEEN_KINDS = 300
-_SEEN_STOCKS = 30
+_SEEN_KINDS = 300  # about the most kinds that one layout chooses from
+_SEEN_STOCKS = 30  # the most kinds of stock that are tried for one layout
 
 
 def greedy_plan(problem: Problem) -> Plan:
@@ -21,7 +21,7 @@ def greedy_plan(problem: Problem) -> Plan:
 
 
 def greedy_layouts(problem: Problem, trials: int, rng: Ints) -> Iterator[Plan]:
-    """The layout with the most area for its cost, as often as it can be cut; then the next."""
+    """Yield layouts in turn, each with the most worth for its cost and cut as often as it can."""
     filler, rest = GridFiller(problem, rng), Remainder(problem)
     rest.demand = filler.grids.left  # one array, so that the filler sees what is left
     kinds, supply = np.arange(len(problem.demand)), rest.supply

@@ -24,6 +24,7 @@ from bppkit.rules.admission import (
     open_bin,
 )
 
+# The work of the whole plan, which sets the size of a sample, and the least such size.
 _WORK, _FEWEST_SEEN = 30_000_000, 12
 STOCK, SUPPLY, NEXT_LEAD = range(3)  # how far the filling of one kind of stock has come
 
@@ -59,10 +60,14 @@ def by_dot_product(problem: Problem, seed: int = 0) -> Plan:
         rng=random_stream(seed),
     )
     seen = max(_FEWEST_SEEN, _WORK // (uses.shape[1] * max(1, min(problem.pieces, 3 * count))))
-    leads, spare = np.argsort(-rank, kind="stable"), min(problem.pieces, 100_000)
-    heads, rows, parts = ints(3, spare + 2), ints(2, count + spare), [empty_plan(1)]
+    leads = np.argsort(-rank, kind="stable")
+    spare = min(problem.pieces, 100_000)
+    heads, rows = ints(3, spare + 2), ints(2, count + spare)
+    parts = [empty_plan(1)]
     rates = problem.cost / np.maximum((most / scale) @ need, 1e-300)
-    for stock in np.lexsort((-problem.room, rates * (problem.values is None))).tolist():
+    if problem.values is not None:
+        rates[:] = 0  # cost plays no part, so the longest stock comes first
+    for stock in np.lexsort((-problem.room, rates)).tolist():
         progress = np.array([stock, problem.supply[stock], 0])
         while made := _fill(kinds, leads, progress, seen, heads, rows):
             parts.append(plan_of_buffers(heads, rows, made))

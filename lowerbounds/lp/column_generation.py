@@ -1,4 +1,9 @@
-"""The 1D linear-programming bound of Gilmore and Gomory (1961), by column generation."""
+"""The 1D linear-programming bound of Gilmore and Gomory (1961), by column generation.
+
+The master covers the demand with the patterns at hand, and its duals give each length a value. A
+knapsack then looks for patterns that are worth more than their stock costs, and the master takes
+them in. Each round's values, scaled so that no pattern gains, give a valid bound.
+"""
 
 import math
 from collections.abc import Iterator
@@ -16,11 +21,11 @@ from bppkit.rules.admission import cut_to_rules
 
 # Pricing nearer to the best values so far than to the master's own (Wentges 1997).
 _SMOOTHING = 0.6
-_STALL_ROUNDS = 3
-_GAIN = 2e-8
-_VALUE_BITS = 40
+_STALL_ROUNDS = 3  # over which progress is measured
+_GAIN = 2e-8  # by which a new pattern must be worth more than it costs
+_VALUE_BITS = 40  # of a bin's value in a certificate
 _SLICE_WORK = 20_000_000
-_CALL_WORK = 100_000
+_CALL_WORK = 100_000  # charged at each `pause` for the time spent in Python
 
 
 class Relaxation(Master):
@@ -32,9 +37,11 @@ class Relaxation(Master):
         self.pricer = Pricer(problem.measure, problem.demand, max(self.rooms), problem)
         self.floor = 0.0
         self.proof = np.zeros(self.kinds)  # the values that give the floor
-        self.limits = np.zeros(len(self.rooms))  # with the cost or more: what a bin holds of them
+        # For each stock, a bound on what one bin holds of those values. It is at least its cost.
+        self.limits = np.zeros(len(self.rooms))
         self._yielded_at = self._overhead = 0
         self._start_from_lengths()
+        # The first patterns each hold copies of one length.
         for stock, room in enumerate(self.rooms):
             kinds = np.flatnonzero(problem.measure <= room)
             copies = np.minimum(problem.demand[kinds], room // problem.measure[kinds])
@@ -46,6 +53,7 @@ class Relaxation(Master):
 
     @property
     def work(self) -> int:
+        """A measure of the effort so far that does not depend on the machine."""
         return self.program.work + self.pricer.work + self._overhead
 
     @property
@@ -54,6 +62,7 @@ class Relaxation(Master):
         return self.program.value * self.unit
 
     def set_remainder(self, demand: Ints, supply: Ints) -> None:
+        """Turn the program, the floor and the pricer to what is left of the demand and supply."""
         super().set_remainder(demand, supply)
         self.assume_remainder(demand, supply)
 
@@ -75,8 +84,10 @@ class Relaxation(Master):
     def solve(
         self, cutoff: float = math.inf, enough: float = -math.inf, stall: float = -math.inf
     ) -> Iterator[None]:
-        """Generate columns until the optimum, a floor above `cutoff`, a value down to `enough`,
-        or a few rounds that gain no more than `stall`.
+        """Generate columns until the optimum, and yield between slices of work.
+
+        It ends early at a floor above `cutoff`, at a value down to `enough`, or after a few rounds
+        that gain no more than `stall`.
         """
         values = [math.inf] * _STALL_ROUNDS
         yield from self.program.optimise()
@@ -103,6 +114,10 @@ class Relaxation(Master):
             yield
 
     def _price(self) -> tuple[bool, bool]:
+        """Add patterns that gain at the master's own values, and raise the floor.
+
+        Return whether any were added, and whether the search was thorough.
+        """
         values, break_even = self.values(), self.break_even()
         self.pricer.set_values(values)
         limits = np.zeros(len(self.rooms))
@@ -116,7 +131,10 @@ class Relaxation(Master):
         return added, thorough
 
     def _price_smoothly(self) -> bool:
-        """A quick round. What gains at the mixed values gains at the master's too."""
+        """Price quickly at a mix of the best values and the master's; return whether any gained.
+
+        What gains at the mixed values gains at the master's too.
+        """
         values = _SMOOTHING * self.proof + (1 - _SMOOTHING) * self.values()
         goals = _SMOOTHING * self.limits + (1 - _SMOOTHING) * self.break_even() + _GAIN
         self.pricer.set_values(values)
@@ -128,13 +146,18 @@ class Relaxation(Master):
         return added
 
     def _add_found(self, stock: int) -> bool:
+        """Add the pricer's patterns on this stock, and return whether there were any."""
         start, kind, count = self.pricer.found()
         if len(kind):
             self.add(np.full(len(start) - 1, stock), start, kind, count)
         return bool(len(kind))
 
     def _raise_floor(self, values: Floats, limits: Floats) -> None:
-        """Farley's bound: shrink the values until no unlimited stock holds more than it costs."""
+        """Raise the floor to Farley's bound for these values, if that is higher.
+
+        `limits` bounds the value in one bin of each stock. The values shrink until no unlimited
+        stock holds more than it costs.
+        """
         shrink = 1 / max(1.0, (limits[~self.limited] / self.cost[~self.limited]).max(initial=0))
         limits = np.maximum(limits * shrink, self.cost)
         excess = ((limits - self.cost) @ (self.supply * self.limited)).item()
@@ -143,7 +166,7 @@ class Relaxation(Master):
             self.floor, self.proof, self.limits = floor, values * shrink, limits
 
     def certify(self) -> Bound:
-        """The floor as an exact bound: values rounded down, and an exact knapsack over them."""
+        """Return the floor as an exact bound, from values rounded down and a knapsack over them."""
         values = np.floor(self.proof * (2.0**_VALUE_BITS / max(1.0, self.limits.max())))
         whole = values.astype(np.int64)
         limits = self.pricer.most_value(whole, self.rooms)
@@ -151,8 +174,11 @@ class Relaxation(Master):
         return Bound("LP", cost, Scales(((self.problem.measure, whole),)))
 
 
-def settle(relaxation: Relaxation, known: int, ceiling: float) -> Iterator[None]:
-    """Solve until the bound, rounded up, is decided. `known` is the bound at hand."""
+def solve_for_bound(relaxation: Relaxation, known: int, ceiling: float) -> Iterator[None]:
+    """Solve until the bound, rounded up, is decided.
+
+    `known` is the bound at hand, and `ceiling` the cost of the best plan.
+    """
     margin = 1e-6 * relaxation.unit
     while True:
         yield from relaxation.solve(cutoff=min(known, ceiling - 1) + margin, enough=known + margin)
@@ -167,13 +193,14 @@ def settle(relaxation: Relaxation, known: int, ceiling: float) -> Iterator[None]
 
 
 def _with_and_without_swaps(relaxation: Relaxation, known: int, ceiling: float) -> Iterator[None]:
-    yield from settle(relaxation, known, ceiling)
+    """Solve with swaps, which is quick, and then without, which may give a higher bound."""
+    yield from solve_for_bound(relaxation, known, ceiling)
     relaxation.program.bar_fixed_columns()
-    yield from settle(relaxation, known, ceiling)
+    yield from solve_for_bound(relaxation, known, ceiling)
 
 
 def lp_bound(problem: Problem, known: int, ceiling: float, work: float) -> Iterator[Bound | None]:
-    """Yields None between slices of work, and the bound last."""
+    """Solve the LP within so much work. Yield None between slices, and the bound last."""
     relaxation = Relaxation(problem)
     for _ in _with_and_without_swaps(relaxation, known, ceiling):
         if relaxation.work > work:

@@ -8,13 +8,18 @@ from bppkit.base.arrays import Floats, Ints, ints, offsets, ranges
 from bppkit.lowerbounds.lp import simplex
 from bppkit.lowerbounds.lp.simplex import COLUMNS, PIVOTS, STALE, Tableau
 
-_NUDGE = 1e-7
+_NUDGE = 1e-7  # about how far each demand is lowered
 _POOL, _KEPT = 8, 3  # columns for each row: at most, and after forgetting the poor ones
-_SLICE_CELLS = 20_000_000
+_SLICE_CELLS = 20_000_000  # the work of one slice
+_BARRED_COST = 2.0  # keeps a column out of the optimum, since no stock costs more than 1
 
 
 class Covering:
-    """Least cost with each row at or above its demand; a row is also covered at its penalty."""
+    """The LP of least cost with each row at or above its demand.
+
+    A row can also be covered outright, at its penalty. The first `fixed_columns` columns that are
+    added are never forgotten.
+    """
 
     def __init__(self, demand: Floats, penalty: Floats, fixed_columns: int = 0) -> None:
         rows = self.rows = len(demand)
@@ -25,23 +30,23 @@ class Covering:
         # Unequal nudges to the demands keep the degenerate pivots of packing programs from cycling.
         self._nudge = _NUDGE * (1 + np.arange(rows) * 0.6180339887 % 1)
         self.lp = Tableau(
-            np.minimum(np.arange(most + 1), self.first),
-            np.tile(np.arange(rows), 2),
-            np.repeat([-1.0, 1.0], rows),
-            np.concatenate([np.zeros(rows), penalty, np.zeros(most - self.first)]),
-            np.zeros(most),
-            np.zeros(most),
-            ints(most),
-            ints(rows),
-            np.zeros((rows, rows)),
-            demand - self._nudge,
-            np.zeros(rows),
-            np.zeros(rows),
-            np.zeros(rows),
-            np.zeros(rows),
-            np.zeros((simplex.BATCH, rows)),
-            np.zeros((simplex.BATCH, rows)),
-            np.array([self.first, 0, 0, 0]),
+            start=np.minimum(np.arange(most + 1), self.first),
+            row=np.tile(np.arange(rows), 2),
+            entry=np.repeat([-1.0, 1.0], rows),
+            cost=np.concatenate([np.zeros(rows), penalty, np.zeros(most - self.first)]),
+            reduced=np.zeros(most),
+            along=np.zeros(most),
+            shortlist=ints(most),
+            basis=ints(rows),
+            inverse=np.zeros((rows, rows)),
+            demand=demand - self._nudge,
+            level=np.zeros(rows),
+            dual=np.zeros(rows),
+            direction=np.zeros(rows),
+            norms=np.zeros(rows),
+            factors=np.zeros((simplex.BATCH, rows)),
+            changes=np.zeros((simplex.BATCH, rows)),
+            counters=np.array([self.first, 0, 0, 0]),
         )
         self.price = self.lp.cost.copy()  # the true cost, which a barred column exceeds
         self.tag = np.full(most, -1)
@@ -49,6 +54,7 @@ class Covering:
 
     @property
     def columns(self) -> int:
+        """The number of columns, with those for surpluses and penalties."""
         return int(self.lp.counters[COLUMNS])
 
     @property
@@ -81,6 +87,7 @@ class Covering:
         lp.counters[COLUMNS] = last
 
     def _forget_poor_columns(self) -> None:
+        """Drop the columns of highest reduced cost, but no basic or fixed one."""
         lp = self.lp
         rank = lp.reduced[: self.columns].copy()
         rank[: self._fixed] = rank[lp.basis] = -np.inf
@@ -102,12 +109,13 @@ class Covering:
         barred = np.zeros(len(self.tag), bool)
         simplex.exceeding(lp, self._fixed, allowed, barred)
         feasible = simplex.dual(lp, 3 * self.rows, barred)
-        lp.cost[:] = self.price + barred * 2.0
+        lp.cost[:] = self.price + barred * _BARRED_COST
         if not feasible or simplex.refresh(lp) > 1e-8:
             simplex.restart(lp)
 
     def bar_fixed_columns(self) -> None:
-        self.price[self.first : self._fixed] = self.lp.cost[self.first : self._fixed] = 2.0
+        """Make the fixed columns too dear to use. In a master they are the swaps."""
+        self.price[self.first : self._fixed] = self.lp.cost[self.first : self._fixed] = _BARRED_COST
         simplex.refresh(self.lp)
 
     def optimise(self) -> Iterator[None]:
@@ -123,11 +131,12 @@ class Covering:
             yield
 
     def column(self, index: int) -> tuple[Ints, Floats]:
+        """Return the rows and the entries of a column."""
         entries = slice(self.lp.start[index], self.lp.start[index + 1])
         return self.lp.row[entries], self.lp.entry[entries]
 
     def support(self) -> tuple[Ints, Floats]:
-        """The added columns in use and their levels, the highest first."""
+        """Return the columns in use after the fixed ones, and their levels, the highest first."""
         lp = self.lp
         used = np.flatnonzero((lp.basis >= self._fixed) & (lp.level > 1e-4))
         used = used[np.argsort(-lp.level[used], kind="stable")]

@@ -12,18 +12,25 @@ from bppkit.kernels.array_tools import first_at_most
 from bppkit.kernels.jit import inner, kernel
 from bppkit.rules.admission import Admission, add, admitted_copies, has_rules, open_bin, remove
 
+# The counters: the bits by which the table's capacity is coarser, the nodes searched so far, and
+# the patterns found.
 SHIFT, NODES, PATTERNS = 0, 1, 2
 
 
 class Knapsack(NamedTuple):
+    """The items, the table of bounds, and the patterns found.
+
+    A pattern's lead is its longest kind.
+    """
+
     size: Ints  # falling
     limit: Ints  # copies of each kind that are left
     value: Floats
     table: Floats2D  # table[i, c] bounds the value of kinds i and later in c << shift of room
     row_of: Ints  # kinds that add nothing share the row of the next one
     path: Ints2D  # for each depth of the search: the kind and its count
-    best: Ints2D
-    start: Ints  # the patterns found
+    best: Ints2D  # the best path so far
+    start: Ints  # of each pattern found, in `kind` and `copies`
     kind: Ints
     copies: Ints
     counters: Ints
@@ -34,6 +41,7 @@ class Knapsack(NamedTuple):
 
 @inner
 def _combine(target: Floats, keep: Floats, source: Floats, width: int, gain: float) -> None:
+    """Write a row of the table: the better of `keep`, and `source` with one more bundle."""
     for c in range(min(width, len(target))):
         target[c] = keep[c]
     tail, kept = target[width:], keep[width:]
@@ -44,6 +52,7 @@ def _combine(target: Floats, keep: Floats, source: Floats, width: int, gain: flo
 
 @kernel
 def fill_table(sack: Knapsack, capacity: int) -> None:
+    """Fill the table of bounds by dynamic programming, for the present values and limits."""
     kinds, table = len(sack.size), sack.table
     row = sack.row_of[kinds] = kinds
     spare = kinds + 1
@@ -65,14 +74,15 @@ def fill_table(sack: Knapsack, capacity: int) -> None:
 
 
 @kernel
-def promise(sack: Knapsack, kind: int, room: int) -> float:
+def value_bound(sack: Knapsack, kind: int, room: int) -> float:
+    """Return a bound on the value that the kinds from this one on can put into the room."""
     return sack.table[sack.row_of[kind], room >> sack.counters[SHIFT]]
 
 
 @inner
-def _promise_under_rules(sack: Knapsack, kind: int, room: int) -> float:
-    """Return the table's promise, or less where what the bar has left of a limit allows less."""
-    most = promise(sack, kind, room)
+def _value_bound_under_rules(sack: Knapsack, kind: int, room: int) -> float:
+    """Return the table's bound, or less where what the bar has left of a limit allows less."""
+    most = value_bound(sack, kind, room)
     for limit in range(sack.rate.shape[1]):
         most = min(most, (sack.rules.spare[0, limit] + 1e-20) * sack.rate[kind, limit])
     return most
@@ -109,7 +119,7 @@ def _best_under_rules(
             return floor, length
         else:
             kind += 1
-        if kind < len(sack.size) and value + _promise_under_rules(sack, kind, room) > floor:
+        if kind < len(sack.size) and value + _value_bound_under_rules(sack, kind, room) > floor:
             copies = min(sack.limit[kind], room // sack.size[kind]) if sack.value[kind] > 0 else 0
             copies = admitted_copies(rules, 0, kind, copies)
         else:
@@ -124,10 +134,10 @@ def _best_under_rules(
 
 @inner
 def best_from(sack: Knapsack, lead: int, room: int, floor: float, nodes: int) -> tuple[float, int]:
-    """The best pattern above `floor` whose largest kind is `lead`, into `best`.
+    """Write the best pattern above `floor` whose largest kind is `lead` to `best`.
 
-    Returns its value and its length, 0 if there is none, or a length of -1 if the nodes ran
-    out before any was found.
+    Return its value and its number of rows. That is 0 if there is none, or -1 if the nodes ran out
+    before any was found.
     """
     if has_rules(sack.rules):
         return _best_under_rules(sack, lead, room, floor, nodes)
@@ -140,11 +150,12 @@ def best_from(sack: Knapsack, lead: int, room: int, floor: float, nodes: int) ->
         sack.counters[NODES] += 1
         if copies > 0:
             rest, gain = room - copies * sack.size[kind], value + copies * sack.value[kind]
-            if gain + promise(sack, kind + 1, rest) <= floor:
+            if gain + value_bound(sack, kind + 1, rest) <= floor:
                 copies -= 1
                 continue
             path[depth, 0], path[depth, 1] = kind, copies
-            depth, room, value = depth + 1, rest, gain
+            depth += 1
+            room, value = rest, gain
             if value > floor:
                 floor, length = value + 1e-12, depth
                 for d in range(depth):
@@ -154,7 +165,7 @@ def best_from(sack: Knapsack, lead: int, room: int, floor: float, nodes: int) ->
             return floor, length
         else:
             kind += 1
-        if kind < kinds and value + promise(sack, kind, room) > floor:
+        if kind < kinds and value + value_bound(sack, kind, room) > floor:
             copies = sack.limit[kind] if sack.value[kind] > 0 else 0
             if copies > 1:
                 copies = min(copies, room // sack.size[kind])
@@ -168,7 +179,7 @@ def best_from(sack: Knapsack, lead: int, room: int, floor: float, nodes: int) ->
 
 @kernel
 def store(sack: Knapsack, rows: Ints2D, length: int) -> bool:
-    """Append a pattern to those found, if there is room."""
+    """Append a pattern to those found, and return whether there was room for it."""
     index = sack.counters[PATTERNS]
     first = sack.start[index]
     if index + 1 >= len(sack.start) or first + length > len(sack.kind):
@@ -181,35 +192,40 @@ def store(sack: Knapsack, rows: Ints2D, length: int) -> bool:
 
 
 @inner
-def _lead_promise(sack: Knapsack, lead: int, room: int) -> float:
+def _value_bound_with_lead(sack: Knapsack, lead: int, room: int) -> float:
+    """Return a bound on the value of the patterns whose largest kind is `lead`."""
     copies = min(sack.limit[lead], room // sack.size[lead]) if sack.value[lead] > 0 else 0
     if copies > 64:
-        return promise(sack, lead, room)
+        return value_bound(sack, lead, room)
     most = 0.0
     for c in range(1, copies + 1):
-        most = max(most, c * sack.value[lead] + promise(sack, lead + 1, room - c * sack.size[lead]))
+        most = max(
+            most, c * sack.value[lead] + value_bound(sack, lead + 1, room - c * sack.size[lead])
+        )
     return most
 
 
 @kernel
 def find_patterns(sack: Knapsack, room: int, floor: float, nodes: int) -> bool:
-    """For each kind, a good pattern above `floor` that it leads, within so many nodes in all.
+    """Store for each kind a good pattern above `floor` that it leads, within so many nodes in all.
 
-    Returns whether any pattern above the floor is sure to have been noticed.
+    Return whether any pattern above the floor is sure to have been noticed.
     """
     exact = sack.counters[SHIFT] == 0 and not has_rules(sack.rules)
-    before, each = sack.counters[NODES], max(nodes // 20, 4 * len(sack.size))
+    before = sack.counters[NODES]
+    nodes_per_lead = max(nodes // 20, 4 * len(sack.size))
     certain = True
     for lead in range(len(sack.size)):
-        most = _lead_promise(sack, lead, room)
+        most = _value_bound_with_lead(sack, lead, room)
         if most <= floor:
             continue
         if sack.counters[NODES] - before > nodes:
             return False
+        # A high aim prunes most of the search, so it is tried first.
         aim = most - 1e-10 if exact else floor + 0.6 * (most - floor)
         length = best_from(sack, lead, room, max(aim, floor), 4 * len(sack.size))[1]
         if length <= 0:
-            length = best_from(sack, lead, room, floor, each)[1]
+            length = best_from(sack, lead, room, floor, nodes_per_lead)[1]
         if length > 0:
             store(sack, sack.best, length)
         certain = certain and length >= 0
@@ -218,30 +234,30 @@ def find_patterns(sack: Knapsack, room: int, floor: float, nodes: int) -> bool:
 
 @kernel
 def maximum(sack: Knapsack, room: int, floor: float, nodes: int) -> float:
-    """The most value that fits if that is above `floor`; a bound on it if the nodes run out."""
+    """Return the most value that fits, or `floor` if higher; a bound on it if the nodes run out."""
     for lead in range(len(sack.size)):
-        if _lead_promise(sack, lead, room) > floor:
+        if _value_bound_with_lead(sack, lead, room) > floor:
             before = sack.counters[NODES]
             floor = best_from(sack, lead, room, floor, nodes)[0]
             nodes -= sack.counters[NODES] - before
             if nodes <= 0:
-                return max(floor, promise(sack, lead, room))
+                return max(floor, value_bound(sack, lead, room))
     return floor
 
 
 @kernel
-def sample_patterns(sack: Knapsack, room: int, floor: float, calm: Floats, nodes: int) -> None:
-    """For each kind, a good pattern above `floor` that it leads.
+def sample_patterns(sack: Knapsack, room: int, floor: float, stable: Floats, nodes: int) -> None:
+    """Store for each kind a good pattern above `floor` that it leads.
 
     Left alone, all would take the same few overvalued items, and few could enter the basis
-    together. So each use moves an item's value halfway down to its calm one.
+    together. So each use moves an item's value halfway down to its value in `stable`.
     """
     for lead in range(len(sack.size)):
-        if _lead_promise(sack, lead, room) <= floor:
+        if _value_bound_with_lead(sack, lead, room) <= floor:
             continue
         length = best_from(sack, lead, room, floor, nodes)[1]
         if length > 0:
             store(sack, sack.best, length)
             for d in range(length):
                 kind = sack.best[d, 0]
-                sack.value[kind] -= max(0.0, sack.value[kind] - calm[kind]) / 2
+                sack.value[kind] -= max(0.0, sack.value[kind] - stable[kind]) / 2

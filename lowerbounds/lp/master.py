@@ -7,11 +7,11 @@ from bppkit.lowerbounds.lp.covering_program import Covering
 from bppkit.model.plan import Plan, plan_of_bars
 from bppkit.model.problem import Problem
 
-_SHORTFALL_PENALTY = 100.0
+_SHORTFALL_PENALTY = 100.0  # for a piece that is not covered, in bins of the dearest stock
 
 
 class Master:
-    """A row for each kind of item, then one for each kind of stock that can run out.
+    """The LP with a row for each kind of item, then one for each kind of stock that can run out.
 
     With `most_packed` stock is free, and what is left unplaced costs its length or area.
     With `swaps` a length may take the place of the next longer one. That orders the duals, and
@@ -21,6 +21,7 @@ class Master:
     def __init__(self, problem: Problem, most_packed: bool = False, swaps: bool = False) -> None:
         self.problem = problem
         self.kinds = len(problem.demand)
+        # The program's costs are divided by this, so that none exceeds 1.
         self.unit = max(1, int(problem.room.max() if most_packed else problem.cost.max()))
         self.cost = np.zeros(len(problem.cost)) if most_packed else problem.cost / self.unit
         self.limited = (problem.supply < problem.pieces) | (self.cost == 0)
@@ -30,17 +31,20 @@ class Master:
         penalty = np.full(self.kinds + int(self.limited.sum()), _SHORTFALL_PENALTY)
         if most_packed:
             penalty[: self.kinds] = problem.measure / self.unit
-        count = (self.kinds - 1) * swaps
+        count = self.kinds - 1 if swaps else 0
         self.program = Covering(self._row_demand(), penalty, count)
+        # Swap i gives up a piece of kind i to cover one of kind i + 1, at no cost.
         rows, entries = np.repeat(np.arange(count + 1), 2)[1:-1], np.tile([-1, 1], count)
         self.program.add(
             2 * np.arange(count + 1), rows, entries, np.zeros(count), np.full(count, -1)
         )
 
     def _row_demand(self) -> Floats:
+        """Return each row's right-hand side. A limit on stock is a negative demand."""
         return np.concatenate([self.demand, -self.supply[self.limited]]).astype(float)
 
     def set_remainder(self, demand: Ints, supply: Ints) -> None:
+        """Turn the program to what is left of the demand and the supply."""
         self.demand, self.supply = demand, np.minimum(supply, self.problem.pieces)
         rows = self._row_demand()
         self.program.change(rows, np.maximum(rows, 0))
@@ -58,6 +62,7 @@ class Master:
         self.program.add(start, kind, count, self.cost[stock], stock if tag is None else tag)
 
     def add_plan(self, plan: Plan, tag: Ints | None = None) -> None:
+        """Add each layout of the plan as a pattern."""
         keys, entry = np.unique(
             plan.layout_of_entries() * self.kinds + plan.item, return_inverse=True
         )
@@ -66,21 +71,22 @@ class Master:
         self.add(plan.stock, start, keys % self.kinds, count, tag)
 
     def values(self) -> Floats:
-        """What covering one more of each kind would cost."""
+        """Return the duals of the items: what covering one more of each kind would cost."""
         return np.maximum(self.program.lp.dual[: self.kinds], 0.0) * (self.demand > 0)
 
     def break_even(self) -> Floats:
-        """The value above which a pattern of each stock lowers the objective."""
+        """Return for each stock the value above which a pattern lowers the objective."""
         scarcity = self.program.lp.dual[self._stock_row] * self.limited
         return self.cost + np.maximum(scarcity, 0.0)
 
     def pattern(self, column: int) -> tuple[Ints, Ints]:
+        """Return the kinds in a column, and their copies."""
         rows, entries = self.program.column(column)
         items = rows < self.kinds
         return rows[items], entries[items].astype(np.int64)
 
     def patterns(self, columns: Ints) -> Plan:
-        """One bin of each column, the longest piece first. Their tags must be their stock."""
+        """Return one bin of each column, longest piece first. Their tags must be their stock."""
         lp = self.program.lp
         lengths = lp.start[columns + 1] - lp.start[columns]
         entries = ranges(lp.start[columns], lengths)

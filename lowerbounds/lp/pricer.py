@@ -10,47 +10,51 @@ from bppkit.rules.admission import make_admission
 
 # A finer table saves rounds, which cost more the more kinds there are.
 _FIRST_CELLS, _CELLS_PER_KIND = (2048, 8192), 16
-_MOST_ENTRIES = 8_000_000
-_EXACT_NODES = 3_000_000
-_MOST_PATTERNS = 4000
-_SAMPLE_NODES = 300
+_MOST_ENTRIES = 8_000_000  # of a refined table
+_EXACT_NODES = 3_000_000  # for the most value in one room
+_MOST_PATTERNS = 4000  # that one search stores
+_SAMPLE_NODES = 300  # for each sampled pattern, beyond one for each kind
 
 
 class Pricer:
-    """Finds valuable patterns of falling sizes, each with at most so many copies."""
+    """A knapsack that finds valuable patterns of falling sizes, with limited copies of each."""
 
     def __init__(
         self, sizes: Ints, limits: Ints, capacity: int, ruled: Problem | None = None
     ) -> None:
-        """With a problem of these sizes, the patterns keep its rules."""
+        """Set up the arrays. If `ruled` is a problem of these sizes, patterns keep its rules."""
         kinds = len(sizes)
         rules = make_admission(ruled or bar_problem(sizes, limits, capacity))
         self.capacity = capacity
         self._cells_filled = 0
         shift = (capacity // int(np.clip(_CELLS_PER_KIND * kinds, *_FIRST_CELLS))).bit_length()
         entries = 8 * _MOST_PATTERNS + 20 * kinds
+        # What is left of a limit bounds the value only if no piece gives some of it back.
+        rated_limits = rules.uses.shape[1] if (rules.uses >= 0).all() else 0
         self.sack = Knapsack(
-            np.array(sizes),
-            np.array(limits),
-            np.zeros(kinds),
-            np.empty((kinds + 2, (capacity >> shift) + 1)),
-            ints(kinds + 1),
-            ints(kinds + 1, 2),
-            ints(kinds + 1, 2),
-            ints(_MOST_PATTERNS + 1),
-            ints(entries),
-            ints(entries),
-            np.array([shift, 0, 0]),
-            rules,
-            ints(1),
-            np.zeros((kinds + 1, rules.uses.shape[1] * (rules.uses >= 0).all())),
+            size=np.array(sizes),
+            limit=np.array(limits),
+            value=np.zeros(kinds),
+            table=np.empty((kinds + 2, (capacity >> shift) + 1)),
+            row_of=ints(kinds + 1),
+            path=ints(kinds + 1, 2),
+            best=ints(kinds + 1, 2),
+            start=ints(_MOST_PATTERNS + 1),
+            kind=ints(entries),
+            copies=ints(entries),
+            counters=np.array([shift, 0, 0]),
+            rules=rules,
+            stock=ints(1),
+            rate=np.zeros((kinds + 1, rated_limits)),
         )
 
     @property
     def work(self) -> int:
+        """A measure of the effort so far that does not depend on the machine."""
         return self._cells_filled + 40 * int(self.sack.counters[NODES])
 
     def set_values(self, values: Floats) -> None:
+        """Give each kind its value, fill the table for them, and forget the patterns found."""
         self.sack.value[:] = values
         self.sack.counters[PATTERNS] = 0
         if self.sack.rate.size:
@@ -61,7 +65,7 @@ class Pricer:
         self._cells_filled += 2 * self.sack.table.size
 
     def refine(self) -> bool:
-        """Make the table four times as fine, if it is coarse and memory allows."""
+        """Make the table up to four times as fine, and return whether that was possible."""
         shift = max(0, int(self.sack.counters[SHIFT]) - 2)
         shape = (len(self.sack.table), (self.capacity >> shift) + 1)
         if shift == self.sack.counters[SHIFT] or shape[0] * shape[1] > _MOST_ENTRIES:
@@ -82,12 +86,12 @@ class Pricer:
         certain = knapsack.find_patterns(sack, room, floor, 50_000)
         if not certain and not sack.counters[PATTERNS]:
             certain = knapsack.find_patterns(sack, room, floor, max(200_000, sack.table.size // 4))
-        most = knapsack.promise(sack, 0, room)
+        most = knapsack.value_bound(sack, 0, room)
         if certain and not sack.counters[PATTERNS]:
             most = min(most, floor)
         return most, certain or bool(sack.counters[PATTERNS])
 
-    def sample(self, room: int, floor: float, calm: Floats, stock: int = 0) -> float:
+    def sample(self, room: int, floor: float, stable: Floats, stock: int = 0) -> float:
         """Look quickly for patterns above the floor that share few items; `found` has them.
 
         Returns a bound on the value that fits.
@@ -95,20 +99,21 @@ class Pricer:
         sack, values = self.sack, self.sack.value.copy()
         sack.stock[0] = stock
         sack.counters[PATTERNS] = 0
-        knapsack.sample_patterns(sack, room, floor, calm, len(calm) + _SAMPLE_NODES)
+        knapsack.sample_patterns(sack, room, floor, stable, len(stable) + _SAMPLE_NODES)
         sack.value[:] = values
-        return knapsack.promise(sack, 0, room)
+        return knapsack.value_bound(sack, 0, room)
 
     def found(self) -> tuple[Ints, Ints, Ints]:
-        """The starts, kinds and counts of the patterns; views that the next search overwrites."""
+        """Return the patterns' starts, kinds and counts, as views that a search overwrites."""
         start = self.sack.start[: self.sack.counters[PATTERNS] + 1]
         return start, self.sack.kind[: start[-1]], self.sack.copies[: start[-1]]
 
     def most_value(self, values: Ints, rooms: list[int]) -> list[int]:
-        """For whole values, whose sums floats hold exactly: at least the most that fits
-        each room.
+        """Return for each room the most value that fits, or a bound on it.
+
+        The values must be whole numbers whose sums a float holds exactly.
         """
         self.set_values(values.astype(float))
         if self.sack.counters[SHIFT] == 0:
-            return [int(knapsack.promise(self.sack, 0, room)) for room in rooms]
+            return [int(knapsack.value_bound(self.sack, 0, room)) for room in rooms]
         return [int(knapsack.maximum(self.sack, room, 0.0, _EXACT_NODES)) for room in rooms]

@@ -12,31 +12,37 @@ import numpy as np
 from bppkit.base.arrays import Flags, Floats, Floats2D, Ints
 from bppkit.kernels.jit import inner, kernel
 
+# The counters: the columns, all pivots, the pivots since the accuracy was checked, and the pivots
+# that are held back from the inverse.
 COLUMNS, PIVOTS, STALE, HELD = 0, 1, 2, 3
-BATCH = 8
-TOLERANCE = 1e-9
-_PIVOT_TOLERANCE = 1e-7
-_FEASIBLE = -1e-9
+BATCH = 8  # held pivots that are applied together; `_apply_held` is written out for eight
+TOLERANCE = 1e-9  # by which a reduced cost must be negative
+_PIVOT_TOLERANCE = 1e-7  # the least size of a pivot element
+_FEASIBLE = -1e-9  # the lowest level that counts as not negative
+# The dual simplex raises reduced costs by about the first, and tolerates an error of the second.
 _DUAL_NUDGE, _DUAL_SLACK = 1e-6, 1e-9
 
 
 class Tableau(NamedTuple):
-    """Columns 0 to rows - 1 are the surpluses; the next `rows` buy a row's cover outright."""
+    """The columns of a program, its basis, and the working space of the simplex.
 
-    start: Ints
+    Columns 0 to rows - 1 are the surpluses; the next `rows` buy a row's cover outright.
+    """
+
+    start: Ints  # of each column in `row` and `entry`
     row: Ints
     entry: Floats
     cost: Floats
     reduced: Floats
-    along: Floats  # scratch, one for each column
-    shortlist: Ints
+    along: Floats  # each column's entry in the pivot row of the dual simplex
+    shortlist: Ints  # the columns that may enter
     basis: Ints
     inverse: Floats2D  # inverse[c] is column c of the inverse of the basis
     demand: Floats
-    level: Floats
+    level: Floats  # of each basic column
     dual: Floats
-    direction: Floats
-    norms: Floats
+    direction: Floats  # the entering column in terms of the basis
+    norms: Floats  # the squared length of each row of the inverse
     factors: Floats2D  # each held pivot takes factors[k, c] * changes[k] from inverse[c]
     changes: Floats2D
     counters: Ints
@@ -44,6 +50,7 @@ class Tableau(NamedTuple):
 
 @inner
 def _dot(lp: Tableau, column: int, vector: Floats) -> float:
+    """Return the product of a column with a dense vector."""
     total = 0.0
     for k in range(lp.start[column], lp.start[column + 1]):
         total += lp.entry[k] * vector[lp.row[k]]
@@ -52,7 +59,7 @@ def _dot(lp: Tableau, column: int, vector: Floats) -> float:
 
 @inner
 def _inner_product(a: Floats, b: Floats) -> float:
-    """Add up in four separate sums, so that no addition waits for the one before it."""
+    """Return the product of two vectors, in four sums so that no addition waits for the last."""
     first = second = third = fourth = 0.0
     whole = len(a) - len(a) % 4
     for i in range(0, whole, 4):
@@ -67,12 +74,14 @@ def _inner_product(a: Floats, b: Floats) -> float:
 
 @inner
 def _add_multiple(target: Floats, source: Floats, factor: float) -> None:
+    """Add `factor` times the source to the target."""
     for i in range(len(target)):
         target[i] += factor * source[i]
 
 
 @inner
 def _find_direction(lp: Tableau, column: int) -> None:
+    """Express a column in terms of the basis, into `direction`."""
     lp.direction[:] = 0.0
     for k in range(lp.start[column], lp.start[column + 1]):
         _add_multiple(lp.direction, lp.inverse[lp.row[k]], lp.entry[k])
@@ -82,7 +91,7 @@ def _find_direction(lp: Tableau, column: int) -> None:
 
 @inner
 def _find_row(lp: Tableau, leaving: int) -> None:
-    """A row of the inverse, into the next free row of `factors`."""
+    """Write a row of the inverse, with the held pivots applied, to the next row of `factors`."""
     row = lp.factors[lp.counters[HELD]]
     for c in range(len(row)):
         row[c] = lp.inverse[c, leaving]
@@ -93,7 +102,10 @@ def _find_row(lp: Tableau, leaving: int) -> None:
 
 @inner
 def _pivot(lp: Tableau, column: int, leaving: int, reduced: float) -> None:
-    """It needs the direction of the column, and the row that leaves."""
+    """Bring the column into the basis, and hold back the change to the inverse.
+
+    `_find_direction` must have run for the column, and `_find_row` for the row that leaves.
+    """
     held, direction = lp.counters[HELD], lp.direction
     step, scale = lp.level[leaving] / direction[leaving], 1 / direction[leaving]
     _add_multiple(lp.level, direction, -step)
@@ -114,7 +126,10 @@ def _pivot(lp: Tableau, column: int, leaving: int, reduced: float) -> None:
 
 @inner
 def _apply_held(lp: Tableau) -> None:
-    """A pass over the inverse is bound by memory, so eight pivots cost little more than one."""
+    """Apply the held pivots to the inverse, all in one pass.
+
+    A pass over the inverse is bound by memory, so eight pivots cost little more than one.
+    """
     if not lp.counters[HELD]:
         return
     factors, changes = lp.factors, lp.changes
@@ -195,7 +210,10 @@ def primal(lp: Tableau, pivots: int) -> bool:
 
 @inner
 def _ratio_test(lp: Tableau) -> int:
-    """Harris's test: the largest pivot among the rows that block almost first."""
+    """Return the row that leaves the basis, or -1 if none blocks the entering column.
+
+    This is Harris's test, which takes the largest pivot among the rows that block almost first.
+    """
     direction, level = lp.direction, lp.level
     # Each test is seldom true, and needs no division: a branch on the sign would be a guess.
     limit = 1e30
@@ -245,7 +263,7 @@ def dual(lp: Tableau, pivots: int, barred: Flags) -> bool:
 
 @inner
 def _measure_rows(lp: Tableau) -> None:
-    """The squared rows of the inverse, for the steepest edge (Forrest and Goldfarb 1992)."""
+    """Compute `norms`, for the steepest edge rule (Forrest and Goldfarb 1992)."""
     norms = lp.norms
     norms[:] = 1e-9
     for c in range(len(norms)):
@@ -256,6 +274,7 @@ def _measure_rows(lp: Tableau) -> None:
 
 @inner
 def _dual_ratio_test(lp: Tableau, columns: Ints, row: Floats) -> int:
+    """Return the column that enters for this pivot row, by Harris's test, or -1 if none can."""
     limit = 1e30
     for column in columns:
         along = lp.along[column] = _dot(lp, column, row)

@@ -1,1 +1,1 @@
-"""`auto` in one dimension."""
+"""The searches of `auto` for bars, which have one dimension."""

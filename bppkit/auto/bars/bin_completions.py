@@ -1,14 +1,18 @@
-"""Listing every way to complete the bin of one item that a better plan could use."""
+"""Listing every way to complete the bin of one item that a better plan could use.
+
+A depth-first search adds kinds to the bin, the longest first. It keeps a pattern if its value at
+the LP's duals reaches a floor, its waste is small enough, and no other pattern dominates it.
+"""
 
 from bppkit.base.arrays import Floats, Ints, Ints2D
 from bppkit.kernels.array_tools import first_at_most
 from bppkit.kernels.jit import inner, kernel
-from bppkit.lowerbounds.lp.knapsack import NODES, PATTERNS, Knapsack, promise, store
+from bppkit.lowerbounds.lp.knapsack import NODES, PATTERNS, Knapsack, store, value_bound
 
 
 @inner
 def _unused_between(sack: Knapsack, low: int, high: int) -> bool:
-    """Whether an item with a size from low to high is left outside the pattern."""
+    """Return whether an item with a size from low to high is left outside the pattern."""
     kind = first_at_most(sack.size, 0, high)
     while kind < len(sack.size) and sack.size[kind] >= low:
         if sack.limit[kind]:
@@ -19,8 +23,9 @@ def _unused_between(sack: Knapsack, low: int, high: int) -> bool:
 
 @inner
 def _dominated(sack: Knapsack, depth: int, room: int) -> bool:
-    """Whether an outside item fits in, or could take the place of one or two (Martello
-    and Toth).
+    """Return whether an item outside the pattern fits in, or could replace one or two of it.
+
+    This is the dominance rule of Martello and Toth. The item that is branched on is never replaced.
     """
     if _unused_between(sack, 1, room):
         return True
@@ -41,35 +46,41 @@ def list_completions(
 ) -> int:
     """Store the undominated patterns with the item that reach the floor within the waste.
 
-    Returns how many there are, or -1 if that is above `most` or the nodes ran out.
+    Return how many there are, or -1 if that is above `most` or the nodes ran out.
     """
     path, size, limit, kinds = sack.path, sack.size, sack.limit, len(sack.size)
     path[0, 0], path[0, 1] = item, 1
     limit[item] -= 1
-    depth, found, room, value = 1, 0, room - size[item], sack.value[item]
-    kind, fresh = first_at_most(size, 0, room), True
+    depth = 1
+    found = 0
+    room -= size[item]
+    value = sack.value[item]
+    kind = first_at_most(size, 0, room)
+    just_added = True
     while depth:
         nodes -= 1
         sack.counters[NODES] += 1
-        if fresh and room <= waste and value >= floor and not _dominated(sack, depth, room):
+        if just_added and room <= waste and value >= floor and not _dominated(sack, depth, room):
             found = found + 1 if found < most and store(sack, path, depth) else -1
-        fresh = False
+        just_added = False
         if found < 0 or nodes < 0:
             _give_back(limit, path, depth)
             return -1
         while kind < kinds and not limit[kind]:
             kind += 1
-        if kind < kinds and value + promise(sack, kind, room) >= floor:
+        if kind < kinds and value + value_bound(sack, kind, room) >= floor:
             copies = min(limit[kind], room // size[kind])
             path[depth, 0], path[depth, 1] = kind, copies
             depth += 1
         else:
+            # Backtrack by one copy of the last kind.
             kind, copies = path[depth - 1, 0], -1
             path[depth - 1, 1] -= 1
-            depth -= path[depth - 1, 1] == 0
+            if path[depth - 1, 1] == 0:
+                depth -= 1
         limit[kind] -= copies
         room, value = room - copies * size[kind], value + copies * sack.value[kind]
-        fresh = copies > 0
+        just_added = copies > 0
         kind = first_at_most(size, kind + 1, room)
     return found
 
@@ -78,7 +89,10 @@ def list_completions(
 def count_completions(
     sack: Knapsack, items: Ints, rooms: Ints, floors: Floats, waste: int, most: int, nodes: int
 ) -> tuple[int, int]:
-    """The item with the fewest completions in all rooms, and how many; -1 if all exceed `most`."""
+    """Return the item with the fewest completions over all kinds of stock, and their number.
+
+    The item is -1 if each has more than `most`, or needs more nodes.
+    """
     chosen = -1
     for item in items:
         sack.counters[PATTERNS] = count = 0
@@ -97,5 +111,6 @@ def count_completions(
 
 @inner
 def _give_back(limit: Ints, path: Ints2D, depth: int) -> None:
+    """Make the copies on an abandoned search path available again."""
     for d in range(depth):
         limit[path[d, 0]] += path[d, 1]

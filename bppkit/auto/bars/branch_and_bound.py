@@ -1,6 +1,8 @@
 """The exact search for where the LP bound falls short: branch on the whole bin of one item.
 
-The LP's duals leave few patterns that a better plan could use, so the tree is narrow.
+Each node solves the LP of what is left, and is dropped if that allows no better plan. Otherwise it
+takes the item whose bin has the fewest completions, and has a child for each. The LP's duals leave
+few patterns that a better plan could use, so the tree is narrow.
 """
 
 import math
@@ -11,17 +13,13 @@ import numpy as np
 
 from bppkit.auto.bars.bin_completions import count_completions, list_completions
 from bppkit.auto.bars.lp_dive import Fixed, Node, budget
+from bppkit.auto.tuning import bars as tuning
 from bppkit.base.arrays import Ints
 from bppkit.lowerbounds.lp.column_generation import Relaxation
 from bppkit.lowerbounds.lp.knapsack import PATTERNS
 from bppkit.model.bound import Bound
 from bppkit.search.restarts import attempt_length
 from bppkit.search.state import Search, Strategy
-
-_MOST_BINS = 2000
-_PROBE_NODES, _JUMP_NODES = 200, 50
-_ORDER_NOISE = 0.4
-_EFFORTS = ((3, 2_000), (40, 20_000), (800, 800_000))  # patterns and nodes
 
 
 class _Levels:
@@ -30,19 +28,22 @@ class _Levels:
     def __init__(self, relaxation: Relaxation) -> None:
         columns, levels = relaxation.program.support()
         used = relaxation.patterns(columns)
-        # A sum of scattered marks tells patterns apart. A clash costs time, not correctness.
-        self.marks = np.arange(1, relaxation.kinds + 1) ** 3 * 2654435761 % 4294967311
-        self.levels = dict(zip((used.loads(self.marks) + used.stock).tolist(), levels.tolist()))
+        # Patterns are keyed by a hash. A collision costs time, not correctness.
+        self.weights = np.arange(1, relaxation.kinds + 1) ** 3 * 2654435761 % 4294967311
+        self.levels = dict(zip((used.loads(self.weights) + used.stock).tolist(), levels.tolist()))
 
-    def _mark(self, pattern: Fixed) -> int:
-        return int(self.marks[pattern.kinds] @ pattern.counts) + pattern.stock
+    def _hash(self, pattern: Fixed) -> int:
+        """Return the pattern's key in `levels`."""
+        return int(self.weights[pattern.kinds] @ pattern.counts) + pattern.stock
 
     def of(self, pattern: Fixed) -> float:
-        return self.levels.get(self._mark(pattern), 0.0)
+        """Return how often the LP cuts the pattern."""
+        return self.levels.get(self._hash(pattern), 0.0)
 
     def take(self, pattern: Fixed) -> bool:
+        """Use up one whole cut of the pattern, and return whether the LP had one."""
         if whole := self.of(pattern) > 1 - 1e-4:
-            self.levels[self._mark(pattern)] -= 1
+            self.levels[self._hash(pattern)] -= 1
         return whole
 
 
@@ -50,7 +51,9 @@ def branch(search: Search, relaxation: Relaxation) -> Strategy:
     """Find the optimum and prove it, unless some item has too many ways to complete its bin."""
     problem = search.problem
     root = Node(problem.demand, problem.supply)
-    if search.plan.bins <= _MOST_BINS and (yield from _explore(search, relaxation, root)):
+    if search.plan.bins <= tuning.BRANCH_MOST_BINS and (
+        yield from _explore(search, relaxation, root)
+    ):
         ceiling = budget(search, relaxation, root)
         search.prove(Bound("branching", search.cost if search.complete else int(ceiling) + 1))
 
@@ -65,6 +68,7 @@ def probe(search: Search, relaxation: Relaxation, random: np.random.Generator) -
         if relaxation.floor > budget(search, relaxation, root):
             return
         columns, levels = relaxation.program.support()
+        # Leave one cut of each pattern open, and two of a random share of them.
         whole = (
             (levels + 1e-4).astype(np.int64) - 1 - (random.random(len(levels)) < random.random())
         )
@@ -73,7 +77,7 @@ def probe(search: Search, relaxation: Relaxation, random: np.random.Generator) -
             for column, times in zip(columns.tolist(), whole.tolist())
             if times > 0
         ]
-        nodes = _PROBE_NODES * attempt_length(attempt)
+        nodes = tuning.PROBE_NODES * attempt_length(attempt)
         yield from _explore(search, relaxation, root.fixing(patterns, problem.cost), random, nodes)
         yield
 
@@ -85,22 +89,28 @@ def _explore(
     random: np.random.Generator | None = None,
     nodes: float = math.inf,
 ) -> Generator[None, None, bool]:
-    """Depth first, or with `random` now and then from another open node. Was it exhaustive?"""
-    problem, exhaustive = search.problem, True
+    """Search the tree below `root`, and return whether the search was exhaustive.
+
+    It goes depth first. With `random` it tries the items in a noisy order, and now and then jumps
+    to another open node.
+    """
+    problem = search.problem
+    exhaustive = True
     # Each entry: a parent, the pattern to add, and patterns that no better plan below it has.
     stack: list[tuple[Node, list[Fixed], frozenset]] = [(root, [], frozenset())]
     order = np.arange(len(problem.demand))
-    order = (
-        np.argsort(order + _ORDER_NOISE * len(order) * random.random(len(order)))
-        if random
-        else order
-    )
-    latest, levels = None, _Levels(relaxation)
+    if random:
+        noise = tuning.PROBE_ORDER_NOISE * len(order) * random.random(len(order))
+        order = np.argsort(order + noise)
+    latest = None  # the node that the relaxation was last set to
+    levels = _Levels(relaxation)
     for visited in count(1):
         if not stack or visited > nodes:
             break
-        jump = random and visited % _JUMP_NODES == 0 and int(random.integers(len(stack))) + 1
-        parent, move, refuted = stack.pop(jump - 1 if jump else -1)
+        place = -1
+        if random and visited % tuning.PROBE_JUMP_NODES == 0:
+            place = int(random.integers(len(stack)))
+        parent, move, refuted = stack.pop(place)
         node = parent.fixing(move, problem.cost)
         if not node.demand.any():
             search.offer(node.plan())
@@ -119,7 +129,7 @@ def _explore(
         patterns = yield from _fewest_completions(search, relaxation, node, most, order)
         exhaustive &= patterns is not None
         children = []
-        for pattern in _by_promise(relaxation, levels, patterns or []):
+        for pattern in _likeliest_first(relaxation, levels, patterns or []):
             if pattern.key not in refuted:
                 children.append((node, [pattern], refuted))
                 refuted |= {pattern.key}
@@ -130,16 +140,23 @@ def _explore(
 def _fewest_completions(
     search: Search, relaxation: Relaxation, node: Node, most: float, order: Ints
 ) -> Generator[None, None, list[Fixed] | None]:
-    """The shortest complete list of the bins that one item could be in, if there is one."""
+    """Return the shortest complete list of the bins that one item could be in.
+
+    `most` is what the rest may cost. Return None if every item's list is too long to find.
+    """
     problem, pricer = search.problem, relaxation.pricer
     pricer.set_values(relaxation.proof)
+    # A pattern of less value has a reduced cost that no better plan can afford.
     floors = relaxation.limits - (most - relaxation.floor) / relaxation.unit - 1e-9
     waste = int(problem.room.max())
     if len(problem.cost) == 1 and problem.cost[0]:
         waste = min(waste, int(most) * waste - int(problem.measure @ node.demand))
-    rooms, sack, chosen = problem.room * (node.supply > 0), pricer.sack, -1
-    for patterns, nodes in _EFFORTS:
-        items, batch = order[node.demand[order] > 0][: 400_000 // nodes + 3], 400_000 // nodes + 1
+    rooms = np.where(node.supply > 0, problem.room, 0)
+    sack = pricer.sack
+    chosen = -1
+    for patterns, nodes in tuning.BRANCH_EFFORTS:
+        batch = tuning.BRANCH_NODES_PER_EFFORT // nodes + 1
+        items = order[node.demand[order] > 0][: batch + 2]
         for first in range(0, len(items), batch):
             some = items[first : first + batch]
             item, found = count_completions(sack, some, rooms, floors, waste, patterns, nodes)
@@ -152,34 +169,40 @@ def _fewest_completions(
             break
     else:
         return None
-    sack.counters[PATTERNS], stocks = 0, []
+    sack.counters[PATTERNS] = 0
+    stocks = []
     for stock in np.flatnonzero(rooms >= problem.measure[chosen]).tolist():
         limits = (floors[stock], waste, patterns + 1, nodes)
         stocks += [stock] * list_completions(sack, chosen, rooms[stock], *limits)
     start, kind, copies = (column.tolist() for column in pricer.found())
     return [
-        _tidy(stock, kind[first:end], copies[first:end])
+        _merged_pattern(stock, kind[first:end], copies[first:end])
         for stock, first, end in zip(stocks, start, start[1:])
     ]
 
 
-def _tidy(stock: int, kinds: list[int], counts: list[int]) -> Fixed:
+def _merged_pattern(stock: int, kinds: list[int], counts: list[int]) -> Fixed:
+    """Return one bin of these pieces, with each kind listed once and in order."""
     copies = dict.fromkeys(sorted(kinds), 0)
     for kind, more in zip(kinds, counts):
         copies[kind] += more
     return Fixed(stock, 1, np.array(list(copies)), np.array(list(copies.values())))
 
 
-def _by_promise(relaxation: Relaxation, levels: _Levels, patterns: list[Fixed]) -> list[Fixed]:
+def _likeliest_first(relaxation: Relaxation, levels: _Levels, patterns: list[Fixed]) -> list[Fixed]:
+    """Sort patterns by falling level in the LP, then rising reduced cost, then falling load."""
     if len(patterns) < 2:
         return patterns
     sizes = relaxation.problem.measure
 
     def rank(pattern: Fixed) -> tuple[float, float, int]:
-        excess = relaxation.limits[pattern.stock] - relaxation.proof[pattern.kinds] @ pattern.counts
+        """Return the pattern's key for sorting."""
+        reduced_cost = (
+            relaxation.limits[pattern.stock] - relaxation.proof[pattern.kinds] @ pattern.counts
+        )
         return (
             -levels.of(pattern),
-            round(excess, 7),
+            round(reduced_cost, 7),
             -int(sizes[pattern.kinds] @ pattern.counts),
         )
 

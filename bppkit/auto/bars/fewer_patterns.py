@@ -1,4 +1,10 @@
-"""Among plans of equal cost, fewer different patterns, and then a longer offcut."""
+"""The search among plans of equal cost for fewer different patterns, and then a longer offcut.
+
+Each step picks up to four patterns on one stock, and cuts their pieces from the same bars in no
+more patterns. Where the number stays the same, annealing favours uneven repeats, since a pattern
+that is seldom cut is easier to remove. The last part of the work returns to the best plan, and lets
+its offcut only grow.
+"""
 
 from typing import NamedTuple
 
@@ -15,10 +21,11 @@ from bppkit.auto.bars.recombining import (
     SIZE,
     SLACK,
     WORK,
-    Bench,
-    make_bench,
+    Recombination,
+    make_recombination,
     recombine,
 )
+from bppkit.auto.tuning import bars as tuning
 from bppkit.base.arrays import Ints, Ints2D, ints
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, random_stream
@@ -27,47 +34,58 @@ from bppkit.model.problem import Problem
 from bppkit.search.acceptance import annealing_margin
 from bppkit.search.state import Search, Strategy
 
-REPEAT, STOCK, SPARE, COUNTS = range(4)  # the columns of a pattern
-USED, FEWEST, LONGEST, KEPT = range(4)
-_MOST_KINDS, _MOST_PATTERNS = 300, 1000
-_WORK, _MOST_WORK, _SLICE_WORK = 60_000, 50_000_000, 1_000_000
-_WORK_A_SECOND = 80_000_000
-_ATTEMPTS = 10
-_TEMPERATURE = 0.3  # in the sum of the roots of the repeats, which falls as they grow uneven
-_OFFCUT_SHARE = 0.15  # of the work, at its end
+REPEAT, STOCK, SPARE, COUNTS = range(4)  # a pattern's columns; its copies start at COUNTS
+# The state: the number of present patterns, that of the best plan, the best plan's longest offcut,
+# and the length below which the longest offcut may not fall.
+USED, FEWEST, LONGEST, LEAST_OFFCUT = range(4)
 
 
 class Patterns(NamedTuple):
-    rows: Ints2D
+    """The state of the search on one thread."""
+
+    rows: Ints2D  # the present patterns
     best: Ints2D
-    chosen: Ints
-    sizes: Ints
-    room: Ints
-    state: Ints  # FEWEST and LONGEST describe the best; the offcut may not fall below KEPT
+    chosen: Ints  # the rows that are being recombined
+    sizes: Ints  # of each kind
+    room: Ints  # of each stock
+    state: Ints
 
 
 def seconds_for(problem: Problem) -> float:
-    """About how long it takes if nothing hurries it."""
-    return _work_for(len(problem.demand)) / _WORK_A_SECOND * (len(problem.demand) <= _MOST_KINDS)
+    """Return about how long the search takes if nothing hurries it."""
+    if len(problem.demand) > tuning.PATTERNS_MOST_KINDS:
+        return 0.0
+    return _work_for(len(problem.demand)) / tuning.PATTERNS_WORK_PER_SECOND
 
 
 def _work_for(patterns: int) -> float:
-    return min(_MOST_WORK, _WORK * patterns**2)
+    """Return the work to spend on a plan of so many patterns."""
+    return min(tuning.PATTERNS_MOST_WORK, tuning.PATTERNS_WORK * patterns**2)
 
 
 def reduce_patterns(search: Search) -> None:
+    """Offer a plan of the same cost with as few patterns as the search finds."""
     problem = search.problem
-    if len(problem.demand) > _MOST_KINDS or len(search.plan) > 20 * _MOST_PATTERNS:
+    if (
+        len(problem.demand) > tuning.PATTERNS_MOST_KINDS
+        or len(search.plan) > 20 * tuning.PATTERNS_MOST_LAYOUTS
+    ):
         return
     plan = search.plan.grouped()
-    if not 1 < len(plan) <= _MOST_PATTERNS or int(problem.room.max()) * plan.bins >= 1 << 62:
+    if (
+        not 1 < len(plan) <= tuning.PATTERNS_MOST_LAYOUTS
+        or int(problem.room.max()) * plan.bins >= 1 << 62
+    ):
         return
     lanes = [
         _patterns_of(problem, plan, search.prefer == "offcuts") for _ in range(min(2, search.lanes))
     ]
-    aside, work = search.aside(), _work_for(len(plan)) * (3 if search.prefer == "layouts" else 1)
-    work = search.afford(work, _SLICE_WORK)
-    aside.race([_lane(aside, own, lane, work) for lane, own in enumerate(lanes)])
+    aside = search.aside()
+    work = _work_for(len(plan))
+    if search.prefer == "layouts":
+        work *= tuning.PATTERNS_PREFERRED_FACTOR
+    work = search.afford(work, tuning.PATTERNS_SLICE_WORK)
+    aside.race([_search_patterns(aside, own, lane, work) for lane, own in enumerate(lanes)])
     best = min(lanes, key=lambda own: (own.state[FEWEST], -own.state[LONGEST]))
     rows = best.best[: best.state[FEWEST]]
     rows = rows[np.argsort(-rows[:, REPEAT], kind="stable")]
@@ -78,89 +96,106 @@ def reduce_patterns(search: Search) -> None:
 
 
 def _patterns_of(problem: Problem, plan: Plan, keep_offcut: bool) -> Patterns:
-    rows, spare = (
-        ints(len(plan) + MOST_PATTERNS + 2, COUNTS + len(problem.demand)),
-        problem.spare(plan),
-    )
+    """Return the search's first state. With `keep_offcut` the longest offcut may not shrink."""
+    rows = ints(len(plan) + MOST_PATTERNS + 2, COUNTS + len(problem.demand))
+    spare = problem.spare(plan)
     rows[: len(plan), :COUNTS] = np.column_stack([plan.repeat, plan.stock, spare])
     np.add.at(rows, (plan.layout_of_entries(), COUNTS + plan.item), plan.count)
-    state = np.array([len(plan), len(plan), spare.max(), spare.max() * keep_offcut])
+    state = np.array([len(plan), len(plan), spare.max(), spare.max() if keep_offcut else 0])
     return Patterns(
-        rows, rows.copy(), ints(MOST_PATTERNS), problem.measure.copy(), problem.room.copy(), state
+        rows=rows,
+        best=rows.copy(),
+        chosen=ints(MOST_PATTERNS),
+        sizes=problem.measure.copy(),
+        room=problem.room.copy(),
+        state=state,
     )
 
 
-def _lane(search: Search, patterns: Patterns, lane: int, work: float) -> Strategy:
-    bench = make_bench(len(patterns.sizes), random_stream(search.seed, lane))
-    slices, ending = max(8, int(work / _SLICE_WORK)), search.stop.share(1 - _OFFCUT_SHARE)
+def _search_patterns(search: Search, patterns: Patterns, lane: int, work: float) -> Strategy:
+    """Do one thread's work on its patterns, in slices."""
+    group = make_recombination(len(patterns.sizes), random_stream(search.seed, lane))
+    slices = max(8, int(work / tuning.PATTERNS_SLICE_WORK))
+    ending = search.stop.share(1 - tuning.PATTERNS_OFFCUT_SHARE)
     for done in range(slices):
-        _walk(
+        _anneal(
             patterns,
-            bench,
+            group,
             int(work / slices),
-            done >= (1 - _OFFCUT_SHARE) * slices or ending.due(),
+            done >= (1 - tuning.PATTERNS_OFFCUT_SHARE) * slices or ending.due(),
         )
         yield
 
 
 @inner
 def _choose(patterns: Patterns, rng: Ints) -> int:
-    """A few patterns on one stock, with a liking for those that are seldom cut."""
-    rows, chosen, used, count = patterns.rows, patterns.chosen, patterns.state[USED], 0
+    """Draw a few patterns on one stock into `chosen`, and return how many.
+
+    Those that are seldom cut are more likely.
+    """
+    rows, chosen, used = patterns.rows, patterns.chosen, patterns.state[USED]
+    count = 0
     for _ in range(MOST_PATTERNS - below(rng, 2)):
         row = below(rng, used)
-        for _ in range(below(rng, 2)):
+        if below(rng, 2):
             other = below(rng, used)
             row = other if rows[other, REPEAT] < rows[row, REPEAT] else row
-        fresh = count == 0 or rows[row, STOCK] == rows[chosen[0], STOCK]
+        eligible = count == 0 or rows[row, STOCK] == rows[chosen[0], STOCK]
         for i in range(count):
-            fresh &= chosen[i] != row
+            eligible &= chosen[i] != row
         chosen[count] = row
-        count += fresh
+        count += eligible
     return count
 
 
 @inner
-def _set_out(patterns: Patterns, bench: Bench, count: int, fresh: bool) -> None:
-    rows, state = patterns.rows, bench.state
+def _pool_pieces(patterns: Patterns, group: Recombination, count: int, first_attempt: bool) -> None:
+    """Put the bars and pieces of the chosen patterns into the group, to be cut anew.
+
+    After the first attempt the group already lists the kinds that occur, so only those are counted.
+    """
+    rows, state = patterns.rows, group.state
     state[BARS] = state[SLACK] = state[MADE] = 0
     state[ROOM] = patterns.room[rows[patterns.chosen[0], STOCK]]
     for i in range(count):
-        bench.hints[i] = repeat = rows[patterns.chosen[i], REPEAT]
+        group.old_repeat[i] = repeat = rows[patterns.chosen[i], REPEAT]
         state[BARS] += repeat
         state[SLACK] += repeat * rows[patterns.chosen[i], SPARE]
-    listed, state[KINDS] = len(patterns.sizes) if fresh else state[KINDS], 0
+    listed = len(patterns.sizes) if first_attempt else state[KINDS]
+    state[KINDS] = 0
     for k in range(listed):
-        kind, left = k if fresh else bench.kinds[k, KIND], 0
+        kind = k if first_attempt else group.kinds[k, KIND]
+        left = 0
         for i in range(count):
-            left += bench.hints[i] * rows[patterns.chosen[i], COUNTS + kind]
-        own = bench.kinds[state[KINDS]]
+            left += group.old_repeat[i] * rows[patterns.chosen[i], COUNTS + kind]
+        own = group.kinds[state[KINDS]]
         own[SIZE], own[LEFT], own[KIND] = patterns.sizes[kind], left, kind
         state[KINDS] += left > 0
     state[WORK] += 5 + listed * count // 4
 
 
 @inner
-def _append(patterns: Patterns, bench: Bench) -> int:
-    """Write the new patterns after the others. Returns the longest spare end without the old."""
+def _append(patterns: Patterns, group: Recombination) -> int:
+    """Write the new patterns after the others, and return the longest offcut of those in use."""
     rows, used = patterns.rows, patterns.state[USED]
-    for made in range(bench.state[MADE]):
+    for made in range(group.state[MADE]):
         row = rows[used + made]
         row[:] = 0
-        row[REPEAT], row[STOCK] = bench.repeat[made], rows[patterns.chosen[0], STOCK]
-        row[SPARE] = bench.state[ROOM]
-        for k in range(bench.state[KINDS]):
-            row[COUNTS + bench.kinds[k, KIND]] = bench.counts[made, k]
-            row[SPARE] -= bench.counts[made, k] * bench.kinds[k, SIZE]
+        row[REPEAT], row[STOCK] = group.repeat[made], rows[patterns.chosen[0], STOCK]
+        row[SPARE] = group.state[ROOM]
+        for k in range(group.state[KINDS]):
+            row[COUNTS + group.kinds[k, KIND]] = group.counts[made, k]
+            row[SPARE] -= group.counts[made, k] * group.kinds[k, SIZE]
     longest = 0
-    for index in range(used + bench.state[MADE]):
-        longest = max(longest, rows[index, SPARE] * (rows[index, REPEAT] > 0))
+    for index in range(used + group.state[MADE]):
+        if rows[index, REPEAT] > 0:
+            longest = max(longest, rows[index, SPARE])
     return longest
 
 
 @inner
-def _copy(source: Ints2D, target: Ints2D, count: int) -> int:
-    """The rows that are still cut. Returns how many."""
+def _copy_in_use(source: Ints2D, target: Ints2D, count: int) -> int:
+    """Copy those of the first `count` rows that are still cut, and return how many they are."""
     kept = 0
     for index in range(count):
         if source[index, REPEAT]:
@@ -171,35 +206,43 @@ def _copy(source: Ints2D, target: Ints2D, count: int) -> int:
 
 
 @kernel
-def _walk(patterns: Patterns, bench: Bench, work: int, ending: bool) -> None:
-    """Recombine into no more patterns than before. At the end, the offcut only grows."""
+def _anneal(patterns: Patterns, group: Recombination, work: int, ending: bool) -> None:
+    """Recombine random patterns until the work is used up, and keep the best plan.
+
+    With `ending` it starts from the best plan, and the longest offcut may only grow.
+    """
     rows, state = patterns.rows, patterns.state
     if ending:
-        state[USED], state[KEPT] = _copy(patterns.best, rows, state[FEWEST]), state[LONGEST]
-    bench.state[WORK] = 0
-    while bench.state[WORK] < work:
-        count, found = _choose(patterns, bench.rng), False
-        for attempt in range(_ATTEMPTS):
-            if not found:
-                _set_out(patterns, bench, count, attempt == 0)
-                found = recombine(bench, count)
+        state[USED] = _copy_in_use(patterns.best, rows, state[FEWEST])
+        state[LEAST_OFFCUT] = state[LONGEST]
+    group.state[WORK] = 0
+    while group.state[WORK] < work:
+        count = _choose(patterns, group.rng)
+        found = False
+        for attempt in range(tuning.PATTERNS_ATTEMPTS):
+            _pool_pieces(patterns, group, count, attempt == 0)
+            found = recombine(group, count)
+            if found:
+                break
         if not found:
             continue
-        if bench.state[MADE] == count and not ending:
+        if group.state[MADE] == count and not ending:
             change = 0.0
             for i in range(count):
-                change += np.sqrt(bench.repeat[i]) - np.sqrt(bench.hints[i])
-            if change > annealing_margin(bench.rng, _TEMPERATURE):
+                change += np.sqrt(group.repeat[i]) - np.sqrt(group.old_repeat[i])
+            if change > annealing_margin(group.rng, tuning.PATTERNS_TEMPERATURE):
                 continue
         for i in range(count):
             rows[patterns.chosen[i], REPEAT] = 0
-        longest = _append(patterns, bench)
-        if longest < state[KEPT]:
+        longest = _append(patterns, group)
+        if longest < state[LEAST_OFFCUT]:
             for i in range(count):
-                rows[patterns.chosen[i], REPEAT] = bench.hints[i]
+                rows[patterns.chosen[i], REPEAT] = group.old_repeat[i]
             continue
-        state[USED] = _copy(rows, rows, state[USED] + bench.state[MADE])
-        bench.state[WORK] += state[USED] * rows.shape[1] // 8
+        state[USED] = _copy_in_use(rows, rows, state[USED] + group.state[MADE])
+        group.state[WORK] += state[USED] * rows.shape[1] // 8
         if (state[USED], -longest) < (state[FEWEST], -state[LONGEST]):
-            state[FEWEST], state[LONGEST] = _copy(rows, patterns.best, state[USED]), longest
-            state[KEPT] = longest if ending else state[KEPT]
+            state[FEWEST] = _copy_in_use(rows, patterns.best, state[USED])
+            state[LONGEST] = longest
+            if ending:
+                state[LEAST_OFFCUT] = longest

@@ -7,26 +7,29 @@ any (Martello and Toth 1990). A table of subset sums finds such bins without lis
 
 import numpy as np
 
+from bppkit.auto.tuning import bars as tuning
 from bppkit.base.arrays import Ints, Ints2D, ints
 from bppkit.kernels.jit import inner, kernel
 from bppkit.model.plan import Plan, plan_of_patterns
 from bppkit.model.problem import Problem
 from bppkit.search.state import Strategy
 
-_MOST_CELLS = 2_000_000_000
-_SLICE_CELLS = 2_000_000_000
 _BITS = 62  # of a word, so that no shift reaches the sign
 
 
 def forced_bins(problem: Problem, found: list[Plan]) -> Strategy:
-    """Appends the plan of the forced bins to `found`."""
+    """Find the forced bins of pieces longer than half a bar, and append their plan to `found`.
+
+    Nothing is appended if the table of subset sums would be too large.
+    """
     sizes, left, room = problem.measure, problem.demand.copy(), int(problem.room[0])
-    if room * max(problem.pieces, 100) > _MOST_CELLS:
+    if room * max(problem.pieces, 100) > tuning.FORCED_MOST_CELLS:
         return
     leads = np.flatnonzero(2 * sizes > room).tolist()
     sums, partners = ints(2, room // (2 * _BITS) + 2), ints(2)
     bins: list[tuple[int, int, Ints, Ints]] = []
-    known, work = -1, 0
+    known = -1  # the bins that were found before this pass
+    work = 0
     while len(bins) > known:
         known = len(bins)
         for lead in leads:
@@ -37,7 +40,8 @@ def forced_bins(problem: Problem, found: list[Plan]) -> Strategy:
                 bins.append((0, repeat, kinds, copies))
                 if not left[lead]:
                     break
-            if (work := work + (room + 1000) * problem.pieces // 2) > _SLICE_CELLS:
+            work += (room + 1000) * problem.pieces // 2
+            if work > tuning.FORCED_SLICE_CELLS:
                 work = 0
                 yield
         # One forced bin tends to free the next, in either order of length.
@@ -47,7 +51,10 @@ def forced_bins(problem: Problem, found: list[Plan]) -> Strategy:
 
 @kernel
 def _partners(sizes: Ints, left: Ints, room: int, sums: Ints2D, partners: Ints) -> int:
-    """How many pieces are forced into this room, and which; -1 if there is a choice."""
+    """Write the pieces that are forced into this room to `partners`, and return how many.
+
+    Return -1 if none are forced.
+    """
     if room == 0:
         return 0
     pairs, low = 0, len(sizes) - 1
@@ -59,12 +66,17 @@ def _partners(sizes: Ints, left: Ints, room: int, sums: Ints2D, partners: Ints) 
             low -= 1
         exact = low >= high and sizes[high] + sizes[low] == room
         if exact and left[high] and left[low] > (low == high):
-            partners[0], partners[1], pairs = high, low, pairs + 1
+            partners[0], partners[1] = high, low
+            pairs += 1
     return 2 if pairs == 1 and not _reachable(sizes, left, room, sums, partners) else -1
 
 
 @inner
 def _reachable(sizes: Ints, left: Ints, room: int, sums: Ints2D, without: Ints) -> bool:
+    """Return whether some pieces fill the room exactly, leaving out the two kinds in `without`.
+
+    The rows of `sums` take turns as the set of subset sums, with one bit for each length.
+    """
     words, row = room // _BITS + 1, 0
     sums[0, :words] = 0
     sums[0, 0] = 1
@@ -73,7 +85,8 @@ def _reachable(sizes: Ints, left: Ints, room: int, sums: Ints2D, without: Ints) 
             continue
         whole, bits = divmod(sizes[kind], _BITS)
         for _ in range(min(left[kind], room // sizes[kind])):
-            old, new, row = sums[row], sums[1 - row], 1 - row
+            old, new = sums[row], sums[1 - row]
+            row = 1 - row
             for w in range(whole):
                 new[w] = old[w]
             kept = (1 << (_BITS - bits)) - 1

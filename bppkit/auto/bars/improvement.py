@@ -1,4 +1,9 @@
-"""From a greedy plan for bars to the bound: local search beside the LP and its trees."""
+"""The order of the searches that take a greedy plan for bars toward the bound.
+
+A local search runs throughout. Where no waste is allowed, forced bins and full bins are tried
+first. With many lengths, the LP on classes of them then gives bounds and plans. Last, if it is
+affordable, the LP on the lengths themselves is rounded, dived on and branched on.
+"""
 
 import copy
 from collections.abc import Iterator
@@ -15,30 +20,29 @@ from bppkit.auto.bars.lp_rounding import keep_rounding, round_off
 from bppkit.auto.bars.subset_refill import Refiller
 from bppkit.auto.pool_search import cannot_complete, shrink
 from bppkit.auto.settings import settings_of, uses
+from bppkit.auto.tuning import bars as tuning
 from bppkit.lowerbounds.lp.class_bound import class_bound, class_counts
-from bppkit.lowerbounds.lp.column_generation import Relaxation, settle
+from bppkit.lowerbounds.lp.column_generation import Relaxation, solve_for_bound
 from bppkit.lowerbounds.selection import quick_bound
 from bppkit.model.bound import Bound
 from bppkit.model.plan import Plan, join
 from bppkit.search.state import Search, Strategy, interleave
 from bppkit.strategies import AFFORDABLE_LP
 
-# Within one bin in so many of the bound, an answer now is worth more than the last bin.
-_NEGLIGIBLE, _BRIEF_SLICES = 100_000, 12
-
 
 def improve(search: Search) -> None:
+    """Search until the plan meets the bound, or the time ends."""
     local = _local_search(search, 0)
     search.rotate([local], slices=1)
     if _nearly_solved(search):
-        search.rotate([local], slices=_BRIEF_SLICES)
+        search.rotate([local], slices=tuning.BRIEF_SLICES)
         return
     if search.exhausted() or not search.problem.supply.any():
         return
     _fill_forced_bins(search)
     exactly = fill_exactly(search)
-    search.rotate([exactly], slices=_BRIEF_SLICES)
-    lanes = [interleave(local, _in_batches(exactly, 4))]
+    search.rotate([exactly], slices=tuning.BRIEF_SLICES)
+    lanes = [interleave(local, _in_batches(exactly, tuning.FULL_BINS_SLICES_PER_TURN))]
     lanes += [_local_search(search, lane) for lane in range(1, search.lanes)]
     random = np.random.default_rng(search.seed)
     _on_classes(search, lanes, random)
@@ -57,7 +61,7 @@ def _local_search(search: Search, lane: int) -> Strategy:
 
 
 def _on_classes(search: Search, lanes: list[Strategy], random: np.random.Generator) -> None:
-    """A plan and a bound from ever finer classes of lengths."""
+    """Find plans and bounds from the LP on ever finer classes of lengths."""
     for classes in class_counts(search.problem):
         if search.exhausted() or _nearly_solved(search):
             return
@@ -69,10 +73,10 @@ def _on_classes(search: Search, lanes: list[Strategy], random: np.random.Generat
 
 
 def _on_lengths(search: Search, lanes: list[Strategy], random: np.random.Generator) -> None:
-    """The LP itself, rounded off; then its trees, beside all that may find a plan."""
+    """Solve the LP on the lengths and round it, then branch beside the searches for plans."""
     problem, (local, *others) = search.problem, lanes
     relaxation = Relaxation(problem)
-    search.race([_root(search, relaxation), local, *others[1:]], until_first_ends=True)
+    search.race([_prove_by_lp(search, relaxation), local, *others[1:]], until_first_ends=True)
     if cannot_complete(search):
         fullest = dive(search, Relaxation(problem, most_packed=True), most_packed=True)
         search.race([fullest, local, *others[1:]])
@@ -83,7 +87,7 @@ def _on_lengths(search: Search, lanes: list[Strategy], random: np.random.Generat
         return
     strict, rounding = _copy(relaxation), keep_rounding(search, relaxation, random)
     beside = [interleave(rounding, local), *others[1:]]
-    search.race([_strict_root(search, strict), *beside], until_first_ends=True)
+    search.race([_prove_without_swaps(search, strict), *beside], until_first_ends=True)
     if search.exhausted():
         return
     probing: Strategy = iter(())
@@ -96,30 +100,45 @@ def _on_lengths(search: Search, lanes: list[Strategy], random: np.random.Generat
 
 
 def _copy(relaxation: Relaxation) -> Relaxation:
+    """Return a copy of the relaxation that shares only its problem."""
     return copy.deepcopy(relaxation, {id(relaxation.problem): relaxation.problem})
 
 
-def _strict_root(search: Search, relaxation: Relaxation) -> Strategy:
-    """Without swaps the bound may be higher, and each pattern can be taken as it stands."""
+def _prove_without_swaps(search: Search, relaxation: Relaxation) -> Strategy:
+    """Bar the LP's swaps, and prove its bound again.
+
+    Without swaps the bound may be higher, and each pattern can be taken as it stands.
+    """
     relaxation.program.bar_fixed_columns()
-    yield from _root(search, relaxation)
+    yield from _prove_by_lp(search, relaxation)
 
 
 def _in_batches(strategy: Strategy, slices: int) -> Strategy:
+    """Run the strategy with so many of its slices as one."""
     while list(islice(strategy, slices)):
         yield
 
 
 def _nearly_solved(search: Search) -> bool:
-    negligible = search.complete and (search.cost - search.floor) * _NEGLIGIBLE <= search.cost
-    return negligible and search.plan.bins >= _NEGLIGIBLE and not AFFORDABLE_LP(search.problem)
+    """Return whether the job is so large, and so near its bound, that an answer is due."""
+    negligible = (
+        search.complete
+        and (search.cost - search.floor) * tuning.NEGLIGIBLE_GAP_ONE_IN <= search.cost
+    )
+    return (
+        negligible
+        and search.plan.bins >= tuning.NEGLIGIBLE_GAP_ONE_IN
+        and not AFFORDABLE_LP(search.problem)
+    )
 
 
 def _ceiling(search: Search) -> float:
+    """Return the cost of the best plan, or infinity if it leaves pieces out."""
     return search.cost if search.complete else np.inf
 
 
 def _proving(search: Search, bounds: Iterator[Bound | None]) -> Strategy:
+    """Hand each bound to the search as it is found."""
     for bound in bounds:
         if bound:
             search.prove(bound)
@@ -127,7 +146,11 @@ def _proving(search: Search, bounds: Iterator[Bound | None]) -> Strategy:
 
 
 def _fill_forced_bins(search: Search) -> None:
-    """Where a plan at the bound wastes nothing, some bins are forced. Search the rest alone."""
+    """Fix the bins that a plan without waste is forced to have, and search the rest alone.
+
+    This applies where a plan at the bound wastes nothing. If the rest cannot be cut without waste,
+    the bound rises by one bin.
+    """
     problem, goal = search.problem, search.floor
     if search.exhausted() or not (uses(search, "forced_bins") and problem.wastes_nothing_at(goal)):
         return
@@ -136,7 +159,8 @@ def _fill_forced_bins(search: Search) -> None:
     if not forced or 10 * forced[0].bins < goal // problem.cost[0] or search.exhausted():
         return
     rest, kinds = problem.after(forced[0])
-    part = Search(rest, search.stop.share(0.7), search.seed, search.workers, steps=search.steps)
+    stop = search.stop.share(tuning.FORCED_REST_SHARE)
+    part = Search(rest, stop, search.seed, search.workers, steps=search.steps)
     part.settings = search.settings
     if len(kinds):
         part.prove(quick_bound(rest))
@@ -148,13 +172,14 @@ def _fill_forced_bins(search: Search) -> None:
     if problem.cost_of(forced[0]) + part.floor > goal:
         if part.uncertified_bound is None and AFFORDABLE_LP(problem):
             # The whole LP may show the same, and has a certificate.
-            search.rotate([_root(search, Relaxation(problem))], slices=_BRIEF_SLICES)
+            search.rotate([_prove_by_lp(search, Relaxation(problem))], slices=tuning.BRIEF_SLICES)
         search.prove(Bound("branching", goal + int(problem.cost[0])))
 
 
-def _root(search: Search, relaxation: Relaxation) -> Strategy:
+def _prove_by_lp(search: Search, relaxation: Relaxation) -> Strategy:
+    """Solve the LP, starting from the best plan's patterns, and prove its bound if it is higher."""
     relaxation.add_plan(search.plan)
     if not cannot_complete(search):
-        yield from settle(relaxation, search.floor, _ceiling(search))
+        yield from solve_for_bound(relaxation, search.floor, _ceiling(search))
         if relaxation.floor > search.floor:
             search.prove(relaxation.certify())

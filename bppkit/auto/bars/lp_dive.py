@@ -1,4 +1,8 @@
-"""Diving on the LP: fix the patterns that it uses most, solve again, and backtrack a little."""
+"""Diving on the LP: fix the patterns that it uses most, solve again, and backtrack a little.
+
+Taking a node's second choice counts as one discrepancy, its third as two, and so on. Each dive
+allows one more than the last (Sadykov et al. 2019).
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,16 +12,17 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.auto.settings import uses
+from bppkit.auto.tuning import bars as tuning
 from bppkit.base.arrays import Ints
 from bppkit.greedy.best_fit_decreasing import best_fit_decreasing
 from bppkit.lowerbounds.lp.column_generation import Relaxation
 from bppkit.model.plan import Plan, join, plan_of_patterns
 from bppkit.search.state import Search, Strategy
 
-_CHOICES = 4
-
 
 class Fixed(NamedTuple):
+    """A pattern that is decided, and how often it is cut."""
+
     stock: int
     repeat: int
     kinds: Ints
@@ -25,6 +30,7 @@ class Fixed(NamedTuple):
 
     @property
     def key(self) -> tuple[int, bytes, bytes]:
+        """The pattern without its repeat, in a form that a set can hold."""
         return self.stock, self.kinds.tobytes(), self.counts.tobytes()
 
 
@@ -38,13 +44,9 @@ class Node:
     fixed: tuple[Fixed, ...] = ()
 
     def fixing(self, patterns: list[Fixed], cost: Ints) -> "Node":
-        """The node after these patterns, each cut down to what is still wanted."""
-        demand, supply, spent, fixed = (
-            self.demand.copy(),
-            self.supply.copy(),
-            self.spent,
-            self.fixed,
-        )
+        """Return the node after these patterns, each cut down to what is still wanted."""
+        demand, supply = self.demand.copy(), self.supply.copy()
+        spent, fixed = self.spent, self.fixed
         for stock, repeat, kinds, counts in patterns:
             counts = np.minimum(counts, demand[kinds])
             kinds, counts = kinds[counts > 0], counts[counts > 0]
@@ -57,17 +59,21 @@ class Node:
         return Node(demand, supply, spent, fixed)
 
     def plan(self) -> Plan:
+        """Return the plan of the decided patterns."""
         return plan_of_patterns(self.fixed)
 
 
 def budget(search: Search, relaxation: Relaxation, node: Node) -> float:
-    """The most that the rest may cost for a better plan, with a margin for rounding."""
+    """Return the most that the rest may cost for a better plan, with a margin for rounding."""
     most = search.cost - 1 if search.complete else search.problem.cost_of_all_stock
     return most - node.spent + 1e-6 * relaxation.unit + 1e-12 * most
 
 
 def dive(search: Search, relaxation: Relaxation, most_packed: bool = False) -> Strategy:
-    """Dives with ever more discrepancies (Sadykov et al. 2019). With `most_packed` there is one."""
+    """Dive with ever more discrepancies, until no choice is left untried.
+
+    With `most_packed` the LP packs as much as the stock holds, and there is a single dive.
+    """
     if not uses(search, "lp_dive"):
         return
     problem = search.problem
@@ -77,7 +83,7 @@ def dive(search: Search, relaxation: Relaxation, most_packed: bool = False) -> S
         stack: list[tuple[Node, int, frozenset]] = [(root, allowed, frozenset())]
         cut_short = False
         while stack:
-            node, spare, tabu = stack.pop()
+            node, discrepancies, tabu = stack.pop()
             if not node.demand.any() or not node.supply.any():
                 search.offer(node.plan())
                 continue
@@ -91,14 +97,14 @@ def dive(search: Search, relaxation: Relaxation, most_packed: bool = False) -> S
                     continue
                 _complete_greedily(search, node)
             moves = list(_moves(relaxation, tabu))
-            cut_short |= len(moves) > spare + 1
+            cut_short |= len(moves) > discrepancies + 1
             if not moves and most_packed:
                 search.offer(node.plan())
             children = []
-            for rank, move in enumerate(moves[: spare + 1]):
+            for rank, move in enumerate(moves[: discrepancies + 1]):
                 child = node.fixing(move, problem.cost)
                 if len(child.fixed) > len(node.fixed):
-                    children.append((child, spare - rank, tabu))
+                    children.append((child, discrepancies - rank, tabu))
                 tabu |= {move[0].key}
             stack += reversed(children)
             yield from relaxation.pause()
@@ -107,14 +113,17 @@ def dive(search: Search, relaxation: Relaxation, most_packed: bool = False) -> S
 
 
 def _near_floor(search: Search, node: Node, most: float) -> float:
-    """A value so low that the LP need not be solved further."""
+    """Return a value so low that the node's LP need not be solved further."""
     if len(search.problem.cost) > 1:
         return -1.0
-    return min(most, search.floor - node.spent + 1e-6) - 0.3
+    return min(most, search.floor - node.spent + 1e-6) - tuning.DIVE_SPARE_BINS
 
 
 def _moves(relaxation: Relaxation, tabu: frozenset) -> Iterator[list[Fixed]]:
-    """The ways on, the most trusted first: all the whole parts at once, then single patterns."""
+    """Yield the patterns to fix for each child, the most trusted choice first.
+
+    That is the whole parts of all levels at once. Single patterns of fractional level follow.
+    """
     columns, levels = relaxation.program.support()
     whole = np.floor(levels + 1e-4).astype(np.int64).tolist()
     found = 0
@@ -133,13 +142,14 @@ def _moves(relaxation: Relaxation, tabu: frozenset) -> Iterator[list[Fixed]]:
             yield together
         found += 1
         yield [pattern]
-        if found >= _CHOICES:
+        if found >= tuning.DIVE_CHOICES:
             return
     if together and not found:
         yield together
 
 
 def _complete_greedily(search: Search, node: Node) -> None:
+    """Offer the node completed by best fit decreasing, for one kind of stock without rules."""
     problem = search.problem
     if len(problem.cost) == 1 and not problem.has_rules:
         rest = best_fit_decreasing(problem.measure, node.demand, int(problem.room[0]))

@@ -3,9 +3,8 @@
 from bppkit.auto.bars.greedy_start import start_greedily
 from bppkit.auto.bars.offcut import gather_waste
 from bppkit.auto.settings import settings_of, uses
+from bppkit.auto.tuning import bars as tuning
 from bppkit.search.state import Search
-
-_SHORT_LIST = 64  # lengths times kinds of stock
 
 
 def start(search: Search) -> None:
@@ -15,7 +14,7 @@ def start(search: Search) -> None:
 
 def improve(search: Search) -> None:
     """Search until the bound or the end of the time."""
-    # These modules are slow to import, and most jobs are settled without them.
+    # These modules are slow to import, and most jobs are solved without them.
     from bppkit.auto.bars import improvement
 
     improvement.improve(search)
@@ -39,7 +38,7 @@ def finish(search: Search) -> None:
     two_unlike_bars = search.plan.bins == 2 and (search.problem.demand % 2).any()
     patterns = _wants_patterns(search) and search.plan.bins > 1 and not two_unlike_bars
     # A short list that needs no other search should be answered at once.
-    brief = not (patterns or search.prefer) and search.problem.breadth <= _SHORT_LIST
+    brief = not (patterns or search.prefer) and search.problem.breadth <= tuning.OFFCUT_SHORT_LIST
     gather_waste(search, brief)
     if patterns and not search.stop.due():
         from bppkit.auto.bars.fewer_patterns import reduce_patterns

@@ -14,6 +14,7 @@ from bppkit.auto.pool_search import shrink
 from bppkit.auto.proving import bounds
 from bppkit.auto.resources.vector_refill import VectorRefiller
 from bppkit.auto.settings import settings_of, uses
+from bppkit.auto.tuning import resources as tuning
 from bppkit.greedy.counted_pieces import at_pace, only_counts_pieces
 from bppkit.greedy.first_plan import first_plan
 from bppkit.lowerbounds.lp.column_generation import Relaxation
@@ -22,17 +23,13 @@ from bppkit.model.plan import Plan, join
 from bppkit.model.problem import Problem
 from bppkit.search.state import Search, Strategy, interleave
 
-_PACES = ((1.0, False), (0.9, True), (0.0, False))  # and whether sizes are mixed
-# With so many bins, a plan within one in so many of the bound is returned after a brief search.
-_MANY_BINS, _NEGLIGIBLE, _BRIEF_SLICES = 10_000, 2000, 12
-
 
 def start(search: Search) -> None:
     """Offer the greedy plans."""
     problem = search.problem
     search.offer(first_plan(problem))
     if only_counts_pieces(problem):
-        for pace, mixed in _PACES:
+        for pace, mixed in tuning.LIMITED_PACES:
             if not (search.finished() or _is_close(search)):
                 search.offer(at_pace(problem, pace, mixed))
     elif len(problem.cost) > 1 and not search.finished() and (plan := _on_cheapest_stock(problem)):
@@ -49,7 +46,7 @@ def improve(search: Search) -> None:
     if uses(search, "exact_division"):
         settle(search, lanes)
     elif _is_close(search):
-        search.rotate(lanes[:1], slices=_BRIEF_SLICES)
+        search.rotate(lanes[:1], slices=tuning.LIMITED_BRIEF_SLICES)
     else:
         search.rotate(lanes[:1], slices=2)
         extras = interleave(bounds(search), fill_exactly(search), _dives(search), lanes[-1])
@@ -76,5 +73,7 @@ def _dives(search: Search) -> Strategy:
 
 def _is_close(search: Search) -> bool:
     """Return whether the plan is so large, and so near its bound, that little is left to gain."""
-    many = search.complete and search.plan.bins >= _MANY_BINS
-    return many and (search.cost - search.floor) * _NEGLIGIBLE <= search.cost
+    many = search.complete and search.plan.bins >= tuning.LIMITED_MANY_BINS
+    return (
+        many and (search.cost - search.floor) * tuning.LIMITED_NEGLIGIBLE_GAP_ONE_IN <= search.cost
+    )

@@ -9,7 +9,10 @@ from bppkit.search.state import Search
 
 
 def best_selection(search: Search, slices: int) -> Generator[None, None, Ints]:
-    """How many of each kind to take. The bound is proven if the search ends."""
+    """Return how many of each kind to take, as found within so many slices.
+
+    If the knapsack is solved exactly, its bound is handed to the search.
+    """
     problem = search.problem
     room = min(exact_dot(problem.room, problem.supply), problem.total)
     knapsack = CoreKnapsack(problem.measure, problem.worth, problem.demand, room)

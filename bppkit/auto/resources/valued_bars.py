@@ -13,6 +13,7 @@ from bppkit.auto.resources.core_knapsack import CoreKnapsack
 from bppkit.auto.resources.one_knapsack import best_selection
 from bppkit.auto.resources.vector_refill import VectorRefiller
 from bppkit.auto.settings import uses
+from bppkit.auto.tuning import resources as tuning
 from bppkit.base.arrays import Ints
 from bppkit.greedy.first_plan import first_plan
 from bppkit.greedy.remainder import Remainder
@@ -23,17 +24,14 @@ from bppkit.model.plan import plan_of_patterns
 from bppkit.rules.kinds_to_items import name_items
 from bppkit.search.state import Search, Strategy, interleave
 
-_SLICES, _SLICES_AMONG_SEVERAL = 400, 10
-_MOST_LAYOUTS = 300
-_PACKING_SHARE = 0.3
-
 
 def start(search: Search) -> None:
     """Offer the knapsack's optimum for one bar, or else greedy plans and the best selection."""
     problem = search.problem
     one_bar = problem.supply.sum() == 1 and not problem.has_rules
     search.prove(count_bound(problem))
-    counts = _finished(best_selection(search, _SLICES if one_bar else _SLICES_AMONG_SEVERAL))
+    slices = tuning.VALUED_BARS_EXACT_SLICES if one_bar else tuning.VALUED_BARS_BOUND_SLICES
+    counts = _run_to_end(best_selection(search, slices))
     if one_bar and len(problem.cost) == 1:
         kinds = np.flatnonzero(counts)
         search.offer(plan_of_patterns([(0, 1, kinds, counts[kinds])]))
@@ -41,7 +39,7 @@ def start(search: Search) -> None:
         search.offer(first_plan(problem))
         if not problem.has_rules and problem.sizes.all() and counts.any():
             search.rotate([_bar_by_bar(search)])
-            _pack(search, counts)
+            _pack_selection(search, counts)
 
 
 def improve(search: Search) -> None:
@@ -55,7 +53,8 @@ def improve(search: Search) -> None:
         search.race([*lanes[:-1], interleave(bounds(search), lanes[-1])])
 
 
-def _finished(steps: Generator[None, None, Ints]) -> Ints:
+def _run_to_end(steps: Generator[None, None, Ints]) -> Ints:
+    """Run a generator to its end, and return its result."""
     while True:
         try:
             next(steps)
@@ -64,11 +63,11 @@ def _finished(steps: Generator[None, None, Ints]) -> Ints:
 
 
 def _bar_by_bar(search: Search) -> Strategy:
-    """Each takes the best of what is left, the shortest first."""
+    """Offer the plan in which each bar, the shortest first, takes the best of what is left."""
     problem, rest = search.problem, Remainder(search.problem)
     for stock in np.argsort(problem.room, kind="stable").tolist():
         room = int(problem.room[stock])
-        while rest.supply[stock] and len(rest.layouts) < _MOST_LAYOUTS:
+        while rest.supply[stock] and len(rest.layouts) < tuning.VALUED_BARS_MOST_LAYOUTS:
             knapsack = CoreKnapsack(problem.measure, problem.worth, rest.demand.copy(), room)
             knapsack.advance(problem.total_worth)
             kinds = np.flatnonzero(counts := knapsack.counts())
@@ -78,13 +77,16 @@ def _bar_by_bar(search: Search) -> Strategy:
     search.offer(rest.plan())
 
 
-def _pack(search: Search, counts: Ints) -> None:
-    """If the best selection fits the bars, it is the optimum."""
+def _pack_selection(search: Search, counts: Ints) -> None:
+    """Pack the knapsack's selection into the bars, and offer as much of it as fits.
+
+    If the best selection fits whole, it is the optimum.
+    """
     selection, kinds = search.problem.restricted(counts)
     lengths = sizes_alone(selection)
     if lengths is None or search.exhausted():
         return
-    trial = search.trial(replace(lengths, cost=lengths.room), _PACKING_SHARE)
+    trial = search.trial(replace(lengths, cost=lengths.room), tuning.VALUED_BARS_PACKING_SHARE)
     trial.goal = trial.problem.cost_of_all_stock
     trial.is_part = True
     trial.prove(quick_bound(trial.problem))

@@ -14,6 +14,7 @@ from bppkit.auto.settings import uses
 from bppkit.auto.sheets import solver as sheets
 from bppkit.auto.sheets.ruin_and_recreate.repacker import SheetRepacker
 from bppkit.auto.sheets.ruin_and_recreate.working_sheet import MOST_BOXES
+from bppkit.auto.tuning import resources as tuning
 from bppkit.base.arrays import Floats, ints
 from bppkit.greedy.five_blocks import most_copies
 from bppkit.greedy.remainder import Remainder
@@ -25,16 +26,12 @@ from bppkit.model.plan import empty_plan, join, plan_of_pieces
 from bppkit.rules.admission import cut_to_rules
 from bppkit.search.state import Search, Strategy, interleave
 
-_TEMPERATURE = 0.1  # of the mean value of a placed piece, at most
-_NOISE, _GRAIN, _MOST_STAGES = 0.4, 0.006, 7  # of the dynamic program, at most
-_SLICES_FOR_COPIES = 40
-_LAYOUTS = 30
-
 
 def start(search: Search) -> None:
     """Offer the greedy plan of grids."""
     problem = search.problem
-    trials = max(1, min(20, 2000 // len(problem.demand)))
+    affordable = tuning.VALUED_SHEETS_TRIAL_WORK // len(problem.demand)
+    trials = max(1, min(tuning.VALUED_SHEETS_MOST_TRIALS, affordable))
     layouts = greedy_layouts(problem, trials, random_stream(search.seed))
     search.offer(join([empty_plan(2), *layouts]))
 
@@ -45,7 +42,7 @@ def seconds_to_finish(search: Search) -> float:
 
 
 def finish(search: Search) -> None:
-    """The parts that were chosen, arranged for the saw."""
+    """Arrange the parts that were chosen for the saw, if the cuts are guillotine cuts."""
     problem = search.problem
     if problem.guillotine and len(search.plan):
         chosen, kinds = replace(problem, values=None).restricted(
@@ -63,24 +60,26 @@ def improve(search: Search) -> None:
     if not problem.supply.any():
         return
     proving = interleave(bounds(search), _selection_bound(search))
-    lanes = [_local(search, lane) for lane in range(max(2, search.lanes))]
+    lanes = [_local_search(search, lane) for lane in range(max(2, search.lanes))]
     if uses(search, "guillotine_knapsack"):
-        lanes[0] = _programmed(search)
+        lanes[0] = _by_dynamic_program(search)
     if len(problem.demand) == 1:
-        search.rotate([proving, _copies(search)])
-        search.rotate(lanes, slices=_SLICES_FOR_COPIES)
+        search.rotate([proving, _copies_of_one_part(search)])
+        search.rotate(lanes, slices=tuning.VALUED_SHEETS_BRIEF_SLICES)
     elif uses(search, "exact_division"):
-        search.rotate([proving, *lanes], slices=_SLICES_FOR_COPIES)
+        search.rotate([proving, *lanes], slices=tuning.VALUED_SHEETS_BRIEF_SLICES)
         settle(search, lanes)
     else:
         search.race([*lanes[:-1], interleave(proving, lanes[-1])])
 
 
 def _selection_bound(search: Search) -> Strategy:
-    yield from best_selection(search, 10)
+    """Prove the bound that treats the area of all sheets as one knapsack."""
+    yield from best_selection(search, tuning.VALUED_SHEETS_BOUND_SLICES)
 
 
-def _local(search: Search, lane: int) -> Strategy:
+def _local_search(search: Search, lane: int) -> Strategy:
+    """Run ruin and recreate on one thread, unless a sheet has too many parts for it."""
     plan, problem = search.plan, search.problem
     if len(plan) and np.diff(plan.start).max() <= MOST_BOXES:
         mean = float(problem.worth[plan.item].mean())
@@ -88,10 +87,13 @@ def _local(search: Search, lane: int) -> Strategy:
 
 
 def _repacker(mean: float, task: Task) -> Repacker:
-    return SheetRepacker(task, temperature=_TEMPERATURE * mean * uniform(task.rng))
+    """Return a repacker at a random temperature, scaled by the mean value of a placed piece."""
+    return SheetRepacker(
+        task, temperature=tuning.VALUED_SHEETS_TEMPERATURE * mean * uniform(task.rng)
+    )
 
 
-def _copies(search: Search) -> Strategy:
+def _copies_of_one_part(search: Search) -> Strategy:
     """Offer the densest known layouts of a job's one part, on the largest stock first."""
     problem, rest = search.problem, Remainder(search.problem)
     if not problem.turnable[0] or problem.stages:
@@ -110,19 +112,22 @@ def _copies(search: Search) -> Strategy:
     search.offer(rest.plan())
 
 
-def _programmed(search: Search) -> Strategy:
-    """Sheet by sheet, the dynamic program within the copies that are left.
+def _by_dynamic_program(search: Search) -> Strategy:
+    """Offer plans that fill sheet after sheet by the guillotine knapsack on the copies left.
 
     Its best blocks hide others, so it runs again and again at values that are a little off.
     """
     problem, random = search.problem, np.random.default_rng(search.seed)
-    knapsack, noise = GuillotineKnapsack(problem.plain()), 0.0
+    knapsack = GuillotineKnapsack(problem.plain())
+    noise = 0.0
     scale = (1 << 30) / problem.worth.max()
     while True:
         rest = Remainder(problem)
         values: Floats = problem.worth * scale * (1 - noise * random.random(len(rest.demand)))
-        stages = min(int(random.integers(2, _MOST_STAGES + 1)), problem.stages or 9)
-        grain = int(values.max() * _GRAIN * random.random())
+        stages = min(
+            int(random.integers(2, tuning.GUILLOTINE_MOST_STAGES + 1)), problem.stages or 9
+        )
+        grain = int(values.max() * tuning.GUILLOTINE_GRAIN * random.random())
         for stock in random.permutation(len(problem.cost)).tolist():
             while rest.supply[stock]:
                 knapsack.limit_copies(rest.demand)
@@ -132,11 +137,12 @@ def _programmed(search: Search) -> Strategy:
                 )
                 if not most:
                     break
-                found = within(knapsack.layouts(0.9 * most, _LAYOUTS), rest.demand)
+                least = tuning.GUILLOTINE_NEAR_BEST * most
+                found = within(knapsack.layouts(least, tuning.GUILLOTINE_LAYOUTS), rest.demand)
                 found = cut_to_rules(problem, found)
                 if not len(found):
                     break
                 rest.cut(found.take(found.loads(problem.worth).argmax(0, keepdims=True)))
         search.offer(rest.plan())
-        noise = _NOISE * random.random() ** 2
+        noise = tuning.GUILLOTINE_NOISE * random.random() ** 2
         yield

@@ -21,18 +21,13 @@ from bppkit.auto.piece_pool import (
     start_record,
 )
 from bppkit.auto.repack_task import Task
+from bppkit.auto.tuning import resources as tuning
 from bppkit.base.arrays import Floats, Ints, ints
 from bppkit.kernels.array_tools import sort_down
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, shuffle, uniform
 from bppkit.model.plan import Plan
 from bppkit.rules.admission import Admission, add, admits, make_admission, open_bin, remove
-
-# A step moves at most so many of the bin's own pieces, and so many of those seen in the pool.
-_MOST_OWN, _MOST_OFFERED, _MOST_SEEN = 9, 10, 60
-_NODES, _SLICE_WORK = 1500, 600_000
-# The growth of a waiting piece's priority, the fading of all priorities, and the noise on values.
-_FOR_COST, _FOR_VALUE = (0.03, 0.002, 0.01), (0.002, 0.2, 0.02)
 
 
 class Bins(NamedTuple):
@@ -42,7 +37,7 @@ class Bins(NamedTuple):
     rules: Admission
     kind: Ints  # of each piece
     stock: Ints  # of each bin
-    base: Floats
+    base: Floats  # each piece's worth, or without values its bulk
     priority: Floats  # a piece's value is its base times this
     key: Floats  # the value with this step's noise
     candidates: Ints
@@ -58,7 +53,11 @@ class VectorRefiller:
         self.task, problem = task, task.problem
         kinds, bin_of = task.pieces()
         base = problem.bulk if problem.values is None else problem.worth.astype(float)
-        self.rates = _FOR_COST if problem.values is None else _FOR_VALUE
+        self.rates = (
+            tuning.REFILL_RATES_FOR_COST
+            if problem.values is None
+            else tuning.REFILL_RATES_FOR_VALUE
+        )
         self.bins = Bins(
             pool=make_pool(problem.worth[kinds], bin_of, len(task.stock)),
             rules=make_admission(problem, with_size=True),
@@ -68,7 +67,7 @@ class VectorRefiller:
             priority=np.ones(len(kinds)),
             key=np.zeros(len(kinds)),
             candidates=ints(len(kinds)),
-            ahead=np.zeros(_MOST_OWN + _MOST_OFFERED + 1),
+            ahead=np.zeros(tuning.REFILL_MOST_OWN + tuning.REFILL_MOST_OFFERED + 1),
             steps=ints(1),
             rng=task.rng,
         )
@@ -76,7 +75,7 @@ class VectorRefiller:
 
     def advance(self) -> int:
         """Do a slice of work, and return the least worth that the pool has had."""
-        _improve(self.bins, *self.rates, _SLICE_WORK)
+        _improve(self.bins, *self.rates, tuning.REFILL_SLICE_WORK)
         return int(self.bins.pool.counters[LEAST])
 
     def plan(self) -> Plan:
@@ -102,10 +101,12 @@ def _best_subset(bins: Bins, count: int, floor: float) -> tuple[int, int]:
     ahead[count] = 0
     for i in range(count - 1, -1, -1):
         ahead[i] = ahead[i + 1] + bins.key[candidates[i]]
-    best, mask, value, i, nodes = -1, 0, 0.0, 0, 0
+    best = -1
+    mask, value = 0, 0.0
+    i = nodes = 0
     while True:
         nodes += 1
-        if i < count and value + ahead[i] > floor and nodes < _NODES:
+        if i < count and value + ahead[i] > floor and nodes < tuning.REFILL_NODES:
             if admits(rules, 0, bins.kind[candidates[i]]):
                 add(rules, 0, bins.kind[candidates[i]], 1)
                 mask |= 1 << i
@@ -131,13 +132,13 @@ def _refill(bins: Bins, b: int, noise: float) -> int:
     open_bin(rules, 0, bins.stock[b])
     work = 20 + 4 * count
     shuffle(rng, candidates, count)
-    while count > _MOST_OWN:
+    while count > tuning.REFILL_MOST_OWN:
         count -= 1
         put(pool, candidates[count], b)
         add(rules, 0, bins.kind[candidates[count]], 1)
     own = count
-    for _ in range(min(pool.counters[WAITING], _MOST_SEEN)):
-        if count == own + _MOST_OFFERED:
+    for _ in range(min(pool.counters[WAITING], tuning.REFILL_MOST_SEEN)):
+        if count == own + tuning.REFILL_MOST_OFFERED:
             break
         place = below(rng, pool.counters[WAITING])
         if admits(rules, 0, bins.kind[pool.waiting[place]]):
@@ -165,9 +166,9 @@ def _improve(bins: Bins, growth: float, fading: float, noise: float, work: int) 
         bins.steps[0] += 1
         work -= _refill(bins, below(bins.rng, count), noise)
         keep_if_best(pool)
-        for piece in pool.waiting[: min(pool.counters[WAITING], _MOST_SEEN)]:
+        for piece in pool.waiting[: min(pool.counters[WAITING], tuning.REFILL_MOST_SEEN)]:
             bins.priority[piece] += growth / (count + 10)
-        if bins.steps[0] % (4 * count) == 0:
+        if bins.steps[0] % (tuning.REFILL_FADING_STEPS * count) == 0:
             work -= len(bins.priority) // 4
             for piece in range(len(bins.priority)):
                 bins.priority[piece] += fading * (1 - bins.priority[piece])
