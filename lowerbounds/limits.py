@@ -1,4 +1,4 @@
-"""Bounds from limits: what the items use of each is a job for bars."""
+"""Lower bounds from limits. What the items use of one limit is bounded as a job for bars."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,6 +13,7 @@ from bppkit.model.problem import Problem, bar_problem
 
 
 def limit_bounds(problem: Problem) -> Iterator[Bound]:
+    """Yield the bounds of each limit: from its total, and on one kind of stock stronger ones."""
     uses, most = problem.resources
     for limit, (column, rooms) in enumerate(zip(uses.T, most.T)):
         # The verifier gives a limit of zero a room of one, where amounts may be negative.
@@ -32,6 +33,11 @@ def limit_bounds(problem: Problem) -> Iterator[Bound]:
 
 
 def _crowding_bound(problem: Problem, limit: int, places: int) -> Bound:
+    """Return the bound for bars that hold at most `places` items.
+
+    An item over half a bar also counts for the places that it leaves no room to fill. Several
+    lengths are tried for the shortest item that counts.
+    """
     sizes, room, bounds = problem.measure, int(problem.room[0]), []
     for least in np.unique(sizes)[:64:4].tolist():
         partners = np.where(
@@ -45,7 +51,10 @@ def _crowding_bound(problem: Problem, limit: int, places: int) -> Bound:
 
 
 def sizes_alone(problem: Problem) -> Problem | None:
-    """Without the limits, and so with one kind for each length; None if nothing has a size."""
+    """Return the problem without rules and values, and for bars with one kind for each length.
+
+    Return None if no item has a length.
+    """
     if problem.dimension > 1:
         return problem.plain()
     solid = problem.measure > 0

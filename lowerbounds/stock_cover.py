@@ -6,19 +6,21 @@ from fractions import Fraction
 from bppkit.model.bound import Bound, Measure
 from bppkit.model.problem import Problem
 
+# The most nodes, and the most kinds of stock, of the branch and bound over whole bins.
 _COVER_NODES = 2000
 _COVER_KINDS = 50
 
 
 def measure_bound(problem: Problem) -> Bound:
+    """Return the bound from the total length, area or volume of the items."""
     name = "L1" if problem.dimension == 1 else "area"
     return Bound(name, least_cost(problem, problem.total, problem.room.tolist()), Measure())
 
 
 def least_cost(problem: Problem, total: int, limits: Sequence[int]) -> int:
-    """A bound on the cost of stock that holds a total value, when a bin holds at most its limit.
+    """Return a bound on the cost of stock that holds a total value, at most `limits` in a bin.
 
-    If all the stock together cannot, this is more than all of it costs.
+    If all the stock together cannot hold it, the result is more than all of it costs.
     """
     stock = [
         (limit, cost, supply)
@@ -50,8 +52,9 @@ def fractional_cost(stock: list[tuple[int, int, int]], total: int) -> int | None
 
 
 def _whole_cost(stock: list[tuple[int, int, int]], total: int) -> int | None:
-    """The least cost in whole bins by branch and bound, or None if that takes too long."""
+    """Return the least cost in whole bins by branch and bound, or None if that takes too long."""
     best: int | None = None
+    # A node has the next kind, the value still needed, the cost so far, and the count to try.
     pending: list[tuple[int, int, int, int | None]] = [(0, total, 0, None)]
     for _ in range(_COVER_NODES):
         if not pending:

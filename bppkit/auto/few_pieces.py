@@ -1,7 +1,8 @@
-"""The proven optimum of a few parts: which sets of them fit which sheet, and their best division.
+"""The proven optimum of a job of a few pieces.
 
-Sets are bit masks. A set that no guillotine layout holds is searched for a free one only once the
-best division needs it.
+It finds which sets of pieces fit which stock, and then the best division into such sets, by dynamic
+programming. Sets are bit masks. A set that no guillotine layout holds is searched for a free layout
+only once the best division needs it.
 """
 
 from collections.abc import Generator
@@ -11,6 +12,7 @@ import numpy as np
 
 from bppkit.auto.exact_layouts import free_layout, guillotine_layouts
 from bppkit.auto.proving import bounds
+from bppkit.auto.tuning import common as tuning
 from bppkit.base.arrays import Flags, Ints, ints
 from bppkit.model.bound import Bound
 from bppkit.model.plan import plan_of_pieces
@@ -18,34 +20,38 @@ from bppkit.model.problem import Problem
 from bppkit.rules.admission import obeying_sets
 from bppkit.search.state import Search, Strategy
 
-_SLICES_FOR_FEW, _SLICES_FOR_BOUNDS = 150, 40
-_FEWEST = 7  # pieces, whose exact search is never cut short
 _ALWAYS_SAWN = 3  # a layout that no saw can cut takes four parts
 _MOST_STOCKS = 200
-_NEVER = 1 << 62
+_NEVER = 1 << 62  # the cost of a set that cannot be packed
 
 
 def settle(search: Search, lanes: list[Strategy]) -> None:
-    """Bounds come before the exact search, since theirs is a proof that can be checked."""
+    """Solve a job of a few pieces: by bounds, then exactly, and if that fails briefly by `lanes`.
+
+    The bounds come first, since theirs is a proof that can be checked.
+    """
     proving, exact = bounds(search), solve_exactly(search)
-    search.rotate([proving], slices=_SLICES_FOR_BOUNDS)
-    search.rotate([exact], slices=None if search.problem.pieces <= _FEWEST else _SLICES_FOR_FEW)
+    search.rotate([proving], slices=tuning.EXACT_BOUND_SLICES)
+    is_tiny = search.problem.pieces <= tuning.EXACT_UNLIMITED_PIECES
+    search.rotate([exact], slices=None if is_tiny else tuning.EXACT_SEARCH_SLICES)
     if not search.uncertified_bound:
-        search.rotate([proving, *lanes], slices=_SLICES_FOR_FEW)
+        search.rotate([proving, *lanes], slices=tuning.EXACT_SEARCH_SLICES)
 
 
 def solve_exactly(search: Search) -> Strategy:
+    """Offer the optimal plan and its bound, unless the job proves too hard."""
     problem = search.problem
     if len(problem.cost) > _MOST_STOCKS or int(problem.cost.max()) * problem.pieces >= _NEVER:
         return
     kinds = problem.kind_of_pieces()
+    # Sets by pieces: whether the set has the piece.
     member = (np.arange(1 << len(kinds))[:, None] >> np.arange(len(kinds)) & 1).astype(bool)
     worth = member @ problem.worth[kinds]
     fits = (member @ problem.measure[kinds] <= problem.room[:, None]) & obeying_sets(problem, kinds)
     if problem.dimension == 1:
         bins = yield from _best_division(problem, fits, worth)
         spot = None
-    elif found := (yield from _laid_out(problem, kinds, member, fits)):
+    elif found := (yield from _divide_and_lay_out(problem, kinds, member, fits)):
         bins, spot = found
     else:
         return
@@ -57,11 +63,16 @@ def solve_exactly(search: Search) -> Strategy:
     search.prove(Bound("every division", least if problem.values is None else search.score[0]))
 
 
-def _laid_out(
+def _divide_and_lay_out(
     problem: Problem, kinds: Ints, member: Flags, allowed: Flags
 ) -> Generator[None, None, tuple[list[tuple[int, int]], Ints] | None]:
-    """The best division into sets that fit a sheet, and each piece's spot."""
-    shape, sets = np.column_stack([problem.sizes, problem.turnable])[kinds], np.arange(len(member))
+    """Return the best division into sets that fit a sheet, and each piece's spot.
+
+    A set that turns out not to fit is ruled out, and the pieces are divided again. Return None if
+    the search for a free layout gives up.
+    """
+    shape = np.column_stack([problem.sizes, problem.turnable])[kinds]
+    sets = np.arange(len(member))
     rules = problem.capacity, problem.stages, problem.first_axes
     sawn = yield from guillotine_layouts(shape, *rules)
     fits = sawn.block >= 0
@@ -89,7 +100,10 @@ def _laid_out(
 
 
 def _may_fit(sawn: Flags, member: Flags, area: Ints, room: Ints) -> Flags:
-    """Stock by sets: there is room, and a saw can cut each small subset."""
+    """Return, for each stock and set, whether a free layout may exist.
+
+    It may if the area suffices and each small subset has a guillotine layout.
+    """
     ruled_out = ~sawn & (member.sum(axis=1) <= _ALWAYS_SAWN) | (member @ area > room[:, None])
     ruled_out[:, 0] = False
     for piece, has in enumerate(member.T):
@@ -99,7 +113,7 @@ def _may_fit(sawn: Flags, member: Flags, area: Ints, room: Ints) -> Flags:
 
 @cache
 def _subsets(count: int) -> tuple[Ints, Ints, Ints]:
-    """Each set with each of its subsets, and where each set's rows begin."""
+    """Return all pairs of a set and a subset as two arrays, and where each set's pairs begin."""
     whole = part = ints(1)
     for piece in range(count.bit_length() - 1):
         bit = 1 << piece
@@ -113,9 +127,11 @@ def _subsets(count: int) -> tuple[Ints, Ints, Ints]:
 def _best_division(
     problem: Problem, fits: Flags, worth: Ints
 ) -> Generator[None, None, list[tuple[int, int]]]:
-    """The stock and the set of each bin, for the most worth and then the least cost."""
+    """Return the stock and the set of each bin, for the most worth and then the least cost."""
     whole, part, start = _subsets(len(worth))
-    costs, stocks = [np.where(np.arange(len(worth)), _NEVER, 0)], []
+    # Each stage offers one more bin, of `stocks[i]`. `costs[i + 1]` is each set's least cost then.
+    costs = [np.where(np.arange(len(worth)), _NEVER, 0)]
+    stocks = []
     for stock, cost in enumerate(problem.cost.tolist()):
         price = np.where(fits[stock], cost, _NEVER - 1)[part]
         for _ in range(min(problem.pieces, problem.supply[stock])):

@@ -12,13 +12,11 @@ import numpy as np
 
 from bppkit.auto import solver
 from bppkit.auto.settings import settings_of
+from bppkit.auto.tuning import common as tuning
 from bppkit.base.arrays import Ints
 from bppkit.lowerbounds.selection import quick_bound
 from bppkit.model.bound import Bound
 from bppkit.search.state import Search
-
-_MOST_KINDS_LEFT_OUT, _MOST_TRIALS = 4, 8
-_SLICES = 60  # for one trial, where the main search ended by itself
 
 
 def improve_and_try_fewer(search: Search, improve: Callable[[Search], None]) -> None:
@@ -26,16 +24,20 @@ def improve_and_try_fewer(search: Search, improve: Callable[[Search], None]) -> 
     stop = search.stop
     search.stop = stop.share(1 - settings_of(search).fewer_stocks_share)
     improve(search)
-    was_cut_short, search.stop = search.stop.due(), stop
+    was_cut_short = search.stop.due()
+    search.stop = stop
     if search.is_part or search.finished():
         trials = []
     else:
-        trials = sorted(_promising(search), key=lambda trial: trial[1].value)[:_MOST_TRIALS]
+        trials = sorted(_promising(search), key=lambda trial: trial[1].value)
+        trials = trials[: tuning.FEWER_STOCKS_MOST_TRIALS]
     for done, (stocks, bound) in enumerate(trials):
         if search.finished() or (search.complete and bound.value >= search.cost):
             break
         share = stop.share(1 / (len(trials) - done))
-        limit = _SLICES if stop.iterations is None and not was_cut_short else stop.iterations
+        limit = stop.iterations
+        if limit is None and not was_cut_short:
+            limit = tuning.FEWER_STOCKS_SLICES
         trial = search.like(search.problem.of_stock(stocks), replace(share, iterations=limit))
         trial.provisional = trial.is_part = True
         trial.balance = False
@@ -51,7 +53,7 @@ def _promising(search: Search) -> Iterator[tuple[Ints, Bound]]:
     problem = search.problem
     present = np.flatnonzero(problem.supply)
     choices = [present[[index]] for index in range(len(present))]
-    if 2 < len(present) <= _MOST_KINDS_LEFT_OUT:
+    if 2 < len(present) <= tuning.FEWER_STOCKS_MOST_KINDS:
         choices += [np.delete(present, index) for index in range(len(present))]
     takes = problem.stock_for(np.arange(len(problem.demand)))
     for stocks in choices:

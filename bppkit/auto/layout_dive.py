@@ -9,6 +9,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from bppkit.auto.tuning import common as tuning
 from bppkit.greedy.remainder import Remainder
 from bppkit.kernels.random_streams import random_stream
 from bppkit.lowerbounds.lp.layout_master import LayoutMaster, within
@@ -16,12 +17,11 @@ from bppkit.model.plan import Plan, empty_plan, join
 from bppkit.model.problem import Problem
 from bppkit.search.state import Search, Strategy
 
-_MOST_DIVES, _MOST_LAYOUTS, _FIRST_LAYOUTS = 200, 60_000, 400
 _STREAM = 1 << 20  # a branch of the seed that no lane of the local search has
 
 
 class LayoutDiver(ABC):
-    """The dives. A subclass supplies the pricing, and a greedy plan for what is left."""
+    """The dives on one LP. A subclass supplies the pricing, and a greedy plan for what is left."""
 
     def __init__(self, search: Search, program: LayoutMaster) -> None:
         self.search, self.problem, self.program = search, search.problem, program
@@ -32,7 +32,7 @@ class LayoutDiver(ABC):
 
     @abstractmethod
     def generate_columns(self, is_root: bool) -> Strategy:
-        """Price until the LP is solved as far as pays."""
+        """Add layouts to the LP, for as long as that is worth the work."""
 
     @abstractmethod
     def greedy_plan(self, problem: Problem) -> Plan:
@@ -49,19 +49,24 @@ class LayoutDiver(ABC):
     def first_dive(self) -> Strategy:
         """Dive once, starting from the layouts of the best plan."""
         plan = self.search.plan
-        self.program.add_layouts(plan.take(np.arange(min(len(plan), _FIRST_LAYOUTS))))
+        self.program.add_layouts(plan.take(np.arange(min(len(plan), tuning.DIVE_FIRST_LAYOUTS))))
         yield from self._dive()
 
     def further_dives(self) -> Strategy:
         """Dive again and again, while the LP has room for more layouts."""
-        while self.dives < _MOST_DIVES and len(self.program.columns) < _MOST_LAYOUTS:
+        while (
+            self.dives < tuning.DIVE_MOST_DIVES
+            and len(self.program.columns) < tuning.DIVE_MOST_LAYOUTS
+        ):
             yield from self.between_dives()
             yield from self._dive()
 
     def _dive(self) -> Strategy:
         """Round the LP to a plan, unless it shows on the way that the plan would be no better."""
         problem, program, search = self.problem, self.program, self.search
-        rest, used, is_root = Remainder(problem), self.root_layouts, True
+        rest = Remainder(problem)
+        used = self.root_layouts
+        is_root = True
         self.dives += 1
         while rest.is_open:
             program.set_remainder(rest.demand.copy(), rest.supply.copy())
@@ -90,7 +95,8 @@ class LayoutDiver(ABC):
         """
         order = np.arange(len(layouts))
         if self.dives > 1:
-            order = np.argsort(-levels * self.random.uniform(0.6, 1, len(levels)), kind="stable")
+            noise = self.random.uniform(tuning.DIVE_LEAST_NOISE_FACTOR, 1, len(levels))
+            order = np.argsort(-levels * noise, kind="stable")
         is_first = True
         for index in order.tolist():
             wanted = max(int(levels[index] + 1e-4), int(is_first))

@@ -3,16 +3,18 @@
 import math
 
 from bppkit.auto.settings import uses
+from bppkit.auto.tuning import common as tuning
 from bppkit.lowerbounds.selection import stronger_bounds
 from bppkit.search.state import Search, Strategy
 
 
 def bounds(search: Search) -> Strategy:
+    """Compute the costlier bounds in slices, and hand each to the search."""
     if not uses(search, "costly_bounds"):
         return
     ceiling = search.cost if search.complete else math.inf
     for step, bound in enumerate(stronger_bounds(search.problem, search.floor, ceiling, math.inf)):
         if bound:
             search.prove(bound)
-        if bound or step % 4 == 3 or search.finished():
+        if bound or (step + 1) % tuning.BOUND_STEPS_PER_SLICE == 0 or search.finished():
             yield

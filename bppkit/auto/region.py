@@ -15,21 +15,24 @@ class Region(NamedTuple):
 
     problem: Problem
     bins: Plan  # the fullest first
-    kinds: Ints
-    rest: Plan
+    kinds: Ints  # the number of each of its kinds in the whole problem
+    rest: Plan  # the bins outside it
 
     def whole(self, plan: Plan) -> Plan:
+        """Return the plan for the whole problem, with this plan in place of the region's bins."""
         return join([self.rest, plan.with_items(self.kinds)])
 
 
 def _spare_bulk(problem: Problem, plan: Plan) -> np.ndarray:
+    """Return how much less of `Problem.bulk` each layout holds than the fullest."""
     loads = plan.loads(problem.bulk)
     return loads.max(initial=0) - loads
 
 
 def choose_region(problem: Problem, plan: Plan, most: int, random: np.random.Generator) -> Region:
-    """At most about so many pieces: those of the emptiest bins, of random ones, and
-    unplaced ones.
+    """Choose a region of at most about `most` pieces.
+
+    It has the emptiest bins, some random bins, and pieces that are unplaced.
     """
     kinds = len(problem.demand)
     spare = _spare_bulk(problem, plan) if problem.has_rules else problem.spare(plan)
@@ -37,6 +40,7 @@ def choose_region(problem: Problem, plan: Plan, most: int, random: np.random.Gen
     if problem.pieces > most and len(plan):
         pieces = plan.loads(np.ones(kinds, np.int64))
         taken = ints(len(plan))
+        # Up to half of the pieces come from the emptiest bins, and as many from random ones.
         for rank in (-spare * random.uniform(0.5, 1, len(plan)), random.random(len(plan))):
             order = np.argpartition(rank, min(most, len(plan) - 1))[:most]
             order = order[np.argsort(rank[order], kind="stable")]

@@ -9,6 +9,7 @@ import numpy as np
 
 from bppkit.auto import solver
 from bppkit.auto.settings import settings_of
+from bppkit.auto.tuning import common as tuning
 from bppkit.greedy.first_plan import first_plan
 from bppkit.lowerbounds.selection import quick_bound
 from bppkit.model.plan import Plan, join
@@ -16,11 +17,6 @@ from bppkit.model.problem import Problem
 from bppkit.rules.admission import cut_to_rules
 from bppkit.rules.relaxation import RelaxedProblem
 from bppkit.search.state import Search
-
-# Under a time limit, the relaxed search is left out where the rules clearly shape the plan: where
-# they raise the bound by this factor, or where so many bins of its first plan break them.
-_DOMINANT_BOUND = 1.2
-_BROKEN_SHARE, _BROKEN_BINS = 0.25, 2
 
 
 def relax_and_repair(search: Search) -> bool:
@@ -32,13 +28,15 @@ def relax_and_repair(search: Search) -> bool:
     timed = search.stop.iterations is None
     plain = search.like(relaxed.problem, search.stop.share(settings_of(search).relaxed_share))
     plain.prove(quick_bound(relaxed.problem))
-    if timed and search.problem.values is None and search.floor > _DOMINANT_BOUND * plain.floor + 1:
+    rules_raise_bound = search.floor > tuning.RELAX_MOST_BOUND_RATIO * plain.floor + 1
+    if timed and search.problem.values is None and rules_raise_bound:
         return False
     solver.start(plain)
     if plain.complete and plain.cost < search.floor:
         return False
     first = relaxed.ruled_plan(plain.plan)
-    if timed and relaxed.broken_bins(first) > max(_BROKEN_BINS, _BROKEN_SHARE * first.bins):
+    tolerated = max(tuning.RELAX_TOLERATED_BROKEN_BINS, tuning.RELAX_MOST_BROKEN_SHARE * first.bins)
+    if timed and relaxed.broken_bins(first) > tolerated:
         return False
     search.offer(first)
     plain.on_improve = lambda _: _offer_if_watched(search, relaxed, plain.plan)

@@ -10,7 +10,10 @@ from bppkit.model.problem import Problem
 
 
 class Task(NamedTuple):
-    """Bins to fill. The first of them hold the start's layouts; the other items form a pool."""
+    """The bins that a repacker is to fill.
+
+    The first of them hold the start's layouts. The other pieces form the pool.
+    """
 
     problem: Problem
     start: Plan
@@ -20,7 +23,7 @@ class Task(NamedTuple):
     budget: int = 0  # if not 0, any other stock will do that costs no more
 
     def pieces(self) -> tuple[Ints, Ints]:
-        """The kind and the bin of every piece: those of the start first, then -1 for the pool."""
+        """Return the kind and the bin of every piece: the start's, then the pool's in bin -1."""
         start, demand = self.start, self.problem.demand
         pool = np.repeat(np.arange(len(demand)), demand - start.placed(len(demand)))
         bins = np.repeat(start.layout_of_entries(), start.count)
@@ -28,14 +31,16 @@ class Task(NamedTuple):
         return kinds, np.concatenate([bins, np.full(len(pool), -1)])
 
     def plan_of_bars(self, kinds: Ints, bin_of: Ints) -> Plan:
-        """The reverse of `pieces`, in 1D."""
+        """Return the 1D plan that has these kinds in these bins. It is the reverse of `pieces`."""
         order = np.argsort(kinds, kind="stable")
         return plan_of_pieces(kinds[order], bin_of[order], None, self.stock)
 
 
 class Repacker(Protocol):
+    """A local search that works the pool of a task into its bins."""
+
     def advance(self) -> int:
-        """Do a slice of work. Returns the least length or area that the pool has had."""
+        """Do a slice of work, and return the least worth that the pool has had."""
 
     def plan(self) -> Plan:
-        """The bins as they were when the pool was least."""
+        """Return the bins as they were when the pool was worth the least."""

@@ -1,20 +1,21 @@
-"""Which stock to try next: sets that cost less than the plan's, and keep most of its bins."""
+"""Choosing the set of stock that the pool search tries next.
+
+Random proposals drop a few bins of the plan, and add others for less money. Of those that could
+hold the items, the choice favours spare room, a saving that reaches the aim, and little change.
+"""
 
 from collections import Counter
 
 import numpy as np
 
 from bppkit.auto.region import Region
+from bppkit.auto.tuning import common as tuning
 from bppkit.base.arrays import Flags, Ints, ints
 from bppkit.model.problem import Problem
 
-_PROPOSALS = 600
-_MOST_DROPPED, _MOST_ADDED = 5, 8
-_MOST_KINDS = 24  # of stock, to draw from at a time
-_MOST_CLASSES = 40
-_STRIDE = 0.25  # the share of the plan's waste that a target should save at first
-_UPHEAVAL, _SHUNNED = 0.3, 0.8  # merit lost by dropping every bin, and kept after a failure
-_MOST_SETS, _MOST_FITS = 20_000, 6
+_MOST_CLASSES = 40  # of items that fit the same kinds of stock, which `_may_hold` checks
+_MOST_SETS = 20_000  # that `exact_fits` enumerates
+_MOST_FITS = 6  # that it returns
 
 
 class StockTargets:
@@ -27,18 +28,25 @@ class StockTargets:
     def __init__(self, random: np.random.Generator) -> None:
         self.random = random
         self.failures = Counter[bytes]()
-        self.stride = _STRIDE
-        self.last = b""
+        self.saving_share = tuning.TARGET_SAVING_SHARE
+        self.last = b""  # the latest set, as a key of `failures`
 
     def failed(self) -> None:
+        """Note that the items did not go into the latest set."""
         self.failures[self.last] += 1
-        self.stride /= 2
+        self.saving_share /= 2
 
     def succeeded(self) -> None:
-        self.stride = min(_STRIDE, 1.5 * self.stride)
+        """Note that the plan has improved."""
+        self.saving_share = min(
+            tuning.TARGET_SAVING_SHARE, tuning.TARGET_SAVING_GROWTH * self.saving_share
+        )
 
     def choose(self, region: Region, gap: int) -> tuple[Ints, Ints] | None:
-        """The bins to keep and the stock to add, so that the cost falls by at most the gap."""
+        """Return the bins to keep and the stock to add, so that the cost falls by at most `gap`.
+
+        Return None if no such set is found.
+        """
         problem, stock = region.problem, region.bins.stock
         slack = sum(problem.room[stock].tolist()) - problem.total
         if not len(stock):
@@ -56,12 +64,14 @@ class StockTargets:
         rows = rows[_may_hold(problem, counts[rows])]
         if not len(rows):
             return None
-        wanted = self.stride * slack * float(used @ problem.cost.astype(float)) / (used @ room)
-        merit = (1 + spare[rows]) * np.minimum(1, saving[rows] / max(1, wanted))
-        merit *= 1 - _UPHEAVAL * (np.maximum(-change[rows], 0) @ room) / (used @ room)
-        merit *= _SHUNNED ** np.array(
-            [min(self.failures[row.tobytes()], 999) for row in counts[rows]]
+        wanted = (
+            self.saving_share * slack * float(used @ problem.cost.astype(float)) / (used @ room)
         )
+        merit = (1 + spare[rows]) * np.minimum(1, saving[rows] / max(1, wanted))
+        dropped_room = np.maximum(-change[rows], 0) @ room
+        merit *= 1 - tuning.TARGET_CHANGE_PENALTY * dropped_room / (used @ room)
+        failures = [min(self.failures[row.tobytes()], 999) for row in counts[rows]]
+        merit *= tuning.TARGET_FAILURE_FACTOR ** np.array(failures)
         best = rows[merit.argmax()]
         self.last = counts[best].tobytes()
         kept = np.ones(len(stock), bool)
@@ -72,19 +82,21 @@ class StockTargets:
         return np.flatnonzero(kept), np.repeat(np.arange(len(used)), np.maximum(change[best], 0))
 
     def _proposals(self, problem: Problem, stock: Ints, used: Ints) -> Ints:
-        """Rows of changes to the count of each kind of stock."""
-        random, rows = self.random, np.arange(_PROPOSALS)
-        change = ints(_PROPOSALS, len(used))
-        dropped = random.integers(1, _MOST_DROPPED + 1, _PROPOSALS)
+        """Return random changes to the count of each kind of stock, one proposal in each row."""
+        random, rows = self.random, np.arange(tuning.TARGET_PROPOSALS)
+        change = ints(tuning.TARGET_PROPOSALS, len(used))
+        dropped = random.integers(1, tuning.TARGET_MOST_DROPPED + 1, tuning.TARGET_PROPOSALS)
         present = np.flatnonzero(used)
-        for step in range(_MOST_DROPPED):
-            kind = random.choice(present, _PROPOSALS)
+        for step in range(tuning.TARGET_MOST_DROPPED):
+            kind = random.choice(present, tuning.TARGET_PROPOSALS)
             change[rows, kind] -= (step < dropped) & (used[kind] + change[rows, kind] > 0)
         money = -(change @ problem.cost)
         free = np.flatnonzero(problem.supply > used)
-        free = random.permutation(free)[:_MOST_KINDS]
-        for _ in range(_MOST_ADDED if len(free) else 0):
-            kind = random.choice(free, _PROPOSALS)
+        free = random.permutation(free)[: tuning.TARGET_MOST_KINDS]
+        if not len(free):
+            return change
+        for _ in range(tuning.TARGET_MOST_ADDED):
+            kind = random.choice(free, tuning.TARGET_PROPOSALS)
             adds = (problem.cost[kind] < money) & (
                 used[kind] + change[rows, kind] < problem.supply[kind]
             )
@@ -101,7 +113,7 @@ def _least_spare(problem: Problem, counts: Ints) -> np.ndarray:
 
 
 def exact_fits(problem: Problem, ceiling: int) -> list[Ints]:
-    """Sets of stock under a cost that have just the room for the items, the cheapest first."""
+    """Return sets of stock below a cost that have just the room for the items, cheapest first."""
     counts, room = ints(1, 0), ints(1)
     for kind, size in enumerate(problem.room.tolist()):
         options = 1 + min(int(problem.supply[kind]), problem.total // size)
@@ -116,8 +128,8 @@ def exact_fits(problem: Problem, ceiling: int) -> list[Ints]:
 
 
 def _may_hold(problem: Problem, counts: Ints) -> Flags:
-    """For each set of stock: whether items that fit only some kinds have room on those."""
-    kinds = np.flatnonzero(counts.any(axis=0))[:62]
+    """Return, for each set of stock, whether items that fit only some kinds have room on those."""
+    kinds = np.flatnonzero(counts.any(axis=0))[:62]  # each takes a bit of an integer
     if len(kinds) == 62 or not len(kinds):
         return np.ones(len(counts), bool)
     bits = 1 << np.arange(len(kinds))

@@ -12,19 +12,24 @@ from bppkit.search.stop import Stop
 
 
 class Bounds(NamedTuple):
+    """The table of an instance's bounds, with a row for each material and kind of bound."""
+
     lower_bound: Number  # the best of each material, summed
     complete: bool  # whether all bounds were done in time
     bounds: list[dict[str, Any]]
 
     @property
     def upper_bound(self) -> Number | None:
-        """The same, where the objective is value."""
+        """The bound on value, or None where the objective is cost."""
         return None
 
 
 class UpperBounds(Bounds):
+    """The table of bounds where the objective is value."""
+
     @property
     def upper_bound(self) -> Number:
+        """The least bound of each material, summed."""
         best: dict[str | None, Number] = {}
         for row in self.bounds:
             best[row["material"]] = min(best.get(row["material"], row["bound"]), row["bound"])
@@ -32,6 +37,7 @@ class UpperBounds(Bounds):
 
 
 def bound_table(instance: Instance, stop: Stop) -> Bounds:
+    """Compute every bound of each material, as far as the time allows."""
     rows, total = [], Fraction(0)
     for group in split_by_material(instance):
         best: dict[str, Bound] = {}

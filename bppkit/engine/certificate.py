@@ -24,20 +24,22 @@ from bppkit.model.bound import (
 
 
 def certificate_of(group: Group, bound: Bound, uncertified: Bound | None) -> dict[str, Any]:
+    """Return one material's certificate: its bound, the evidence, and any higher solver's bound."""
     part = {
         "material": group.material,
         "name": bound.name,
         "bound": plain(group.stated(bound.value)),
-        "evidence": _evidence(group, bound.evidence),
+        "evidence": _evidence_record(group, bound.evidence),
     }
     if isinstance(bound.evidence, MostValue) and bound.evidence.prices:
-        part["prices"] = _prices(group, bound.evidence)
+        part["prices"] = _prices_record(group, bound.evidence)
     if uncertified and uncertified.value > bound.value:
         part["solver"] = {"name": uncertified.name, "bound": plain(group.stated(uncertified.value))}
     return part
 
 
-def _prices(group: Group, evidence: MostValue) -> dict[str, Any]:
+def _prices_record(group: Group, evidence: MostValue) -> dict[str, Any]:
+    """Return the prices of a bound on value, per unit of the instance."""
     own, piece, *others = (price * group.cost_step for price in evidence.prices)
     if isinstance(evidence.inner, Measure):
         own /= Fraction(group.step, group.instance.items.scale) ** group.merged.dimension
@@ -46,17 +48,19 @@ def _prices(group: Group, evidence: MostValue) -> dict[str, Any]:
     return {"evidence": str(own), "piece": str(piece), "limits": limits}
 
 
-def _function(evidence: DualFunction, step: Fraction) -> dict[str, Any]:
+def _function_record(evidence: DualFunction, step: Fraction) -> dict[str, Any]:
+    """Return a dual feasible function, with any length in the instance's units."""
     is_length = evidence.function != "staircase"
     parameter = plain(evidence.parameter * step) if is_length else evidence.parameter
     return {"kind": "function", "function": evidence.function, "parameter": parameter}
 
 
-def _evidence(group: Group, evidence: Evidence | None) -> dict[str, Any]:
+def _evidence_record(group: Group, evidence: Evidence | None) -> dict[str, Any]:
+    """Return evidence in the instance's items and lengths. Without any, name the plain measure."""
     instance = group.instance
     scale = instance.items.scale
     if isinstance(evidence, MostValue):
-        return _evidence(group, evidence.inner)
+        return _evidence_record(group, evidence.inner)
     if isinstance(evidence, Totals):
         size, *others = evidence.weights
         return {"kind": "totals", "size": size, "limits": dict(zip(group.limit_steps, others))}
@@ -66,10 +70,14 @@ def _evidence(group: Group, evidence: Evidence | None) -> dict[str, Any]:
     if isinstance(evidence, OfLimit):
         name, step = list(group.limit_steps.items())[evidence.limit]
         inner = evidence.inner
-        own = _function(inner, step) if isinstance(inner, DualFunction) else _evidence(group, inner)
+        own = (
+            _function_record(inner, step)
+            if isinstance(inner, DualFunction)
+            else _evidence_record(group, inner)
+        )
         return {"kind": "limit", "name": name, "evidence": own}
     if isinstance(evidence, DualFunction):
-        return _function(evidence, Fraction(group.step, scale))
+        return _function_record(evidence, Fraction(group.step, scale))
     if isinstance(evidence, Scales):
         kerf = instance.scaled(instance.kerf)
         axes = [

@@ -11,13 +11,18 @@ from bppkit.model.solution import Solution
 
 
 class Closure(NamedTuple):
+    """What an exact model found for a saved solution."""
+
     method: str
     bound: Number
     better: Solution | None  # a plan that is better than the saved one
 
 
 def close_gap(solution: Solution, time_limit: float | None, workers: int | None) -> Closure:
-    """Guillotine jobs are solved as free ones, which gives a bound but no plan."""
+    """Solve a solution's job with the first exact model that takes it.
+
+    Guillotine jobs are solved as free ones, which gives a bound but no plan.
+    """
     instance = solution.instance
     relaxed = instance.dimension == 2 and instance.guillotine
     job = replace(instance, guillotine=False, stages=None, first_cut=None) if relaxed else instance

@@ -21,7 +21,7 @@ from bppkit.version import VERSION
 
 
 def start_plan(instance: Instance, start: Any) -> Plan:
-    """The layouts of a solution, which must hold for this instance. They may leave items out."""
+    """Return the plan of a given solution, which must hold for this instance. It may be partial."""
     if not isinstance(start, Solution):
         raise InputError("start takes a Solution; bppkit.load and bppkit.from_assignment make one")
     plan = start.plan
@@ -50,13 +50,15 @@ def no_worse_than(start: Plan, outcomes: list[Outcome]) -> None:
 def solution_of_assignment(
     instance: Instance, assignment: Any, positions: Any, rotated: Any, stock: Any
 ) -> Solution:
+    """Check the caller's assignment of pieces to bins, and return it as a solution with a bound."""
     groups, bin_of = split_by_material(instance), bins_of(assignment, instance.pieces)
     plan = plan_of_assignment(instance, bin_of, positions, rotated, stock)
     refuse(assignment_faults(instance, plan, bin_of))
     solution, bounds = bare_solution(instance, plan), []
-    for group in [] if solution.unplaced and not instance.seeks_value else groups:
-        ceiling = group.merged.cost_of(group.adopt(plan, merged=True))
-        bounds.append(bound_alone(group, ceiling, Stop()))
+    if instance.seeks_value or not solution.unplaced:
+        for group in groups:
+            ceiling = group.merged.cost_of(group.adopt(plan, merged=True))
+            bounds.append(bound_alone(group, ceiling, Stop()))
     solution = certified(solution, bounds, None)
     solution.run.update(method="assignment", version=VERSION)
     return solution

@@ -1,4 +1,4 @@
-"""One material's search: the method between its bounds."""
+"""Solving one material: the chosen method, with bounds before or after it."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -21,11 +21,15 @@ from bppkit.search.stop import Stop
 
 Watcher = Callable[[Group, Search], None]  # is shown each search before it begins
 
+# The work that the costlier bounds may take, by the kind of method.
 _BOUND_WORK = {"direct": 3e8, "iterative": 4e9, "exact": 4e9, "outside": 4e9}
+_BOUND_SHARE = 0.3  # of the time, that they may take before a method
 
 
 @dataclass
 class GroupSolver:
+    """Solves one material at a time, with the options and the deadline of the whole job."""
+
     options: Options
     stop: Stop
     watchers: Sequence[Watcher] = ()
@@ -49,11 +53,11 @@ class GroupSolver:
         search = Search(
             problem,
             stop,
-            options.seed,
-            options.workers,
-            options.executor,
-            options.balance,
-            options.prefer,
+            seed=options.seed,
+            workers=options.workers,
+            executor=options.executor,
+            balance=options.balance,
+            prefer=options.prefer,
         )
         search.in_quantities = group.rows.pieces > len(group.rows.demand)
         search.provisional = self.provisional
@@ -64,19 +68,20 @@ class GroupSolver:
         for watcher in self.watchers:
             watcher(group, search)
         start = earlier.plan if earlier else self._start_for(group, problem)
-        seconds = _search(search, merged, options, start)
+        seconds = _run_method(search, merged, options, start)
+        # Time that the bounds took outside a method's budget is not taken from later materials.
         if search.stop.deadline > stop.deadline:
             self.stop = self.stop.earlier(stop.deadline - search.stop.deadline)
         return Outcome(group, search, not options.method.keeps_order, seconds)
 
     def finish(self, outcomes: list[Outcome]) -> None:
-        """Give provisional outcomes what they have missed."""
+        """Run the method's last step, which provisional searches leave out, on each outcome."""
         for done, outcome in enumerate(outcomes):
             outcome.search.stop = self.stop.share(1 / (len(outcomes) - done))
             self.options.method.finish(outcome.search)
 
     def _start_for(self, group: Group, problem: Problem) -> Plan | None:
-        """The given plan, if it places all of this material within the stock at hand."""
+        """Return the given plan, if it places all of this material within the stock at hand."""
         if self.start is None:
             return None
         plan = group.adopt(self.start, not self.options.method.keeps_order)
@@ -86,16 +91,16 @@ class GroupSolver:
 
 
 def bound_alone(group: Group, ceiling: int, stop: Stop) -> Outcome:
-    """An outcome with a bound and no plan."""
+    """Return an outcome with a bound and no plan. `ceiling` is a cost that need not be passed."""
     search = Search(group.merged, stop)
     search.score = (0 if group.merged.values is None else group.merged.total_worth, ceiling)
     search.prove(quick_bound(group.merged))
-    _tighten(search, group.merged, _BOUND_WORK["direct"], stop)
+    _tighten_bound(search, group.merged, _BOUND_WORK["direct"], stop)
     return Outcome(group, search, True, 0.0)
 
 
-def _search(search: Search, merged: Problem, options: Options, start: Plan | None) -> float:
-    """Run the method between its bounds. Returns the seconds of the method alone."""
+def _run_method(search: Search, merged: Problem, options: Options, start: Plan | None) -> float:
+    """Run the method and compute its bounds. Return the seconds of the method alone."""
     method, problem = options.method, search.problem
     run = method.load()
     if method.kind == "auto":
@@ -114,28 +119,28 @@ def _search(search: Search, merged: Problem, options: Options, start: Plan | Non
     if start:
         search.offer(start)
     if method.kind != "direct":
-        _tighten(search, merged, _BOUND_WORK[method.kind], search.stop.share(0.3))
+        _tighten_bound(search, merged, _BOUND_WORK[method.kind], search.stop.share(_BOUND_SHARE))
     began = perf_counter()
     if options.budget.seconds is not None:
         search.stop = search.stop.earlier(search.began - began)
     search.began = began
     run(search, options.settings)
     seconds = perf_counter() - began
-    search.evaluations += method.kind == "direct"
+    if method.kind == "direct":
+        search.evaluations += 1
     if method.kind == "direct" and not search.solved:
-        _tighten(search, merged, _BOUND_WORK[method.kind], search.stop)
+        _tighten_bound(search, merged, _BOUND_WORK[method.kind], search.stop)
     search.problem = problem
     if endless and (search.plan.bins > problem.supply[0] or not problem.cost[0]):
         search.impose(_fullest_bins(problem, search.plan))
     if endless and not problem.cost[0]:
-        search.bound, search.uncertified_bound = (
-            quick_bound(replace(merged, cost=problem.cost)),
-            None,
-        )
+        search.bound = quick_bound(replace(merged, cost=problem.cost))
+        search.uncertified_bound = None
     return seconds
 
 
-def _tighten(search: Search, merged: Problem, work: float, stop: Stop) -> None:
+def _tighten_bound(search: Search, merged: Problem, work: float, stop: Stop) -> None:
+    """Compute the costlier bounds, until the work or the time is spent or the plan is proven."""
     ceiling = search.cost if search.complete else math.inf
     bounds = stronger_bounds(merged, search.floor, ceiling, work)
     while not (stop.due() or search.solved) and (bound := next(bounds, False)) is not False:
@@ -144,6 +149,7 @@ def _tighten(search: Search, merged: Problem, work: float, stop: Stop) -> None:
 
 
 def _fullest_bins(problem: Problem, plan: Plan) -> Plan:
+    """Return the fullest bins of the plan, as many as the one kind of stock supplies."""
     order = np.argsort(-plan.loads(problem.measure), kind="stable")
     repeat = ints(len(plan))
     repeat[order] = np.diff(np.minimum(plan.repeat[order].cumsum(), problem.supply[0]), prepend=0)

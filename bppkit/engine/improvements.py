@@ -20,14 +20,17 @@ from bppkit.search.stop import Stop
 
 
 class Enough(BaseException):
-    """The caller is content with this solution. It passes through the method that found it."""
+    """Raised through the running method when the caller is content with this solution."""
 
     def __init__(self, solution: Solution) -> None:
         self.solution = solution
 
 
 class Improvements:
-    """Materials whose turn has not come stand in with a greedy plan."""
+    """Keeps the best plan of each material, and shows each better whole to the caller.
+
+    A material whose turn has not come has its part of the start, or else a greedy plan.
+    """
 
     def __init__(
         self,
@@ -38,14 +41,17 @@ class Improvements:
         show: Callable[[Solution, list[Outcome]], Any],
     ) -> None:
         self.instance, self.merged, self.show = instance, merged, show
-        self.lock, self.ended = threading.Lock(), False
-        self.shown: tuple[Any, ...] | None = None
+        self.lock = threading.Lock()
+        self.ended = False  # it stays set if `show` raises or asks to stop
+        self.shown: tuple[Any, ...] | None = None  # the score of the last solution shown
         self.held = _greedy_outcomes(groups, start) if len(groups) > 1 else {}
 
     def watch(self, group: Group, search: Search) -> None:
+        """Have a material's search report its better plans here."""
         search.on_improve = partial(self._improved, group)
 
     def _improved(self, group: Group, search: Search) -> None:
+        """Take a search's new plan, if the other materials leave it the stock, and show all."""
         with self.lock:
             problem, plan = group.merged if self.merged else group.rows, search.plan
             if self.ended or (problem.stock_used(plan) > _supply_for(group, self.held)).any():
@@ -62,7 +68,8 @@ class Improvements:
         """Show the outcomes, unless they are no better than the last."""
         if self.shown is not None and total_score(outcomes) >= self.shown:
             return
-        self.shown, self.ended = total_score(outcomes), True
+        self.shown = total_score(outcomes)
+        self.ended = True
         solution = solution or assemble(self.instance, outcomes)
         if self.show(solution, outcomes):
             raise Enough(solution)
@@ -70,6 +77,7 @@ class Improvements:
 
 
 def _greedy_outcomes(groups: list[Group], start: Plan | None = None) -> dict[Group, Outcome]:
+    """Return a first outcome for each material: its part of the start, or a greedy plan."""
     held: dict[Group, Outcome] = {}
     for group in groups:
         left = replace(group.merged, supply=_supply_for(group, held))
@@ -79,6 +87,7 @@ def _greedy_outcomes(groups: list[Group], start: Plan | None = None) -> dict[Gro
 
 
 def _supply_for(group: Group, held: dict[Group, Outcome]) -> Ints:
+    """Return the stock that the plans of the other materials leave to this one."""
     used = ints(len(group.instance.stock))
     for other, search, *_ in held.values():
         if other is not group and not other.merged.opening:
@@ -87,6 +96,7 @@ def _supply_for(group: Group, held: dict[Group, Outcome]) -> Ints:
 
 
 def _outcome(group: Group, problem: Problem, merged: bool, plan: Plan) -> Outcome:
+    """Return an outcome with this plan and the quick bound."""
     search = Search(problem, Stop())
     search.impose(plan)
     search.prove(quick_bound(group.merged))

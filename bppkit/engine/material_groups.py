@@ -33,7 +33,7 @@ class Group:
     cost_step: Fraction  # of a cost, or of a value where that is the objective
     rows: Problem  # a kind for each item, in input order
     merged: Problem  # a kind for each distinct item
-    kind_of: Ints
+    kind_of: Ints  # the merged kind of each row
     zero_length_items: Ints  # items of no size, which the problems leave out
     limit_steps: dict[str, Fraction]  # the name and the step of each column of limits
 
@@ -43,17 +43,18 @@ class Group:
         return self.cost_step if self.instance.seeks_value else self.step**self.merged.dimension
 
     def stated(self, bound: int) -> Fraction:
-        """A bound of the problem, as one on the instance's cost or value."""
+        """Return a bound of the problem as one on the instance's cost or value."""
         return self.cost_step * (
             self.merged.total_worth - bound if self.instance.seeks_value else bound
         )
 
     @property
     def _corner(self) -> Ints:
+        """The corner of the trimmed stock, in the instance's scaled lengths."""
         return np.array(list(map(self.instance.scaled, self.instance.corner)))
 
     def restore(self, plan: Plan, merged: bool) -> Plan:
-        """A plan for one of the two problems, in the instance's own terms."""
+        """Return a plan for `merged` or for `rows` in the instance's items, stock and lengths."""
         if merged:
             plan = name_items(plan, self.kind_of, self.rows.demand, len(self.merged.demand))
         if len(self.items) < len(self.instance.items):
@@ -71,7 +72,10 @@ class Group:
         )
 
     def adopt(self, plan: Plan, merged: bool) -> Plan:
-        """The reverse of `restore`: this material's layouts of a feasible plan."""
+        """Return this material's layouts of a feasible plan, in the problem's terms.
+
+        It is the reverse of `restore`.
+        """
         row_of = np.full(len(self.instance.items), -1)
         row_of[self.items] = self.kind_of if merged else np.arange(len(self.items))
         own = np.flatnonzero(row_of[plan.item] >= 0)
@@ -93,7 +97,7 @@ class Group:
         return Plan(stock, repeat, np.append(start, len(kind)), kind, count, spot)
 
     def _with_zero_length_items(self, plan: Plan) -> Plan:
-        """They join the first bin."""
+        """Return the plan with the items of no length added to its first bin."""
         wanted = self.instance.items.quantities
         left = (wanted - plan.placed(len(wanted)))[self.zero_length_items]
         own = plan.entries(0)
@@ -109,7 +113,11 @@ class Group:
 
 
 def split_by_material(instance: Instance, *, balance: bool = False) -> list[Group]:
-    """The groups. For `balance`, weights tell kinds apart, and positions keep their finest step."""
+    """Return a group for each material that has items to place. Refuse items that fit no stock.
+
+    With values, such items and those of no value are left out instead. For `balance`, weights tell
+    kinds apart, and positions keep their finest step.
+    """
     refuse_misfits(instance, chosen := items_by_material(instance))
     if instance.seeks_value:
         worthy = values_of(instance).steps > 0
@@ -121,12 +129,18 @@ def split_by_material(instance: Instance, *, balance: bool = False) -> list[Grou
 
 
 def _group(instance: Instance, material: str | None, items: Ints, balance: bool) -> Group:
-    """Kerf and trim vanish here: the kerf is added to every item and to the trimmed stock."""
+    """Build the integer problems of one material.
+
+    Kerf and trim vanish here: the kerf is added to every item and to the trimmed stock. Lengths and
+    costs are divided by their greatest common divisors.
+    """
     kerf = instance.scaled(instance.kerf)
     stock, room = usable_stock(instance, material)
     # Ten million rows are not copied without need.
     sizes, demand = rows_of(instance.items.sizes, items), rows_of(instance.items.quantities, items)
-    sizes, zero_length_items = sizes + kerf if kerf else sizes, ints(0)
+    if kerf:
+        sizes = sizes + kerf
+    zero_length_items = ints(0)
     kinds = [instance.stock[index] for index in stock]
     if (axes := kinds[0].open) and (sizes == kerf).all():
         raise InputError("every size is zero, so there is nothing to share")
@@ -136,6 +150,7 @@ def _group(instance: Instance, material: str | None, items: Ints, balance: bool)
         # With nothing else to pack, one of them stands for all, and takes a bin.
         alone = (items[:1], np.ones((1, 1), np.int64), np.ones(1, np.int64))
         items, sizes, demand = (items[solid], sizes[solid], demand[solid]) if solid.any() else alone
+    # The first few sizes mostly show that the step is 1, which spares a pass over all of them.
     step = math.gcd(*([] if axes else (room + kerf).ravel().tolist()), *sizes[:20].ravel().tolist())
     step = 1 if balance else step
     if step > 1:
@@ -155,20 +170,21 @@ def _group(instance: Instance, material: str | None, items: Ints, balance: bool)
     elif instance.dimension == 2:
         turnable = instance.items.rotate[items] & (sizes != sizes[:, :1]).any(axis=1)
     weights, alike = instance.items.weights, np.broadcast_to(1.0, len(items))
+    min_offcut = tuple(instance.scaled(side) / step for side in instance.min_offcut or ())
     rows = Problem(
-        sizes,
-        demand,
-        turnable,
-        np.array([float(weights[i]) for i in items]) if weights else alike,
-        (room + kerf) // step,
-        np.array(supply),
-        np.array(costs),
-        instance.guillotine,
-        instance.stages,
-        instance.first_axis,
-        kerf / step,
-        tuple(instance.scaled(side) / step for side in instance.min_offcut or ()) or None,
-        opening_of(instance, axes, step) if axes else None,
+        sizes=sizes,
+        demand=demand,
+        turnable=turnable,
+        weights=np.array([float(weights[i]) for i in items]) if weights else alike,
+        capacity=(room + kerf) // step,
+        supply=np.array(supply),
+        cost=np.array(costs),
+        guillotine=instance.guillotine,
+        stages=instance.stages,
+        first_axis=instance.first_axis,
+        kerf=kerf / step,
+        min_offcut=min_offcut or None,
+        opening=opening_of(instance, axes, step) if axes else None,
     )
     if instance.dimension == 3:
         bears = None if instance.items.stackable is None else instance.items.stackable[items]
@@ -179,21 +195,22 @@ def _group(instance: Instance, material: str | None, items: Ints, balance: bool)
         rows, cost_step = with_values(rows, instance, items)
     merged, kind_of = merge_kinds(rows if balance else replace(rows, weights=alike))
     return Group(
-        instance,
-        material,
-        items,
-        np.array(stock),
-        step,
-        cost_step,
-        rows,
-        merged,
-        kind_of,
-        zero_length_items,
-        limit_steps,
+        instance=instance,
+        material=material,
+        items=items,
+        stock=np.array(stock),
+        step=step,
+        cost_step=cost_step,
+        rows=rows,
+        merged=merged,
+        kind_of=kind_of,
+        zero_length_items=zero_length_items,
+        limit_steps=limit_steps,
     )
 
 
 def _check_range(problem: Problem) -> None:
+    """Refuse a problem whose numbers or whose open stock are too large."""
     longest = problem.capacity.max()
     if problem.opening and problem.dimension == 2:
         longest = max([problem.sizes.max(), *np.delete(problem.capacity, problem.opening.axes)])

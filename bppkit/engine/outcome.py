@@ -23,12 +23,15 @@ from bppkit.verifier.feasibility import find_faults
 
 
 class Outcome(NamedTuple):
+    """The finished search of one material."""
+
     group: Group
     search: Search
     merged: bool  # whether the plan is in the group's merged kinds
     seconds: float
 
     def details(self) -> dict[str, Any]:
+        """Return what the solution's `run` records of this search."""
         history = [
             [round(row[0], 4), row[1], row[2], round(row[3], 4)] for row in self.search.history
         ]
@@ -37,6 +40,7 @@ class Outcome(NamedTuple):
         return self.search.details | {key: value for key, value in lists.items() if value}
 
     def _trade_off(self, plan: Plan) -> dict[str, Any]:
+        """Return the record of one plan on the front of bins against imbalance."""
         instance, plan = self.group.instance, self.group.restore(plan, self.merged)
         layouts = layout_records(plan, instance.items.scale, instance.items)
         return {
@@ -47,19 +51,22 @@ class Outcome(NamedTuple):
 
 
 def total_score(outcomes: list[Outcome]) -> tuple[Exact, Fraction]:
-    """What is left unplaced, then the cost."""
+    """Return the worth left unplaced and the cost, summed over the materials."""
     unplaced = sum(o.search.score[0] * o.group.unit for o in outcomes)
     return unplaced, sum((o.search.cost * o.group.cost_step for o in outcomes), Fraction(0))
 
 
 def assemble(instance: Instance, outcomes: list[Outcome], joint: Outcome | None = None) -> Solution:
-    """`joint` holds a bound on all materials together."""
+    """Join the outcomes into one verified solution. `joint` bounds all materials together."""
     outcomes = sorted(outcomes, key=lambda outcome: outcome.group.items[0])
-    return certified(_unproven(instance, outcomes), outcomes, joint)
+    return certified(_joined_solution(instance, outcomes), outcomes, joint)
 
 
 def certified(solution: Solution, outcomes: list[Outcome], joint: Outcome | None) -> Solution:
-    """The solution with its cuts, and with the bounds of the outcomes. It has passed `verify`."""
+    """Add the cuts and the outcomes' bounds to a solution, and verify it.
+
+    A plan that fails the check is an error. A bound that fails gives way to a weaker one.
+    """
     solution = _with_cuts(solution, outcomes[0].search.prefer if outcomes else None)
     faults = verify(solution := _with_bound(solution, outcomes, joint)).faults
     if not faults:
@@ -67,6 +74,7 @@ def certified(solution: Solution, outcomes: list[Outcome], joint: Outcome | None
     if broken := find_faults(solution):
         raise RuntimeError(f"a bug in bppkit: its plan failed the check: {broken[:5]}")
     too_hard = [fault for fault in faults if TOO_HARD in fault]
+    # A bound that is too hard to recheck counts as a solver's, beside a plain one with evidence.
     for index, (group, search, *_) in enumerate([*outcomes, *filter(None, [joint])]):
         if f"certificate {index}: {TOO_HARD}" in too_hard:
             search.uncertified_bound = search.uncertified_bound or replace(
@@ -93,7 +101,8 @@ def _with_verifiers_bound(solution: Solution) -> Solution:
     return _with_status(solution, abs(recheck(solution)[0]))
 
 
-def _unproven(instance: Instance, outcomes: list[Outcome]) -> Solution:
+def _joined_solution(instance: Instance, outcomes: list[Outcome]) -> Solution:
+    """Return the plans of all materials as one solution, without cuts or a bound."""
     plans = []
     for group, search, merged, _ in outcomes:
         plan = search.plan
@@ -105,6 +114,7 @@ def _unproven(instance: Instance, outcomes: list[Outcome]) -> Solution:
 
 
 def _with_cuts(solution: Solution, prefer: str | None) -> Solution:
+    """Return the solution with its cuts and offcuts, and for sheets its balance."""
     if solution.instance.dimension == 3 or (solution.sizes and solution.instance.dimension == 1):
         return solution
     closed = solution.closed
@@ -117,6 +127,10 @@ def _with_cuts(solution: Solution, prefer: str | None) -> Solution:
 
 
 def _with_bound(solution: Solution, outcomes: list[Outcome], joint: Outcome | None) -> Solution:
+    """Return the solution with the outcomes' certificates and their bound.
+
+    A partial plan gets none, unless the objective is value.
+    """
     seeks_value = solution.instance.seeks_value
     if solution.unplaced and not seeks_value:
         return solution

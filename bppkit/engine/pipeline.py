@@ -35,7 +35,10 @@ def solve_with(
     start: Solution | None = None,
     on_improve: Callable[[Solution], Any] | None = None,
 ) -> Solution:
-    """The verified solution. Setting the interrupt of a given stop ends it early."""
+    """Solve an instance, and return the verified solution.
+
+    Setting the interrupt of a given stop ends the solve early.
+    """
     began = perf_counter()
     refuse_unsupported(options.method, instance, options.extras)
     stop = _stop_for(instance, options, stop or Stop(), began)
@@ -68,11 +71,13 @@ def solve_with(
 
 
 def _stop_for(instance: Instance, options: Options, stop: Stop, began: float) -> Stop:
+    """Return the stop of the search, whose deadline leaves time for the steps after it."""
     allowed = math.inf if options.time_limit is None else options.time_limit
     single = instance.is_open and instance.dimension > 1  # no layout repeats
     entries = instance.pieces if single else len(instance.items)
     wrap_up = entries * _WRAP_UP_SECONDS_PER_ITEM[instance.dimension]
-    wrap_up += entries * _CUTS_SECONDS_PER_ITEM * instance.guillotine
+    if instance.guillotine:
+        wrap_up += entries * _CUTS_SECONDS_PER_ITEM
     return replace(
         stop,
         deadline=began + allowed - wrap_up,
@@ -84,16 +89,23 @@ def _stop_for(instance: Instance, options: Options, stop: Stop, began: float) ->
 
 
 def _search_all(groups: list[Group], solver: GroupSolver) -> tuple[list[Outcome], Outcome | None]:
-    outcomes, joint = (
-        _sharing(groups, solver) if compete(groups) else (_in_turn(groups, solver), None)
-    )
+    """Solve every material. Return the outcomes, and any bound on all of them together."""
+    if compete(groups):
+        outcomes, joint = _solve_sharing_stock(groups, solver)
+    else:
+        outcomes, joint = _solve_in_turn(groups, solver), None
     if solver.start is not None:
         no_worse_than(solver.start, outcomes)
     return outcomes, joint
 
 
-def _sharing(groups: list[Group], solver: GroupSolver) -> tuple[list[Outcome], Outcome | None]:
-    """Each material is solved many times over, so `auto` finishes only the plans that stay."""
+def _solve_sharing_stock(
+    groups: list[Group], solver: GroupSolver
+) -> tuple[list[Outcome], Outcome | None]:
+    """Solve materials that compete for stock.
+
+    Each is solved many times over, so `auto` finishes only the plans that stay.
+    """
     if solver.options.method.kind != "auto" or solver.options.balance:
         return share_stock(groups, solver)
     settings = solver.options.settings
@@ -105,7 +117,7 @@ def _sharing(groups: list[Group], solver: GroupSolver) -> tuple[list[Outcome], O
     return outcomes, joint
 
 
-def _in_turn(groups: list[Group], solver: GroupSolver) -> list[Outcome]:
+def _solve_in_turn(groups: list[Group], solver: GroupSolver) -> list[Outcome]:
     """Solve one material after another, each in an equal share of the time that is left.
 
     Small ones go first, since they tend to finish early. Under `auto` one that is stuck also ends
@@ -118,9 +130,8 @@ def _in_turn(groups: list[Group], solver: GroupSolver) -> list[Outcome]:
     hands_over = hands_over and math.isfinite(stop.deadline) and not solver.options.balance
     least_time = _PATIENCE_SHARE * stop.remaining() / max(1, len(groups))
     outcomes: list[Outcome] = []
-    wanting: dict[
-        int, bool
-    ] = {}  # the outcomes that could use more time, and whether each is stuck
+    # The outcomes that could use more time, and whether each is stuck.
+    wanting: dict[int, bool] = {}
     for index, group in enumerate(groups):
         if hands_over:
             is_wanted = index + 1 < len(groups) or wanting
@@ -142,6 +153,7 @@ def _in_turn(groups: list[Group], solver: GroupSolver) -> list[Outcome]:
 
 
 def _describe(options: Options, outcomes: list[Outcome]) -> dict[str, Any]:
+    """Return the solution's `run`: the method, its options, and what its searches recorded."""
     run: dict[str, Any] = {
         "method": options.method.name,
         "settings": options.settings.as_dict(),

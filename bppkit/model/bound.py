@@ -108,11 +108,13 @@ Evidence = (
 
 @dataclass(frozen=True, eq=False)
 class Bound:
+    """A named lower bound. Without evidence, the verifier cannot recheck it."""
+
     name: str
     value: int  # in the problem's cost steps; with values, the least that is left out
     evidence: Evidence | None = None
 
 
 def strongest(bounds: Sequence[Bound]) -> Bound:
-    """The highest bound; among equals the first, which has the simplest evidence."""
+    """Return the highest bound; among equals the first, which has the simplest evidence."""
     return max(bounds, key=lambda bound: bound.value)

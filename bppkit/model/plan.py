@@ -9,12 +9,16 @@ from bppkit.base.arrays import Flags, Ints, ints, offsets, ranges, totals
 from bppkit.model.orientation import ways
 
 X, Y, TURNED = 0, 1, 2  # the columns of `spot` in 2D, for kernels
-_GROUPED_LAYOUTS = 20_000
+_GROUPED_LAYOUTS = 20_000  # the most that `grouped_if_short` groups
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Layout i is cut `repeat[i]` times from `stock[i]`; its entries are start[i]:start[i + 1]."""
+    """A list of layouts, each with its stock and a repeat count.
+
+    Layout i is cut `repeat[i]` times from `stock[i]`. Its entries are the rows `start[i]:start[i +
+    1]` of `item`, `count` and `spot`.
+    """
 
     stock: Ints
     repeat: Ints
@@ -41,46 +45,51 @@ class Plan:
         return self.spot[:, -1]
 
     def extents(self, sizes: Ints) -> Ints:
-        """The extent of each entry along each axis."""
+        """Return the extent of each entry along each axis."""
         return sizes[self.item[:, None], ways(sizes.shape[1])[self.turn]]
 
     def layout_of_entries(self) -> Ints:
+        """Return the layout to which each entry belongs."""
         return np.repeat(np.arange(len(self)), np.diff(self.start))
 
     def entries(self, layout: int) -> slice:
+        """Return the slice of one layout's entries."""
         return slice(int(self.start[layout]), int(self.start[layout + 1]))
 
     def placed(self, items: int) -> Ints:
-        """How many copies of each item the plan holds."""
+        """Return how many copies of each item the plan holds."""
         return totals(self.item, self.count * np.repeat(self.repeat, np.diff(self.start)), items)
 
     def loads(self, measure: np.ndarray) -> np.ndarray:
-        """The sum of a measure of the items over each layout."""
+        """Return the sum of a measure of the items over each layout."""
         if not len(self):
             return ints(0)
         return np.add.reduceat(measure[self.item] * self.count, self.start[:-1])
 
     def take(self, layouts: Ints, repeat: Ints | None = None) -> "Plan":
+        """Return the plan of these layouts, in this order, with other repeat counts if given."""
         lengths = np.diff(self.start)[layouts]
         entries = ranges(self.start[layouts], lengths)
         return Plan(
-            self.stock[layouts],
-            self.repeat[layouts] if repeat is None else repeat,
-            offsets(lengths),
-            self.item[entries],
-            self.count[entries],
-            self.spot[entries],
+            stock=self.stock[layouts],
+            repeat=self.repeat[layouts] if repeat is None else repeat,
+            start=offsets(lengths),
+            item=self.item[entries],
+            count=self.count[entries],
+            spot=self.spot[entries],
         )
 
     def repeated(self, repeat: Ints) -> "Plan":
-        """The same layouts with other counts; those at zero are dropped."""
+        """Return the same layouts with other repeat counts. Those at zero are dropped."""
         used = np.flatnonzero(repeat > 0)
         return self.take(used, repeat[used])
 
     def one_per_bin(self) -> "Plan":
+        """Return the plan with a layout of its own for each bin."""
         return self.take(np.repeat(np.arange(len(self)), self.repeat), np.ones(self.bins, np.int64))
 
     def one_per_piece(self) -> "Plan":
+        """Return the plan with an entry of its own for each piece of a layout."""
         entries = np.repeat(np.arange(len(self.item)), self.count)
         start, count = offsets(self.count)[self.start], np.ones(len(entries), np.int64)
         return replace(
@@ -88,7 +97,7 @@ class Plan:
         )
 
     def from_the_floor_up(self) -> "Plan":
-        """Boxes in an order in which they can be loaded."""
+        """Return the plan with each layout's boxes from the lowest up, as they can be loaded."""
         order = np.lexsort((self.at[:, 1], self.at[:, 0], self.at[:, 2], self.layout_of_entries()))
         return replace(self, item=self.item[order], spot=self.spot[order])
 
@@ -101,6 +110,7 @@ class Plan:
         return fewer.take(np.flatnonzero(np.diff(start)))
 
     def with_items(self, names: Ints) -> "Plan":
+        """Return the plan with each item i renumbered to `names[i]`."""
         return replace(self, item=names[self.item])
 
     def grouped_if_short(self) -> "Plan":
@@ -108,7 +118,7 @@ class Plan:
         return self.grouped() if 1 < len(self) <= _GROUPED_LAYOUTS else self
 
     def grouped(self) -> "Plan":
-        """Identical layouts joined into one with a repeat count, entries in a canonical order."""
+        """Return the plan with identical layouts joined, and their entries in a canonical order."""
         order = np.lexsort((*self.spot.T, self.item, self.layout_of_entries()))
         tidy = replace(self, item=self.item[order], count=self.count[order], spot=self.spot[order])
         rows = np.column_stack([tidy.item, tidy.count, tidy.spot])
@@ -122,11 +132,13 @@ class Plan:
 
 
 def empty_plan(dimension: int) -> Plan:
+    """Return a plan without layouts."""
     spot = ints(0, dimension + 1 if dimension > 1 else 0)
     return Plan(ints(0), ints(0), ints(1), ints(0), ints(0), spot)
 
 
 def join(plans: Sequence[Plan]) -> Plan:
+    """Return one plan with the layouts of all these, of which there must be at least one."""
     if len(plans) == 1:
         return plans[0]
     return Plan(
@@ -140,11 +152,12 @@ def join(plans: Sequence[Plan]) -> Plan:
 
 
 def plan_of_bars(stock: Ints, repeat: Ints, start: Ints, item: Ints, count: Ints) -> Plan:
+    """Return a 1D plan from its arrays."""
     return Plan(stock, repeat, start, item, count, ints(len(item), 0))
 
 
 def plan_of_patterns(patterns: Iterable[tuple[int, int, Ints, Ints]]) -> Plan:
-    """A 1D plan from tuples of stock, repeat, items and their counts."""
+    """Return a 1D plan from tuples of stock, repeat, items and their counts."""
     rows = [row for row in patterns if row[1] > 0 and len(row[2])]
     if not rows:
         return empty_plan(1)
@@ -158,7 +171,7 @@ def plan_of_patterns(patterns: Iterable[tuple[int, int, Ints, Ints]]) -> Plan:
 def plan_of_pieces(
     item: Ints, bin_of: Ints, spot: Ints | None = None, stock_of_bin: Ints | None = None
 ) -> Plan:
-    """A plan from the item and the bin of every piece. Pieces in bin -1 are left out."""
+    """Return a plan from the item and the bin of every piece. Pieces in bin -1 are left out."""
     order = np.argsort(bin_of, kind="stable")[np.count_nonzero(bin_of < 0) :]
     item, bin_of = item[order], bin_of[order]
     new_entry = np.diff(bin_of, prepend=-1) != 0
@@ -166,10 +179,10 @@ def plan_of_pieces(
     firsts = np.flatnonzero(new_entry)
     starts = np.flatnonzero(np.diff(bin_of[firsts], prepend=-1))
     return Plan(
-        ints(len(starts)) if stock_of_bin is None else stock_of_bin[bin_of[firsts[starts]]],
-        np.ones(len(starts), np.int64),
-        np.append(starts, len(firsts)),
-        item[firsts],
-        np.diff(firsts, append=len(item)),
-        ints(len(firsts), 0) if spot is None else spot[order],
+        stock=ints(len(starts)) if stock_of_bin is None else stock_of_bin[bin_of[firsts[starts]]],
+        repeat=np.ones(len(starts), np.int64),
+        start=np.append(starts, len(firsts)),
+        item=item[firsts],
+        count=np.diff(firsts, append=len(item)),
+        spot=ints(len(firsts), 0) if spot is None else spot[order],
     )

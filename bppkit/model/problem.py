@@ -15,9 +15,9 @@ from bppkit.model.open_sides import Opening
 from bppkit.model.orientation import fitting_ways, ways
 from bppkit.model.plan import Plan
 
-UNLIMITED = 1 << 60
-ANY_STAGES = 1 << 30
-SUPPORT_STEPS = 10**6
+UNLIMITED = 1 << 60  # the supply of stock that has no quantity
+ANY_STAGES = 1 << 30  # stands for no limit on the stages
+SUPPORT_STEPS = 10**6  # a box's whole base, in the units of `Problem.support`
 # A field is declared with what it has a row for. Merging and restricting follow these marks.
 _OF_KIND, _OF_STOCK = {"of": "kind"}, {"of": "stock"}
 _RULE = {"rule": True}  # only `rules.admission` needs such a field, and it is None without the rule
@@ -53,11 +53,12 @@ class Problem:
 
     @property
     def first_axes(self) -> tuple[int, ...]:
+        """The axes that the cuts of the first stage may cross."""
         return (0, 1) if self.first_axis is None else (self.first_axis,)
 
     @cached_property
     def measure(self) -> Ints:
-        """The length or area of each kind."""
+        """The length, area or volume of each kind."""
         return self.sizes.prod(axis=1)
 
     @property
@@ -69,6 +70,7 @@ class Problem:
 
     @cached_property
     def total_worth(self) -> int:
+        """The worth of all pieces."""
         return int(self.worth @ self.demand)
 
     @property
@@ -80,13 +82,13 @@ class Problem:
 
     @cached_property
     def vectors(self) -> tuple[Ints, Ints]:
-        """The same, with the length, area or volume as a first column."""
+        """The tables of `resources`, with the length, area or volume as a first column."""
         uses, most = self.resources
         return np.column_stack([self.measure, uses]), np.column_stack([self.room, most])
 
     @cached_property
     def bulk(self) -> Floats:
-        """Each kind's share of all that is ordered, where scarce resources weigh the most."""
+        """One size for each kind: its shares of a bin's resources, weighted by their scarcity."""
         uses, most = self.vectors
         shares = np.maximum(uses, 0) / np.maximum(most.max(axis=0), 1)
         need = self.demand @ shares
@@ -106,7 +108,7 @@ class Problem:
         return replace(self.without_rules(), values=None)
 
     def within_reach(self) -> "Problem":
-        """With no more copies of a kind than the stock could hold."""
+        """Return the problem with no more copies of a kind than the stock could hold."""
         uses, most = self.vectors
         copies = np.zeros(len(self.demand))
         for room, supply in zip(most, self.supply.tolist()):
@@ -116,7 +118,7 @@ class Problem:
 
     @cached_property
     def room(self) -> Ints:
-        """The length or area of each kind of stock."""
+        """The length, area or volume of each kind of stock."""
         return self.capacity.prod(axis=1)
 
     @cached_property
@@ -125,6 +127,7 @@ class Problem:
 
     @cached_property
     def total(self) -> int:
+        """The length, area or volume of all pieces."""
         return int(self.measure @ self.demand)
 
     @cached_property
@@ -132,6 +135,7 @@ class Problem:
         return exact_dot(self.cost, self.supply)
 
     def kind_of_pieces(self) -> Ints:
+        """Return the kind of every single piece. Refuse a job with too many to list."""
         if self.pieces > EXPANDED_PIECES:
             raise InputError(
                 f"{self.pieces:,} pieces are too many for a method that places them one by one; "
@@ -140,13 +144,13 @@ class Problem:
         return np.repeat(np.arange(len(self.demand)), self.demand)
 
     def fits(self, stock: int) -> Flags:
-        """Kinds by ways: how each fits into the stock."""
+        """Return whether each kind fits this stock, with a column for each way that it may lie."""
         fits = fitting_ways(self.sizes, self.turnable, self.capacity[stock])
         uses, most = self.resources
         return fits & (uses <= most[stock]).all(axis=1)[:, None] if uses.size else fits
 
     def stock_for(self, kinds: Any) -> Flags:
-        """Which stock takes a piece of a kind; for an array of kinds, a row for each."""
+        """Return which stock takes a piece of a kind; for an array of kinds, a row for each."""
         (uses, most), turns = self.resources, self.turnable[kinds]
         extents = self.sizes[kinds][..., ways(self.dimension)]
         allowed = (
@@ -172,63 +176,65 @@ class Problem:
         return all((column == column[0]).all() for column in own)
 
     def of_kinds(self, kinds: Ints, demand: Ints) -> "Problem":
-        """The problem of these kinds alone, with these demands."""
+        """Return the problem of these kinds alone, with these demands."""
         columns = {name: column[kinds] for name, column in self.columns("kind").items()}
         return replace(self, demand=demand, **columns)
 
     def stock_used(self, plan: Plan) -> Ints:
+        """Return how many bins of each kind of stock the plan uses."""
         return totals(plan.stock, plan.repeat, len(self.cost))
 
     def spare(self, plan: Plan) -> Ints:
-        """The length or area that each layout leaves free."""
+        """Return the length, area or volume that each layout leaves free."""
         return self.room[plan.stock] - plan.loads(self.measure)
 
     def reach(self, plan: Plan) -> list[int]:
-        """How far the plan extends along each axis, in any bin."""
+        """Return how far the plan extends along each axis, in any bin."""
         if self.dimension == 1:
             return [int(plan.loads(self.measure).max(initial=0))]
         return (plan.at + plan.extents(self.sizes)).max(axis=0, initial=0).tolist()
 
     def closed(self, extents: Sequence[int]) -> "Problem":
-        """The problem with its open sides fixed at these extents."""
+        """Return the problem with its open sides fixed at these extents."""
         assert self.opening
         axes, capacity = list(self.opening.axes), self.capacity.copy()
         capacity[0, axes] = np.minimum(capacity[0], extents)[axes]
         return replace(self, capacity=capacity, opening=None)
 
     def cost_of(self, plan: Plan) -> int:
+        """Return the cost of the plan's stock, or with open sides the cost of its reach."""
         if self.opening:
             return self.opening.cost(self.reach(plan)) if len(plan) else 0
         return exact_dot(self.stock_used(plan), self.cost)
 
     def score(self, plan: Plan) -> tuple[int, int]:
-        """The worth left unplaced, then the cost: less is better."""
+        """Return the worth that the plan leaves unplaced, then its cost. Less is better."""
         placed = int(plan.loads(self.worth) @ plan.repeat)
         return self.total_worth - placed, self.cost_of(plan)
 
     def wastes_nothing_at(self, cost: int) -> bool:
-        """Whether there is one kind of stock, and a plan of this cost fills every bin of it."""
+        """Return whether there is one kind of stock, and a plan of this cost fills every bin."""
         single = len(self.cost) == 1 and 0 < cost <= self.cost_of_all_stock
         return single and cost * int(self.room[0]) == self.total * int(self.cost[0])
 
     @property
     def breadth(self) -> int:
-        """What the work of a greedy rule grows with."""
+        """The kinds of item times the kinds of stock, with which a greedy rule's work grows."""
         return len(self.demand) * len(self.cost)
 
     def unlimited(self) -> "Problem":
-        """The problem with no end to its stock, and with free stock at a cost of one."""
+        """Return the problem with no end to its stock, and with free stock at a cost of one."""
         supply = np.full(len(self.cost), UNLIMITED)
         return replace(self, supply=supply, cost=np.maximum(self.cost, 1))
 
     def restricted(self, demand: Ints, supply: Ints | None = None) -> tuple["Problem", Ints]:
-        """The problem of other demands without the kinds at zero, and the kinds that it keeps."""
+        """Return the problem for other demands, without kinds at zero, and the kinds it keeps."""
         kept = np.flatnonzero(demand)
         smaller = self.of_kinds(kept, demand[kept])
         return smaller if supply is None else replace(smaller, supply=supply), kept
 
     def after(self, plan: Plan) -> tuple["Problem", Ints]:
-        """What remains to be done once the plan is cut."""
+        """Return the problem that remains once the plan is cut, and the kinds that it keeps."""
         left = self.demand - plan.placed(len(self.demand))
         return self.restricted(left, self.supply - self.stock_used(plan))
 
@@ -237,14 +243,14 @@ _RULE_FIELDS = tuple(own.name for own in fields(Problem) if own.metadata.get("ru
 
 
 def bar_problem(sizes: Ints, demand: Ints, capacity: int) -> Problem:
-    """A 1D problem with one unlimited stock. The sizes must come largest first."""
+    """Return a 1D problem with one unlimited stock. The sizes must come largest first."""
     count = len(sizes)
     return Problem(
-        sizes.reshape(count, 1),
-        demand,
-        np.zeros(count, bool),
-        np.ones(count),
-        np.array([[capacity]]),
-        np.array([UNLIMITED]),
-        np.array([1]),
+        sizes=sizes.reshape(count, 1),
+        demand=demand,
+        turnable=np.zeros(count, bool),
+        weights=np.ones(count),
+        capacity=np.array([[capacity]]),
+        supply=np.array([UNLIMITED]),
+        cost=np.array([1]),
     )

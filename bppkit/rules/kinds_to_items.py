@@ -8,7 +8,7 @@ from bppkit.model.plan import Plan
 
 
 def name_items(plan: Plan, kind_of: Ints, quantity: Ints, kinds: int) -> Plan:
-    """The plan with items in place of kinds. A layout splits where its items change."""
+    """Return the plan with items in place of kinds. A layout splits where its items change."""
     if kinds == len(kind_of):
         return plan.with_items(np.argsort(kind_of))
     first = offsets(np.bincount(kind_of, minlength=kinds))
@@ -21,7 +21,9 @@ def name_items(plan: Plan, kind_of: Ints, quantity: Ints, kinds: int) -> Plan:
         heads, rows = np.empty((3, layouts + 1), np.int64), np.empty((2, entries), np.int64)
         origin = np.empty(entries if plan.spot.size else 0, np.int64)
         state = (first.copy(), members, left, ints(kinds))
-        made = _deal(plan.repeat, plan.start, plan.item, plan.count, *state, heads, rows, origin)
+        made = _assign_items(
+            plan.repeat, plan.start, plan.item, plan.count, *state, heads, rows, origin
+        )
         if made >= 0:
             break
         entries *= 4
@@ -34,6 +36,7 @@ def name_items(plan: Plan, kind_of: Ints, quantity: Ints, kinds: int) -> Plan:
 
 @kernel
 def _list_members(kind_of: Ints, quantity: Ints, cursor: Ints, members: Ints, left: Ints) -> None:
+    """List the items kind by kind in `members`, and their quantities in `left`."""
     for item in range(len(kind_of)):
         place = cursor[kind_of[item]]
         cursor[kind_of[item]] += 1
@@ -42,7 +45,7 @@ def _list_members(kind_of: Ints, quantity: Ints, cursor: Ints, members: Ints, le
 
 
 @kernel
-def _deal(
+def _assign_items(
     repeat: Ints,
     start: Ints,
     kind: Ints,
@@ -55,9 +58,11 @@ def _deal(
     rows: Ints2D,
     origin: Ints,
 ) -> int:
-    """Fill heads (source, repeat, start) and rows (item, count); -1 if the rows run out.
+    """Give each kind's places to its items in turn, and return the number of layouts made.
 
-    `origin` receives the entry that each row comes from, unless it is empty.
+    A column of `heads` receives a new layout's source, repeat count and start, and one of `rows` an
+    entry's item and count. `origin` receives the entry that each comes from, unless it is empty.
+    Return -1 if `rows` is too short.
     """
     made = written = 0
     for layout in range(len(repeat)):

@@ -27,10 +27,12 @@ def merge_kinds(rows: Problem) -> tuple[Problem, Ints]:
 
 
 def _varies(column: np.ndarray) -> bool:
+    """Return whether the rows of a column differ. A broadcast column is not scanned."""
     return bool(column.strides[0] and (column != column[0]).any())
 
 
 def _distinct_falling(values: Ints) -> tuple[Ints, Ints]:
+    """Return the distinct values in falling order, and the position of each value among them."""
     largest = int(values.max())
     if largest > max(_COUNTING_RANGE, len(values)):
         distinct, position = np.unique(-values, return_inverse=True)

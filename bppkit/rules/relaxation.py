@@ -13,7 +13,8 @@ from bppkit.rules.admission import obeying_layouts
 from bppkit.rules.kinds_to_items import name_items
 from bppkit.rules.merging import merge_kinds
 
-_SHUFFLES, _SHUFFLED_ITEMS = 8, 20_000
+_SHUFFLES = 8  # random orders of the items that are tried
+_SHUFFLED_ITEMS = 20_000  # the most items for which they are
 
 
 class Listing(NamedTuple):
@@ -48,7 +49,7 @@ class RelaxedProblem:
         to the plain job. If that breaks a rule, `random` draws a few other orders to try.
         """
         plan, items = plan.grouped_if_short(), len(self._listing.kind)
-        best = self._dealt(plan, np.arange(items))
+        best = self._assigned(plan, np.arange(items))
         if (
             random is None
             or len(self._kinds) == len(self.problem.demand)
@@ -59,7 +60,7 @@ class RelaxedProblem:
         for _ in range(_SHUFFLES):
             if not fewest:
                 break
-            other = self._dealt(plan, random.permutation(items))
+            other = self._assigned(plan, random.permutation(items))
             if (broken := self.broken_bins(other)) < fewest:
                 best, fewest = other, broken
         return best
@@ -72,7 +73,7 @@ class RelaxedProblem:
         """Return a bound of the relaxed problem with its evidence in the ruled problem's kinds."""
         return replace(bound, evidence=bound.evidence and self._ruled_evidence(bound.evidence))
 
-    def _dealt(self, plan: Plan, order: Ints) -> Plan:
+    def _assigned(self, plan: Plan, order: Ints) -> Plan:
         """Give the plan's places to the items, in this order."""
         kind, quantity = self._listing.kind[order], self._listing.quantity[order]
         named = name_items(plan, self._relaxed_kind[kind], quantity, len(self.problem.demand))

@@ -14,7 +14,11 @@ from bppkit.model.instance import Instance
 from bppkit.model.problem import Problem
 
 
-def _reduced(name: str, steps: np.ndarray, demand: Ints, *others: int) -> tuple[Ints, int]:
+def _in_common_steps(name: str, steps: np.ndarray, demand: Ints, *others: int) -> tuple[Ints, int]:
+    """Divide amounts by the greatest divisor that they share with `others`; return both.
+
+    Refuse amounts whose total is too large for exact arithmetic.
+    """
     divisor = math.gcd(int(np.gcd.reduce(steps)), *others) or 1
     if exact_dot(np.abs(steps // divisor), demand) >= limits.TOTAL:
         raise InputError(f"the {name} of all items has too many digits; round it")
@@ -22,16 +26,19 @@ def _reduced(name: str, steps: np.ndarray, demand: Ints, *others: int) -> tuple[
 
 
 def with_values(problem: Problem, instance: Instance, items: Ints) -> tuple[Problem, Fraction]:
-    """Also returns the value of one step."""
+    """Return the problem with the values of these items, and the value of one step."""
     steps, scale = values_of(instance)
-    values, divisor = _reduced("value", rows_of(steps, items), problem.demand)
+    values, divisor = _in_common_steps("value", rows_of(steps, items), problem.demand)
     return replace(problem, values=values), Fraction(divisor, scale)
 
 
 def binding_limits(
     instance: Instance, items: Ints, demand: Ints, stock: list[int]
 ) -> dict[str, tuple[Amounts, list[int]]]:
-    """Those that all the items together would exceed, with the amount in each kind of stock."""
+    """Return the limits that all the items together would exceed in some kind of stock.
+
+    Each name maps to what the items use, and to the amount that each kind of stock allows.
+    """
     binding = {}
     for name in instance.limit_names:
         (uses, scale), given = uses_of(instance, name)
@@ -45,10 +52,10 @@ def binding_limits(
 def with_limits(
     problem: Problem, instance: Instance, items: Ints, stock: list[int]
 ) -> tuple[Problem, dict[str, Fraction]]:
-    """Also returns the step of each limit that binds."""
+    """Return the problem with the limits that can bind, and the size of one step of each."""
     columns, rooms, steps = [], [], {}
     for name, (uses, most) in binding_limits(instance, items, problem.demand, stock).items():
-        column, divisor = _reduced(name, uses.steps, problem.demand, *most)
+        column, divisor = _in_common_steps(name, uses.steps, problem.demand, *most)
         if max(most) // divisor >= limits.TOTAL:
             raise InputError(f"the limit of {name} has too many digits; round it")
         columns.append(column)

@@ -17,9 +17,10 @@ Subsets = Annotated[int, msgspec.Meta(ge=1, le=10**7)]
 
 
 class Settings(msgspec.Struct, kw_only=True):
-    """A method without settings."""
+    """The base class of all settings, which also serves a method that has none."""
 
     def as_dict(self) -> dict[str, Any]:
+        """Return the settings as plain values, as a solution records them."""
         return msgspec.to_builtins(self)
 
 
@@ -29,10 +30,12 @@ class Keywords(Settings):
     values: dict[str, Any]
 
     def as_dict(self) -> dict[str, Any]:
+        """Return the keywords as plain values, as a solution records them."""
         return {key: _plain(value) for key, value in self.values.items()}
 
 
 def _plain(value: Any) -> Any:
+    """Return a value in a form that JSON can hold; for other objects, their name or text."""
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, list | tuple):
         return list(map(_plain, value))
@@ -44,20 +47,23 @@ def _plain(value: Any) -> Any:
 
 
 class Published(Settings, kw_only=True):
-    """A method from a paper. A preset changes the defaults; a setting that is given still holds."""
+    """The settings of a method from a paper.
+
+    A preset changes the defaults; a setting that is given still holds.
+    """
 
     PRESETS: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
     preset: Literal["default", "paper"] = "default"
 
 
 def choices(form: type[Settings]) -> dict[str, tuple[str, ...]]:
-    """The allowed values of each setting that has a list of them."""
+    """Return the allowed values of each setting that has a list of them."""
     fields = msgspec.structs.fields(form)
     return {f.name: get_args(f.type) for f in fields if get_origin(f.type) is Literal}
 
 
 def parse_settings(method: str, form: type[Settings], given: Mapping[str, Any]) -> Settings:
-    """The settings from values or from their text."""
+    """Build a method's settings from values or their text. Refuse unknown names and bad values."""
     values = {str(key).replace("-", "_"): value for key, value in given.items()}
     for key, value in values.items():
         if key not in form.__struct_fields__:

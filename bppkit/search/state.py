@@ -22,11 +22,11 @@ from bppkit.search.stop import Stop
 Strategy = Iterator[None]
 
 _HISTORY_POINTS = 1000
-_NEGLIGIBLE = 1_000_000  # one part in so many
+_NEGLIGIBLE = 1_000_000  # a gap of one part in so many is not worth a search
 
 
 def interleave(*strategies: Strategy) -> Strategy:
-    """One strategy that advances these in turn until all have ended."""
+    """Advance these strategies in turn, a slice at a time, until all have ended."""
     active = list(strategies)
     while active:
         strategy = active.pop(0)
@@ -36,6 +36,7 @@ def interleave(*strategies: Strategy) -> Strategy:
 
 
 def _led_by_first(lanes: Sequence[Strategy]) -> list[Strategy]:
+    """Wrap the strategies so that all of them stop when the first one ends."""
     ended = threading.Event()
 
     def lead() -> Strategy:
@@ -43,6 +44,7 @@ def _led_by_first(lanes: Sequence[Strategy]) -> list[Strategy]:
         ended.set()
 
     def follow(strategy: Strategy) -> Strategy:
+        """Advance a strategy until it ends, or the first one does."""
         while not ended.is_set() and next(strategy, StopIteration) is not StopIteration:
             yield
 
@@ -51,6 +53,12 @@ def _led_by_first(lanes: Sequence[Strategy]) -> list[Strategy]:
 
 @dataclass(eq=False)
 class Search:
+    """One search of one problem. A method offers it plans and bounds, and asks it when to stop.
+
+    Several threads may offer and prove at once. A lane is a strategy that may get a thread of its
+    own.
+    """
+
     problem: Problem
     stop: Stop
     seed: int = 0
@@ -67,7 +75,7 @@ class Search:
     bound: Bound = field(default_factory=lambda: Bound("none", 0))  # the best with evidence
     uncertified_bound: Bound | None = None  # a better one that rests on a solver's branching
     best: Plan | None = None
-    score: tuple[int, int] = (1 << 63, 0)
+    score: tuple[int, int] = (1 << 63, 0)  # of the best plan: the worth unplaced, and the cost
     history: list[tuple[float, int, float, float]] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)  # goes into the solution's `run`
     memo: dict[str, Any] = field(default_factory=dict)  # what a method keeps between its steps
@@ -84,6 +92,7 @@ class Search:
 
     @property
     def plan(self) -> Plan:
+        """The best plan so far, which must exist."""
         assert self.best is not None
         return self.best
 
@@ -93,6 +102,7 @@ class Search:
 
     @property
     def complete(self) -> bool:
+        """Whether the best plan places everything."""
         return self.score[0] == 0
 
     @property
@@ -102,6 +112,7 @@ class Search:
 
     @property
     def solved(self) -> bool:
+        """Whether the best plan meets the bound."""
         if self.problem.values is not None:
             return self.score[0] <= self.floor
         return self.complete and self.cost <= self.floor
@@ -120,6 +131,10 @@ class Search:
         return self.complete and (self.cost - self.floor) * _NEGLIGIBLE <= self.cost
 
     def finished(self) -> bool:
+        """Return whether the search has met its aim, was ended, is stuck, or is out of budget.
+
+        The budget here is time and evaluations. `exhausted` also counts steps.
+        """
         met = self.solved and self.stop.at_bound
         if self.goal is not None:
             met = self.floor > self.goal or self.score <= (0, self.goal)
@@ -136,12 +151,12 @@ class Search:
         return self.best is not None and perf_counter() - self.last_gain > patience
 
     def allowance(self, wanted: int) -> int:
-        """How many of these evaluations may still be made."""
+        """Return how many of the wanted evaluations may still be made."""
         limit = self.stop.evaluations
         return wanted if limit is None else max(0, min(wanted, limit - self.evaluations))
 
     def offer(self, plan: Plan, *, or_equal: bool = False) -> bool:
-        """Keep the plan if it places more, or as much at less cost.
+        """Keep the plan if it places more, or as much at less cost. Return whether it was kept.
 
         One that breaks a rule is dropped, so that a search need not know the rules to be safe.
         """
@@ -159,15 +174,19 @@ class Search:
         return better
 
     def impose(self, plan: Plan) -> None:
-        """Make the plan the answer: for methods whose objective is not cost alone."""
+        """Make the plan the answer, whatever its score. It serves aims other than cost alone."""
         self.best, self.score = plan, self.problem.score(plan)
 
     def prove(self, bound: Bound) -> None:
+        """Keep the bound if it is the best with evidence, or else if it is the best of all."""
         with self._lock:
             if bound.value > self.floor:
                 self.last_gain = perf_counter()
-            first = self.bound.evidence is None and self.problem.values is not None
-            if bound.evidence is not None and bound.value + first > self.bound.value:
+            # With values even a bound of 0 needs evidence, so the first one is kept on a tie.
+            wins_tie = self.bound.evidence is None and self.problem.values is not None
+            is_higher = bound.value > self.bound.value
+            is_tied = bound.value == self.bound.value
+            if bound.evidence is not None and (is_higher or (is_tied and wins_tie)):
                 self.bound = bound
             elif bound.value > self.floor:
                 self.uncertified_bound = bound
@@ -183,12 +202,12 @@ class Search:
         )
 
     def exhausted(self) -> bool:
-        """Whether a search that counts its work in `steps` must end."""
+        """Return whether the search is finished, or has taken all the steps that it may."""
         limit = self.stop.iterations
         return self.finished() or (limit is not None and self.steps >= limit)
 
     def aside(self) -> "Search":
-        """A search for work after this one's end, which only the clock and Ctrl-C stop."""
+        """Return a search for work after this one's end, which only the clock and Ctrl-C stop."""
         stop = replace(self.stop, iterations=None, patience=math.inf)
         return Search(self.problem, stop, workers=self.lanes, best=self.best)
 
@@ -209,7 +228,10 @@ class Search:
         )
 
     def trial(self, problem: Problem, share: float, goal: int | None = None) -> "Search":
-        """A search of another problem, in a share of what is left. Add its `steps` afterwards."""
+        """Return a provisional search of another problem, with a share of the time and steps left.
+
+        The caller adds its `steps` to this one's afterwards.
+        """
         stop = self.stop.share(share)
         if stop.iterations is not None:
             stop = replace(stop, iterations=max(1, int(share * (stop.iterations - self.steps))))
@@ -219,12 +241,12 @@ class Search:
         )
 
     def afford(self, work: float, per_slice: int) -> float:
-        """So much work beside the search, or less if a limit on iterations is short."""
+        """Return how much of this work may be done beside the search, under its limit on steps."""
         limit = self.stop.iterations
         return work if limit is None else min(work, 2 * per_slice * (limit + 1))
 
     def in_strides(self, strategy: Strategy, steps: int) -> Strategy:
-        """The strategy with so many of its slices as one, for a fair share of a thread."""
+        """Run a strategy with `steps` of its slices as one, for a fair share of a thread."""
         for step, _ in enumerate(strategy, 1):
             if step % steps == 0 or self.finished():
                 yield
@@ -253,14 +275,18 @@ class Search:
             return
         with ThreadPoolExecutor(threads - 1) as pool:
             others = [
-                pool.submit(keeping_spelling(self._lane), lanes[i::threads])
+                pool.submit(keeping_spelling(self._run_thread), lanes[i::threads])
                 for i in range(1, threads)
             ]
-            self._lane(lanes[::threads])
+            self._run_thread(lanes[::threads])
             for other in others:
                 other.result()
 
-    def _lane(self, strategies: Sequence[Strategy]) -> None:
+    def _run_thread(self, strategies: Sequence[Strategy]) -> None:
+        """Advance one thread's strategies.
+
+        An error ends the search, so that the others stop too.
+        """
         try:
             self.rotate(strategies)
         except BaseException:

@@ -9,11 +9,13 @@ from dataclasses import dataclass, field, replace
 from time import perf_counter
 
 SLICE_SECONDS = 0.02
-_GRACE_SECONDS = 0.1
+_GRACE_SECONDS = 0.1  # past the deadline, in which a last small effort may still be made
 
 
 @dataclass(frozen=True)
 class Stop:
+    """The limits of a search: a deadline, amounts of work, and a flag that Ctrl-C sets."""
+
     deadline: float = math.inf
     iterations: int | None = None
     interrupt: threading.Event = field(default_factory=threading.Event)
@@ -23,22 +25,25 @@ class Stop:
     patience: float = math.inf  # seconds without a gain, after which a search gives up its time
 
     def remaining(self) -> float:
+        """Return the seconds until the deadline."""
         return max(0.0, self.deadline - perf_counter())
 
     def due(self) -> bool:
+        """Return whether the deadline has passed, or the search was interrupted."""
         return self.interrupt.is_set() or perf_counter() >= self.deadline
 
     def overdue(self) -> bool:
-        """Whether even a last, small effort must be left out."""
+        """Return whether even a last, small effort must be left out."""
         return self.earlier(-_GRACE_SECONDS).due()
 
     def share(self, fraction: float) -> "Stop":
-        """A stop that comes after this part of the remaining time."""
+        """Return a stop that comes after this fraction of the remaining time."""
         return replace(
             self, deadline=min(self.deadline, perf_counter() + self.remaining() * fraction)
         )
 
     def earlier(self, seconds: float) -> "Stop":
+        """Return a stop whose deadline is so many seconds earlier."""
         return replace(self, deadline=self.deadline - seconds)
 
 
@@ -69,6 +74,7 @@ class Pacer:
         self._began = perf_counter()
 
     def next_size(self, grow: bool = True) -> int:
+        """Return the size of the next slice: doubled after a quick one, halved after a slow one."""
         began, self._began = self._began, perf_counter()
         if grow and self._began - began < SLICE_SECONDS / 2:
             self.size = min(2 * self.size, 1 << 40)

@@ -30,46 +30,51 @@ from bppkit.verifier.open_sides import OpenJob
 from bppkit.verifier.totals import Totals
 
 TOO_HARD = "it is too hard to recheck"
-_ENDLESS = 1 << 200
+_ENDLESS = 1 << 200  # the supply of stock that has no quantity
 
 
-class Word(msgspec.Struct):
+class SolverBound(msgspec.Struct):
+    """A bound that a solver claims without evidence."""
+
     name: str
     bound: Decimal
 
 
 class Part(msgspec.Struct):
+    """One entry of a solution's certificate: a material's bound and its evidence."""
+
     bound: Decimal
     evidence: Measure | Function | Values | Steps | Clique | Guillotine | Limit | Crowding | Totals
     prices: Prices | None = None
     material: str | None = None
-    solver: Word | None = None
+    solver: SolverBound | None = None
     joint: bool = False  # for all items on all stock, as if of one material
 
 
 def recheck(solution: Solution) -> tuple[Fraction, Fraction, list[str]]:
-    """The bound that holds for certain, the bound with solvers' words, and the faults.
+    """Return the bound that the evidence proves, the bound with solvers' claims, and the faults.
 
     An upper bound on value is negated, so that the larger is always the stronger.
     """
-    jobs, sign = _jobs(solution.instance), -1 if solution.instance.seeks_value else 1
+    jobs = _jobs_by_material(solution.instance)
+    sign = -1 if solution.instance.seeks_value else 1
     proven: dict[str | None, Fraction] = {}
-    words: dict[str | None, Fraction] = {}
+    claims: dict[str | None, Fraction] = {}
     faults = []
     joint: list[Fraction] = []  # the rechecked bound, and the solver's
     for index, document in enumerate(solution.certificate):
         try:
             part = convert(document, Part)
             if part.joint and jobs and not joint and not solution.instance.is_open:
-                whole = _job(solution.instance, None, slice(None), True)
-                joint = [sign * _confirmed(whole, part), sign * _word(part)]
+                whole = _job(solution.instance, None, slice(None), any_stock=True)
+                joint = [sign * _confirmed_bound(whole, part), sign * _claimed_bound(part)]
                 continue
             if part.joint or part.material not in jobs or part.material in proven:
                 raise InputError(
                     f"it is a second one for {part.material!r}, or there is no such material"
                 )
-            proven[part.material] = sign * _confirmed(jobs[part.material], part)
-            words[part.material] = sign * _word(part)
+            proven[part.material] = sign * _confirmed_bound(jobs[part.material], part)
+            claims[part.material] = sign * _claimed_bound(part)
         except InputError as error:
             faults.append(f"certificate {index}: {error}")
         except TooHard:
@@ -84,16 +89,18 @@ def recheck(solution: Solution) -> tuple[Fraction, Fraction, list[str]]:
         if len(jobs) > 1 or known < solution.totals.cost:
             proven[material] = max(known, _own_bound(job, thorough=material not in proven))
     claimed = sum(
-        (max(bound, words.get(name, bound)) for name, bound in proven.items()), Fraction(0)
+        (max(bound, claims.get(name, bound)) for name, bound in proven.items()), Fraction(0)
     )
     return max([sum(proven.values(), Fraction(0)), *joint[:1]]), max([claimed, *joint]), faults
 
 
-def _word(part: Part) -> Fraction:
+def _claimed_bound(part: Part) -> Fraction:
+    """Return the solver's bound of an entry, or its own if it has none."""
     return Fraction(to_exact((part.solver or part).bound, "its solver's bound"))
 
 
-def _jobs(instance: Instance) -> dict[str | None, Job]:
+def _jobs_by_material(instance: Instance) -> dict[str | None, Job]:
+    """Split an instance into a job for each material."""
     rows: dict[str | None, list[int]] = {}
     for item, material in enumerate(instance.items.materials or ()):
         rows.setdefault(material, []).append(item)
@@ -105,6 +112,7 @@ def _jobs(instance: Instance) -> dict[str | None, Job]:
 def _job(
     instance: Instance, material: str | None, chosen: list[int] | slice, any_stock: bool = False
 ) -> Job:
+    """Return the job of the chosen items, on their material's stock or on any stock."""
     items, kerf = instance.items, instance.scaled(instance.kerf)
     sides = [instance.trimmed(kind.size) for kind in instance.stock]
     stock = [
@@ -116,18 +124,19 @@ def _job(
     sizes = items.sizes[chosen] + kerf if kerf else items.sizes[chosen]
     numbers = range(len(items)) if isinstance(chosen, slice) else chosen
     return Job(
-        instance,
-        numbers,
-        sizes,
-        items.quantities[chosen],
-        items.rotate[chosen],
-        stock,
-        rooms,
-        items.scale,
+        instance=instance,
+        items=numbers,
+        sizes=sizes,
+        quantities=items.quantities[chosen],
+        rotate=items.rotate[chosen],
+        stock=stock,
+        rooms=rooms,
+        scale=items.scale,
     )
 
 
 def _bins(job: Job, valuation: Valuation) -> list[tuple[int, Fraction, int]]:
+    """Return the most that each kind of stock holds under a valuation, its price and its supply."""
     kinds = [job.instance.stock[index] for index in job.stock]
     return [
         (held, Fraction(kind.price), _ENDLESS if kind.quantity is None else kind.quantity)
@@ -136,10 +145,12 @@ def _bins(job: Job, valuation: Valuation) -> list[tuple[int, Fraction, int]]:
 
 
 def _is_open(job: Job) -> bool:
+    """Return whether any of the job's stock has an open side."""
     return any(job.instance.stock[index].open for index in job.stock)
 
 
-def _confirmed(job: Job, part: Part) -> Fraction:
+def _confirmed_bound(job: Job, part: Part) -> Fraction:
+    """Return an entry's bound if its evidence proves it, and raise an `InputError` otherwise."""
     claim = Fraction(to_exact(part.bound, "its bound"))
     if job.instance.seeks_value:
         if not isinstance(part.evidence, Measure | Values | Guillotine):
@@ -162,7 +173,7 @@ def _confirmed(job: Job, part: Part) -> Fraction:
 
 
 def _own_bound(job: Job, thorough: bool) -> Fraction:
-    """The length or area bound, and with `thorough` Martello and Toth's L2 as well."""
+    """Return the length, area or volume bound; with `thorough`, Martello and Toth's L2 as well."""
     if _is_open(job):
         return OpenJob(job).own_bound()
     valuations = [Measure().evaluate(job)]

@@ -1,4 +1,8 @@
-"""What each kind of evidence shows: the value of all items, and the most that a bin holds."""
+"""The kinds of evidence for a bound, as the verifier reads and evaluates them.
+
+Each gives the items values. Its `evaluate` returns a valuation: the value of all items, and the
+most value that a bin of each stock can hold. docs/bounds.md describes the kinds.
+"""
 
 import math
 from collections import Counter
@@ -22,7 +26,7 @@ from bppkit.verifier.knapsack import TooHard, most_value
 
 Value = Annotated[int, msgspec.Meta(ge=0, le=1 << 50)]
 Valuation = tuple[int, list[int]]
-_MOST_CLIQUE = 3000
+_MOST_CLIQUE = 3000  # distinct shapes, whose pairs are all checked
 
 
 @dataclass(frozen=True)
@@ -39,14 +43,14 @@ class Job:
     scale: int
 
     def ways(self) -> Flags:
-        """Items by the orders of their sides: in which each may lie."""
+        """Return whether each item may lie in each order of its sides."""
         orders = np.array(list(permutations(range(self.sizes.shape[1]))))
         allowed = self.rotate[:, None] | (np.arange(len(orders)) == 0)
         vertical = self.instance.items.vertical
         return allowed if vertical is None else allowed & vertical[self.items][:, orders[:, -1]]
 
     def fitting(self) -> Flags:
-        """Which items fit some of the stock that there is, each alone."""
+        """Return whether each item alone fits some of the stock."""
         fits = np.zeros(len(self.sizes), bool)
         limits = [uses_of(self.instance, name) for name in self.instance.limit_names]
         for index, room in zip(self.stock, self.rooms):
@@ -58,9 +62,11 @@ class Job:
         return fits
 
     def with_kerf(self, length: Decimal) -> int:
+        """Return a certificate's length in the job's whole units, with a kerf added."""
         return self.whole(length, self.instance.scaled(self.instance.kerf))
 
     def whole(self, length: Decimal, more: int = 0) -> int:
+        """Return a certificate's length in the job's whole units, plus `more`. Refuse a bad one."""
         scaled = to_exact(length, "the certificate") * self.scale + more
         if scaled.denominator != 1 or not 0 < scaled < 1 << 60:
             raise InputError(f"{length} is no length of this job")
@@ -68,7 +74,10 @@ class Job:
 
 
 class Measure(msgspec.Struct, tag="measure", tag_field="kind"):
+    """Evidence in which an item's value is its length, area or volume."""
+
     def of_items(self, job: Job) -> tuple[np.ndarray, list[int]]:
+        """Return the measure of each item, and of each kind of stock."""
         sizes = job.sizes
         if int(sizes.max()) ** sizes.shape[1] >= 1 << 62:
             sizes = sizes.astype(object)
@@ -76,16 +85,20 @@ class Measure(msgspec.Struct, tag="measure", tag_field="kind"):
         return measure, list(map(math.prod, job.rooms))
 
     def evaluate(self, job: Job) -> Valuation:
+        """Return the measure of all items, and of each kind of stock."""
         measure, held = self.of_items(job)
         # Items of no size still need one bin.
         return max(1, exact_dot(measure, job.quantities)), held
 
 
 class Function(msgspec.Struct, tag="function", tag_field="kind"):
+    """Evidence for bars, in which an item's value is a dual feasible function of its length."""
+
     function: Literal["threshold", "staircase", "counting"]
     parameter: Decimal
 
     def evaluate(self, job: Job) -> Valuation:
+        """Return the function's total over the items, and its value for a whole bar."""
         if len(job.rooms) != 1 or len(job.rooms[0]) != 1:
             raise InputError("a dual feasible function needs one kind of 1D stock")
         full, size = job.rooms[0][0], job.sizes[:, 0]
@@ -110,10 +123,13 @@ class Function(msgspec.Struct, tag="function", tag_field="kind"):
 
 
 class Limit(msgspec.Struct, tag="limit", tag_field="kind"):
+    """Evidence that treats what the items use of one limit as the lengths of a job for bars."""
+
     name: str
     evidence: Measure | Function
 
     def evaluate(self, job: Job) -> Valuation:
+        """Return the inner evidence's valuation of that job."""
         if self.name not in job.instance.limit_names:
             raise InputError(f"there is no limit of {self.name}")
         (uses, scale), most = uses_of(job.instance, self.name)
@@ -130,10 +146,17 @@ class Limit(msgspec.Struct, tag="limit", tag_field="kind"):
 
 
 class Crowding(msgspec.Struct, tag="crowding", tag_field="kind"):
+    """Evidence for bars that hold a limited number of items.
+
+    An item counts for one place. One over half a bar also counts for the places that it leaves no
+    room to fill, and one shorter than `least` for none.
+    """
+
     name: str
     least: Decimal
 
     def evaluate(self, job: Job) -> Valuation:
+        """Return the places that all items count for, and the places in a bar."""
         if len(job.rooms) != 1 or len(job.rooms[0]) != 1:
             raise InputError("crowding needs one kind of 1D stock")
         (uses, _), most = uses_of(job.instance, self.name)
@@ -149,18 +172,27 @@ class Crowding(msgspec.Struct, tag="crowding", tag_field="kind"):
 
 
 class Axis(msgspec.Struct):
+    """A table of values for the lengths along one axis."""
+
     lengths: list[Decimal]
     values: list[Value]
 
 
 class Values(msgspec.Struct, tag="values", tag_field="kind"):
+    """Evidence in which an item's value is the product of the values of its sides."""
+
     axes: list[Axis | None]  # None: a length is its own value
 
     def evaluate(self, job: Job) -> Valuation:
+        """Return the value of all items, and the most that each kind of stock holds."""
         values, held = self.of_items(job)
         return exact_dot(values, job.quantities), held
 
     def of_items(self, job: Job) -> tuple[np.ndarray, list[int]]:
+        """Return the value of each item, and the most that each kind of stock holds.
+
+        That is the product, over the axes, of the most value that a row along the axis can have.
+        """
         if len(self.axes) != job.sizes.shape[1]:
             raise InputError("it needs one table of values for each dimension")
         tables = [
@@ -182,6 +214,7 @@ class Values(msgspec.Struct, tag="values", tag_field="kind"):
 
 
 def _value_bars(job: Job, tables: list[dict[int, int]]) -> tuple[np.ndarray, list[Counter]]:
+    """Return the value of each 1D item, and how many pieces have each length of the table."""
     lengths = np.array([0, *sorted(tables[0])])
     row = np.searchsorted(lengths, job.sizes[:, 0], "right") - 1
     copies = np.zeros(len(lengths), np.int64)
@@ -192,11 +225,14 @@ def _value_bars(job: Job, tables: list[dict[int, int]]) -> tuple[np.ndarray, lis
 
 
 class Steps(msgspec.Struct, tag="steps", tag_field="kind"):
+    """Evidence for bars, in which an item has the value of the longest step that it reaches."""
+
     lengths: list[Decimal]
     values: list[Value]
     grain: Decimal
 
     def evaluate(self, job: Job) -> Valuation:
+        """Return the value of all items, and the most in each bar, by a knapsack over grains."""
         if job.sizes.shape[1] != 1 or len(self.lengths) != len(self.values):
             raise InputError("steps need bars, and a value for each length")
         grain = job.whole(self.grain)
@@ -216,28 +252,37 @@ class Steps(msgspec.Struct, tag="steps", tag_field="kind"):
 def _orientations(
     size: list[int], allowed: list[bool], rooms: list[list[int]]
 ) -> set[tuple[int, ...]]:
+    """Return the extents of an item in each allowed way that fits some stock."""
     ways = compress(permutations(size), allowed)
     return {way for way in ways if any(all(map(le, way, room)) for room in rooms)}
 
 
 def _value_sheets(job: Job, tables: list[dict[int, int]]) -> tuple[np.ndarray, list[Counter]]:
-    """An item is worth the least of its orientations. Those worth nothing can be left out."""
+    """Return the value of each 2D or 3D item, and for each axis the count of each side.
+
+    An item has the least value of its orientations. Those of no value are not counted.
+    """
     values, counts = [], [Counter[int]() for _ in tables]
     for size, allowed, n in zip(job.sizes.tolist(), job.ways().tolist(), job.quantities.tolist()):
         ways = _orientations(size, allowed, job.rooms)
         products = (math.prod(t.get(side, 0) for t, side in zip(tables, way)) for way in ways)
         values.append(min(products, default=0))
-        for way in ways if values[-1] else ():
+        if not values[-1]:
+            continue
+        for way in ways:
             for count, side in zip(counts, way):
                 count[side] += n
     return np.array(values, object), counts
 
 
 class Clique(msgspec.Struct, tag="clique", tag_field="kind"):
+    """Evidence that lists pieces of which no two can share a bin."""
+
     items: list[int]
     counts: list[Value]
 
     def evaluate(self, job: Job) -> Valuation:
+        """Check every pair. Return the number of pieces, and 1 for each stock that takes any."""
         row_of = {item: row for row, item in enumerate(job.items)}
         if job.sizes.shape[1] < 2 or len(set(self.items) & set(row_of)) != len(self.items):
             raise InputError("a clique lists distinct 2D or 3D items of its material")
@@ -251,7 +296,7 @@ class Clique(msgspec.Struct, tag="clique", tag_field="kind"):
             raise TooHard
         pairs = [*combinations(shapes, 2), *((own, own) for own, n in shapes.items() if n > 1)]
         for first, second in pairs:
-            if any(_share(a, b, room) for a in first for b in second for room in job.rooms):
+            if any(_can_share_bin(a, b, room) for a in first for b in second for room in job.rooms):
                 raise InputError("two items of the clique can share a bin")
         lying = {way for own in shapes for way in own}
         return shapes.total(), [
@@ -260,14 +305,18 @@ class Clique(msgspec.Struct, tag="clique", tag_field="kind"):
 
 
 class Guillotine(msgspec.Struct, tag="guillotine", tag_field="kind"):
+    """Evidence with a value for each part. A sheet holds at most its best guillotine layout."""
+
     items: list[int]
     values: list[Value]
 
     def evaluate(self, job: Job) -> Valuation:
+        """Return the value of all parts, and the most that each kind of sheet holds."""
         values, held = self.of_items(job)
         return exact_dot(values, job.quantities), held
 
     def of_items(self, job: Job) -> tuple[np.ndarray, list[int]]:
+        """Return the value of each part, and of each sheet's best layout of any copies."""
         if job.sizes.shape[1] != 2 or not job.instance.guillotine:
             raise InputError("it holds for guillotine cuts only")
         value_of = dict(zip(self.items, self.values))
@@ -278,6 +327,7 @@ class Guillotine(msgspec.Struct, tag="guillotine", tag_field="kind"):
         return values, [saw.most_value(parts, r) for r in job.rooms]
 
 
-def _share(a: tuple[int, ...], b: tuple[int, ...], room: list[int]) -> bool:
+def _can_share_bin(a: tuple[int, ...], b: tuple[int, ...], room: list[int]) -> bool:
+    """Return whether two items with these extents fit a bin together."""
     both_fit = all(max(p, q) <= side for p, q, side in zip(a, b, room))
     return both_fit and any(p + q <= side for p, q, side in zip(a, b, room))

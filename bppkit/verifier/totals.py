@@ -9,7 +9,7 @@ from bppkit.base.exact import common_divisor
 from bppkit.verifier.evidence import Job, Limit, Measure, Valuation, Value
 from bppkit.verifier.knapsack import TooHard, split_cost
 
-_MOST_WORK = 2_000_000
+_MOST_WORK = 2_000_000  # beyond this, a certificate is too hard to recheck
 
 
 class Totals(msgspec.Struct, tag="totals", tag_field="kind"):
@@ -42,7 +42,11 @@ class Totals(msgspec.Struct, tag="totals", tag_field="kind"):
 
 
 def _can_buy(valuations: list[Valuation], costs: list[int], supply: list[int], money: int) -> bool:
-    """Return whether the money buys bins that hold every total. It settles one kind at a time."""
+    """Return whether the money buys bins that hold every total.
+
+    A depth-first search fixes the count of one kind of stock at a time. It drops a branch if some
+    total would cost too much even with bins bought in parts.
+    """
     best_buys = [
         sorted((s for s, own in enumerate(held) if own), key=lambda s: Fraction(costs[s], held[s]))
         for _, held in valuations

@@ -1,4 +1,4 @@
-"""`verify`, and what it concludes."""
+"""The check of a whole solution, `verify`, and the verdict that it returns."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ class Verdict:
     """What `verify` found. It is true if there is no fault."""
 
     faults: tuple[str, ...]
-    lower_bound: Number  # rechecked here; a solver's word does not count
+    lower_bound: Number  # rechecked here; a solver's claim does not count
     gap: float | None  # (cost - lower_bound) / cost; None with a fault or unplaced items
     proof: Literal["certificate", "solver", "gap", "partial", "none"]
     upper_bound: Number | None = None  # rechecked, where the objective is value
@@ -43,7 +43,7 @@ def verify(solution: Solution, against: Instance | None = None) -> Verdict:
     proven, claimed, bound_faults = certificates.recheck(solution)
     faults += bound_faults
     if solution.instance.seeks_value:
-        return _on_value(solution, faults, -proven, -claimed)
+        return _verdict_on_value(solution, faults, -proven, -claimed)
     cost, bound = solution.totals.cost, solution.totals.lower_bound
     if bound > claimed:
         faults.append(f"the lower bound is {plain(bound)}, but the evidence gives {plain(claimed)}")
@@ -63,9 +63,10 @@ def verify(solution: Solution, against: Instance | None = None) -> Verdict:
     return Verdict((), plain(proven), gap, "solver" if bound == cost else "gap")
 
 
-def _on_value(
+def _verdict_on_value(
     solution: Solution, faults: list[str], proven: Fraction, claimed: Fraction
 ) -> Verdict:
+    """Check the upper bound and the status where the objective is value, and return the verdict."""
     value, bound = solution.totals.value or 0, solution.totals.upper_bound or 0
     if bound < claimed:
         faults.append(f"the upper bound is {plain(bound)}, but the evidence gives {plain(claimed)}")
@@ -75,13 +76,15 @@ def _on_value(
         faults.append(f"the status is {solution.status!r}, but should be {status!r}")
     if faults:
         return Verdict(tuple(faults), 0, None, "none", plain(proven))
-    gap, bound_alone = float((proven - value) / (proven or 1)), plain(proven)
+    gap = float((proven - value) / (proven or 1))
+    upper_bound = plain(proven)
     if proven == value:
-        return Verdict((), 0, gap, "certificate", bound_alone)
-    return Verdict((), 0, gap, "solver" if bound == value else "gap", bound_alone)
+        return Verdict((), 0, gap, "certificate", upper_bound)
+    return Verdict((), 0, gap, "solver" if bound == value else "gap", upper_bound)
 
 
 def _differences(saved: Instance, wanted: Instance) -> list[str]:
+    """Return a fault for each way in which a solution's instance differs from the wanted one."""
     ours, theirs = saved.to_dict(), wanted.to_dict()
     faults = [
         f"the input has {key} {theirs.get(key)}, but the solution has {ours.get(key)}"
@@ -91,10 +94,11 @@ def _differences(saved: Instance, wanted: Instance) -> list[str]:
     if saved.unit and wanted.unit and saved.unit != wanted.unit:
         faults.append(f"the input is in {wanted.unit}, but the solution is in {saved.unit}")
     # An input that is read without the deduction of banding has the finished sizes.
-    for record in () if wanted.items.finished else ours["items"]:
-        record["size"] = record.pop("finished", record["size"])
+    if not wanted.items.finished:
+        for record in ours["items"]:
+            record["size"] = record.pop("finished", record["size"])
     for key in ("stock", "items"):
-        have, need = _tally(ours[key]), _tally(theirs[key])
+        have, need = _count_records(ours[key]), _count_records(theirs[key])
         faults += [
             f"{key} differ at {what}: the input has {need[what]}, the solution {have[what]}"
             for what in have | need
@@ -103,8 +107,8 @@ def _differences(saved: Instance, wanted: Instance) -> list[str]:
     return faults
 
 
-def _tally(records: list[dict]) -> dict[str, float]:
-    """How many there are of each thing, whatever the order and the split into rows."""
+def _count_records(records: list[dict]) -> dict[str, float]:
+    """Return the quantity of each distinct record, whatever the order and the split into rows."""
     tally: dict[str, float] = defaultdict(int)
     for record in records:
         quantity = record.pop("quantity")

@@ -1,8 +1,13 @@
-"""The pricing of the LP over container loads: greedy loads of blocks, with noise, at its duals."""
+"""Pricing for the LP over container loads.
+
+The LP's duals are the values of the boxes. A container is loaded greedily many times, with noise,
+and the most valuable load is offered to the LP.
+"""
 
 import numpy as np
 
 from bppkit.auto.layout_dive import LayoutDiver
+from bppkit.auto.tuning import boxes as tuning
 from bppkit.base.arrays import Floats, Ints, Ints2D, ints
 from bppkit.greedy.boxes.best_block import ORDERED, Chooser, fill, list_blocks, make_chooser, vary
 from bppkit.greedy.boxes.blocks import Blocks, make_blocks
@@ -15,19 +20,15 @@ from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
 from bppkit.search.state import Search, Strategy
 
-_BLOCKS, _EFFORT = 3000, 500_000
-_FRUITLESS_ROUNDS, _NOISE = 2, 0.6
-_FIRST_WORK, _MOST_WORK = 30_000, 500_000  # for pricing one kind of stock once
-_LEAST_VALUE = 1e-4  # of a container's cost for its volume, so that spare room is still filled
-
 
 class ContainerDiver(LayoutDiver):
-    """Dives for boxes. Each later dive prices with more work."""
+    """The dives on the LP for boxes. Each later dive prices with more work."""
 
     def __init__(self, search: Search) -> None:
         super().__init__(search, LayoutMaster(search.problem))
-        self.blocks = make_blocks(self.problem, _BLOCKS, _EFFORT)
-        self.load, self.chooser = make_load(self.problem, self.blocks), make_chooser(self.rng)
+        self.blocks = make_blocks(self.problem, tuning.PRICING_BLOCKS, tuning.PRICING_JOIN_EFFORT)
+        self.load = make_load(self.problem, self.blocks)
+        self.chooser = make_chooser(self.rng)
         self.chooser.style[ORDERED] = 0
         self.best = ints(*self.load.move.shape)
 
@@ -38,11 +39,13 @@ class ContainerDiver(LayoutDiver):
     def generate_columns(self, is_root: bool) -> Strategy:
         """Add the best load found for each kind of stock, until a few rounds add none."""
         problem, program, fruitless = self.problem, self.program, 0
-        work = min(_FIRST_WORK * self.dives, _MOST_WORK)
-        while fruitless < _FRUITLESS_ROUNDS:
+        work = min(tuning.PRICING_WORK_PER_DIVE * self.dives, tuning.PRICING_MOST_WORK)
+        while fruitless < tuning.PRICING_PATIENCE:
             yield from program.program.optimise()
             fruitless += 1
-            values = program.values() + _LEAST_VALUE * problem.measure / problem.room.max()
+            values = (
+                program.values() + tuning.PRICING_LEAST_VALUE * problem.measure / problem.room.max()
+            )
             for stock in np.flatnonzero(program.supply > 0).tolist():
                 state = self.load, self.blocks, self.chooser
                 room = problem.capacity[stock]
@@ -71,7 +74,7 @@ def _best_load(
         copy(demand, load.left, len(demand))
         list_blocks(load, blocks, values)
         empty(load, room, stock)
-        vary(chooser, _NOISE)
+        vary(chooser, tuning.PRICING_NOISE)
         value = fill(load, blocks, chooser)
         load.counters[WORK] += 100
         if value > most:

@@ -1,4 +1,8 @@
-"""Container after container, each as often as its load can be repeated."""
+"""The greedy plan for boxes.
+
+It loads one container after another, each on the stock that costs least for what it takes, and
+repeats each load as often as the demand and the supply allow.
+"""
 
 from collections.abc import Iterator
 
@@ -25,13 +29,16 @@ from bppkit.kernels.random_streams import random_stream
 from bppkit.model.plan import Plan, empty_plan, join
 from bppkit.model.problem import Problem
 
-_KINDS, _CONTAINERS = 300, 6  # a batch has at least so many kinds, and fills so many
-_MOST_KINDS = 2000  # unless that is less than two containers
-_BLOCKS, _SEEN_STOCKS = 10_000, 12
+# A batch has the kinds that fill about _BATCH_CONTAINERS containers, within these limits. It may
+# have more than the most, if those would fill less than two.
+_BATCH_CONTAINERS = 6
+_LEAST_BATCH_KINDS, _MOST_BATCH_KINDS = 300, 2000
+_BLOCKS = 10_000
+_TRIED_STOCKS = 12  # the most kinds of stock that are tried for one container
 
 
 def plan_of_moves(blocks: Blocks, loads: list[tuple[int, int, Ints]]) -> Plan:
-    """From the stock, the repeat count and the moves of each container."""
+    """Return the plan, box by box, from the stock, repeat count and moves of each container."""
     if not (loads := [load for load in loads if len(load[2])]):
         return empty_plan(3)
     stock, repeat, lists = zip(*loads)
@@ -52,19 +59,22 @@ def plan_of_moves(blocks: Blocks, loads: list[tuple[int, int, Ints]]) -> Plan:
         grid[:, AT + axis] += place * grid[:, SIDE + axis]
     spot = np.ascontiguousarray(grid[:, [AT, AT + 1, AT + 2, WAY]])
     ones = np.ones(len(grid), np.int64)
-    return Plan(np.array(stock), np.array(repeat), start, grid[:, KIND].copy(), ones, spot)
+    item = grid[:, KIND].copy()
+    return Plan(np.array(stock), np.array(repeat), start, item=item, count=ones, spot=spot)
 
 
 def greedy_loads(problem: Problem, rng: Ints | None = None) -> Plan:
-    """Many kinds go in batches of all sizes. A batch's last container is opened again."""
+    """Return the greedy plan.
+
+    Many kinds are loaded in batches, each with boxes of all sizes. The boxes of a batch's last
+    container join the next batch, unless that load repeats.
+    """
     rng = random_stream(0) if rng is None else rng
-    full = _CONTAINERS * int(problem.room.max()) * len(problem.demand) // problem.total
-    batches = (
-        1 + len(problem.demand) // max(_KINDS, min(full, _MOST_KINDS), full // 3)
-        if problem.values is None
-        else 1
-    )
-    plans, left, supply = [empty_plan(3)], ints(len(problem.demand)), problem.supply
+    full = _BATCH_CONTAINERS * int(problem.room.max()) * len(problem.demand) // problem.total
+    batch_kinds = max(_LEAST_BATCH_KINDS, min(full, _MOST_BATCH_KINDS), full // 3)
+    batches = 1 + len(problem.demand) // batch_kinds if problem.values is None else 1
+    plans = [empty_plan(3)]
+    left, supply = ints(len(problem.demand)), problem.supply
     for batch in range(batches):
         left[batch::batches] += problem.demand[batch::batches]
         part, kinds = problem.restricted(left, supply)
@@ -79,15 +89,17 @@ def greedy_loads(problem: Problem, rng: Ints | None = None) -> Plan:
 
 
 def _loads(problem: Problem, blocks: Blocks, rng: Ints) -> Iterator[tuple[int, int, Ints]]:
+    """Yield the stock, the repeat count and the moves of one greedy load after another."""
     load, chooser = make_load(problem, blocks), make_chooser(rng)
     supply, left, following = problem.supply.copy(), problem.demand.copy(), load.following.copy()
     rates = problem.cost * (problem.values is None) + 1e-9
-    order, waiting = np.argsort(rates / problem.room, kind="stable"), np.arange(len(left))
+    order = np.argsort(rates / problem.room, kind="stable")
+    waiting = np.arange(len(left))
     while len(waiting := waiting[left[waiting] > 0]) and supply.any():
         # The stock must take the largest box that is left.
         stocks = order[(problem.stock_for(waiting[0]) & (supply > 0))[order]]
         best = None
-        for stock in stocks[:: 1 + len(stocks) // _SEEN_STOCKS].tolist():
+        for stock in stocks[:: 1 + len(stocks) // _TRIED_STOCKS].tolist():
             load.left[:], load.following[:] = left, following
             empty(load, problem.capacity[stock], stock)
             rank = rates[stock] / max(fill(load, blocks, chooser), 1e-300), problem.room[stock]
@@ -98,5 +110,6 @@ def _loads(problem: Problem, blocks: Blocks, rng: Ints) -> Iterator[tuple[int, i
             continue
         _, stock, moves, used = best
         repeat = min(int(supply[stock]), int((left[used > 0] // used[used > 0]).min()))
-        left, supply[stock] = left - repeat * used, supply[stock] - repeat
+        left = left - repeat * used
+        supply[stock] -= repeat
         yield stock, repeat, moves

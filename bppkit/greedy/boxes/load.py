@@ -1,4 +1,8 @@
-"""A container as it is loaded: its grids of boxes, and its largest free spaces."""
+"""The state of a container as it is loaded.
+
+Its free room is kept as maximal spaces: empty cuboids that may overlap, none inside another. A new
+block cuts each space that it meets into the parts on its six sides.
+"""
 
 from typing import NamedTuple
 
@@ -20,11 +24,15 @@ from bppkit.rules.admission import (
 
 # A cuboid has its low corner in columns 0 to 2, and its high one in 3 to 5.
 HIGH, BEARS = 3, 6
+# The counters: the free spaces, the blocks placed, the entries of `near`, those of them just below
+# the space in hand, and the work done.
 SPACES, MOVES, NEAR, BELOW, WORK = range(5)
 _MOST_SPACES, _MOST_PLACED = 1500, 200_000
 
 
 class Load(NamedTuple):
+    """One container's blocks and free spaces, and the boxes that are still to be loaded."""
+
     room: Ints
     rules: Admission
     space: Ints2D
@@ -38,18 +46,28 @@ class Load(NamedTuple):
 
 
 def make_load(problem: Problem, blocks: Blocks) -> Load:
+    """Return a load with all boxes left, and the blocks listed by worth. Call `empty` next."""
     most = min(problem.pieces, _MOST_PLACED)
     following = np.full(len(blocks.block) + 1, -1)
     following[np.append(-1, blocks.order)[:-1]] = blocks.order
     spaces = min(_MOST_SPACES, 30 + 30 * most)
-    tables = ints(spaces, 6), ints(most, 7), ints(most, 4), ints(most)
-    stock = ints(3), make_admission(problem)
-    return Load(*stock, *tables, problem.demand.copy(), following, blocks.worth.copy(), ints(5))
+    return Load(
+        room=ints(3),
+        rules=make_admission(problem),
+        space=ints(spaces, 6),
+        placed=ints(most, 7),
+        move=ints(most, 4),
+        near=ints(most),
+        left=problem.demand.copy(),
+        following=following,
+        worth=blocks.worth.copy(),
+        counters=ints(5),
+    )
 
 
 @kernel
 def empty(load: Load, room: Ints, stock: int) -> None:
-    """Begin a container. What the last one held stays used."""
+    """Begin an empty container. The boxes that the last one held stay used."""
     for axis in range(3):
         load.room[axis] = load.space[0, HIGH + axis] = room[axis]
         load.space[0, axis] = 0
@@ -59,6 +77,7 @@ def empty(load: Load, room: Ints, stock: int) -> None:
 
 @inner
 def copy_rows(source: Ints2D, target: Ints2D, count: int) -> None:
+    """Copy the first `count` rows of `source` into `target`."""
     for row in range(count):
         for column in range(source.shape[1]):
             target[row, column] = source[row, column]
@@ -66,12 +85,14 @@ def copy_rows(source: Ints2D, target: Ints2D, count: int) -> None:
 
 @inner
 def take(load: Load, blocks: Blocks, b: int, sign: int) -> None:
+    """Take the boxes of block `b` from those that are left, or with a sign of -1 give them back."""
     for g in range(blocks.block[b, FIRST], blocks.block[b, LAST]):
         load.left[blocks.grid[g, KIND]] -= sign * blocks.grid[g, NEED]
 
 
 @inner
 def is_left(load: Load, blocks: Blocks, b: int) -> bool:
+    """Return whether enough boxes are left to build block `b`."""
     for g in range(blocks.block[b, FIRST], blocks.block[b, LAST]):
         if blocks.grid[g, NEED] > load.left[blocks.grid[g, KIND]]:
             return False
@@ -99,13 +120,15 @@ def admits_block(load: Load, blocks: Blocks, b: int) -> bool:
 
 @inner
 def drop_space(load: Load, s: int) -> None:
+    """Remove free space `s`, by moving the last one into its row."""
     load.counters[SPACES] -= 1
     for column in range(6):
         load.space[s, column] = load.space[load.counters[SPACES], column]
 
 
 @inner
-def _holds(space: Ints2D, outer: int, s: int) -> bool:
+def _contains(space: Ints2D, outer: int, s: int) -> bool:
+    """Return whether space `outer` contains space `s`."""
     return (
         (space[outer, 0] <= space[s, 0])
         & (space[outer, 1] <= space[s, 1])
@@ -117,8 +140,12 @@ def _holds(space: Ints2D, outer: int, s: int) -> bool:
 
 
 @inner
-def _carve(load: Load, box: Ints, least: Ints) -> None:
-    """Each space that the cuboid meets gives way to its parts on the six sides."""
+def _cut_spaces(load: Load, box: Ints, least: Ints) -> None:
+    """Replace each free space that a cuboid meets by its parts on the cuboid's six sides.
+
+    Parts that are thinner than `least`, or lie inside another space, are dropped. Until the end, a
+    space to drop is flagged by a high x of -1.
+    """
     space, old = load.space, load.counters[SPACES]
     count = old
     for s in range(old):
@@ -133,11 +160,12 @@ def _carve(load: Load, box: Ints, least: Ints) -> None:
             if depth >= least[axis] and count < len(space):
                 for column in range(6):
                     space[count, column] = space[s, column]
-                space[count, (side + 3) % 6], count = box[side], count + 1
+                space[count, (side + 3) % 6] = box[side]
+                count += 1
         space[s, HIGH] = -1
     for s in range(old, count):
         for other in range(count):
-            if other != s and _holds(space, other, s):
+            if other != s and _contains(space, other, s):
                 space[s, HIGH] = -1
                 break
     load.counters[WORK] += count * (2 + count - old)
@@ -149,6 +177,7 @@ def _carve(load: Load, box: Ints, least: Ints) -> None:
 
 @inner
 def place(load: Load, blocks: Blocks, move: Ints) -> None:
+    """Put a block into the container at the move's corner, and take its boxes."""
     counters, b = load.counters, move[0]
     box = load.placed[counters[MOVES]]
     for axis in range(3):
@@ -160,17 +189,18 @@ def place(load: Load, blocks: Blocks, move: Ints) -> None:
     box[BEARS] = blocks.bears[blocks.grid[blocks.block[b, FIRST], KIND]]
     counters[MOVES] += 1
     take(load, blocks, b, 1)
-    _carve(load, box, blocks.least)
+    _cut_spaces(load, box, blocks.least)
 
 
 @inner
 def overlap(low: int, high: int, other_low: int, other_high: int) -> int:
+    """Return the length that two intervals have in common."""
     return max(0, min(high, other_high) - max(low, other_low))
 
 
 @inner
-def _resting(load: Load, blocks: Blocks, x: int, y: int, length: int, width: int) -> int:
-    """The area of this base that lies on boxes."""
+def _supported_area(load: Load, blocks: Blocks, x: int, y: int, length: int, width: int) -> int:
+    """Return the area of this base that lies on the boxes just below the space in hand."""
     area = 0
     for row in load.near[: load.counters[BELOW]]:
         below = load.move[row, 0]
@@ -184,7 +214,10 @@ def _resting(load: Load, blocks: Blocks, x: int, y: int, length: int, width: int
 
 @inner
 def may_stand(load: Load, blocks: Blocks, b: int, x: int, y: int, z: int) -> bool:
-    """Each lowest box has its support, and nothing lies on a box that bears no load."""
+    """Return whether block `b` may stand at this corner of the space in hand.
+
+    Each of its lowest boxes must have its support, and nothing may lie on a box that bears no load.
+    """
     block, placed = blocks.block[b], load.placed
     bears = blocks.bears[blocks.grid[block[FIRST], KIND]]
     for row in load.near[: load.counters[BELOW if bears else NEAR]]:
@@ -193,17 +226,21 @@ def may_stand(load: Load, blocks: Blocks, b: int, x: int, y: int, z: int) -> boo
             along = overlap(x, x + block[0], placed[row, 0], placed[row, HIGH])
             if along and overlap(y, y + block[1], placed[row, 1], placed[row, HIGH + 1]):
                 return False
-    for g in range(block[FIRST], block[LAST] if z and blocks.support else 0):
+    if not (z and blocks.support):
+        return True
+    for g in range(block[FIRST], block[LAST]):
         grid = blocks.grid[g]
         left, front, length, width = x + grid[AT], y + grid[AT + 1], grid[SIDE], grid[SIDE + 1]
         across, deep = grid[COUNT] * length, grid[COUNT + 1] * width
-        resting = _resting(load, blocks, left, front, across, deep)
+        resting = _supported_area(load, blocks, left, front, across, deep)
         load.counters[WORK] += 10 + 4 * load.counters[BELOW]
         if resting * SUPPORT_STEPS < blocks.support * across * deep:
             return False
-        for i in range(grid[COUNT] * grid[COUNT + 1] if resting < across * deep else 0):
+        if resting >= across * deep:
+            continue
+        for i in range(grid[COUNT] * grid[COUNT + 1]):
             at_x, at_y = left + i % grid[COUNT] * length, front + i // grid[COUNT] * width
-            resting = _resting(load, blocks, at_x, at_y, length, width)
+            resting = _supported_area(load, blocks, at_x, at_y, length, width)
             if resting * SUPPORT_STEPS < blocks.support * length * width:
                 return False
     return True
