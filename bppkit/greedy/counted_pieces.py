@@ -97,7 +97,9 @@ def _fill_at_pace(
         bins = max(counters[TOTAL] / capacity, state[PIECES_LEFT] / most)
         dither = uniform(rng) if mixed else 0.999
         wanted = min(most, int(pace * state[PIECES_LEFT] / max(1.0, bins) + dither))
-        room, count, first = capacity, 0, written
+        room = capacity
+        count = 0
+        first = written
         while count < most and state[PIECES_LEFT]:
             while not waiting.left[counters[SMALLEST]]:
                 counters[SMALLEST] -= 1

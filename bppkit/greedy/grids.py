@@ -149,7 +149,9 @@ def _choose_grid(
 
     `spare` stages are left after the one that cuts strips.
     """
-    axis, most, seen = free[AXIS], 0.0, 0
+    axis = free[AXIS]
+    most = 0.0
+    seen = 0
     for kind in kinds:
         copies = admitted_copies(grids.rules, 0, kind, grids.left[kind])
         if not copies:

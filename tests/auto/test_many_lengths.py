@@ -12,7 +12,7 @@ from jobs import bars, problem_of, stock_of, stocked_bars
 
 import bppkit
 from bppkit.auto.bars.forced_bins import forced_bins
-from bppkit.auto.bars.full_bins import list_full_bins
+from bppkit.auto.bars.full_bins import Limits, list_full_bins
 from bppkit.auto.bars.lp_rounding import round_off
 from bppkit.instances.generators import generate
 from bppkit.lowerbounds.lp.class_bound import class_bound
@@ -88,8 +88,9 @@ def test_a_bin_is_forced_though_it_could_be_filled_in_other_ways():
 def test_every_full_bin_of_few_pieces_is_listed(lengths):
     sizes, found = np.array(sorted(lengths, reverse=True)), np.zeros((150, 9), np.int64)
     present = np.bincount(sizes, minlength=1 << 16)
-    others = np.zeros((len(sizes) + 2, 0), np.int64)
-    count = list_full_bins(sizes, others, present, 0, 90, found, np.zeros(8, np.int64))
+    none = np.zeros(0, np.int64)
+    limits = Limits(used=np.zeros((len(sizes), 0), np.int64), least=none, most=none)
+    count = list_full_bins(sizes, limits, present, 0, 90, found, np.zeros(8, np.int64))
     listed = [tuple(sizes[row[2 : 1 + row[0]]]) for row in found[:count]]
     every = [c for n in range(1, 8) for c in combinations(sizes[1:], n) if sum(c) == 90 - sizes[0]]
     assert {c for c in every if len(c) < 4} <= set(listed) <= set(every)

@@ -57,7 +57,8 @@ def _partners(sizes: Ints, left: Ints, room: int, sums: Ints2D, partners: Ints) 
     """
     if room == 0:
         return 0
-    pairs, low = 0, len(sizes) - 1
+    pairs = 0
+    low = len(sizes) - 1
     for high in range(len(sizes)):
         if left[high] and sizes[high] == room:
             partners[0] = high
@@ -77,7 +78,8 @@ def _reachable(sizes: Ints, left: Ints, room: int, sums: Ints2D, without: Ints) 
 
     The rows of `sums` take turns as the set of subset sums, with one bit for each length.
     """
-    words, row = room // _BITS + 1, 0
+    words = room // _BITS + 1
+    row = 0
     sums[0, :words] = 0
     sums[0, 0] = 1
     for kind in range(len(sizes) - 1, -1, -1):

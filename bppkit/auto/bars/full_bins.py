@@ -24,6 +24,14 @@ _MOST_IN_BIN = 8  # pieces in a listed bin
 _SIZE_MASK = (1 << 16) - 1  # the low bits of a size, by which `present` counts the pieces
 
 
+class Limits(NamedTuple):
+    """How much of each limit a full bin must use and may use, in a plan at the bound."""
+
+    used: Ints2D  # by each piece
+    least: Ints
+    most: Ints
+
+
 class Cover(NamedTuple):
     """The listed bins, and a choice among them in which no two share a piece."""
 
@@ -53,11 +61,13 @@ def fill_exactly(search: Search) -> Strategy:
     present = np.bincount(sizes & _SIZE_MASK, minlength=_SIZE_MASK + 1)
     used, most = problem.resources
     slack = goal // int(problem.cost[0]) * most[0] - problem.demand @ used
-    others = np.vstack([used[kinds], most[0] - slack, most[0]])
+    limits = Limits(
+        used=np.ascontiguousarray(used[kinds]), least=most[0] - slack, most=most[0].copy()
+    )
     for lead in np.flatnonzero(sizes * _MOST_IN_BIN >= room).tolist():
         listed += list_full_bins(
             sizes,
-            others,
+            limits,
             present,
             lead,
             room,
@@ -104,22 +114,23 @@ def _offer_completion(search: Search, full: Plan) -> None:
 
 @kernel
 def list_full_bins(
-    sizes: Ints, others: Ints2D, present: Ints, lead: int, room: int, found: Ints2D, path: Ints
+    sizes: Ints, limits: Limits, present: Ints, lead: int, room: int, found: Ints2D, path: Ints
 ) -> int:
     """Write full bins whose first piece is the lead to `found`, and return how many.
 
-    Those of fewest pieces come first. The sizes must fall. `others` has each piece's use of each
-    limit, then a row of the least that a bin must use and a row of the most that it may. `present`
-    is zero at the low bits of a size that no piece has.
+    Those of fewest pieces come first, in rows like those of `Cover.members`. The sizes must fall.
+    `present` is zero at the low bits of a size that no piece has.
     """
-    count, nodes, smallest = 0, tuning.FULL_BINS_NODES_PER_LEAD, sizes[len(sizes) - 1]
+    count = 0
+    nodes = tuning.FULL_BINS_NODES_PER_LEAD
+    smallest = sizes[len(sizes) - 1]
     path[0] = lead
     if sizes[lead] == room:
         found[0, 0], found[0, 1] = 1, lead
         return 1
     for length in range(2, _MOST_IN_BIN + 1):
         if length > tuning.FULL_BINS_SHORT_LENGTH and (
-            count >= tuning.FULL_BINS_FEW or others.shape[1]
+            count >= tuning.FULL_BINS_FEW or len(limits.most)
         ):
             break
         most = len(found) if length <= tuning.FULL_BINS_SHORT_LENGTH else 4 * tuning.FULL_BINS_FEW
@@ -130,11 +141,12 @@ def list_full_bins(
             if open_ == 1 and present[rest & _SIZE_MASK]:
                 last = first_at_most(sizes, piece, rest)
                 while last < len(sizes) and sizes[last] == rest and count < most:
-                    path[depth], found[count, 0] = last, length
+                    path[depth] = last
+                    found[count, 0] = length
                     copy(path, found[count, 1:], length)
-                    count += _keeps_limits(others, path, length)
+                    count += _keeps_limits(limits, path, length)
                     # Without limits, another piece of this size would give the same bin.
-                    last = last + 1 if others.shape[1] else len(sizes)
+                    last = last + 1 if len(limits.most) else len(sizes)
             if open_ > 1 and piece < len(sizes) and sizes[piece] > rest - (open_ - 1) * smallest:
                 piece = first_at_most(sizes, piece, rest - (open_ - 1) * smallest)
             if open_ > 1 and piece < len(sizes) and sizes[piece] * open_ >= rest:
@@ -149,13 +161,13 @@ def list_full_bins(
 
 
 @inner
-def _keeps_limits(others: Ints2D, path: Ints, length: int) -> bool:
+def _keeps_limits(limits: Limits, path: Ints, length: int) -> bool:
     """Return whether the pieces on the path use between the least and the most of each limit."""
-    for limit in range(others.shape[1]):
+    for limit in range(len(limits.most)):
         used = 0
         for piece in path[:length]:
-            used += others[piece, limit]
-        if not others[-2, limit] <= used <= others[-1, limit]:
+            used += limits.used[piece, limit]
+        if not limits.least[limit] <= used <= limits.most[limit]:
             return False
     return True
 
@@ -208,11 +220,13 @@ def _anneal(cover: Cover, steps: int) -> None:
     A step draws a piece that is left out, and takes the best of a sample of its bins if the gain,
     with noise, is high enough.
     """
-    merit, best, pieces = 0.0, -np.inf, len(cover.owner)
+    merit, best = 0.0, -np.inf
+    pieces = len(cover.owner)
     for _ in range(steps):
         piece = _draw_left_out(cover)
         choices = cover.first[piece + 1] - cover.first[piece]
-        chosen, highest = -1, -tuning.FULL_BINS_TEMPERATURE * math.log(uniform(cover.rng) + 1e-12)
+        chosen = -1
+        highest = -tuning.FULL_BINS_TEMPERATURE * math.log(uniform(cover.rng) + 1e-12)
         for i in range(min(choices, tuning.FULL_BINS_SAMPLE)):
             bin_ = cover.bins_of[
                 cover.first[piece]
