@@ -8,8 +8,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import bppkit
-from bppkit.instances.read_options import ReadOptions
-from bppkit.instances.reader import read_all
 
 THE_1615 = (
     "scholl1",
@@ -82,7 +80,7 @@ def _sheets(data: Path, rotate: bool, guillotine: bool, column: str) -> Iterator
             for row in csv.DictReader(file)
         }
     for path in sorted((data / "2d" / "class").glob("*.2bp")):
-        for instance in read_all(path, ReadOptions(rotate=rotate, guillotine=guillotine)):
+        for instance in bppkit.read_all(path, rotate=rotate, guillotine=guillotine):
             yield Case(instance.name.split("-")[0], instance, known[instance.name])
 
 
