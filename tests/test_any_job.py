@@ -1,5 +1,7 @@
 """Jobs drawn across all options together get a plan and a bound, or a clear refusal."""
 
+import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -15,8 +17,8 @@ def without_none(record):
 
 
 @st.composite
-def jobs(draw, dimensions=(1, 2, 3)):
-    sides, valued = draw(st.sampled_from(dimensions)), draw(st.sampled_from([False, False, True]))
+def jobs(draw):
+    sides, valued = draw(st.integers(1, 3)), draw(st.sampled_from([False, False, True]))
     length = st.integers(1, 12) | st.sampled_from([0.5, 3.25, 19])
     if sides == 1:
         length |= st.sampled_from([0, 2, 2, 9])
@@ -58,11 +60,43 @@ def test_any_job_is_solved_or_refused(document):
     check(document)
 
 
-@settings(max_examples=400)
-@given(jobs(dimensions=(1,)))
-def test_any_job_of_bars_is_solved_or_refused(document):
-    """Bars are quick, so far more of their corners can be tried."""
-    check(document)
+def corner_job(random, objective):
+    """Draw a tiny job of bars in which zeros, scarce stock and two materials are all common."""
+
+    def some(*choices):
+        return choices[random.integers(len(choices))]
+
+    materials, limited = some([None], ["oak", "ash"]), some(False, True)
+    items = [
+        {
+            "size": [some(0, 2, 2, 6, 9)],
+            "quantity": some(1, 1, 2, 5),
+            "material": some(*materials),
+            "value": some(0, 1, 11),
+        }
+        for _ in range(some(2, 3, 4))
+    ]
+    stock = [
+        {
+            "size": [some(10, 15, 39)],
+            "quantity": some(None, 1, 1),
+            "cost": some(0, 1, 2),
+            "limits": {"pieces": some(0, 1, 4)} if limited else None,
+        }
+        for _ in range(some(1, 2))
+    ]
+    return {
+        "items": list(map(without_none, items)),
+        "stock": list(map(without_none, stock)),
+        "objective": objective,
+    }
+
+
+@pytest.mark.parametrize("objective", ["cost", "value"])
+def test_jobs_full_of_zeros_are_solved_or_refused(objective):
+    random = np.random.default_rng(0)
+    for _ in range(400):
+        check(corner_job(random, objective))
 
 
 def check(document):
