@@ -25,17 +25,17 @@ _MOST_STOCKS = 200
 _NEVER = 1 << 62  # the cost of a set that cannot be packed
 
 
-def settle(search: Search, lanes: list[Strategy]) -> None:
+def solve_few_pieces(search: Search, lanes: list[Strategy]) -> None:
     """Solve a job of a few pieces: by bounds, then exactly, and if that fails briefly by `lanes`.
 
     The bounds come first, since theirs is a proof that can be checked.
     """
     proving, exact = bounds(search), solve_exactly(search)
-    search.rotate([proving], slices=tuning.EXACT_BOUND_SLICES)
+    search.run_in_turn([proving], slices=tuning.EXACT_BOUND_SLICES)
     is_tiny = search.problem.pieces <= tuning.EXACT_UNLIMITED_PIECES
-    search.rotate([exact], slices=None if is_tiny else tuning.EXACT_SEARCH_SLICES)
+    search.run_in_turn([exact], slices=None if is_tiny else tuning.EXACT_SEARCH_SLICES)
     if not search.uncertified_bound:
-        search.rotate([proving, *lanes], slices=tuning.EXACT_SEARCH_SLICES)
+        search.run_in_turn([proving, *lanes], slices=tuning.EXACT_SEARCH_SLICES)
 
 
 def solve_exactly(search: Search) -> Strategy:

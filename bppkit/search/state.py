@@ -245,13 +245,13 @@ class Search:
         limit = self.stop.iterations
         return work if limit is None else min(work, 2 * per_slice * (limit + 1))
 
-    def in_strides(self, strategy: Strategy, steps: int) -> Strategy:
+    def in_batches(self, strategy: Strategy, steps: int) -> Strategy:
         """Run a strategy with `steps` of its slices as one, for a fair share of a thread."""
         for step, _ in enumerate(strategy, 1):
             if step % steps == 0 or self.finished():
                 yield
 
-    def rotate(self, strategies: Sequence[Strategy], slices: int | None = None) -> None:
+    def run_in_turn(self, strategies: Sequence[Strategy], slices: int | None = None) -> None:
         """Advance the strategies in turn, on this thread, until they or the search end."""
         if self.exhausted():
             return
@@ -262,16 +262,16 @@ class Search:
             if self.exhausted():
                 return
 
-    def race(self, lanes: Sequence[Strategy], *, until_first_ends: bool = False) -> None:
+    def run_in_parallel(self, lanes: Sequence[Strategy], *, until_first_ends: bool = False) -> None:
         """Run the strategies side by side; those that share a thread take turns.
 
-        With `until_first_ends` the others pause then, and can go on in a later race.
+        With `until_first_ends` the others pause then, and can go on in a later call.
         """
         if until_first_ends:
             lanes = _led_by_first(lanes)
         threads = min(self.lanes, len(lanes))
         if threads <= 1 or self.exhausted():
-            self.rotate(lanes)
+            self.run_in_turn(lanes)
             return
         with ThreadPoolExecutor(threads - 1) as pool:
             others = [
@@ -288,7 +288,7 @@ class Search:
         An error ends the search, so that the others stop too.
         """
         try:
-            self.rotate(strategies)
+            self.run_in_turn(strategies)
         except BaseException:
             self.end()
             raise

@@ -85,7 +85,9 @@ def reduce_patterns(search: Search) -> None:
     if search.prefer == "layouts":
         work *= tuning.PATTERNS_PREFERRED_FACTOR
     work = search.afford(work, tuning.PATTERNS_SLICE_WORK)
-    aside.race([_search_patterns(aside, own, lane, work) for lane, own in enumerate(lanes)])
+    aside.run_in_parallel(
+        [_search_patterns(aside, own, lane, work) for lane, own in enumerate(lanes)]
+    )
     best = min(lanes, key=lambda own: (own.state[FEWEST], -own.state[LONGEST]))
     rows = best.best[: best.state[FEWEST]]
     rows = rows[np.argsort(-rows[:, REPEAT], kind="stable")]

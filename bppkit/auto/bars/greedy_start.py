@@ -12,7 +12,7 @@ def start_greedily(search: Search) -> None:
     """Offer the first plan, and then the plan of fullest subsets if it is still needed."""
     search.offer(first_plan(search.problem))
     if uses(search, "fullest_subsets"):
-        search.rotate([_fullest_subsets(search)])
+        search.run_in_turn([_fullest_subsets(search)])
 
 
 def _fullest_subsets(search: Search) -> Strategy:

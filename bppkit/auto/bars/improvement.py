@@ -33,15 +33,15 @@ from bppkit.strategies import AFFORDABLE_LP
 def improve(search: Search) -> None:
     """Search until the plan meets the bound, or the time ends."""
     local = _local_search(search, 0)
-    search.rotate([local], slices=1)
+    search.run_in_turn([local], slices=1)
     if _nearly_solved(search):
-        search.rotate([local], slices=tuning.BRIEF_SLICES)
+        search.run_in_turn([local], slices=tuning.BRIEF_SLICES)
         return
     if search.exhausted() or not search.problem.supply.any():
         return
     _fill_forced_bins(search)
     exactly = fill_exactly(search)
-    search.rotate([exactly], slices=tuning.BRIEF_SLICES)
+    search.run_in_turn([exactly], slices=tuning.BRIEF_SLICES)
     lanes = [interleave(local, _in_batches(exactly, tuning.FULL_BINS_SLICES_PER_TURN))]
     lanes += [_local_search(search, lane) for lane in range(1, search.lanes)]
     random = np.random.default_rng(search.seed)
@@ -51,7 +51,7 @@ def improve(search: Search) -> None:
     if AFFORDABLE_LP(search.problem):
         _on_lengths(search, lanes, random)
     else:
-        search.race(lanes)
+        search.run_in_parallel(lanes)
 
 
 def _local_search(search: Search, lane: int) -> Strategy:
@@ -68,26 +68,28 @@ def _on_classes(search: Search, lanes: list[Strategy], random: np.random.Generat
         bounds = class_bound(search.problem, classes, search.floor, _ceiling(search))
         bounding, rounding = _proving(search, bounds), round_off(search, classes, random)
         beside = [chain(bounding, lanes[0]), *lanes[2:]]
-        search.race([rounding, *beside], until_first_ends=True)
-        search.rotate([bounding])
+        search.run_in_parallel([rounding, *beside], until_first_ends=True)
+        search.run_in_turn([bounding])
 
 
 def _on_lengths(search: Search, lanes: list[Strategy], random: np.random.Generator) -> None:
     """Solve the LP on the lengths and round it, then branch beside the searches for plans."""
     problem, (local, *others) = search.problem, lanes
     relaxation = Relaxation(problem)
-    search.race([_prove_by_lp(search, relaxation), local, *others[1:]], until_first_ends=True)
+    search.run_in_parallel(
+        [_prove_by_lp(search, relaxation), local, *others[1:]], until_first_ends=True
+    )
     if cannot_complete(search):
         fullest = dive(search, Relaxation(problem, most_packed=True), most_packed=True)
-        search.race([fullest, local, *others[1:]])
+        search.run_in_parallel([fullest, local, *others[1:]])
         return
     rounding = keep_rounding(search, relaxation, random, settings_of(search).rounding_passes)
-    search.race([rounding, local, *others[1:]], until_first_ends=True)
+    search.run_in_parallel([rounding, local, *others[1:]], until_first_ends=True)
     if search.exhausted():
         return
     strict, rounding = _copy(relaxation), keep_rounding(search, relaxation, random)
     beside = [interleave(rounding, local), *others[1:]]
-    search.race([_prove_without_swaps(search, strict), *beside], until_first_ends=True)
+    search.run_in_parallel([_prove_without_swaps(search, strict), *beside], until_first_ends=True)
     if search.exhausted():
         return
     probing: Strategy = iter(())
@@ -96,7 +98,7 @@ def _on_lengths(search: Search, lanes: list[Strategy], random: np.random.Generat
         probing, branching = probe(search, _copy(strict), random), branch(search, strict)
     diving = dive(search, _copy(strict))
     finding = interleave(probing, diving, probing, rounding, local)
-    search.race([finding, chain(branching, *others[:1]), *others[1:]])
+    search.run_in_parallel([finding, chain(branching, *others[:1]), *others[1:]])
 
 
 def _copy(relaxation: Relaxation) -> Relaxation:
@@ -155,7 +157,7 @@ def _fill_forced_bins(search: Search) -> None:
     if search.exhausted() or not (uses(search, "forced_bins") and problem.wastes_nothing_at(goal)):
         return
     forced: list[Plan] = []
-    search.rotate([forced_bins(problem, forced)])
+    search.run_in_turn([forced_bins(problem, forced)])
     if not forced or 10 * forced[0].bins < goal // problem.cost[0] or search.exhausted():
         return
     rest, kinds = problem.after(forced[0])
@@ -172,7 +174,9 @@ def _fill_forced_bins(search: Search) -> None:
     if problem.cost_of(forced[0]) + part.floor > goal:
         if part.uncertified_bound is None and AFFORDABLE_LP(problem):
             # The whole LP may show the same, and has a certificate.
-            search.rotate([_prove_by_lp(search, Relaxation(problem))], slices=tuning.BRIEF_SLICES)
+            search.run_in_turn(
+                [_prove_by_lp(search, Relaxation(problem))], slices=tuning.BRIEF_SLICES
+            )
         search.prove(Bound("branching", goal + int(problem.cost[0])))
 
 

@@ -51,9 +51,9 @@ def improve(search: Search) -> None:
     lanes = [_lane(search, lane) for lane in range(max(2, search.lanes))]
     if _has_few_boxes(search):
         next(proving := bounds(search), None)  # the first settles most of these
-        search.rotate([proving, *lanes], slices=tuning.CARTON_SEARCH_SLICES)
+        search.run_in_turn([proving, *lanes], slices=tuning.CARTON_SEARCH_SLICES)
     else:
-        search.race([*lanes[:-1], interleave(bounds(search), _dives(search), lanes[-1])])
+        search.run_in_parallel([*lanes[:-1], interleave(bounds(search), _dives(search), lanes[-1])])
 
 
 def _dives(search: Search) -> Strategy:
@@ -61,7 +61,7 @@ def _dives(search: Search) -> Strategy:
     small_loads = np.diff(search.plan.start).max() <= tuning.RELOAD_MOST_BOXES
     if uses(search, "layout_lp") and search.plan.bins > 1 and small_loads:
         diver = ContainerDiver(search)
-        yield from search.in_strides(
+        yield from search.in_batches(
             chain(diver.first_dive(), diver.further_dives()), tuning.PRICING_STEPS_PER_SLICE
         )
 

@@ -73,14 +73,14 @@ def improve(search: Search) -> None:
         lanes = [shorten(search, frames, lane) for lane in range(max(2, search.lanes))]
     else:
         lanes = [resequence(search, frames, lane) for lane in range(max(2, search.lanes))]
-        search.rotate(lanes[:1], slices=1)
+        search.run_in_turn(lanes[:1], slices=1)
     if problem.pieces <= (
         tuning.EXACT_ROLL_PIECES if frames.is_roll else tuning.EXACT_ENCLOSURE_PIECES
     ):
-        search.rotate(extras[:1])
-        search.rotate(lanes[:1], slices=4)
-        search.rotate([_try_every_frame(search, Frames(problem))])
-    search.race([*lanes[:-1], interleave(*extras, lanes[-1])])
+        search.run_in_turn(extras[:1])
+        search.run_in_turn(lanes[:1], slices=4)
+        search.run_in_turn([_try_every_frame(search, Frames(problem))])
+    search.run_in_parallel([*lanes[:-1], interleave(*extras, lanes[-1])])
 
 
 def _offer_guillotine_plans(search: Search, frames: Frames, fixed: bool) -> Frames:

@@ -9,7 +9,7 @@ from itertools import chain
 
 from bppkit.auto.bars.full_bins import fill_exactly
 from bppkit.auto.bars.lp_dive import dive
-from bppkit.auto.few_pieces import settle
+from bppkit.auto.few_pieces import solve_few_pieces
 from bppkit.auto.pool_search import shrink
 from bppkit.auto.proving import bounds
 from bppkit.auto.resources.vector_refill import VectorRefiller
@@ -44,13 +44,13 @@ def improve(search: Search) -> None:
         for lane in range(max(2, search.lanes))
     ]
     if uses(search, "exact_division"):
-        settle(search, lanes)
+        solve_few_pieces(search, lanes)
     elif _is_close(search):
-        search.rotate(lanes[:1], slices=tuning.LIMITED_BRIEF_SLICES)
+        search.run_in_turn(lanes[:1], slices=tuning.LIMITED_BRIEF_SLICES)
     else:
-        search.rotate(lanes[:1], slices=2)
+        search.run_in_turn(lanes[:1], slices=2)
         extras = interleave(bounds(search), fill_exactly(search), _dives(search), lanes[-1])
-        search.race([*lanes[:-1], extras])
+        search.run_in_parallel([*lanes[:-1], extras])
 
 
 def _on_cheapest_stock(problem: Problem) -> Plan | None:

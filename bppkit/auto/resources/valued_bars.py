@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bppkit.auto import solver
-from bppkit.auto.few_pieces import settle
+from bppkit.auto.few_pieces import solve_few_pieces
 from bppkit.auto.pool_search import fill_up
 from bppkit.auto.proving import bounds
 from bppkit.auto.resources.core_knapsack import CoreKnapsack
@@ -38,7 +38,7 @@ def start(search: Search) -> None:
     else:
         search.offer(first_plan(problem))
         if not problem.has_rules and problem.sizes.all() and counts.any():
-            search.rotate([_bar_by_bar(search)])
+            search.run_in_turn([_bar_by_bar(search)])
             _pack_selection(search, counts)
 
 
@@ -48,9 +48,9 @@ def improve(search: Search) -> None:
         return
     lanes = [fill_up(search, VectorRefiller, lane) for lane in range(max(2, search.lanes))]
     if uses(search, "exact_division"):
-        settle(search, lanes)
+        solve_few_pieces(search, lanes)
     else:
-        search.race([*lanes[:-1], interleave(bounds(search), lanes[-1])])
+        search.run_in_parallel([*lanes[:-1], interleave(bounds(search), lanes[-1])])
 
 
 def _run_to_end(steps: Generator[None, None, Ints]) -> Ints:

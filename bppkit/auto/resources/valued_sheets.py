@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from bppkit.auto.few_pieces import settle
+from bppkit.auto.few_pieces import solve_few_pieces
 from bppkit.auto.pool_search import fill_up
 from bppkit.auto.proving import bounds
 from bppkit.auto.repack_task import Repacker, Task
@@ -64,13 +64,13 @@ def improve(search: Search) -> None:
     if uses(search, "guillotine_knapsack"):
         lanes[0] = _by_dynamic_program(search)
     if len(problem.demand) == 1:
-        search.rotate([proving, _copies_of_one_part(search)])
-        search.rotate(lanes, slices=tuning.VALUED_SHEETS_BRIEF_SLICES)
+        search.run_in_turn([proving, _copies_of_one_part(search)])
+        search.run_in_turn(lanes, slices=tuning.VALUED_SHEETS_BRIEF_SLICES)
     elif uses(search, "exact_division"):
-        search.rotate([proving, *lanes], slices=tuning.VALUED_SHEETS_BRIEF_SLICES)
-        settle(search, lanes)
+        search.run_in_turn([proving, *lanes], slices=tuning.VALUED_SHEETS_BRIEF_SLICES)
+        solve_few_pieces(search, lanes)
     else:
-        search.race([*lanes[:-1], interleave(proving, lanes[-1])])
+        search.run_in_parallel([*lanes[:-1], interleave(proving, lanes[-1])])
 
 
 def _selection_bound(search: Search) -> Strategy:

@@ -75,7 +75,7 @@ def balance(search: Search, gravity: bool) -> None:
     aside = Search(search.problem, search.stop, workers=search.workers, best=plan)
     for lane in lanes:
         next(lane, None)
-    aside.race(lanes)
+    aside.run_in_parallel(lanes)
     search.impose(join([plan.take(np.flatnonzero(~small)), *parts]))
 
 

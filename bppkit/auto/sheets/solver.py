@@ -10,7 +10,7 @@ from itertools import chain
 
 import numpy as np
 
-from bppkit.auto.few_pieces import settle
+from bppkit.auto.few_pieces import solve_few_pieces
 from bppkit.auto.pool_search import shrink
 from bppkit.auto.proving import bounds
 from bppkit.auto.repack_task import Repacker, Task
@@ -89,17 +89,17 @@ def start(search: Search) -> None:
 def improve(search: Search) -> None:
     """Run the local search beside the bounds, and for large quantities the LP over layouts."""
     lanes = [_local_search(search, lane) for lane in range(max(2, search.lanes))]
-    search.rotate(lanes[-1:], slices=2)
+    search.run_in_turn(lanes[-1:], slices=2)
     if uses(search, "exact_division"):
-        settle(search, lanes)
+        solve_few_pieces(search, lanes)
         return
     extras = [bounds(search), _without_waste(search)]
     first: Strategy = iter(())
     if uses(search, "layout_lp") and search.plan.bins > 1:
         diver = SheetDiver(search)
-        first = search.in_strides(diver.first_dive(), 8 * tuning.LP_STEPS_PER_SLICE)
-        extras.append(search.in_strides(diver.further_dives(), tuning.LP_STEPS_PER_SLICE))
-    search.race([*lanes[:-1], chain(first, interleave(*extras, lanes[-1]))])
+        first = search.in_batches(diver.first_dive(), 8 * tuning.LP_STEPS_PER_SLICE)
+        extras.append(search.in_batches(diver.further_dives(), tuning.LP_STEPS_PER_SLICE))
+    search.run_in_parallel([*lanes[:-1], chain(first, interleave(*extras, lanes[-1]))])
 
 
 def _without_waste(search: Search) -> Strategy:

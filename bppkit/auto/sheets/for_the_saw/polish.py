@@ -73,7 +73,7 @@ def _annealed(search: Search, plan: Plan) -> tuple[Plan, Ints]:
     ]
     aside = search.aside()
     work = search.afford(_work_for(len(plan.item)), tuning.POLISH_SLICE_WORK)
-    aside.race([_cool(aside, lane, work) for lane in lanes])
+    aside.run_in_parallel([_cool(aside, lane, work) for lane in lanes])
     best = Annealer(
         problem, max(lanes, key=lambda lane: lane.gain).plan(), preference, random_stream(0)
     )
