@@ -49,7 +49,10 @@ _Result = TypeVar("_Result")
 def _with_keywords_of(
     model: Callable[Concatenate[Any, _Keywords], Any], without: str = ""
 ) -> Callable[[Callable[..., _Result]], Callable[Concatenate[Any, _Keywords], _Result]]:
-    """Give a function of `**keywords` those of another: for editors, for mypy, and when called."""
+    """Return a decorator that gives a function of `**keywords` the keywords of `model`.
+
+    Editors and mypy see them, and each call is checked. `without` names one that calls may not use.
+    """
 
     def decorate(function: Callable[..., _Result]) -> Callable[..., _Result]:
         """Replace `**keywords` in the function's signature, and check each call against that."""
@@ -61,6 +64,7 @@ def _with_keywords_of(
 
         @wraps(function)
         def checked(*arguments: Any, **given: Any) -> _Result:
+            """Call the function, or raise TypeError if the arguments do not suit the signature."""
             signature.bind(*arguments, **given)
             return function(*arguments, **given)
 
@@ -123,7 +127,10 @@ def pack(
 
 @_with_keywords_of(pack, without="objective")
 def fit(size: Any, capacity: Any = None, **keywords: Any) -> Solution:
-    """Pack as many of one part as fit; `value` is their number. It takes the keywords of `pack`."""
+    """Pack as many copies of one part as fit. It takes the keywords of `pack`.
+
+    Each copy has a value of 1, so the solution's `value` is the number of copies.
+    """
     record = dict(size) if isinstance(size, Mapping) else {"size": size}
     if isinstance(uses := keywords.get("uses"), Mapping):
         keywords["uses"] = {name: np.ravel(amount) for name, amount in uses.items()}
@@ -307,7 +314,10 @@ def solve_all(
     balance: bool = False,
     prefer: str | None = None,
 ) -> list[Solution]:
-    """Solve independent jobs side by side. The limits are for each; `auto` has 2 s by default."""
+    """Solve independent jobs side by side.
+
+    `time_limit` and `iterations` apply to each job. `auto` has 2 s for each by default.
+    """
     options = among(SOLVE_OPTIONS, locals())
     from bppkit.comparison.batch import solve_each
 

@@ -62,7 +62,7 @@ def roll_bounds(problem: Problem, opening: Opening) -> Iterator[Bound | None]:
     sides, lengths = sides_of(problem)[1 - axis], _lengths(problem, axis)
 
     def bound(name: str, values: Ints, limit: int) -> Bound:
-        """Return the exact bound of these values of the widths."""
+        """Return the bound if widths have these values, and a line across holds at most `limit`."""
         each = (values.astype(object)[sides.of_kind] * lengths).min(axis=1)
         extent = -(-int(each @ problem.demand.astype(object)) // max(1, limit))
         across = (sides.lengths, values)
@@ -83,9 +83,10 @@ def roll_bounds(problem: Problem, opening: Opening) -> Iterator[Bound | None]:
 def refuted_sizes(
     problem: Problem, known: int, ceiling: float, closed_bound: Callable[[Problem], Bound]
 ) -> Iterator[Bound | None]:
-    """Bisect for the longest side at which a bound on closed stock asks for more than there is.
+    """Bisect for the longest open side that `closed_bound` shows to be too short for the items.
 
-    Yields a bound for each side that is refuted, and None for each that is not.
+    The sides tried lie between `known`, the best bound so far, and `ceiling`, the cost of the best
+    plan. Yields a bound for each side that is refuted, and None for each that is not.
     """
     opening = problem.opening
     assert opening

@@ -84,6 +84,7 @@ def _search(problem: Problem, rooms: list[list[int]], totals: list[int]) -> tupl
     cost, supply = problem.cost.tolist(), problem.supply.tolist()
 
     def by_rate(resource: int) -> list[int]:
+        """Return the stock that holds any of this resource, the cheapest per unit first."""
         useful = [stock for stock, room in enumerate(rooms) if room[resource]]
         return sorted(useful, key=lambda stock: Fraction(cost[stock], rooms[stock][resource]))
 

@@ -72,6 +72,7 @@ def solve(request: Request, send: Send, deadline: float) -> None:
         """A callback that sends each solution as it is found."""
 
         def on_solution_callback(self) -> None:
+            """Send the plan of the solution that the solver has just found."""
             send(Report(decode(self.value)))
 
     solver = _make_solver(request, deadline)

@@ -10,9 +10,9 @@ from bppkit.model.problem import Problem
 
 
 class Task(NamedTuple):
-    """The bins that a repacker is to fill.
+    """A task gives a repacker the bins to fill, and the plan to start from.
 
-    The first of them hold the start's layouts. The other pieces form the pool.
+    The first bins hold the layouts of `start`. The pieces that it leaves out form the pool.
     """
 
     problem: Problem

@@ -30,6 +30,7 @@ class Progress:
 
     @property
     def complete(self) -> bool:
+        """Whether every run has a result."""
         return len(self.done) == len(self.distinct)
 
     def perform(self, executor: Executor | None, workers: int | None, stop: Stop) -> None:

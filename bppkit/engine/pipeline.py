@@ -45,10 +45,12 @@ def solve_with(
     given = None if start is None else start_plan(instance, start)
 
     def described(solution: Solution, outcomes: list[Outcome]) -> Solution:
+        """Record in the solution how it was found and how long that took, and return it."""
         solution.run.update(_describe(options, outcomes), seconds=round(perf_counter() - began, 4))
         return solution
 
     def show(solution: Solution, outcomes: list[Outcome]) -> Any:
+        """Pass the described solution to `on_improve`, if there is one, and return its answer."""
         return on_improve and on_improve(described(solution, outcomes))
 
     try:

@@ -145,6 +145,7 @@ def _lack_of(feature: Feature) -> Refusal:
     """Return the row that refuses a method without this feature."""
 
     def applies(request: Request) -> bool:
+        """Return whether the request needs the feature, and its method lacks it."""
         return feature.name not in request.method.supports and bool(feature.needed(request))
 
     def cause(request: Request) -> str:

@@ -17,6 +17,7 @@ def balance_of(plan: Plan, sizes: Ints, weights: Floats, sheets: Ints) -> tuple[
     weight = weights[plan.item]
 
     def sum_by_layout(values: Floats) -> np.ndarray:
+        """Return the sum of the entries' values for each layout."""
         return np.bincount(layout, values, len(plan))
 
     arm = (2 * plan.at + plan.extents(sizes) - sheets[plan.stock[layout]]) / 2

@@ -224,6 +224,7 @@ class Instance:
 
     @property
     def seeks_value(self) -> bool:
+        """Return whether the objective is to pack the most value."""
         return self.objective == "value"
 
     @cached_property

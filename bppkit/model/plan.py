@@ -32,6 +32,7 @@ class Plan:
 
     @property
     def bins(self) -> int:
+        """The number of bins, with each layout counted as often as it is repeated."""
         return int(self.repeat.sum())
 
     @property
@@ -57,7 +58,7 @@ class Plan:
         return slice(int(self.start[layout]), int(self.start[layout + 1]))
 
     def placed(self, items: int) -> Ints:
-        """Return how many copies of each item the plan holds."""
+        """Return how many copies the plan holds of each item, from 0 to `items - 1`."""
         return totals(self.item, self.count * np.repeat(self.repeat, np.diff(self.start)), items)
 
     def loads(self, measure: np.ndarray) -> np.ndarray:

@@ -49,6 +49,7 @@ class Problem:
 
     @property
     def dimension(self) -> int:
+        """The number of axes: 1 for bars, 2 for sheets and 3 for boxes."""
         return self.sizes.shape[1]
 
     @property
@@ -123,6 +124,7 @@ class Problem:
 
     @cached_property
     def pieces(self) -> int:
+        """The number of pieces of all kinds."""
         return int(self.demand.sum())
 
     @cached_property
@@ -132,6 +134,7 @@ class Problem:
 
     @cached_property
     def cost_of_all_stock(self) -> int:
+        """The cost of using every bin in the supply."""
         return exact_dot(self.cost, self.supply)
 
     def kind_of_pieces(self) -> Ints:

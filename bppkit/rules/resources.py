@@ -15,7 +15,7 @@ from bppkit.model.problem import Problem
 
 
 def _in_common_steps(name: str, steps: np.ndarray, demand: Ints, *others: int) -> tuple[Ints, int]:
-    """Divide amounts by the greatest divisor that they share with `others`; return both.
+    """Return the amounts divided by the greatest divisor shared with `others`, and that divisor.
 
     Refuse amounts whose total is too large for exact arithmetic.
     """

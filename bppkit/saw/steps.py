@@ -122,6 +122,7 @@ def _pattern_numbers(splits: dict[Box, Split], parts: Mapping[Box, Hashable]) ->
     patterns: dict[Box, int] = {}
 
     def signature(box: Box) -> Hashable:
+        """Return what like pieces have in common: their pattern number, part and size."""
         return patterns.get(box), parts.get(box), box[2] - box[0], box[3] - box[1]
 
     for piece, split in reversed(splits.items()):

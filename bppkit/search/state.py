@@ -40,6 +40,7 @@ def _led_by_first(lanes: Sequence[Strategy]) -> list[Strategy]:
     ended = threading.Event()
 
     def lead() -> Strategy:
+        """Advance the first strategy, and tell the others when it has ended."""
         yield from lanes[0]
         ended.set()
 
@@ -98,6 +99,7 @@ class Search:
 
     @property
     def cost(self) -> int:
+        """The cost of the best plan."""
         return self.score[1]
 
     @property
@@ -178,7 +180,11 @@ class Search:
         self.best, self.score = plan, self.problem.score(plan)
 
     def prove(self, bound: Bound) -> None:
-        """Keep the bound if it is the best with evidence, or else if it is the best of all."""
+        """Keep a bound if it improves on what is known.
+
+        One with evidence competes with `bound` alone. One without must beat `floor`, and then
+        becomes `uncertified_bound`.
+        """
         with self._lock:
             if bound.value > self.floor:
                 self.last_gain = perf_counter()
@@ -241,7 +247,10 @@ class Search:
         )
 
     def afford(self, work: float, per_slice: int) -> float:
-        """Return how much of this work may be done beside the search, under its limit on steps."""
+        """Return the work, capped if this search has a limit on steps.
+
+        The cap is about two slices for each step allowed, where a slice is `per_slice` of work.
+        """
         limit = self.stop.iterations
         return work if limit is None else min(work, 2 * per_slice * (limit + 1))
 

@@ -56,6 +56,7 @@ def catching_interrupt(stop: Stop) -> Iterator[None]:
         return
 
     def request_stop(*_: object) -> None:
+        """Ask the search to stop, and restore the usual handler of Ctrl-C."""
         stop.interrupt.set()
         signal.signal(signal.SIGINT, signal.default_int_handler)
 

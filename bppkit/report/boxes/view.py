@@ -70,6 +70,7 @@ def container_view(document: Document, layout: Layout) -> Scene:
     origin = np.array([3 * _MARGIN - _AXES[1, 0] * room[1] * scale, 6 + span[1] * scale])
 
     def on_page(points: Floats) -> tuple[tuple[float, float], ...]:
+        """Project points of the container onto the page."""
         return tuple(map(tuple, (origin + points @ _AXES * scale).tolist()))
 
     scene = Scene(WIDTH, origin[1] + _MARGIN)
