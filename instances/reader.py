@@ -21,7 +21,8 @@ from bppkit.instances.draft import (
 from bppkit.instances.formats import numeric_files
 from bppkit.instances.formats.json_files import draft_from_document
 from bppkit.instances.read_options import ReadOptions, StockLine
-from bppkit.instances.tables.job import choose_sheets, draft_from_table, stock_from_table
+from bppkit.instances.stock_lists.lines import stock_from_table
+from bppkit.instances.tables.job import choose_sheets, draft_from_table
 from bppkit.model import file_format
 from bppkit.model.instance import Instance
 

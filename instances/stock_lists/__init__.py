@@ -1,0 +1,1 @@
+"""Tables that list the stock: bars, sheets, rolls, cartons or pallets."""
