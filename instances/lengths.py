@@ -5,12 +5,14 @@ The parsers' errors continue a sentence that begins with the text, as in "is not
 
 import re
 import unicodedata
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
 from bppkit.base.errors import InputError
-from bppkit.base.exact import Exact, to_exact
+from bppkit.base.exact import Exact, decimal_places, to_exact
 from bppkit.base.option_names import option, spelling
 
 MILLIMETRES = {
@@ -42,6 +44,14 @@ _TIMES = re.compile(r" ?(?:[x×*х]|by) ?")
 _UNCLEAR = re.compile(r"(?<![\d.,])[1-9]\d{0,2}([.,])\d{3}(?![\d.,e])")
 _MARKED = re.compile(r"\d*[.,][\d.,]*")
 _SHORT_DECIMAL = re.compile(r"([0-9]{1,9})([.,])([0-9]{1,9})")  # most cells, read the quick way
+# A size and the same in another unit: in brackets, or after a sign that is no fraction's bar.
+_TWICE = re.compile(
+    r"([^(\[]+?) ?[(\[] ?[=~≈]? ?([^()\[\]]+?) ?[)\]]"
+    r"|(.+?(?:[^\d ] ?/|\d / (?=.*[^\d ])|[=≈|])) ?(.+)"
+)
+_IMPERIAL = ("in", "ft")
+_NOMINAL_MM = Fraction(8, 5)  # 18 mm is sold as 3/4 in, so a sixteenth of an inch is no conflict
+_NOMINAL_SHARE = Fraction(1, 50)  # the most by which rounding explains a larger difference
 LONGEST = 80  # characters in a number or a length
 
 
@@ -153,8 +163,68 @@ def split_sides(text: str) -> list[str]:
 
 
 def parse_sides(text: str, mark: str | None) -> list[Length]:
-    """Parse the sides of `600 x 400 mm`. A unit at the end serves the sides that have none."""
+    """Parse the sides of `600 x 400 mm`. A unit at the end serves the sides that have none.
+
+    Of a size in two units, such as `720 mm (28.35 in)`, the first counts if the two agree.
+    """
     if (short := _SHORT_DECIMAL.fullmatch(text)) and (len(short[3]) != 3 or short[2] == mark):
         return [Length(Fraction(int(short[1] + short[3]), 10 ** len(short[3])))]
+    try:
+        return _parse_once(text, mark)
+    except InputError:
+        if len(text) > LONGEST:
+            raise
+        if whole := _parse_twice(text, mark):
+            return whole
+        each = [_parse_twice(part, mark) for part in split_sides(text)]
+        if not all(each):
+            raise
+        return [side for sides in each for side in sides]
+
+
+def _parse_once(text: str, mark: str | None) -> list[Length]:
+    """Parse a size that is given in one way."""
     sides = [parse_length(part, mark) for part in split_sides(text)]
     return [side if side.unit else side._replace(unit=sides[-1].unit) for side in sides]
+
+
+def _parse_twice(text: str, mark: str | None) -> list[Length]:
+    """Return the first of two ways to give one size, or no sides if the text is not of that form.
+
+    A number such as 28.346 is read with whichever decimal mark makes the two agree.
+    """
+    match = _TWICE.fullmatch(text.strip())
+    if not match:
+        return []
+    first, second = match[1] or match[3].rstrip("/=≈| "), match[2] or match[4]
+    if re.fullmatch(r"\d\d?", second):
+        return []  # in "50 mm (2)" it may be a count
+    comparable = False
+    for own_mark in (mark or ".", ".", ","):
+        with suppress(InputError):
+            sides, others = _parse_once(first, own_mark), _parse_once(second, own_mark)
+            comparable = len(sides) == len(others)
+            if comparable and all(map(_agree, sides, others)):
+                return sides
+    if comparable:
+        raise InputError("gives two sizes that disagree; keep the right one")
+    return []
+
+
+def _agree(one: Length, other: Length) -> bool:
+    """Tell whether two lengths are equal but for rounding. A missing unit may be any usual one."""
+    usual = ("mm", "cm", "in")
+    for units in product(*([side.unit] if side.unit else usual for side in (one, other))):
+        if not (one.unit and other.unit) and (units[0] in _IMPERIAL) == (units[1] in _IMPERIAL):
+            continue
+        sizes = [side.to("mm", unit) for side, unit in zip((one, other), units)]
+        rounding = sum(_step(side) * MILLIMETRES[u] for side, u in zip((one, other), units)) / 2
+        if abs(sizes[0] - sizes[1]) <= max(_NOMINAL_MM, min(rounding, _NOMINAL_SHARE * sizes[0])):
+            return True
+    return False
+
+
+def _step(length: Length) -> Fraction:
+    """Return the step to which a length may have been rounded, such as 1/8 or 1/100."""
+    places = decimal_places(length.value)
+    return Fraction(1, length.value.denominator if length.fraction else 10 ** (places or 0))

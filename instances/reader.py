@@ -9,6 +9,7 @@ from bppkit.base.files import PathLike, collector_paused, read_bytes
 from bppkit.base.option_names import option, spelling
 from bppkit.instances.cells.code_pages import decode_list
 from bppkit.instances.cells.delimited import text_table, unfolded
+from bppkit.instances.cells.durations import timed_table
 from bppkit.instances.cells.workbook import is_workbook, workbook_tables
 from bppkit.instances.draft import (
     WARNING,
@@ -144,7 +145,8 @@ def _drafts(
         drafts = numeric
     else:
         dimension = None if read_options.columns else len(require_stock(known)[0].size)
-        table = text_table(text, read_options.delimiter, dimension)
+        timed = None if read_options.bins is None else timed_table(text, read_options.delimiter)
+        table = timed or text_table(text, read_options.delimiter, dimension)
         drafts = [draft_from_table(table, require_stock(known), read_options)]
     if not drafts:
         raise InputError("it holds no instance")

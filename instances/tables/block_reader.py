@@ -80,6 +80,8 @@ class BlockReader:
             size, section = sizes[index], sections[index]
             if size is None or section is None:
                 continue
+            if self.columns.thinnest_is_thickness and len(size + section) == 3:
+                size, section = _thinnest_apart(size + section)
             sides = self.dimension or min(3 if self.columns.cartons else 2, len(size))
             if not self._check_sides(number, cells, size, section, sides):
                 continue
@@ -326,6 +328,12 @@ class BlockReader:
                 if cells[column] != "" and cells[per] != "" and not is_bad(cells[column]):
                     cells[column] = f"{cells[column]} per {cells[per]}"
         return self._parse_role("cost", lambda cell, mark: read.price(cell, mark, basis), None)
+
+
+def _thinnest_apart(sides: Sides) -> tuple[Sides, Sides]:
+    """Return a sheet's two larger sides in their order, and its smallest as the thickness."""
+    thinnest = min((2, 1, 0), key=lambda index: sides[index].to("mm", "mm"))
+    return sides[:thinnest] + sides[thinnest + 1 :], (sides[thinnest],)
 
 
 def _with_default_unit(sides: list[Length], unit: str | None) -> Sides:

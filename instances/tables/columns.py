@@ -32,6 +32,7 @@ class Columns:
     amounts: dict[str, int] = field(default_factory=dict)  # the value, and what limits count
     marks: dict[int, str] = field(default_factory=dict)  # rules for boxes, and the order
     guessed_thickness: bool = False  # a third side, such as a height, is taken as the thickness
+    thinnest_is_thickness: bool = False  # in each row, whichever of the three sides is smallest
     cartons: bool = False  # a stock list of boxes
 
     def name(self, column: int) -> str:

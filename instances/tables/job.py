@@ -8,6 +8,7 @@ import numpy as np
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact
 from bppkit.base.option_names import option
+from bppkit.instances.cells.durations import with_durations_as_numbers
 from bppkit.instances.cells.records import ProgramFloat
 from bppkit.instances.cells.table import Table
 from bppkit.instances.draft import Draft
@@ -33,10 +34,13 @@ def draft_from_table(table: Table, stock: list[StockLine], read_options: ReadOpt
     The stock tells how many sides a part has, and which limits need a column.
     """
     dimension = len(stock[0].size)
+    shown = table
+    if read_options.bins is not None:
+        table = with_durations_as_numbers(table)
     account = Account(table.row_word, notes=list(table.notes))
     account.unsawn = dimension == 3 or all(len(line.open) == 2 for line in stock)
     if read_options.on_table:
-        read_options.on_table(table, account)
+        read_options.on_table(shown, account)
     longest = max((side for line in stock for side in line.size), key=lambda s: s.to("mm", None))
     longest_fixed = None if any(line.open for line in stock) else longest
     chosen = read_options.columns

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from bppkit.base.errors import InputError
 from bppkit.base.option_names import option, spelling
 from bppkit.instances.cells.table import Row, is_bad
 from bppkit.instances.tables import values as read
@@ -89,7 +90,7 @@ class RowSorter:
                     continue
                 self.account.doubt(number, "{} is cut as a part, although it seems to be hardware")
             follows_total = 0 < self._parts_before_total == len(self._parts)
-            if follows_total and quantity and cells[quantity] == "":
+            if follows_total and quantity is not None and cells[quantity] == "":
                 self.account.skip(number, "it follows a total, and has no quantity", warn=True)
                 continue
             if self.of_parts and _is_stock(columns, cells):
@@ -213,6 +214,8 @@ class RowSorter:
         elif not any(sizes) and _names_material(columns, cells, filled):
             self.account.skip(number, "a heading")
             self.headings.append((number, filled[0]))
+        elif _is_assembly(columns, cells):
+            self.account.skip(number, "an assembly, whose sizes are all zero")
         elif all(str(size).lower() in words.PLACEHOLDERS for size in sizes) and (
             len(filled) > 1 or "" in sizes
         ):
@@ -252,6 +255,16 @@ def _is_title(cells: list[Any], sizes: list[Any]) -> bool:
         # "76O" alone is a slip in a size, and "18 mm birch" a heading.
         return is_heading(cells) and len(max(_WORD.findall(filled[0]), key=len, default="")) > 2
     return is_heading(cells) or (len(filled) == 1 and bool(re.search(r"[^\d.,]", str(filled[0]))))
+
+
+def _is_assembly(columns: Columns, cells: list[Any]) -> bool:
+    """Tell whether a row has three sides and all are zero, as CAD programs list an assembly."""
+    given = [cells[c] for c in (*columns.sides, *columns.section) if cells[c] != ""]
+    try:
+        sides = [side for cell in given for side in read.sizes(cell, ".")]
+    except InputError:
+        return False
+    return len(sides) > 2 and not any(side.value for side in sides)
 
 
 def _names_material(columns: Columns, cells: list[Any], filled: list[Any]) -> bool:

@@ -73,7 +73,7 @@ def test_sprites_have_names_and_no_materials(listed):
 
 def test_what_would_be_misread_is_named(listed):
     with pytest.raises(bppkit.InputError, match="times such as 1:30"):
-        bppkit.read(listed("Task,Duration / Build,1:30 / Test,0:45"), bins=2)
+        bppkit.read(listed("Task,Duration / Build,1:30 / Test,0:45"), stock=480)
     with pytest.warns(UserWarning, match="is taken in cm"):
         bppkit.read(listed("L (cm),W (cm),H (cm) / 60,40,20"), stock="1200x800x1500")
 
