@@ -18,7 +18,7 @@ from bppkit.model.plan import Plan, join, plan_of_patterns
 from bppkit.model.problem import SUPPORT_STEPS, UNLIMITED, Problem
 from bppkit.rules.kinds_to_items import name_items
 from bppkit.rules.merging import merge_kinds
-from bppkit.rules.resources import binding_limits, with_limits, with_values
+from bppkit.rules.resources import rule_fields, with_values
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,7 +144,9 @@ def _group(instance: Instance, material: str | None, items: Ints, balance: bool)
     kinds = [instance.stock[index] for index in stock]
     if (axes := kinds[0].open) and (sizes == kerf).all():
         raise InputError("every size is zero, so there is nothing to share")
-    if not (sizes.all() or instance.seeks_value or binding_limits(instance, items, demand, stock)):
+    rules = rule_fields(instance, items, demand, stock)
+    limit_steps = rules.pop("limit_steps", {})
+    if not (sizes.all() or instance.seeks_value or rules):
         solid = sizes[:, 0] > 0
         zero_length_items = items[~solid]
         # With nothing else to pack, one of them stands for all, and takes a bin.
@@ -185,12 +187,12 @@ def _group(instance: Instance, material: str | None, items: Ints, balance: bool)
         kerf=kerf / step,
         min_offcut=min_offcut or None,
         opening=opening_of(instance, axes, step) if axes else None,
+        **rules,
     )
     if instance.dimension == 3:
         bears = None if instance.items.stackable is None else instance.items.stackable[items]
         rows = replace(rows, bears=bears, support=math.ceil(instance.support * SUPPORT_STEPS))
     _check_range(rows)
-    rows, limit_steps = with_limits(rows, instance, items, stock)
     if instance.seeks_value:
         rows, cost_step = with_values(rows, instance, items)
     merged, kind_of = merge_kinds(rows if balance else replace(rows, weights=alike))

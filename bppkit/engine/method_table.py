@@ -26,6 +26,7 @@ ENGINES = "engines"
 OPEN = "open sides"
 VALUE = "the most value"
 LIMITS = "limits"
+BIN_RULES = "rules on what a bin holds"
 _ANY_AIM = (OPEN, VALUE, LIMITS)
 
 _DEFAULT_SECONDS = {"auto": 10.0, "exact": 60.0, "outside": 10.0}
@@ -74,7 +75,7 @@ class Method:
 METHODS = (
     Method("auto", 1, "auto.solver:run", "auto",
            "greedy fills, local search, diving and branching",
-           Auto, (STOCKS, PREFER, *_ANY_AIM)),
+           Auto, (STOCKS, PREFER, BIN_RULES, *_ANY_AIM)),
     Method("nf", 1, "published.classic.fits:run_next_fit", "direct",
            "next fit", Published, keeps_order=True),
     Method("ff", 1, "published.classic.fits:run_first_fit", "direct",
@@ -103,7 +104,8 @@ METHODS = (
            "a constraint model on CP-SAT", Exact, _ANY_AIM),
     Method("auto", 2, "auto.solver:run", "auto",
            "ruin and recreate, blocks, column generation",
-           SheetAuto, (STOCKS, TURNS, SAW, ONE_STAGE, FIRST_CUT, PREFER, BALANCE, *_ANY_AIM)),
+           SheetAuto,
+           (STOCKS, TURNS, SAW, ONE_STAGE, FIRST_CUT, PREFER, BALANCE, BIN_RULES, *_ANY_AIM)),
     Method("fnf", 2, "published.memetic_2d.heuristics:run_fnf", "direct",
            "finite next fit (Berkey and Wang 1987)", Heuristic, (SAW,), keeps_order=True),
     Method("fff", 2, "published.memetic_2d.heuristics:run_fff", "direct",
@@ -127,7 +129,7 @@ METHODS = (
            "a no-overlap model on CP-SAT", Exact, (TURNS, *_ANY_AIM)),
     Method("auto", 3, "auto.solver:run", "auto",
            "blocks in free spaces, under beam search and local search",
-           Auto, (STOCKS, TURNS, VALUE, LIMITS)),
+           Auto, (STOCKS, TURNS, VALUE, LIMITS, BIN_RULES)),
     Method("cpsat", 3, "baselines.methods:cpsat", "exact",
            "relative positions and support on CP-SAT", Exact, (TURNS, VALUE, LIMITS)),
 )

@@ -13,6 +13,7 @@ from bppkit.base.errors import InputError
 from bppkit.base.option_names import option, spelling
 from bppkit.engine.method_table import (
     BALANCE,
+    BIN_RULES,
     ENGINES,
     FIRST_CUT,
     LIMITS,
@@ -100,6 +101,7 @@ FEATURES = (
     Feature(OPEN, lambda r: r.job.is_open, deferred=True),
     Feature(VALUE, lambda r: r.job.seeks_value, deferred=True),
     Feature(LIMITS, lambda r: r.job.limit_names, deferred=True),
+    Feature(BIN_RULES, lambda r: r.job.bin_rules, deferred=True),
 )
 
 

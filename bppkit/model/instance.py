@@ -30,6 +30,7 @@ class PlainRule(NamedTuple):
 
     stored: Any  # its type in the file: bool, int, Decimal, str or a Literal
     version: int = 1  # of the file format, for a job in which it differs from its default
+    restricts_bins: bool = False  # whether it says which pieces a bin may hold
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,7 +82,7 @@ class Instance:
         if self.seeks_value and kind.quantity is None:
             kind = replace(kind, quantity=1)
         if kind.open:
-            most = self._most_open(1 if kind.limits else kind.quantity or 1)
+            most = self._most_open(1 if kind.limits or self.bin_rules else kind.quantity or 1)
             kind = replace(kind, size=tuple(most if side is None else side for side in kind.given))
         if kind.cost is not None:
             return kind
@@ -231,6 +232,11 @@ class Instance:
     def limit_names(self) -> list[str]:
         """Return the names of the limits that any kind of stock has, sorted."""
         return sorted({name for kind in self.stock for name, _ in kind.limits})
+
+    @property
+    def bin_rules(self) -> list[str]:
+        """Return the names of the rules in use on which pieces a bin may hold, limits aside."""
+        return [name for name in self.plain_rules() if PLAIN_RULES[name].restricts_bins]
 
     @property
     def is_open(self) -> bool:

@@ -67,7 +67,7 @@ class Problem:
         """What is lost by leaving out a piece of each kind."""
         if self.values is not None:
             return self.values
-        return self.measure if self.uses is None else np.maximum(self.measure, 1)
+        return np.maximum(self.measure, 1) if self.has_rules else self.measure
 
     @cached_property
     def total_worth(self) -> int:

@@ -1,7 +1,7 @@
 """The one kernel type that decides whether a bin admits a piece.
 
 A placer finds room for a piece, and then asks `admits`. It reports each change with `open_bin`,
-`add` and `remove`. It never looks at the rules themselves, so a new rule changes only this module.
+`add` and `remove`. It never looks at the rules themselves, so a new rule changes no placer.
 Without rules the tables have no columns, and every call costs next to nothing.
 """
 

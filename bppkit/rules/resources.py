@@ -1,8 +1,9 @@
-"""The values and limits of some items, as the columns of a problem."""
+"""The values and the rules of some items, as the fields of a problem."""
 
 import math
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from bppkit.base.errors import InputError
 from bppkit.model.amounts import Amounts, uses_of, values_of
 from bppkit.model.instance import Instance
 from bppkit.model.problem import Problem
+
+RuleFields = dict[str, Any]
 
 
 def _in_common_steps(name: str, steps: np.ndarray, demand: Ints, *others: int) -> tuple[Ints, int]:
@@ -49,20 +52,27 @@ def binding_limits(
     return binding
 
 
-def with_limits(
-    problem: Problem, instance: Instance, items: Ints, stock: list[int]
-) -> tuple[Problem, dict[str, Fraction]]:
-    """Return the problem with the limits that can bind, and the size of one step of each."""
+def rule_fields(instance: Instance, items: Ints, demand: Ints, stock: list[int]) -> RuleFields:
+    """Return the fields of the problem for every rule that can bind among these items.
+
+    A rule that cannot bind gives no field, so that the job keeps the searches for plain problems.
+    """
+    return _limit_fields(instance, items, demand, stock)
+
+
+def _limit_fields(instance: Instance, items: Ints, demand: Ints, stock: list[int]) -> RuleFields:
+    """Return the fields for the limits that can bind, each in its largest whole step."""
     columns, rooms, steps = [], [], {}
-    for name, (uses, most) in binding_limits(instance, items, problem.demand, stock).items():
-        column, divisor = _in_common_steps(name, uses.steps, problem.demand, *most)
+    for name, (uses, most) in binding_limits(instance, items, demand, stock).items():
+        column, divisor = _in_common_steps(name, uses.steps, demand, *most)
         if max(most) // divisor >= limits.TOTAL:
             raise InputError(f"the limit of {name} has too many digits; round it")
         columns.append(column)
         rooms.append([limit // divisor for limit in most])
         steps[name] = Fraction(divisor, uses.scale)
     if not steps:
-        return problem, steps
-    if problem.opening and problem.dimension > 1:
+        return {}
+    if instance.dimension > 1 and instance.stock[stock[0]].open:
         raise InputError(f"the items together are over the open stock's limit of {min(steps)}")
-    return replace(problem, uses=np.column_stack(columns), limits=np.array(rooms).T.copy()), steps
+    most_of_each = np.array(rooms).T.copy()
+    return {"uses": np.column_stack(columns), "limits": most_of_each, "limit_steps": steps}
