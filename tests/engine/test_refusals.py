@@ -11,6 +11,7 @@ from bppkit.engine.method_table import METHODS
 from bppkit.engine.options import Budget, make_options
 from bppkit.engine.pipeline import solve_with
 from bppkit.engine.refusals import REFUSALS, Refused, Request, refuse_unsupported
+from bppkit.model.instance import PLAIN_RULES
 
 BARS, SHEETS, BOXES = ([2, 3], 5), ([(2, 3)], (5, 5)), ([(2, 3, 1)], (5, 5, 5))
 LIMITED = {"limits": {"pieces": 1}}
@@ -84,8 +85,12 @@ def test_following_each_remedy_works(monkeypatch):
         return row._replace(cause=cause)
 
     monkeypatch.setattr("bppkit.engine.refusals.REFUSALS", tuple(map(recording, REFUSALS)))
+    # The support stands in for a rule on what a bin holds, which only `auto` would know.
+    monkeypatch.setitem(
+        PLAIN_RULES, "support", PLAIN_RULES["support"]._replace(restricts_bins=True)
+    )
     solved = set()
-    for job in JOBS:
+    for job in [*JOBS, (*BOXES, {"support": 0.5})]:
         for keywords, error in refusals(job):
             assert error.remedies, error
             for remedy in error.remedies:
