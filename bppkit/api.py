@@ -200,6 +200,7 @@ def read(
     unit: str | None = None,
     decimal: str | None = None,
     columns: Mapping[str, str | int | None] | None = None,
+    stock_columns: Mapping[str, str | int | None] | None = None,
     sheet: str | int | None = None,
     separator: str | None = None,
     encoding: str | None = None,

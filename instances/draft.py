@@ -45,6 +45,7 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     typed: bool = False  # by a person, so that a slip of units is worth a warning
     rows: list[int] | None = None  # of the table, for each item
+    row_word: str = "line"  # as in `Table`
     weighed: bool = False  # whether it gives weights, though all may be 1
     weight_unit: str | None = None
 
@@ -118,6 +119,8 @@ def finish(draft: Draft, stock: list[StockLine], read_options: ReadOptions) -> I
     bare, unit = _units(draft, read_options, lengths, is_open)
 
     items = converted(draft.items, draft.unit or bare, unit)
+    if draft.typed and draft.rows is not None:
+        items = replace(items, rows=np.asarray(draft.rows), row_word=draft.row_word)
     if read_options.deduct_banding is not None:
         span = max(side.value for side in longest[0].size)
         if is_open:

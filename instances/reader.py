@@ -83,23 +83,8 @@ def given_stock(read_options: ReadOptions, notes: list[str]) -> list[StockLine]:
                 table = second or first
             else:
                 table = text_table(decode_list(data, read_options.encoding)[0], None)
-            try:
-                stock += stock_from_table(table, read_options, notes)
-            except InputError as error:
-                lines = map(_with_advice_for_stock, str(error).split("\n"))
-                raise InputError("\n".join(lines)) from None
+            stock += stock_from_table(table, read_options, notes)
     return require_one_dimension(stock)
-
-
-def _with_advice_for_stock(message: str) -> str:
-    """Replace the advice to choose columns by an option, which only applies to the parts."""
-    cause, *advice = message.split("; ")
-    keyword = option("columns").removesuffix("...")
-    for index, clause in enumerate(advice):
-        if keyword in clause:
-            headers = "name the columns Length, Width, Height, Quantity and Cost"
-            return "; ".join([cause, *advice[:index], headers])
-    return message
 
 
 def _chosen(drafts: list[Draft], read_options: ReadOptions) -> list[Draft]:

@@ -17,6 +17,7 @@ Spelling = Literal["python", "pack", "command line", "page"]
 _Result = TypeVar("_Result")
 
 _SPELLING: ContextVar[Spelling] = ContextVar("spelling", default="python")
+_OF_STOCK: ContextVar[bool] = ContextVar("of_stock", default=False)
 
 
 def option(name: str, value: Any = None) -> str:
@@ -36,6 +37,8 @@ def option(name: str, value: Any = None) -> str:
     On the page it is the name of the control. Call it when the message is made, never on import.
     """
     way = spelling()
+    if name == "columns" and _OF_STOCK.get():
+        name = "stock_columns"
     if way == "command line":
         return _as_flag(name, value)
     declared = OPTIONS.get("stock" if name == "capacity" else name)
@@ -59,6 +62,16 @@ def spelled_for(way: Spelling) -> Iterator[None]:
         yield
     finally:
         _SPELLING.reset(token)
+
+
+@contextmanager
+def about_stock() -> Iterator[None]:
+    """Spell the option "columns" as "stock_columns" within the block, which reads a stock table."""
+    token = _OF_STOCK.set(True)
+    try:
+        yield
+    finally:
+        _OF_STOCK.reset(token)
 
 
 def keeping_spelling(function: Callable[..., _Result]) -> Callable[..., _Result]:

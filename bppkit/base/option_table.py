@@ -150,6 +150,10 @@ class JobOptions:
         _ANY_INPUT, "pairs", "ROLE=NAME", "length=Cut, quantity=3 or material=none; repeatable.",
         flags=("--column",), control="the menus above the list",
     )] = field(default_factory=dict)
+    stock_columns: Annotated[Mapping[str, str | int | None], Option(
+        _FILE_INPUT, "pairs", "ROLE=NAME", "The same for the table of stock; repeatable.",
+        flags=("--stock-column",), control="the headers of the stock table",
+    )] = field(default_factory=dict)
     sheet: Annotated[str | int | None, Option(
         _FILE_INPUT, "text", "NAME", "The workbook's sheet of parts.",
         control="Workbook tab, under More,",

@@ -48,7 +48,8 @@ def _say_job(instance: "Instance") -> None:
     for kind in instance.stock[:_LISTED]:
         supply = "no end" if kind.quantity is None else f"{kind.quantity:,} on hand"
         supply = counted(kind.quantity or 1, "bin") if kind.open else supply
-        facts = (size(instance, kind.given), kind.material, supply, f"cost {number(kind.price)}")
+        names = [printable(name) for name in (kind.name, kind.material) if name]
+        facts = (size(instance, kind.given), *names, supply, f"cost {number(kind.price)}")
         limits = [f"at most {number(most)} of {printable(name)}" for name, most in kind.limits]
         say(f"{'Stock:':10}{', '.join(filter(None, [*facts, *limits]))}")
     if instance.dimension == 3:

@@ -39,6 +39,8 @@ class Items:
     vertical: Flags | None = None  # boxes by sides: which may point up
     stackable: Flags | None = None
     orders: tuple[str, ...] | None = None  # where a list holds several jobs; no file has them
+    rows: Ints | None = None  # where each item stands in the file that it was read from
+    row_word: str = "line"  # what that file's rows are called
 
     def __len__(self) -> int:
         return len(self.sizes)
@@ -67,9 +69,14 @@ class Items:
 
     def name(self, item: int) -> str:
         """Return the words by which a message refers to an item."""
+        place = f"item {item}" if self.rows is None else f"{self.row_word} {self.rows[item]}"
+        return f"{place} ({self.description(item)})"
+
+    def description(self, item: int) -> str:
+        """Return an item's label, if it has one, and its size."""
         size = " x ".join(str(plain(side, self.scale)) for side in self.sizes[item].tolist())
         label = self.labels[item] if self.labels else None
-        return f"item {item} ({label}, {size})" if label else f"item {item} ({size})"
+        return f"{label}, {size}" if label else size
 
 
 def make_items(

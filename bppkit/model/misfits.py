@@ -5,11 +5,14 @@ import math
 import numpy as np
 
 from bppkit.base.arrays import Flags, Ints, rows_of
-from bppkit.base.errors import MOST_LISTED, refuse
+from bppkit.base.errors import FEWEST_MERGED, listed, refuse, row_list
 from bppkit.base.exact import plain
 from bppkit.model.amounts import uses_of
 from bppkit.model.instance import Instance
 from bppkit.model.orientation import fitting_ways
+
+_MOST_SHOWN = 3  # items that a message about many describes
+_MOST_STOCK = 5  # kinds of stock that a message lists
 
 
 def items_by_material(instance: Instance) -> dict[str | None, Ints]:
@@ -59,43 +62,93 @@ def fitting_items(instance: Instance, material: str | None, items: Ints) -> tupl
 
 
 def _misfits(instance: Instance, material: str | None, items: Ints) -> list[str]:
-    """Return messages about the first items of a material that no stock can take."""
+    """Return messages about the items of a material that no stock can take."""
     if all(kind.material not in (None, material) for kind in instance.stock):
         known = ", ".join(sorted({str(kind.material) for kind in instance.stock}))
         needed = f"the material {material!r}" if material else "items without a material"
-        return [f"there is no stock for {needed}; the stock is of {known}"]
-    stock = instance.stock_for(material)
+        where = "" if instance.items.rows is None else f", in {_places(instance, items)}"
+        return [f"there is no stock for {needed}{where}; the stock is of {known}"]
     fits, allowed = fitting_items(instance, material, items)
-    if fits.all():
-        over = items[np.flatnonzero(~allowed)[: MOST_LISTED + 1]].tolist()
-        return _over_limits(instance, stock, over) if over else []
-    too_large = items[np.flatnonzero(~fits)[: MOST_LISTED + 1]].tolist()
-    return [_too_large(instance, stock, item) for item in too_large]
-
-
-def _over_limits(instance: Instance, stock: list[int], items: list[int]) -> list[str]:
-    """Say for each item which limits it exceeds by itself, against the tightest in the stock."""
-    excesses: dict[int, list[str]] = {item: [] for item in items}
-    for name in instance.limit_names:
-        (uses, scale), most = uses_of(instance, name)
-        limit = min((own for own in (most[i] for i in stock) if own is not None), default=None)
-        for item in items:
-            if limit is not None and uses[item] > limit:
-                amount = plain(int(uses[item]), scale)
-                excesses[item].append(f"{amount} of {name} against {plain(limit, scale)}")
+    too_large, over = items[~fits], items[fits & ~allowed]
     return [
-        f"{instance.items.name(item)} alone is over a limit: it has {', '.join(own)}"
-        for item, own in excesses.items()
+        *(_too_large(instance, material, too_large) if len(too_large) else ()),
+        *(_over_limits(instance, material, over) if len(over) else ()),
     ]
 
 
-def _too_large(instance: Instance, stock: list[int], item: int) -> str:
-    """Say that an item fits no stock, and whether it was tried turned."""
-    shown = ", ".join(str(instance.stock[index]) for index in stock[:5]) or "none is left"
+def _places(instance: Instance, items: Ints) -> str:
+    """List the items by their rows in the file, or else by their indices."""
+    rows = instance.items.rows
+    if rows is None:
+        return f"item {row_list(items.tolist())}"
+    return f"{instance.items.row_word} {row_list(rows[items].tolist())}"
+
+
+def _too_large(instance: Instance, material: str | None, items: Ints) -> list[str]:
+    """Say that the items fit no stock. A ban on turning is named where it is the cause."""
+    stock, rooms = usable_stock(instance, material)
+    kinds = sorted((instance.stock[index] for index in stock), key=lambda k: -math.prod(k.size))
+    shown = listed(list(dict.fromkeys(map(str, kinds))), _MOST_STOCK) or "none is left"
     trimmed = " once trimmed" if instance.trim or instance.trims else ""
-    message = f"{instance.items.name(item)} fits no stock{trimmed} ({shown})"
-    if instance.dimension > 1:
-        message += ", even turned" if instance.items.rotate[item] else ", and may not turn"
-    if instance.items.vertical is not None:
-        message += " as it may stand"
-    return message
+    sides = np.sort(instance.items.sizes[items], axis=1)
+    fits_turned = np.zeros(len(items), bool)
+    for room in np.unique(np.sort(rooms, axis=1), axis=0):
+        fits_turned |= (sides <= room).all(axis=1)
+    may_turn = instance.items.rotate[items]
+    endings = {
+        ", even turned" if instance.dimension > 1 else "": ~fits_turned,
+        ", and may not turn": fits_turned & ~may_turn,
+        ", even turned as it may stand": fits_turned & may_turn,
+    }
+    messages = []
+    for ending, chosen in endings.items():
+        cause = f"fits no stock{trimmed} ({shown}){ending}"
+        own = items[chosen]
+        if len(own) < FEWEST_MERGED:
+            messages += [f"{instance.items.name(item)} {cause}" for item in own.tolist()]
+        else:
+            examples = [instance.items.description(item) for item in own[:_MOST_SHOWN].tolist()]
+            messages.append(_about_many(instance, own, cause, examples))
+    return messages
+
+
+def _over_limits(instance: Instance, material: str | None, items: Ints) -> list[str]:
+    """Say that each of the items is over a limit by itself, and over which."""
+    cause = "alone is over a limit"
+    first = {item: _excess(instance, material, item) for item in items[:_MOST_SHOWN].tolist()}
+    if len(items) < FEWEST_MERGED:
+        return [f"{instance.items.name(i)} {cause}: it has {own}" for i, own in first.items()]
+    examples = [f"{instance.items.description(i)} with {own}" for i, own in first.items()]
+    return [_about_many(instance, items, cause, examples)]
+
+
+def _about_many(instance: Instance, items: Ints, cause: str, examples: list[str]) -> str:
+    """Write one message for many items with one cause."""
+    more = f"; and {len(items) - len(examples):,} more" if len(items) > len(examples) else ""
+    return f"{_places(instance, items)}: each {cause}: {'; '.join(examples)}{more}"
+
+
+def _excess(instance: Instance, material: str | None, item: int) -> str:
+    """Name the limits that keep an item out of all the stock that is large enough for it.
+
+    Where no one limit does that, name what each kind of stock objects to.
+    """
+    stock, rooms = usable_stock(instance, material)
+    size, turns = instance.items.sizes[[item]], instance.items.turns[[item]]
+    roomy = [index for index, room in zip(stock, rooms) if fitting_ways(size, turns, room).any()]
+    everywhere = []
+    by_stock: dict[int, list[str]] = {index: [] for index in roomy}
+    for name in instance.limit_names:
+        (uses, scale), most = uses_of(instance, name)
+        has = f"{plain(int(uses[item]), scale)} of {name} against"
+        over = {i: own for i in stock if (own := most[i]) is not None and uses[item] > own}
+        if over.keys() >= set(roomy):
+            where = "" if len(over) == len(stock) else " in the stock that is large enough"
+            everywhere.append(f"{has} {plain(max(over[i] for i in roomy), scale)}{where}")
+        for index in over.keys() & by_stock.keys():
+            by_stock[index].append(f"{has} {plain(over[index], scale)}")
+    each = [
+        f"{' and '.join(own)} in {instance.stock[index].name or instance.stock[index]}"
+        for index, own in by_stock.items()
+    ]
+    return ", ".join(everywhere) or listed(each, _MOST_STOCK)

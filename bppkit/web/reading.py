@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from bppkit.base.errors import InputError
+from bppkit.base.errors import InputError, rows_named
 from bppkit.base.option_table import JOB_OPTIONS, among
 from bppkit.instances.draft import WARNING
 from bppkit.instances.read_options import ReadOptions
@@ -83,8 +83,9 @@ def reading_of(job: Job) -> Reading:
         errors = str(error).splitlines()
     table, account = seen or (None, None)
     reading = _grid(table, account, instance) if table else Reading()
-    reading.notes = [_note("error", text, account) for text in errors] + [
-        _note("warning" if text.startswith(WARNING) else "note", text, account)
+    rows = sorted({row.number for row in reading.rows})
+    reading.notes = [_note("error", text, account, rows) for text in errors] + [
+        _note("warning" if text.startswith(WARNING) else "note", text, account, rows)
         for text in texts
         if not text.startswith("columns: ")
     ]
@@ -126,16 +127,12 @@ def _grid(table: Any, account: Any, instance: Instance | None) -> Reading:
     return Reading(rows=rows, roles=[roles.get(column, "") for column in range(width)])
 
 
-def _note(level: Any, text: str, account: Any) -> Note:
-    """Make a note of a message, with the rows and the column that its text names."""
+def _note(level: Any, text: str, account: Any, rows: list[int]) -> Note:
+    """Make a note of a message, with those of the rows and the column that its text names."""
     note = Note(level=level, text=text.removeprefix(WARNING))
-    if account is None:
+    if account is None or note.text.startswith(("stock column", "stock table")):
         return note
-    if rows := re.search(rf"\b{account.row_word} (\d+(?:, \d+\b)*)", text):
-        note.rows = list(map(int, rows[1].split(", ")))
-    elif (item := re.match(r"item (\d+)", text)) and int(item[1]) < len(account.item_rows):
-        note.rows = [account.item_rows[int(item[1])]]
-        note.text = note.text.replace(item[0], f"{account.row_word} {note.rows[0]}", 1)
+    note.rows = rows_named(text, account.row_word, rows)
     columns = range(len(account.columns.headers) if account.columns else 0)
     named = (c for c in columns if re.search(re.escape(account.columns.name(c)) + r"(?!\d)", text))
     note.column = next(named, None)

@@ -13,6 +13,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from bppkit.base import limits
 from bppkit.base.errors import InputError, refuse
 from bppkit.base.exact import plain
@@ -175,8 +177,9 @@ def _read_vector_packing(cursor: Cursor, dimensions: int) -> Draft:
     size, *others = cursor.numbers("the capacities", dimensions)
     count = cursor.count("the item count")
     rows = []
+    lines = cursor.take("the items", count)
     problems: list[str] = []
-    for number, words in cursor.take("the items", count):
+    for number, words in lines:
         if len(words) != dimensions + 1:
             problems.append(f"line {number}: it needs {dimensions} amounts and a demand")
             continue
@@ -186,12 +189,13 @@ def _read_vector_packing(cursor: Cursor, dimensions: int) -> Draft:
         )
     refuse(problems)
     cursor.end(f"{count:,} items")
+    numbers = np.array([number for (number, _), row in zip(lines, rows) if row[-1]])
     rows = [row for row in rows if row[-1]]
     names = [f"r{dimension}" for dimension in range(2, dimensions + 1)]
     items = make_items([row[:1] for row in rows], 1, [row[-1] for row in rows])
     uses = {name: tuple(row[d] for row in rows) for d, name in enumerate(names, 1)}
     stock = StockLine((Length(size),), limits=tuple(zip(names, others)))
-    return Draft(replace(items, uses=uses), [stock])
+    return Draft(replace(items, uses=uses, rows=numbers), [stock])
 
 
 def _read_or_library(cursor: Cursor) -> Iterator[Draft]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -99,9 +100,9 @@ class Cursor:
             elif (
                 quick := _plain_sizes([words[0] for _, words in lines], largest, self.mark)
             ) is not None:
-                return quick
+                return replace(quick, rows=np.array([number for number, _ in lines]))
         problems: list[str] = []
-        sizes, demands = [], []
+        sizes, demands, rows = [], [], []
         for number, words in lines:
             sides = [
                 self.parse(cells.sides, number, word, "the size", problems)
@@ -116,8 +117,9 @@ class Cursor:
             if demand and not problems:
                 sizes.append([side[0].value for side in reversed(sides)])
                 demands.append(demand)
+                rows.append(number)
         refuse(problems)
-        return make_items(sizes, dimension, demands)
+        return replace(make_items(sizes, dimension, demands), rows=np.array(rows))
 
     def end(self, announced: str) -> None:
         """Refuse the file if lines remain after all that it announced."""

@@ -1,6 +1,7 @@
 """From a table of stock to its lines."""
 
 from bppkit.base.errors import InputError
+from bppkit.base.option_names import about_stock
 from bppkit.instances.cells.table import Table
 from bppkit.instances.draft import WARNING
 from bppkit.instances.read_options import ReadOptions, StockLine
@@ -10,12 +11,18 @@ from bppkit.instances.tables.entries import read_entries
 from bppkit.instances.tables.materials import apply_headings
 
 
+@about_stock()
 def stock_from_table(table: Table, read_options: ReadOptions, notes: list[str]) -> list[StockLine]:
     """Return the stock that a table lists, and add the notes on reading it to `notes`."""
     sawn = any((read_options.kerf, read_options.trim, read_options.guillotine, read_options.stages))
     account = Account(table.row_word, sawn=sawn, unsawn=read_options.support is not None)
     entries, headings = read_entries(
-        table, chosen={}, mark=read_options.mark, dimension=None, longest=None, account=account
+        table,
+        chosen=read_options.stock_columns,
+        mark=read_options.mark,
+        dimension=None,
+        longest=None,
+        account=account,
     )
     if not entries:
         raise InputError("it lists no stock")

@@ -3,11 +3,11 @@
 Every row, column and cell is either understood or named here.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from bppkit.base.errors import refuse
+from bppkit.base.errors import listed, refuse, row_list
 from bppkit.instances.draft import WARNING
 
 _MOST_NAMED = 12
@@ -57,14 +57,8 @@ class Account:
         """Raise an `InputError` for any faults. Otherwise turn the messages on rows into notes."""
         refuse(self.faults)
         for text, numbers in self._rows_by_message.items():
-            self.note(text.replace("{}", f"{self.row_word} {listed(numbers)}", 1))
+            self.note(text.replace("{}", f"{self.row_word} {row_list(numbers, _MOST_NAMED)}", 1))
         self._rows_by_message.clear()
-
-
-def listed(things: Sequence[object], most: int = _MOST_NAMED) -> str:
-    """Join the first `most` things with commas, and say how many more there are."""
-    more = f" and {len(things) - most:,} more" if things[most:] else ""
-    return ", ".join(map(str, things[:most])) + more
 
 
 def quoted(texts: Iterable[object], most: int = 4) -> str:

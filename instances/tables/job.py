@@ -93,6 +93,7 @@ def draft_from_table(table: Table, stock: list[StockLine], read_options: ReadOpt
     items = _with_marks(_with_amounts(items, entries, account.named), entries)
     fractions = any(side.fraction for entry in entries for side in entry.size)
     draft = Draft(items, unit=unit, fractions=fractions, makeups=makeups, notes=account.notes)
+    draft.row_word = table.row_word
     draft.weighed = "weight" in account.named
     draft.weight_unit = account.weight_unit
     return replace(draft, typed=not of_program, rows=[entry.row for entry in entries])
