@@ -103,6 +103,7 @@ def pack(
     support: Any = None,
     columns: Mapping[str, str | int | None] | None = None,
     stock_file: PathLike | None = None,
+    stock_columns: Mapping[str, str | int | None] | None = None,
     roll: Any = None,
     deduct_banding: Any = None,
     unit: str | None = None,

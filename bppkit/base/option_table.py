@@ -151,7 +151,7 @@ class JobOptions:
         flags=("--column",), control="the menus above the list",
     )] = field(default_factory=dict)
     stock_columns: Annotated[Mapping[str, str | int | None], Option(
-        _FILE_INPUT, "pairs", "ROLE=NAME", "The same for the table of stock; repeatable.",
+        _ANY_INPUT, "pairs", "ROLE=NAME", "The same for the table of stock; repeatable.",
         flags=("--stock-column",), control="the headers of the stock table",
     )] = field(default_factory=dict)
     sheet: Annotated[str | int | None, Option(

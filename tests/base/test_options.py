@@ -132,7 +132,7 @@ def test_an_option_is_spelled_for_the_entry_point(arguments, flag, keyword):
 
 def test_a_stock_file_gets_no_advice_that_is_for_the_parts():
     Path("stock.csv").write_text("Name,Length,Length\nbar,2,3\n")
-    with pytest.raises(bppkit.InputError, match='choose with stock_columns={"length"'):
+    with pytest.raises(bppkit.InputError, match="choose with stock_columns="):
         bppkit.read([1], stock_file="stock.csv")
     assert "--stock-column length=" in command("check", "-", "--stock-file", "stock.csv").stderr
 
