@@ -16,9 +16,9 @@ from bppkit.base.option_names import option, spelling
 from bppkit.instances.band_allowance import without_banding
 from bppkit.instances.given_amounts import limits_of, with_given_amounts, with_short_amounts
 from bppkit.instances.job_rules import forbids_turns, plain_rules, rule_lengths, sawing_rules
-from bppkit.instances.job_units import are_inches, converted, exact_unit
+from bppkit.instances.job_units import are_inches, converted, exact_unit, finer_units
 from bppkit.instances.lengths import UNIT_OF_WORD, Length
-from bppkit.instances.plausibility import doubts_about, grain_doubts
+from bppkit.instances.plausibility import doubts_about, fraction_doubts, grain_doubts
 from bppkit.instances.read_options import ReadOptions, StockLine
 from bppkit.instances.rounding import shortened
 from bppkit.model.instance import Instance
@@ -98,6 +98,8 @@ def finish(draft: Draft, stock: list[StockLine], read_options: ReadOptions) -> I
         or draft.stock
         or (stock_lines_of(read_options.fallback) if read_options.fallback else [])
     )
+    if read_options.stock_columns and not any(line.from_table for line in stock):
+        raise InputError(f"no table of stock is read, so leave out {option('stock_columns')}")
     stated = draft.stated or read_options.fallback
     rules = plain_rules(read_options, stated, stock)
     seeks_value = rules.get("objective") == "value"
@@ -116,7 +118,7 @@ def finish(draft: Draft, stock: list[StockLine], read_options: ReadOptions) -> I
     stock_sides = [side for line in stock for side in line.size]
     lengths = [*stock_sides, kerf, *trims, *min_offcut, *longest_side]
     is_open = any(line.open for line in stock)
-    bare, unit = _units(draft, read_options, lengths, is_open)
+    bare, unit = _units(draft, read_options, lengths, stock)
 
     items = converted(draft.items, draft.unit or bare, unit)
     if draft.typed and draft.rows is not None:
@@ -161,6 +163,8 @@ def finish(draft: Draft, stock: list[StockLine], read_options: ReadOptions) -> I
 
     widest_trim = max(trims, key=lambda length: length.to(unit, bare))
     doubts = doubts_about(instance, stock, kerf, widest_trim, bare)
+    if draft.fractions and not (draft.unit or read_options.unit):
+        doubts = fraction_doubts(instance, bare) or doubts
     if read_options.rotate is not False:
         doubts += grain_doubts(instance)
     notes = (*instance.notes, *(WARNING + doubt for doubt in doubts))
@@ -240,24 +244,29 @@ def _cost(line: StockLine, bare: str | None) -> Exact | None:
 
 
 def _units(
-    draft: Draft, read_options: ReadOptions, lengths: Sequence[Length], is_open: bool
+    draft: Draft, read_options: ReadOptions, lengths: Sequence[Length], stock: list[StockLine]
 ) -> tuple[str | None, str | None]:
     """Choose the unit of numbers that name none, and a unit in which all lengths are exact."""
     named = next((length.unit for length in lengths if length.unit), None)
     bare = UNIT_OF_WORD.get(read_options.unit or "") or draft.unit or named
     if bare is None:
         return None, None
-    if (
-        bare == "ft"
-        and not (draft.unit or read_options.unit or is_open)
-        and are_inches(draft.items, lengths)
-    ):
+    guessed = not (draft.unit or read_options.unit)
+    is_open = any(line.open for line in stock)
+    if guessed and bare == "ft" and not is_open and are_inches(draft.items, lengths):
         bare = "in"
         draft.notes.append(
             f"{WARNING}numbers without a unit are taken as inches, since in feet most parts would "
             f"fit no stock; {option('unit')} settles this"
         )
-    elif not (draft.unit or read_options.unit):
+    elif guessed and (finer := finer_units(draft.items, stock, bare)):
+        sure = bare == "m" and (len(finer) == 1 or any(side.unit == "mm" for side in lengths))
+        draft.notes.append(
+            f"{'' if sure else WARNING}numbers without a unit are taken as mm, since in {bare} "
+            f"most parts would fit no stock; {option('unit')} settles this"
+        )
+        bare = finer[0]
+    elif guessed:
         draft.notes.append(f"unit: {bare}, as the options have it; {option('unit')} overrides this")
     own = draft.unit or bare
     unit = exact_unit(own, bare, lengths)

@@ -3,9 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from bppkit.base.exact import check_digits, common_scale, decimal_places
 from bppkit.instances.lengths import MILLIMETRES, Length
+from bppkit.instances.read_options import StockLine
 from bppkit.model.items import Items
+
+_FAR = 4  # parts that are so many times too large for the stock are in another unit
 
 
 def exact_unit(own: str, bare: str, lengths: Sequence[Length]) -> str:
@@ -21,6 +26,35 @@ def are_inches(items: Items, lengths: Sequence[Length]) -> bool:
     feet = max(length.to("ft", "ft") for length in lengths)
     sides = items.sizes.max(axis=1, initial=0) / items.scale
     return bool(len(sides) and (sides > float(feet)).mean() > 0.5 and sides.max() <= 12 * feet)
+
+
+def finer_units(items: Items, stock: list[StockLine], named: str) -> list[str]:
+    """Return the metric units that bare parts may be in, if they cannot be in the stock's own.
+
+    Steel and rolls are sold by the metre, and cut in millimetres. The likeliest unit comes first.
+    """
+    if named not in ("m", "cm") or not len(items) or items.sizes.shape[1] != len(stock[0].size):
+        return []
+    if not all(any(side.unit for side in line.size) for line in stock):
+        return []
+    sizes = np.sort(items.sizes, axis=1) / items.scale
+
+    def share_that_fits(unit: str, slack: int = 1) -> float:
+        """Return the share of the parts that fit some stock, if bare numbers are in this unit."""
+        rooms = {
+            tuple(sorted(float(side.to(unit, unit)) or np.inf for side in line.size))
+            for line in stock
+        }
+        fits = np.zeros(len(sizes), bool)
+        for room in rooms:
+            fits |= (sizes <= slack * np.array(room)).all(axis=1)
+        return float(fits.mean())
+
+    if share_that_fits(named, _FAR if named == "m" else 1) >= 0.5:
+        return []
+    if (in_mm := share_that_fits("mm")) < 0.5:
+        return []
+    return ["mm", "cm"] if share_that_fits("cm") == in_mm else ["mm"]
 
 
 def converted(items: Items, source: str | None, unit: str | None) -> Items:

@@ -17,6 +17,8 @@ _USUAL_BAR = 25_000
 _USUAL_KERF = 20
 _USUAL_TRIM = 80
 _FINEST_FRACTION = 1  # in millimetres; a smaller one, such as 1/8, was probably meant in inches
+_FINEST_LOSS = 0.02  # in millimetres; a smaller kerf or trim was probably meant in metres
+_LONGEST_IN_INCHES = 900  # longer stock without a unit is probably in millimetres
 
 
 def doubts_about(
@@ -77,11 +79,29 @@ def _doubt_about_loss(length: Length, usual: int, longest_part: float, bare: str
         return f"is taken in {bare}, the unit of the list; write its unit, as in {example}"
     if bare == "mm" and length.fraction and length.value < _FINEST_FRACTION:
         return f"is taken in mm, the unit of the list; write its unit, as in {length.value}in"
+    if bare == "mm" and length.value < _FINEST_LOSS:
+        return f"is taken in mm, the unit of the list; write its unit, as in {plain(length.value)}m"
     if bare is None and length.value > longest_part / 2:
         return (
             f"is large beside the parts; write its unit, and give the list's with {option('unit')}"
         )
     return ""
+
+
+def fraction_doubts(instance: Instance, bare: str | None) -> list[str]:
+    """Return a warning if a list without a unit has fractions, and the stock seems to be metric."""
+    remedy = f"if they are inches, give {option('unit', 'in')}"
+    if bare in ("mm", "cm", "m"):
+        return [f"the list has fractions but no unit, and is taken in {bare}; {remedy}"]
+    sides = [side or 0 for kind in instance.stock for side in kind.given]
+    longest_part = int(instance.items.sizes.max(initial=0)) / instance.items.scale
+    if bare or max(sides) < max(_LONGEST_IN_INCHES, 8 * longest_part):
+        return []
+    kind = max(instance.stock, key=lambda kind: max(side or 0 for side in kind.given))
+    return [
+        f"the list has fractions, but the stock seems to be in mm; {remedy} and write the "
+        f"stock as {str(kind).replace(' ', '')}mm"
+    ]
 
 
 def grain_doubts(instance: Instance) -> list[str]:

@@ -43,6 +43,7 @@ class StockLine(NamedTuple):
     open: tuple[int, ...] = ()  # the axes that are open, where the size has 0
     limits: tuple[tuple[str, Exact], ...] = ()
     name: str | None = None  # of a carton
+    from_table: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

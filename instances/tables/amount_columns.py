@@ -11,8 +11,14 @@ from bppkit.instances.words.headers import meaning, tokens_of
 _VALUES = words.word_set("""
     value values profit worth revenue wert gewinn valeur valor valore waarde wartość стоимость 价值
 """)
-_LIMIT_WORDS = words.word_set("max maximum maximal limit")
-_PAYLOAD = words.word_set("payload load nutzlast traglast")
+_LIMIT_WORDS = words.word_set("""
+    max maximum maximal limit maxi maximale maximales máximo máxima massimo massima maks макс
+""")
+_PAYLOAD = words.word_set("""
+    payload load load_capacity weight_capacity safe_working_load swl nutzlast traglast tragkraft
+    tragfähigkeit zuladung charge charge_utile carga carga_útil portata carico laadvermogen
+    draagvermogen ładowność nośność грузоподъемность 载重 耐荷重
+""")
 
 
 def _words_without_unit(header: str) -> list[str]:
@@ -55,9 +61,19 @@ def settle_amounts(block: Block, names: Collection[str], chosen: Mapping[str, An
     block.columns.amounts = dict(sorted(block.columns.amounts.items()))
 
 
-def settle_limits(block: Block) -> None:
-    """Record the columns of a stock list that give limits, such as `Max weight` or `Payload`."""
-    for column, header in enumerate(block.columns.headers):
+def settle_limits(block: Block, chosen: Mapping[str, Any]) -> None:
+    """Record the columns of a stock list that give limits, such as `Max weight` or `Payload`.
+
+    A column that the user names as the weight gives the limit of weight.
+    """
+    headers = block.columns.headers
+    named = {role: position_of(role, name, headers) for role, name in chosen.items()}
+    if (weight := named.get("weight")) is not None:
+        block.columns.amounts["weight"] = weight
+        _remove_roles(block, weight)
+    for column, header in enumerate(headers):
+        if column in named.values():
+            continue
         tokens = _words_without_unit(header)
         name = " ".join(token for token in tokens if token not in _LIMIT_WORDS)
         if name in _PAYLOAD or (_LIMIT_WORDS.intersection(tokens) and name):
@@ -68,8 +84,9 @@ def settle_limits(block: Block) -> None:
                 name = "pieces"
             elif role:
                 continue
-            block.columns.amounts[name] = column
-            _remove_roles(block, column)
+            if name not in chosen:
+                block.columns.amounts[name] = column
+                _remove_roles(block, column)
 
 
 def _remove_roles(block: Block, column: int, keep: tuple[str, ...] = ()) -> None:

@@ -27,9 +27,13 @@ _ORDERS = words.word_set("""
     shipment shipment_id auftrag auftragsnummer auftrags_nr commande pedido ordine
 """)
 _LABELS = words.word_set("""
-    product product_name sku article artikel produkt box carton package file filename image sprite
+    product product_name sku article artikel produkt box carton package pallet karton
+    file filename image sprite
 """)
-_CARTONS = words.word_set("box carton mailer pallet container payload inner internal")
+_CARTONS = words.word_set("""
+    box carton mailer pallet container payload inner internal truck trailer karton kiste palette
+    caja palet palé scatola bancale doos paleta caixa коробка паллета поддон
+""")
 _FLATTEST = 0.125  # a side below this share of the longest is the thickness of a sheet or board
 
 

@@ -51,7 +51,7 @@ def read_entries(
                 block, chosen, of_boxes=dimension == 3, by_order=by_order, unsawn=account.unsawn
             )
         else:
-            settle_limits(block)
+            settle_limits(block, chosen)
             settle_marks(block, {}, of_boxes=False, by_order=False, unsawn=block.columns.cartons)
         settle_columns(block, chosen, dimension, account)
         entries += BlockReader(block, mark, dimension, account).entries("value" in amounts)
