@@ -33,7 +33,8 @@ class Bands(NamedTuple):
 
 def _tokens(text: str) -> list[str]:
     """Split a header or a cell into simplified words and numbers, as `EBL1` into eb, l and 1."""
-    return re.findall(r"\d+|[^\W\d]+", re.sub(r"\beb(?=[lwsb]\d)", "eb ", simplified(text)))
+    plain = re.sub(r"\beb(?=[lwsb]\d)", "eb ", simplified(text))
+    return re.findall(r"\d+|[^\W\d]+", re.sub("(封边|木口)", r" \1 ", plain))
 
 
 def _edges_named(tokens: list[str], has_front: bool) -> tuple[int, ...]:
@@ -62,7 +63,7 @@ def settle_banding(block: Block) -> None:
     bare = {
         column
         for column, tokens in headers.items()
-        if re.fullmatch("[lwsb][12]", "".join(tokens))
+        if re.fullmatch("[lwsbдш][12]", "".join(tokens))
         or any(" ".join(tokens) in s for s in words.SINGLE)
     }
     chosen = {

@@ -33,6 +33,8 @@ class Columns:
     marks: dict[int, str] = field(default_factory=dict)  # rules for boxes, and the order
     guessed_thickness: bool = False  # a third side, such as a height, is taken as the thickness
     thinnest_is_thickness: bool = False  # in each row, whichever of the three sides is smallest
+    sizes_repeated: list[int] = field(default_factory=list)  # overall sizes beside the length
+    explained: list[int] = field(default_factory=list)  # unused, and known to be harmless
     cartons: bool = False  # a stock list of boxes
 
     def name(self, column: int) -> str:
@@ -108,6 +110,14 @@ def assign(headers: list[str], chosen: Mapping[str, Any]) -> Columns:
         for at, side in ((letters.index(["c"]), "length"), (letters.index(["l"]), "width")):
             meanings[at] = meanings[at]._replace(role=side, rank=1)
     columns = Columns(headers, units={c: found.unit for c, found in enumerate(meanings)})
+    if any(found.role == "length" and found.rank > 1 for found in meanings):
+        # Beside a named length, A and B are the legs of a bent bar, and X and Y are a position.
+        single = {c: own[0] for c, own in enumerate(letters) if own and meanings[c].rank < 2}
+        for family in ("abcdefr", "xyz"):
+            if set(family[:2]) <= set(single.values()):
+                columns.explained += [c for c, letter in single.items() if letter in set(family)]
+        for column in columns.explained:
+            meanings[column] = meanings[column]._replace(role=None)
     fixed = {r: position_of(r, name, headers) for r, name in chosen.items() if r in ROLES}
     for role in dict.fromkeys(found.role for found in meanings):
         candidates = [

@@ -5,13 +5,17 @@ from collections.abc import Mapping
 from typing import Any
 
 from bppkit.base.errors import InputError
-from bppkit.base.option_names import option, spelling
+from bppkit.base.option_names import spelling
 from bppkit.instances.cells.table import is_bad
+from bppkit.instances.lengths import Length
 from bppkit.instances.tables import values as read
 from bppkit.instances.tables.account import Account
 from bppkit.instances.tables.band_columns import settle_banding
 from bppkit.instances.tables.columns import APART, Block, column_option
 from bppkit.instances.tables.material_columns import settle_materials
+from bppkit.instances.tables.roles import checks
+from bppkit.instances.tables.roles.reading import Reading
+from bppkit.instances.words import column_kinds as kinds
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.edges import YES
 from bppkit.instances.words.headers import meaning, tokens_of
@@ -22,7 +26,7 @@ _NUMBERS = ("no", "nr", "n o")
 _PRICE_BASES = ("per", "basis", "price unit", "price per", "priced per")
 _COUNT = re.compile(r"(?:0|[1-9][0-9]{0,2})(?:[.,]00?)?")
 _SAMPLE_ROWS = 100
-_ON_TURNING = re.compile(r"rotat|grain|maserung|drehen", re.IGNORECASE)
+_CONTENTS = words.word_set("pcs pieces units total kg lb lbs")  # of a carton or a roll
 
 
 def join_feet_and_inches(block: Block) -> None:
@@ -53,13 +57,20 @@ def join_feet_and_inches(block: Block) -> None:
 
 
 def settle_columns(
-    block: Block, chosen: Mapping[str, Any], dimension: int | None, account: Account
+    block: Block,
+    chosen: Mapping[str, Any],
+    dimension: int | None,
+    account: Account,
+    mark: str | None = None,
+    longest: Length | None = None,
 ) -> None:
-    """Settle the roles that depend on the cells or on the job, and report all columns.
+    """Settle the roles that depend on the cells or on the job, test them, and report all columns.
 
-    `dimension` is None for a stock list.
+    `dimension` is None for a stock list. `mark` is the decimal mark, and `longest` the stock's
+    longest side.
     """
     columns = block.columns
+    reading = Reading(block, chosen, dimension, account, mark, longest)
     supply = columns.of.pop("supply", None)
     if dimension is None:
         _settle_supply(block, supply)
@@ -70,6 +81,8 @@ def settle_columns(
         _check_sides_of_sheets(block, chosen, account)
     if "quantity" not in chosen:
         _settle_quantity(block, dimension is not None, account)
+    if dimension:
+        checks.run(checks.OF_SIZES, reading)
     number = columns.of.pop("id", None)
     if dimension and number is not None and "label" not in chosen:
         columns.of.setdefault("label", number)
@@ -77,6 +90,7 @@ def settle_columns(
         _prefer_names(block)
     if dimension != 3 and not (columns.cartons or (dimension and account.unsawn)):
         settle_materials(block, chosen, dimension, account)
+        checks.run(checks.OF_MATERIALS, reading)
     elif dimension != 2 and not set(chosen) & set(APART):
         # Boxes of any colour or material share a container, unless the user names the column.
         columns.apart = []
@@ -84,7 +98,7 @@ def settle_columns(
     if account.row_word == "record":
         _warn_about_records(block, chosen, account)
     account.note(f"columns: {columns.description()}")
-    _report_unused_columns(block, dimension, account)
+    checks.run(checks.OF_THE_REST, reading)
 
 
 def _irrelevant_roles(dimension: int | None, cartons: bool) -> list[str]:
@@ -180,11 +194,16 @@ def _settle_quantity(block: Block, of_parts: bool, account: Account) -> None:
     """
     columns, of = block.columns, block.columns.of
     column = of.get("quantity")
-    if column is not None and words.simplified(columns.headers[column]) in _VAGUE:
+    if column is not None and words.simplified(columns.headers[column]) in {
+        *_VAGUE,
+        *words.COUNTED,
+    }:
         values = [str(value) for value in block.values(column)]
         names = 2 * sum(value[0].isalpha() for value in values) > len(values)
-        if names or (column == 0 and _counts_up(block, column)):
+        vague = words.simplified(columns.headers[column]) in _VAGUE
+        if names or (vague and column == 0 and _counts_up(block, column)):
             of.setdefault("label", of.pop("quantity"))
+    _prefer_packages(block)
     if "unit" in of and _are_counts(block, of["unit"]):
         of.setdefault("quantity", of.pop("unit"))
     numbers = [c for c, name in enumerate(columns.headers) if words.simplified(name) in _NUMBERS]
@@ -200,12 +219,15 @@ def _settle_quantity(block: Block, of_parts: bool, account: Account) -> None:
             tokens = tokens_of(columns.headers[column])
             counts = role == "quantity" or tokens in (["sets"], ["units"])
             rival = counts and _are_counts(block, column) and not _counts_up(block, column)
+            if counts and _is_factor(block, column):
+                columns.explained.append(column)
+                continue
             if rival and block.values(column) != block.values(of["quantity"]):
                 account.warn(
                     f"the quantity is {columns.name(of['quantity'])}, and {name} differs from it; "
                     f"{remedy} takes that one"
                 )
-        elif role is None and _are_counts(block, column):
+        elif role is None and _are_counts(block, column) and _may_count(block, column):
             doubt = f"no column is named as the quantity, but {name} could be it"
             if not of_parts:
                 account.warn(f"{doubt}; name it Quantity, or the stock has no end")
@@ -213,6 +235,40 @@ def _settle_quantity(block: Block, of_parts: bool, account: Account) -> None:
                 if spelling() != "page":
                     remedy += f" or {column_option('quantity', None)}"
                 raise InputError(f"{doubt}; settle it with {remedy}")
+
+
+def _prefer_packages(block: Block) -> None:
+    """Count by a column such as Cartons or Rolls, if the other quantity is of their contents."""
+    columns = block.columns
+    column = columns.of.get("quantity")
+    if column is None or not _CONTENTS.intersection(tokens_of(columns.headers[column])):
+        return
+    for other in columns.unused():
+        name = words.simplified(columns.headers[other])
+        packed = len(columns.sides) == 3 or name in kinds.ROLLS
+        if packed and name in words.COUNTED and _are_counts(block, other):
+            columns.of["quantity"] = other
+
+
+def _is_factor(block: Block, column: int) -> bool:
+    """Tell whether the quantity is a column times another, as members times bars in each."""
+    columns, rows = block.columns, block.rows[:_SAMPLE_ROWS]
+    total = columns.of["quantity"]
+    return any(
+        all(
+            read.amount(c[column]) * read.amount(c[other]) == read.amount(c[total]) for _, c in rows
+        )
+        for other in columns.unused()
+        if other != column and meaning(columns.headers[other]).role == "quantity"
+    )
+
+
+def _may_count(block: Block, column: int) -> bool:
+    """Tell whether a column of small numbers is neither a flag nor known as something else."""
+    header = block.columns.headers[column]
+    known = (kinds.RULES | kinds.OTHER_MEASURES | kinds.RECORDS).intersection(tokens_of(header))
+    flag = all(read.amount(value) in (0, 1) for value in set(block.values(column)))
+    return not (known or flag or column in block.columns.explained)
 
 
 def _settle_number_column(block: Block, column: int, account: Account) -> None:
@@ -243,32 +299,3 @@ def _counts_up(block: Block, column: int) -> bool:
     """Tell whether a column numbers the rows, from 0 or from 1."""
     values = [re.sub(r"[.,]0+$", "", str(value)) for value in block.values(column)]
     return any(values == [str(first + i) for i in range(len(values))] for first in (0, 1))
-
-
-def _report_unused_columns(block: Block, dimension: int | None, account: Account) -> None:
-    """Name the filled columns that have no role, with a warning for those that could matter."""
-    columns = block.columns
-    ignored = []
-    for column in columns.unused():
-        header = columns.headers[column]
-        values = set(map(str, block.values(column)))
-        if all(value.lower() in words.PLACEHOLDERS for value in values):
-            continue
-        if dimension == 2 and _ON_TURNING.search("\n".join(values)):
-            remedy = "give the list a column named Grain"
-            if "grain" in columns.of:
-                remedy = f"only {columns.name(columns.of['grain'])} counts"
-            account.warn(
-                f"{columns.name(column)} speaks of grain or rotation, and the plan ignores it; "
-                + remedy
-            )
-        if dimension and tokens_of(header) in (["value"], ["profit"]):
-            account.warn(
-                f"{columns.name(column)} is ignored without {option('objective', 'value')}"
-            )
-        elif set(tokens_of(header)) & words.UNSUPPORTED:
-            account.warn(f"{columns.name(column)} is not supported, and the plan ignores it")
-        else:
-            ignored.append(columns.name(column).removeprefix("column "))
-    if ignored:
-        account.note(f"columns not used: {', '.join(ignored)}")

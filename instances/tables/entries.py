@@ -53,7 +53,7 @@ def read_entries(
         else:
             settle_limits(block, chosen)
             settle_marks(block, {}, of_boxes=False, by_order=False, unsawn=block.columns.cartons)
-        settle_columns(block, chosen, dimension, account)
+        settle_columns(block, chosen, dimension, account, mark, longest)
         entries += BlockReader(block, mark, dimension, account).entries("value" in amounts)
         account.named.update(block.columns.amounts)
         if "weight" in block.columns.of:

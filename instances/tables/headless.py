@@ -63,6 +63,8 @@ def columns_by_position(
         c for c in numeric if c not in paired[:1] and c not in columns.of.values()
     ]
     most_numeric = len(roles) if "quantity" in columns.of else len(roles) + 1
+    if len(numeric) == most_numeric + 1 and not named and _identifies_rows(sample[numeric[0]]):
+        numeric = numeric[1:]
     if (
         len(numeric) > most_numeric
         or (len(texts) > 1 and "label" not in columns.of)
@@ -84,6 +86,13 @@ def columns_by_position(
     if texts and "label" not in chosen:
         columns.of.setdefault("label", texts[0])
     return columns
+
+
+def _identifies_rows(cells: list[Any]) -> bool:
+    """Tell whether a column holds the numbers of three or more rows, or article numbers."""
+    texts = [str(cell) for cell in cells]
+    counts_up = len(texts) > 2 and texts == [str(i + 1) for i in range(len(texts))]
+    return counts_up or all(re.fullmatch(r"\d{6,}", text) for text in texts)
 
 
 def _quantity_leads(samples: list[list[Any]]) -> bool:

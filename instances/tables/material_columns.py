@@ -7,6 +7,7 @@ from typing import Any
 from bppkit.instances.tables import values as read
 from bppkit.instances.tables.account import Account, quoted
 from bppkit.instances.tables.columns import APART, Block, column_option
+from bppkit.instances.words import column_kinds as kinds
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import meaning, tokens_of
 from bppkit.instances.words.materials import material_in, may_name_materials, spelling
@@ -15,6 +16,8 @@ from bppkit.instances.words.materials import material_in, may_name_materials, sp
 _FEW = 8
 _MOST_GROUPS = 60
 _MOST_NAMES = 600  # distinct texts that are examined one by one
+_NO_MATERIALS = words.UNSUPPORTED | words.DERIVED | kinds.RULES | kinds.OTHER_MEASURES
+_CODES = words.word_set("code ref reference sku article artikel")  # which may be a material's
 
 
 def settle_materials(
@@ -23,6 +26,11 @@ def settle_materials(
     """Find the columns whose cells name materials, and warn of those that may."""
     columns = block.columns
     if any(role in chosen and role not in columns.of for role in APART):
+        # The user wants no guesses, and a column of sizes beside the lengths is one.
+        named = {columns.of.get(role) for role in APART}
+        columns.apart = [
+            c for c in columns.apart if c in named or meaning(columns.headers[c]).role != "size"
+        ]
         return
     label = columns.of.get("label")
     candidates = columns.unused()
@@ -30,13 +38,14 @@ def settle_materials(
         candidates.append(label)
     for column in candidates:
         header = set(tokens_of(columns.headers[column]))
-        if header & (words.UNSUPPORTED | words.DERIVED) or not _divides(block, column):
+        if header & _NO_MATERIALS or column in columns.explained or not divides(block, column):
             continue
         texts = list(dict.fromkeys(map(str, block.values(column))))
         role = meaning(columns.headers[column]).role
-        source = (
-            bool(header & words.CUT_FROM) and role in (None, "size", "material") and column != label
-        )
+        if kinds.are_flags(texts):
+            continue
+        source = column != label and _names_a_source(header, role, texts)
+        numbered = kinds.is_bookkeeping(columns.headers[column]) and not header & _CODES
         if source and label is None and "label" not in chosen and _are_names(texts):
             columns.of["label"] = column
         elif source or _are_materials(texts, dimension):
@@ -45,11 +54,23 @@ def settle_materials(
             continue
         elif column != label and role in (None, "type", *APART) and not header & words.HARMLESS:
             few = len(texts) <= max(_FEW, min(_MOST_GROUPS, len(block.rows) // 2))
-            if few and not all(map(read.is_number, texts)):
+            if few and not (numbered or header & kinds.RECORDS or all(map(read.is_number, texts))):
                 account.warn(
                     f"{columns.name(column)} ({quoted(texts)}) is not understood, and its parts "
                     f"share stock; {_remedy(block, column)}"
                 )
+
+
+def _names_a_source(header: set[str], role: str | None, texts: list[str]) -> bool:
+    """Tell whether a header such as "Board" says what the parts are cut from.
+
+    "Bar mark" and "Shape code" do not, nor does "Sheet" above the numbers 1, 2 and 3.
+    """
+    if not header & words.CUT_FROM or role not in (None, "size", "material"):
+        return False
+    numbering = header & (kinds.IDENTIFIERS - _CODES) and "stock" not in header
+    counting = set(texts) == {str(i + 1) for i in range(len(texts))}
+    return not (numbering or counting or {"shape", "code"} <= header)
 
 
 def _remedy(block: Block, column: int) -> str:
@@ -59,7 +80,7 @@ def _remedy(block: Block, column: int) -> str:
     return f"{apart} keeps them apart, and {column_option(role, None)} ends this warning"
 
 
-def _divides(block: Block, column: int) -> bool:
+def divides(block: Block, column: int) -> bool:
     """Tell whether the column would separate any rows that otherwise share stock."""
     keys = [*block.columns.apart, *block.columns.section]
     seen: dict[tuple[Any, ...], Any] = {}
@@ -77,7 +98,12 @@ def _are_names(texts: list[str]) -> bool:
 
 
 def _are_materials(texts: list[str], dimension: int | None) -> bool:
-    """Tell whether each text names a material or a section, and nothing else."""
+    """Tell whether each text names a material or a section, and nothing else.
+
+    A bare measure such as "5 mm" does not, since it may be of anything.
+    """
+    if all(re.fullmatch(r"[\d.,/ ]+(?:mm|мм|in|\")", text) for text in texts):
+        return False
     return len(texts) <= _MOST_NAMES and all(
         (found := material_in(text, dimension != 2)) and set(spelling(text)) <= set(spelling(found))
         for text in texts
@@ -102,23 +128,23 @@ def _settle_materials_in_names(
         return False
     length = columns.sides[0]
     found = [read.named_material(cells[column], cells[length], bars) for _, cells in block.rows]
-    kinds = list({spelling(name): name for name in found if name}.values())
-    groups = len(kinds) + 1 if "" in found else len(kinds)
-    if groups < 2 or (columns.apart and not any(c.isdigit() for c in "".join(kinds))):
+    names = list({spelling(name): name for name in found if name}.values())
+    groups = len(names) + 1 if "" in found else len(names)
+    if groups < 2 or (columns.apart and not any(c.isdigit() for c in "".join(names))):
         return False
     name = columns.name(column)
     seldom = 2 * found.count("") >= len(found)
     if seldom and set(tokens_of(columns.headers[column])) & words.HARMLESS:
         return False
-    if len(kinds) < 2 or columns.section or account.row_word == "record":
+    if len(names) < 2 or columns.section or account.row_word == "record":
         account.warn(
-            f"{name} mentions {quoted(kinds)}, yet all its parts share stock; give the list a "
+            f"{name} mentions {quoted(names)}, yet all its parts share stock; give the list a "
             f"column named Material, or end this warning with {column_option('material', None)}"
         )
     else:
         columns.named_in = column
         account.warn(
-            f"parts are kept apart by {quoted(kinds)} in {name}; "
+            f"parts are kept apart by {quoted(names)} in {name}; "
             f"{column_option('material', None)} joins them"
         )
     return True

@@ -10,7 +10,15 @@ from bppkit.instances.tables.account import Account, quoted
 from bppkit.instances.tables.block_reader import Entry
 from bppkit.instances.tables.columns import HEADINGS, column_option
 from bppkit.instances.words.headers import meaning, tokens_of
-from bppkit.instances.words.materials import PARTS, is_typo, material_in, spelling
+from bppkit.instances.words.materials import (
+    PARTS,
+    is_sentence,
+    is_typo,
+    material_in,
+    material_of_heading,
+    one_form,
+    spelling,
+)
 
 _MOST_COMPARED = 300  # materials that are compared in pairs for typing errors
 
@@ -31,9 +39,16 @@ def apply_headings(
     named = all(entry.material for entry in entries)
     # Beside a column of materials, a heading matters only by a thickness or a section.
     names_material = [
-        bool(found and (not named or re.search(r"\d", found))) for found in map(material_in, texts)
+        bool(found and (not named or re.search(r"\d", found)))
+        for found in map(material_of_heading, texts)
     ]
-    harmless = [not text or bool(set(tokens_of(text)) & PARTS) for text in texts]
+    harmless = [
+        not text or bool(set(tokens_of(text)) & PARTS) or is_sentence(text) for text in texts
+    ]
+    texts = [
+        material_in(text) if is_material and is_sentence(text) else text
+        for text, is_material in zip(texts, names_material)
+    ]
     if not asked and (complete or not any(names_material)):
         unknown = [texts[i] for i in sorted(set(under)) if not harmless[i]]
         if unknown and not named:
@@ -103,7 +118,7 @@ def _first_spellings(names: list[str], account: Account) -> dict[str, str]:
         name: first.setdefault(spelling(name) or (name,), name) for name in dict.fromkeys(names)
     }
     for name, kept in spelt.items():
-        if name.casefold().replace(" ", "") != kept.casefold().replace(" ", ""):
+        if len({one_form(own).casefold().replace(" ", "") for own in (name, kept)}) > 1:
             account.warn(f"the material {name!r} is taken to be {kept!r}")
     for one, other in combinations(list(first)[:_MOST_COMPARED], 2):
         if is_typo(one, other):

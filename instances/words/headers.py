@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from bppkit.instances.lengths import UNIT_OF_WORD
+from bppkit.instances.words import column_kinds as kinds
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.materials import MATERIALS, PARTS
 from bppkit.instances.words.vocabulary import simplified
@@ -24,8 +25,13 @@ _COMPOUND_ENDINGS = (
     "lengte",
     "breedte",
     "dikte",
+    "hoogte",
+    "tiefe",
 )
 _INNER_OR_OUTER = words.word_set("inner internal inside outer external outside")
+_OF_A_BOX = kinds.OVERALL | words.word_set("box dim")
+_OR = words.word_set("or oder ou или або lub")
+_NUMBER_OF = words.word_set("no nr nos number num bars pieces cartons ctns cases boxes rolls")
 _GROUPS = (words.AS_CUT, words.AS_FINISHED, words.DERIVED, words.TOTALS, words.HARMLESS)
 KNOWN = frozenset().union(
     *words.NAMES.values(), *words.SHORT_NAMES.values(), *_GROUPS, MATERIALS, PARTS
@@ -103,7 +109,12 @@ def _meaning_of_words(tokens: list[str], unit: str | None) -> Meaning:
     """Return the meaning of a header that is no known name as a whole, from the words in it."""
     parts = {*tokens, *map(" ".join, pairwise(tokens))}
     roles = [role for role, spellings in words.NAMES.items() if parts & spellings]
-    letters = re.fullmatch(r"[lwbh](x[lwbhtd]){1,2}", "".join(tokens))
+    if _is_of_something_else(tokens, roles):
+        return Meaning(None, 0, unit)
+    if _OR.intersection(tokens[1:-1]) and roles and set(roles) <= set(SIDES):
+        # "Length or height" is one side.
+        return Meaning(meaning(tokens[0]).role or roles[0], 3, unit)
+    letters = re.fullmatch(r"[lwbh](x[lwbhtd]){1,2}|[дшв]([xх]?[дшвгт]){1,2}", "".join(tokens))
     if letters or (len(set(roles) & set(SIDES)) > 1 and not parts & words.DERIVED):
         return Meaning("size", 3, unit)
     # "Cut size L" and "Finished W".
@@ -111,11 +122,14 @@ def _meaning_of_words(tokens: list[str], unit: str | None) -> Meaning:
         t
         for t in tokens
         if t not in words.NAMES["size"] | words.AS_CUT | words.AS_FINISHED | _INNER_OR_OUTER
+        and t not in _OF_A_BOX
     ]
     if len(rest) == 1 and len(tokens) > 1:
         roles += [role for role in LENGTHS if rest[0] in words.SHORT_NAMES.get(role, ())]
     if tokens[1:2] == ["of"] and tokens[0] in ("no", "nr", "number", "num"):
         return Meaning("quantity", 2)
+    if tokens[:1] == ["total"] and tokens[1:2] and tokens[1] in _NUMBER_OF and not roles:
+        return Meaning("quantity", 3)
     if parts & words.SHORT_NAMES["supply"] and roles in ([], ["quantity"]):
         return Meaning("supply", 3)
     role = next((role for role in (*_PRECEDENCE, *roles) if role in roles), "")
@@ -125,7 +139,22 @@ def _meaning_of_words(tokens: list[str], unit: str | None) -> Meaning:
         return Meaning(None, 0, unit)
     if role in LENGTHS and parts & words.AS_CUT:
         return Meaning(role, 5, unit)
-    return Meaning(role, 2 if parts & (words.AS_FINISHED | {"stock"}) else 3, unit)
+    return Meaning(role, 2 if parts & (words.AS_FINISHED | {"stock", "overall"}) else 3, unit)
+
+
+def _is_of_something_else(tokens: list[str], roles: list[str]) -> bool:
+    """Tell whether a header measures or counts something else than the part.
+
+    "Hole diameter", "Pack size" and "Pieces per carton" do.
+    """
+    if kinds.OTHER_MEASURES.intersection(tokens) and set(roles) <= {*LENGTHS, "quantity"}:
+        return not {"with", "incl", "including", "inkl", "с"}.intersection(tokens)
+    if roles == ["size"]:
+        return len(tokens) == 2 and tokens[0] in ("pack", "bundle", "lot", "batch")
+    per_pack = any(
+        a in ("per", "pro", "par", "por", "в") and b in kinds.PACKS for a, b in pairwise(tokens)
+    )
+    return roles == ["quantity"] and (per_pack or tokens[0] in ("pack", "bundle"))
 
 
 def header_strength(cells: Sequence[Any]) -> int:

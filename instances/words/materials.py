@@ -1,6 +1,7 @@
 """Telling the name of a material or a section from other text."""
 
 import re
+import unicodedata
 from difflib import SequenceMatcher
 
 from bppkit.instances.words.vocabulary import simplified, word_set
@@ -29,6 +30,21 @@ HARDWARE = word_set("""
     knobs runner runners slide slides dowel dowels glue schraube schrauben scharnier scharniere
     griff vis charnière tornillo tornillos bisagra
 """)
+# Words after a section that tell how a piece is placed or worked, and those that tell what it is.
+_REMARKS = PARTS | word_set("""
+    on its edge end ends upright laid lying standing turned rotated flipped vertical horizontal for
+    see cut mitre mitred miter mitered drill drilled notch notched cope coped weld welded left right
+    spare optional note both hochkant liegend stehend gehrung gebohrt für siehe links rechts pour
+    voir onglet chant para ver inglete для см ребро ребре плашмя запил
+""")
+_FINISHES = word_set("""
+    galv galvanised galvanized zinc hdg painted primed coated anodised anodized polished brushed
+    treated pt planed par rough sawn black white grey gray silver red blue green clear raw mild
+    bright ss verzinkt lackiert galvanisé galvanizado оцинкованная оцинк angle channel tube pipe
+    flat bar beam box
+""")
+_GAPS = word_set("gap gaps clearance reveal overhang kerf tolerance allowance spalt fuge jeu зазор")
+_MADE_FROM = word_set("from of in use using aus en de di da van uit z из з із")
 _NUMBER = r"\d+(?:[.,/]\d+)?(?:mm|\"|in)?"
 # W8x18, 2x4, 40 x 40 x 3, HEA 200, Ø20, and the common extrusions.
 _SECTION = re.compile(
@@ -49,11 +65,58 @@ _UNSPACED = [word for word in MATERIALS if word > "\u1100"]
 
 def material_in(text: str, sections: bool = True) -> str:
     """Return the words of the text that name a material, a thickness or a section."""
-    text = text[:200]
+    text = unicodedata.normalize("NFC", text[:200]).replace("\xa0", " ")
     found = [match.strip() for match in _SECTION.findall(text)] if sections else []
     found += _THICKNESS.findall(text)
     found += [word for word in re.findall(r"[^\W\d_]+", text) if _is_material(word)]
     return " ".join(found)
+
+
+def is_sentence(text: str) -> bool:
+    """Tell whether a text is prose, and so no name of a material."""
+    count = len(re.findall(r"[^\W\d_]+", text))
+    ended = text.rstrip("*_ )").endswith((".", "!", "?"))
+    return count > 8 or (ended and count > 3) or text.endswith("。")
+
+
+def material_of_heading(text: str) -> str:
+    """Return the words of a heading that name a material. A mere mention of one does not count.
+
+    A sentence must say that parts are made from it, as "Cut these from oak." does.
+    """
+    found = material_in(text)
+    names = simplified(text).split()
+    wood_or_metal = any(map(_is_material, names))
+    if not is_sentence(text):
+        return found if wood_or_metal or _GAPS.isdisjoint(names) else ""
+    if not wood_or_metal:
+        return ""
+    first = next(i for i, name in enumerate(names) if _is_material(name))
+    leads = not any(name.isalpha() and len(name) > 3 for name in names[:first])
+    leads &= not text.rstrip().endswith(".")
+    return found if leads or _MADE_FROM.intersection(names[max(0, first - 5) : first]) else ""
+
+
+def split_section(name: str) -> tuple[str, str]:
+    """Return a name up to the end of its section, and the kind of words that follow.
+
+    The kind is "none", "remark", "unknown", or "material" if the words belong to the material or
+    the name has no section.
+    """
+    found = _SECTION.search(name[:200])
+    if not found:
+        return name, "material"
+    head, rest = name[: found.end()], name[found.end() :]
+    # A grade or a finish may stand between the section and the remark.
+    for word in re.finditer(r"[^\s,;()]+", rest):
+        plain = simplified(word[0])
+        coded = any(map(str.isdigit, plain)) and "°" not in word[0]
+        if coded or plain in (*_FINISHES, "mm", "in") or _is_material(plain):
+            head = name[: found.end() + word.end()]
+    names = simplified(name[len(head) :]).split()
+    if not names:
+        return name, "none"
+    return head, "remark" if _REMARKS.intersection(names) or "°" in rest else "unknown"
 
 
 def may_name_materials(texts: list[str], sections: bool) -> bool:
@@ -72,9 +135,21 @@ def _is_material(word: str) -> bool:
     return plain in MATERIALS or (plain > "\u1100" and any(name in plain for name in _UNSPACED))
 
 
+def one_form(name: str) -> str:
+    """Return a name in one Unicode form, with plain spaces and without invisible characters."""
+    if name.isascii():
+        return name
+    name = re.sub(r"(?<=\d)(?=[¼-¾⅐-⅞])", " ", re.sub("[\xad\u200b-\u200f\u2060\ufeff]", "", name))
+    return unicodedata.normalize("NFKC", name).replace("⁄", "/").replace("‐", "-")
+
+
 def spelling(name: str) -> tuple[str, ...]:
-    """Return a key that is equal for names that differ only in case, spaces and stray marks."""
-    name = re.sub(r"(?<=\d),(?=\d)", ".", name.casefold().replace("×", "x"))
+    """Return a key that is equal for names that differ only in case, spaces and stray marks.
+
+    Names that differ only in their Unicode form have one key too.
+    """
+    name = re.sub(r"(?<=\d),(?=\d)", ".", one_form(name).casefold().replace("×", "x"))
+    name = re.sub(r"(?<=\d) ?[х*] ?(?=\d)", "x", name)
     return tuple(re.findall(r"[^\W\d_]+|\d+(?:[./]\d+)*|(?<![\w.])\.\d+|[+⌀□]", name))
 
 

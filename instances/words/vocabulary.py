@@ -31,33 +31,38 @@ NAMES = {
         length lengths len lgth länge laenge longueur long largo longitud lunghezza comprimento
         lengte długość délka dĺžka längd længde lengde pituus hossz hosszúság lungime dolžina
         duljina uzunluk boy длина довжина дължина μήκος ilgis garums pikkus dužina panjang dài 长
-        长度 長 長度 長さ 全長 길이 אורך طول الطول ยาว ความยาว
+        长度 長 長度 長さ 全長 길이 אורך طول الطول ยาว ความยาว lenght lng дл longer_side 長辺 长边
+        長邊 장변 긴변
     """),
     "width": word_set("""
-        width wide breite largeur larg ancho anchura larghezza largura breedte szerokość šířka
-        šírka bredd bredde leveys szélesség lățime širina genişlik ширина πλάτος plotis platums
-        laius lebar rộng 宽 宽度 寬 寬度 幅 巾 横 폭 너비 가로 רוחב عرض العرض กว้าง ความกว้าง
+        width wide breite largeur larg ancho anchura larghezza largura breedte szerokość šířka šírka
+        bredd bredde leveys szélesség lățime širina genişlik ширина πλάτος plotis platums laius
+        lebar rộng 宽 宽度 寬 寬度 幅 巾 横 폭 너비 가로 רוחב عرض العرض กว้าง ความกว้าง widht wdth
+        шир short_side shorter_side laize 短辺 短边 短邊 단변
     """),
     "height": word_set("""
-        height höhe hoehe hauteur alto altura altezza hoogte wysokość výška höjd højde høyde
-        korkeus magasság înălțime visina yükseklik высота висота ύψος tinggi 高 高度 高さ 縦 높이
-        세로 גובה
+        height höhe hoehe hauteur alto altura altezza hoogte wysokość výška höjd højde høyde korkeus
+        magasság înălțime visina yükseklik высота висота ύψος tinggi 高 高度 高さ 縦 높이 세로 גובה
+        hgt heigth выс
     """),
     "depth": word_set("""
         depth tiefe profondeur profundidad fondo profondità profundidade diepte głębokość глубина
-        derinlik 深 深度 奥行 奥行き 깊이
+        derinlik 深 深度 奥行 奥行き 깊이 глибина hloubka djup dybde syvyys mélység adâncime
     """),
     "thickness": word_set("""
         thickness thick thk dicke stärke staerke épaisseur espesor grosor grueso spessore espessura
         dikte grubość tloušťka hrúbka tjocklek tykkelse paksuus vastagság grosime debljina kalınlık
-        толщина товщина πάχος diameter durchmesser diamètre diámetro dia storis biezums tebal dày
-        厚 厚度 厚さ 厚み 板厚 直径 두께 עובי السمك หนา ความหนา
+        толщина товщина πάχος diameter durchmesser diamètre diámetro dia storis biezums tebal dày 厚
+        厚度 厚さ 厚み 板厚 直径 두께 עובי السمك หนา ความหนา thck толщ диаметр діаметр średnica
+        diametro çap 径
     """),
     "size": word_set("""
         size sizes dimension dimensions dims maße abmessung abmessungen größe format taille medidas
         medida tamaño dimensiones dimensioni misure dimensões afmeting afmetingen maat wymiar
         wymiary rozměr rozměry mått mål mitat méret размер размеры διαστάσεις ölçü ebat ukuran 尺寸
-        规格 規格 寸法 サイズ 치수 크기 규격
+        规格 規格 寸法 サイズ 치수 크기 규격 розмір розміри габарит габариты габарити gabarit
+        dimensione misura dimensão tamanho rozmery dimensiuni dimenzije koko størrelse boyut
+        boyutlar ölçüler 外寸
     """),
     "quantity": word_set("""
         quantity quantities qty qnty quant count copies pcs demand amount anzahl anz menge stück
@@ -65,24 +70,28 @@ NAMES = {
         q_tà pezzi quantidade qtd qtde aantal stuks ilość szt sztuk liczba počet množství ks antal
         antall määrä kpl mennyiség darab db cantitate buc količina adet количество кол_во кількість
         шт ποσότητα τεμάχια miktar kiekis skaits kogus jumlah số_lượng kom брой 数量 數量 数 件数
-        个数 片数 块数 根数 個数 枚数 本数 員数 수량 개수 כמות العدد الكمية จำนวน
+        个数 片数 块数 根数 個数 枚数 本数 員数 수량 개수 כמות العدد الكمية จำนวน qtty к_ть к_сть
+        кіл_ть к_во колич stückz mængde 箱数 卷数 巻数 ケース数 支数 张数 매수
     """),
     "material": word_set("""
         material materials mat werkstoff matériau matériaux matière materiale materiaal materiał
         materiaali anyag malzeme материал матеріал υλικό species holzart decor dekor bahan vật_liệu
-        houtsoort essence материалы 材料 材质 材質 板材 素材 樹種 재질 재료 자재 חומר วัสดุ
+        houtsoort essence материалы 材料 材质 材質 板材 素材 樹種 재질 재료 자재 חומר วัสดุ media
+        substrate substrat sustrato matériel materiál materijal medžiaga materjal матеріали
+        материала матеріалу bedruckstoff
     """),
     "profile": word_set("""
         profile profil profilo perfil profiel section querschnitt профиль сечение kesit przekrój
-        sección sezione doorsnede 型材 截面 断面
+        sección sezione doorsnede 型材 截面 断面 profiles profili profilé profiili профиля профіль
+        профілю сортамент переріз průřez 型钢 形鋼
     """),
     "grade": word_set("""
-        grade güte alloy gauge colour color farbe couleur colore cor kleur kolor renk цвет 颜色
-        顏色 色 색상
+        grade güte alloy gauge colour color farbe couleur colore cor kleur kolor renk цвет 颜色 顏色
+        色 색상 stahlgüte nuance марка_стали колір barva färg farve väri szín 牌号 鋼種
     """),
     "weight": word_set("""
         weight mass gewicht poids peso waga hmotnost vikt vægt vekt paino súly ağırlık вес масса
-        βάρος kg 重量 무게
+        βάρος kg 重量 무게 wt вага маса 重さ 质量 중량
     """),
     "rotate": word_set("""
         rotate rotation rotatable rotated turn turnable drehen drehbar drehung pivoter rotar girar
@@ -110,16 +119,25 @@ NAMES = {
         désignation libellé descripción denominación nome descrizione descrição naam omschrijving
         nazwa název namn benämning navn nimi név megnevezés denumire naziv название наименование
         назва όνομα ονομασία περιγραφή etiqueta etichetta isim adı açıklama nama tên pavadinimas
-        名称 名稱 品名 名前 部件 零件 部品 部材 板件 이름 품명 부품 명칭 שם الاسم ชื่อ
+        名称 名稱 品名 名前 部件 零件 部品 部材 板件 이름 품명 부품 명칭 שם الاسم ชื่อ найменування
+        наименования bar_mark part_mark piece_mark teilename artikelname 商品名
     """),
 }
+# Things that a list may count in place of pieces.
+COUNTED = word_set("""
+    rolls reels coils cases cartons ctns boxes packages parcels crates pallets bars cuts rollen
+    kartons kisten paletten packstücke colli colis rouleaux bobines palettes cajas bultos rollos
+    bobinas caixas rolos scatole cartoni rotoli rolki kartony koli коробок коробки мест рулоны
+    рулонов рулонів
+""")
 # Names that count only as the whole header, and only if no better column has the role.
 SHORT_NAMES = {
-    "length": word_set("l x lg comp compr dł"),
-    "width": word_set("w b y br en szer"),
-    "height": word_set("h"),
-    "thickness": word_set("t d s th ep esp od o_d wall"),
-    "quantity": word_set("""
+    "length": word_set("l x lg comp compr dł д"),
+    "width": word_set("w b y br en szer ш wd"),
+    "height": word_set("h z ht в"),
+    "thickness": word_set("t d s th ep esp od o_d wall т"),
+    "quantity": COUNTED
+    | word_set("""
         n q # nombre pieces piezas peças number num no_of_pieces number_of_pieces number_of_parts
         no_off off nos uds req_d req reqd required needed need how_many times repeat repeats
         multiplier freq frequency no_req no_reqd no_required number_required
@@ -132,13 +150,16 @@ SHORT_NAMES = {
     "feet": word_set("ft feet foot"),
     "inches": word_set("in inch inches"),
     "enabled": word_set("use"),
-    "unit": word_set("unit units uom einheit unité unidad unità eenheid"),
+    "unit": word_set("""
+        unit units uom einheit unité unidad unità eenheid ед_изм jednostka birim 单位 単位
+    """),
     "label": word_set("""
-        part parts item piece mark tag teil pièce pieza pezzo peça onderdeel element деталь parça
-        ad component member
+        part parts item piece mark tag teil pièce pieza pezzo peça onderdeel element деталь parça ad
+        component member detail детали деталі
     """),
     "id": word_set("""
-        id no nr n_o pos position ref reference code key part_no part_number item_no lp №
+        id no nr n_o pos position ref reference code key part_no part_number item_no lp № поз
+        позиция позиція poz part_# item_# part_pos 序号 番号 번호
     """),
     "type": word_set("type typ tipo material_type"),
 }
@@ -146,17 +167,23 @@ SHORT_NAMES = {
 UNSUPPORTED = word_set("""
     band kanten umleimer profit value priority stack nesting stackability maximum group eligibility
     trim kerf angle mitre miter winkel gehrung edge edging banding kante chant canto oversize
-    allowance zugabe 封边
+    allowance zugabe 封边 кромка кромки крайка
 """)
 # Words that mark a size as the one to cut, or as the one after edge banding.
 AS_CUT = word_set("""
-    raw cut cutting rough roh zuschnitt brut brute débit corte taglio zaag kesim 开料 裁切 切断
+    raw cut cutting rough roh zuschnitt brut brute débit corte taglio zaag kesim 开料 裁切 切断 over
+    oversize oversized blank gross sawn saw unfinished brutto bruto bruta grezzo grezza ruw cięcia
+    заготовка заготовки распил раскрой розкрій пильная пильный 下料 毛坯 재단
 """)
-AS_FINISHED = word_set("finished final net fertig netto fini finie finale 成品 仕上")
+AS_FINISHED = word_set("""
+    finished final net fertig netto fini finie finale 成品 仕上 finish fin nett neto neta nette
+    finito finita acabado terminado afgewerkt gotowy готовая готовый готовой чистовая чистовой
+    bitmiş 완성
+""")
 # Words that mark a column as something else than a part's own size, as in "Total length".
 DERIVED = word_set("""
     total sum gesamt summe area fläche surface volume edge edging banding kante chant canto maximum
-    max nesting toplam totaal 总 合计 合計 面积 面積 封边
+    max nesting toplam totaal 总 合计 合計 面积 面積 封边 кромка кромки крайка
 """)
 TOTALS = word_set("""
     total totals sum subtotal sub_total grand_total summe gesamt gesamtsumme zwischensumme totaux
@@ -185,7 +212,7 @@ HARMLESS = word_set("""
     remark remarks by rev revision checked supplier location drawing status date tag tags layer
     layers instance instances entity raum schrank baugruppe projekt kunde auftrag bemerkung
     bemerkungen notiz kommentar remarque remarques meuble notas observaciones observações opmerking
-    uwagi примечание 备注 備考 비고 link url
+    uwagi примечание 备注 備考 비고 link url consignment shipment примітка комментарий коментар
 """)
 # Names of a workbook's sheet that lists the stock.
 STOCK_SHEETS = word_set("""

@@ -1,0 +1,1 @@
+"""Testing the roles that the headers gave against the cells. `checks` lists the tests."""

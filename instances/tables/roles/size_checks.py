@@ -1,0 +1,163 @@
+"""Tests of the columns that are read as a part's sides."""
+
+from bppkit.instances.tables.columns import column_option
+from bppkit.instances.tables.roles.reading import Reading
+from bppkit.instances.words import column_kinds as kinds
+from bppkit.instances.words.headers import LENGTHS, meaning
+
+_THICKEST_SHEET = 60  # millimetres
+_FAR_LONGER = 10  # times the stock, for a length that can only be that of a wound roll
+_SLENDER = 4  # times its other sides, for a side that can only be a bar's length
+_LARGEST_COUNT = 30  # of a column that looks more like counts than like sides
+_USUAL_THICKNESSES = (12, 15, 16, 18, 19, 22, 25)
+
+
+def _sides_are_open(reading: Reading) -> bool:
+    """Tell whether the sides are in columns of their own, none of which the user chose."""
+    chosen = reading.chosen.keys() & set(LENGTHS)
+    return bool(reading.block.rows) and not chosen and "size" not in reading.columns.of
+
+
+def lengths_absurd_for_the_stock(reading: Reading) -> None:
+    """Take the widths as the sizes of a job with one side, if the list is of rolls to slit.
+
+    It is if the headers speak of rolls, or if each length is many times the stock.
+    """
+    columns, of = reading.columns, reading.columns.of
+    if reading.dimension != 1 or not _sides_are_open(reading) or reading.longest is None:
+        return
+    length, width = of.get("length"), of.get("width")
+    if length is None or width is None:
+        return
+    unit = columns.units.get(width) or reading.longest.unit or "mm"
+    stock = float(reading.longest.to("mm", unit))
+    lengths, widths = (
+        [reading.millimetres(cell, c, unit) for cell in reading.sample(c)] for c in (length, width)
+    )
+    counted = reading.words(of["quantity"]) if "quantity" in of else set()
+    named = kinds.ROLLS & (reading.words(length) | counted) or kinds.SLIT & reading.words(width)
+    if not 0 < max(widths) <= stock or not (named or min(lengths) > _FAR_LONGER * stock):
+        return
+    columns.sides = [width]
+    columns.section = [c for c in columns.section if c != width]
+    del of["length"]
+    if not named or max(lengths) <= stock:
+        reading.account.warn(
+            f"{columns.name(width)} is taken as the size, as for slitting rolls; "
+            f"{column_option('length', columns.selector(length))} takes the length"
+        )
+    if len(set(lengths)) > 1:
+        reading.account.warn(
+            f"rolls that differ in {columns.name(length)} are slit side by side; "
+            f"{column_option('grade', columns.selector(length))} keeps them apart"
+        )
+
+
+def thickness_absurd_for_a_sheet(reading: Reading) -> None:
+    """Take each row's smallest side as the thickness, where the three sides are a bounding box.
+
+    CAD programs list them along the model's axes. A row that is not flat stays as it is, and so
+    does a lone row of bare sides, which gives no evidence.
+    """
+    columns, rows = reading.block
+    if reading.dimension != 2 or len(columns.section) != 1 or not _sides_are_open(reading):
+        return
+    three = [*columns.sides, *columns.section]
+    if len({columns.units.get(c) for c in three}) > 1 or len(rows) == len(columns.headers) - 2 == 1:
+        return
+    least = 0 if columns.guessed_thickness else _THICKEST_SHEET
+    for index, (number, cells) in enumerate(rows):
+        third = reading.millimetres(cells[three[2]], three[2])
+        if third <= least:
+            continue
+        sides = [*(reading.millimetres(cells[c], c) for c in columns.sides), third]
+        thin, middle, long = sorted(sides)
+        flat = 0 < thin <= _THICKEST_SHEET and _SLENDER * thin <= long
+        if not flat or thin == third or (least and 2 * thin > middle):
+            continue
+        order = sorted(range(3), key=lambda i: i == sides.index(thin))
+        if order[0] == 1 and sides[2] > sides[1]:
+            order[:2] = 2, 1  # the column of lengths gave none, so the longer side is the length
+        rows[index] = number, _rearranged(cells, three, order)
+        if least or "grain" in columns.of:
+            reading.account.doubt(number, "{}: the smallest side is taken as the thickness")
+        else:
+            reading.account.note("the smallest side of each part is taken as its thickness")
+
+
+def section_absurd_for_a_bar(reading: Reading) -> None:
+    """Take each row's longest side as a bar's length, where the three sides are a bounding box."""
+    columns, rows = reading.block
+    if reading.dimension != 1 or len(columns.section) != 2 or not _sides_are_open(reading):
+        return
+    three = [*columns.sides, *columns.section]
+    if "thickness" in columns.of or len({columns.units.get(c) for c in three}) > 1:
+        return
+    if meaning(columns.headers[three[0]]).rank == 5:
+        return  # a "Cut length" is no side of a bounding box
+    sizes = [[reading.millimetres(cells[c], c) for c in three] for _, cells in rows]
+    lying = [min(s) > 0 and max(s[1:]) > _SLENDER * max(s[0], min(s[1:])) for s in sizes]
+    if not any(lying):
+        return
+    for index, ((number, cells), sides) in enumerate(zip(rows, sizes)):
+        first = sides.index(max(sides)) if lying[index] else 0
+        order = sorted(range(3), key=lambda i: (i != first, -sides[i]))
+        rows[index] = number, _rearranged(cells, three, order)
+    reading.account.warn(
+        "a side far longer than the other two is taken as the length, in any column; "
+        f"{column_option('length', columns.selector(three[0]))} keeps to that column"
+    )
+
+
+def _rearranged(cells: list, columns: list[int], order: list[int]) -> list:
+    """Return a copy of a row, with the cells of the columns put in another order."""
+    moved = list(cells)
+    for column, source in zip(columns, order):
+        moved[column] = cells[columns[source]]
+    return moved
+
+
+def size_that_equals_the_count(reading: Reading) -> None:
+    """Warn if a side repeats the quantity row by row, as it does where columns have slipped."""
+    columns = reading.columns
+    quantity = columns.of.get("quantity")
+    if quantity is None or not reading.of_file or not _sides_are_open(reading):
+        return
+    counts = reading.numbers(quantity)
+    for side in columns.sides:
+        if len(set(counts)) > 1 and reading.numbers(side) == counts:
+            reading.account.warn(
+                f"{columns.name(side)} is taken as a side, but equals the quantity on every row; "
+                f"if it is none, name the sides, as in {column_option('length')}"
+            )
+
+
+def count_in_doubt_without_a_header(reading: Reading) -> None:
+    """Warn if a side looks like a count, or the count like a thickness or the row's number."""
+    columns, warn = reading.columns, reading.account.warn
+    if any(columns.headers) or reading.chosen or not reading.of_file or not reading.dimension:
+        return
+    if len(reading.block.rows) < 2:
+        return
+    if (quantity := columns.of.get("quantity")) is not None:
+        counts = reading.numbers(quantity)
+        numbering = quantity == 0 and counts == list(range(1, len(counts) + 1))
+        thick = reading.dimension == 2 and len(set(counts)) == 1 and counts[0] in _USUAL_THICKNESSES
+        if len(counts) > 2 and (numbering or thick):
+            sides = zip(LENGTHS if "size" not in columns.of else ["size"], columns.sides)
+            remedy = " ".join(column_option(role, c + 1) for role, c in sides)
+            warn(
+                f"{columns.name(quantity)} is taken as the quantity, but may "
+                f"{'number the rows' if numbering else 'be the thickness'}; {remedy} "
+                f"{column_option('quantity', None)} cuts one of each"
+            )
+    elif len(columns.sides) > 1:
+        small, *others = sorted(columns.sides, key=lambda c: max(reading.numbers(c)))
+        counts = reading.numbers(small)
+        whole = all(str(cell).isdecimal() for cell in reading.sample(small))
+        least = min(min(reading.numbers(c)) for c in others)
+        if whole and max(counts) <= min(_LARGEST_COUNT, least / _LARGEST_COUNT):
+            warn(
+                f"{columns.name(small)} is taken as a side, but looks like a quantity; if it is "
+                "one, the list has a side fewer than the stock"
+            )
