@@ -79,7 +79,7 @@ def given_stock(read_options: ReadOptions, notes: list[str]) -> list[StockLine]:
         data = read_bytes(read_options.stock_file)
         with errors_at(read_options.stock_file):
             if is_workbook(data):
-                first, second = choose_sheets(workbook_tables(data), None)
+                first, second = choose_sheets(workbook_tables(data, read_options.encoding), None)
                 table = second or first
             else:
                 table = text_table(decode_list(data, read_options.encoding)[0], None)
@@ -146,7 +146,7 @@ def _from_workbook(
     data: bytes, stock: list[StockLine], known: list[StockLine], read_options: ReadOptions
 ) -> Draft:
     """Read a workbook's sheet of parts, and its sheet of stock unless stock is given."""
-    tables = workbook_tables(data)
+    tables = workbook_tables(data, read_options.encoding)
     notes = []
     parts, stock_sheet = choose_sheets(tables, read_options.sheet)
     own: list[StockLine] = []

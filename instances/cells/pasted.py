@@ -1,12 +1,15 @@
 """Lists typed into a message: `2x 720x560`, `Side: 720 x 560 (2)`, `- 4 @ 1200 mm`.
 
-Each line is split into its parts. From each part a marked count is taken out first, then the size.
-A bare number beside the size may still be the count, and the rest is the label.
+Each line is split into its parts. From each part the named measures are taken out first, then a
+marked count, then the size. A bare number beside the size may still be the count, and the rest is
+the label.
 """
 
 import re
 
 from bppkit.base.errors import InputError, refuse
+from bppkit.instances.cells.named_measures import Measures, named_measures
+from bppkit.instances.cells.size_patterns import SIZE, TIMES
 from bppkit.instances.cells.table import HEAD_ROWS, Row, Table
 from bppkit.instances.draft import WARNING
 from bppkit.instances.words.materials import material_in
@@ -15,15 +18,6 @@ from bppkit.instances.words.vocabulary import PIECES
 _LONGEST_LINE = 300  # characters; no more of a line is searched
 _MOST_WARNINGS = 5
 _BULLET = re.compile(r"^(?:[-*+–—>#]+\s+(?:\[[ x]\]\s)?|[•·▪◦‣・]\s*|\d{1,3}(?:\.\s+|\)\s*)(?=\S))")
-_UNIT = (
-    r"(?:\s?(?:(?:mm|cm|m|inch(?:es)?|in|ft|feet|foot|мм|см)\b|(?:mm|cm|in|ft)(?=x)"
-    r"""|["”″]|''|['’′]))"""
-)
-_AMOUNT = r"(?:(?:\d+[ -])?\d+/\d+|\d+ ?[¼-¾⅛-⅞]|[¼-¾⅛-⅞]|\d+(?:[.,]\d+)*)"
-_FEET = rf"\d+ ?(?:['’′]|ft)[ -]*(?={_AMOUNT}(?:\s?(?:[\"”″]|in\b)|\s*(?:$|[x×(])))"
-_SIDE = rf"(?:{_FEET})?{_AMOUNT}{_UNIT}?"
-_TIMES = r"\s?(?:[x×*х]|by)\s?"
-_SIZE = re.compile(rf"(?<![\w.#/]){_SIDE}(?:{_TIMES}{_SIDE})*(?![\w/])", re.IGNORECASE)
 # The ways to mark a count, in the order in which they are tried: "(2)", "qty 2", "2 pcs",
 # "2 - 720", "2 @", "2x", "2 x shelf", "x2" and "shelf x 2".
 _COUNTS = [
@@ -40,6 +34,10 @@ _COUNTS = [
         r"(?<=[^\W\d]{3}) [x×] ?(\d{1,3})(?=\s*$|\s*[,:-]\s)(?<!\dmm [x×] \d\d)",
     )
 ]
+# Beside named measures, a number that opens the line or follows them at its end is the count.
+_BARE_COUNT = re.compile(
+    r"^(\d{1,3})\s+(?:[x×*]\s+|(?=;|[^\W\d]{3}))|;[\s,:)–-]*(?:[x×*]\s*)?(\d+)\s*$"
+)
 _MOST_UNMARKED_COUNT = 99
 _NUMBER_WORDS = [
     "one",
@@ -128,11 +126,13 @@ def _normalize_words(line: str) -> str:
 
 def _is_prose(line: str, dimension: int) -> bool:
     """Tell whether a line reads like a message, and not like a row of a table."""
+    if names_measures(line, dimension):
+        return True
     if len(line) > _LONGEST_LINE or re.search(r"\d\W?[\t;|]|[\t;|]\d|\d\W?,\d+,", line):
         return False
-    sizes = _SIZE.findall(line)
-    words = re.findall(r"[^\W\d]{2,}", _SIZE.sub(" ", line))
-    sides = max((len(re.split(_TIMES, size.lower())) for size in sizes), default=0)
+    sizes = SIZE.findall(line)
+    words = re.findall(r"[^\W\d]{2,}", SIZE.sub(" ", line))
+    sides = max((len(re.split(TIMES, size.lower())) for size in sizes), default=0)
     return bool(
         _BULLET.match(line)
         or any(count.search(line) for count in _COUNTS)
@@ -142,9 +142,21 @@ def _is_prose(line: str, dimension: int) -> bool:
     )
 
 
+def names_measures(line: str, dimension: int) -> bool:
+    """Tell whether a line gives a part's measures with their names, as in `L=900`."""
+    try:
+        return len(line) <= _LONGEST_LINE and named_measures(line, dimension) is not None
+    except InputError:
+        return True
+
+
 def _split_parts(line: str, dimension: int) -> list[str]:
     """Split a line at commas and "and", if each piece has a size, and for bars a count too."""
     parts = re.split(r"[,;]\s+(?:and )?|\s(?:and|\+|&)\s", line)
+    if len(parts) > 1 and all(names_measures(part, dimension) for part in parts):
+        return parts
+    if names_measures(line, dimension):
+        return [line]
     rests = [_take_count(part) for part in parts]
     if all(_find_sizes(rest, dimension) and (count or dimension > 1) for count, rest in rests):
         return parts
@@ -179,17 +191,19 @@ def size_in(name: str, dimension: int) -> str:
     ]
     if len(sizes) != 1:
         return ""
-    return sizes[0] if dimension > 1 else re.split(_TIMES, sizes[0])[-1]
+    return sizes[0] if dimension > 1 else re.split(TIMES, sizes[0])[-1]
 
 
 def _sizes_with_enough_sides(line: str, dimension: int) -> list[re.Match[str]]:
     """Return the matches of sizes such as `720 x 560` that have `dimension` sides or more."""
-    found = _SIZE.finditer(line)
-    return [size for size in found if len(re.split(_TIMES, size[0].lower())) >= dimension]
+    found = SIZE.finditer(line)
+    return [size for size in found if len(re.split(TIMES, size[0].lower())) >= dimension]
 
 
 def _parse_part(line: str, dimension: int, counts_last: bool) -> tuple[list[str], str]:
     """Return the label, size and quantity of one part as cells, and a warning or ""."""
+    if len(line) <= _LONGEST_LINE and (measures := named_measures(line, dimension)):
+        return _part_of_measures(measures)
     count, rest = _take_count(line)
     sizes = _find_sizes(rest, dimension)
     if count and not sizes:
@@ -204,7 +218,7 @@ def _parse_part(line: str, dimension: int, counts_last: bool) -> tuple[list[str]
     size = _choose_size(sizes, rest, dimension)
     before, after = rest[: size.start()], rest[size.end() :]
     doubt = ""
-    sides = re.split(_TIMES, size[0], flags=re.IGNORECASE)
+    sides = re.split(TIMES, size[0], flags=re.IGNORECASE)
     if trailing := not count and re.fullmatch(r"[\s,:=–-]+(\d+)\s*", after):
         count, after = trailing[1], ""
     elif not count and (inner := re.search(r"(?:^|\s)(\d+)[\s,]+$", before)):
@@ -216,6 +230,18 @@ def _parse_part(line: str, dimension: int, counts_last: bool) -> tuple[list[str]
         before += " " + "x".join(sides[:-1])
         sides = sides[-1:]
     return [_clean_label(f"{before} {after}"), " x ".join(sides), count or "1"], doubt
+
+
+def _part_of_measures(measures: Measures) -> tuple[list[str], str]:
+    """Return the cells of a part whose measures are named, and a warning or ""."""
+    count, rest = _take_count(measures.rest)
+    if not count and (bare := _BARE_COUNT.search(rest)):
+        count, rest = bare[1] or bare[2], f"{rest[: bare.start()]} ; {rest[bare.end() :]}"
+    stray = not count and re.search(r"(?:^|[,;])\s*(\d+)\s*(?:$|[,;])", rest)
+    doubt = f"{stray[1]} is not taken as the quantity; write that in brackets" if stray else ""
+    name = _clean_label(re.sub(r"[(\[][\s;,]*[)\]]|,(?=\s*;)", " ", rest))
+    section = "x".join(measures.section)
+    return [f"{name} {section}".strip(), " x ".join(measures.sides), count or "1"], doubt
 
 
 def _choose_size(sizes: list[re.Match[str]], line: str, dimension: int) -> re.Match[str]:
@@ -230,7 +256,7 @@ def _choose_size(sizes: list[re.Match[str]], line: str, dimension: int) -> re.Ma
     candidates = [size for size in sizes if size.start() > mark]
     if dimension == 1:
         candidates = [
-            size for size in candidates if not re.search(_TIMES, size[0].lower())
+            size for size in candidates if not re.search(TIMES, size[0].lower())
         ] or candidates
         candidates = [size for size in candidates if not size[0][-1].isdigit()] or candidates
     if len(candidates) > 1:

@@ -1,27 +1,43 @@
 """The sheets of a workbook as tables, with errors kept and merged cells spread."""
 
 import io
+import struct
 import zipfile
 from collections.abc import Iterator
 from typing import Any
 
 from bppkit.base import limits
 from bppkit.base.errors import InputError
-from bppkit.instances.cells.sheet_survey import UNCOMPUTED, Survey, survey_sheets
 from bppkit.instances.cells.table import BadCell, Table, numbered
+from bppkit.instances.cells.workbooks.markup import is_markup, markup_sheets
+from bppkit.instances.cells.workbooks.number_formats import unit_of_format, with_unit
+from bppkit.instances.cells.workbooks.sheet_survey import survey_sheets
+from bppkit.instances.cells.workbooks.survey import ENCRYPTED, UNCOMPUTED, Grid, Survey
 
-Grid = list[list[Any]]
+_ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# The records of an xls file that matter here.
+_FORMULA = 0x06
+_INDEX = 0x20B  # Excel writes one for each sheet
+_BEGIN = 0x809
+_WORKSHEET = b"\x10\0"
+_EMPTY_RESULT = b"\3\0\0\0\0\0\xff\xff"
+_COMPUTE_ON_OPENING = 3
 
 
 def is_workbook(data: bytes) -> bool:
-    """Tell whether the data begins as a zip file (xlsx, xlsb, ods) or an xls file does."""
-    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    """Tell whether the data is a zip file (xlsx, xlsb, ods), an xls file, or a table in markup."""
+    return data.startswith((_ZIP, _COMPOUND_FILE)) or is_markup(data)
 
 
-def workbook_tables(data: bytes) -> list[Table]:
-    """Return a table for each visible sheet that is not empty."""
+def workbook_tables(data: bytes, encoding: str | None = None) -> list[Table]:
+    """Return a table for each visible sheet that is not empty. `encoding` is that of markup."""
     try:
-        sheets = list(_zipped_sheets(data) if data.startswith(b"PK") else _xls_sheets(data))
+        if data.startswith(_ZIP):
+            sheets = list(_zipped_sheets(data))
+        elif data.startswith(_COMPOUND_FILE):
+            sheets = list(_xls_sheets(data))
+        else:
+            sheets = list(markup_sheets(data, encoding))
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # calamine's panics are no Exceptions
@@ -32,6 +48,7 @@ def workbook_tables(data: bytes) -> list[Table]:
             name=name,
             row_word="row",
             hidden=frozenset(survey.hidden),
+            headers=frozenset(survey.headers),
         )
         for name, grid, survey in sheets
     ]
@@ -63,13 +80,23 @@ def _xls_sheets(data: bytes) -> Iterator[tuple[str, Grid, Survey]]:
     """
     import xlrd
 
-    book = xlrd.open_workbook(
-        file_contents=data, logfile=io.StringIO(), formatting_info=True, ragged_rows=True
-    )
-    for sheet in book.sheets():
+    if "EncryptedPackage".encode("utf-16-le") in data:  # an xlsx file with a password
+        raise InputError(ENCRYPTED)
+    try:
+        book = xlrd.open_workbook(
+            file_contents=data, logfile=io.StringIO(), formatting_info=True, ragged_rows=True
+        )
+    except xlrd.XLRDError as error:
+        if "encrypted" in str(error):
+            raise InputError(ENCRYPTED) from None
+        raise
+    formats = {key: unit_of_format(own.format_str or "") for key, own in book.format_map.items()}
+    units = [formats.get(style.format_key, "") for style in book.xf_list]
+    uncomputed = _uncomputed_in_xls(data)
+    for index, sheet in enumerate(book.sheets()):
         if sheet.visibility:
             continue
-        survey = Survey()
+        survey = Survey(errors=dict.fromkeys(uncomputed.get(index, ()), UNCOMPUTED))
         grid = []
         survey.extend_to(sheet.nrows - 1, sheet.ncols - 1)
         survey.hidden = {row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden}
@@ -83,12 +110,45 @@ def _xls_sheets(data: bytes) -> Iterator[tuple[str, Grid, Survey]]:
                     cells[column] = xlrd.xldate.xldate_as_datetime(cells[column], book.datemode)
                 elif kind == xlrd.XL_CELL_BOOLEAN:
                     cells[column] = bool(cells[column])
+                elif kind == xlrd.XL_CELL_NUMBER and (
+                    unit := units[sheet.cell_xf_index(row, column)]
+                ):
+                    survey.units[row, column] = unit
             grid.append(cells)
         yield sheet.name, grid, survey
 
 
+def _uncomputed_in_xls(data: bytes) -> dict[int, list[tuple[int, int]]]:
+    """Return the positions of the formulas by the index of their sheet, if none has a result.
+
+    A program that cannot compute stores empty text for every formula, or else 0 with a request to
+    compute it. xlrd shows these as plain values.
+    """
+    from xlrd.compdoc import CompDoc
+
+    document = CompDoc(data, logfile=io.StringIO())
+    stream = document.get_named_stream("Workbook") or document.get_named_stream("Book") or b""
+    formulas: dict[int, list[tuple[int, int]]] = {}
+    at, sheet, by_excel = 0, -1, False
+    while at + 4 <= len(stream):
+        kind, length = struct.unpack_from("<HH", stream, at)
+        body = stream[at + 4 : at + 4 + length]
+        at += 4 + length
+        if kind == _BEGIN and body[2:4] == _WORKSHEET:
+            sheet += 1
+        elif kind == _INDEX:
+            by_excel = True
+        elif kind == _FORMULA:
+            row, column, result, flags = struct.unpack_from("<HH2x8sH", body)
+            empty = result == _EMPTY_RESULT and not by_excel
+            if not (empty or (not any(result) and flags & _COMPUTE_ON_OPENING)):
+                return {}
+            formulas.setdefault(sheet, []).append((row, column))
+    return formulas
+
+
 def _apply_survey(grid: Grid, survey: Survey) -> Grid:
-    """Write errors, uncomputed formulas and the values of merged cells into the grid.
+    """Write errors, uncomputed formulas, units and the values of merged cells into the grid.
 
     calamine gives all of these as empty cells.
     """
@@ -108,6 +168,9 @@ def _apply_survey(grid: Grid, survey: Survey) -> Grid:
     uncomputed = {at: UNCOMPUTED for at in survey.formulas if stale or get(*at) == ""}
     for (row, column), text in (uncomputed | survey.errors).items():
         put(row, column, BadCell.at(row, column, text))
+    for (row, column), unit in survey.units.items():
+        if type(value := get(row, column)) in (int, float):
+            put(row, column, with_unit(value, unit))
     width = max(map(len, grid), default=0)
     merged_cells = 0
     for top, left, bottom, right in survey.merged:

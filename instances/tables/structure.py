@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from itertools import chain
+from operator import itemgetter
 from typing import Any
 
 from bppkit.instances.cells.table import HEAD_ROWS, Row, Table
@@ -14,6 +16,7 @@ from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import LENGTHS, SIDES, header_strength, meaning, tokens_of
 
 _COMMENT_MARKS = ("#", "##", "//", "%", ";", "--")
+_DITTO_MARKS = frozenset(('"', "''", "”", "“", "〃"))
 _STATED_UNIT = re.compile(
     r"\b(?:(?:sizes|dimensions|lengths|measurements|maße)(?: are)? in|units? ?:?) "
     r"(mm|cm|m|inch(?:es)?)\b",
@@ -38,6 +41,8 @@ def blocks(
     else:
         found = list(_blocks_of_file(table, chosen, dimension, account))
     for columns, rows in found:
+        if table.row_word != "record":
+            _follow_ditto_marks(rows)
         named = len(columns.headers)
         strict = table.separator in (",", " ") and any(columns.headers)
         if strict:
@@ -48,6 +53,39 @@ def blocks(
         width = max(named, max((len(cells) for _, cells in rows), default=0))
         columns.headers = columns.headers + [""] * (width - named)
         yield Block(columns, [(n, cells + [""] * (width - len(cells))) for n, cells in rows])
+
+
+def _follow_ditto_marks(rows: list[Row]) -> None:
+    """Replace each lone quotation mark with the cell above it, looking past any heading."""
+    if _DITTO_MARKS.isdisjoint(chain.from_iterable(map(itemgetter(1), rows))):
+        return
+    above: list[Any] = []
+    for _, cells in rows:
+        for column, cell in enumerate(cells):
+            if cell in _DITTO_MARKS and above:
+                cells[column] = above[column] if column < len(above) else ""
+        if not is_heading(cells):
+            above = cells
+
+
+def _without_other_tables(rows: list[Row], headers: frozenset[int], account: Account) -> list[Row]:
+    """Skip the tables of a document whose headers name no size, if another table's header does.
+
+    The text between the tables stays.
+    """
+    sized = {number: header_strength(cells) > 0 for number, cells in rows if number in headers}
+    if not any(sized.values()):
+        return rows
+    kept = []
+    other = False
+    for number, cells in rows:
+        if number in sized or header_strength(cells) > 1:
+            other = not header_strength(cells)
+        if other and len(cells) > 1:
+            account.skip(number, "another table", warn=sum(map(is_numeric, cells)) > 1)
+        else:
+            kept.append((number, cells))
+    return kept
 
 
 def has_total(cells: list[Any]) -> bool:
@@ -72,6 +110,8 @@ def _blocks_of_file(
 ) -> Iterator[Block]:
     """Find the header of a file's table, skip what is above it, and split at later headers."""
     rows = _joined_headers([row for row in table.rows if not _is_ruled_line(row[1])])
+    if len(table.headers) > 1:
+        rows = _without_other_tables(rows, table.headers, account)
     head = [cells for _, cells in rows[:HEAD_ROWS]]
     first_data = next((i for i, cells in enumerate(head) if _looks_like_data(cells)), len(rows))
     start = max(range(len(head)), key=lambda i: _header_score(head, i, chosen), default=0)

@@ -6,58 +6,39 @@ The extent must be known first. calamine holds a full rectangle, so one far cell
 import posixpath
 import re
 import struct
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 from functools import lru_cache
-from xml.parsers import expat
 from zipfile import ZipFile
 
 from bppkit.base import limits
 from bppkit.base.errors import InputError
+from bppkit.instances.cells.workbooks.number_formats import unit_of_format
+from bppkit.instances.cells.workbooks.ods_survey import OdsSurveyor
+from bppkit.instances.cells.workbooks.survey import ENCRYPTED, Attributes, Survey, xml_parser
 
-UNCOMPUTED = "=…"  # stands in a cell whose formula has no stored result
-Attributes = dict[str, str]
 _TRUE = ("1", "true")
 _ERROR_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 # The records of an xlsb file that matter here.
 _ROW = 0
 _ERRORS = (3, 11)  # a cell with an error, and a formula that gives one
 _VALUES = range(2, 12)  # every cell that is not blank
+_FORMAT = 44
+_STYLE = 47
+_CELL_STYLES = 617  # the styles of cells follow
 _SHEET = 156
 _MERGE = 176
 _HIDDEN_ROW_BIT = 0x10
 
 
-@dataclass
-class Survey:
-    """The extent of one sheet, and its errors, formulas, merged cells and hidden rows.
-
-    Positions count from 0, but hidden rows count from 1, as the rows of a `Table` do.
-    """
-
-    errors: dict[tuple[int, int], str] = field(default_factory=dict)
-    formulas: list[tuple[int, int]] = field(default_factory=list)  # those that must have a value
-    awaits_computing: bool = False  # the workbook asks to be recalculated when it is opened
-    merged: list[tuple[int, int, int, int]] = field(default_factory=list)  # top left, bottom right
-    hidden: set[int] = field(default_factory=set)
-    rows: int = 0
-    columns: int = 0
-
-    def extend_to(self, row: int, column: int) -> None:
-        """Enlarge the extent to include a cell, and refuse a sheet that grows past the limit."""
-        self.rows, self.columns = max(self.rows, row + 1), max(self.columns, column + 1)
-        if self.rows * self.columns > limits.WORKBOOK_CELLS:
-            raise InputError(
-                f"a sheet spans more than the limit of {limits.WORKBOOK_CELLS:,} cells, as far as "
-                f"row {self.rows:,} and column {self.columns:,}; delete the far cells"
-            )
-
-
 def survey_sheets(archive: ZipFile) -> dict[str, Survey]:
     """Return the survey of each sheet of a zipped workbook, by the sheet's name."""
     parts = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
+    manifest = parts.get("meta-inf/manifest.xml")
+    locked = any(member.flag_bits & 1 for member in archive.infolist())
+    if locked or (manifest and b"encryption-data" in archive.read(manifest)):
+        raise InputError(ENCRYPTED)
     if "content.xml" in parts:
-        return _OdsSurveyor(archive.read(parts["content.xml"])).sheets
+        return OdsSurveyor(archive.read(parts["content.xml"])).sheets
     binary = "xl/workbook.bin" in parts
     book = "workbook.bin" if binary else "workbook.xml"
     if f"xl/{book}" not in parts:
@@ -67,31 +48,23 @@ def survey_sheets(archive: ZipFile) -> dict[str, Survey]:
         for link in _elements(archive.read(parts[f"xl/_rels/{book}.rels"]), "Relationship")
     }
     index = archive.read(parts[f"xl/{book}"])
+    units = {}
+    if styles := parts.get("xl/styles.bin" if binary else "xl/styles.xml"):
+        units = (_xlsb_units if binary else _xlsx_units)(archive.read(styles))
     surveys = {}
     sheets = _xlsb_names(index) if binary else _xlsx_names(index)
     for name, link in sheets:
         if targets.get(link) in parts:
             data = archive.read(parts[targets[link]])
-            surveys[name] = _survey_xlsb(data) if binary else _survey_xlsx(data)
+            surveys[name] = (_survey_xlsb if binary else _survey_xlsx)(data, units)
             surveys[name].awaits_computing = bool(re.search(rb'fullCalcOnLoad="(1|true)"', index))
     return surveys
-
-
-def _parser(start: Callable[[str, Attributes], None]) -> expat.XMLParserType:
-    """Return an XML parser that calls `start` for each element, and refuses entities."""
-
-    def refuse_entities(*_: object) -> None:
-        raise InputError("not a readable workbook: its XML declares entities")
-
-    parser = expat.ParserCreate()
-    parser.StartElementHandler, parser.EntityDeclHandler = start, refuse_entities
-    return parser
 
 
 def _elements(data: bytes, name: str) -> list[Attributes]:
     """Return the attributes of each XML element of this name, in any namespace."""
     found: list[tuple[str, Attributes]] = []
-    _parser(lambda *element: found.append(element)).Parse(data, True)
+    xml_parser(lambda *element: found.append(element)).Parse(data, True)
     return [attributes for tag, attributes in found if tag.rpartition(":")[2] == name]
 
 
@@ -132,9 +105,26 @@ def _needs_no_survey(data: bytes) -> bool:
     )
 
 
-def _survey_xlsx(data: bytes) -> Survey:
+def _xlsx_units(styles: bytes) -> dict[int, str]:
+    """Return the unit of each cell style that shows one, by the style's number, from styles.xml."""
+    formats = {
+        f.get("numFmtId"): f.get("formatCode", "") for f in _elements(styles, "numFmt")[::-1]
+    }
+    tags: list[tuple[str, Attributes]] = []
+    xml_parser(lambda tag, own: tags.append((tag.rpartition(":")[2], own))).Parse(styles, True)
+    codes: list[str] = []
+    of_cells = False
+    for tag, attributes in tags:
+        if tag in ("cellXfs", "cellStyleXfs"):
+            of_cells = tag == "cellXfs"
+        elif tag == "xf" and of_cells:
+            codes.append(formats.get(attributes.get("numFmtId"), ""))
+    return {style: unit for style, code in enumerate(codes) if (unit := unit_of_format(code))}
+
+
+def _survey_xlsx(data: bytes, units: dict[int, str]) -> Survey:
     """Survey the XML of one xlsx sheet."""
-    if _needs_no_survey(data):
+    if not units and _needs_no_survey(data):
         return Survey()
     survey = Survey()
     row = column = -1
@@ -152,6 +142,8 @@ def _survey_xlsx(data: bytes) -> Survey:
         if tag == "c":
             name, kind = attributes.get("r"), attributes.get("t", "")
             row, column = _position(name) if name else (row, column + 1)
+            if units and (unit := units.get(int(attributes.get("s", 0)))):
+                survey.units[row, column] = unit
         elif tag in ("v", "is", "f"):
             if row >= survey.rows or column >= survey.columns:
                 survey.extend_to(row, column)
@@ -167,7 +159,7 @@ def _survey_xlsx(data: bytes) -> Survey:
             first, _, last = attributes["ref"].partition(":")
             survey.merged.append((*_position(first), *_position(last or first)))
 
-    parser = _parser(start)
+    parser = xml_parser(start)
     parser.Parse(data, True)
     return survey
 
@@ -203,7 +195,21 @@ def _xlsb_names(index: bytes) -> Iterator[tuple[str, str]]:
             yield body[end + 4 :].decode("utf-16-le"), body[12:end].decode("utf-16-le")
 
 
-def _survey_xlsb(data: bytes) -> Survey:
+def _xlsb_units(styles: bytes) -> dict[int, str]:
+    """Return the unit of each cell style that shows one, by the style's number, from styles.bin."""
+    formats = {}
+    codes: list[str] = []
+    for kind, body in _xlsb_records(styles):
+        if kind == _FORMAT:
+            formats[body[:2]] = body[6:].decode("utf-16-le", "replace")
+        elif kind == _CELL_STYLES:
+            codes = []
+        elif kind == _STYLE:
+            codes.append(formats.get(body[2:4], ""))
+    return {style: unit for style, code in enumerate(codes) if (unit := unit_of_format(code))}
+
+
+def _survey_xlsb(data: bytes, units: dict[int, str]) -> Survey:
     """Survey the records of one xlsb sheet."""
     survey = Survey()
     row = 0
@@ -215,78 +221,11 @@ def _survey_xlsb(data: bytes) -> Survey:
         elif kind in _VALUES:
             column = int.from_bytes(body[:4], "little")
             survey.extend_to(row, column)
+            if unit := units.get(int.from_bytes(body[4:7], "little")):
+                survey.units[row, column] = unit
             if kind in _ERRORS:
                 survey.errors[row, column] = _ERROR_CODES.get(body[8], "#N/A")
         elif kind == _MERGE:
             top, bottom, left, right = struct.unpack_from("<4I", body)
             survey.merged.append((top, left, bottom, right))
     return survey
-
-
-class _OdsSurveyor:
-    """A parser of an ods file's content.xml, which leaves the surveys in `sheets`.
-
-    One element may stand for many equal rows or cells, so the current position is a pair of ranges.
-    """
-
-    def __init__(self, data: bytes) -> None:
-        self.sheets: dict[str, Survey] = {}
-        self.survey = Survey()
-        self.rows = self.columns = range(0)
-        self.hidden = False
-        self.parser = _parser(self._start)
-        self.parser.Parse(data, True)
-
-    def _start(self, tag: str, attributes: Attributes) -> None:
-        """Move the current position to the sheet, row or cell that begins here."""
-        if tag in ("table:table-cell", "table:covered-table-cell"):
-            self.parser.CharacterDataHandler = None
-            repeat = int(attributes.get("table:number-columns-repeated", 1))
-            self.columns = range(self.columns.stop, self.columns.stop + repeat)
-            if any(key.startswith(("office:", "table:formula")) for key in attributes):
-                self._cell(attributes)
-        elif tag == "table:table-row":
-            repeat = int(attributes.get("table:number-rows-repeated", 1))
-            self.rows = range(self.rows.stop, self.rows.stop + repeat)
-            self.columns = range(0)
-            self.hidden = attributes.get("table:visibility") in ("collapse", "filter")
-        elif tag == "table:table":
-            self.survey = self.sheets[attributes.get("table:name", "")] = Survey()
-            self.rows = range(0)
-
-    def _cell(self, attributes: Attributes) -> None:
-        """Record a filled cell: its extent, its merged range, and its error or formula."""
-        survey, rows, columns = self.survey, self.rows, self.columns
-        if rows.stop > survey.rows or columns.stop > survey.columns:
-            survey.extend_to(rows.stop - 1, columns.stop - 1)
-            # calamine loads all sheets of an ods file at once.
-            if sum(s.rows * s.columns for s in self.sheets.values()) > limits.WORKBOOK_CELLS:
-                raise InputError(f"its sheets span more than {limits.WORKBOOK_CELLS:,} cells")
-        if self.hidden:
-            survey.hidden.update(range(rows.start + 1, rows.stop + 1))
-            self.hidden = False
-        down, across = (
-            attributes.get(f"table:number-{way}-spanned") for way in ("rows", "columns")
-        )
-        if down or across:
-            last = (rows.start + int(down or 1) - 1, columns.start + int(across or 1) - 1)
-            survey.merged.append((rows.start, columns.start, *last))
-        if attributes.get("calcext:value-type") == "error":
-            self.parser.CharacterDataHandler = self._error_text
-        elif "table:formula" in attributes and "office:value-type" not in attributes:
-            # A formula whose result is empty text has no type either, but it has a paragraph.
-            survey.formulas.append((rows.start, columns.start))
-            self.parser.StartElementHandler = self._after_formula
-
-    def _after_formula(self, tag: str, attributes: Attributes) -> None:
-        """Handle the element after an untyped formula. A paragraph shows that it has a result."""
-        self.parser.StartElementHandler = self._start
-        if tag == "text:p":
-            self.survey.formulas.pop()
-        self._start(tag, attributes)
-
-    def _error_text(self, text: str) -> None:
-        """Record the text of an error for all the cells at the current position."""
-        if text.strip():
-            self.survey.errors |= {(r, c): text for r in self.rows for c in self.columns}
-            self.parser.CharacterDataHandler = None
