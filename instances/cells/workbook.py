@@ -86,7 +86,7 @@ def _xls_sheets(data: bytes) -> Iterator[tuple[str, Grid, Survey]]:
         book = xlrd.open_workbook(
             file_contents=data, logfile=io.StringIO(), formatting_info=True, ragged_rows=True
         )
-    except xlrd.XLRDError as error:
+    except xlrd.biffh.XLRDError as error:
         if "encrypted" in str(error):
             raise InputError(ENCRYPTED) from None
         raise
