@@ -217,8 +217,8 @@ def _agree(one: Length, other: Length) -> bool:
     for units in product(*([side.unit] if side.unit else usual for side in (one, other))):
         if not (one.unit and other.unit) and (units[0] in _IMPERIAL) == (units[1] in _IMPERIAL):
             continue
-        sizes = [side.to("mm", unit) for side, unit in zip((one, other), units)]
-        rounding = sum(_step(side) * MILLIMETRES[u] for side, u in zip((one, other), units)) / 2
+        sizes = [Fraction(side.to("mm", unit)) for side, unit in zip((one, other), units)]
+        rounding = (_step(one) * MILLIMETRES[units[0]] + _step(other) * MILLIMETRES[units[1]]) / 2
         if abs(sizes[0] - sizes[1]) <= max(_NOMINAL_MM, min(rounding, _NOMINAL_SHARE * sizes[0])):
             return True
     return False

@@ -9,7 +9,6 @@ from bppkit.base.files import PathLike, collector_paused, read_bytes
 from bppkit.base.option_names import option, spelling
 from bppkit.instances.cells.code_pages import decode_list
 from bppkit.instances.cells.delimited import text_table, unfolded
-from bppkit.instances.cells.durations import timed_table
 from bppkit.instances.cells.workbook import is_workbook, workbook_tables
 from bppkit.instances.draft import (
     WARNING,
@@ -24,6 +23,7 @@ from bppkit.instances.formats.json_files import draft_from_document
 from bppkit.instances.read_options import ReadOptions, StockLine
 from bppkit.instances.stock_lists.lines import stock_from_table
 from bppkit.instances.tables.job import choose_sheets, draft_from_table
+from bppkit.instances.tables.parts.durations import timed_table
 from bppkit.model import file_format
 from bppkit.model.instance import Instance
 

@@ -6,10 +6,11 @@ ditto mark. So a mark opens a quoted cell only at the start of a cell that is mo
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 
 from bppkit.base.errors import InputError
+from bppkit.instances.cells.grid import Grid
 from bppkit.instances.cells.table import Row
 
 SPACES = " "  # as a separator, any run of spaces
@@ -20,6 +21,7 @@ _SPLITTERS = {
     GAPS: re.compile(r" {2,}"),
 }
 _PIECE = 1 << 16  # about so many characters are split at a time
+_MOST_SHARED = 100_000  # distinct cells that are remembered, so that their repeats share memory
 _QUOTED = re.compile(r' *+"((?:[^"]++|"")*+)" *+')
 _COMMA_OUTSIDE_TEXT = re.compile(r",(?! [^\W\d])")
 
@@ -32,27 +34,31 @@ class _SharedCells(dict[str, str]):
         return cell
 
 
-def split_rows(text: str, separator: str, width: int = 0) -> list[Row]:
+def split_rows(text: str, separator: str, width: int = 0) -> Grid:
     """Return the cells of each row that is not empty, with the number of its first line.
 
     With the `width` of a table whose commas have no space after them, a comma before a space and a
     word stays in its cell if the row would otherwise not fit.
     """
-    rows: list[Row] = []
+    pieces = []
+    shared = _SharedCells()
     start, number = 0, 1
     while start < len(text):
         end = _line_end(text, start + _PIECE)
-        grid = _split_plain(text[start:end], separator, width)
-        if grid is None:
+        lines = _split_plain(text[start:end], separator, width)
+        if lines is None:
             found, end = _split_with_care(text, start, end, separator, width, number)
+            numbers: Sequence[int] = [own for own, _ in found]
+            lists = [cells for _, cells in found]
         else:
-            shared = _SharedCells().__getitem__
-            # The slice drops the spare room of a list that grew.
-            found = [(n, [*map(shared, cells)][:]) for n, cells in enumerate(grid, number)]
-        rows += [row for row in found if any(row[1])]
+            lists = list(lines)
+            numbers = range(number, number + len(lists))
+        if len(shared) > _MOST_SHARED:
+            shared.clear()
+        pieces.append(Grid.of_lists(numbers, lists, shared.__getitem__).filled())
         number += text.count("\n", start, end) + 1
         start = end + 1
-    return rows
+    return Grid.joined(pieces)
 
 
 def split_line(line: str, separator: str) -> list[str]:

@@ -2,10 +2,11 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-Row = tuple[int, list[Any]]  # its number in the file, and its cells; an empty cell is ""
+from bppkit.instances.cells.grid import Row
+
 HEAD_ROWS = 200  # how many rows are examined to find a header or to guess a layout
 _ERROR_TEXT = re.compile(r"#[A-ZÄÜÀ-ÞА-Я¡¿/0_]{2,}[!?]|#N/?[AVD]|#Н/Д|Err:\d{3}|#{3,}|=[\w$(].*")
 
@@ -13,7 +14,7 @@ _ERROR_TEXT = re.compile(r"#[A-ZÄÜÀ-ÞА-Я¡¿/0_]{2,}[!?]|#N/?[AVD]|#Н/Д|
 class Table(NamedTuple):
     """The rows of a text, of a workbook's sheet or of a program's records."""
 
-    rows: list[Row]
+    rows: Sequence[Row]  # a `Grid`, where there may be very many
     name: str = ""  # of a workbook's sheet
     separator: str | None = None
     row_word: str = "line"  # what messages call a row: "line", "row", or "record" from a program

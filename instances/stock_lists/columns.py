@@ -5,7 +5,7 @@ over any other count. Columns that only look like a size, a quantity or a materi
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from bppkit.instances.cells.table import HEAD_ROWS, Row, Table
@@ -77,7 +77,7 @@ def _heads_another(cells: list[Any], headers: list[str]) -> bool:
     return cells != headers and sum(cell != "" for cell in cells) > 1 and _sides_named(cells) > 0
 
 
-def _header(rows: list[Row]) -> tuple[int, int, list[str]]:
+def _header(rows: Sequence[Row]) -> tuple[int, int, list[str]]:
     """Return where the header starts and ends among the rows, and its names, which may be none.
 
     A cell such as "Inner" in the row above applies to the run of sides that starts below it.

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from typing import Any
 
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact
 from bppkit.base.option_names import spelling
+from bppkit.instances.cells.grid import Grid
 from bppkit.instances.cells.table import is_bad
 from bppkit.instances.lengths import UNIT_OF_WORD, Length
 from bppkit.instances.tables import values as read
@@ -199,7 +200,7 @@ class BlockReader:
         for (number, _), value in zip(self.rows, values):
             if value == unwanted:
                 self.account.skip(number, cause)
-        self.rows = [row for row, value in zip(self.rows, values) if value != unwanted]
+        self.rows = Grid.of(row for row, value in zip(self.rows, values) if value != unwanted)
         return [value for value in values if value != unwanted]
 
     def _parse_role(
@@ -297,9 +298,8 @@ class BlockReader:
         dittos = {t for t in texts if isinstance(t, str) and t.strip().lower() in words.DITTO}
         if not dittos:
             return
-        for (_, above), (_, cells) in pairwise(self.rows):
-            if cells[column] in dittos:
-                cells[column] = above[column]
+        cells = self.rows.column(column)
+        self.rows.set_column(column, accumulate(cells, lambda a, own: a if own in dittos else own))
 
     def _filled_down(self, column: int) -> list[str]:
         """Return the names in a column, with blanks filled from above if cells were merged.
@@ -324,9 +324,11 @@ class BlockReader:
         column = self.columns.of.get("cost")
         basis = None if column is None else price_basis(self.columns.headers[column])
         if column is not None and (per := self.columns.of.get("per")) is not None:
-            for _, cells in self.rows:
-                if cells[column] != "" and cells[per] != "" and not is_bad(cells[column]):
-                    cells[column] = f"{cells[column]} per {cells[per]}"
+            pairs = zip(self.rows.column(column), self.rows.column(per))
+            self.rows.set_column(
+                column,
+                (c if "" in (c, unit) or is_bad(c) else f"{c} per {unit}" for c, unit in pairs),
+            )
         return self._parse_role("cost", lambda cell, mark: read.price(cell, mark, basis), None)
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from bppkit.base.errors import InputError
 from bppkit.base.option_names import option
-from bppkit.instances.cells.table import Row
+from bppkit.instances.cells.grid import Grid
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import LENGTHS, SIDES, meaning, tokens_of
 from bppkit.instances.words.vocabulary import simplified
@@ -89,11 +89,11 @@ class Block(NamedTuple):
     """The rows under one header, each as wide as the header."""
 
     columns: Columns
-    rows: list[Row]
+    rows: Grid
 
     def values(self, column: int) -> list[Any]:
         """Return the cells of a column that are not empty."""
-        return [cells[column] for _, cells in self.rows if cells[column] != ""]
+        return [cell for cell in self.rows.column(column) if cell != ""]
 
 
 def column_option(role: str, name: str | int | None = "NAME") -> str:

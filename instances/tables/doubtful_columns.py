@@ -48,12 +48,15 @@ def join_feet_and_inches(block: Block) -> None:
                 f"{columns.name(feet)} and {columns.name(inches)} neither add up to one length nor "
                 f"agree; choose with {column_option('length')}"
             )
+        joined = []
         for (_, cells), amounts in zip(block.rows, pairs):
             whole, rest = (str(cells[c]).strip("-'\" ") or "0" for c in (feet, inches))
             if is_bad(cells[inches]):
                 cells[feet] = cells[inches]
             elif any(amounts) and not is_bad(cells[feet]):
                 cells[feet] = f"{whole} ft" if rest == "0" else f"{whole} ft {rest}"
+            joined.append(cells[feet])
+        block.rows.set_column(feet, joined)
 
 
 def settle_columns(

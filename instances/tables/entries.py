@@ -1,9 +1,11 @@
 """From a table to its entries: find the blocks, settle their columns, and read their rows."""
 
 from collections.abc import Collection, Mapping
+from itertools import groupby
 from typing import Any
 
 from bppkit.base.errors import InputError
+from bppkit.instances.cells.grid import Grid
 from bppkit.instances.cells.table import Table
 from bppkit.instances.lengths import Length
 from bppkit.instances.tables import values as read
@@ -92,11 +94,10 @@ def _blocks_of_parts(
                 account.skip(number, "another table, which lacks a side", warn=True)
             continue
         block = sorter.parts(block)
-        if parts and parts[-1].columns == block.columns:
-            parts[-1].rows.extend(block.rows)
-        else:
-            parts.append(block)
-    return parts, sorter.headings
+        parts.append(block)
+    alike = groupby(parts, lambda block: block.columns)
+    joined = [Block(columns, Grid.joined(b.rows for b in group)) for columns, group in alike]
+    return joined, sorter.headings
 
 
 def _dimension_of_stock(columns: Columns) -> int:

@@ -6,8 +6,9 @@ from typing import Any
 
 from bppkit.base.errors import InputError
 from bppkit.base.option_names import option, spelling
+from bppkit.instances.cells.grid import Grid
 from bppkit.instances.cells.pasted import size_in
-from bppkit.instances.cells.table import HEAD_ROWS, Row
+from bppkit.instances.cells.table import HEAD_ROWS
 from bppkit.instances.tables.amount_columns import amount_columns
 from bppkit.instances.tables.columns import Block, Columns, assign, column_option
 from bppkit.instances.tables.values import is_numeric
@@ -16,7 +17,7 @@ from bppkit.instances.words.headers import SIDES
 
 def columns_by_position(
     names: list[str],
-    rows: list[Row],
+    rows: Grid,
     chosen: Mapping[str, Any],
     dimension: int | None,
     amounts: Collection[str] = (),
@@ -28,7 +29,7 @@ def columns_by_position(
     """
     if not rows:
         raise InputError("it has no row with a size")
-    width = max(len(cells) for _, cells in rows)
+    width = rows.width
     sample = [
         [cells[c] for _, cells in rows[:HEAD_ROWS] if c < len(cells) and cells[c] != ""]
         for c in range(width)
@@ -108,7 +109,7 @@ def _quantity_leads(samples: list[list[Any]]) -> bool:
     return 2 * max(int(text[:18]) for text in first) < min(int(text[:18]) for text in last)
 
 
-def sizes_from_names(names: list[str], rows: list[Row], dimension: int) -> Block | None:
+def sizes_from_names(names: list[str], rows: Grid, dimension: int) -> Block | None:
     """Return a block with a column of sizes taken from names such as "Extrusion 2020 345mm".
 
     Return None unless the list has quantities, and a column in which most names hold a size.
@@ -117,12 +118,14 @@ def sizes_from_names(names: list[str], rows: list[Row], dimension: int) -> Block
     width = len(names)
     if "quantity" not in columns.of or any(any(cells[width:]) for _, cells in rows):
         return None
-    rows = [(number, (cells + [""] * width)[:width]) for number, cells in rows]
+    rows = rows.padded(width)
     for column in range(width):
         texts = [str(cells[column]) for _, cells in rows]
         sizes = ["" if is_numeric(text) else size_in(text, dimension) for text in texts]
         if 2 * sum(map(bool, sizes)) > len(rows):
             columns.of |= {"label": column, "size": width}
             columns.headers = [*names, names[column]]
-            return Block(columns, [(n, [*cells, size]) for (n, cells), size in zip(rows, sizes)])
+            rows = rows.padded(width + 1)
+            rows.set_column(width, sizes)
+            return Block(columns, rows)
     return None

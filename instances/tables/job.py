@@ -8,7 +8,6 @@ import numpy as np
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact
 from bppkit.base.option_names import option
-from bppkit.instances.cells.durations import with_durations_as_numbers
 from bppkit.instances.cells.records import ProgramFloat
 from bppkit.instances.cells.table import Table
 from bppkit.instances.draft import Draft
@@ -20,6 +19,7 @@ from bppkit.instances.tables.block_reader import Entry
 from bppkit.instances.tables.columns import HEADINGS
 from bppkit.instances.tables.entries import read_entries
 from bppkit.instances.tables.materials import apply_headings, name_materials
+from bppkit.instances.tables.parts.durations import with_durations_as_numbers
 from bppkit.instances.tables.structure import has_header
 from bppkit.instances.tables.values import rounded_up
 from bppkit.instances.words.vocabulary import STOCK_SHEETS, simplified

@@ -1,27 +1,30 @@
 """Telling the parts from the headings, totals, summaries and hardware among them."""
 
 import re
-from collections.abc import Iterator
+from bisect import bisect_left
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from bppkit.base.errors import InputError
 from bppkit.base.option_names import option, spelling
-from bppkit.instances.cells.table import Row, is_bad
+from bppkit.instances.cells.grid import Grid
+from bppkit.instances.cells.table import is_bad
 from bppkit.instances.tables import values as read
 from bppkit.instances.tables.account import Account
 from bppkit.instances.tables.columns import Block, Columns
+from bppkit.instances.tables.parts.row_signs import WORD, Signs, signs_of
 from bppkit.instances.tables.structure import Heading, has_total, is_heading
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import meaning, tokens_of
-from bppkit.instances.words.materials import HARDWARE, PARTS, material_in
+from bppkit.instances.words.materials import PARTS, material_in
 
 _SUMMARY = "a summary"
 _SEVERAL_SETS = re.compile(
     r"\b\d+ ?(?:sets?|times|off|copies|units|x|×)(?:\)|$| [^\d])|(?:^|[ (])(?<!\d )[x×] ?\d+\)?$",
     re.IGNORECASE,
 )
-_WORD = re.compile(r"[^\W\d_]+")
 
 
 @dataclass
@@ -35,72 +38,100 @@ class RowSorter:
     of_parts: bool  # and not of stock
     several_blocks: bool
     headings: list[tuple[int, str]] = field(default_factory=list)
-    _parts: list[Row] = field(default_factory=list)  # all so far under the current headers
+    # The first side and the quantity of all parts so far under the current headers.
+    _lengths: list[Any] = field(default_factory=list)
+    _counts: list[Any] = field(default_factory=list)
     _headers: list[str] = field(default_factory=list)
     _parts_before_total: int = 0  # how many of them stand above the last total
     _any_parts: bool = False
 
     def parts(self, block: Block) -> Block:
-        """Return the block with only its rows of parts."""
+        """Return the block with only its rows of parts.
+
+        Whole columns show which rows are plainly parts. Only the others are examined one by one.
+        """
         columns, rows = block
         if columns.headers != self._headers:
             self._headers = columns.headers
-            self._parts = []
+            self._lengths, self._counts = [], []
             self._parts_before_total = 0
-        known = len(self._parts)
-        if self.account.row_word == "record":
+        if self.account.row_word == "record" or not rows:
             return block
-        label = columns.of.get("label", columns.of.get("id", 0))
-        # Text that begins with a letter sorts after ":", and numbers sort before it.
-        texts = {
-            cell for _, cells in rows for cell in cells if isinstance(cell, str) and cell > ":"
-        }
-        texts |= {cells[label] for _, cells in rows if isinstance(cells[label], str)}
-        totals, hardware = _texts_with_words(texts, words.TOTALS, HARDWARE)
-        quantity = columns.of.get("quantity")
+        signs = signs_of(block, self.of_parts)
+        unusual = [*np.flatnonzero(signs.unusual).tolist(), len(rows)]
+        kept = np.zeros(len(rows), bool)
+        # The first part without a name matters, since a later row without one is no total.
         all_named = True
-        first, last = columns.sides[0], columns.sides[-1]
         previous_number = 0  # shows whether a blank line or a heading is above a row
-        resume = 0  # the index after a skipped section
-        for index, (number, cells) in enumerate(rows):
-            if index < resume:
-                continue
-            plain = _starts_as_number(cells[first]) and _starts_as_number(cells[last])
-            if not plain:
-                gap = number > previous_number + 1
-                resume = self._skip_other_section(columns, rows, index, gap)
-                if resume > index:
+        index = 0
+        while index < len(rows):
+            end = index if self._follows_total() else unusual[bisect_left(unusual, index)]
+            if all_named and (unnamed := signs.unnamed[index:end]).any():
+                end = index + int(unnamed.argmax())
+            if end == index:
+                number, cells = rows[index]
+                if not signs.plain[index]:
+                    gap = number > previous_number + 1
+                    if (resume := self._skip_other_section(columns, rows, index, gap)) > index:
+                        index = resume
+                        continue
+                end += 1
+                if self._skip_total_at(block, index, signs, all_named):
+                    index = end
                     continue
-            if totals and totals.intersection(cells):
-                if self._skip_if_total(columns, number, cells, label):
+                # A lone cell may begin with a digit and still be a heading: "18 mm birch".
+                suspect = not signs.plain[index] or signs.lone_text[index]
+                if suspect and self._skip_if_no_part(columns, number, cells):
+                    was_heading = self.headings and self.headings[-1][0] == number
+                    index, previous_number = end, 0 if was_heading else number
                     continue
-            elif plain and all_named and cells[label] == "" and self._adds_up(columns, cells, 2):
-                self._skip_total(number, doubtful=index + 1 < len(rows))
-                continue
-            # A cell that stands alone may begin with a digit and still be a heading: "18 mm birch".
-            alone = cells.count("") == len(cells) - 1
-            suspect = not plain or (alone and not read.is_numeric(cells[first]))
-            if suspect and self._skip_if_no_part(columns, number, cells):
-                was_heading = self.headings and self.headings[-1][0] == number
-                previous_number = 0 if was_heading else number
-                continue
-            if hardware and cells[label] in hardware and _names_hardware(cells[label]):
-                if not all(read.is_numeric(cells[side]) for side in columns.sides):
-                    self.account.skip(number, "hardware", warn=True)
+                if self._skip_if_not_cut(block, index, signs):
+                    index = end
                     continue
-                self.account.doubt(number, "{} is cut as a part, although it seems to be hardware")
-            follows_total = 0 < self._parts_before_total == len(self._parts)
-            if follows_total and quantity is not None and cells[quantity] == "":
-                self.account.skip(number, "it follows a total, and has no quantity", warn=True)
-                continue
-            if self.of_parts and _is_stock(columns, cells):
-                self.account.skip(number, _stock_cause())
-                continue
-            self._parts.append((number, cells))
-            self._any_parts = True
-            previous_number = number
-            all_named = all_named and cells[label] != ""
-        return Block(columns, self._parts[known:])
+                all_named = all_named and not signs.unnamed[index]
+            kept[index:end] = True
+            self._remember(columns, rows[index:end])
+            index, previous_number = end, int(rows.numbers[end - 1])
+        return Block(columns, rows.only(kept))
+
+    def _remember(self, columns: Columns, parts: Grid) -> None:
+        """Record the parts, for the totals that may follow them."""
+        quantity = columns.of.get("quantity")
+        self._lengths += parts.column(columns.sides[0])
+        self._counts += [1] * len(parts) if quantity is None else parts.column(quantity)
+        self._any_parts = True
+
+    def _follows_total(self) -> bool:
+        """Tell whether no part has come since the last total."""
+        return 0 < self._parts_before_total == len(self._lengths)
+
+    def _skip_total_at(self, block: Block, index: int, signs: Signs, all_named: bool) -> bool:
+        """Skip a row that is a total by its words, or by its sum and its lack of a name."""
+        number, cells = block.rows[index]
+        if signs.total[index]:
+            return self._skip_if_total(block.columns, number, cells, signs.label)
+        unnamed = signs.plain[index] and all_named and signs.unnamed[index]
+        if unnamed and self._adds_up(block.columns, cells, 2):
+            self._skip_total(number, doubtful=index + 1 < len(block.rows))
+            return True
+        return False
+
+    def _skip_if_not_cut(self, block: Block, index: int, signs: Signs) -> bool:
+        """Skip hardware, stock, or a figure under a total, and tell whether the row was one."""
+        columns = block.columns
+        number, cells = block.rows[index]
+        if signs.hardware[index]:
+            if not all(read.is_numeric(cells[side]) for side in columns.sides):
+                self.account.skip(number, "hardware", warn=True)
+                return True
+            self.account.doubt(number, "{} is cut as a part, although it seems to be hardware")
+        quantity = columns.of.get("quantity")
+        if self._follows_total() and quantity is not None and cells[quantity] == "":
+            self.account.skip(number, "it follows a total, and has no quantity", warn=True)
+            return True
+        if signs.stock[index]:
+            self.account.skip(number, _stock_cause())
+        return bool(signs.stock[index])
 
     def _skip_if_total(self, columns: Columns, number: int, cells: list[Any], label: int) -> bool:
         """Skip a row with a word such as "total" if it is a total, and tell whether it was.
@@ -128,24 +159,21 @@ class RowSorter:
         self.account.skip(
             number, "it seems to be a total" if doubtful else "a total", warn=doubtful
         )
-        self._parts_before_total = len(self._parts)
+        self._parts_before_total = len(self._lengths)
 
     def _adds_up(self, columns: Columns, cells: list[Any], least: int) -> bool:
         """Tell whether a row's length is the sum of the parts since the last total, or of all.
 
         The sum may be with or without the quantities, and must be of `least` rows or more.
         """
-        side = columns.sides[0]
-        quantity = columns.of.get("quantity")
-        stated = read.amount(cells[side])
-        for rows in (self._parts[self._parts_before_total :], self._parts):
+        stated = read.amount(cells[columns.sides[0]])
+        for start in (self._parts_before_total, 0):
+            rows = range(start, len(self._lengths))
             once = with_quantities = 0.0
-            for _, above in reversed(rows):
-                length = read.amount(above[side])
+            for above in reversed(rows):
+                length = read.amount(self._lengths[above])
                 once += length
-                with_quantities += length * (
-                    1 if quantity is None else read.amount(above[quantity]) or 1
-                )
+                with_quantities += length * (read.amount(self._counts[above]) or 1)
                 if once > stated * (1 + 1e-9):
                     break
             else:
@@ -156,7 +184,7 @@ class RowSorter:
                     return True
         return False
 
-    def _skip_other_section(self, columns: Columns, rows: list[Row], index: int, gap: bool) -> int:
+    def _skip_other_section(self, columns: Columns, rows: Grid, index: int, gap: bool) -> int:
         """Skip a summary, a stock list or another table that begins at `index`.
 
         Return the index at which the parts go on, which is `index` itself if nothing is skipped.
@@ -240,20 +268,12 @@ def _heads_parts(cells: list[Any]) -> bool:
     return bool(PARTS.intersection(name)) and not words.SUMMARIES.intersection(name)
 
 
-def _starts_as_number(cell: Any) -> bool:
-    """Tell whether a cell looks like a size, by its first character alone.
-
-    Unlike `is_numeric` it parses nothing, and so it can run on every row of a long list.
-    """
-    return "1" <= cell[:1] <= "9" if isinstance(cell, str) else cell != 0
-
-
 def _is_title(cells: list[Any], sizes: list[Any]) -> bool:
     """Tell whether a row is a heading, and not a part with a mistyped size."""
     filled = [cell for cell in cells if cell != ""]
     if len(filled) == 1 and filled[0] in sizes:
         # "76O" alone is a slip in a size, and "18 mm birch" a heading.
-        return is_heading(cells) and len(max(_WORD.findall(filled[0]), key=len, default="")) > 2
+        return is_heading(cells) and len(max(WORD.findall(filled[0]), key=len, default="")) > 2
     return is_heading(cells) or (len(filled) == 1 and bool(re.search(r"[^\d.,]", str(filled[0]))))
 
 
@@ -271,27 +291,3 @@ def _names_material(columns: Columns, cells: list[Any], filled: list[Any]) -> bo
     """Tell whether a row without a quantity begins with a material, as a heading may."""
     uncounted = "quantity" in columns.of and cells[columns.of["quantity"]] == ""
     return uncounted and filled[0] is cells[0] and bool(material_in(str(filled[0])))
-
-
-def _names_hardware(label: str) -> bool:
-    """Tell whether a label ends in hardware, as "Wood screws 4x30" does and "Hinge side" not."""
-    names = [word for word in tokens_of(label) if word.isalpha() and len(word) > 2]
-    return bool(names) and names[-1] in HARDWARE
-
-
-def _texts_with_words(texts: set[str], *wanted: frozenset[str]) -> Iterator[set[str]]:
-    """Yield, for each set of wanted words, the texts that contain one of them.
-
-    Each distinct word is simplified once, which spares a long list that work on each text.
-    """
-    every = {word: tokens_of(word) for word in set(_WORD.findall("\n".join(texts)))}
-    for names in wanted:
-        found = {word for word, tokens in every.items() if names.intersection(tokens)}
-        yield (
-            {text for text in texts if found.intersection(_WORD.findall(text))} if found else set()
-        )
-
-
-def _is_stock(columns: Columns, cells: list[Any]) -> bool:
-    """Tell whether the row's column Type marks it as stock."""
-    return "type" in columns.of and str(cells[columns.of["type"]]).lower().startswith("stock")

@@ -1,11 +1,12 @@
 """Finding the headers of a table, and the rows under each."""
 
 import re
-from collections.abc import Iterator, Mapping
-from itertools import chain
-from operator import itemgetter
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from typing import Any
 
+from bppkit.instances.cells.grid import Grid
 from bppkit.instances.cells.table import HEAD_ROWS, Row, Table
 from bppkit.instances.lengths import UNIT_OF_WORD
 from bppkit.instances.tables.account import Account
@@ -37,7 +38,7 @@ def blocks(
     A heading right above a header becomes the first row of that block.
     """
     if table.row_word == "record":
-        found = [_block_of_records(table.rows, chosen, dimension, account)]
+        found = [_block_of_records(Grid.of(table.rows), chosen, dimension, account)]
     else:
         found = list(_blocks_of_file(table, chosen, dimension, account))
     for columns, rows in found:
@@ -46,36 +47,37 @@ def blocks(
         named = len(columns.headers)
         strict = table.separator in (",", " ") and any(columns.headers)
         if strict:
-            for number, cells in rows:
+            for number, cells in rows[rows.widths > named]:
                 if any(cells[named:]) and any(map(is_numeric, cells)) and not has_total(cells):
                     cause = "quote any text or number that holds the separator"
                     account.fault(number, f"more cells than the header; {cause}")
-        width = max(named, max((len(cells) for _, cells in rows), default=0))
+        width = max(named, rows.width)
         columns.headers = columns.headers + [""] * (width - named)
-        yield Block(columns, [(n, cells + [""] * (width - len(cells))) for n, cells in rows])
+        yield Block(columns, rows.padded(width))
 
 
-def _follow_ditto_marks(rows: list[Row]) -> None:
+def _follow_ditto_marks(rows: Grid) -> None:
     """Replace each lone quotation mark with the cell above it, looking past any heading."""
-    if _DITTO_MARKS.isdisjoint(chain.from_iterable(map(itemgetter(1), rows))):
+    if _DITTO_MARKS.isdisjoint(rows.cells.flat):
         return
     above: list[Any] = []
-    for _, cells in rows:
+    for index, (number, cells) in enumerate(rows):
         for column, cell in enumerate(cells):
             if cell in _DITTO_MARKS and above:
                 cells[column] = above[column] if column < len(above) else ""
+                rows[index] = number, cells
         if not is_heading(cells):
             above = cells
 
 
-def _without_other_tables(rows: list[Row], headers: frozenset[int], account: Account) -> list[Row]:
+def _without_other_tables(rows: Grid, headers: frozenset[int], account: Account) -> list[Row]:
     """Skip the tables of a document whose headers name no size, if another table's header does.
 
     The text between the tables stays.
     """
     sized = {number: header_strength(cells) > 0 for number, cells in rows if number in headers}
     if not any(sized.values()):
-        return rows
+        return list(rows)
     kept = []
     other = False
     for number, cells in rows:
@@ -94,7 +96,7 @@ def has_total(cells: list[Any]) -> bool:
 
 
 def _block_of_records(
-    rows: list[Row], chosen: Mapping[str, Any], dimension: int | None, account: Account
+    rows: Grid, chosen: Mapping[str, Any], dimension: int | None, account: Account
 ) -> Block:
     """Return a program's records as one block, with roles by name or else by position."""
     names = []
@@ -109,9 +111,12 @@ def _blocks_of_file(
     table: Table, chosen: Mapping[str, Any], dimension: int | None, account: Account
 ) -> Iterator[Block]:
     """Find the header of a file's table, skip what is above it, and split at later headers."""
-    rows = _joined_headers([row for row in table.rows if not _is_ruled_line(row[1])])
+    rows = Grid.of(table.rows)
+    dashed = rows.find(1, lambda cell: isinstance(cell, str) and "--" in cell)
+    rows = rows.without(index for index in dashed if _is_ruled_line(rows[index][1]))
+    rows = _joined_headers(rows)
     if len(table.headers) > 1:
-        rows = _without_other_tables(rows, table.headers, account)
+        rows = Grid.of(_without_other_tables(rows, table.headers, account))
     head = [cells for _, cells in rows[:HEAD_ROWS]]
     first_data = next((i for i, cells in enumerate(head) if _looks_like_data(cells)), len(rows))
     start = max(range(len(head)), key=lambda i: _header_score(head, i, chosen), default=0)
@@ -124,36 +129,41 @@ def _blocks_of_file(
         for i in range(start + 1)
         if i == start or (header_strength(head[i]) > 1 and i < first_data < start)
     )
-    heading = rows[start - 1 : start] if start and is_heading(head[start - 1]) else []
+    heading = [rows[start - 1]] if start and is_heading(head[start - 1]) else []
     for number, cells in rows[: start - len(heading)]:
         numbers = sum(map(is_numeric, cells))
         account.skip(
             number, "above the header", warn=numbers > 1 and len(cells) >= len(head[start])
         )
     header = _without_comment_mark(rows[start : start + HEAD_ROWS], table.separator)
-    block = Block(assign([str(cell) for cell in header], chosen), [])
+    columns = assign([str(cell) for cell in header], chosen)
     if stated := _STATED_UNIT.search(" ".join(str(c) for cells in head[:start] for c in cells)):
         unit = UNIT_OF_WORD[stated[1].lower()]
-        block.columns.units = {c: own or unit for c, own in block.columns.units.items()}
-    side_column = _first_side(block.columns)
-    block.rows.extend(map(_as_heading, heading))
-    for row in rows[start + 1 :]:
-        cells = row[1]
-        cell = cells[side_column] if side_column < len(cells) else ""
-        if (
-            not isinstance(cell, str)
-            or cell[:1].isdigit()
-            or not (cells == head[start] or header_strength(cells) > 1)
-        ):
-            block.rows.append(row)
-            continue
-        account.skip(row[0], "a repeated header")
-        heading = [block.rows.pop()] if block.rows and is_heading(block.rows[-1][1]) else []
-        yield block
-        block = Block(assign(header if cells == head[start] else cells, chosen), [])
-        side_column = _first_side(block.columns)
-        block.rows.extend(map(_as_heading, heading))
-    yield block
+        columns.units = {c: own or unit for c, own in columns.units.items()}
+    begin = start + 1
+    texts = cache(lambda column: rows.find(column, _is_text))
+    while True:
+        candidates = texts(_first_side(columns))
+        later = (candidates[i] for i in range(bisect_left(candidates, begin), len(candidates)))
+        end = next(
+            (i for i in later if rows[i][1] == head[start] or header_strength(rows[i][1]) > 1),
+            len(rows),
+        )
+        body = Grid.joined([map(_as_heading, heading), rows[begin:end]])
+        if end == len(rows):
+            yield Block(columns, body)
+            return
+        number, cells = rows[end]
+        account.skip(number, "a repeated header")
+        heading = [body[-1]] if body and is_heading(body[-1][1]) else []
+        yield Block(columns, body[: len(body) - len(heading)])
+        columns = assign(header if cells == head[start] else cells, chosen)
+        begin = end + 1
+
+
+def _is_text(cell: Any) -> bool:
+    """Tell whether a cell could be in a header: it is empty, or text that begins with no digit."""
+    return isinstance(cell, str) and not cell[:1].isdigit()
 
 
 def _is_ruled_line(cells: list[Any]) -> bool:
@@ -186,7 +196,7 @@ def _first_side(columns: Columns) -> int:
 
 
 def _without_header(
-    rows: list[Row], first: int, chosen: Mapping[str, Any], dimension: int | None, account: Account
+    rows: Grid, first: int, chosen: Mapping[str, Any], dimension: int | None, account: Account
 ) -> Block:
     """Return the block of a table with no known header, whose data begins at index `first`."""
     for number, _ in rows[: max(0, first - 1)]:
@@ -223,7 +233,7 @@ def _header_score(head: list[list[Any]], index: int, chosen: Mapping[str, Any]) 
     return 0 if is_title else strength, -index
 
 
-def _without_comment_mark(rows: list[Row], separator: str | None) -> list[Any]:
+def _without_comment_mark(rows: Grid, separator: str | None) -> list[Any]:
     """Return the first row, the header, without a comment mark that would shift its names.
 
     `#` may also name a column, so the mark goes only if no row has a cell under the last name.
@@ -237,23 +247,21 @@ def _without_comment_mark(rows: list[Row], separator: str | None) -> list[Any]:
     return header[1:] if unfilled and (essential or separator in (" ", "  ")) else header
 
 
-def _joined_headers(rows: list[Row]) -> list[Row]:
+def _joined_headers(rows: Grid) -> Grid:
     """Return the rows, with each header that runs over two rows joined into one."""
-    joined: list[Row] = []
-    above: list[Any] | None = None
-    for row in rows:
-        cells: list[Any] | None = row[1]
-        for cell in row[1]:
-            if not isinstance(cell, str) or cell[:1].isdigit():
-                cells = None
-                break
-        if above and cells and (both := _join_two_rows(above, cells)):
-            joined[-1] = (row[0], both)
-            above = both
-        else:
-            joined.append(row)
-            above = cells
-    return joined
+    pieces: list[Iterable[Row]] = []
+    done = 0  # the rows before this index are in the pieces
+    above: list[Any] = []
+    previous = -1
+    for index in rows.find_all(_is_text):
+        number, cells = rows[index]
+        if above and index == previous + 1 and (both := _join_two_rows(above, cells)):
+            if done == index:
+                pieces.pop()  # the row above is itself joined
+            pieces += [rows[done : index - 1], [(number, both)]]
+            done, cells = index + 1, both
+        above, previous = cells, index
+    return Grid.joined([*pieces, rows[done:]])
 
 
 def _join_two_rows(top: list[str], bottom: list[str]) -> list[str] | None:

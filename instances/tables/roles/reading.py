@@ -58,10 +58,7 @@ class Reading:
 
     def rewrite(self, column: int, texts: list[Any]) -> None:
         """Replace the cells of a column, and leave the table that they came from as it is."""
-        self.block.rows[:] = [
-            (number, [*cells[:column], text, *cells[column + 1 :]])
-            for (number, cells), text in zip(self.block.rows, texts)
-        ]
+        self.block.rows.set_column(column, texts)
 
     def _length(self, cell: Any) -> tuple[float, str | None]:
         """Return the one length in a cell with its unit, or 0 if the cell holds anything else."""

@@ -1,0 +1,1 @@
+"""The rows of a list, examined and parsed a whole column at a time."""
