@@ -56,33 +56,38 @@ def lengths_absurd_for_the_stock(reading: Reading) -> None:
 def thickness_absurd_for_a_sheet(reading: Reading) -> None:
     """Take each row's smallest side as the thickness, where the three sides are a bounding box.
 
-    CAD programs list them along the model's axes. A row that is not flat stays as it is, and so
-    does a lone row of bare sides, which gives no evidence.
+    CAD programs list them along the model's axes. The evidence is that each row with a larger third
+    side is flat. A lone row of bare sides is too little.
     """
     columns, rows = reading.block
     if reading.dimension != 2 or len(columns.section) != 1 or not _sides_are_open(reading):
         return
-    three = [*columns.sides, *columns.section]
-    if len({columns.units.get(c) for c in three}) > 1 or len(rows) == len(columns.headers) - 2 == 1:
+    if len(rows) == 1 and len(columns.headers) == 3:
         return
+    [third] = columns.section
+    # A header that names the thickness yields only to one that no sheet has.
     least = 0 if columns.guessed_thickness else _THICKEST_SHEET
-    for index, (number, cells) in enumerate(rows):
-        third = reading.millimetres(cells[three[2]], three[2])
-        if third <= least:
-            continue
-        sides = [*(reading.millimetres(cells[c], c) for c in columns.sides), third]
-        thin, middle, long = sorted(sides)
-        flat = 0 < thin <= _THICKEST_SHEET and _SLENDER * thin <= long
-        if not flat or thin == third or (least and 2 * thin > middle):
-            continue
-        order = sorted(range(3), key=lambda i: i == sides.index(thin))
-        if order[0] == 1 and sides[2] > sides[1]:
-            order[:2] = 2, 1  # the column of lengths gave none, so the longer side is the length
-        rows[index] = number, _rearranged(cells, three, order)
-        if least or "grain" in columns.of:
-            reading.account.doubt(number, "{}: the smallest side is taken as the thickness")
-        else:
-            reading.account.note("the smallest side of each part is taken as its thickness")
+    thick = {c for c in set(reading.block.values(third)) if reading.millimetres(c, third) > least}
+    three = (*columns.sides, third)
+    distinct = {tuple([cells[c] for c in three]) for _, cells in rows if cells[third] in thick}
+    sizes = [list(map(reading.millimetres, cells, three)) for cells in distinct]
+    standing = [sorted(size) for size in sizes if 0 < min(size) < size[2]]
+    if not standing or not all(
+        thin <= _THICKEST_SHEET and _SLENDER * thin <= long and (not least or 2 * thin <= middle)
+        for thin, middle, long in standing
+    ):
+        return
+    if least and len({columns.units.get(c) for c in three}) > 1:
+        return
+    columns.thinnest_is_thickness = True
+    text = "the smallest side of each part is taken as its thickness"
+    if least:
+        remedy = column_option("thickness", columns.selector(third))
+        reading.account.warn(f"{text}; {remedy} keeps to that column")
+    elif "grain" in columns.of:
+        reading.account.warn(f"{text}, and the first of the other two as its length")
+    else:
+        reading.account.note(text)
 
 
 def section_absurd_for_a_bar(reading: Reading) -> None:
