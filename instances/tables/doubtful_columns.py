@@ -244,13 +244,20 @@ def _prefer_packages(block: Block) -> None:
     """Count by a column such as Cartons or Rolls, if the other quantity is of their contents."""
     columns = block.columns
     column = columns.of.get("quantity")
-    if column is None or not _CONTENTS.intersection(tokens_of(columns.headers[column])):
+    if column is None or words.simplified(columns.headers[column]) in words.COUNTED:
         return
+    of_contents = _CONTENTS.intersection(tokens_of(columns.headers[column]))
     for other in columns.unused():
         name = words.simplified(columns.headers[other])
         packed = len(columns.sides) == 3 or name in kinds.ROLLS
-        if packed and name in words.COUNTED and _are_counts(block, other):
+        if not (packed and name in words.COUNTED and _are_counts(block, other)):
+            continue
+        pairs = [
+            (read.amount(c[column]), read.amount(c[other])) for _, c in block.rows[:_SAMPLE_ROWS]
+        ]
+        if of_contents or all(packs and count % packs == 0 for count, packs in pairs):
             columns.of["quantity"] = other
+            return
 
 
 def _is_factor(block: Block, column: int) -> bool:

@@ -65,7 +65,7 @@ def columns_by_position(
     ]
     most_numeric = len(roles) if "quantity" in columns.of else len(roles) + 1
     if len(numeric) == most_numeric + 1 and not named and _identifies_rows(sample[numeric[0]]):
-        numeric = numeric[1:]
+        columns.explained.append(numeric.pop(0))
     if (
         len(numeric) > most_numeric
         or (len(texts) > 1 and "label" not in columns.of)

@@ -10,13 +10,15 @@ from bppkit.instances.tables.columns import APART, Block, column_option
 from bppkit.instances.words import column_kinds as kinds
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import meaning, tokens_of
-from bppkit.instances.words.materials import material_in, may_name_materials, spelling
+from bppkit.instances.words.materials import PARTS, material_in, may_name_materials, spelling
 
 # A column may name materials if it has `_FEW` distinct texts, or in a long list `_MOST_GROUPS`.
 _FEW = 8
 _MOST_GROUPS = 60
 _MOST_NAMES = 600  # distinct texts that are examined one by one
 _NO_MATERIALS = words.UNSUPPORTED | words.DERIVED | kinds.RULES | kinds.OTHER_MEASURES
+_MEASURE = re.compile(r"[\d.,/ ]+(?:mm|мм|in|\")")
+_ANGLE = re.compile(r"-?[\d.,]+ ?(?:°|deg)")
 _CODES = words.word_set("code ref reference sku article artikel")  # which may be a material's
 
 
@@ -28,9 +30,9 @@ def settle_materials(
     if any(role in chosen and role not in columns.of for role in APART):
         # The user wants no guesses, and a column of sizes beside the lengths is one.
         named = {columns.of.get(role) for role in APART}
-        columns.apart = [
-            c for c in columns.apart if c in named or meaning(columns.headers[c]).role != "size"
-        ]
+        sizes = [c for c in columns.apart if meaning(columns.headers[c]).role == "size"]
+        columns.explained += sizes
+        columns.apart = [c for c in columns.apart if c in named or c not in sizes]
         return
     label = columns.of.get("label")
     candidates = columns.unused()
@@ -42,9 +44,13 @@ def settle_materials(
             continue
         texts = list(dict.fromkeys(map(str, block.values(column))))
         role = meaning(columns.headers[column]).role
-        if kinds.are_flags(texts):
+        if kinds.are_flags(texts) or any(_ANGLE.fullmatch(text) for text in texts[:_MOST_GROUPS]):
             continue
         source = column != label and _names_a_source(header, role, texts)
+        if columns.section and header == {"shape"}:
+            source = False  # beside a diameter, it may be how the bar is bent
+        if not source and all(map(_MEASURE.fullmatch, texts)):
+            continue  # a bare "5 mm" may be a measure of anything
         numbered = kinds.is_bookkeeping(columns.headers[column]) and not header & _CODES
         if source and label is None and "label" not in chosen and _are_names(texts):
             columns.of["label"] = column
@@ -54,7 +60,11 @@ def settle_materials(
             continue
         elif column != label and role in (None, "type", *APART) and not header & words.HARMLESS:
             few = len(texts) <= max(_FEW, min(_MOST_GROUPS, len(block.rows) // 2))
-            if few and not (numbered or header & kinds.RECORDS or all(map(read.is_number, texts))):
+            if (
+                few
+                and not _are_parts(texts)
+                and not (numbered or header & kinds.RECORDS or all(map(read.is_number, texts)))
+            ):
                 account.warn(
                     f"{columns.name(column)} ({quoted(texts)}) is not understood, and its parts "
                     f"share stock; {_remedy(block, column)}"
@@ -97,13 +107,13 @@ def _are_names(texts: list[str]) -> bool:
     )
 
 
-def _are_materials(texts: list[str], dimension: int | None) -> bool:
-    """Tell whether each text names a material or a section, and nothing else.
+def _are_parts(texts: list[str]) -> bool:
+    """Tell whether each text names a kind of part, such as a door or a shelf."""
+    return all(PARTS.intersection(tokens_of(text)) for text in texts)
 
-    A bare measure such as "5 mm" does not, since it may be of anything.
-    """
-    if all(re.fullmatch(r"[\d.,/ ]+(?:mm|мм|in|\")", text) for text in texts):
-        return False
+
+def _are_materials(texts: list[str], dimension: int | None) -> bool:
+    """Tell whether each text names a material or a section, and nothing else."""
     return len(texts) <= _MOST_NAMES and all(
         (found := material_in(text, dimension != 2)) and set(spelling(text)) <= set(spelling(found))
         for text in texts

@@ -47,7 +47,7 @@ AXES = word_set("x y z")
 # What is counted in a list of goods or of rolls.
 ROLLS = word_set("""
     roll rolls reel reels coil coils rolle rollen rollenlänge lauflänge rouleau rouleaux bobine
-    bobines bobina bobinas bobine rollo rollos rolo rolos rotolo rotoli rolki rolek rulo рулон
+    bobines bobina bobinas rollo rollos rolo rolos rotolo rotoli rolki rolek rulo рулон
     рулона рулоны рулонов рулонів намотка намотки 卷数 卷长 巻数 巻長 롤수
 """)
 SLIT = word_set("slit slitting schnittbreite laize 分切 スリット")
@@ -55,7 +55,7 @@ PACKS = word_set("""
     pack packs packet bundle lot batch case carton ctn box pallet layer vpe gebinde karton paquet
     colis paquete caja confezione упаковка упаковке упаковки коробке
 """)
-# These are no answer where a sign, or a letter such as "o", stands alone.
+# The usual ways to write no, as they stand in a cell.
 NO = frozenset(("false", "no", "n", "nein", "non", "não", "nee", "nie", "нет", "ні", "否", "✗"))
 _SIGNS = frozenset("✓✔✗☐☑")
 

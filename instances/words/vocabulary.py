@@ -91,7 +91,7 @@ NAMES = {
     """),
     "weight": word_set("""
         weight mass gewicht poids peso waga hmotnost vikt vægt vekt paino súly ağırlık вес масса
-        βάρος kg 重量 무게 wt вага маса 重さ 质量 중량
+        βάρος kg 重量 무게 wt вага маса 重さ 质量 중량 g_w
     """),
     "rotate": word_set("""
         rotate rotation rotatable rotated turn turnable drehen drehbar drehung pivoter rotar girar
@@ -147,6 +147,7 @@ SHORT_NAMES = {
         verfügbar voorraad disponible disponibles disponibili estoque stan stok остаток наличие
         库存 在庫 재고
     """),
+    "weight": word_set("gw"),
     "feet": word_set("ft feet foot"),
     "inches": word_set("in inch inches"),
     "enabled": word_set("use"),
@@ -155,7 +156,7 @@ SHORT_NAMES = {
     """),
     "label": word_set("""
         part parts item piece mark tag teil pièce pieza pezzo peça onderdeel element деталь parça ad
-        component member detail детали деталі
+        component member detail детали деталі title titel titre título titolo
     """),
     "id": word_set("""
         id no nr n_o pos position ref reference code key part_no part_number item_no lp № поз

@@ -7,6 +7,7 @@ from bppkit.instances.tables.account import quoted
 from bppkit.instances.tables.columns import APART, column_option
 from bppkit.instances.tables.material_columns import divides
 from bppkit.instances.tables.roles.reading import Reading
+from bppkit.instances.words import column_kinds as kinds
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import meaning
 from bppkit.instances.words.materials import material_in, spelling, split_section
@@ -56,7 +57,8 @@ def material_that_holds_the_length(reading: Reading) -> None:
         pairs = {p for p in zip(map(str, reading.sample(column)), reading.numbers(side)) if p[0]}
         holding = {text for text, length in pairs if _without(text, length) != text}
         named = _role(reading, column)
-        if 5 * len(holding) < 4 * len(pairs) or len(holding) < (2 if named else 1):
+        overall = reading.words(column) & (kinds.OVERALL | words.AS_FINISHED)
+        if 5 * len(holding) < 4 * len(pairs) or len(holding) < (1 if overall else 2):
             continue
         remedy = _keep_apart(reading, column)
         texts = [_without(str(cells[column]), reading.number(cells[side])) for _, cells in rows]
@@ -75,13 +77,13 @@ def material_that_holds_the_length(reading: Reading) -> None:
 
 
 def _without(text: str, length: float) -> str:
-    """Return a text without the number that is the length. In a size, that may be a bit off."""
+    """Return a text without the number that is the length. Of three sides, it may be near it."""
     found = list(re.finditer(_NUMBER, text))
     if not found or not length:
         return text
     off = [abs(float(number[0].replace(",", ".")) - length) for number in found]
     nearest = found[len(off) - 1 - off[::-1].index(min(off))]
-    if _SIZE.fullmatch(text) and min(off) <= _ALLOWANCE * length:
+    if _SIZE.fullmatch(text) and min(off) <= (_ALLOWANCE * length if len(found) > 2 else 0):
         return " x ".join(number[0] for number in found if number is not nearest)
     if min(off):
         return text

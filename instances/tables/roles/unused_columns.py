@@ -19,9 +19,7 @@ _ZERO = re.compile(r"0+(?:[.,]0+)? ?\D{0,3}")
 # Dates, amounts of money, and codes with a leading zero or with too many digits for a measure.
 _NO_MEASURE = re.compile(r"\d{1,4}([-./])\d\d?\1\d{2,4}.*|.*[$€£¥₺₽].*|0\d+|\d{6,}|\d{3,}-[\d-]+")
 # From one unit of length, area or volume to another, apart from powers of ten.
-_FACTORS = [
-    base**power for base in (1, 12, 25.4, 304.8) for power in (1, 2, 3, -1, -2, -3)
-]  # fmt: skip
+_FACTORS = [base**power for base in (1, 12, 25.4, 304.8) for power in (1, 2, 3, -1, -2, -3)]
 _ROUNDING = 0.02  # the share by which a derived number may be off
 _ENOUGH_ROWS = 3  # for a pattern in the numbers to be no accident
 
@@ -46,7 +44,8 @@ def numbers_without_a_role(reading: Reading) -> None:
             ignored.append(name.removeprefix("column "))
     if doubtful:
         them = "them" if doubtful[1:] else "it"
-        account.warn(f"{listed(doubtful)} could matter, but the plan ignores {them}")
+        names = " and ".join(filter(None, (listed(doubtful[:-1]), doubtful[-1])))
+        account.warn(f"{names} could matter, but the plan ignores {them}")
     if ignored:
         account.note(f"columns not used: {', '.join(ignored)}")
 
@@ -71,7 +70,7 @@ def _matters(reading: Reading, column: int, texts: set[str]) -> bool:
         return True
     if not reading.of_file:
         return False  # a program's records hold much that is not about packing
-    if header & kinds.RULES:
+    if header & kinds.RULES or any(text.endswith("°") for text in filled):
         return True
     if kinds.are_flags(filled):
         return not _harmless_header(reading, column, flags=True)
@@ -80,7 +79,7 @@ def _matters(reading: Reading, column: int, texts: set[str]) -> bool:
     if any(isinstance(cell, date | time) for cell in reading.sample(column)):
         return False
     if not any(reading.columns.headers):
-        return not reading.chosen
+        return not reading.chosen and column not in reading.columns.explained
     harmless = _harmless_header(reading, column, flags=False) or _numbers_rows(reading, column)
     return not (harmless or column in reading.columns.sizes_repeated or _derived(reading, column))
 
@@ -103,6 +102,9 @@ def _harmless_header(reading: Reading, column: int, flags: bool) -> bool:
     role, rank, unit = meaning(columns.headers[column])
     if header & (kinds.RECORDS | words.HARMLESS) or column in columns.explained:
         return True
+    counted = columns.headers[columns.of["quantity"]] if "quantity" in columns.of else ""
+    if header & kinds.PACKS and "per" in header and words.simplified(counted) in words.COUNTED:
+        return True  # the contents of what is counted
     if role not in LENGTHS:
         if role in ("rotate", "lock", "grain"):
             return reading.dimension in (1, 3) or (not reading.dimension and role != "grain")
