@@ -116,8 +116,8 @@ def assign(headers: list[str], chosen: Mapping[str, Any]) -> Columns:
         for family in ("abcdefr", "xyz"):
             if set(family[:2]) <= set(single.values()):
                 columns.explained += [c for c, letter in single.items() if letter in set(family)]
-        for column in columns.explained:
-            meanings[column] = meanings[column]._replace(role=None)
+        for at in columns.explained:
+            meanings[at] = meanings[at]._replace(role=None)
     fixed = {r: position_of(r, name, headers) for r, name in chosen.items() if r in ROLES}
     for role in dict.fromkeys(found.role for found in meanings):
         candidates = [
