@@ -24,6 +24,7 @@ from bppkit.instances.formats.numeric_lines import (
     NUMBER,
     Cursor,
     Line,
+    advice_for_a_list,
     leading_numbers,
     numbered_lines,
     stock_of_size,
@@ -162,7 +163,7 @@ def _drafts(
         except InputError as error:
             if "announced" not in str(error):
                 raise
-            raise InputError(f"{error}; a plain list of sizes needs {option('capacity')}") from None
+            raise InputError(f"{error}; {advice_for_a_list()}") from None
         cursor.end(f"{count:,} items")
         yield Draft(items, stock_of_size(capacity))
 

@@ -127,9 +127,13 @@ class Cursor:
             more = len(self.lines) - self.at
             raise InputError(
                 f"line {self.lines[self.at][0]}: {announced} are announced, but {more:,} more "
-                "line(s) follow; "
-                f"a plain list of sizes needs {option('capacity')}"
+                f"line(s) follow; {advice_for_a_list()}"
             )
+
+
+def advice_for_a_list() -> str:
+    """Say how to have a file that begins like a benchmark read as a plain list of sizes."""
+    return f"a plain list of sizes needs {option('capacity')} and {option('format', 'list')}"
 
 
 def _plain_sizes(words: list[str], largest: Exact, mark: str) -> Items | None:

@@ -54,11 +54,11 @@ def settle_stock_columns(
         account.note(f"columns that do not count: {quoted((headers[c] for c in unused), 12)}")
     rows = [
         (number, ["" if column in unused else cell for column, cell in enumerate(row)])
-        for number, row in table.rows[start:stop]
+        for number, row in [(table.rows[end - 1][0], headers), *table.rows[end:stop]]
     ]
     rows = [*table.rows[:start], *(row for row in rows if any(row[1])), *table.rows[stop:]]
     chosen = {
-        role: headers[c] if end - start == 1 and headers.count(headers[c]) == 1 else c + 1
+        role: headers[c] if headers.count(headers[c]) == 1 else c + 1
         for role, c in (sides | counts).items()
         if stop == len(table.rows)
     }

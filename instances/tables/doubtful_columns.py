@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from bppkit.base.errors import InputError
-from bppkit.base.option_names import spelling
+from bppkit.base.option_names import option, spelling
 from bppkit.instances.cells.table import is_bad
 from bppkit.instances.lengths import Length
 from bppkit.instances.tables import values as read
@@ -135,9 +135,12 @@ def _warn_about_records(block: Block, chosen: Mapping[str, Any], account: Accoun
     side = columns.sides[0]
     unnamed = not meaning(columns.headers[side]).role and not chosen.keys() & {"length", "size"}
     if unnamed and len(columns.sides) == 1 and "weight" in columns.of.keys() - account.amounts:
+        remedy = {"length": columns.selector(columns.of["weight"])}
+        # Left without a role, the first column could pass for the quantity.
+        uncounted = "quantity" not in {*columns.of, *chosen} and _are_counts(block, side)
         account.warn(
             f"{columns.name(side)} is taken as the size; for the weight give "
-            + column_option("length", columns.selector(columns.of["weight"]))
+            + option("columns", {**remedy, "quantity": None} if uncounted else remedy)
         )
     if chosen.keys() & set(APART):
         return
@@ -233,7 +236,10 @@ def _settle_quantity(block: Block, of_parts: bool, account: Account) -> None:
         elif role is None and _are_counts(block, column) and _may_count(block, column):
             doubt = f"no column is named as the quantity, but {name} could be it"
             if not of_parts:
-                account.warn(f"{doubt}; name it Quantity, or the stock has no end")
+                account.warn(
+                    f"{doubt}; {remedy} takes it, and with {column_option('quantity', None)} the "
+                    "stock has no end"
+                )
             elif not (_counts_up(block, column) and (len(block.rows) > 2 or column == 0)):
                 if spelling() != "page":
                     remedy += f" or {column_option('quantity', None)}"

@@ -146,15 +146,14 @@ def _settle_materials_in_names(
     seldom = 2 * found.count("") >= len(found)
     if seldom and set(tokens_of(columns.headers[column])) & words.HARMLESS:
         return False
+    # Dropping a role that has a column would join the materials in that column too.
+    no_guess = column_option(next((r for r in APART if r not in columns.of), APART[-1]), None)
     if len(names) < 2 or columns.section or account.row_word == "record":
         account.warn(
             f"{name} mentions {quoted(names)}, yet all its parts share stock; give the list a "
-            f"column named Material, or end this warning with {column_option('material', None)}"
+            f"column named Material, or end this warning with {no_guess}"
         )
     else:
         columns.named_in = column
-        account.warn(
-            f"parts are kept apart by {quoted(names)} in {name}; "
-            f"{column_option('material', None)} joins them"
-        )
+        account.warn(f"parts are kept apart by {quoted(names)} in {name}; {no_guess} joins them")
     return True

@@ -66,9 +66,12 @@ def apply_headings(
     for entry, index in zip(entries, under):
         entry.material = " ".join(filter(None, (entry.material, current[index]))) or None
     if not asked:
+        # Naming the column of materials, if there is one, keeps it and drops only the headings.
+        column = account.columns.of.get("material")
+        kept = None if column is None else account.columns.selector(column)
         account.warn(
             f"the headings {quoted(filter(None, names))} are taken as materials; "
-            f"{column_option('material', None)} joins their parts"
+            f"{column_option('material', kept)} joins their parts"
         )
 
 

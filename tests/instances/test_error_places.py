@@ -35,8 +35,10 @@ def test_a_part_that_is_too_long_is_named_by_its_line(text, start):
 def test_the_grain_is_blamed_only_if_turning_would_help():
     text = "Length,Width,Grain\n500,1500,yes\n3000,500,yes\n"
     too_large, locked = refusal(text, stock="2000x1000 mm").splitlines()
-    assert locked.startswith("line 2") and locked.endswith("may not turn")
-    assert too_large.startswith("line 3") and too_large.endswith("even turned")
+    assert locked.startswith("line 2")
+    assert locked.endswith("may not turn")
+    assert too_large.startswith("line 3")
+    assert too_large.endswith("even turned")
 
 
 @pytest.mark.parametrize(
@@ -58,8 +60,10 @@ def test_like_errors_are_one_message_and_the_page_marks_each_row(cell, column):
     rows = [f"P{n},{cell.format(n) if n in bad else 500}" for n in range(2, 62)]
     text = "\n".join(["Part,Length", *rows])
     message = refusal(text, stock=5000)
-    assert "\n" not in message and "line 2 to 19, 21, 23" in message
-    assert cell.format(2) in message and "35 more" in message
+    assert "\n" not in message
+    assert "line 2 to 19, 21, 23" in message
+    assert cell.format(2) in message
+    assert "35 more" in message
     [note] = [n for n in reading_of(Job(text=text, stock=["5000"])).notes if n.level == "error"]
     assert (note.rows, note.column) == (bad, column)
 

@@ -61,7 +61,31 @@ CASES = [
          then=f"{BAR} --column length=1"),
     Case("Cut,Qty|700,2", f"{BAR} --column length=Cot", "the columns are Cut", "700*2",
          then=f"{BAR} --column length=Cut"),
+    Case("Length,Width|90000,300|90000,250", "--stock 1600", "--column length=Length takes",
+         "90000*1@300", then="--stock 95000"),
+    Case("Roll length,Width|6000,300|9000,250", "--stock 1600", "--column grade=1 keeps",
+         "300*1@6000 250*1@9000"),
+    Case("Length,Width,Height|40,900,20|700,40,20", BAR, "--column length=Length keeps",
+         "40*1@900 x 20 700*1@40 x 20"),
+    Case("Length,Width,Qty,Ork|700,2,2,400|650,3,3,300", SHEET, "as in --column length=NAME",
+         "700x400*2 650x300*3", "1", then=f"{SHEET} --column width=Ork"),
+    Case("700,400,18|650,300,18|600,200,18", SHEET,
+         "--column length=1 --column width=2 --column quantity=none", "700x400*1 650x300*1"),
     # Materials
+    Case("Profile,Length|C90-700,700|C90-650,650", BAR, "--column profile=Profile takes",
+         "700*1@C90-700 650*1@C90-650"),
+    Case("Profile;Length|L 50x5;700|L 50x5, mitred;650", BAR, "--column profile=Profile takes",
+         "650*1@L 50x5, mitred"),
+    Case("Material,Length|ab,7|cd,6|ef,5|gh,4|ij,3|kl,2", "--stock 9", "--column material=none",
+         "7*1 6*1"),
+    Case("Part,Board,Length|p,ab,7|q,cd,6|r,ef,5|s,gh,4|t,ij,3", "--stock 9",
+         "--column material=Board keeps", "7*1@ab 6*1@cd"),
+    Case("Part,Board,Length|p,ab,700|q,cd,650|r,ab,600", BAR, "--column material=none joins",
+         "700*1 650*1"),
+    Case("Part,Material,Length|Leg 2x4,Oak,700|Rail 2x6,Oak,650|Top 2x6,Ash,600", BAR,
+         "--column profile=none joins", "700*1@Oak 650*1@Oak 600*1@Ash"),
+    Case("Material,Length,Width|18 mm|Oak,700,400|Ash,600,400|12 mm|Oak,650,300", SHEET,
+         "--column material=Material joins", "700x400*1@Oak 600x400*1@Ash 650x300*1@Oak"),
     Case("Length,Zug|700,ork|650,bim|600,ork", BAR, "--column material=Zug keeps",
          "700*1@ork 650*1@bim"),
     Case("Length,Zug|700,ork|650,bim|600,ork", BAR, "--column material=none ends", "700*1 650*1"),
@@ -129,8 +153,9 @@ CASES = [
     # Formats
     Case("2|90|40|50", BAR, "--format list", "2*1 90*1 40*1 50*1"),
     Case("2|90|40|50", BAR, "--format bpplib", ": 40*1 50*1"),
-    Case("7|90|40|50", "", "needs --stock", "7*1 90*1 40*1 50*1 / 100", "100"),
-    Case("1|90|40|50", "", "needs --stock", "1*1 90*1 40*1 50*1 / 100", "100"),
+    Case("7|90|40|50", "", "needs --capacity and --format list", "7*1 90*1 40*1 50*1", "100"),
+    Case("25|90" + "|40" * 21, "--stock 90", "--format list", "25*1 90*1 40*1"),
+    Case("1|90|40|50", "", "needs --capacity and --format list", "1*1 90*1 40*1 50*1", "100"),
     Case("[40, 50]", "", "needs --stock", "40*1 50*1 / 100", "100"),
     Case("2|a|90 1 1|40|b|80 1 1|50", "", "choose one with --instance", "50*1 / 80", "b"),
 ]
@@ -157,10 +182,9 @@ def check(options, source="parts.txt"):
 
 def as_printed(case):
     """Return the flags in the words of a remedy, with the values that it leaves open filled in."""
-    flags = " ".join(re.findall(r"--[a-z-]+(?: (?!settles|overrides)[^ ,]+)?", case.printed))
-    if "NAME" not in flags:
-        return f"{flags} {case.fill}"
-    return flags.replace("NAME", "{}").format(*case.fill.split())
+    flags = " ".join(re.findall(r"--[a-z-]+(?: (?!settles|overrides|and)[^ ,]+)?", case.printed))
+    gaps = re.sub(r"(--[a-z-]+)(?= --|$)", r"\1 {}", flags).replace("NAME", "{}")
+    return gaps.format(*case.fill.split())
 
 
 def follow(case):
@@ -221,8 +245,8 @@ def follow_in_python():
     assert len(bppkit.read_orders(orders, stock=9, columns={"order": "zug"})) == 2
 
     records = [{"zug": 7, "weight": 3}, {"zug": 8, "weight": 4}]
-    assert 'columns={"length": "weight"}' in said(bppkit.read, records, stock=9)
-    weighed = bppkit.read(records, stock=9, columns={"length": "weight"})
+    assert 'columns={"length": "weight", "quantity": None}' in said(bppkit.read, records, stock=9)
+    weighed = bppkit.read(records, stock=9, columns={"length": "weight", "quantity": None})
     assert weighed.items.sizes.tolist() == [[3], [4]]
 
     records = [{"size": 7, "colour": "red"}, {"size": 8, "colour": "blue"}]
@@ -246,11 +270,10 @@ def places_that_name_an_option(node):
         children = node.orelse
     else:
         children = list(ast.iter_child_nodes(node))
-    is_call = isinstance(node, ast.Call) and isinstance(node.func, ast.Name)
+    name = ast.unparse(node.func) if isinstance(node, ast.Call) else ""
     # A call such as option(name) only repeats what the user gave.
-    if is_call and node.func.id in ("option", "column_option"):
-        if node.func.id != "option" or isinstance(node.args[0], ast.Constant):
-            yield range(node.lineno, node.end_lineno + 1)
+    if name == "column_option" or (name == "option" and isinstance(node.args[0], ast.Constant)):
+        yield range(node.lineno, node.end_lineno + 1)
     for child in children:
         yield from places_that_name_an_option(child)
 
