@@ -54,7 +54,8 @@ def _merged(problems: Sequence[str]) -> list[str]:
 
 def _as_one(problems: Iterable[str]) -> str:
     """Write like problems as one, with their rows and a few of their values."""
-    rows, values = [], {}
+    rows = []
+    values: dict[str, None] = {}
     for found in filter(None, map(_IN_ROW.fullmatch, problems)):
         rows.append(int(found["row"]))
         values[found["value"] or ""] = None

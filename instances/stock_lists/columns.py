@@ -11,6 +11,7 @@ from typing import Any
 from bppkit.instances.cells.table import HEAD_ROWS, Row, Table
 from bppkit.instances.stock_lists.headers import StockHeader, stock_header
 from bppkit.instances.tables.account import Account, quoted
+from bppkit.instances.tables.columns import APART
 from bppkit.instances.tables.values import is_numeric
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import meaning, tokens_of
@@ -18,6 +19,9 @@ from bppkit.instances.words.headers import meaning, tokens_of
 _RANK_OF_SIDE = {"inner": 3, "most": 2, "": 1, "outer": 0}
 _SIZE = re.compile(r"\d\W* ?[x×*] ?\d")
 _OF_LOAD = re.compile(r"load|stack|lade|laad|stapel|charge|carga|carico")
+_WITH_DECK = re.compile(r"\b(?:in[ck]l|with|mit|avec|con|total|overall|gesamt)")
+_RESERVED = words.word_set("allocated reserved committed reserviert réservé reservado")
+_CODES = words.word_set("article article_no artikel artikelnummer art_nr sku item_code part_no")
 
 
 def settle_stock_columns(
@@ -52,9 +56,16 @@ def settle_stock_columns(
     unused = sorted({*other_sides, *other_counts, *_sales_terms(headers, free, cells, account)})
     if unused:
         account.note(f"columns that do not count: {quoted((headers[c] for c in unused), 12)}")
+    body = table.rows[end:stop]
+    base = next((c for c, own in free.items() if own.side == "size" and c not in unused), None)
+    if base is not None and "height" in sides and not sides.keys() & {"length", "width"}:
+        height = sides.pop("height")
+        body = [(number, _with_height(row, base, height, headers)) for number, row in body]
+        account.note(f"column {headers[height]!r} gives the third side of the size")
+        unused.append(height)
     rows = [
         (number, ["" if column in unused else cell for column, cell in enumerate(row)])
-        for number, row in [(table.rows[end - 1][0], headers), *table.rows[end:stop]]
+        for number, row in [(table.rows[end - 1][0], headers), *body]
     ]
     rows = [*table.rows[:start], *(row for row in rows if any(row[1])), *table.rows[stop:]]
     chosen = {
@@ -63,6 +74,17 @@ def settle_stock_columns(
         if stop == len(table.rows)
     }
     return table._replace(rows=rows), chosen | dict(given)
+
+
+def _with_height(row: list[Any], base: int, height: int, headers: list[str]) -> list[Any]:
+    """Return a row whose size, such as a pallet's `1200 x 800`, has the height as a third side."""
+    if len(row) <= max(base, height) or "" in (row[base], row[height]):
+        return row
+    texts = []
+    for column in (base, height):
+        text, unit = str(row[column]), meaning(headers[column]).unit
+        texts.append(f"{text} {unit}" if unit and text[-1].isdigit() else text)
+    return [*row[:base], " x ".join(texts), *row[base + 1 :]]
 
 
 def _sides_named(cells: list[Any]) -> int:
@@ -134,10 +156,11 @@ def _choose_sides(
         account.unsawn = True
         decks += [c for c in unused if sizes[c] == ("", "height")]
         top = headers[chosen["height"]]
-        if decks and not _OF_LOAD.search(words.simplified(top)):
+        plain = words.simplified(top)
+        if _WITH_DECK.search(plain) or (decks and not _OF_LOAD.search(plain)):
             account.warn(
-                f"column {top!r} is taken as the height of the load alone; if it includes "
-                f"column {headers[decks[0]]!r}, take that off"
+                f"column {top!r} is taken as the height of the load alone; if it includes the "
+                "pallet's own height, take that off"
             )
     outer = [headers[c] for c, own in kept.items() if own.kind == "outer"]
     if len(outer) > 2 or any(own == ("outer", "size") for own in kept.values()):
@@ -159,12 +182,25 @@ def _choose_counts(
     counts = [c for c in found if any(map(is_numeric, cells[c])) and _are_counts(cells[c])]
     chosen = {}
     for column in found:
-        said = {words.simplified(str(cell)) for cell in cells[column]}
-        if said and said <= words.YES | words.NO and column not in counts:
+        if _are_flags(cells[column]) and column not in counts:
             chosen["enabled"] = column
     if "quantity" in given or not counts:
         return chosen, counts
-    return chosen | {"quantity": counts[0]}, counts[1:]
+    overruled = counts[1:]
+    if free[counts[0]].kind == "free":
+        overruled += [
+            column
+            for column, (kind, _) in free.items()
+            if (not kind and meaning(headers[column]).role == "quantity")
+            or _RESERVED.intersection(tokens_of(headers[column]))
+        ]
+    return chosen | {"quantity": counts[0]}, overruled
+
+
+def _are_flags(cells: list[Any]) -> bool:
+    """Tell whether there are cells, and each says yes or no."""
+    said = {words.simplified(str(cell)) for cell in cells}
+    return bool(said) and said <= words.YES | words.NO
 
 
 def _are_counts(cells: list[Any]) -> bool:
@@ -178,8 +214,11 @@ def _sales_terms(
     """Return the columns of pack sizes, minimum orders and the like, which no plan depends on."""
     prices = [column for column in free if meaning(headers[column]).role == "cost"]
     has_piece_price = any(free[column].kind != "pack" for column in prices)
+    has_material = any(meaning(header).role in APART for header in headers)
     unused = []
     for column, (kind, _) in free.items():
+        is_code = has_material and words.simplified(headers[column]) in _CODES
+        is_grain = meaning(headers[column]).role == "grain" and _are_flags(cells[column])
         if kind == "pack" and column in prices and not has_piece_price:
             account.warn(
                 f"column {headers[column]!r} is taken as the price of one piece; if the packs "
@@ -190,6 +229,6 @@ def _sales_terms(
             names = len(tokens_of(headers[column])) == 1 and not any(map(is_numeric, cells[column]))
             if _are_counts(cells[column]) and not (names and column == 0):
                 unused.append(column)
-        elif kind == "other":
+        elif kind == "other" or is_code or is_grain:
             unused.append(column)
     return unused

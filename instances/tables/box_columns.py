@@ -28,10 +28,11 @@ _ORDERS = words.word_set("""
 """)
 _LABELS = words.word_set("""
     product product_name sku article artikel produkt box carton package pallet karton
-    file filename image sprite
+    container caja doos palette file filename image sprite
 """)
 _CARTONS = words.word_set("""
     box carton mailer pallet container payload inner internal truck trailer karton kiste palette
+    package parcel crate
     caja palet palé scatola bancale doos paleta caixa коробка паллета поддон
 """)
 _FLATTEST = 0.125  # a side below this share of the longest is the thickness of a sheet or board

@@ -29,6 +29,8 @@ def read(parts, stock=None, **options):
     "table",
     [
         "Pallet,Length,Width,Max height,Max weight (kg)\nUK,1200,1000,1400,900",
+        "Pallet,Size,Max height,Max weight\nUK,1200x1000,1400,900",
+        "Pallet,Size (cm),Max height (m),Max weight\nUK,120 x 100,1.4,900",
         "Type,L,W,Max. H,Payload (kg)\nUK,1200,1000,1400,900",
         "Pallet,Length,Width,Height,Load height,Max load,Tare\nUK,1200,1000,150,1400,900,28",
         "Palette;Länge;Breite;max. Höhe;Traglast (kg)\nUK;1200;1000;1400;900",
@@ -67,6 +69,8 @@ def test_the_room_inside_is_the_size_of_a_carton_or_a_pallet(table):
         ("Length;Price;Qty per pack;On hand", [7, 9]),
         ("Length;Price;Reorder qty;Qty in stock", [7, 9]),
         ("Length;Price;Qty on hand;Qty available", [7, 9]),
+        ("Length;Price;Qty;Available", [7, 9]),
+        ("Length;Price;Reserved;Free stock", [7, 9]),
         ("Length;Price;Max stock;Stock", [7, 9]),
         ("Länge;Preis;VPE;Mindestbestellmenge", [None, None]),
         ("Länge;Preis;Mindestbestand;Bestand", [7, 9]),
@@ -103,6 +107,7 @@ def test_a_pack_in_words_is_no_material():
     [
         (BOXES, "Box,Outer length,Outer width,Outer height\nA,300,200,150", "outer size"),
         (BOXES, "Length,Width,Max height,Deck height\n1200,1000,1400,150", "load alone"),
+        (BOXES, "Length,Width,Max stack height incl. pallet\n1200,1000,1400", "load alone"),
         (BARS, "Length,Price per pack,Pack size\n5000,90,3\n6400,400,10", "price of one piece"),
     ],
 )
