@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from bppkit.instances.cells.table import HEAD_ROWS, Row, Table
+from bppkit.instances.lengths import split_sides
 from bppkit.instances.stock_lists.headers import StockHeader, stock_header
 from bppkit.instances.tables.account import Account, quoted
 from bppkit.instances.tables.columns import APART
@@ -82,8 +83,10 @@ def _with_height(row: list[Any], base: int, height: int, headers: list[str]) -> 
         return row
     texts = []
     for column in (base, height):
-        text, unit = str(row[column]), meaning(headers[column]).unit
-        texts.append(f"{text} {unit}" if unit and text[-1].isdigit() else text)
+        unit = meaning(headers[column]).unit
+        sides = [side.strip() for side in split_sides(str(row[column]))]
+        bare = unit and all(side[-1:].isdigit() for side in sides)
+        texts += [f"{side} {unit}" if bare else side for side in sides]
     return [*row[:base], " x ".join(texts), *row[base + 1 :]]
 
 
