@@ -71,6 +71,8 @@ CASES = [
          "700x400*2 650x300*3", "1", then=f"{SHEET} --column width=Ork"),
     Case("700,400,18|650,300,18|600,200,18", SHEET,
          "--column length=1 --column width=2 --column quantity=none", "700x400*1 650x300*1"),
+    Case("Length,Width,Thickness,Qty|700,18,400,1|650,300,18,2", SHEET,
+         "--column thickness=Thickness keeps", "700x18*1@400 650x300*2@18"),
     # Materials
     Case("Profile,Length|C90-700,700|C90-650,650", BAR, "--column profile=Profile takes",
          "700*1@C90-700 650*1@C90-650"),
