@@ -9,6 +9,7 @@ from bppkit.base.files import PathLike, collector_paused, read_bytes
 from bppkit.base.option_names import option, spelling
 from bppkit.instances.cells.code_pages import decode_list
 from bppkit.instances.cells.delimited import text_table, unfolded
+from bppkit.instances.cells.table import Table
 from bppkit.instances.cells.workbook import is_workbook, workbook_tables
 from bppkit.instances.draft import (
     WARNING,
@@ -20,6 +21,7 @@ from bppkit.instances.draft import (
 )
 from bppkit.instances.formats import numeric_files
 from bppkit.instances.formats.json_files import draft_from_document
+from bppkit.instances.lengths import MILLIMETRES
 from bppkit.instances.read_options import ReadOptions, StockLine
 from bppkit.instances.stock_lists.lines import stock_from_table
 from bppkit.instances.tables.job import choose_sheets, draft_from_table
@@ -157,6 +159,7 @@ def _from_workbook(
     known = require_stock(own or known)
     with errors_at(f"sheet {parts.name!r}"):
         draft = draft_from_table(unfolded(parts, len(known[0].size)), known, read_options)
+    notes += _notes_on_formats(parts, known)
     unread = [
         repr(table.name)
         for table in tables
@@ -168,3 +171,18 @@ def _from_workbook(
     draft.stock = own
     draft.notes = [f"parts from the sheet {parts.name!r}", *draft.notes, *notes]
     return draft
+
+
+def _notes_on_formats(sheet: Table, stock: list[StockLine]) -> list[str]:
+    """Return a note on the units of a sheet's number formats, or a warning if the stock's differ.
+
+    A format may be left over from other data, so it is weaker evidence than a unit that was typed.
+    """
+    shown = sheet.format_units & MILLIMETRES.keys()
+    if not shown:
+        return []
+    note = f"numbers are taken in {' and '.join(sorted(shown))}, as the format of their cells shows"
+    of_stock = {side.unit for line in stock for side in line.size if side and side.unit}
+    if of_stock and shown.isdisjoint(of_stock):
+        return [f"{WARNING}{note}; if that is not meant, clear the format"]
+    return [note]

@@ -29,10 +29,12 @@ def text_table(text: str, separator: str | None, dimension: int | None = None) -
         separator = separator or declared[1]
         # Blank lines take the place of Excel's declaration, so that line numbers stay right.
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
+    if "> |" in text[:_HEAD_CHARACTERS]:  # a table within a quotation
+        text = re.sub(r"(?m)^[> ]*> ", "", text)
     headers: frozenset[int] = frozenset()
     if "---" in text or _RULED_LINE.search(text[:_HEAD_CHARACTERS]):
         headers = _markdown_headers(text)
-        text = _RULED_LINE.sub("", text)
+        text = _RULED_LINE.sub("", _with_stray_bars_guarded(text, headers) if headers else text)
     text = text.replace("│", "|")
     head = text[:_HEAD_CHARACTERS]
     layout = Layout(separator, settled=True) if separator else guess_layout(_without_emphasis(head))
@@ -48,6 +50,8 @@ def text_table(text: str, separator: str | None, dimension: int | None = None) -
             return pasted
     if chosen == "|":
         text = _without_markdown(text)
+    elif chosen == "\t" and _is_aligned_by_tabs(text):
+        text = re.sub(r"\t\t+", "\t", text)
     return Table(split_rows(text, chosen, layout.width), separator=chosen, headers=headers)
 
 
@@ -88,6 +92,26 @@ def _markdown_headers(text: str) -> frozenset[int]:
         if "|" in below and "|" in line and _RULED_LINE.match(below)
         if "|" not in before and not _RULED_LINE.match(before)
     )
+
+
+def _with_stray_bars_guarded(text: str, headers: frozenset[int]) -> str:
+    """Put a backslash before the bars in Markdown's prose and code, where they part no cells."""
+    lines = text.split("\n")
+    in_table = False
+    for index, line in enumerate(lines):
+        in_table = index + 1 in headers or (in_table and "|" in line)
+        if not in_table and not line.lstrip().startswith("|") and not re.search(r"\| *\d", line):
+            lines[index] = line if _RULED_LINE.match(line) else line.replace("|", "\\|")
+    return "\n".join(lines)
+
+
+def _is_aligned_by_tabs(text: str) -> bool:
+    """Tell whether a short text was typed with runs of tabs, which even out its ragged rows."""
+    if len(text) > _HEAD_CHARACTERS or "\t\t" not in text:
+        return False
+    lines = [line.rstrip() for line in text.split("\n") if "\t" in line.strip()]
+    runs = {len(re.findall(r"\t+", line)) for line in lines}
+    return len(runs) == 1 and len({line.count("\t") for line in lines}) > 1
 
 
 def _without_emphasis(text: str) -> str:

@@ -23,10 +23,11 @@ _IN_TEXT = {
     for word in words.split()
 }
 _NAME = r"(?P<name>[^\W\d_]+)"
+_LAST_COUNT = r"\s[x×]\s?\d{1,2}\s*$"
 # A number is no measure if it is a count, or one side of a section such as 20x20.
 _NAME_FIRST = re.compile(
     rf"(?:(?<!\w)|(?<=\d[x×]))(?![x×][^\W\d]\d){_NAME}\.?\s*(?P<sign>[=:：]|\bof\b)?\s*"
-    rf"(?P<side>(?>{SIDE}))(?!{TIMES}\d|\s*(?:@|(?:{PIECES}|at|of)\b)|[^\Wx×])",
+    rf"(?P<side>(?>{SIDE}))(?!(?!{_LAST_COUNT}){TIMES}\d|\s*(?:@|(?:{PIECES}|at|of)\b)|[^\Wx×])",
     re.IGNORECASE,
 )
 _NAME_LAST = re.compile(
@@ -57,10 +58,11 @@ def named_measures(line: str, dimension: int) -> Measures | None:
     # In "Rail B 2, length 900" and "L1 L=900" the letter is part of the name.
     marked = [m for m in found if m["sign"] or len(m["name"]) > 1]
     found = marked if len(marked) >= dimension and len(marked) < len(found) < 3 else found
-    named = {_role(m["name"]): m["side"] for m in found}
-    has_d = any(m["name"].lower() == "d" for m in found)
-    if has_d and "thickness" in named and len(named) <= dimension:
-        named["depth"] = named.pop("thickness")
+    roles = [_role(m["name"]) for m in found]
+    # D is a depth if a side is missing or the thickness has another name.
+    if roles.count("thickness") > 1 or 1 < len(roles) <= dimension:
+        roles = ["depth" if m["name"] in ("d", "D") else role for m, role in zip(found, roles)]
+    named = {role: m["side"] for m, role in zip(found, roles)}
     order = ("length", "width", "depth", "height") if dimension == 3 else SIDES
     sides = [named[role] for role in order if role in named]
     thickness = [named["thickness"]] if "thickness" in named else []

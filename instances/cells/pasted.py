@@ -101,6 +101,11 @@ def pasted_table(text: str, dimension: int) -> Table | None:
             if doubt and len(notes) < _MOST_WARNINGS:
                 notes.append(f"{WARNING}line {number}: {doubt}")
     refuse(problems)
+    # Bars whose named widths differ are cut from different stock.
+    if len({cells[3] for _, cells in rows if any(cells[3:])}) > 1:
+        rows[0][1].append("profile")
+    else:
+        rows = [(number, cells[:3]) for number, cells in rows]
     return Table(rows, notes=("a list in free text", *notes))
 
 
@@ -128,7 +133,8 @@ def _is_prose(line: str, dimension: int) -> bool:
     """Tell whether a line reads like a message, and not like a row of a table."""
     if names_measures(line, dimension):
         return True
-    if len(line) > _LONGEST_LINE or re.search(r"\d\W?[\t;|]|[\t;|]\d|\d\W?,\d+,", line):
+    is_row = re.search(r"\d\W?[\t;|]|[\t;|]\d|\d\W?,\d+,", _BULLET.sub("", line[:_LONGEST_LINE]))
+    if len(line) > _LONGEST_LINE or is_row:
         return False
     sizes = SIZE.findall(line)
     words = re.findall(r"[^\W\d]{2,}", SIZE.sub(" ", line))
@@ -233,15 +239,18 @@ def _parse_part(line: str, dimension: int, counts_last: bool) -> tuple[list[str]
 
 
 def _part_of_measures(measures: Measures) -> tuple[list[str], str]:
-    """Return the cells of a part whose measures are named, and a warning or ""."""
-    count, rest = _take_count(measures.rest)
+    """Return the cells of a part whose measures are named, with its section, and a warning or ""."""
+    count, rest = _take_count(re.sub(r"[(\[][\s;,]*[)\]]", " ; ", measures.rest))
     if not count and (bare := _BARE_COUNT.search(rest)):
         count, rest = bare[1] or bare[2], f"{rest[: bare.start()]} ; {rest[bare.end() :]}"
     stray = not count and re.search(r"(?:^|[,;])\s*(\d+)\s*(?:$|[,;])", rest)
     doubt = f"{stray[1]} is not taken as the quantity; write that in brackets" if stray else ""
-    name = _clean_label(re.sub(r"[(\[][\s;,]*[)\]]|,(?=\s*;)", " ", rest))
+    after_sign = re.search(rf"[x×*]\s*{count}\s*$", measures.rest)
+    if after_sign and len(measures.sides) == 2 and count in _USUAL_THICKNESSES and count[1:]:
+        doubt = f"{count} is taken as the quantity, not as a thickness"
+    name = _clean_label(re.sub(r",(?=\s*;)", " ", rest))
     section = "x".join(measures.section)
-    return [f"{name} {section}".strip(), " x ".join(measures.sides), count or "1"], doubt
+    return [f"{name} {section}".strip(), " x ".join(measures.sides), count or "1", section], doubt
 
 
 def _choose_size(sizes: list[re.Match[str]], line: str, dimension: int) -> re.Match[str]:

@@ -11,7 +11,13 @@ from collections import Counter
 from typing import NamedTuple
 
 from bppkit.instances.cells.size_patterns import is_measure
-from bppkit.instances.cells.splitting import GAPS, SPACES, split_around_names, split_line
+from bppkit.instances.cells.splitting import (
+    GAPS,
+    SPACES,
+    split_around_names,
+    split_line,
+    with_words_joined,
+)
 from bppkit.instances.cells.table import HEAD_ROWS
 from bppkit.instances.lengths import UNIT_OF_WORD
 from bppkit.instances.words.headers import header_strength
@@ -28,7 +34,7 @@ class Layout(NamedTuple):
 
     separator: str
     settled: bool = False  # the structure shows a table, so the text is no message
-    width: int = 0  # of a table whose commas have no space after them
+    width: int = 0  # of a table whose separator may also stand within a name or a sentence
 
 
 class _Reading(NamedTuple):
@@ -48,9 +54,10 @@ def guess_layout(head: str) -> Layout:
     sign = max(_SIGNS, key=lambda s: votes[s] + 2 * readings[s].even * bool(readings[s].header))
     best = readings[sign]
     if not best.numbers or (not best.header and votes[sign] <= votes[SPACES] > 0):
-        return Layout(_without_signs(lines, readings[SPACES]))
+        sign = _without_signs(lines, readings[SPACES])
+        return Layout(sign, width=_width_at_spaces(lines, readings[SPACES]) * (sign == SPACES))
     if sign != ",":
-        return Layout(sign, settled=bool(best.header) or votes[sign] > 1)
+        return Layout(sign, bool(best.header) or votes[sign] > 1, best.width * (sign == ";"))
     rows = [lines[index] for index in best.numbers]
     if not best.header and _is_one_column(lines, min(best.numbers), rows):
         return Layout(_ONE_COLUMN)
@@ -118,6 +125,17 @@ def _is_one_column(lines: list[str], first: int, rows: list[str]) -> bool:
     if len(rows) < 0.8 * sum(is_measure(line.strip()) for line in lines):
         return True
     return first > 0 and any(header_strength([lines[i].strip()]) for i in (0, first - 1))
+
+
+def _width_at_spaces(lines: list[str], spaces: _Reading) -> int:
+    """Return how many cells the rows have if names of several words are one, or 0 if unclear."""
+    if spaces.header:
+        return spaces.width
+    joined = {i: len(with_words_joined(split_line(lines[i], SPACES))) for i in spaces.numbers}
+    width = _commonest(list(joined.values()))[0]
+    # A wider line above may be a header, under which the words belong to several columns.
+    above = lines[: min(joined, default=0)]
+    return 0 if any(len(split_line(line, SPACES)) > width for line in above) else width
 
 
 def _without_signs(lines: list[str], spaces: _Reading) -> str:

@@ -8,9 +8,11 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import groupby
 
 from bppkit.base.errors import InputError
 from bppkit.instances.cells.grid import Grid
+from bppkit.instances.cells.size_patterns import is_measure
 from bppkit.instances.cells.table import Row
 
 SPACES = " "  # as a separator, any run of spaces
@@ -37,8 +39,8 @@ class _SharedCells(dict[str, str]):
 def split_rows(text: str, separator: str, width: int = 0) -> Grid:
     """Return the cells of each row that is not empty, with the number of its first line.
 
-    With the `width` of a table whose commas have no space after them, a comma before a space and a
-    word stays in its cell if the row would otherwise not fit.
+    `width` is given for a table whose separator may also stand within a name or a sentence. It then
+    stays there if the row would otherwise not fit.
     """
     pieces = []
     shared = _SharedCells()
@@ -76,6 +78,26 @@ def split_around_names(line: str) -> list[str]:
     return [cell.strip() for cell in _COMMA_OUTSIDE_TEXT.split(line)]
 
 
+def with_words_joined(cells: list[str]) -> list[str]:
+    """Return cells that were split at spaces, with each run of words as one cell."""
+    runs = groupby(cells, is_measure)
+    return [cell for numbers, run in runs for cell in (run if numbers else [" ".join(run)])]
+
+
+def _fitted(cells: list[str], line: str, separator: str, width: int) -> list[str]:
+    """Return the cells of a line, rejoined where a name or a sentence was split."""
+    if len(cells) == width or '"' in line or not line.strip():
+        return cells
+    if separator == SPACES:
+        joined = with_words_joined(cells)
+        return joined if len(cells) > len(joined) == width > 1 else cells
+    if separator == "," and len(cells) > len(joined := split_around_names(line)) == width:
+        return joined
+    spaced = line.count(separator) == line.count(f"{separator} ")
+    is_sentence = spaced and line.rstrip()[-1] in ".!?:" and len(line.split()) > 2 * len(cells)
+    return [line.strip()] if is_sentence else cells
+
+
 def _line_end(text: str, start: int) -> int:
     """Return the position at which the line around `start` ends."""
     end = text.find("\n", start)
@@ -86,8 +108,12 @@ def _split_plain(piece: str, separator: str, width: int) -> Iterator[list[str]] 
     """Return the raw cells of each line, or None if the piece must be split with care."""
     lines = piece.split("\n")
     if separator in _SPLITTERS:
-        return (split_line(line, separator) for line in lines)
-    if "\\" in piece or (width and ", " in piece and '"' not in piece):
+        split = (split_line(line, separator) for line in lines)
+        return (
+            (_fitted(c, line, SPACES, width) for c, line in zip(split, lines)) if width else split
+        )
+    loose = width and f"{separator} " in piece
+    if "\\" in piece or (loose and '"' not in piece):
         return None
     if '"' not in piece:
         return (line.split(separator) for line in lines)
@@ -97,7 +123,7 @@ def _split_plain(piece: str, separator: str, width: int) -> Iterator[list[str]] 
         grid = list(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
     except (csv.Error, ValueError):
         return None
-    overfull = width and ", " in piece and any(len(cells) != width for cells in grid if cells)
+    overfull = loose and any(len(cells) != width for cells in grid if cells)
     return iter(grid) if len(grid) == len(lines) and not overfull else None
 
 
@@ -116,14 +142,7 @@ def _split_with_care(
     while start <= stop:
         cells, end = _row_at(text, start, separator, number)
         line = text[start:end]
-        if width and len(cells) != width and ", " in line and '"' not in line:
-            joined = split_around_names(line)
-            is_sentence = line.rstrip()[-1] in ".!?:" and line.count(",") == line.count(", ")
-            if len(cells) > len(joined) == width:
-                cells = joined
-            elif is_sentence and len(line.split()) > 2 * len(cells):
-                cells = [line.strip()]
-        rows.append((number, cells))
+        rows.append((number, _fitted(cells, line, separator, width) if width else cells))
         number += line.count("\n") + 1
         start = end + 1
     return rows, start - 1

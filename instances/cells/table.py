@@ -20,6 +20,7 @@ class Table(NamedTuple):
     row_word: str = "line"  # what messages call a row: "line", "row", or "record" from a program
     hidden: frozenset[int] = frozenset()  # the numbers of a sheet's hidden rows
     notes: tuple[str, ...] = ()
+    format_units: frozenset[str] = frozenset()  # those that a sheet's number formats show
     headers: frozenset[int] = frozenset()  # the numbers of the rows that markup shows as headers
 
 

@@ -48,6 +48,7 @@ def workbook_tables(data: bytes, encoding: str | None = None) -> list[Table]:
             name=name,
             row_word="row",
             hidden=frozenset(survey.hidden),
+            format_units=frozenset(survey.units.values()),
             headers=frozenset(survey.headers),
         )
         for name, grid, survey in sheets

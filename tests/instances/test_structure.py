@@ -112,6 +112,13 @@ def test_every_form_gives_the_same_job(rows):
         "| Name | L | W | Qty |\n|-|-|-|-|\n| [A](a.svg) | **810** | 450 | 2 |\n\nThen the lid.\n\n"
         "| Qty | Name | L | W |\n|-|-|-|-|\n| 5 | B | 640 | 330 |\n\n"
         "| Step | Day | Hour | Minute |\n|-|-|-|-|\n| 1 | 2 | 3 | 4 |",
+        "Name Length Width Qty\nLeft gable 810 450 2\nLid 640 330 5",
+        "Left gable 810 450 2\nLid 640 330 5",
+        "Name\t\tL\tW\tQty\nA\t\t810\t450\t2\nA long name\t640\t330\t5",
+        "Name;L;W;Qty\nA;810;450;2\nB;640;330;5\nSand first; then oil it twice.",
+        "Name | L | W | Qty\n-|-|-|-\nA|810|450|2\nB|640|330|5\n\n```\nls | wc\n```",
+        "1.\tGable 810x450 x2\n2.\tLid 640x330 x5",
+        "Gable W810xH450 x2\nLid (W: 640, D: 330) x 5",
         "2 x door W 810 x H 450\nlid H 330 x W 640 (5)",
         "Door: width 450, length 810, qty 2\nLid: width 330, length 640, qty 5",
         "2 doors 450W x 810L\n5 lids 330W x 640L",
@@ -138,6 +145,11 @@ def test_panels(text):
 )
 def test_bars(text):
     assert rows_of(read(text, 6000)) == [(810, 2), (640, 5)]
+
+
+def test_named_widths_keep_bars_apart():
+    job = read("post L=810 W=45\nrail L=640 W=20", 6000)
+    assert job.items.materials == ("45", "20")
 
 
 def test_a_ditto_mark_repeats_a_size():
