@@ -239,7 +239,7 @@ def _parse_part(line: str, dimension: int, counts_last: bool) -> tuple[list[str]
 
 
 def _part_of_measures(measures: Measures) -> tuple[list[str], str]:
-    """Return the cells of a part whose measures are named, with its section, and a warning or ""."""
+    """Return the cells of a part with named measures, its section last, and a warning or ""."""
     count, rest = _take_count(re.sub(r"[(\[][\s;,]*[)\]]", " ; ", measures.rest))
     if not count and (bare := _BARE_COUNT.search(rest)):
         count, rest = bare[1] or bare[2], f"{rest[: bare.start()]} ; {rest[bare.end() :]}"

@@ -1,6 +1,7 @@
 """The sheets of a workbook as tables, with errors kept and merged cells spread."""
 
 import io
+import re
 import struct
 import zipfile
 from collections.abc import Iterator
@@ -111,7 +112,7 @@ def _xls_sheets(data: bytes) -> Iterator[tuple[str, Grid, Survey]]:
                     cells[column] = xlrd.xldate.xldate_as_datetime(cells[column], book.datemode)
                 elif kind == xlrd.XL_CELL_BOOLEAN:
                     cells[column] = bool(cells[column])
-                elif kind == xlrd.XL_CELL_NUMBER and (
+                elif kind in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_TEXT) and (
                     unit := units[sheet.cell_xf_index(row, column)]
                 ):
                     survey.units[row, column] = unit
@@ -172,6 +173,8 @@ def _apply_survey(grid: Grid, survey: Survey) -> Grid:
     for (row, column), unit in survey.units.items():
         if type(value := get(row, column)) in (int, float):
             put(row, column, with_unit(value, unit))
+        elif type(value) is str and re.fullmatch(r"\s*\d[\d.,]*\s*", value):  # a number as text
+            put(row, column, f"{value.strip()} {unit}")
     width = max(map(len, grid), default=0)
     merged_cells = 0
     for top, left, bottom, right in survey.merged:

@@ -200,7 +200,7 @@ def test_a_number_format_gives_the_unit():
     book = workbook([["Length"]])
     book.active.cell(2, 1, 1.125).number_format = '0.000" m"'
     xml = spreadsheet_xml('<Cell ss:StyleID="a"><Data ss:Type="Number">1.125</Data></Cell>')
-    for content in (book, old_workbook(1.125, '0.000" m"'), xml):
+    for content in (book, old_workbook("1.1250", '0" m"'), old_workbook(1.125, '0.000" m"'), xml):
         assert rows_of(read(content, "6000mm")) == rows_of(read("Length\n1.1250 m", "6000mm"))
 
 
