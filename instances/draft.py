@@ -44,7 +44,7 @@ class Draft:
     makeups: dict[str, Makeup] = field(default_factory=dict)  # of each material of the items
     notes: list[str] = field(default_factory=list)
     typed: bool = False  # by a person, so that a slip of units is worth a warning
-    rows: list[int] | None = None  # of the table, for each item
+    rows: Sequence[int] | None = None  # of the table, for each item
     row_word: str = "line"  # as in `Table`
     weighed: bool = False  # whether it gives weights, though all may be 1
     weight_unit: str | None = None

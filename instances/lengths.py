@@ -43,7 +43,8 @@ _TIMES = re.compile(r" ?(?:[x×*х]|by) ?")
 # One mark with three digits after it: a decimal mark or a thousands mark.
 _UNCLEAR = re.compile(r"(?<![\d.,])[1-9]\d{0,2}([.,])\d{3}(?![\d.,e])")
 _MARKED = re.compile(r"\d*[.,][\d.,]*")
-_SHORT_DECIMAL = re.compile(r"([0-9]{1,9})([.,])([0-9]{1,9})")  # most cells, read the quick way
+# Most cells are a short number with at most a plain unit, and are read the quick way.
+_SHORT_LENGTH = re.compile(r'([0-9]{1,9})(?:([.,])([0-9]{1,9}))?(?: ?(mm|cm|m|in|ft|"))?')
 # A size and the same in another unit: in brackets, or after a sign that is no fraction's bar.
 _TWICE = re.compile(
     r"([^(\[]+?) ?[(\[] ?[=~≈]? ?([^()\[\]]+?) ?[)\]]"
@@ -167,15 +168,20 @@ def parse_sides(text: str, mark: str | None) -> list[Length]:
 
     Of a size in two units, such as `720 mm (28.35 in)`, the first counts if the two agree.
     """
-    if (short := _SHORT_DECIMAL.fullmatch(text)) and (len(short[3]) != 3 or short[2] == mark):
-        return [Length(Fraction(int(short[1] + short[3]), 10 ** len(short[3])))]
+    if short := _SHORT_LENGTH.fullmatch(text):
+        whole, own_mark, places, word = short.groups()
+        if not own_mark:
+            return [Length(int(whole), UNIT_OF_WORD.get(word))]
+        if len(places) != 3 or own_mark == mark:
+            value = Fraction(int(whole + places), 10 ** len(places))
+            return [Length(value, UNIT_OF_WORD.get(word))]
     try:
         return _parse_once(text, mark)
     except InputError:
         if len(text) > LONGEST:
             raise
-        if whole := _parse_twice(text, mark):
-            return whole
+        if first := _parse_twice(text, mark):
+            return first
         each = [_parse_twice(part, mark) for part in split_sides(text)]
         if not all(each):
             raise

@@ -1,7 +1,8 @@
-"""Start-up, small calls, time limits, Ctrl-C, growth with size, and refusals under a memory cap."""
+"""Start-up, small calls, long lists, time limits, Ctrl-C, growth, and refusals of huge inputs."""
 
 import argparse
 import os
+import random
 import resource
 import signal
 import statistics
@@ -137,6 +138,51 @@ def start() -> None:
     row("`verify` of 10,000 parts on one sheet", _timed(lambda: bppkit.verify(crowded)))
 
 
+_READ = """
+import resource, sys, time, warnings
+import bppkit
+warnings.simplefilter("ignore")
+times = []
+for _ in range(int(sys.argv[3])):
+    began = time.perf_counter()
+    bppkit.read(sys.argv[1], stock=sys.argv[2])
+    times.append(time.perf_counter() - began)
+print(sorted(times)[len(times) // 2], resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000)
+"""
+
+
+def _plain_list(header: str, rows: int, longest: int) -> Path:
+    """Write a list of whole numbers, with a different label on each row if it has labels."""
+    draw = random.Random(0).randrange
+    cells: dict[str, Callable[[int], object]] = {
+        "label": "Part {}".format,
+        "length": lambda _: draw(200, longest),
+        "width": lambda _: draw(50, 900),
+        "quantity": lambda _: draw(1, 20),
+    }
+    makers = [cells[name] for name in header.split(",")]
+    with open("plain.csv", "w") as file:
+        print(header, file=file)
+        file.writelines(",".join(str(make(i)) for make in makers) + "\n" for i in range(rows))
+    return Path("plain.csv")
+
+
+def reading() -> None:
+    """Seconds to read a long list, and the peak memory of a process that does nothing else."""
+
+    def measure(name: str, path: Path, stock: str, repeats: int = 1) -> None:
+        line = [sys.executable, "-c", _READ, str(path), stock, str(repeats)]
+        seconds, peak = map(float, subprocess.check_output(line).split())
+        row(name, seconds, round(peak))
+
+    head("List", "Seconds", "Peak MB")
+    measure("100,000 rows with units and decimal commas", _parts_list(100_000), "2440x1220", 7)
+    for header, stock in (("length", "6000"), ("label,length,width,quantity", "2440x1220")):
+        measure(f"A million rows of `{header}`", _plain_list(header, 10**6, 2400), stock)
+    distinct = _plain_list("length", 10**6, 10**9)
+    measure("A million rows of `length` that nearly all differ", distinct, str(10**9))
+
+
 def _late(solve: Callable[..., bppkit.Solution]) -> list[float | str]:
     """Seconds at a limit of 1, and after Ctrl-C, which must leave a valid plan."""
     spent = _timed(partial(solve, time_limit=1), 1)
@@ -231,7 +277,7 @@ def refusals() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (first, start, limits, growth, refusals)}
+    parts = {part.__name__: part for part in (first, start, reading, limits, growth, refusals)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     part = parts[parser.parse_args().part]

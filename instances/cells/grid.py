@@ -1,6 +1,6 @@
 """The rows of a table in one array, so that a long list needs no object for each row."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any, overload
@@ -35,27 +35,26 @@ class Grid(Sequence[Row]):
         if isinstance(rows, Grid):
             return rows
         listed = list(rows)
-        return cls.of_lists([number for number, _ in listed], [cells for _, cells in listed])
+        lists = [cells for _, cells in listed]
+        return cls.of_cells([number for number, _ in listed], map(len, lists), chain(*lists))
 
     @classmethod
-    def of_lists(
-        cls, numbers: Sequence[int], lists: list[list[Any]], clean: Callable | None = None
-    ) -> "Grid":
-        """Return a grid from the number and the cells of each row, and `clean` each cell."""
-        widths = np.fromiter(map(len, lists), np.int32, len(lists))
-        flat = chain.from_iterable(lists)
-        given = np.fromiter(map(clean, flat) if clean else flat, object, int(widths.sum()))
-        if len(given) == len(lists) * (width := int(widths.max(initial=0))):
-            cells = given.reshape(len(lists), width)
+    def of_cells(cls, numbers: Iterable[int], counts: Iterable[int], flat: Iterable[Any]) -> "Grid":
+        """Return a grid from each row's number and count of cells, and all the cells in turn."""
+        widths = np.fromiter(counts, np.int32)
+        given = np.fromiter(flat, object, int(widths.sum()))
+        if len(given) == len(widths) * (width := int(widths.max(initial=0))):
+            cells = given.reshape(len(widths), width)
         else:
             cells = _empty(widths)
             cells[np.arange(width) < widths[:, None]] = given
-        return cls(np.fromiter(numbers, np.int32, len(lists)), widths, cells)
+        return cls(np.fromiter(numbers, np.int32), widths, cells)
 
     @classmethod
     def joined(cls, pieces: Iterable[Iterable[Row]]) -> "Grid":
         """Return the rows of all the pieces, one after the other."""
-        grids = [grid for grid in map(cls.of, pieces) if grid]
+        given = list(map(cls.of, pieces))
+        grids = [grid for grid in given if grid] or given[:1]
         if len(grids) == 1:
             return grids[0]
         none = np.zeros(0, np.int32)
@@ -119,10 +118,15 @@ class Grid(Sequence[Row]):
             self.cells, self._owns_cells = self.cells.copy(), True
         return self.cells
 
+    def distinct(self, column: int) -> Collection[Any]:
+        """Return the cells of a column, without repeats if it has enough to be worth removing."""
+        cells = self.column(column)
+        return set(cells) if _repeats(cells) else cells
+
     def flags(self, column: int, test: Callable[[Any], object]) -> Flags:
         """Tell for each row whether its cell passes a test, which must treat equal cells alike."""
         cells = self.column(column)
-        if len(set(cells[:_SAMPLE])) == min(_SAMPLE, len(cells)):
+        if not _repeats(cells):
             return np.fromiter(map(test, cells), bool, len(cells))
         distinct = set(cells)
         passed = set(filter(test, distinct))
@@ -156,6 +160,12 @@ class Grid(Sequence[Row]):
         wanted[list(indices)] = False
         return self.only(wanted)
 
+    def strip(self, shared: Callable[[str], str]) -> None:
+        """Strip all cells, which must be texts. In a column with repeats, `shared` does it."""
+        for column in range(self.cells.shape[1]):
+            cells = self.column(column)
+            self.set_column(column, map(shared if _repeats(cells) else str.strip, cells))
+
     def filled(self) -> "Grid":
         """Return the rows that are not empty."""
         if not self.width:
@@ -172,6 +182,11 @@ class Grid(Sequence[Row]):
         cells = np.full((len(self), width), "", object)
         cells[:, : self.cells.shape[1]] = self.cells
         return Grid(self.numbers, widths, cells)
+
+
+def _repeats(cells: list[Any]) -> bool:
+    """Tell whether the first cells of a column hold repeats, as sizes do and names do not."""
+    return len(set(cells[:_SAMPLE])) < min(_SAMPLE, len(cells))
 
 
 def _empty(widths: Int32s) -> np.ndarray:

@@ -8,7 +8,7 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import groupby
+from itertools import chain, groupby, repeat
 
 from bppkit.base.errors import InputError
 from bppkit.instances.cells.grid import Grid
@@ -57,7 +57,9 @@ def split_rows(text: str, separator: str, width: int = 0) -> Grid:
             numbers = range(number, number + len(lists))
         if len(shared) > _MOST_SHARED:
             shared.clear()
-        pieces.append(Grid.of_lists(numbers, lists, shared.__getitem__).filled())
+        grid = Grid.of_cells(numbers, map(len, lists), chain.from_iterable(lists))
+        grid.strip(shared.__getitem__)
+        pieces.append(grid.filled())
         number += text.count("\n", start, end) + 1
         start = end + 1
     return Grid.joined(pieces)
@@ -116,7 +118,7 @@ def _split_plain(piece: str, separator: str, width: int) -> Iterator[list[str]] 
     if "\\" in piece or (loose and '"' not in piece):
         return None
     if '"' not in piece:
-        return (line.split(separator) for line in lines)
+        return map(str.split, lines, repeat(separator))
     if _lone_mark(separator).search(f"\n{piece}\n"):
         return None
     try:

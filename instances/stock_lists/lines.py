@@ -7,10 +7,10 @@ from bppkit.instances.draft import WARNING
 from bppkit.instances.read_options import ReadOptions, StockLine
 from bppkit.instances.stock_lists.columns import settle_stock_columns
 from bppkit.instances.tables.account import Account
-from bppkit.instances.tables.block_reader import Entry
 from bppkit.instances.tables.columns import HEADINGS
 from bppkit.instances.tables.entries import read_entries
 from bppkit.instances.tables.materials import apply_headings
+from bppkit.instances.tables.parts.entry_columns import Entry
 
 
 @about_stock()

@@ -3,7 +3,7 @@
 Every row, column and cell is either understood or named here.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -28,7 +28,7 @@ class Account:
     weight_unit: str | None = None
     named: set[str] = field(default_factory=set)  # the amounts that have a column
     columns: Any = None  # the `Columns` of the first header
-    item_rows: list[int] = field(default_factory=list)  # the row that each item comes from
+    item_rows: Sequence[int] = ()  # the row that each item comes from
 
     def note(self, text: str) -> None:
         """Add a note, unless it is there already."""

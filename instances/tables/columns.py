@@ -93,7 +93,8 @@ class Block(NamedTuple):
 
     def values(self, column: int) -> list[Any]:
         """Return the cells of a column that are not empty."""
-        return [cell for cell in self.rows.column(column) if cell != ""]
+        cells = self.rows.column(column)
+        return [cell for cell in cells if cell != ""] if "" in cells else cells
 
 
 def column_option(role: str, name: str | int | None = "NAME") -> str:

@@ -1,8 +1,11 @@
 """From a table to its entries: find the blocks, settle their columns, and read their rows."""
 
+from array import array
 from collections.abc import Collection, Mapping
 from itertools import groupby
 from typing import Any
+
+import numpy as np
 
 from bppkit.base.errors import InputError
 from bppkit.instances.cells.grid import Grid
@@ -11,10 +14,11 @@ from bppkit.instances.lengths import Length
 from bppkit.instances.tables import values as read
 from bppkit.instances.tables.account import Account
 from bppkit.instances.tables.amount_columns import settle_amounts, settle_limits
-from bppkit.instances.tables.block_reader import BlockReader, Entry
+from bppkit.instances.tables.block_reader import BlockReader
 from bppkit.instances.tables.box_columns import FLAGS, holds_cartons, settle_marks
 from bppkit.instances.tables.columns import ROLES, Block, Columns, choose_sides, column_option
 from bppkit.instances.tables.doubtful_columns import join_feet_and_inches, settle_columns
+from bppkit.instances.tables.parts.entry_columns import Entries
 from bppkit.instances.tables.rows import RowSorter
 from bppkit.instances.tables.structure import blocks
 from bppkit.instances.words.headers import SIDES
@@ -29,7 +33,7 @@ def read_entries(
     account: Account,
     amounts: Collection[str] = (),
     by_order: bool = False,
-) -> tuple[list[Entry], list[tuple[int, str]]]:
+) -> tuple[Entries, list[tuple[int, str]]]:
     """Return the table's entries, and the row number and text of each heading between them.
 
     `chosen` holds the columns that the user named, by role. `dimension` is None for a stock list.
@@ -45,7 +49,7 @@ def read_entries(
     account.amounts = amounts
     parts, headings = _blocks_of_parts(table, chosen, dimension, account)
     mark = mark or _guess_mark(parts, table.separator, longest)
-    entries = []
+    found = []
     for block in parts:
         if dimension:
             settle_amounts(block, amounts, chosen)
@@ -56,14 +60,14 @@ def read_entries(
             settle_limits(block, chosen)
             settle_marks(block, {}, of_boxes=False, by_order=False, unsawn=block.columns.cartons)
         settle_columns(block, chosen, dimension, account, mark, longest)
-        entries += BlockReader(block, mark, dimension, account).entries("value" in amounts)
+        found.append(BlockReader(block, mark, dimension, account).entries("value" in amounts))
         account.named.update(block.columns.amounts)
         if "weight" in block.columns.of:
             account.named.add("weight")
-    account.item_rows = [entry.row for entry in entries]
-    for row in account.item_rows:
-        if row in table.hidden:
-            account.doubt(row, "{}: hidden or filtered out, yet read; delete what is not wanted")
+    entries = Entries.chained(found)
+    account.item_rows = array("q", entries.rows.astype(np.int64).tobytes())
+    for row in filter(table.hidden.__contains__, account.item_rows if table.hidden else ()):
+        account.doubt(row, "{}: hidden or filtered out, yet read; delete what is not wanted")
     account.close()
     return entries, headings
 
@@ -114,12 +118,12 @@ def _guess_mark(parts: list[Block], separator: str | None, longest: Length | Non
     for block in parts:
         of = block.columns.of
         for column in block.columns.sides:
-            sizes.update(block.values(column))
+            sizes.update(block.rows.column(column))
         for column in (
             *block.columns.section,
             *(of[r] for r in ("weight", "cost", "quantity") if r in of),
         ):
-            others.update(block.values(column))
+            others.update(block.rows.column(column))
     columns = parts[0].columns
     # Without a unit in the header, the finest one is the safe guess.
     unit = columns.units.get(columns.sides[0]) or "mm"

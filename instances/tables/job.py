@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from operator import ne
+from typing import Any
 
 import numpy as np
 
 from bppkit.base.errors import InputError
-from bppkit.base.exact import Exact
+from bppkit.base.exact import Exact, scale_all
 from bppkit.base.option_names import option
 from bppkit.instances.cells.records import ProgramFloat
 from bppkit.instances.cells.table import Table
@@ -15,15 +17,16 @@ from bppkit.instances.lengths import MILLIMETRES, UNIT_OF_WORD
 from bppkit.instances.read_options import ReadOptions, StockLine
 from bppkit.instances.rounding import rounded_sizes
 from bppkit.instances.tables.account import Account
-from bppkit.instances.tables.block_reader import Entry
 from bppkit.instances.tables.columns import HEADINGS
 from bppkit.instances.tables.entries import read_entries
 from bppkit.instances.tables.materials import apply_headings, name_materials
+from bppkit.instances.tables.parts.coded import Coded
 from bppkit.instances.tables.parts.durations import with_durations_as_numbers
+from bppkit.instances.tables.parts.entry_columns import Entries
 from bppkit.instances.tables.structure import has_header
 from bppkit.instances.tables.values import rounded_up
 from bppkit.instances.words.vocabulary import STOCK_SHEETS, simplified
-from bppkit.model.items import Items, make_items
+from bppkit.model.items import Items
 
 _KEPT_DIGITS = {1: 9, 2: 6, 3: 5}  # of a long decimal in a file, by the job's dimension
 
@@ -68,35 +71,38 @@ def draft_from_table(table: Table, stock: list[StockLine], read_options: ReadOpt
         apply_headings(entries, headings, "material" in chosen, account)
     bare, unit = _units(entries, read_options, account.notes)
     materials, makeups = name_materials(entries, bare, unit, account)
-    sizes = [[side.to(unit, bare) for side in entry.size] for entry in entries]
+    sizes = entries.size.map(lambda side: side.to(unit, bare))
     computed = of_program and any(_is_computed(cell) for _, cells in table.rows for cell in cells)
-    quantities = [entry.quantity or 1 for entry in entries]
+    quantities = entries.quantity.map(lambda count: count or 1).array(np.int64)
     if computed:
         same_unit = [
             line._replace(size=tuple(s._replace(value=s.to(unit, bare)) for s in line.size))
             for line in stock
         ]
-        sizes = rounded_sizes(sizes, quantities, same_unit, read_options)
+        rounded = rounded_sizes(sizes.tolist(), quantities.tolist(), same_unit, read_options)
+        flat = [side for size in rounded for side in size]
+        sizes = Coded(flat, np.arange(len(flat)).reshape(-1, dimension))
     elif not of_program:
-        _round_up(sizes, entries, account)
-    items = make_items(
-        sizes,
-        dimension,
-        quantities=quantities,
-        rotate=[entry.rotate for entry in entries],
-        labels=[entry.label for entry in entries],
-        weights=[entry.weight for entry in entries],
-        materials=materials,
-        banding=[entry.banding for entry in entries],
+        sizes = _rounded_up(sizes, entries, account)
+    scaled, scale = scale_all(sizes.values)
+    items = Items(
+        scaled[sizes.codes],
+        scale,
+        quantities,
+        entries.rotate,
+        labels=tuple(entries.label) if any(entries.label) else None,
+        weights=_unless_all(1, entries.weight),
+        materials=_unless_all(None, materials),
+        banding=_unless_all(None, entries.banding.map(lambda e: e if e and any(e) else None)),
     )
     account.close()
     items = _with_marks(_with_amounts(items, entries, account.named), entries)
-    fractions = any(side.fraction for entry in entries for side in entry.size)
+    fractions = any(side.fraction for side in entries.size.values)
     draft = Draft(items, unit=unit, fractions=fractions, makeups=makeups, notes=account.notes)
     draft.row_word = table.row_word
     draft.weighed = "weight" in account.named
     draft.weight_unit = account.weight_unit
-    return replace(draft, typed=not of_program, rows=[entry.row for entry in entries])
+    return replace(draft, typed=not of_program, rows=account.item_rows)
 
 
 def _is_computed(cell: object) -> bool:
@@ -105,59 +111,60 @@ def _is_computed(cell: object) -> bool:
     return any(isinstance(side, ProgramFloat | Fraction) for side in sides)
 
 
-def _with_amounts(items: Items, entries: list[Entry], named: set[str]) -> Items:
+def _unless_all(default: Any, column: Coded[Any]) -> tuple[Any, ...] | None:
+    """Return each row's value, or None if all have the default."""
+    return tuple(column.tolist()) if column.flags(lambda value: value != default).any() else None
+
+
+def _with_amounts(items: Items, entries: Entries, named: set[str]) -> Items:
     """Return the items with the entries' values, uses and unlimited quantities."""
+    amounts = entries.amounts.tolist() if named - {"weight"} else []
     columns = {
-        name: tuple(entry.amounts.get(name, 0) for entry in entries)
-        for name in sorted(named - {"weight"})
+        name: tuple(own.get(name, 0) for own in amounts) for name in sorted(named - {"weight"})
     }
     values = columns.pop("value", None)
-    endless = np.array([entry.endless for entry in entries])
-    return replace(
-        items, values=values, uses=columns or None, endless=endless if endless.any() else None
-    )
+    endless = entries.endless if entries.endless.any() else None
+    return replace(items, values=values, uses=columns or None, endless=endless)
 
 
-def _with_marks(items: Items, entries: list[Entry]) -> Items:
+def _with_marks(items: Items, entries: Entries) -> Items:
     """Return the items with the entries' orders and their rules for boxes."""
-    upright = np.array([entry.upright for entry in entries], bool)
-    stackable = np.array([entry.stackable for entry in entries], bool)
+    upright, stackable = entries.upright, entries.stackable
     # Any side of a box may point up, but of an upright one only the third, its height.
     vertical = ~upright[:, None] | [False, False, True] if upright.any() else None
-    orders = tuple(entry.order for entry in entries)
     return replace(
         items,
         vertical=vertical,
         stackable=None if stackable.all() else stackable,
-        orders=orders if any(orders) else None,
+        orders=_unless_all("", entries.order),
     )
 
 
-def _round_up(sizes: list[list[Exact]], entries: list[Entry], account: Account) -> None:
-    """Round up, in place, the sizes with long decimals, and note where the first one is."""
-    digits = _KEPT_DIGITS[len(sizes[0])]
-    distinct = {side for size in sizes for side in size if 1000 % side.denominator}
-    long = {side: short for side in distinct if (short := rounded_up(side, digits)) != side}
-    if long:
-        first = next(entry.row for entry, size in zip(entries, sizes) if long.keys() & size)
+def _rounded_up(sizes: Coded[Exact], entries: Entries, account: Account) -> Coded[Exact]:
+    """Round up the sizes with long decimals, and note where the first one is."""
+    digits = _KEPT_DIGITS[sizes.codes.shape[1]]
+    short = sizes.map(lambda side: rounded_up(side, digits) if 1000 % side.denominator else side)
+    if short.values != sizes.values:
+        changed = Coded(list(map(ne, short.values, sizes.values)), sizes.codes).array(bool)
+        first = entries.rows[changed.any(axis=1)][0]
         account.note(
             f"long decimals are rounded up to {digits} digits, first in {account.row_word} {first}"
         )
-        sizes[:] = [[long.get(side, side) for side in size] for size in sizes]
+    return short
 
 
 def _units(
-    entries: list[Entry], read_options: ReadOptions, notes: list[str]
+    entries: Entries, read_options: ReadOptions, notes: list[str]
 ) -> tuple[str | None, str | None]:
     """Return the unit of the list's bare numbers, and the one unit for all its lengths.
 
     The latter is the finest unit in the list, or millimetres if it mixes metric and imperial ones.
     """
-    named = {side.unit for entry in entries for side in entry.size}
+    named = {side.unit for side in entries.size.values}
     bare = UNIT_OF_WORD.get(read_options.unit or "")
     units = {unit for unit in named if unit}
     if None in named and bare is None and len(units) > 1 and units != {"ft", "in"}:
-        row = next(entry.row for entry in entries if any(side.unit is None for side in entry.size))
+        row = entries.rows[entries.size.flags(lambda side: side.unit is None).any(axis=1)][0]
         raise InputError(
             f"it mixes {' and '.join(sorted(units))}, and row {row} has no unit; settle it with "
             + option("unit")

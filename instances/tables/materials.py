@@ -1,14 +1,15 @@
 """What keeps the entries of a list apart: columns, sections and headings."""
 
 import re
-from bisect import bisect
 from itertools import combinations
 
-from bppkit.base.exact import Exact
+import numpy as np
+
 from bppkit.instances.draft import Makeup, material_name
 from bppkit.instances.tables.account import Account, quoted
-from bppkit.instances.tables.block_reader import Entry
 from bppkit.instances.tables.columns import HEADINGS, column_option
+from bppkit.instances.tables.parts.coded import Coded, combined
+from bppkit.instances.tables.parts.entry_columns import Entries, Sides
 from bppkit.instances.words.headers import meaning, tokens_of
 from bppkit.instances.words.materials import (
     PARTS,
@@ -24,19 +25,20 @@ _MOST_COMPARED = 300  # materials that are compared in pairs for typing errors
 
 
 def apply_headings(
-    entries: list[Entry], headings: list[tuple[int, str]], asked: bool, account: Account
+    entries: Entries, headings: list[tuple[int, str]], asked: bool, account: Account
 ) -> None:
     """Add to each entry's material the heading above it, if the headings name materials.
 
     If the user `asked` for it, every heading counts as a material.
     """
     rows = [number for number, _ in headings]
-    under = [bisect(rows, entry.row) for entry in entries] if rows else []
-    if len(set(under)) < 2:
+    sections = Coded.of(np.searchsorted(rows, entries.rows, "right").tolist() if rows else [])
+    under = sections.values
+    if len(under) < 2:
         return
     texts = ["", *(_heading_text(text) for _, text in headings)]
-    complete = all(entry.material and entry.section for entry in entries)
-    named = all(entry.material for entry in entries)
+    named = entries.material.flags(bool).all()
+    complete = named and entries.section.flags(bool).all()
     # Beside a column of materials, a heading matters only by a thickness or a section.
     names_material = [
         bool(found and (not named or re.search(r"\d", found)))
@@ -63,8 +65,11 @@ def apply_headings(
     names = list(dict.fromkeys(current[i] for i in under))
     if len(names) < 2:
         return
-    for entry, index in zip(entries, under):
-        entry.material = " ".join(filter(None, (entry.material, current[index]))) or None
+    entries.material = combined(
+        lambda own, index: " ".join(filter(None, (own, current[index]))) or None,
+        entries.material,
+        sections,
+    )
     if not asked:
         # Naming the column of materials, if there is one, keeps it and drops only the headings.
         column = account.columns.of.get("material")
@@ -83,34 +88,31 @@ def _heading_text(heading: str) -> str:
 
 
 def name_materials(
-    entries: list[Entry], bare: str | None, unit: str | None, account: Account
-) -> tuple[list[str | None], dict[str, Makeup]]:
+    entries: Entries, bare: str | None, unit: str | None, account: Account
+) -> tuple[Coded[str | None], dict[str, Makeup]]:
     """Return the name of each entry's material, and what each name is made up of.
 
     A name is the material in its first spelling, followed by the section or thickness.
     """
-    spelt = _first_spellings([entry.material for entry in entries if entry.material], account)
-    by_makeup: dict[tuple[str | None, tuple[Exact, ...]], str | None] = {}
-    by_cells: dict[object, str | None] = {}
-    makeups: dict[str, Makeup] = {}
-    for entry in entries:
-        if (entry.material, entry.section) in by_cells:
-            continue
-        section = tuple(side.to(unit or "mm", bare) for side in entry.section)
-        makeup = (spelt.get(entry.material or ""), section)
+    given = combined(lambda *both: both, entries.material, entries.section).compacted()
+    spelt = _first_spellings([material for material, _ in given.values if material], account)
+    by_makeup: dict[Makeup, str | None] = {}
+
+    def name_of(material: str | None, section: Sides) -> str | None:
+        """Return the name that a material and a section have, or had where they first came."""
+        makeup = (spelt.get(material or ""), tuple(side.to(unit or "mm", bare) for side in section))
         if makeup not in by_makeup:
             # A thickness in another unit than the lengths keeps its own.
-            own = next((side.unit for side in entry.section if side.unit), unit)
-            shown = tuple(side.to(own, bare) for side in entry.section)
-            by_makeup[makeup] = name = material_name((makeup[0], shown), own)
-            if name:
-                makeups[name] = makeup
-        by_cells[entry.material, entry.section] = by_makeup[makeup]
-    names = [by_cells[entry.material, entry.section] for entry in entries]
+            own = next((side.unit for side in section if side.unit), unit)
+            shown = tuple(side.to(own, bare) for side in section)
+            by_makeup[makeup] = material_name((makeup[0], shown), own)
+        return by_makeup[makeup]
+
+    names = given.map(lambda both: name_of(*both))
+    makeups = {name: makeup for makeup, name in by_makeup.items() if name}
     if makeups:
-        for entry, name in zip(entries, names):
-            if name is None:
-                account.doubt(entry.row, "{} has no material, so it is cut apart from the others")
+        for number in entries.rows[~names.flags(bool)].tolist():
+            account.doubt(number, "{} has no material, so it is cut apart from the others")
     return names, makeups
 
 

@@ -58,7 +58,7 @@ def blocks(
 
 def _follow_ditto_marks(rows: Grid) -> None:
     """Replace each lone quotation mark with the cell above it, looking past any heading."""
-    if _DITTO_MARKS.isdisjoint(rows.cells.flat):
+    if all(_DITTO_MARKS.isdisjoint(rows.column(column)) for column in range(rows.width)):
         return
     above: list[Any] = []
     for index, (number, cells) in enumerate(rows):

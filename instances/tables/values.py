@@ -33,6 +33,8 @@ from bppkit.instances.words.materials import material_in
 
 ENDLESS = -1  # the quantity that `supply` returns for "unlimited"
 _MOST_PLACES = 6  # a size with more decimal places is rounded
+_TOO_LONG = 10**limits.DIGITS
+_ONES = str.maketrans("23456789", "1" * 8)
 _PIECES = re.compile(rf"^[x×] ?| ?(?:x|×|{words.PIECES})\.?$", re.IGNORECASE)
 
 
@@ -93,10 +95,12 @@ def decimal_mark(
         for text in texts | {c for c in others if isinstance(c, str)}
         if "," in text or "." in text
     ]
-    evident = set(map(evident_decimal_mark, marked)) - {None}
-    unclear = {text: mark for text in marked if (mark := unclear_mark(text))}
+    # Numbers that differ only in their digits from 1 to 9 tell the same.
+    shapes = set("\0".join(marked).translate(_ONES).split("\0"))
+    evident = set(map(evident_decimal_mark, shapes)) - {None}
     if evident:
         return evident.pop() if len(evident) == 1 else None
+    unclear = {text: mark for text in marked if (mark := unclear_mark(text))}
     if len(set(unclear.values())) != 1:
         return "." if separator == "," else None
     mark = next(iter(unclear.values()))
@@ -135,7 +139,8 @@ def sizes(cell: Any, mark: str | None) -> list[Length]:
         return [side for part in cell for side in sizes(part, mark)]
     found = parse_sides(cell, mark) if isinstance(cell, str) else [Length(number(cell, mark))]
     for side in found:
-        if not 0 <= side.value.numerator < 10**limits.DIGITS * side.value.denominator:
+        numerator, denominator = side.value.as_integer_ratio()
+        if not 0 <= numerator < _TOO_LONG * denominator:
             _not_negative(side.value)
             raise InputError(f"has more than {limits.DIGITS} digits")
     return found
@@ -144,8 +149,9 @@ def sizes(cell: Any, mark: str | None) -> list[Length]:
 def sides(cell: Any, mark: str | None) -> list[Length]:
     """Return the lengths in a cell, as `sizes` does, but refuse a length of zero."""
     found = sizes(cell, mark)
-    if not all(side.value for side in found):
-        raise InputError("is not above zero")
+    for side in found:
+        if not side.value:
+            raise InputError("is not above zero")
     return found
 
 

@@ -1,6 +1,7 @@
 """The signs that a row may be no part, found for all the rows of a block at once."""
 
 import re
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,8 +44,9 @@ def signs_of(block: Block, of_parts: bool) -> Signs:
     plain = rows.flags(first, _starts_as_number)
     if last != first:
         plain &= rows.flags(last, _starts_as_number)
-    empty = rows.cells == ""
-    lone_text = plain & (empty.sum(axis=1) == rows.width - 1)
+    unnamed = rows.cells[:, label] == ""
+    lone_text = plain & (unnamed | (label == first))
+    lone_text[lone_text] = (rows.only(lone_text).cells != "").sum(axis=1) == 1
     lone_text[lone_text] = ~rows.only(lone_text).flags(first, is_numeric)
     total, hardware, stock = np.zeros((3, len(rows)), bool)
     for column in range(rows.width):
@@ -57,7 +59,7 @@ def signs_of(block: Block, of_parts: bool) -> Signs:
             hardware[hardware] = rows[hardware].flags(label, _names_hardware)
     if of_parts and "type" in columns.of:
         stock = rows.flags(columns.of["type"], lambda cell: str(cell).lower().startswith("stock"))
-    return Signs(label, plain, empty[:, label].copy(), lone_text, total, hardware, stock)
+    return Signs(label, plain, unnamed, lone_text, total, hardware, stock)
 
 
 def _starts_as_number(cell: Any) -> bool:
@@ -68,8 +70,8 @@ def _starts_as_number(cell: Any) -> bool:
 def _words_in(rows: Grid, column: int) -> dict[str, list[str]]:
     """Return the distinct words of a column, each with its simplified tokens."""
     pieces: set[bytes] = set()
-    for start in range(0, len(rows), _BATCH):
-        cells = rows[start : start + _BATCH].column(column)
+    distinct = iter(rows.distinct(column))
+    while cells := list(islice(distinct, _BATCH)):
         try:
             text = " ".join(cells)
         except TypeError:
