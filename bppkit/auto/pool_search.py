@@ -74,10 +74,13 @@ def fill_up(search: Search, repacker: Callable[[Task], Repacker], lane: int) -> 
     problem, settings = search.problem.within_reach(), settings_of(search)
     for attempt in count(1):
         region = choose_region(problem, search.plan, settings.region_pieces, random)
+        if not region.problem.pieces:
+            yield
+            continue
         stock = np.append(region.bins.stock, _unused_stock(region))
         worker = repacker(Task(region.problem, region.bins, stock, rng, attempt))
         least, idle = region.problem.score(region.bins)[0], 0
-        while idle < settings.patience_value * attempt_length(attempt) and region.problem.pieces:
+        while idle < settings.patience_value * attempt_length(attempt):
             idle += 1
             left = worker.advance()
             if left < least:

@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs when it runs, so that help is instant."""
 
 import gc
+import warnings
 from collections.abc import Callable
 from functools import wraps
 from typing import Annotated, Any
@@ -106,4 +107,5 @@ def main() -> None:
     """Run the command line."""
     gc.set_threshold(100_000)  # imports make many objects, and next to no garbage
     guard_streams()
+    warnings.showwarning = lambda message, *_, **__: warn(f"warning: {message}")
     app(prog_name="bppkit")

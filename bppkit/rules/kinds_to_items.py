@@ -12,22 +12,21 @@ def name_items(plan: Plan, kind_of: Ints, quantity: Ints, kinds: int) -> Plan:
     if kinds == len(kind_of):
         return plan.with_items(np.argsort(kind_of))
     first = offsets(np.bincount(kind_of, minlength=kinds))
-    members, left = np.empty_like(kind_of), np.empty_like(kind_of)
-    _list_members(kind_of, quantity, first.copy(), members, left)
+    members = np.empty_like(kind_of)
+    _list_members(kind_of, first.copy(), members)
     # An item that runs out splits at most one layout into three. The guess is seldom too small.
     layouts = min(plan.bins, len(plan) + 2 * len(kind_of))
     entries = len(plan.item) + len(kind_of)
     while True:
         heads, rows = np.empty((3, layouts + 1), np.int64), np.empty((2, entries), np.int64)
         origin = np.empty(entries if plan.spot.size else 0, np.int64)
-        state = (first.copy(), members, left, ints(kinds))
+        state = (first.copy(), members, quantity[members], ints(kinds))
         made = _assign_items(
             plan.repeat, plan.start, plan.item, plan.count, *state, heads, rows, origin
         )
         if made >= 0:
             break
         entries *= 4
-        left = quantity[members]
     source, repeat, start = heads[0, :made], heads[1, :made], heads[2, : made + 1]
     item, count = rows[:, : start[-1]]
     spot = plan.spot[origin[: len(item)]] if plan.spot.size else ints(len(item), plan.spot.shape[1])
@@ -35,13 +34,12 @@ def name_items(plan: Plan, kind_of: Ints, quantity: Ints, kinds: int) -> Plan:
 
 
 @kernel
-def _list_members(kind_of: Ints, quantity: Ints, cursor: Ints, members: Ints, left: Ints) -> None:
-    """List the items kind by kind in `members`, and their quantities in `left`."""
+def _list_members(kind_of: Ints, cursor: Ints, members: Ints) -> None:
+    """List the items kind by kind in `members`."""
     for item in range(len(kind_of)):
         place = cursor[kind_of[item]]
         cursor[kind_of[item]] += 1
         members[place] = item
-        left[place] = quantity[item]
 
 
 @kernel
