@@ -162,11 +162,11 @@ INTERRUPTED = """
 import os, signal, threading
 from bppkit import cli
 from bppkit.engine import group_solver
-search = group_solver._search
+search = group_solver._run_method
 def interrupted(*arguments):
     threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
     return search(*arguments)
-group_solver._search = interrupted
+group_solver._run_method = interrupted
 signal.signal(signal.SIGINT, signal.default_int_handler)
 cli.main()
 """
