@@ -55,8 +55,8 @@ def doubts_about(
         )
         if huge and not short.unit and ratio > 8:
             doubts.append(
-                f"the stock {size} is taken in {bare}, the unit of the list; if that is not meant, "
-                f"write its unit, as in {size.replace(' ', '')}mm"
+                f"the stock {size} is taken in {_spoken(bare)}, the unit of the list; if that is "
+                f"not meant, write its unit, as in {size.replace(' ', '')}mm"
             )
             break
         # Parts such as 1.2 beside stock of 6000 are probably in metres.
@@ -70,13 +70,18 @@ def doubts_about(
     return doubts
 
 
+def _spoken(unit: str | None) -> str | None:
+    """Return a unit as it is written after the word "in"."""
+    return "inches" if unit == "in" else unit
+
+
 def _doubt_about_loss(length: Length, usual: int, longest_part: float, bare: str | None) -> str:
     """Return why a kerf or trim without a unit seems wrong, as the end of a sentence, or ""."""
     if length.unit or not length.value:
         return ""
     if bare not in (None, "mm") and length.to("mm", bare) > usual:
         example = f"{length.value}in" if length.fraction else f"{plain(length.value)}mm"
-        return f"is taken in {bare}, the unit of the list; write its unit, as in {example}"
+        return f"is taken in {_spoken(bare)}, the unit of the list; write its unit, as in {example}"
     if bare == "mm" and length.fraction and length.value < _FINEST_FRACTION:
         return f"is taken in mm, the unit of the list; write its unit, as in {length.value}in"
     if bare == "mm" and length.value < _FINEST_LOSS:

@@ -8,6 +8,7 @@ from bppkit.base.errors import InputError
 from bppkit.base.option_names import option
 from bppkit.instances.cells.grid import Grid
 from bppkit.instances.words import vocabulary as words
+from bppkit.instances.words.counts import counts_things
 from bppkit.instances.words.headers import LENGTHS, SIDES, meaning, tokens_of
 from bppkit.instances.words.vocabulary import simplified
 
@@ -135,6 +136,11 @@ def assign(headers: list[str], chosen: Mapping[str, Any]) -> Columns:
         totals = [c for c in best if words.TOTALS.intersection(tokens_of(headers[c]))]
         best = totals if role == "quantity" and totals else best
         if (
+            role == "quantity"
+            and len(things := [c for c in best if counts_things(headers[c])]) == 1
+        ):
+            best = things
+        if (
             len(best) > 1
             and role in (*SIDES, "quantity")
             and len({meanings[c].unit for c in best}) == 1
@@ -202,7 +208,10 @@ def choose_sides(columns: Columns, dimension: int) -> None:
     elif len(sides) < dimension:
         missing = next(role for role in SIDES if role not in of)
         hints = {1: "; for bars give a stock with one side", 2: "; sheets have a stock of two"}
-        hint = hints.get(len(sides), "")
+        # A weight, or a column that is not understood, suggests that the list is of boxes.
+        unknown = any(header and not meaning(header).role for header in columns.headers)
+        of_boxes = dimension == 3 and ("weight" in of or unknown)
+        hint = "; a box has three sides" if of_boxes else hints.get(len(sides), "")
         raise InputError(
             f"no column gives the {missing}; name it with {column_option(missing)}{hint}"
         )

@@ -17,6 +17,7 @@ from bppkit.instances.tables.roles import checks
 from bppkit.instances.tables.roles.reading import Reading
 from bppkit.instances.words import column_kinds as kinds
 from bppkit.instances.words import vocabulary as words
+from bppkit.instances.words.counts import counts_things
 from bppkit.instances.words.edges import YES
 from bppkit.instances.words.headers import meaning, tokens_of
 
@@ -26,6 +27,7 @@ _NUMBERS = ("no", "nr", "n o")
 _PRICE_BASES = ("per", "basis", "price unit", "price per", "priced per")
 _COUNT = re.compile(r"(?:0|[1-9][0-9]{0,2})(?:[.,]00?)?")
 _SAMPLE_ROWS = 100
+_PALLETS = words.word_set("pallets paletten palettes")
 _CONTENTS = words.word_set("pcs pieces units total kg lb lbs")  # of a carton or a roll
 
 
@@ -83,7 +85,7 @@ def settle_columns(
         settle_banding(block)
         _check_sides_of_sheets(block, chosen, account)
     if "quantity" not in chosen:
-        _settle_quantity(block, dimension is not None, account)
+        _settle_quantity(block, dimension, account)
     if dimension:
         checks.run(checks.OF_SIZES, reading)
     number = columns.of.pop("id", None)
@@ -193,7 +195,7 @@ def _settle_supply(block: Block, supply: int | None) -> None:
             columns.of["per"] = column
 
 
-def _settle_quantity(block: Block, of_parts: bool, account: Account) -> None:
+def _settle_quantity(block: Block, dimension: int | None, account: Account) -> None:
     """Decide by the cells which column is the quantity.
 
     An unused column that could be the quantity gets a warning or an error.
@@ -209,7 +211,7 @@ def _settle_quantity(block: Block, of_parts: bool, account: Account) -> None:
         vague = words.simplified(columns.headers[column]) in _VAGUE
         if names or (vague and column == 0 and _counts_up(block, column)):
             of.setdefault("label", of.pop("quantity"))
-    _prefer_packages(block)
+    _prefer_packages(block, of_boxes=dimension == 3)
     if "unit" in of and _are_counts(block, of["unit"]):
         of.setdefault("quantity", of.pop("unit"))
     numbers = [c for c, name in enumerate(columns.headers) if words.simplified(name) in _NUMBERS]
@@ -225,7 +227,10 @@ def _settle_quantity(block: Block, of_parts: bool, account: Account) -> None:
             tokens = tokens_of(columns.headers[column])
             counts = role == "quantity" or tokens in (["sets"], ["units"])
             rival = counts and _are_counts(block, column) and not _counts_up(block, column)
-            if counts and _is_factor(block, column):
+            contents = dimension == 3 and _CONTENTS.intersection(tokens)
+            if counts and contents and counts_things(columns.headers[of["quantity"]]):
+                columns.explained.append(column)
+            if counts and (column in columns.explained or _is_factor(block, column)):
                 columns.explained.append(column)
                 continue
             if rival and block.values(column) != block.values(of["quantity"]):
@@ -235,7 +240,7 @@ def _settle_quantity(block: Block, of_parts: bool, account: Account) -> None:
                 )
         elif role is None and _are_counts(block, column) and _may_count(block, column):
             doubt = f"no column is named as the quantity, but {name} could be it"
-            if not of_parts:
+            if dimension is None:
                 account.warn(
                     f"{doubt}; {remedy} takes it, and with {column_option('quantity', None)} the "
                     "stock has no end"
@@ -246,22 +251,25 @@ def _settle_quantity(block: Block, of_parts: bool, account: Account) -> None:
                 raise InputError(f"{doubt}; settle it with {remedy}")
 
 
-def _prefer_packages(block: Block) -> None:
+def _prefer_packages(block: Block, of_boxes: bool) -> None:
     """Count by a column such as Cartons or Rolls, if the other quantity is of their contents."""
     columns = block.columns
     column = columns.of.get("quantity")
-    if column is None or words.simplified(columns.headers[column]) in words.COUNTED:
+    if column is None or counts_things(columns.headers[column]):
         return
     of_contents = _CONTENTS.intersection(tokens_of(columns.headers[column]))
     for other in columns.unused():
-        name = words.simplified(columns.headers[other])
-        packed = len(columns.sides) == 3 or name in kinds.ROLLS
-        if not (packed and name in words.COUNTED and _are_counts(block, other)):
+        names = tokens_of(columns.headers[other])
+        packed = of_boxes or len(columns.sides) == 3 or kinds.ROLLS.intersection(names)
+        if not (packed and counts_things(columns.headers[other]) and _are_counts(block, other)):
             continue
         pairs = [
             (read.amount(c[column]), read.amount(c[other])) for _, c in block.rows[:_SAMPLE_ROWS]
         ]
-        if of_contents or all(packs and count % packs == 0 for count, packs in pairs):
+        cartons = of_boxes and _PALLETS.isdisjoint(names) and not _counts_up(block, other)
+        if of_contents or cartons or all(packs and count % packs == 0 for count, packs in pairs):
+            if cartons:
+                columns.explained.append(column)
             columns.of["quantity"] = other
             return
 

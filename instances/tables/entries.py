@@ -19,6 +19,7 @@ from bppkit.instances.tables.box_columns import FLAGS, holds_cartons, settle_mar
 from bppkit.instances.tables.columns import ROLES, Block, Columns, choose_sides, column_option
 from bppkit.instances.tables.doubtful_columns import join_feet_and_inches, settle_columns
 from bppkit.instances.tables.parts.entry_columns import Entries
+from bppkit.instances.tables.roles.unnamed_sides import settle_unnamed_side
 from bppkit.instances.tables.rows import RowSorter
 from bppkit.instances.tables.structure import blocks
 from bppkit.instances.words.headers import SIDES
@@ -85,6 +86,7 @@ def _blocks_of_parts(
     parts: list[Block] = []
     for block in found:
         join_feet_and_inches(block)
+        settle_unnamed_side(block, chosen, dimension, account)
         columns = block.columns
         columns.cartons = (
             dimension is None and not account.sawn and holds_cartons(block, account.unsawn)

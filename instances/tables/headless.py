@@ -11,6 +11,7 @@ from bppkit.instances.cells.pasted import size_in
 from bppkit.instances.cells.table import HEAD_ROWS
 from bppkit.instances.tables.amount_columns import amount_columns
 from bppkit.instances.tables.columns import Block, Columns, assign, column_option
+from bppkit.instances.tables.roles.unnamed_sides import unnamed_side
 from bppkit.instances.tables.values import is_numeric
 from bppkit.instances.words.headers import SIDES
 
@@ -44,6 +45,8 @@ def columns_by_position(
     headers = names if named else []
     columns = assign(headers + [""] * (width - len(headers)), chosen)
     if set(chosen) & {*SIDES, "size"}:
+        return columns
+    if "quantity" in columns.of and unnamed_side(Block(columns, rows), chosen, dimension or 0):
         return columns
     counted = amount_columns(columns, amounts, chosen).values()
     numeric = [c for c in numeric if c not in counted] or numeric

@@ -62,7 +62,7 @@ def settle_materials(
             few = len(texts) <= max(_FEW, min(_MOST_GROUPS, len(block.rows) // 2))
             if (
                 few
-                and not _are_parts(texts)
+                and not (_are_parts(texts) or _are_positions(texts, len(block.rows)))
                 and not (numbered or header & kinds.RECORDS or all(map(read.is_number, texts)))
             ):
                 account.warn(
@@ -110,6 +110,13 @@ def _are_names(texts: list[str]) -> bool:
 def _are_parts(texts: list[str]) -> bool:
     """Tell whether each text names a kind of part, such as a door or a shelf."""
     return all(PARTS.intersection(tokens_of(text)) for text in texts)
+
+
+def _are_positions(texts: list[str], rows: int) -> bool:
+    """Tell whether the texts number the rows, as N1, N2 and N3 do."""
+    stem = texts[0].rstrip("0123456789") if texts else ""
+    numbers = [text.removeprefix(stem).lstrip("0") for text in texts]
+    return numbers == [str(i + 1) for i in range(rows)]
 
 
 def _are_materials(texts: list[str], dimension: int | None) -> bool:

@@ -23,6 +23,7 @@ IDENTIFIERS = word_set("""
     gtin isbn asin barcode article artikel artikelnummer artnr articolo artículo código codice kod
     item part po lp lfd positionsnummer teilenummer sachnummer sıra артикул код номер поз позиция
     позиція 序号 编号 编码 货号 図番 番号 品番 번호 품번 순번
+    posição pozice positie repère rep marca
 """)
 # Numbers that follow from the others, or belong to the accounts.
 SUMS = words.TOTALS | word_set("""
@@ -53,7 +54,10 @@ ROLLS = word_set("""
 SLIT = word_set("slit slitting schnittbreite laize 分切 スリット")
 PACKS = word_set("""
     pack packs packet bundle lot batch case carton ctn box pallet layer vpe gebinde karton paquet
-    colis paquete caja confezione упаковка упаковке упаковки коробке
+    colis paquete caja confezione упаковка упаковке упаковки коробке cartons ctns cs bx pk pkg
+    package kiste packung paket palette carton boîte caisse bulto cx caixa collo cartone scatola
+    conf doos colli kartonie opak opakowaniu balení koli kolli кор короб коробе коробка уп упак
+    ящике месте
 """)
 # The usual ways to write no, as they stand in a cell.
 NO = frozenset(("false", "no", "n", "nein", "non", "não", "nee", "nie", "нет", "ні", "否", "✗"))

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 from bppkit.instances.lengths import UNIT_OF_WORD
 from bppkit.instances.words import column_kinds as kinds
 from bppkit.instances.words import vocabulary as words
+from bppkit.instances.words.abbreviations import spelled_out
+from bppkit.instances.words.counts import counts_contents, counts_things
 from bppkit.instances.words.materials import MATERIALS, PARTS
 from bppkit.instances.words.vocabulary import simplified
 
@@ -27,9 +29,15 @@ _COMPOUND_ENDINGS = (
     "dikte",
     "hoogte",
     "tiefe",
+    "diepte",
+    "langd",
+    "laengde",
+    "lengde",
+    "pituus",
 )
 _INNER_OR_OUTER = words.word_set("inner internal inside outer external outside")
 _OF_A_BOX = kinds.OVERALL | words.word_set("box dim")
+_GROSS = words.word_set("gross g_w gw brutto brut bruto lordo brüt брутто")
 _OR = words.word_set("or oder ou или або lub")
 _NUMBER_OF = words.word_set("no nr nos number num bars pieces cartons ctns cases boxes rolls")
 _GROUPS = (words.AS_CUT, words.AS_FINISHED, words.DERIVED, words.TOTALS, words.HARMLESS)
@@ -59,7 +67,7 @@ class Meaning(NamedTuple):
     """What a header says of its column. Of several columns with one role, the highest rank wins."""
 
     role: str | None
-    rank: int = 0  # 1 for a short name, 4 for a full one, 5 for a size as it is cut
+    rank: int = 0  # 1 for a short name, 4 for a full one, 5 for a cut size or gross weight
     unit: str | None = None
 
 
@@ -83,6 +91,9 @@ def meaning(header: str) -> Meaning:
     units = [_UNITS[token] for token in tokens[1:] if token in _UNITS]
     tokens = tokens[:1] + [token for token in tokens[1:] if token not in _UNITS]
     unit = units[-1] if units else None
+    if counts_contents(header):
+        return Meaning(None)
+    tokens = spelled_out(tokens, header, of_length=bool(unit))
     if len(tokens) == 1 and (
         tail := next((t for t in _COMPOUND_ENDINGS if tokens[0].endswith(t)), None)
     ):
@@ -94,7 +105,8 @@ def meaning(header: str) -> Meaning:
         for role, spellings in names.items():
             if phrase in spellings:
                 return Meaning(role, rank, unit)
-    return _meaning_of_words(tokens, unit)
+    found = _meaning_of_words(tokens, unit)
+    return Meaning("quantity", 2) if not found.role and counts_things(header) else found
 
 
 def _replacement(found: re.Match[str]) -> str:
@@ -137,7 +149,7 @@ def _meaning_of_words(tokens: list[str], unit: str | None) -> Meaning:
         return Meaning(role, 3)
     if not role or len(tokens) > 5 or (parts & words.DERIVED and role != "quantity"):
         return Meaning(None, 0, unit)
-    if role in LENGTHS and parts & words.AS_CUT:
+    if (role in LENGTHS and parts & words.AS_CUT) or (role == "weight" and parts & _GROSS):
         return Meaning(role, 5, unit)
     return Meaning(role, 2 if parts & (words.AS_FINISHED | {"stock", "overall"}) else 3, unit)
 
@@ -151,10 +163,7 @@ def _is_of_something_else(tokens: list[str], roles: list[str]) -> bool:
         return not {"with", "incl", "including", "inkl", "с"}.intersection(tokens)
     if roles == ["size"]:
         return len(tokens) == 2 and tokens[0] in ("pack", "bundle", "lot", "batch")
-    per_pack = any(
-        a in ("per", "pro", "par", "por", "в") and b in kinds.PACKS for a, b in pairwise(tokens)
-    )
-    return roles == ["quantity"] and (per_pack or tokens[0] in ("pack", "bundle"))
+    return roles == ["quantity"] and tokens[0] in ("pack", "bundle")
 
 
 def header_strength(cells: Sequence[Any]) -> int:

@@ -48,15 +48,17 @@ _MADE_FROM = word_set("from of in use using aus en de di da van uit z из з і
 _NUMBER = r"\d+(?:[.,/]\d+)?(?:mm|\"|in)?"
 # W8x18, 2x4, 40 x 40 x 3, HEA 200, Ø20, and the common extrusions.
 _SECTION = re.compile(
-    r"(?<![\w.])(?:(?:[a-z]{1,4}|(?:[rsc]hs|hss|u[bc]|pfc|[lutcwø⌀□]) ?)?"
-    rf"{_NUMBER}(?: ?[x×*] ?{_NUMBER})+"
+    r"(?<![\w.])(?:(?:[a-z]{1,4}|(?:[rsc]hs|hss|u[bc]|pfc|[lutcwø⌀□]"
+    r"|уголок|труба|полоса|брус|доска) ?)?"
+    rf"{_NUMBER}(?: ?[x×*х] ?{_NUMBER})+(?:мм)?"
+    r"|(?:швеллер|двутавр|круг|квадрат|арматура) ?[№ø⌀]? ?\d+(?:[.,]\d)?(?:[а-я]\d?)?"
     r"|(?:he[abm]?|ip[en]|up[en]|unp|u[bc]|pfc|[rsc]hs|dn|[ø⌀]) ?-?\d+[abm]?"
     r"|20[2468]0|30[36]0|40[48]0|1515|4545)(?!\w)",
     re.IGNORECASE,
 )
 _THICKNESS = re.compile(
-    r"(?<![\w.,/x×])(?<![x×] )"
-    r"(?:[1-5]?\d(?:[.,]\d)? ?(?:mm|мм)|[1357]/[248] ?(?:\"|in\b))(?! ?[x×])",
+    r"(?<![\w.,/x×])(?<![x×х] )"
+    r"(?:[1-5]?\d(?:[.,]\d)? ?(?:mm|мм)|[1357]/[248] ?(?:\"|in\b))(?! ?[x×х])",
     re.IGNORECASE,
 )
 # Chinese, Japanese and Korean names, which may stand inside a longer run of letters.

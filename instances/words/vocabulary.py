@@ -55,6 +55,7 @@ NAMES = {
         толщина товщина πάχος diameter durchmesser diamètre diámetro dia storis biezums tebal dày 厚
         厚度 厚さ 厚み 板厚 直径 두께 עובי السمك หนา ความหนา thck толщ диаметр діаметр średnica
         diametro çap 径
+        bitola calibre diam diâmetro průměr halkaisija 呼び径
     """),
     "size": word_set("""
         size sizes dimension dimensions dims maße abmessung abmessungen größe format taille medidas
@@ -72,6 +73,8 @@ NAMES = {
         шт ποσότητα τεμάχια miktar kiekis skaits kogus jumlah số_lượng kom брой 数量 數量 数 件数
         个数 片数 块数 根数 個数 枚数 本数 員数 수량 개수 כמות العدد الكمية จำนวน qtty к_ть к_сть
         кіл_ть к_во колич stückz mængde 箱数 卷数 巻数 ケース数 支数 张数 매수
+        nbre kusů kusy qtdade lkm
+        adedi sayısı
     """),
     "material": word_set("""
         material materials mat werkstoff matériau matériaux matière materiale materiaal materiał
@@ -88,6 +91,8 @@ NAMES = {
     "grade": word_set("""
         grade güte alloy gauge colour color farbe couleur colore cor kleur kolor renk цвет 颜色 顏色
         色 색상 stahlgüte nuance марка_стали колір barva färg farve väri szín 牌号 鋼種
+        stahlsorte betonstahl staalsoort staalkwaliteit gatunek jakost stålkvalitet
+        legierung alliage aleación класс_стали класс_арматуры
     """),
     "weight": word_set("""
         weight mass gewicht poids peso waga hmotnost vikt vægt vekt paino súly ağırlık вес масса
@@ -128,7 +133,8 @@ COUNTED = word_set("""
     rolls reels coils cases cartons ctns boxes packages parcels crates pallets bars cuts rollen
     kartons kisten paletten packstücke colli colis rouleaux bobines palettes cajas bultos rollos
     bobinas caixas rolos scatole cartoni rotoli rolki kartony koli коробок коробки мест рулоны
-    рулонов рулонів
+    рулонов рулонів pkgs barras barres barre stäbe staven dozen kollin kartonów paczek kartonů
+    paquetes pacchi коробов ящиков
 """)
 # Names that count only as the whole header, and only if no better column has the role.
 SHORT_NAMES = {
@@ -140,13 +146,18 @@ SHORT_NAMES = {
     | word_set("""
         n q # nombre pieces piezas peças number num no_of_pieces number_of_pieces number_of_parts
         no_off off nos uds req_d req reqd required needed need how_many times repeat repeats
-        multiplier freq frequency no_req no_reqd no_required number_required
+        multiplier freq frequency no_req no_reqd no_required number_required кол
     """),
     "supply": word_set("""
         available avail on_hand in_stock inventory supply have bestand lagerbestand vorrat
         verfügbar voorraad disponible disponibles disponibili estoque stan stok остаток наличие
         库存 在庫 재고
     """),
+    "size": word_set("""
+        cut zuschnitt zuschnittmaß zuschnittmaße débit corte taglio zaagmaat cięcie řez přířez kesim
+        kapmått kappmål распил раскрой рез 下料 切寸
+    """),
+    "grade": word_set("steel stahl acier acero aço acciaio staal stal ocel çelik сталь класс"),
     "weight": word_set("gw"),
     "feet": word_set("ft feet foot"),
     "inches": word_set("in inch inches"),
@@ -161,6 +172,7 @@ SHORT_NAMES = {
     "id": word_set("""
         id no nr n_o pos position ref reference code key part_no part_number item_no lp № поз
         позиция позиція poz part_# item_# part_pos 序号 番号 번호
+        posição posición posizione pozycja pozice positie repère rep marca
     """),
     "type": word_set("type typ tipo material_type"),
 }
@@ -214,6 +226,7 @@ HARMLESS = word_set("""
     layers instance instances entity raum schrank baugruppe projekt kunde auftrag bemerkung
     bemerkungen notiz kommentar remarque remarques meuble notas observaciones observações opmerking
     uwagi примечание 备注 備考 비고 link url consignment shipment примітка комментарий коментар
+    lagerort lagerplatz emplacement ubicación ubicazione locatie lokalizacja
 """)
 # Names of a workbook's sheet that lists the stock.
 STOCK_SHEETS = word_set("""

@@ -12,6 +12,7 @@ from bppkit.instances.tables.account import listed
 from bppkit.instances.tables.roles.reading import Reading
 from bppkit.instances.words import column_kinds as kinds
 from bppkit.instances.words import vocabulary as words
+from bppkit.instances.words.counts import counts_contents, counts_things
 from bppkit.instances.words.headers import LENGTHS, meaning, tokens_of
 
 _ON_TURNING = re.compile(r"rotat|grain|maserung|drehen", re.IGNORECASE)
@@ -103,7 +104,10 @@ def _harmless_header(reading: Reading, column: int, flags: bool) -> bool:
     if header & (kinds.RECORDS | words.HARMLESS) or column in columns.explained:
         return True
     counted = columns.headers[columns.of["quantity"]] if "quantity" in columns.of else ""
-    if header & kinds.PACKS and "per" in header and words.simplified(counted) in words.COUNTED:
+    per_pack = counts_contents(columns.headers[column]) or (
+        header & kinds.PACKS and "per" in header
+    )
+    if per_pack and counts_things(counted):
         return True  # the contents of what is counted
     if role not in LENGTHS:
         if role in ("rotate", "lock", "grain"):
