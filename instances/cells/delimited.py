@@ -9,10 +9,12 @@ from bppkit.instances.cells.separators import Layout, guess_layout
 from bppkit.instances.cells.splitting import SPACES, split_line, split_rows
 from bppkit.instances.cells.table import HEAD_ROWS, Table
 from bppkit.instances.words.headers import header_strength
+from bppkit.instances.words.materials import material_in
 
 _HEAD_CHARACTERS = 50_000  # no more of a text is examined for a guess
 _MARKDOWN_MARKS = re.compile(r"\*\*|`|^ *\||(?<!\\)\| *$|^#+ ", re.MULTILINE)
 _LINK = re.compile(r"!?\[([^][\n]*)\]\([^()\s]*\)")
+_NAME_WITH_COMMAS = re.compile(r'^[^\W\d][^,"\n]*(?:, [^\W\d][^,"\d\n]*)+(?=, ?\d)', re.MULTILINE)
 _TIME = re.compile(r"(?<=[,;\t])\d{1,2}:[0-5]\d(?::[0-5]\d)?(?=\r?$)", re.MULTILINE)
 _CHARACTERS_SEARCHED_FOR_TIMES = 5000
 _RULED_LINE = re.compile(
@@ -48,6 +50,8 @@ def text_table(text: str, separator: str | None, dimension: int | None = None) -
             )
         if pasted := pasted_table(text, dimension):
             return pasted
+        if chosen == ",":
+            text = _with_names_guarded(text)
     if chosen == "|":
         text = _without_markdown(text)
     elif chosen == "\t" and _is_aligned_by_tabs(text):
@@ -103,6 +107,18 @@ def _with_stray_bars_guarded(text: str, headers: frozenset[int]) -> str:
         if not in_table and not line.lstrip().startswith("|") and not re.search(r"\| *\d", line):
             lines[index] = line if _RULED_LINE.match(line) else line.replace("|", "\\|")
     return "\n".join(lines)
+
+
+def _with_names_guarded(text: str) -> str:
+    """Put a backslash before the commas of a name that opens a row, as in `Top, left, 800, 400`.
+
+    Words that name a material are a column of their own, and leave the text as it is.
+    """
+    if len(text) > _HEAD_CHARACTERS:
+        return text
+    if any(material_in(name.partition(",")[2]) for name in _NAME_WITH_COMMAS.findall(text)):
+        return text
+    return _NAME_WITH_COMMAS.sub(lambda name: name[0].replace(",", "\\,"), text)
 
 
 def _is_aligned_by_tabs(text: str) -> bool:

@@ -50,7 +50,7 @@ def named_measures(line: str, dimension: int) -> Measures | None:
     """Return the measures that a line names, or None if it names too few for a part."""
     found = max(
         (
-            [m for m in form.finditer(line) if _role(m["name"])]
+            [m for m in form.finditer(line) if side_named(m["name"])]
             for form in (_NAME_FIRST, _NAME_LAST)
         ),
         key=len,
@@ -58,7 +58,7 @@ def named_measures(line: str, dimension: int) -> Measures | None:
     # In "Rail B 2, length 900" and "L1 L=900" the letter is part of the name.
     marked = [m for m in found if m["sign"] or len(m["name"]) > 1]
     found = marked if len(marked) >= dimension and len(marked) < len(found) < 3 else found
-    roles = [_role(m["name"]) for m in found]
+    roles = [side_named(m["name"]) for m in found]
     # D is a depth if a side is missing or the thickness has another name.
     if roles.count("thickness") > 1 or 1 < len(roles) <= dimension:
         roles = ["depth" if m["name"] in ("d", "D") else role for m, role in zip(found, roles)]
@@ -83,7 +83,7 @@ def named_measures(line: str, dimension: int) -> Measures | None:
     return Measures(sides[:1], sides[1:] + thickness, rest)
 
 
-def _role(word: str) -> str:
+def side_named(word: str) -> str:
     """Return the side that a word names, or ""."""
     role = _IN_TEXT.get(simplified(word), meaning(word).role)
     return role if role and role in _ROLES else ""
@@ -91,7 +91,7 @@ def _role(word: str) -> str:
 
 def _stands_for_length(match: re.Match[str], rest: str) -> bool:
     """Tell whether the only named measure is the length, unlike that of `2 long rails 900`."""
-    if _role(match["name"]) != "length":
+    if side_named(match["name"]) != "length":
         return False
     if match["sign"] == "=" or not match["side"].isdecimal():
         return True

@@ -8,53 +8,28 @@ the label.
 import re
 
 from bppkit.base.errors import InputError, refuse
+from bppkit.instances.cells.counts import take_count, with_counts_in_digits
+from bppkit.instances.cells.message_lines import BULLET, message_lines
 from bppkit.instances.cells.named_measures import Measures, named_measures
-from bppkit.instances.cells.size_patterns import SIZE, TIMES
+from bppkit.instances.cells.size_patterns import LONGEST_LINE, SIZE, TIMES
+from bppkit.instances.cells.surrounding_text import Line, surrounding_text
 from bppkit.instances.cells.table import HEAD_ROWS, Row, Table
 from bppkit.instances.draft import WARNING
 from bppkit.instances.words.materials import material_in
-from bppkit.instances.words.vocabulary import PIECES
 
-_LONGEST_LINE = 300  # characters; no more of a line is searched
 _MOST_WARNINGS = 5
-_BULLET = re.compile(r"^(?:[-*+–—>#]+\s+(?:\[[ x]\]\s)?|[•·▪◦‣・]\s*|\d{1,3}(?:\.\s+|\)\s*)(?=\S))")
-# The ways to mark a count, in the order in which they are tried: "(2)", "qty 2", "2 pcs",
-# "2 - 720", "2 @", "2x", "2 x shelf", "x2" and "shelf x 2".
-_COUNTS = [
-    re.compile(pattern, re.IGNORECASE)
-    for pattern in (
-        rf"[(\[]\s*(?:[x×]|qty\W*)?\s*(\d+)\s*(?:[x×]|{PIECES})?\.?\s*[)\]]",
-        r"\b(?:qty|quantity|count|anzahl|menge|qté|aantal)\b\W*(\d+)\b",
-        rf"(?<![\w.,/])(\d+)\s?(?:{PIECES})(?:\.|\b)(?:\s*(?:of\b|at\b|@|à|[x×]\s))?",
-        r"^(\d{1,3})\s+[-–—]\s+(?=.*\d(?:\S|\s*\D)|.*\d{3})",
-        r"(?<![\w.,/×*])(?<![x×] )(\d+)\s*(?:@|à|at\b|of\b)",
-        r"(?<![\w.,/])(?<![x×] )(\d{1,3})[x×](?=[\s:,]|$)",
-        r"(?<![\w.,/])(?<![x×] )(\d{1,3}) [x×] (?=[^\W\d]{2})",
-        r"(?<=[\s,])[x×](\d{1,3})(?=\s*$|\s*[,:]\s|\s+[^\dx×])",
-        r"(?<=[^\W\d]{3}) [x×] ?(\d{1,3})(?=\s*$|\s*[,:-]\s)(?<!\dmm [x×] \d\d)",
-    )
-]
 # Beside named measures, a number that opens the line or follows them at its end is the count.
 _BARE_COUNT = re.compile(
     r"^(\d{1,3})\s+(?:[x×*]\s+|(?=;|[^\W\d]{3}))|;[\s,:)–-]*(?:[x×*]\s*)?(\d+)\s*$"
 )
 _MOST_UNMARKED_COUNT = 99
-_NUMBER_WORDS = [
-    "one",
-    "two",
-    "three",
-    "four",
-    "five",
-    "six",
-    "seven",
-    "eight",
-    "nine",
-    "ten",
-    "eleven",
-    "twelve",
-]
-_COUNT_IN_WORDS = re.compile(
-    rf"^(?:{'|'.join(_NUMBER_WORDS)}|(?:a )?pair(?: of)?)\b|\(pair\)", re.IGNORECASE
+_METRES = re.compile(r"(?<=\d) ?(centi|milli)?(?:m[eè]t(?:er|re|ro)s?|metri)\b", re.IGNORECASE)
+_IN_ALL = r"(?:in )?(?:total[e]?|(?:ins)?gesamt|totaal|всего)"
+_WEIGHT = re.compile(
+    rf"[\s,(@–-]*(?:(?:{_IN_ALL}|weight|gewicht|poids|peso|вес|je|at|à|de|по)\b[\s:=]*)*"
+    r"(?<![\w.,])(\d+(?:[.,]\d+)?) ?(kg|lb|кг)s?\b\.?"
+    rf"(?: ?(?:{_IN_ALL}|each|ea|apiece|chacune?|cada un[ao]|c/u|(?:per|pro) \w+)\b)?\)?",
+    re.IGNORECASE,
 )
 _USUAL_THICKNESSES = (
     "3",
@@ -77,27 +52,39 @@ _USUAL_THICKNESSES = (
 
 def pasted_table(text: str, dimension: int) -> Table | None:
     """Return a table of labels, sizes and quantities, or None if the text is no message."""
-    head = [
-        _unwrapped(line) for line in text[:50_000].split("\n")[:HEAD_ROWS] if re.search(r"\d", line)
-    ]
-    if 2 * sum(_is_prose(line, dimension) for line in head) <= len(head):
+    if not _is_message(message_lines(text[:50_000])[: 2 * HEAD_ROWS], dimension):
         return None
+    lines = message_lines(text)
+    head = [line for line in lines[: 2 * HEAD_ROWS] if re.search(r"\d", line)]
+    plain = [_normalize_words(BULLET.sub("", line)) for line in lines]
+    around = surrounding_text([_surveyed(*pair, dimension) for pair in zip(lines, plain)])
+    weights: dict[int, str] = {}
     rows: list[Row] = [(0, ["label", "size", "quantity"])]
     notes: list[str] = []
     problems = []
     # In 720 x 560 x 2 the last number is a count, unless each such is a usual thickness.
     lasts = re.findall(r"[x×*] ?[\d.,]+ ?[x×*] ?(\d\d?)$", "\n".join(head), re.MULTILINE)
     counts_last = not set(lasts) <= set(_USUAL_THICKNESSES)
-    for number, line in enumerate(text.split("\n"), 1):
-        for part in _split_parts(_normalize_words(_BULLET.sub("", _unwrapped(line))), dimension):
+    for number, line in enumerate(plain, 1):
+        if number - 1 in around:
+            rows.append((number, [line.rstrip(": "), "", ""]))
+            if around[number - 1] and len(notes) < _MOST_WARNINGS:
+                notes.append(
+                    f"{WARNING}line {number}: {line[:60]!r} is not taken as a part; "
+                    "if it is one, write it like the others"
+                )
+            continue
+        for part in _split_parts(line, dimension):
+            if dimension == 3:
+                part, weights[len(rows)] = _take_weight(part)
             try:
                 cells, doubt = _parse_part(part, dimension, counts_last)
             except InputError as error:
                 problems.append(f"line {number}: {part[:60]!r} {error}")
                 continue
             rows.append((number, cells))
-            if len(part) > _LONGEST_LINE:
-                doubt = f"past {_LONGEST_LINE} characters no count is read, so one is cut"
+            if len(part) > LONGEST_LINE:
+                doubt = f"past {LONGEST_LINE} characters no count is read, so one is cut"
             if doubt and len(notes) < _MOST_WARNINGS:
                 notes.append(f"{WARNING}line {number}: {doubt}")
     refuse(problems)
@@ -106,42 +93,85 @@ def pasted_table(text: str, dimension: int) -> Table | None:
         rows[0][1].append("profile")
     else:
         rows = [(number, cells[:3]) for number, cells in rows]
+    if any(weights.values()):
+        for index, (_, cells) in enumerate(rows):
+            cells.append(_weight_of_one(weights.get(index, ""), cells) if index else "weight")
     return Table(rows, notes=("a list in free text", *notes))
 
 
-def _unwrapped(line: str) -> str:
-    """Return a line without the quotes, separators and emphasis of a spreadsheet or Markdown."""
-    line = line.strip().rstrip(",;\t").replace("**", "")
-    quoted = (
-        len(line) > 1 and line[0] == line[-1] == '"' and '"' not in line[1:-1].replace('""', "")
+def _is_message(lines: list[str], dimension: int) -> bool:
+    """Tell whether most lines with a number read like a message, leaving out those around it."""
+    numbered = [line for line in lines if re.search(r"\d", line)]
+    prose = sum(_is_prose(line, dimension) for line in numbered)
+    wordy = sum(
+        not _is_prose(line, dimension) and not re.search(r"[\t;|]|,\S|\d, \d|  |^\W*\d", line)
+        for line in numbered
     )
-    return line[1:-1].replace('""', '"') if quoted else line
+    return 2 * prose > len(numbered) - (wordy if prose > 1 else 0)
+
+
+def _surveyed(line: str, plain: str, dimension: int) -> Line:
+    """Return what a line shows of being a part. `plain` is the line without its bullet."""
+    count, rest = take_count(plain)
+    sized = bool(_find_sizes(rest, dimension)) or names_measures(plain, dimension)
+    opens = re.match(r"\d{1,3}(?:\s+[^\W\d]{3}.*\d| ?[x×*] ?\d[\d.,]{2})", plain)
+    closes = re.search(r"\d\D{0,3} [x×*] \d\d?$", plain) if dimension == 1 else None
+    counted = bool(count or closes or (opens and (dimension == 1 or " " in opens[0][:4])))
+    return Line(
+        line, sized and not line.endswith(":"), counted, dimension == 1 and _is_section(rest)
+    )
+
+
+def _is_section(line: str) -> bool:
+    """Tell whether a line's only size is a bar's thickness or section, as `25x25x2` is."""
+    sizes = SIZE.findall(line[:LONGEST_LINE])
+    if len(sizes) != 1 or not re.fullmatch(
+        r"\d\d?(?: ?[x×] ?\d\d?){1,2}(?: ?mm)?|\d\d? ?mm", sizes[0]
+    ):
+        return False
+    sides = [int(side) for side in re.findall(r"\d+", sizes[0])]
+    return len(sides) < 3 or sides[2] < sides[0]
 
 
 def _normalize_words(line: str) -> str:
     """Rewrite a count in words as a number, and drop the "in" of "in oak", which is no inch."""
-
-    def bracketed_count(found: re.Match[str]) -> str:
-        word = found[0].lower()
-        return f"({_NUMBER_WORDS.index(word) + 1 if word in _NUMBER_WORDS else 2})"
-
     line = re.sub(r" in (\S+)", lambda m: f", {m[1]}" if material_in(m[1]) else m[0], line)
-    return _COUNT_IN_WORDS.sub(bracketed_count, line) if re.search(r"\d", line) else line
+    line = _METRES.sub(lambda unit: f" {(unit[1] or '')[:1].lower()}m", line)
+    return with_counts_in_digits(re.sub(r"(?<=\d)\.$", "", line))
+
+
+def _take_weight(part: str) -> tuple[str, str]:
+    """Return a part without its weight, and the words that give the weight, or ""."""
+    found = _WEIGHT.search(part[:LONGEST_LINE])
+    if not found or (not _find_sizes(part, 3) and not names_measures(part, 3)):
+        return part, ""
+    return f"{part[: found.start()]} {part[found.end() :]}".strip(), found[0]
+
+
+def _weight_of_one(words: str, cells: list[str]) -> str:
+    """Return the weight of one box, from words that may give the weight of all on the line."""
+    found = _WEIGHT.search(words)
+    if not found or not cells[1]:
+        return ""
+    if re.search(_IN_ALL, words, re.IGNORECASE) and int(cells[2]) > 1:
+        return f"{float(found[1].replace(',', '.')) / int(cells[2]):.4f} {found[2]}"
+    return f"{found[1]} {found[2]}"
 
 
 def _is_prose(line: str, dimension: int) -> bool:
     """Tell whether a line reads like a message, and not like a row of a table."""
     if names_measures(line, dimension):
         return True
-    is_row = re.search(r"\d\W?[\t;|]|[\t;|]\d|\d\W?,\d+,", _BULLET.sub("", line[:_LONGEST_LINE]))
-    if len(line) > _LONGEST_LINE or is_row:
+    is_row = re.search(r"\d\W?[\t;|]|[\t;|]\d|\d\W?,\d+,", BULLET.sub("", line[:LONGEST_LINE]))
+    if len(line) > LONGEST_LINE or is_row:
         return False
+    line = re.sub(r"(?<=\d),(?=\d+ ?(?:[cm]?m\b|[x×]))", ".", line)
     sizes = SIZE.findall(line)
     words = re.findall(r"[^\W\d]{2,}", SIZE.sub(" ", line))
     sides = max((len(re.split(TIMES, size.lower())) for size in sizes), default=0)
     return bool(
-        _BULLET.match(line)
-        or any(count.search(line) for count in _COUNTS)
+        BULLET.match(line)
+        or take_count(with_counts_in_digits(line))[0]
         or (sides >= dimension and re.search(r"[:=]\s*\d| [-–] \d", line))
         or (sides > 1 and (words or dimension == 1) and not re.search(r",\S|  ", line))
         or (sides > 2 and not re.search(r",\S|  ", line))
@@ -151,40 +181,30 @@ def _is_prose(line: str, dimension: int) -> bool:
 def names_measures(line: str, dimension: int) -> bool:
     """Tell whether a line gives a part's measures with their names, as in `L=900`."""
     try:
-        return len(line) <= _LONGEST_LINE and named_measures(line, dimension) is not None
+        return len(line) <= LONGEST_LINE and named_measures(line, dimension) is not None
     except InputError:
         return True
 
 
 def _split_parts(line: str, dimension: int) -> list[str]:
     """Split a line at commas and "and", if each piece has a size, and for bars a count too."""
-    parts = re.split(r"[,;]\s+(?:and )?|\s(?:and|\+|&)\s", line)
+    parts = re.split(r"[,;]\s+(?:and )?|\s(?:and|und|et|y|e|en|и|\+|&)\s", line)
     if len(parts) > 1 and all(names_measures(part, dimension) for part in parts):
         return parts
     if names_measures(line, dimension):
         return [line]
-    rests = [_take_count(part) for part in parts]
+    rests = [take_count(part) for part in parts]
     if all(_find_sizes(rest, dimension) and (count or dimension > 1) for count, rest in rests):
         return parts
     return [line] if line else []
 
 
-def _take_count(line: str) -> tuple[str, str]:
-    """Return the marked count of a line, or "", and the line with " ; " in the count's place."""
-    if len(line) > _LONGEST_LINE:
-        return "", line
-    for pattern in _COUNTS:
-        if found := pattern.search(line):
-            return found[1], f"{line[: found.start()]} ; {line[found.end() :]}"
-    return "", line
-
-
 def _find_sizes(line: str, dimension: int) -> list[re.Match[str]]:
     """Return the matches of all that could be the part's size in a line."""
     # A remark in brackets, such as (cut at 45), gives a size only where nothing else does.
-    outside = re.sub(r"\([^()]*\)", lambda remark: " " * len(remark[0]), line[:_LONGEST_LINE])
+    outside = re.sub(r"\([^()]*\)", lambda remark: " " * len(remark[0]), line[:LONGEST_LINE])
     return _sizes_with_enough_sides(outside, dimension) or _sizes_with_enough_sides(
-        line[:_LONGEST_LINE], dimension
+        line[:LONGEST_LINE], dimension
     )
 
 
@@ -208,9 +228,9 @@ def _sizes_with_enough_sides(line: str, dimension: int) -> list[re.Match[str]]:
 
 def _parse_part(line: str, dimension: int, counts_last: bool) -> tuple[list[str], str]:
     """Return the label, size and quantity of one part as cells, and a warning or ""."""
-    if len(line) <= _LONGEST_LINE and (measures := named_measures(line, dimension)):
+    if len(line) <= LONGEST_LINE and (measures := named_measures(line, dimension)):
         return _part_of_measures(measures)
-    count, rest = _take_count(line)
+    count, rest = take_count(line)
     sizes = _find_sizes(rest, dimension)
     if count and not sizes:
         return [_clean_label(rest), "", count], ""
@@ -240,7 +260,7 @@ def _parse_part(line: str, dimension: int, counts_last: bool) -> tuple[list[str]
 
 def _part_of_measures(measures: Measures) -> tuple[list[str], str]:
     """Return the cells of a part with named measures, its section last, and a warning or ""."""
-    count, rest = _take_count(re.sub(r"[(\[][\s;,]*[)\]]", " ; ", measures.rest))
+    count, rest = take_count(re.sub(r"[(\[][\s;,]*[)\]]", " ; ", measures.rest))
     if not count and (bare := _BARE_COUNT.search(rest)):
         count, rest = bare[1] or bare[2], f"{rest[: bare.start()]} ; {rest[bare.end() :]}"
     stray = not count and re.search(r"(?:^|[,;])\s*(\d+)\s*(?:$|[,;])", rest)

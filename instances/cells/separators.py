@@ -97,6 +97,8 @@ def _has_shape_of_header(cells: list[str], separator: str, width: int) -> bool:
         return len(cells) >= width
     if any(sign in cell for cell in cells for sign in (*_SURE, ";")):
         return False
+    if not any(cells[1:]):  # a greeting, such as "Hello,"
+        return False
     units = [cell in UNIT_OF_WORD for cell in cells]
     return len(cells) == width and (units[0] or not units[1] or width > 2)
 
@@ -153,6 +155,15 @@ def _without_signs(lines: list[str], spaces: _Reading) -> str:
     crowded = any(
         len(parts := split_line(cell, SPACES)) > 1 and all(map(is_measure, parts)) for cell in cells
     )
+    # A name that fills its column leaves a single space before the next.
+    widths = {len(with_words_joined(split_line(lines[i], SPACES))) for i in spaces.numbers}
+    if (
+        gaps.header
+        and widths == {spaces.width}
+        and spaces.header
+        and gaps.even < len(spaces.numbers)
+    ):
+        return SPACES
     if gaps.header and gaps.even >= spaces.even * bool(spaces.header) and not crowded:
         return GAPS
     aligned = gaps.even >= 0.8 * spaces.even and not crowded and not spaces.header

@@ -2,8 +2,9 @@
 
 import re
 
+LONGEST_LINE = 300  # characters; no more of a line of a message is searched
 _UNIT = (
-    r"(?:\s?(?:(?:mm|cm|m|inch(?:es)?|in|ft|feet|foot|мм|см)\b|(?:mm|cm|in|ft)(?=x)"
+    r"(?:\s?(?:(?:mm|cm|m|inch(?:es)?|in|ft|feet|foot|мм|см|м)\b|(?:mm|cm|in|ft)(?=x)"
     r"""|["”″]|''|['’′]))"""
 )
 _AMOUNT = r"(?:(?:\d+[ -])?\d+/\d+|\d+ ?[¼-¾⅛-⅞]|[¼-¾⅛-⅞]|\d+(?:[.,]\d+)*)"
