@@ -189,6 +189,8 @@ def names_measures(line: str, dimension: int) -> bool:
 def _split_parts(line: str, dimension: int) -> list[str]:
     """Split a line at commas and "and", if each piece has a size, and for bars a count too."""
     parts = re.split(r"[,;]\s+(?:and )?|\s(?:and|und|et|y|e|en|и|\+|&)\s", line)
+    if len(parts) > 2 and not re.search(r"\d", parts[0]):  # a greeting, or the start of a name
+        parts[:2] = [", ".join(parts[:2])]
     if len(parts) > 1 and all(names_measures(part, dimension) for part in parts):
         return parts
     if names_measures(line, dimension):
