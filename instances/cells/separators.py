@@ -156,10 +156,10 @@ def _without_signs(lines: list[str], spaces: _Reading) -> str:
         len(parts := split_line(cell, SPACES)) > 1 and all(map(is_measure, parts)) for cell in cells
     )
     # A name that fills its column leaves a single space before the next.
-    widths = {len(with_words_joined(split_line(lines[i], SPACES))) for i in spaces.numbers}
+    joined = {len(with_words_joined(split_line(lines[i], SPACES))) for i in spaces.numbers}
     if (
         gaps.header
-        and widths == {spaces.width}
+        and joined == {spaces.width}
         and spaces.header
         and gaps.even < len(spaces.numbers)
     ):
