@@ -52,7 +52,7 @@ def test_a_wrong_number_of_arguments_is_refused():
 
 def test_a_named_tuple_is_checked_field_by_field():
     shelf = make_shelf(np.array([5, 3]))
-    with pytest.raises(TypeError, match=r"shelf\.left must be a 1D array of int64"):
+    with pytest.raises(TypeError, match=r"waiting\.left must be a 1D array of int64"):
         restock(shelf._replace(left=np.ones(2)))
     with pytest.raises(TypeError, match="must be a Shelf of 6, not a tuple of 6"):
         restock(tuple(shelf))
