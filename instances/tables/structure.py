@@ -260,7 +260,8 @@ def _joined_headers(rows: Grid) -> Grid:
                 pieces.pop()  # the row above is itself joined
             pieces += [rows[done : index - 1], [(number, both)]]
             done, cells = index + 1, both
-        above, previous = cells, index
+        # Row 0 is the header that a message is given, and the text below it is no part of it.
+        above, previous = cells if number else [], index
     return Grid.joined([*pieces, rows[done:]])
 
 

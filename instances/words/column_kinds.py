@@ -23,7 +23,7 @@ IDENTIFIERS = word_set("""
     gtin isbn asin barcode article artikel artikelnummer artnr articolo artículo código codice kod
     item part po lp lfd positionsnummer teilenummer sachnummer sıra артикул код номер поз позиция
     позиція 序号 编号 编码 货号 図番 番号 品番 번호 품번 순번
-    posição pozice positie repère rep marca
+    artikelnr posnr teilenr posição pozice positie repère rep marca
 """)
 # Numbers that follow from the others, or belong to the accounts.
 SUMS = words.TOTALS | word_set("""

@@ -38,6 +38,8 @@ _COMPOUND_ENDINGS = (
 _INNER_OR_OUTER = words.word_set("inner internal inside outer external outside")
 _OF_A_BOX = kinds.OVERALL | words.word_set("box dim")
 _GROSS = words.word_set("gross g_w gw brutto brut bruto lordo brüt брутто")
+# With "type", these name the material, as in "Glass type".
+_STUFFS = words.word_set("glass board wood timber lumber steel metal fabric paper foam film vinyl")
 _OR = words.word_set("or oder ou или або lub")
 _NUMBER_OF = words.word_set("no nr nos number num bars pieces cartons ctns cases boxes rolls")
 _GROUPS = (words.AS_CUT, words.AS_FINISHED, words.DERIVED, words.TOTALS, words.HARMLESS)
@@ -86,7 +88,8 @@ def meaning(header: str) -> Meaning:
         if tokens[1] in ("of", "req", "reqd", "needed", "required"):
             return Meaning("quantity", 3)
         return meaning(header.lstrip("# ")) if header[0] == "#" else Meaning(None)
-    if " ".join(tokens) in words.SHORT_NAMES["supply"]:
+    # This comes before the units, since the "in" of "Sheets in stock" is no inch.
+    if " ".join(tokens) in words.SHORT_NAMES["supply"] or tokens[-2:] == ["in", "stock"]:
         return Meaning("supply", 4)
     units = [_UNITS[token] for token in tokens[1:] if token in _UNITS]
     tokens = tokens[:1] + [token for token in tokens[1:] if token not in _UNITS]
@@ -105,6 +108,8 @@ def meaning(header: str) -> Meaning:
         for role, spellings in names.items():
             if phrase in spellings:
                 return Meaning(role, rank, unit)
+    if len(tokens) == 2 and "type" in tokens and _STUFFS.intersection(tokens):
+        return Meaning("material", 3)
     found = _meaning_of_words(tokens, unit)
     return Meaning("quantity", 2) if not found.role and counts_things(header) else found
 

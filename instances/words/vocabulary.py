@@ -66,7 +66,8 @@ NAMES = {
         boyutlar ölçüler 外寸
     """),
     "quantity": word_set("""
-        quantity quantities qty qnty quant count copies pcs demand amount anzahl anz menge stück
+        quantity quantities qty qnty quan quant count copies pcs demand amount anzahl anz menge
+        stück
         stueck stk stck stückzahl quantité qté qt nombre_de nb cantidad cant unidades quantità qtà
         q_tà pezzi quantidade qtd qtde aantal stuks ilość szt sztuk liczba počet množství ks antal
         antall määrä kpl mennyiség darab db cantitate buc količina adet количество кол_во кількість
@@ -81,16 +82,18 @@ NAMES = {
         materiaali anyag malzeme материал матеріал υλικό species holzart decor dekor bahan vật_liệu
         houtsoort essence материалы 材料 材质 材質 板材 素材 樹種 재질 재료 자재 חומר วัสดุ media
         substrate substrat sustrato matériel materiál materijal medžiaga materjal матеріали
-        материала матеріалу bedruckstoff
+        материала матеріалу bedruckstoff paper papier papel fabric stoff tissu tessuto
     """),
     "profile": word_set("""
-        profile profil profilo perfil profiel section querschnitt профиль сечение kesit przekrój
+        profile moulding molding profil profilo perfil profiel section querschnitt профиль сечение
+        kesit przekrój
         sección sezione doorsnede 型材 截面 断面 profiles profili profilé profiili профиля профіль
         профілю сортамент переріз průřez 型钢 形鋼
     """),
     "grade": word_set("""
         grade güte alloy gauge colour color farbe couleur colore cor kleur kolor renk цвет 颜色 顏色
-        色 색상 stahlgüte nuance марка_стали колір barva färg farve väri szín 牌号 鋼種
+        色 색상 stahlgüte nuance марка_стали coloris teinte
+        колір barva färg farve väri szín 牌号 鋼種
         stahlsorte betonstahl staalsoort staalkwaliteit gatunek jakost stålkvalitet
         legierung alliage aleación класс_стали класс_арматуры
     """),
@@ -125,7 +128,8 @@ NAMES = {
         nazwa název namn benämning navn nimi név megnevezés denumire naziv название наименование
         назва όνομα ονομασία περιγραφή etiqueta etichetta isim adı açıklama nama tên pavadinimas
         名称 名稱 品名 名前 部件 零件 部品 部材 板件 이름 품명 부품 명칭 שם الاسم ชื่อ найменування
-        наименования bar_mark part_mark piece_mark teilename artikelname 商品名
+        наименования beskrivelse beskrivning kuvaus opis popis leírás
+        bar_mark part_mark piece_mark teilename artikelname 商品名
     """),
 }
 # Things that a list may count in place of pieces.
@@ -141,12 +145,12 @@ SHORT_NAMES = {
     "length": word_set("l x lg comp compr dł д"),
     "width": word_set("w b y br en szer ш wd"),
     "height": word_set("h z ht в"),
-    "thickness": word_set("t d s th ep esp od o_d wall т"),
+    "thickness": word_set("t d s th ep esp sp tj od o_d wall т"),
     "quantity": COUNTED
     | word_set("""
         n q # nombre pieces piezas peças number num no_of_pieces number_of_pieces number_of_parts
         no_off off nos uds req_d req reqd required needed need how_many times repeat repeats
-        multiplier freq frequency no_req no_reqd no_required number_required кол
+        multiplier freq frequency no_req no_req_d no_reqd no_required number_required кол
     """),
     "supply": word_set("""
         available avail on_hand in_stock inventory supply have bestand lagerbestand vorrat
@@ -225,7 +229,8 @@ HARMLESS = word_set("""
     remark remarks by rev revision checked supplier location drawing status date tag tags layer
     layers instance instances entity raum schrank baugruppe projekt kunde auftrag bemerkung
     bemerkungen notiz kommentar remarque remarques meuble notas observaciones observações opmerking
-    uwagi примечание 备注 備考 비고 link url consignment shipment примітка комментарий коментар
+    uwagi poznámka poznámky anmerkung anmerkungen kommentarer huomautus megjegyzés
+    примечание 备注 備考 비고 link url consignment shipment примітка комментарий коментар
     lagerort lagerplatz emplacement ubicación ubicazione locatie lokalizacja
 """)
 # Names of a workbook's sheet that lists the stock.

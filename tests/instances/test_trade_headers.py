@@ -117,3 +117,32 @@ def test_a_list_of_boxes_gets_no_hint_about_sheets():
 def test_two_columns_that_could_give_a_side_are_refused():
     with pytest.raises(bppkit.InputError, match="no column gives the width"):
         read("Length;Reach (mm);Span (mm);Qty\n820;410;300;2", "2500x1250")
+
+
+def test_a_type_of_glass_is_a_material_and_sheets_in_stock_are_counted():
+    Path("stock.csv").write_text(
+        "Glass Type,Size,Sheets in Stock\nFloat,3000x2000,4\nMirror,2000x1000,2"
+    )
+    Path("list.csv").write_text(
+        "Glass Type,Width,Height,No. Req'd\nFloat,900,600,3\nMirror,500,400,2"
+    )
+    instance = bppkit.read("list.csv", stock_file="stock.csv")
+    assert rows_of(instance) == [(900, 600, 3), (500, 400, 2)]
+    assert [(kind.material, kind.quantity) for kind in instance.stock] == [
+        ("Float", 4),
+        ("Mirror", 2),
+    ]
+
+
+def test_the_title_of_a_message_is_no_part_of_a_header():
+    instance = read(
+        "Speaker dimensions\n\nFront - 400 x 300 (2 pcs)\nSide - 300 x 250 (2 pcs)", "900x900"
+    )
+    assert instance.items.labels == ("Front", "Side")
+
+
+def test_a_wall_is_a_thickness_only_if_it_holds_numbers():
+    rooms = read("Part;Wall;Length;Quan\nStud;east;2350;9\nPlate;west;3100;2", "4800")
+    assert (rows_of(rooms), rooms.items.materials) == ([(2350, 9), (3100, 2)], None)
+    tubes = read("Part;Wall;Length;Quan\nPost;3;2350;9\nRail;2;3100;2", "4800")
+    assert len(set(tubes.items.materials)) == 2

@@ -14,6 +14,7 @@ Check = Callable[[Reading], None]
 
 # These run first, since the sides decide which columns are left to name a material.
 OF_SIZES: tuple[Check, ...] = (
+    size_checks.section_that_holds_only_words,
     size_checks.lengths_absurd_for_the_stock,
     size_checks.thickness_absurd_for_a_sheet,
     size_checks.section_absurd_for_a_bar,

@@ -18,6 +18,18 @@ def _sides_are_open(reading: Reading) -> bool:
     return bool(reading.block.rows) and not chosen and "size" not in reading.columns.of
 
 
+def section_that_holds_only_words(reading: Reading) -> None:
+    """Drop a short name's role as the thickness if its cells are words, as `Wall: North` is."""
+    columns = reading.columns
+    column = columns.of.get("thickness")
+    if column is None or "thickness" in reading.chosen or meaning(columns.headers[column]).rank > 1:
+        return
+    cells = [str(cell) for cell in reading.sample(column) if cell != ""]
+    if cells and all(cell[0].isalpha() and not any(map(str.isdigit, cell)) for cell in cells):
+        del columns.of["thickness"]
+        columns.section = [own for own in columns.section if own != column]
+
+
 def lengths_absurd_for_the_stock(reading: Reading) -> None:
     """Take the widths as the sizes of a job with one side, if the list is of rolls to slit.
 
