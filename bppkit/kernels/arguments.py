@@ -43,6 +43,7 @@ def slots_of(function: Callable[..., Any]) -> list[Slot]:
     slots = [Slot("the arguments", TUPLE, tuple, -1, 0, len(names))]
 
     def add(name: str, annotation: Any, parent: int, position: int) -> None:
+        """Append the slot of one value, and then those of its members."""
         details = get_args(annotation)
         members: dict[str, Any] = {}
         if details and isinstance(details[-1], ArrayType):

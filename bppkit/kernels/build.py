@@ -86,6 +86,7 @@ def _batches(modules: Sequence[str]) -> list[list[str]]:
         groups.setdefault(".".join(family), []).append(module)
 
     def code_size(group: list[str]) -> int:
+        """Return the length of the bytecode that a group compiles, as a guess at its time."""
         reached = [own for module in group if module != READER for own in reached_from(module)]
         return sum(len(own.function.__code__.co_code) for own in reached)
 

@@ -65,6 +65,7 @@ def _hand_to_numba(kernels: set[Kernel]) -> None:
 
 
 def _c_function(function: Callable[..., int], parameters: int) -> Any:
+    """Compile a function of so many 64-bit integers, with the calling convention of C."""
     signature = numba.int64(*[numba.int64] * parameters)
     return numba.cfunc(signature, no_cpython_wrapper=True, **_OPTIONS)(function)
 

@@ -64,6 +64,7 @@ def fingerprint(module: str) -> str:
 
 @cache
 def _compiler_digest() -> str:
+    """Return a hash of the code that compiles, and of the platform."""
     text = [_lines_of(str(Path(__file__).with_name(name))) for name in _COMPILER_FILES]
     return hashlib.sha256(repr((text, sys.platform, platform.machine())).encode()).hexdigest()
 
@@ -80,6 +81,7 @@ def _globals_used(function: Callable[..., Any]) -> list[tuple[str, Any]]:
 
 
 def _names_in(code: CodeType) -> Iterator[str]:
+    """Yield the global and attribute names in some code, those of its nested code too."""
     yield from code.co_names
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
@@ -111,4 +113,5 @@ def _text_of(function: Callable[..., Any]) -> str:
 
 @cache
 def _lines_of(path: str) -> list[str]:
+    """Return the lines of a source file."""
     return Path(path).read_text(encoding="utf-8").split("\n")

@@ -34,6 +34,7 @@ def argument_loader(slots: list[layout.Slot]) -> Callable[[int], tuple]:
     members = [[i for i, own in enumerate(slots) if own.parent == at] for at in range(len(slots))]
 
     def type_of(index: int) -> Any:
+        """Return numba's type for the value in a slot."""
         slot = slots[index]
         if slot.array:
             return types.Array(from_dtype(np.dtype(slot.array.dtype)), slot.array.dimensions, "C")
@@ -43,10 +44,12 @@ def argument_loader(slots: list[layout.Slot]) -> Callable[[int], tuple]:
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
         def word(index: int, offset: int, form: Any = _WORD) -> Any:
+            """Emit the load of one word of a slot."""
             position = index * layout.WORDS_PER_SLOT + offset
             return builder.load(_emit_word_pointer(context, builder, values[0], position, form))
 
         def value_of(index: int) -> Any:
+            """Emit the value in a slot."""
             slot, form = slots[index], type_of(index)
             if slot.array:
                 extents = [word(index, layout.SHAPE + axis) for axis in range(form.ndim)]
@@ -92,15 +95,18 @@ def result_writer(function: Callable[..., Any]) -> Callable[[int, Any], None]:
 
 
 def _stored_type(kind: int) -> Any:
+    """Return the type in which the block holds a number of this kind."""
     return types.float64 if kind == layout.FLOAT else _WORD
 
 
 def _emit_word_pointer(context: Any, builder: Any, block: Any, position: int, form: Any) -> Any:
+    """Emit a pointer to a word of the block, as a value of this type."""
     address = builder.add(block, context.get_constant(_WORD, 8 * position))
     return builder.inttoptr(address, context.get_value_type(form).as_pointer())
 
 
 def _emit_array(context: Any, builder: Any, array_type: Any, address: Any, extents: list) -> Any:
+    """Emit numba's form of a contiguous array at an address."""
     element = context.get_data_type(array_type.dtype)
     item_size = context.get_constant(_WORD, context.get_abi_sizeof(element))
     strides = [item_size]

@@ -24,6 +24,7 @@ class _CallableKernel(Kernel):
         return self.function.__qualname__
 
     def _load_and_call(self, arguments: tuple) -> Any:
+        """Load the compiled kernel, keep it for later calls, and call it."""
         from bppkit.kernels.loader import Entry
 
         if not self.is_entry:

@@ -67,6 +67,7 @@ class Entry:
 
 
 def _address_of(module: str, function: str) -> int:
+    """Return the address of a compiled function, loading its module's object file first."""
     with _lock:
         if module not in _engines:
             unit = fastest_unit(module)

@@ -57,4 +57,5 @@ def find(unit: Unit) -> bytes | None:
 
 
 def _checksum(name: str, code: bytes) -> bytes:
+    """Return the checksum of object code. It covers the name, so a renamed file fails too."""
     return hashlib.sha256(name.encode() + code).digest()
