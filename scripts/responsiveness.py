@@ -129,11 +129,6 @@ def start() -> None:
         "`pack` of 20 items, median",
         f"{statistics.median(_timed(partial(bppkit.pack, job, 150)) for job in settled):.4f}",
     )
-    path = _parts_list(100_000)
-    row(
-        "`read` of 100,000 rows with units and decimal commas",
-        _timed(lambda: bppkit.read(path, stock="2440x1220")),
-    )
     crowded = bppkit.pack([(10, 12)] * 10_000, (1000, 1200), guillotine=True)
     row("`verify` of 10,000 parts on one sheet", _timed(lambda: bppkit.verify(crowded)))
 
