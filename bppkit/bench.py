@@ -15,7 +15,7 @@ from bppkit.comparison.entrants import entrants_of
 from bppkit.comparison.progress import Progress
 from bppkit.comparison.schedule import schedule
 from bppkit.comparison.sources import cases_of
-from bppkit.engine.bound_table import Bounds, bound_table
+from bppkit.engine.bounds.table import Bounds, bound_table
 from bppkit.engine.given_plans import solution_of_assignment
 from bppkit.engine.options import Budget, check_time_limit, seed_range
 from bppkit.instances.catalogue import look_up, look_up_name
@@ -34,14 +34,14 @@ def _require_instance(function: str, instance: Any) -> None:
         raise InputError(f"{function} takes an Instance from bppkit.read")
 
 
-def bound(instance: Instance, *, time_limit: float = 60) -> Bounds:
-    """Compute every lower bound that applies, and solve nothing.
+def bound(instance: Instance, *, time_limit: float = 60, only: str | None = None) -> Bounds:
+    """Compute every lower bound that applies, or only the named one, and solve nothing.
 
-    The result has `lower_bound`, `complete` and `bounds`.
+    The result has `lower_bound`, `fractional`, `duals`, `seconds`, `complete` and `bounds`.
     """
     _require_instance("bound", instance)
     check_time_limit(time_limit)
-    return bound_table(instance, Stop(perf_counter() + time_limit))
+    return bound_table(instance, Stop(perf_counter() + time_limit), only)
 
 
 def best_known(

@@ -113,7 +113,6 @@ QUICK_BOUNDS = (
     Row("lone item", "lone_item", (COST, NO_RULES, BOXES, SEVERAL_STOCKS)),
 )
 TABLE_BOUNDS = (
-    Row("without the rules", "table_without_rules", (COST, RULES)),
     Row("L3", "reduction", (COST, NO_RULES, BARS, ONE_STOCK)),
     Row("Martello and Vigo", "martello_vigo", (COST, NO_RULES, _PRODUCTS)),
 )

@@ -1,5 +1,8 @@
 """Quick 1D bounds: L1, L2 and L3 of Martello and Toth (1990), and dual feasible functions."""
 
+from dataclasses import replace
+from fractions import Fraction
+
 import numpy as np
 
 from bppkit.base.arrays import Ints, offsets
@@ -21,7 +24,7 @@ def l2(problem: Problem) -> Bound:
     count, length = offsets(problem.demand[::-1]), offsets(sizes * problem.demand[::-1])
     small = int(np.searchsorted(sizes, capacity // 2, side="right"))
     bins = int(count[-1] - count[small])
-    evidence = DualFunction("staircase", 1)
+    evidence, held = DualFunction("staircase", 1), bins * capacity
     if small:
         # With each small size as the threshold, the kinds from `full` on fill a bin each. Those
         # from the threshold up to there count by their length, rounded up to whole bins.
@@ -29,7 +32,16 @@ def l2(problem: Problem) -> Bound:
         each = count[-1] - count[full] - (length[:small] - length[full]) // capacity
         if each.max() > bins:
             bins, evidence = int(each.max()), DualFunction("threshold", int(sizes[each.argmax()]))
-    return Bound("L2", bins * int(problem.cost[0]), evidence)
+            best = _largest(each, (length[full] - length[:small] - 1) % capacity)
+            filled = int(count[-1] - count[full[best]])
+            held = filled * capacity + int(length[full[best]] - length[best])
+    cost = int(problem.cost[0])
+    return Bound("L2", bins * cost, evidence, Fraction(held * cost, capacity))
+
+
+def _largest(bins: Ints, last_bin: np.ndarray) -> int:
+    """Return the position of the most bins, and among those of the fullest last bin."""
+    return int(np.where(bins == bins.max(), last_bin, -1).argmax())
 
 
 def dual_function_bound(problem: Problem) -> Bound:
@@ -45,10 +57,13 @@ def dual_function_bound(problem: Problem) -> Bound:
     for name, choices in parameters.items():
         values = FUNCTIONS[name](sizes, capacity, choices[:, None])
         if len(choices) and int(values.max()) * problem.pieces < 1 << 62:
-            bins = -(values[:, :-1] @ problem.demand // -values[:, -1])
+            held, limit = values[:, :-1] @ problem.demand, values[:, -1]
+            bins, cost = -(held // -limit), int(problem.cost[0])
             evidence = DualFunction(name, int(choices[bins.argmax()]))
-            bounds.append(Bound("DFF", int(bins.max()) * int(problem.cost[0]), evidence))
-    return strongest(bounds)
+            best = _largest(bins, held / limit)
+            fractional = Fraction(int(held[best]) * cost, int(limit[best]))
+            bounds.append(Bound("DFF", int(bins.max()) * cost, evidence, fractional))
+    return replace(strongest(bounds), fractional=max(bound.unrounded for bound in bounds))
 
 
 def l3(problem: Problem) -> Bound:

@@ -7,7 +7,7 @@ import numpy as np
 
 from bppkit.base.arrays import exact_dot, totals
 from bppkit.lowerbounds import bars
-from bppkit.lowerbounds.stock_cover import least_cost
+from bppkit.lowerbounds.stock_cover import cover_bound
 from bppkit.model.bound import Bound, Crowding, DualFunction, Measure, OfLimit, strongest
 from bppkit.model.problem import Problem, bar_problem
 
@@ -18,8 +18,8 @@ def limit_bounds(problem: Problem) -> Iterator[Bound]:
     for limit, (column, rooms) in enumerate(zip(uses.T, most.T)):
         # The verifier gives a limit of zero a room of one, where amounts may be negative.
         held = np.maximum(rooms, int(column.min() < 0))
-        cost = least_cost(problem, int(column @ problem.demand), held.tolist())
-        yield Bound("limit", cost, OfLimit(limit, Measure()))
+        total = int(column @ problem.demand)
+        yield cover_bound("limit", problem, total, held.tolist(), OfLimit(limit, Measure()))
         if len(rooms) > 1 or not 0 < rooms[0] < 1 << 52 or column.min() < 0:
             continue
         if problem.dimension == 1 and problem.sizes.all() and (column == column[0]).all():
@@ -29,7 +29,8 @@ def limit_bounds(problem: Problem) -> Iterator[Bound]:
         alone = replace(bar_problem(-sizes, demand, int(rooms[0])), cost=problem.cost)
         for bound in (bars.l2(alone), bars.dual_function_bound(alone)):
             if isinstance(bound.evidence, DualFunction):
-                yield Bound(f"{bound.name} on a limit", bound.value, OfLimit(limit, bound.evidence))
+                evidence = OfLimit(limit, bound.evidence)
+                yield replace(bound, name=f"{bound.name} on a limit", evidence=evidence)
 
 
 def _crowding_bound(problem: Problem, limit: int, places: int) -> Bound:
@@ -44,9 +45,7 @@ def _crowding_bound(problem: Problem, limit: int, places: int) -> Bound:
             2 * sizes > room, np.minimum((room - sizes) // least, places - 1), places - 1
         )
         total = exact_dot((places - partners) * (sizes >= least), problem.demand)
-        bounds.append(
-            Bound("crowding", least_cost(problem, total, [places]), Crowding(limit, least))
-        )
+        bounds.append(cover_bound("crowding", problem, total, [places], Crowding(limit, least)))
     return strongest(bounds)
 
 

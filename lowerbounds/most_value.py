@@ -61,7 +61,8 @@ def _bound_at_prices(
     form = np.int64 if largest * (1 + len(priced)) < 1 << 62 else object
     gains = problem.worth.astype(form) * scale - sum(p * u.astype(form) for p, u, _ in priced)
     upper_bound = exact_dot(np.maximum(gains, 0), problem.demand) + sum(p * s for p, _, s in priced)
-    return Bound(name, problem.total_worth - upper_bound // scale, MostValue(inner, tuple(prices)))
+    loss = problem.total_worth - Fraction(upper_bound, scale)
+    return Bound(name, math.ceil(loss), MostValue(inner, tuple(prices)), loss)
 
 
 def _critical_kind(values: np.ndarray, demand: Ints, resource: Resource) -> int | None:

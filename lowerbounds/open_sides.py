@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 
 import numpy as np
 
@@ -25,8 +26,15 @@ def open_measure_bound(problem: Problem, opening: Opening) -> Bound:
     [axis] = opening.axes
     across = int(problem.supply[0] * np.delete(problem.capacity[0], axis).prod())
     along = problem.measure if problem.dimension == 1 else _lengths(problem, axis).min(axis=1)
-    extent = max(-(-problem.total // across), int(along.max()), 1)
-    return Bound(name, opening.side(axis, extent), Measure())
+    extent = max(Fraction(problem.total, across), Fraction(int(along.max())))
+    return _side_bound(name, opening, extent, Measure())
+
+
+def _side_bound(name: str, opening: Opening, extent: Fraction, evidence: Measure | Scales) -> Bound:
+    """Return the bound on the one open side, along which the items reach at least so far."""
+    [axis] = opening.axes
+    side = opening.side(axis, max(1, math.ceil(extent)))
+    return Bound(name, side, evidence, extent * opening.step + opening.margins[axis])
 
 
 def _lengths(problem: Problem, axis: int) -> Ints:
@@ -64,10 +72,10 @@ def roll_bounds(problem: Problem, opening: Opening) -> Iterator[Bound | None]:
     def bound(name: str, values: Ints, limit: int) -> Bound:
         """Return the bound if widths have these values, and a line across holds at most `limit`."""
         each = (values.astype(object)[sides.of_kind] * lengths).min(axis=1)
-        extent = -(-int(each @ problem.demand.astype(object)) // max(1, limit))
+        extent = Fraction(int(each @ problem.demand.astype(object)), max(1, limit))
         across = (sides.lengths, values)
         axes = (None, across) if axis == 0 else (across, None)
-        return Bound(name, opening.side(axis, max(1, extent)), Scales(axes))
+        return _side_bound(name, opening, extent, Scales(axes))
 
     if len(problem.demand) <= products.MOST_KINDS:
         family = products.family_of(sides, max(1, _FUNCTION_CELLS // 4 // len(problem.demand)))

@@ -19,7 +19,7 @@ from bppkit.lowerbounds.sheets.layout_program import guillotine_bound
 from bppkit.lowerbounds.sheets.products import Products
 from bppkit.lowerbounds.stock_cover import measure_bound
 from bppkit.lowerbounds.stock_totals import totals_bound
-from bppkit.model.bound import Bound, strongest
+from bppkit.model.bound import CUT_SHORT, Bound, strongest
 from bppkit.model.problem import Problem
 
 Bounds = Iterator[Bound | None]
@@ -52,26 +52,16 @@ def stronger_bounds(problem: Problem, known: int, ceiling: float, work: float) -
     return _bounds(strategies.COSTLY_BOUNDS, problem, Aim(known, ceiling, work))
 
 
-def every_bound(problem: Problem) -> Bounds:
-    """Yield each bound that applies, whether or not another is better."""
-    yield from _cheap_bounds(problem)
-    # The LP stops once it cannot pass the known bound, so it is given one that it can reach.
-    for_bars = problem.dimension == 1 and strategies.COST(problem)
-    known = quick_bound(sizes_alone(problem) or problem).value - 1 if for_bars else 0
-    yield from stronger_bounds(problem, known, math.inf, math.inf)
-
-
-def _cheap_bounds(problem: Problem) -> Bounds:
-    """Yield the plain and the quick bounds, and those that only the table of bounds shows."""
-    rows = (*strategies.PLAIN_BOUNDS, *strategies.TABLE_BOUNDS, *strategies.QUICK_BOUNDS)
-    return _bounds(rows, problem, Aim())
-
-
 def _bounds(rows: Sequence[strategies.Row], problem: Problem, aim: Aim) -> Bounds:
     """Yield the bounds of the rows that apply."""
     for row in rows:
         if row.applies(problem):
-            yield from globals()[row.entry](problem, aim)
+            yield from bounds_of(row, problem, aim)
+
+
+def bounds_of(row: strategies.Row, problem: Problem, aim: Aim) -> Bounds:
+    """Yield the bounds of one row."""
+    yield from globals()[row.entry](problem, aim)
 
 
 def has_products(problem: Problem) -> bool:
@@ -112,12 +102,6 @@ def quick_without_rules(problem: Problem, _: Aim) -> Bounds:
         yield quick_bound(relaxed)
 
 
-def table_without_rules(problem: Problem, _: Aim) -> Bounds:
-    """Yield every cheap bound of the problem without its rules."""
-    if relaxed := sizes_alone(problem):
-        yield from _cheap_bounds(relaxed)
-
-
 def costly_without_rules(problem: Problem, aim: Aim) -> Bounds:
     """Yield the costly bounds of the problem without its rules."""
     if relaxed := sizes_alone(problem):
@@ -131,8 +115,7 @@ def dual_functions(problem: Problem, _: Aim) -> Bounds:
 
 
 def reduction(problem: Problem, _: Aim) -> Bounds:
-    """Yield Martello and Toth's L2 and L3."""
-    yield bars.l2(problem)
+    """Yield Martello and Toth's L3."""
     if problem.pieces <= bars.L3_PIECES:
         yield bars.l3(problem)
 
@@ -144,6 +127,7 @@ def lp_on_classes(problem: Problem, aim: Aim) -> Bounds:
             aim.known = max(aim.known, bound.value if bound else 0)
             yield bound
         if classes**3 * 100 > aim.work:
+            yield CUT_SHORT
             return
 
 
@@ -191,9 +175,9 @@ def clique(problem: Problem, _: Aim) -> Bounds:
 def guillotine_lp(problem: Problem, aim: Aim) -> Bounds:
     """Yield the bound of the LP over guillotine layouts."""
     if aim.known < aim.ceiling:
-        yield from islice(
-            guillotine_bound(problem, aim.known), int(min(aim.work / _PASS_WORK, 1e9))
-        )
+        steps = guillotine_bound(problem, aim.known)
+        yield from islice(steps, int(min(aim.work / _PASS_WORK, 1e9)))
+        yield from (bound or CUT_SHORT for bound in islice(steps, 1))
 
 
 def priced_value(problem: Problem, _: Aim) -> Bounds:

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from bppkit.model.bound import Bound, Measure
+from bppkit.base.arrays import Ints
+from bppkit.model.bound import Bound, Evidence, Measure
 from bppkit.model.problem import Problem
 
 # The most nodes, and the most kinds of stock, of the branch and bound over whole bins.
@@ -14,7 +15,35 @@ _COVER_KINDS = 50
 def measure_bound(problem: Problem) -> Bound:
     """Return the bound from the total length, area or volume of the items."""
     name = "L1" if problem.dimension == 1 else "area"
-    return Bound(name, least_cost(problem, problem.total, problem.room.tolist()), Measure())
+    return cover_bound(name, problem, problem.total, problem.room.tolist(), Measure())
+
+
+def cover_bound(
+    name: str,
+    problem: Problem,
+    total: int,
+    limits: Sequence[int],
+    evidence: Evidence,
+    lp_values: Ints | None = None,
+) -> Bound:
+    """Return `least_cost` as a bound, whose fractional value buys the last bin in part.
+
+    An LP passes the value of each kind. At the rate of that last bin, these are its duals.
+    """
+    value, spent = least_cost(problem, total, limits), 0
+    for limit, cost, supply in _best_buys(problem, limits):
+        if limit * supply >= total:
+            duals = None if lp_values is None else lp_values.astype(float) * (cost / limit)
+            return Bound(name, value, evidence, spent + Fraction(total * cost, limit), duals)
+        spent, total = spent + cost * supply, total - limit * supply
+    return Bound(name, value, evidence)
+
+
+def _best_buys(problem: Problem, limits: Sequence[int]) -> list[tuple[int, int, int]]:
+    """Return what each kind of stock holds, its cost and its supply, the best buy first."""
+    kinds = zip(limits, problem.cost.tolist(), problem.supply.tolist())
+    stock = [kind for kind in kinds if kind[0] > 0]
+    return sorted(stock, key=lambda kind: Fraction(kind[1], kind[0])) if stock[1:] else stock
 
 
 def least_cost(problem: Problem, total: int, limits: Sequence[int]) -> int:
@@ -22,16 +51,11 @@ def least_cost(problem: Problem, total: int, limits: Sequence[int]) -> int:
 
     If all the stock together cannot hold it, the result is more than all of it costs.
     """
-    stock = [
-        (limit, cost, supply)
-        for limit, cost, supply in zip(limits, problem.cost.tolist(), problem.supply.tolist())
-        if limit > 0
-    ]
+    stock = _best_buys(problem, limits)
     if sum(limit * supply for limit, _, supply in stock) < total:
         return problem.cost_of_all_stock + 1
     if len(stock) == 1:
         return -(-total // stock[0][0]) * stock[0][1]
-    stock.sort(key=lambda kind: Fraction(kind[1], kind[0]))
     relaxed = fractional_cost(stock, total)
     assert relaxed is not None
     whole = _whole_cost(stock, total) if len(stock) <= _COVER_KINDS else None

@@ -9,7 +9,7 @@ from datasets import head, row
 import bppkit
 from bppkit.engine.material_groups import split_by_material
 from bppkit.instances.generators import generate
-from bppkit.lowerbounds.selection import every_bound
+from bppkit.lowerbounds.listing import every_bound
 
 
 def bounds_of(case: datasets.Case) -> tuple[Counter, float]:

@@ -46,7 +46,7 @@ def test_the_public_names_are_pinned():
     )
     assert keywords(bppkit.write_report) == "solution path kind"
     assert keywords(bppkit.verify) == "solution against"
-    assert keywords(bppkit.bound) == "instance time_limit"
+    assert keywords(bppkit.bound) == "instance time_limit only"
     assert keywords(bppkit.best_known) == "instance rotate guillotine"
     assert keywords(bppkit.from_assignment) == "instance assignment positions rotated stock"
     assert keywords(bppkit.compare) == (
@@ -61,7 +61,7 @@ def test_the_public_names_are_pinned():
             "imbalance gravity_offset history run instance to_dict save",
         ),
         (bppkit.Comparison, "runs to_dict save_latex save_profile save_convergence"),
-        (bppkit.bound(solution.instance), "lower_bound complete bounds"),
+        (bppkit.bound(solution.instance), "lower_bound complete bounds fractional duals seconds"),
         (solution.instance, "name dimension pieces notes to_dict"),
         (bppkit.verify(solution), "ok faults lower_bound gap proof"),
     ):

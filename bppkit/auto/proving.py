@@ -13,8 +13,10 @@ def bounds(search: Search) -> Strategy:
     if not uses(search, "costly_bounds"):
         return
     ceiling = search.cost if search.complete else math.inf
+    search.bound_cut_short = True
     for step, bound in enumerate(stronger_bounds(search.problem, search.floor, ceiling, math.inf)):
         if bound:
             search.prove(bound)
         if bound or (step + 1) % tuning.BOUND_STEPS_PER_SLICE == 0 or search.finished():
             yield
+    search.bound_cut_short = False

@@ -44,7 +44,7 @@ def carry_on(search: Search) -> None:
         is_finished = load(STRATEGIES["relax_and_repair"].entry).relax_and_repair(search)
         if is_finished:
             return
-    search.was_cut_short = stop.due()
+    search.was_cut_short = search.bound_cut_short = stop.due()
     if not search.exhausted():
         if hasattr(solver, "seconds_to_finish") and settings_of(search).finish:
             search.stop = stop.earlier(solver.seconds_to_finish(search))

@@ -2,7 +2,8 @@
 
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from time import perf_counter
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from bppkit.model.solution import Solution
     from bppkit.verifier import Verdict
 
+_BOUND_SECONDS = 60.0
+
 
 @shared.reads_input
 def verify(
@@ -30,9 +33,17 @@ def verify(
         str | None, Option(metavar="INPUT", help="Also check that it answers this input.")
     ] = None,
     exact: Annotated[bool, Option("--exact", help="Run an exact model to close the gap.")] = False,
+    best_bound: Annotated[
+        bool, Option("--best-bound", help="Work out the best bound, and report the gap to that.")
+    ] = False,
     output: Annotated[
         Path | None,
-        Option("--output", "-o", metavar="FILE", help="Where --exact saves a better plan."),
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Where --exact saves a better plan, or --best-bound the plan with that bound.",
+        ),
     ] = None,
     time_limit: shared.TimeLimit = None,
     workers: shared.Workers = None,
@@ -46,8 +57,8 @@ def verify(
 
     if against is None and read_options != type(read_options)():
         raise InputError("options on stock, rules and reading describe the input of --against")
-    if not exact and (output or time_limit is not None or workers):
-        raise InputError("--output, --time-limit and --workers go with --exact")
+    if not (exact or best_bound) and (output or time_limit is not None or workers):
+        raise InputError("--output, --time-limit and --workers go with --exact or --best-bound")
     if output:
         check_replaceable(output, f'"{FORMAT}"'.encode(), "solution file")
     solution = load(file)
@@ -57,10 +68,17 @@ def verify(
 
         wanted = read_one(against, replace(read_options, fallback=solution.instance))
     verdict = verifier.verify(solution, wanted)
-    closing, lines = {}, []
+    closing, lines = {}, list[str]()
+    if best_bound and verdict.ok:
+        solution, verdict, closing["best_bound"], lines = _raise_bound(
+            solution, verdict, time_limit
+        )
+        if output:
+            solution.save(output)
+            lines.append(f"Saved {output}.")
     if exact and verdict.ok and verdict.proof != "certificate":
         closing["exact"], line = _close_gap(solution, time_limit, workers, output)
-        lines = [line]
+        lines.append(line)
         cost = closing["exact"].get("better_cost")
         if (value := closing["exact"].get("better_value")) and value > solution.upper_bound:
             fault = f"the upper bound {solution.upper_bound} is false: a value of {value} fits"
@@ -103,6 +121,43 @@ def _verdict_lines(solution: "Solution", verdict: "Verdict") -> list[str]:
         f"Valid: {counted(solution.bins, 'bin')}, {figure}.",
         conclusions[verdict.proof],
     ]
+
+
+def _raise_bound(
+    solution: "Solution", verdict: "Verdict", seconds: float | None
+) -> tuple["Solution", "Verdict", dict[str, Any], list[str]]:
+    """Work out the best bound. Return the solution and verdict with it, its record and its lines.
+
+    The file's own bound stays where it is the better one.
+    """
+    from bppkit import verifier
+    from bppkit.engine.bounds.best import with_best_bound
+    from bppkit.engine.options import check_time_limit
+    from bppkit.search.stop import Stop, catching_interrupt
+
+    check_time_limit(seconds := _BOUND_SECONDS if seconds is None else seconds)
+    side = "upper_bound" if solution.instance.seeks_value else "lower_bound"
+    filed, began = getattr(solution, side), perf_counter()
+    record = {"filed": filed, side: getattr(verdict, side), "complete": True, "seconds": 0.0}
+    if verdict.proof == "partial":
+        return solution, verdict, record, ["A partial plan has no gap; bppkit bound takes its job."]
+    if verdict.proof == "certificate":
+        return solution, verdict, record, []
+    stop = Stop(began + seconds)
+    with catching_interrupt(stop), progress(lambda: "computing bounds"):
+        bounded, complete = with_best_bound(solution, stop)
+    rechecked = verifier.verify(bounded)
+    if (rechecked.gap or 0) < (verdict.gap or 0):
+        stands = verdict.proof == "solver" and rechecked.proof == "gap"
+        verdict = replace(rechecked, proof="solver") if stands else rechecked
+    if (bounded.gap or 0) <= (solution.gap or 0) and verdict.gap == rechecked.gap:
+        solution = bounded
+    spent = perf_counter() - began
+    record |= {side: getattr(verdict, side), "complete": complete, "seconds": round(spent, 4)}
+    line = f"The best bound took {spent:.2f} s; the file states {filed}."
+    if not complete:
+        line = f"The best bound was cut short after {spent:.2f} s; --time-limit gives it longer."
+    return solution, verdict, record, [line]
 
 
 def _close_gap(

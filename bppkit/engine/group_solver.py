@@ -12,7 +12,7 @@ from bppkit.engine.material_groups import Group
 from bppkit.engine.options import Options
 from bppkit.engine.outcome import Outcome
 from bppkit.lowerbounds.selection import quick_bound, stronger_bounds
-from bppkit.model.bound import Bound
+from bppkit.model.bound import CUT_SHORT, Bound
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
 from bppkit.rules.relaxation import Listing
@@ -143,9 +143,12 @@ def _tighten_bound(search: Search, merged: Problem, work: float, stop: Stop) -> 
     """Compute the costlier bounds, until the work or the time is spent or the plan is proven."""
     ceiling = search.cost if search.complete else math.inf
     bounds = stronger_bounds(merged, search.floor, ceiling, work)
+    bound: Bound | bool | None = None
     while not (stop.due() or search.solved) and (bound := next(bounds, False)) is not False:
         if isinstance(bound, Bound):
             search.prove(bound)
+        search.bound_cut_short |= bound is CUT_SHORT
+    search.bound_cut_short |= bound is not False
 
 
 def _fullest_bins(problem: Problem, plan: Plan) -> Plan:

@@ -42,7 +42,7 @@ class Group:
         """One unit of the problem's worth."""
         return self.cost_step if self.instance.seeks_value else self.step**self.merged.dimension
 
-    def stated(self, bound: int) -> Fraction:
+    def stated(self, bound: Exact) -> Fraction:
         """Return a bound of the problem as one on the instance's cost or value."""
         return self.cost_step * (
             self.merged.total_worth - bound if self.instance.seeks_value else bound

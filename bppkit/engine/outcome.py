@@ -63,11 +63,18 @@ def assemble(instance: Instance, outcomes: list[Outcome], joint: Outcome | None 
 
 
 def certified(solution: Solution, outcomes: list[Outcome], joint: Outcome | None) -> Solution:
-    """Add the cuts and the outcomes' bounds to a solution, and verify it.
+    """Add the cuts and the outcomes' bounds to a solution, and verify it."""
+    solution = _with_cuts(solution, outcomes[0].search.prefer if outcomes else None)
+    return with_checked_bound(solution, outcomes, joint)
+
+
+def with_checked_bound(
+    solution: Solution, outcomes: list[Outcome], joint: Outcome | None
+) -> Solution:
+    """Give a solution the outcomes' bounds, and verify it.
 
     A plan that fails the check is an error. A bound that fails gives way to a weaker one.
     """
-    solution = _with_cuts(solution, outcomes[0].search.prefer if outcomes else None)
     faults = verify(solution := _with_bound(solution, outcomes, joint)).faults
     if not faults:
         return solution

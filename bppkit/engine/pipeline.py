@@ -170,6 +170,8 @@ def _describe(options: Options, outcomes: list[Outcome]) -> dict[str, Any]:
         run["prefer"] = options.prefer
     if evaluations := sum(outcome.search.evaluations for outcome in outcomes):
         run["evaluations"] = evaluations
+    if any(o.search.bound_cut_short and not o.search.nearly_solved for o in outcomes):
+        run["bound_cut_short"] = True
     if len(outcomes) == 1:
         return run | outcomes[0].details()
     parts = [{"material": o.group.material} | o.details() for o in outcomes]

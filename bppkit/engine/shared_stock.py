@@ -19,6 +19,7 @@ from bppkit.engine.group_solver import GroupSolver, bound_alone
 from bppkit.engine.material_groups import Group, split_by_material
 from bppkit.engine.outcome import Outcome, total_score
 from bppkit.model.bound import Bound
+from bppkit.model.instance import Instance
 from bppkit.model.problem import UNLIMITED
 
 _MOST_NODES = 2000
@@ -189,12 +190,17 @@ def _summed_bound(outcomes: list[Outcome]) -> Fraction | float:
     return sum((o.search.floor * o.group.cost_step for o in outcomes), Fraction(0))
 
 
-def _joint_bound(outcomes: list[Outcome], solver: GroupSolver) -> Outcome:
-    """Return a bound on the job as if all were of one material, which only makes it easier."""
-    instance, (unplaced, cost) = outcomes[0].group.instance, total_score(outcomes)
+def as_one_material(instance: Instance) -> Group:
+    """Return the job as if all were of one material, which only makes it easier."""
     stock = tuple(replace(kind, material=None) for kind in instance.stock)
     items = replace(instance.items, materials=None)
     [mixed] = split_by_material(replace(instance, items=items, stock=stock))
+    return mixed
+
+
+def _joint_bound(outcomes: list[Outcome], solver: GroupSolver) -> Outcome:
+    """Return a bound on all materials together."""
+    mixed, (unplaced, cost) = as_one_material(outcomes[0].group.instance), total_score(outcomes)
     ceiling = mixed.merged.cost_of_all_stock + 1 if unplaced else int(cost / mixed.cost_step)
     return bound_alone(mixed, ceiling, solver.stop.share(_JOINT_SHARE))
 

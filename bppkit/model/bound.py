@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from bppkit.base.arrays import Ints
+from bppkit.base.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -113,6 +113,17 @@ class Bound:
     name: str
     value: int  # in the problem's cost steps; with values, the least that is left out
     evidence: Evidence | None = None
+    fractional: Fraction | None = None  # the value before it was rounded up, if it was
+    duals: Floats | None = None  # of an LP: the cost steps that a piece of each kind accounts for
+
+    @property
+    def unrounded(self) -> Fraction:
+        """The fractional value, which for a bound that counts whole bins is its value."""
+        return Fraction(self.value) if self.fractional is None else self.fractional
+
+
+# Yielded among the bounds where a limit on work has ended one early. It proves nothing.
+CUT_SHORT = Bound("cut short", 0)
 
 
 def strongest(bounds: Sequence[Bound]) -> Bound:

@@ -19,6 +19,8 @@ def summary_lines(solution: Solution) -> Iterator[str]:
     document = Document(solution, _LISTED)
     for name, value in document.facts("Bins").items():
         yield f"{name + ':':16}{value}"
+    if solution.run.get("bound_cut_short") and solution.status == "feasible":
+        yield f"{'Bound:':16}cut short; `bppkit verify --best-bound` works it out in full"
     yield f"{'Time:':16}{solution.run['seconds']:.2f} s with {solution.run['method']}"
     if document.noun == "sheet" and not solution.instance.guillotine:
         needs = option("guillotine", True)

@@ -89,6 +89,7 @@ class Search:
     last_gain: float = field(default_factory=perf_counter)  # when plan or bound last improved
     was_cut_short: bool = False  # by the time, or by being stuck
     was_stuck: bool = False
+    bound_cut_short: bool = False  # more time or work on the bounds might raise them
     _ended: bool = False
 
     @property

@@ -43,4 +43,4 @@ def class_bound(
     bound = relaxation.certify()
     assert isinstance(bound.evidence, Scales)
     [(_, values)] = filter(None, bound.evidence.axes)
-    yield Bound("LP on classes", bound.value, Steps(lengths, values, grain))
+    yield Bound("LP on classes", bound.value, Steps(lengths, values, grain), bound.fractional)

@@ -13,8 +13,8 @@ import numpy as np
 from bppkit.base.arrays import Floats, Ints, exact_dot
 from bppkit.lowerbounds.lp.master import Master
 from bppkit.lowerbounds.lp.pricer import Pricer
-from bppkit.lowerbounds.stock_cover import least_cost
-from bppkit.model.bound import Bound, Scales
+from bppkit.lowerbounds.stock_cover import cover_bound
+from bppkit.model.bound import CUT_SHORT, Bound, Scales
 from bppkit.model.plan import plan_of_bars
 from bppkit.model.problem import Problem
 from bppkit.rules.admission import cut_to_rules
@@ -26,6 +26,9 @@ _GAIN = 2e-8  # by which a new pattern must be worth more than it costs
 _VALUE_BITS = 40  # of a bin's value in a certificate
 _SLICE_WORK = 20_000_000
 _CALL_WORK = 100_000  # charged at each `pause` for the time spent in Python
+# As the bound at hand, this asks for an LP's own optimum, and not only for its value rounded up.
+TO_THE_OPTIMUM = -1
+_REPORT_GROWTH = 1.3  # of the work, between two bounds on the way to that optimum
 
 
 class Relaxation(Master):
@@ -170,8 +173,8 @@ class Relaxation(Master):
         values = np.floor(self.proof * (2.0**_VALUE_BITS / max(1.0, self.limits.max())))
         whole = values.astype(np.int64)
         limits = self.pricer.most_value(whole, self.rooms)
-        cost = least_cost(self.problem, exact_dot(whole, self.problem.demand), limits)
-        return Bound("LP", cost, Scales(((self.problem.measure, whole),)))
+        total, evidence = exact_dot(whole, self.problem.demand), ((self.problem.measure, whole),)
+        return cover_bound("LP", self.problem, total, limits, Scales(evidence), whole)
 
 
 def solve_for_bound(relaxation: Relaxation, known: int, ceiling: float) -> Iterator[None]:
@@ -179,6 +182,9 @@ def solve_for_bound(relaxation: Relaxation, known: int, ceiling: float) -> Itera
 
     `known` is the bound at hand, and `ceiling` the cost of the best plan.
     """
+    if known == TO_THE_OPTIMUM:
+        yield from relaxation.solve()
+        return
     margin = 1e-6 * relaxation.unit
     while True:
         yield from relaxation.solve(cutoff=min(known, ceiling - 1) + margin, enough=known + margin)
@@ -200,10 +206,21 @@ def _with_and_without_swaps(relaxation: Relaxation, known: int, ceiling: float) 
 
 
 def lp_bound(problem: Problem, known: int, ceiling: float, work: float) -> Iterator[Bound | None]:
-    """Solve the LP within so much work. Yield None between slices, and the bound last."""
+    """Solve the LP within so much work. Yield None between slices, and the bound last.
+
+    On the way to the optimum it also yields bounds so far, for a caller who cannot wait.
+    """
     relaxation = Relaxation(problem)
+    report_at = 0 if known == TO_THE_OPTIMUM else math.inf
     for _ in _with_and_without_swaps(relaxation, known, ceiling):
         if relaxation.work > work:
+            yield CUT_SHORT
             break
+        if relaxation.work > report_at:
+            yield relaxation.certify()
+            report_at = _REPORT_GROWTH * relaxation.work
         yield None
+    # A coarse table may overrate what a bin holds, which would lower the fractional value.
+    while known == TO_THE_OPTIMUM and relaxation.pricer.refine():
+        pass
     yield relaxation.certify()

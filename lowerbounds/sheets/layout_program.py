@@ -13,7 +13,7 @@ import numpy as np
 from bppkit.base.arrays import Floats, Ints, exact_dot
 from bppkit.lowerbounds.lp.layout_master import GAIN, LayoutMaster
 from bppkit.lowerbounds.sheets.guillotine_knapsack import GuillotineKnapsack, few_parts_per_sheet
-from bppkit.lowerbounds.stock_cover import least_cost
+from bppkit.lowerbounds.stock_cover import cover_bound
 from bppkit.model.bound import Bound, LayoutValues
 from bppkit.model.plan import Plan, empty_plan
 from bppkit.model.problem import Problem
@@ -149,8 +149,8 @@ class LayoutProgram(LayoutMaster):
                 if most is None or knapsack.merges > MOST_MERGES:
                     return None
                 limits[stock] = max(limits[stock], most)
-        cost = least_cost(problem, exact_dot(whole, problem.demand), limits)
-        return Bound("guillotine LP", cost, LayoutValues(whole))
+        total = exact_dot(whole, problem.demand)
+        return cover_bound("guillotine LP", problem, total, limits, LayoutValues(whole), whole)
 
 
 def _as_integers(values: Floats) -> Ints:

@@ -11,7 +11,7 @@ import numpy as np
 
 from bppkit.base.arrays import Flags, Floats, Ints, totals
 from bppkit.lowerbounds.lp.pricer import Pricer
-from bppkit.lowerbounds.stock_cover import least_cost
+from bppkit.lowerbounds.stock_cover import cover_bound
 from bppkit.model.bound import Bound, Scales
 from bppkit.model.orientation import ways
 from bppkit.model.problem import Problem
@@ -74,4 +74,6 @@ def certify(
         for side, value in zip(sides, values)
     )
     evidence = Scales(tuple((side.lengths, value) for side, value in zip(sides, values)))
-    return Bound(name, least_cost(problem, total, [math.prod(limits)]) if total else 0, evidence)
+    if not total:
+        return Bound(name, 0, evidence)
+    return cover_bound(name, problem, total, [math.prod(limits)], evidence)

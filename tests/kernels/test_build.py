@@ -160,7 +160,7 @@ def test_a_processor_without_avx2_gets_the_baseline_and_the_same_result(monkeypa
 import bppkit
 from bppkit.instances.generators import generate
 solution = bppkit.solve(generate("scholl3", 200, 4), iterations=40)
-print(solution.layouts, bppkit.bound(solution.instance))
+print(solution.layouts, [row | {'seconds': 0} for row in bppkit.bound(solution.instance).bounds])
 """
     hide = "import llvmlite.binding as llvm; llvm.get_host_cpu_features = lambda: {'avx2': False}"
     assert "LP" in (expected := python(solve).stdout)

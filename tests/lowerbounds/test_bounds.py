@@ -15,9 +15,9 @@ import bppkit
 from bppkit.engine.certificate import certificate_of
 from bppkit.engine.material_groups import split_by_material
 from bppkit.lowerbounds.dual_functions import FUNCTIONS
+from bppkit.lowerbounds.listing import every_bound
 from bppkit.lowerbounds.lp.column_generation import Relaxation
 from bppkit.lowerbounds.lp.pricer import Pricer
-from bppkit.lowerbounds.selection import every_bound
 from bppkit.lowerbounds.stock_cover import least_cost
 from bppkit.verifier.knapsack import cheaper_cover_exists, most_value
 

@@ -32,6 +32,7 @@ from bppkit.strategies import AFFORDABLE_LP
 
 def improve(search: Search) -> None:
     """Search until the plan meets the bound, or the time ends."""
+    search.bound_cut_short = True  # until the last LP is solved
     local = _local_search(search, 0)
     search.run_in_turn([local], slices=1)
     if _nearly_solved(search):
@@ -51,6 +52,7 @@ def improve(search: Search) -> None:
     if AFFORDABLE_LP(search.problem):
         _on_lengths(search, lanes, random)
     else:
+        search.bound_cut_short = False
         search.run_in_parallel(lanes)
 
 
@@ -113,6 +115,7 @@ def _prove_without_swaps(search: Search, relaxation: Relaxation) -> Strategy:
     """
     relaxation.program.bar_fixed_columns()
     yield from _prove_by_lp(search, relaxation)
+    search.bound_cut_short = False
 
 
 def _in_batches(strategy: Strategy, slices: int) -> Strategy:

@@ -1,0 +1,1 @@
+"""The bounds of an instance outside a solve: each by itself, and the best of them."""
