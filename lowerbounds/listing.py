@@ -21,10 +21,10 @@ _NAMES = {
     "split_value": ("split",),
     "each_limit": ("limit", "crowding", "L2 on a limit", "DFF on a limit"),
     "totals": ("totals",),
-    "dual_functions": ("L2", "DFF"),
     "best_product": ("DFF",),
     "lone_item": ("clique",),
     "reduction": ("L3",),
+    "dual_functions": ("L2", "DFF"),
     "martello_vigo": ("Martello-Vigo",),
     "open_side": ("L1", "area", "L2", "DFF", "LP across"),
     "priced_value": ("count", "split on a limit", "LP on limits", "whole sides", "guillotine"),
@@ -66,7 +66,7 @@ class Source(NamedTuple):
 def sources(problem: Problem, only: str | None = None) -> list[Source]:
     """Return the rows that apply, the cheap ones first, or those that may yield the named bound."""
     relaxed = sizes_alone(problem) if problem.has_rules and strategies.COST(problem) else None
-    tiers = (strategies.QUICK_BOUNDS, strategies.TABLE_BOUNDS, strategies.COSTLY_BOUNDS)
+    tiers = (strategies.TABLE_BOUNDS, strategies.QUICK_BOUNDS, strategies.COSTLY_BOUNDS)
     found = [Source(row, problem) for row in strategies.PLAIN_BOUNDS if row.applies(problem)]
     for row in (row for tier in tiers for row in tier if row.name != _RELAXING):
         if row.applies(problem):

@@ -115,7 +115,8 @@ def dual_functions(problem: Problem, _: Aim) -> Bounds:
 
 
 def reduction(problem: Problem, _: Aim) -> Bounds:
-    """Yield Martello and Toth's L3."""
+    """Yield Martello and Toth's L2 and L3."""
+    yield bars.l2(problem)
     if problem.pieces <= bars.L3_PIECES:
         yield bars.l3(problem)
 

@@ -139,4 +139,4 @@ def test_a_solve_and_verify_say_that_a_bound_was_cut_short():
     hurried.save("plan.json")
     assert "cut short" in command("verify", "plan.json", "--best-bound", "--time-limit", 0).stdout
     text = command("verify", "plan.json", "--best-bound").stdout
-    assert (f"lower bound is {full.lower_bound}," in text, "cut short" in text) == (True, False)
+    assert ("Optimal: the lower bound of 8 is" in text, "cut short" in text) == (True, False)
