@@ -97,7 +97,7 @@ def test_one_bound_runs_no_other_and_a_new_row_needs_nothing_more(monkeypatch):
 
 
 def test_a_bound_that_does_not_apply_is_refused():
-    with pytest.raises(bppkit.InputError, match=r"'LP' applies to this job; choose from area, DFF"):
+    with pytest.raises(bppkit.InputError, match=r"'LP' applies to this job; choose from area, M"):
         bppkit.bound(JOBS["sheets"](), only="LP")
     with pytest.raises(bppkit.InputError, match="name of one bound"):
         bppkit.bound(JOBS["bars"](), only=["LP"])
