@@ -101,6 +101,8 @@ def pack(
     limits: Mapping[str, Any] | None = None,
     uses: Mapping[str, Any] | None = None,
     support: Any = None,
+    max_classes: int | None = None,
+    max_moves: int | None = None,
     columns: Mapping[str, str | int | None] | None = None,
     stock_file: PathLike | None = None,
     stock_columns: Mapping[str, str | int | None] | None = None,
@@ -216,6 +218,8 @@ def read(
     objective: str | None = None,
     limits: Mapping[str, Any] | None = None,
     support: Any = None,
+    max_classes: int | None = None,
+    max_moves: int | None = None,
     values: Any = None,
     uses: Mapping[str, Any] | None = None,
 ) -> Instance:

@@ -153,6 +153,8 @@ def finish(draft: Draft, stock: list[StockLine], read_options: ReadOptions) -> I
         trims=None if len(set(edges)) == 1 and len(edges) in (1, 2 * dimension) else edges,
         min_offcut=(offcut * dimension if len(offcut) == 1 else offcut) or None,
         longest_side=longest_side[0].to(unit, bare) if longest_side else None,
+        apart=stated.apart if stated else None,
+        existing_bins=stated.existing_bins if stated else (),
         **rules,
         **sawing_rules(read_options, stated),
     )

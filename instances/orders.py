@@ -21,5 +21,11 @@ def split_orders(instance: Instance) -> list[Instance]:
         rows.setdefault(order, []).append(row)
     items = replace(instance.items, orders=None)
     return [
-        replace(instance, items=items.take(np.array(own)), name=name) for name, own in rows.items()
+        replace(
+            instance,
+            items=items.take(own),
+            name=name,
+            apart=instance.apart and instance.apart.among(items, own),
+        )
+        for name, own in zip(rows, map(np.array, rows.values()))
     ]

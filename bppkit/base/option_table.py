@@ -101,6 +101,12 @@ class JobOptions:
         "3D: how much of a base must rest on something. Default 0.75.",
         control="Support under a box",
     )] = None
+    max_classes: Annotated[int | None, Option(
+        _ANY_INPUT, "whole", "N", "The most different classes of item in a bin.",
+    )] = None
+    max_moves: Annotated[int | None, Option(
+        _ANY_INPUT, "whole", "N", "1D: the most pieces that may leave the bin that they are in.",
+    )] = None
     kerf: Annotated[Any, Option(
         _ANY_INPUT, "text", "K", "Lost between neighbouring items.", control="the blade width",
     )] = None

@@ -7,16 +7,19 @@ from fractions import Fraction
 import numpy as np
 
 from bppkit.base import limits
-from bppkit.base.arrays import Ints, exact_dot, ints, rows_of, totals
-from bppkit.base.errors import InputError
+from bppkit.base.arrays import Flags, Ints, exact_dot, ints, rows_of, totals
+from bppkit.base.errors import InputError, refuse
 from bppkit.base.exact import Exact, common_divisor
 from bppkit.model.amounts import values_of
 from bppkit.model.instance import Instance
+from bppkit.model.item_rules.sets import sets_of
 from bppkit.model.misfits import fitting_items, items_by_material, refuse_misfits, usable_stock
 from bppkit.model.open_sides import opening_of
 from bppkit.model.plan import Plan, join, plan_of_patterns
 from bppkit.model.problem import SUPPORT_STEPS, UNLIMITED, Problem
+from bppkit.rules.clashes import clashing_sets
 from bppkit.rules.kinds_to_items import name_items
+from bppkit.rules.merged_sets import Sets, merge_sets
 from bppkit.rules.merging import merge_kinds
 from bppkit.rules.resources import rule_fields, with_values
 
@@ -36,6 +39,8 @@ class Group:
     kind_of: Ints  # the merged kind of each row
     zero_length_items: Ints  # items of no size, which the problems leave out
     limit_steps: dict[str, Fraction]  # the name and the step of each column of limits
+    # For bars, a row stands for a whole set that must be together, and `items` has its first item.
+    sets: Sets | None = None
 
     @property
     def unit(self) -> Exact:
@@ -57,7 +62,9 @@ class Group:
         """Return a plan for `merged` or for `rows` in the instance's items, stock and lengths."""
         if merged:
             plan = name_items(plan, self.kind_of, self.rows.demand, len(self.merged.demand))
-        if len(self.items) < len(self.instance.items):
+        if self.sets:
+            plan = self.sets.spread(plan)
+        elif len(self.items) < len(self.instance.items):
             plan = plan.with_items(self.items)
         spot = plan.spot
         if spot.size:
@@ -80,6 +87,13 @@ class Group:
         row_of[self.items] = self.kind_of if merged else np.arange(len(self.items))
         own = np.flatnonzero(row_of[plan.item] >= 0)
         layout, kind, count = plan.layout_of_entries()[own], row_of[plan.item[own]], plan.count[own]
+        if self.sets:
+            count = (
+                count
+                // self.sets.copies[self.sets.start[:-1]][
+                    np.searchsorted(self.items, plan.item[own])
+                ]
+            )
         if self.instance.dimension > 1:
             at = (plan.at[own] - self._corner) // self.step
             turnable = (self.merged if merged else self.rows).turnable[kind]
@@ -119,16 +133,36 @@ def split_by_material(instance: Instance, *, balance: bool = False) -> list[Grou
     kinds apart, and positions keep their finest step.
     """
     refuse_misfits(instance, chosen := items_by_material(instance))
+    leader = sets_of(instance.items)
     if instance.seeks_value:
-        worthy = values_of(instance).steps > 0
-        chosen = {
-            name: items[fitting_items(instance, name, items)[1] & worthy[items]]
-            for name, items in chosen.items()
-        }
-    return [_group(instance, name, items, balance) for name, items in chosen.items() if len(items)]
+        wanted = _worth_placing(instance, chosen, leader)
+        chosen = {name: items[wanted[items]] for name, items in chosen.items()}
+    elif leader is not None:
+        refuse(list(clashing_sets(instance, leader).values()))
+    groups = [
+        _group(instance, name, items, leader, balance)
+        for name, items in chosen.items()
+        if len(items)
+    ]
+    return groups
 
 
-def _group(instance: Instance, material: str | None, items: Ints, balance: bool) -> Group:
+def _worth_placing(
+    instance: Instance, chosen: dict[str | None, Ints], leader: Ints | None
+) -> Flags:
+    """Return which items have a value and fit some stock. A set does so as a whole, or not."""
+    fits, worthy = np.zeros(len(instance.items), bool), values_of(instance).steps > 0
+    for name, items in chosen.items():
+        fits[items] = fitting_items(instance, name, items)[1]
+    if leader is None:
+        return fits & worthy
+    possible = ~np.isin(leader, list(clashing_sets(instance, leader)))
+    return np.where(leader < 0, fits & worthy, possible & np.isin(leader, leader[worthy]))
+
+
+def _group(
+    instance: Instance, material: str | None, items: Ints, leader: Ints | None, balance: bool
+) -> Group:
     """Build the integer problems of one material.
 
     Kerf and trim vanish here: the kerf is added to every item and to the trimmed stock. Lengths and
@@ -148,6 +182,8 @@ def _group(instance: Instance, material: str | None, items: Ints, balance: bool)
     limit_steps = rules.pop("limit_steps", {})
     if not (sizes.all() or instance.seeks_value or rules):
         solid = sizes[:, 0] > 0
+        if leader is not None:
+            solid |= (leader[items] >= 0) & np.isin(leader[items], leader[items[solid]])
         zero_length_items = items[~solid]
         # With nothing else to pack, one of them stands for all, and takes a bin.
         alone = (items[:1], np.ones((1, 1), np.int64), np.ones(1, np.int64))
@@ -195,6 +231,14 @@ def _group(instance: Instance, material: str | None, items: Ints, balance: bool)
     _check_range(rows)
     if instance.seeks_value:
         rows, cost_step = with_values(rows, instance, items)
+    sets = None
+    # One frame holds everything, and so keeps every set together.
+    if leader is not None and (leader[items] >= 0).any() and not (axes and rows.dimension > 1):
+        rows = replace(rows, together=leader[items])
+        if rows.dimension == 1:
+            rows, sets = merge_sets(rows)
+            sets = sets._replace(member=items[sets.member])
+            items, alike = sets.member[sets.start[:-1]], alike[: len(rows.demand)]
     merged, kind_of = merge_kinds(rows if balance else replace(rows, weights=alike))
     return Group(
         instance=instance,
@@ -208,6 +252,7 @@ def _group(instance: Instance, material: str | None, items: Ints, balance: bool)
         kind_of=kind_of,
         zero_length_items=zero_length_items,
         limit_steps=limit_steps,
+        sets=sets,
     )
 
 

@@ -31,6 +31,7 @@ def only_counts_pieces(problem: Problem) -> bool:
     """Return whether there is one kind of stock, and the rules only cap its number of pieces."""
     uses, most = problem.resources
     alike = uses.size and (uses == uses[0]).all() and uses.min() > 0 and (uses[0] <= most).all()
+    alike = alike and problem.conflicts is None
     return len(problem.cost) == 1 and bool(alike and problem.sizes.all())
 
 

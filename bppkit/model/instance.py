@@ -12,8 +12,10 @@ import numpy as np
 
 from bppkit.base import limits
 from bppkit.base.arrays import Ints, exact_dot
-from bppkit.base.errors import MOST_LISTED, InputError, refuse
+from bppkit.base.errors import InputError, refuse
 from bppkit.base.exact import Exact, check_digits, common_scale, decimal_places, plain
+from bppkit.model.item_rules.apart import Apart
+from bppkit.model.item_rules.references import reference_problems
 from bppkit.model.items import Items, item_records
 from bppkit.model.stock import Stock, stock_record
 
@@ -55,12 +57,18 @@ class Instance:
     objective: Annotated[str, PlainRule(Literal["cost", "value"], version=2)] = "cost"
     # The share of a box's base that must rest on something.
     support: Annotated[Exact, PlainRule(Decimal)] = _DEFAULT_SUPPORT
+    apart: Apart | None = None
+    max_classes: Annotated[int | None, PlainRule(int, version=3, restricts_bins=True)] = None
+    existing_bins: tuple[int, ...] = ()  # the position of each one's stock
+    max_moves: Annotated[int | None, PlainRule(int, version=3)] = None
 
     def __post_init__(self) -> None:
         """Validate the job, bring all lengths to one scale, and fill in the stock's defaults."""
         if not 1 <= len(self.stock) <= limits.STOCK_KINDS:
             raise InputError(f"a job needs 1 to {limits.STOCK_KINDS:,} kinds of stock")
-        refuse([*self._rule_problems(), *self._stock_problems(), *self._item_problems()])
+        problems = [*self._rule_problems(), *self._stock_problems()]
+        refuse(problems + self.items.problems(self.seeks_value))
+        refuse(reference_problems(self.items, self.stock, self.apart, self.existing_bins))
         lengths = [self.kerf, self.trim, *(self.trims or ()), *(self.min_offcut or ())]
         lengths += [side or 0 for kind in self.stock for side in (*kind.given, self.longest_side)]
         scale = max(self.items.scale, common_scale(lengths))
@@ -82,7 +90,7 @@ class Instance:
         if self.seeks_value and kind.quantity is None:
             kind = replace(kind, quantity=1)
         if kind.open:
-            most = self._most_open(1 if kind.limits or self.bin_rules else kind.quantity or 1)
+            most = self._most_open(1 if kind.limits or self.has_rules else kind.quantity or 1)
             kind = replace(kind, size=tuple(most if side is None else side for side in kind.given))
         if kind.cost is not None:
             return kind
@@ -126,6 +134,10 @@ class Instance:
             for name, value in (("kerf", self.kerf), ("trim", self.trim))
             if value < 0
         ]
+        if self.max_classes is not None and self.max_classes < 1:
+            problems.append(f"the most classes in a bin must be 1 or more, not {self.max_classes}")
+        if self.max_moves is not None and self.max_moves < 0:
+            problems.append(f"the most moves must be 0 or more, not {self.max_moves}")
         if self.stages is not None and not (self.guillotine and 1 <= self.stages <= 1000):
             problems.append("stages must be from 1 to 1000, and apply to guillotine cuts only")
         if self.first_cut is not None and not (self.guillotine and self.first_cut in FIRST_AXES):
@@ -188,31 +200,6 @@ class Instance:
         if sum(kind.material in (None, o.material) or o.material is None for o in self.stock) > 1:
             yield "open stock must be the only stock of its material"
 
-    def _item_problems(self) -> list[str]:
-        """List the items whose size, quantity or amounts are impossible."""
-        items = self.items
-        if len(items) > limits.ROWS:
-            return [f"{len(items):,} items are more than the limit of {limits.ROWS:,}"]
-        # An item may give back some of a limit, but no bound on value allows for that.
-        amounts = {"weight": items.weights, "value": items.values}
-        amounts |= (items.uses or {}) if self.seeks_value else {}
-        checks = (
-            ((items.sizes < 0).any(axis=1), "the size must not be negative")
-            if self.dimension == 1
-            else ((items.sizes <= 0).any(axis=1), "each side must be above zero"),
-            (items.quantities < 1, "the quantity must be at least 1"),
-            *(
-                (np.array([(amount or 0) < 0 for amount in column]), f"the {name} is negative")
-                for name, column in amounts.items()
-                if column
-            ),
-        )
-        return [
-            f"{items.name(item)}: {cause}"
-            for bad, cause in checks
-            for item in np.flatnonzero(bad)[: MOST_LISTED + 1].tolist()
-        ]
-
     @property
     def dimension(self) -> int:
         """Return 1 for bars, 2 for sheets and 3 for boxes."""
@@ -236,7 +223,15 @@ class Instance:
     @property
     def bin_rules(self) -> list[str]:
         """Return the names of the rules in use on which pieces a bin may hold, limits aside."""
-        return [name for name in self.plain_rules() if PLAIN_RULES[name].restricts_bins]
+        items = self.items
+        others = {"apart": self.apart, "together": items.together, "only_on": items.only_on}
+        names = [name for name in self.plain_rules() if PLAIN_RULES[name].restricts_bins]
+        return [name for name, rule in others.items() if rule] + names
+
+    @property
+    def has_rules(self) -> bool:
+        """Tell whether anything but size and limits restricts where a piece may go."""
+        return bool(self.bin_rules or self.existing_bins)
 
     @property
     def is_open(self) -> bool:
@@ -295,6 +290,8 @@ class Instance:
             "first_cut": self.first_cut,
             "min_offcut": list(map(plain, self.min_offcut or ())),
             "longest_side": self.longest_side and plain(self.longest_side),
+            "apart": self.apart and self.apart.records(),
+            "existing_bins": list(self.existing_bins),
         }
         result |= {key: value for key, value in optional.items() if value}
         for name, value in plain_rules.items():

@@ -9,7 +9,7 @@ import numpy as np
 
 from bppkit.base import limits
 from bppkit.base.arrays import Flags, Ints
-from bppkit.base.errors import InputError, refuse
+from bppkit.base.errors import MOST_LISTED, InputError, refuse
 from bppkit.base.exact import Exact, plain, plain_list, scale_all
 from bppkit.model.orientation import ways
 
@@ -38,6 +38,12 @@ class Items:
     endless: Flags | None = None  # as many as fit; `Instance` sets the quantity to a bound on that
     vertical: Flags | None = None  # boxes by sides: which may point up
     stackable: Flags | None = None
+    tags: tuple[tuple[str, ...], ...] | None = None  # which `Instance.apart` names
+    together: tuple[str | None, ...] | None = None  # the name of the set that shares one bin
+    only_on: tuple[tuple[int, ...] | None, ...] | None = None  # positions of stock; None is any
+    classes: tuple[str | None, ...] | None = None  # which `Instance.max_classes` counts
+    bins: Ints | None = None  # the existing bin that holds it now, or -1
+    pinned: Flags | None = None
     orders: tuple[str, ...] | None = None  # where a list holds several jobs; no file has them
     rows: Ints | None = None  # where each item stands in the file that it was read from
     row_word: str = "line"  # what that file's rows are called
@@ -77,6 +83,34 @@ class Items:
         size = " x ".join(str(plain(side, self.scale)) for side in self.sizes[item].tolist())
         label = self.labels[item] if self.labels else None
         return f"{label}, {size}" if label else size
+
+    def problems(self, seeks_value: bool) -> list[str]:
+        """List the items whose size, quantity, amounts or tags are impossible."""
+        if len(self) > limits.ROWS:
+            return [f"{len(self):,} items are more than the limit of {limits.ROWS:,}"]
+        # An item may give back some of a limit, but no bound on value allows for that.
+        amounts = {"weight": self.weights, "value": self.values}
+        amounts |= (self.uses or {}) if seeks_value else {}
+        checks = (
+            ((self.sizes < 0).any(axis=1), "the size must not be negative")
+            if self.sizes.shape[1] == 1
+            else ((self.sizes <= 0).any(axis=1), "each side must be above zero"),
+            (self.quantities < 1, "the quantity must be at least 1"),
+            *(
+                (np.array([(amount or 0) < 0 for amount in column]), f"the {name} is negative")
+                for name, column in amounts.items()
+                if column
+            ),
+            (
+                np.array([len(own) > limits.TAGS_PER_ITEM for own in self.tags or ()]),
+                f"it has more than the limit of {limits.TAGS_PER_ITEM:,} tags",
+            ),
+        )
+        return [
+            f"{self.name(item)}: {cause}"
+            for bad, cause in checks
+            for item in np.flatnonzero(bad)[: MOST_LISTED + 1].tolist()
+        ]
 
 
 def make_items(
@@ -134,6 +168,12 @@ def item_records(items: Items) -> list[dict]:
             {name: plain(amount) for name, amount in zip(items.uses or (), row)}
             for row in zip(*(items.uses or {}).values())
         ],
+        "tags": [list(own) or None for own in items.tags or ()],
+        "together": items.together or (),
+        "only_on": [own if own is None else list(own) for own in items.only_on or ()],
+        "class": items.classes or (),
+        "bin": () if items.bins is None else [None if b < 0 else b for b in items.bins.tolist()],
+        "pinned": () if items.pinned is None else [own or None for own in items.pinned.tolist()],
     }
     for key, column in optional.items():
         for record, value in zip(records, column):

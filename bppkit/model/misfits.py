@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from bppkit.base.arrays import Flags, Ints, rows_of
-from bppkit.base.errors import FEWEST_MERGED, listed, refuse, row_list
+from bppkit.base.errors import FEWEST_MERGED, MOST_LISTED, listed, refuse, row_list
 from bppkit.base.exact import plain
 from bppkit.model.amounts import uses_of
 from bppkit.model.instance import Instance
@@ -39,6 +39,12 @@ def usable_stock(instance: Instance, material: str | None) -> tuple[list[int], I
     return stock, np.array(sizes, np.int64).reshape(-1, instance.dimension)
 
 
+def may_use(instance: Instance, item: int, stock: int) -> bool:
+    """Return whether an item's `only_on` allows a kind of stock."""
+    allowed = instance.items.only_on[item] if instance.items.only_on else None
+    return allowed is None or stock in allowed
+
+
 def fitting_items(instance: Instance, material: str | None, items: Ints) -> tuple[Flags, Flags]:
     """Return which of the items fit some stock by size, and which do so within its limits too."""
     stock, rooms = usable_stock(instance, material)
@@ -46,12 +52,16 @@ def fitting_items(instance: Instance, material: str | None, items: Ints) -> tupl
     rotate = rows_of(instance.items.turns, items)
     limits = [uses_of(instance, name) for name in instance.limit_names]
     fits, allowed = np.zeros((2, len(items)), bool)
+    only_on = instance.items.only_on
     distinct = {
-        (tuple(room), instance.stock[i].limits): i for i, room in zip(stock, rooms.tolist())
+        (tuple(room), index if only_on else instance.stock[index].limits): index
+        for index, room in zip(stock, rooms.tolist())
     }
     # The roomiest first: mostly it takes everything.
     for (room, _), index in sorted(distinct.items(), key=lambda pair: -math.prod(pair[0][0])):
         own = fitting_ways(sizes, rotate, np.array(room)).any(axis=1)
+        if only_on:
+            own &= np.array([may_use(instance, item, index) for item in items.tolist()], bool)
         fits |= own
         for uses, most in limits:
             own &= most[index] is None or uses.steps[items] <= most[index]
@@ -69,11 +79,22 @@ def _misfits(instance: Instance, material: str | None, items: Ints) -> list[str]
         where = "" if instance.items.rows is None else f", in {_places(instance, items)}"
         return [f"there is no stock for {needed}{where}; the stock is of {known}"]
     fits, allowed = fitting_items(instance, material, items)
-    too_large, over = items[~fits], items[fits & ~allowed]
+    only_on = instance.items.only_on
+    barred = [item for item in items[~allowed].tolist() if only_on and only_on[item] is not None]
+    free = ~np.isin(items, barred) if barred else True
+    too_large, over = items[~fits & free], items[fits & ~allowed & free]
     return [
+        *(_barred(instance, item) for item in barred[: MOST_LISTED + 1]),
         *(_too_large(instance, material, too_large) if len(too_large) else ()),
         *(_over_limits(instance, material, over) if len(over) else ()),
     ]
+
+
+def _barred(instance: Instance, item: int) -> str:
+    """Say that none of the stock that an item may use can take it."""
+    kinds = [kind for index, kind in enumerate(instance.stock) if may_use(instance, item, index)]
+    names = listed([kind.name or kind for kind in kinds], _MOST_STOCK) or "it names none"
+    return f"{instance.items.name(item)} fits none of the stock that it may use ({names})"
 
 
 def _places(instance: Instance, items: Ints) -> str:

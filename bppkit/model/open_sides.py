@@ -112,5 +112,14 @@ def closed_stock(instance: Instance, plan: Plan, sizes: Sizes) -> tuple[Instance
             cost = kind.price * math.prod(size[axis] for axis in kind.open)
             kind = replace(kind, size=size, open=(), cost=cost)
         closed.append(kind)
-    fixed = replace(instance, stock=tuple(closed), longest_side=None, powers_of_two=False)
+    # The stock is numbered anew, and only the geometry matters here.
+    items = replace(instance.items, only_on=None, bins=None, pinned=None)
+    fixed = replace(
+        instance,
+        items=items,
+        stock=tuple(closed),
+        longest_side=None,
+        powers_of_two=False,
+        existing_bins=(),
+    )
     return fixed, replace(plan, stock=np.array(stock))

@@ -11,6 +11,7 @@ from bppkit.base.arrays import Flags, Floats, Ints, exact_dot, ints, totals
 from bppkit.base.errors import InputError
 from bppkit.base.limits import EXPANDED_PIECES
 from bppkit.base.option_names import option
+from bppkit.model.item_rules.conflicts import Conflicts
 from bppkit.model.open_sides import Opening
 from bppkit.model.orientation import fitting_ways, ways
 from bppkit.model.plan import Plan
@@ -44,6 +45,13 @@ class Problem:
     values: Ints | None = field(default=None, metadata=_OF_KIND)
     uses: Ints | None = field(default=None, metadata=_OF_KIND | _RULE)  # kinds by limits
     limits: Ints | None = field(default=None, metadata=_OF_STOCK | _RULE)  # stock by limits
+    profile: Ints | None = field(default=None, metadata=_OF_KIND | _RULE)  # in `conflicts`
+    conflicts: Conflicts | None = field(default=None, metadata=_RULE)
+    # A stock takes a kind if `accepts[stock, only_on[kind]]`. All stock accepts column 0.
+    only_on: Ints | None = field(default=None, metadata=_OF_KIND | _RULE)
+    accepts: Flags | None = field(default=None, metadata=_OF_STOCK | _RULE)
+    # The number of the set whose pieces share one bin, or -1. For bars, each set is one piece.
+    together: Ints | None = field(default=None, metadata=_OF_KIND | _RULE)
     bears: Flags | None = field(default=None, metadata=_OF_KIND)  # whether boxes may rest on it
     support: int = 0  # of a box's base, in parts of SUPPORT_STEPS
 
@@ -150,6 +158,8 @@ class Problem:
         """Return whether each kind fits this stock, with a column for each way that it may lie."""
         fits = fitting_ways(self.sizes, self.turnable, self.capacity[stock])
         uses, most = self.resources
+        if self.accepts is not None:
+            fits = fits & self.accepts[stock, self.only_on][:, None]
         return fits & (uses <= most[stock]).all(axis=1)[:, None] if uses.size else fits
 
     def stock_for(self, kinds: Any) -> Flags:
@@ -160,7 +170,10 @@ class Problem:
             turns if self.dimension == 3 else turns[..., None] | (ways(self.dimension)[:, 0] == 0)
         )
         fits = (extents[..., None, :] <= self.capacity).all(axis=-1) & allowed[..., None]
-        return fits.any(axis=-2) & (uses[kinds][..., None, :] <= most).all(axis=-1)
+        takes = fits.any(axis=-2) & (uses[kinds][..., None, :] <= most).all(axis=-1)
+        if self.accepts is not None and self.only_on is not None:
+            takes &= self.accepts.T[self.only_on[kinds]]
+        return takes
 
     def columns(self, of: str) -> dict[str, Any]:
         """Return the fields that have a row for each "kind", or for each "stock", by name."""

@@ -2,7 +2,9 @@
 
 A placer finds room for a piece, and then asks `admits`. It reports each change with `open_bin`,
 `add` and `remove`. It never looks at the rules themselves, so a new rule changes no placer.
-Without rules the tables have no columns, and every call costs next to nothing.
+Without rules the tables are empty, and every call costs next to nothing.
+
+`together` is the one rule that no single piece decides. Only the checks of whole layouts know it.
 """
 
 from dataclasses import replace
@@ -10,10 +12,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Flags, Flags2D, Ints, Ints2D, ints
+from bppkit.base.arrays import Flags, Flags2D, Ints, Ints2D, ints, totals
 from bppkit.kernels.jit import inner, kernel
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
+from bppkit.rules.held_labels import (
+    INNER_PAIRS,
+    HeldLabels,
+    add_labels,
+    clear_labels,
+    copy_labels,
+    has_labels,
+    labels_admit,
+    labels_obey,
+    make_labels,
+)
+
+STOCK, MISPLACED = range(2)
+_ANY_STOCK = ints(0), np.zeros((0, 0), bool), ints(0, 2)
 
 
 class Admission(NamedTuple):
@@ -22,19 +38,27 @@ class Admission(NamedTuple):
     uses: Ints2D  # kinds by limits
     limits: Ints2D  # stock by limits
     spare: Ints2D  # bins by limits: what is left of each
+    only_on: Ints  # the column of `accepts` for each kind; empty if all stock takes every kind
+    accepts: Flags2D
+    home: Ints2D  # for each bin its STOCK, and the MISPLACED pieces that this does not accept
+    labels: HeldLabels
 
 
 def make_admission(problem: Problem, bins: int = 1, *, with_size: bool = False) -> Admission:
     """Make the state for so many bins. `with_size` adds length, area or volume as a first limit."""
     uses, limits = problem.vectors if with_size else problem.resources
     uses, limits = (np.require(table, np.int64, ["C", "W"]) for table in (uses, limits))
-    return Admission(uses, limits, ints(bins, uses.shape[1]))
+    only_on, accepts, home = _ANY_STOCK
+    if problem.only_on is not None and problem.accepts is not None:
+        only_on, accepts, home = problem.only_on, problem.accepts, ints(bins, 2)
+    spare = ints(bins, uses.shape[1])
+    return Admission(uses, limits, spare, only_on, accepts, home, make_labels(problem, bins))
 
 
 @inner
 def has_rules(rules: Admission) -> bool:
     """Return whether any piece could be refused."""
-    return rules.uses.shape[1] > 0
+    return rules.uses.shape[1] > 0 or len(rules.only_on) > 0 or has_labels(rules.labels)
 
 
 @kernel
@@ -42,6 +66,10 @@ def open_bin(rules: Admission, b: int, stock: int) -> None:
     """Make bin `b` an empty bin of this stock."""
     for limit in range(rules.spare.shape[1]):
         rules.spare[b, limit] = rules.limits[stock, limit]
+    if len(rules.only_on):
+        rules.home[b, STOCK], rules.home[b, MISPLACED] = stock, 0
+    if has_labels(rules.labels):
+        clear_labels(rules.labels, b)
 
 
 @kernel
@@ -50,7 +78,9 @@ def admits(rules: Admission, b: int, kind: int) -> bool:
     for limit in range(rules.spare.shape[1]):
         if rules.uses[kind, limit] > rules.spare[b, limit]:
             return False
-    return True
+    if len(rules.only_on) and not rules.accepts[rules.home[b, STOCK], rules.only_on[kind]]:
+        return False
+    return not has_labels(rules.labels) or labels_admit(rules.labels, b, kind)
 
 
 @kernel
@@ -59,6 +89,8 @@ def admitted_copies(rules: Admission, b: int, kind: int, wanted: int) -> int:
     if not admits(rules, b, kind):
         return 0
     if wanted > 1:
+        if has_labels(rules.labels) and rules.labels.kind[kind, INNER_PAIRS]:
+            return 1
         for limit in range(rules.spare.shape[1]):
             if rules.uses[kind, limit] > 0:
                 wanted = min(wanted, rules.spare[b, limit] // rules.uses[kind, limit])
@@ -70,6 +102,10 @@ def add(rules: Admission, b: int, kind: int, copies: int) -> None:
     """Put pieces into the bin, whether it admits them or not."""
     for limit in range(rules.spare.shape[1]):
         rules.spare[b, limit] -= copies * rules.uses[kind, limit]
+    if len(rules.only_on) and not rules.accepts[rules.home[b, STOCK], rules.only_on[kind]]:
+        rules.home[b, MISPLACED] += copies
+    if has_labels(rules.labels):
+        add_labels(rules.labels, b, kind, copies)
 
 
 @inner
@@ -84,7 +120,9 @@ def obeys(rules: Admission, b: int) -> bool:
     for limit in range(rules.spare.shape[1]):
         if rules.spare[b, limit] < 0:
             return False
-    return True
+    if len(rules.only_on) and rules.home[b, MISPLACED]:
+        return False
+    return not has_labels(rules.labels) or labels_obey(rules.labels, b)
 
 
 @inner
@@ -92,6 +130,11 @@ def copy_bin(source: Admission, target: Admission) -> None:
     """Give the first bin of the target the contents of the source's first bin."""
     for limit in range(source.spare.shape[1]):
         target.spare[0, limit] = source.spare[0, limit]
+    if len(source.only_on):
+        for column in range(2):
+            target.home[0, column] = source.home[0, column]
+    if has_labels(source.labels):
+        copy_labels(source.labels, target.labels)
 
 
 def obeying_layouts(problem: Problem, plan: Plan) -> Flags:
@@ -99,7 +142,18 @@ def obeying_layouts(problem: Problem, plan: Plan) -> Flags:
     obeying = np.ones(len(plan), bool)
     if problem.has_rules:
         _check(make_admission(problem), plan.stock, plan.start, plan.item, plan.count, obeying)
+    if problem.together is not None:
+        obeying[plan.layout_of_entries()[in_split_sets(problem, plan)]] = False
     return obeying
+
+
+def in_split_sets(problem: Problem, plan: Plan) -> Flags:
+    """Return, for each entry, whether its layout holds only a part of the set that it is in."""
+    assert problem.together is not None
+    own = problem.together[plan.item] + 1
+    whole = totals(problem.together + 1, problem.demand, int(problem.together.max()) + 2)
+    keys, key = np.unique(plan.layout_of_entries() * len(whole) + own, return_inverse=True)
+    return (own > 0) & (totals(key, plan.count, len(keys))[key] != whole[own])
 
 
 def obeying_sets(problem: Problem, kinds: Ints) -> Flags2D:
@@ -107,6 +161,11 @@ def obeying_sets(problem: Problem, kinds: Ints) -> Flags2D:
     obeying = np.ones((len(problem.cost), 1 << len(kinds)), bool)
     if problem.has_rules:
         _check_sets(make_admission(problem), kinds, obeying)
+    if problem.together is not None:
+        own, masks = problem.together[kinds], np.arange(obeying.shape[1])
+        for number in np.unique(own[own >= 0]).tolist():
+            whole = int((1 << np.flatnonzero(own == number)).sum())
+            obeying &= np.isin(masks & whole, (0, whole))
     return obeying
 
 

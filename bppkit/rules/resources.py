@@ -13,6 +13,7 @@ from bppkit.base.errors import InputError
 from bppkit.model.amounts import Amounts, uses_of, values_of
 from bppkit.model.instance import Instance
 from bppkit.model.problem import Problem
+from bppkit.rules.between_items import conflict_fields, only_on_fields
 
 RuleFields = dict[str, Any]
 
@@ -57,7 +58,11 @@ def rule_fields(instance: Instance, items: Ints, demand: Ints, stock: list[int])
 
     A rule that cannot bind gives no field, so that the job keeps the searches for plain problems.
     """
-    return _limit_fields(instance, items, demand, stock)
+    return (
+        _limit_fields(instance, items, demand, stock)
+        | conflict_fields(instance, items, demand)
+        | only_on_fields(instance, items, stock)
+    )
 
 
 def _limit_fields(instance: Instance, items: Ints, demand: Ints, stock: list[int]) -> RuleFields:

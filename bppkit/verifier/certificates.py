@@ -10,20 +10,19 @@ import numpy as np
 from bppkit.base.errors import InputError
 from bppkit.base.exact import common_divisor, plain, to_exact
 from bppkit.model.file_format import convert
-from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
 from bppkit.verifier.evidence import (
     Clique,
     Crowding,
     Function,
     Guillotine,
-    Job,
     Limit,
     Measure,
     Steps,
     Valuation,
     Values,
 )
+from bppkit.verifier.job import Job, job_of, jobs_by_material
 from bppkit.verifier.knapsack import TooHard, cheaper_cover_exists, split_cost
 from bppkit.verifier.most_value import Prices, ValueJob
 from bppkit.verifier.open_sides import OpenJob
@@ -56,7 +55,7 @@ def recheck(solution: Solution) -> tuple[Fraction, Fraction, list[str]]:
 
     An upper bound on value is negated, so that the larger is always the stronger.
     """
-    jobs = _jobs_by_material(solution.instance)
+    jobs = jobs_by_material(solution.instance)
     sign = -1 if solution.instance.seeks_value else 1
     proven: dict[str | None, Fraction] = {}
     claims: dict[str | None, Fraction] = {}
@@ -66,7 +65,7 @@ def recheck(solution: Solution) -> tuple[Fraction, Fraction, list[str]]:
         try:
             part = convert(document, Part)
             if part.joint and jobs and not joint and not solution.instance.is_open:
-                whole = _job(solution.instance, None, slice(None), any_stock=True)
+                whole = job_of(solution.instance, None, slice(None), any_stock=True)
                 joint = [sign * _confirmed_bound(whole, part), sign * _claimed_bound(part)]
                 continue
             if part.joint or part.material not in jobs or part.material in proven:
@@ -97,42 +96,6 @@ def recheck(solution: Solution) -> tuple[Fraction, Fraction, list[str]]:
 def _claimed_bound(part: Part) -> Fraction:
     """Return the solver's bound of an entry, or its own if it has none."""
     return Fraction(to_exact((part.solver or part).bound, "its solver's bound"))
-
-
-def _jobs_by_material(instance: Instance) -> dict[str | None, Job]:
-    """Split an instance into a job for each material."""
-    rows: dict[str | None, list[int]] = {}
-    for item, material in enumerate(instance.items.materials or ()):
-        rows.setdefault(material, []).append(item)
-    if not rows and len(instance.items):
-        return {None: _job(instance, None, slice(None))}
-    return {material: _job(instance, material, chosen) for material, chosen in rows.items()}
-
-
-def _job(
-    instance: Instance, material: str | None, chosen: list[int] | slice, any_stock: bool = False
-) -> Job:
-    """Return the job of the chosen items, on their material's stock or on any stock."""
-    items, kerf = instance.items, instance.scaled(instance.kerf)
-    sides = [instance.trimmed(kind.size) for kind in instance.stock]
-    stock = [
-        index
-        for index, kind in enumerate(instance.stock)
-        if (any_stock or kind.material in (None, material)) and min(sides[index]) > 0
-    ]
-    rooms = [[instance.scaled(side) + kerf for side in sides[i]] for i in stock]
-    sizes = items.sizes[chosen] + kerf if kerf else items.sizes[chosen]
-    numbers = range(len(items)) if isinstance(chosen, slice) else chosen
-    return Job(
-        instance=instance,
-        items=numbers,
-        sizes=sizes,
-        quantities=items.quantities[chosen],
-        rotate=items.rotate[chosen],
-        stock=stock,
-        rooms=rooms,
-        scale=items.scale,
-    )
 
 
 def _bins(job: Job, valuation: Valuation) -> list[tuple[int, Fraction, int]]:

@@ -6,8 +6,7 @@ most value that a bin of each stock can hold. docs/bounds.md describes the kinds
 
 import math
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
 from itertools import combinations, compress, permutations
 from operator import le
@@ -16,61 +15,16 @@ from typing import Annotated, Literal
 import msgspec
 import numpy as np
 
-from bppkit.base.arrays import Flags, Ints, exact_dot, totals
+from bppkit.base.arrays import exact_dot, totals
 from bppkit.base.errors import InputError
-from bppkit.base.exact import to_exact
 from bppkit.model.amounts import uses_of
-from bppkit.model.instance import Instance
 from bppkit.verifier.guillotine import Saw
+from bppkit.verifier.job import Job
 from bppkit.verifier.knapsack import TooHard, most_value
 
 Value = Annotated[int, msgspec.Meta(ge=0, le=1 << 50)]
 Valuation = tuple[int, list[int]]
 _MOST_CLIQUE = 3000  # distinct shapes, whose pairs are all checked
-
-
-@dataclass(frozen=True)
-class Job:
-    """The items of one material and the stock open to them, with a kerf added to every side."""
-
-    instance: Instance
-    items: Sequence[int]
-    sizes: Ints
-    quantities: Ints
-    rotate: Flags
-    stock: list[int]
-    rooms: list[list[int]]
-    scale: int
-
-    def ways(self) -> Flags:
-        """Return whether each item may lie in each order of its sides."""
-        orders = np.array(list(permutations(range(self.sizes.shape[1]))))
-        allowed = self.rotate[:, None] | (np.arange(len(orders)) == 0)
-        vertical = self.instance.items.vertical
-        return allowed if vertical is None else allowed & vertical[self.items][:, orders[:, -1]]
-
-    def fitting(self) -> Flags:
-        """Return whether each item alone fits some of the stock."""
-        fits = np.zeros(len(self.sizes), bool)
-        limits = [uses_of(self.instance, name) for name in self.instance.limit_names]
-        for index, room in zip(self.stock, self.rooms):
-            orders = np.array(list(permutations(range(len(room)))))
-            own = (self.ways() & (self.sizes[:, orders] <= room).all(axis=2)).any(axis=1)
-            for uses, most in limits:
-                own &= most[index] is None or uses.steps[self.items] <= most[index]
-            fits |= own
-        return fits
-
-    def with_kerf(self, length: Decimal) -> int:
-        """Return a certificate's length in the job's whole units, with a kerf added."""
-        return self.whole(length, self.instance.scaled(self.instance.kerf))
-
-    def whole(self, length: Decimal, more: int = 0) -> int:
-        """Return a certificate's length in the job's whole units, plus `more`. Refuse a bad one."""
-        scaled = to_exact(length, "the certificate") * self.scale + more
-        if scaled.denominator != 1 or not 0 < scaled < 1 << 60:
-            raise InputError(f"{length} is no length of this job")
-        return int(scaled)
 
 
 class Measure(msgspec.Struct, tag="measure", tag_field="kind"):
@@ -133,7 +87,7 @@ class Limit(msgspec.Struct, tag="limit", tag_field="kind"):
         if self.name not in job.instance.limit_names:
             raise InputError(f"there is no limit of {self.name}")
         (uses, scale), most = uses_of(job.instance, self.name)
-        total = exact_dot(np.maximum(uses := uses[job.items], 0), job.quantities)
+        total = exact_dot(np.maximum(uses := job.amounts(uses), 0), job.quantities)
         if uses.min() < 0 and isinstance(self.evidence, Function):
             raise InputError("a dual feasible function needs amounts that are not negative")
         # A limit of zero holds nothing, but a total of zero counts as one, and so must its room.
@@ -160,7 +114,7 @@ class Crowding(msgspec.Struct, tag="crowding", tag_field="kind"):
         if len(job.rooms) != 1 or len(job.rooms[0]) != 1:
             raise InputError("crowding needs one kind of 1D stock")
         (uses, _), most = uses_of(job.instance, self.name)
-        uses, limit = uses[job.items], most[job.stock[0]]
+        uses, limit = job.amounts(uses), most[job.stock[0]]
         if limit is None or not 0 < uses.min() == uses.max() <= limit < int(uses.min()) << 60:
             raise InputError(f"crowding needs a limit of {self.name} that counts the items")
         places, least, full = limit // int(uses[0]), job.whole(self.least), job.rooms[0][0]

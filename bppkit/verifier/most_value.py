@@ -18,7 +18,8 @@ from bppkit.base.arrays import exact_dot
 from bppkit.base.errors import InputError
 from bppkit.base.exact import common_divisor
 from bppkit.model.amounts import uses_of, values_of
-from bppkit.verifier.evidence import Guillotine, Job, Measure, Values
+from bppkit.verifier.evidence import Guillotine, Measure, Values
+from bppkit.verifier.job import Job
 from bppkit.verifier.knapsack import TooHard
 
 _MOST_STATES = 500_000
@@ -54,7 +55,7 @@ class ValueJob:
     def __init__(self, job: Job) -> None:
         values, self.scale = values_of(job.instance)
         self.supplies = [job.instance.stock[i].quantity or 0 for i in job.stock]
-        self.values = values[np.asarray(job.items, np.int64)] * job.fitting()
+        self.values = job.amounts(values) * job.fitting()
         # A piece that is worth nothing can be left out of any plan, so it takes up no room.
         self.job = replace(job, quantities=job.quantities * (self.values > 0))
         # The value of any plan is a multiple of this.
@@ -76,7 +77,7 @@ class ValueJob:
             if name not in self.job.instance.limit_names:
                 raise InputError(f"there is no limit of {name}")
             (uses, scale), most = uses_of(self.job.instance, name)
-            uses = uses[np.asarray(self.job.items, np.int64)]
+            uses = self.job.amounts(uses)
             total = exact_dot(uses, self.job.quantities)
             held = [total if most[i] is None else most[i] for i in self.job.stock]
             priced.append((_parse_price(text) / scale, self._resource(uses, held)))

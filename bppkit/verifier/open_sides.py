@@ -14,7 +14,8 @@ from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact, plain
 from bppkit.model.solution import Solution
 from bppkit.model.stock import Stock
-from bppkit.verifier.evidence import Job, Measure, Valuation
+from bppkit.verifier.evidence import Measure, Valuation
+from bppkit.verifier.job import Job
 
 _MOST_WIDTHS = 4096  # that are tried for an enclosure
 

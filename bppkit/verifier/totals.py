@@ -6,7 +6,8 @@ from fractions import Fraction
 import msgspec
 
 from bppkit.base.exact import common_divisor
-from bppkit.verifier.evidence import Job, Limit, Measure, Valuation, Value
+from bppkit.verifier.evidence import Limit, Measure, Valuation, Value
+from bppkit.verifier.job import Job
 from bppkit.verifier.knapsack import TooHard, split_cost
 
 _MOST_WORK = 2_000_000  # beyond this, a certificate is too hard to recheck

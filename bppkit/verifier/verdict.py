@@ -91,6 +91,7 @@ def _differences(saved: Instance, wanted: Instance) -> list[str]:
         for key in RULES
         if ours.get(key) != theirs.get(key)
     ]
+    faults += _rule_differences(saved, wanted)
     if saved.unit and wanted.unit and saved.unit != wanted.unit:
         faults.append(f"the input is in {wanted.unit}, but the solution is in {saved.unit}")
     # An input that is read without the deduction of banding has the finished sizes.
@@ -105,6 +106,43 @@ def _differences(saved: Instance, wanted: Instance) -> list[str]:
             if have[what] != need[what]
         ]
     return faults
+
+
+def _rule_differences(saved: Instance, wanted: Instance) -> list[str]:
+    """Return the faults in the rules that name items or stock by their positions."""
+    ours, theirs = (
+        {frozenset(pair) for pair in (own.apart.records() if own.apart else ())}
+        for own in (saved, wanted)
+    )
+    faults = [
+        f"{who} keeps {' and '.join(sorted(map(repr, next(iter(pairs)))))} apart, but {other} does not"
+        for who, other, pairs in (
+            ("the input", "the solution", theirs - ours),
+            ("the solution", "the input", ours - theirs),
+        )
+        if pairs
+    ]
+    if saved.existing_bins != wanted.existing_bins:
+        faults.append("the input has other existing bins than the solution")
+    # A position means the same in both only if their lists have the same order.
+    by_position = {
+        "items": saved.apart and (saved.apart.pairs >= 0).any(),
+        "stock": saved.items.only_on or saved.existing_bins,
+    }
+    return faults + [
+        f"a rule names {key} by position, but the input does not list the same at each"
+        for key, is_named in by_position.items()
+        if is_named and _listing(saved, key) != _listing(wanted, key)
+    ]
+
+
+def _listing(instance: Instance, key: str) -> list[dict]:
+    """Return the records of the items or the stock, without what changes no plan."""
+    records = instance.to_dict()[key]
+    for record in records:
+        record["size"] = record.pop("finished", record["size"])
+        record.pop("banding", None)
+    return records
 
 
 def _count_records(records: list[dict]) -> dict[str, float]:

@@ -72,10 +72,10 @@ def _refuse_unknown_keys(document: dict) -> None:
         if not isinstance(record, dict):
             continue
         for key in record:
-            if key not in form.__struct_fields__ and key not in _REMARK_KEYS:
+            if key not in form.__struct_encode_fields__ and key not in _REMARK_KEYS:
                 raise InputError(
                     f"{where} has the unknown key {key!r}; the keys are "
-                    f"{', '.join(form.__struct_fields__)}"
+                    f"{', '.join(form.__struct_encode_fields__)}"
                 )
 
 

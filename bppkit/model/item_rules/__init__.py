@@ -1,0 +1,1 @@
+"""The rules between items: which must be apart or together, and where they may go."""
