@@ -65,11 +65,11 @@ class Job:
         return total.astype(np.int64) if abs(total).max() < 1 << 62 else total
 
     def taken_by(self, stock: int) -> Flags:
-        """Return whether a piece of each row alone may go into the stock at this place in `stock`."""
+        """Return whether a piece of each row alone may go into `self.stock[stock]`."""
         index, room, only_on = self.stock[stock], self.rooms[stock], self.instance.items.only_on
         orders = np.array(list(permutations(range(len(room)))))
         fits = (self.sizes[:, orders] <= room).all(axis=2)
-        taken = np.array((fits & self.ways() if len(room) > 1 else fits).any(axis=1), bool)
+        taken = np.array(np.any(fits & self.ways() if len(room) > 1 else fits, axis=1), bool)
         for name in self.instance.limit_names:
             uses, most = uses_of(self.instance, name)
             taken &= most[index] is None or self.amounts(uses.steps) <= most[index]

@@ -111,11 +111,11 @@ def _differences(saved: Instance, wanted: Instance) -> list[str]:
 def _rule_differences(saved: Instance, wanted: Instance) -> list[str]:
     """Return the faults in the rules that name items or stock by their positions."""
     ours, theirs = (
-        {frozenset(pair) for pair in (own.apart.records() if own.apart else ())}
+        {tuple(sorted(map(repr, pair))) for pair in (own.apart.records() if own.apart else ())}
         for own in (saved, wanted)
     )
     faults = [
-        f"{who} keeps {' and '.join(sorted(map(repr, next(iter(pairs)))))} apart, but {other} does not"
+        f"{who} keeps {' and '.join(min(pairs))} apart, but {other} does not"
         for who, other, pairs in (
             ("the input", "the solution", theirs - ours),
             ("the solution", "the input", ours - theirs),
