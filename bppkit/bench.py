@@ -12,6 +12,7 @@ from bppkit.base.files import PathLike
 from bppkit.base.option_names import spelled_for
 from bppkit.comparison.comparison import Comparison
 from bppkit.comparison.entrants import entrants_of
+from bppkit.comparison.instance_bounds import BOUND_SECONDS
 from bppkit.comparison.progress import Progress
 from bppkit.comparison.schedule import schedule
 from bppkit.comparison.sources import cases_of
@@ -89,6 +90,7 @@ def compare(
     workers: int | None = None,
     executor: Executor | None = None,
     output: PathLike | None = None,
+    bound_seconds: float = BOUND_SECONDS,
 ) -> Comparison:
     """Run methods side by side, as `bppkit compare` does. `output` is its CSV, which resumes."""
     budget = Budget(seconds=seconds, evaluations=evaluations, early_stop=early_stop)
@@ -105,10 +107,10 @@ def compare(
         runs = schedule(
             cases, entrants_of(methods), seed_range(seed, seeds), settings or {}, limits
         )
-        work = Progress(runs, table)
+        work = Progress(runs, table, bound_seconds)
         with catching_interrupt(stop):
             work.perform(executor, workers, stop)
-    if not work.complete:
+    if stop.interrupt.is_set() or not work.complete:
         raise KeyboardInterrupt
     work.warn_of_problems(lambda message: warnings.warn(message, stacklevel=4))
     return Comparison(work.results())

@@ -51,7 +51,7 @@ def test_the_public_names_are_pinned():
     assert keywords(bppkit.from_assignment) == "instance assignment positions rotated stock"
     assert keywords(bppkit.compare) == (
         "instances methods seeds seed seconds evaluations early_stop time_limit iterations "
-        "settings balance workers executor output"
+        "settings balance workers executor output bound_seconds"
     )
     solution = bppkit.pack([1], 1)
     for value, members in (

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Context, Option
 
+from bppkit.base.errors import InputError
 from bppkit.cli import options as shared
 from bppkit.cli.output import (
     FAULT,
@@ -55,6 +56,10 @@ def compare(
     plot: Annotated[
         Path | None, Option(metavar="FILE", help="Convergence curves as .png, .svg or .pdf.")
     ] = None,
+    plot_by: Annotated[
+        str | None,
+        Option(metavar="AXIS", help="seconds or evaluations. Default: as the budget is."),
+    ] = None,
     profile: Annotated[
         Path | None, Option(metavar="FILE", help="Performance profiles as .png, .svg or .pdf.")
     ] = None,
@@ -73,6 +78,10 @@ def compare(
         bool,
         Option("--early-stop/--no-early-stop", help="End a run when it meets the lower bound."),
     ] = True,
+    bound_seconds: Annotated[
+        float | None,
+        Option(metavar="S", min=0, help="For the best bound of each instance. Default: 10."),
+    ] = None,
     solve_options: dict[str, Any],
     engine: shared.Engine = "threads",
     scheduler: shared.Scheduler = None,
@@ -82,6 +91,8 @@ def compare(
     """Run methods side by side: bins, gaps and time. Each run has one thread."""
     from bppkit.base.files import check_writable
     from bppkit.comparison.comparison import Comparison
+    from bppkit.comparison.convergence import check_axis
+    from bppkit.comparison.instance_bounds import BOUND_SECONDS
     from bppkit.comparison.plots import check_plot_path
     from bppkit.comparison.progress import Progress
     from bppkit.comparison.schedule import schedule
@@ -90,6 +101,9 @@ def compare(
     from bppkit.engine.options import Budget, seed_range
     from bppkit.search.stop import Stop, catching_interrupt
 
+    check_axis(plot_by)
+    if plot_by and not plot:
+        raise InputError("--plot-by goes with --plot")
     outputs = [path for path in (output, plot, profile, latex) if path]
     stop = Stop()
     seed = solve_options.pop("seed")
@@ -109,9 +123,8 @@ def compare(
             say_notes([n for n in case.instance.notes if n.startswith("warning")], quiet=True)
         _warn_of_repeats(methods or [], list(context.params["settings"] or ()))
         entrants = _entrants(methods or ["auto"])
-        work = Progress(
-            schedule(cases, entrants, seed_range(seed, seeds), settings, limits), output
-        )
+        runs = schedule(cases, entrants, seed_range(seed, seeds), settings, limits)
+        work = Progress(runs, output, BOUND_SECONDS if bound_seconds is None else bound_seconds)
         if work.done:
             warn(f"{work} are already in {output}")
         with catching_interrupt(stop), progress(work.__str__):
@@ -123,14 +136,14 @@ def compare(
     else:
         say(str(comparison))
     for target, save in (
-        (plot, comparison.save_convergence),
+        (plot, partial(comparison.save_convergence, by=plot_by)),
         (profile, comparison.save_profile),
         (latex, comparison.save_latex),
     ):
         if target:
             save(target)
     statuses = {result.status for result in results}
-    if not work.complete:
+    if stop.interrupt.is_set() or not work.complete:
         return INTERRUPTED
     if statuses == {"refused"}:
         return USAGE

@@ -7,11 +7,19 @@ from typing import Any
 import msgspec
 
 from bppkit.base.files import PathLike, write_atomically
+from bppkit.comparison.convergence import plot_convergence
 from bppkit.comparison.paired_tests import PairedTest, paired_tests
-from bppkit.comparison.plots import check_plot_path, plot_convergence, plot_profile
+from bppkit.comparison.plots import check_plot_path, plot_profile
 from bppkit.comparison.runs import Result
 from bppkit.comparison.standings import failures, standings, totals, totals_by_set
-from bppkit.comparison.tables import HEAD, TEST_HEAD, latex, paired_cells, standing_cells
+from bppkit.comparison.tables import (
+    CUT_SHORT_NOTE,
+    HEAD,
+    TEST_HEAD,
+    latex,
+    paired_cells,
+    standing_cells,
+)
 from bppkit.report.text_table import aligned
 
 
@@ -50,10 +58,10 @@ class Comparison:
         check_plot_path(Path(path))
         plot_profile(self._results, Path(path))
 
-    def save_convergence(self, path: PathLike) -> None:
-        """Write a plot of bins over time on the first instances, as .png, .svg or .pdf."""
+    def save_convergence(self, path: PathLike, by: str | None = None) -> None:
+        """Plot the median and spread over seeds, by "seconds" or "evaluations", as a picture."""
         check_plot_path(Path(path))
-        plot_convergence(self._results, Path(path))
+        plot_convergence(self._results, Path(path), by)
 
     def __repr__(self) -> str:
         rows = table = self._table
@@ -62,6 +70,8 @@ class Comparison:
         if len({(row.file, row.instance) for row in table}) > 1:
             rows = rows + totals(table)
         lines = aligned(HEAD, list(map(standing_cells, rows)), left=2)
+        if any(row.bound_cut_short for row in table):
+            lines += ["", f"* {CUT_SHORT_NOTE}"]
         if self._failures:
             lines += ["", *map(str, self._failures)]
         if self._tests:

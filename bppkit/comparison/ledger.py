@@ -13,8 +13,9 @@ from bppkit.base.files import check_writable, read_bytes, write_atomically
 from bppkit.comparison.run_key import KEY_LENGTH
 from bppkit.comparison.runs import Result
 
-# The columns of release 1.0.0. Its tables gain the later ones when they are opened.
-_FIRST_COLUMNS = (*Result.__struct_fields__[:13], "key")
+# The columns of releases 1.0.0 and 1.1.0, whose tables gain the later ones when they are opened.
+_COLUMNS = Result.__struct_fields__
+_HEADERS = ((*_COLUMNS[:13], "key"), (*_COLUMNS[:20], "key"), _COLUMNS)
 
 
 class Ledger:
@@ -31,7 +32,7 @@ class Ledger:
         self.results: dict[str, Result] = {}
         text = decode(read_bytes(path))[0] if path.is_file() else ""
         rows = csv.DictReader(io.StringIO(text))
-        if text and tuple(rows.fieldnames or ()) not in (Result.__struct_fields__, _FIRST_COLUMNS):
+        if text and tuple(rows.fieldnames or ()) not in _HEADERS:
             raise InputError(
                 f"{path} exists and is no table of bppkit compare; choose another name"
             )
@@ -48,8 +49,19 @@ class Ledger:
                     raise InputError(f"{path}: line {rows.line_num}: {error}") from None
                 if result.status != "failed" or result.key not in wanted:
                     self.results[result.key] = result
+        self._write()
+
+    def _write(self) -> None:
+        """Write the whole table anew."""
         kept = map(msgspec.structs.astuple, self.results.values())
-        write_atomically(path, _csv([Result.__struct_fields__, *kept]))
+        write_atomically(self.path, _csv([_COLUMNS, *kept]))
+
+    def set_bounds(self, results: Iterable[Result]) -> None:
+        """Give the saved rows of these runs their instance's best bound."""
+        for result in results:
+            if saved := self.results.get(result.key):
+                saved.best_bound, saved.bound_cut_at = result.best_bound, result.bound_cut_at
+        self._write()
 
     def add(self, result: Result) -> None:
         """Append one result to the file."""

@@ -1,6 +1,7 @@
 """Making the runs of a comparison, on threads or on an engine."""
 
 import json
+import math
 import traceback
 from collections.abc import Iterator
 from concurrent.futures import Executor
@@ -12,10 +13,12 @@ import msgspec
 from bppkit.base.errors import InputError, failure
 from bppkit.comparison.batch import as_they_end
 from bppkit.comparison.schedule import Run
+from bppkit.engine.material_groups import Group
 from bppkit.engine.pipeline import solve_with
 from bppkit.outside.job import BadOffer
 from bppkit.report.spreadsheet import as_text
 from bppkit.report.wording import printable
+from bppkit.search.state import Search
 from bppkit.search.stop import Stop
 
 _CURVE_POINTS = 60  # a longer history is thinned to about this many rows
@@ -44,6 +47,9 @@ class Result(msgspec.Struct, kw_only=True):
     limits: str = ""  # JSON
     value: float | None = None  # where that is the objective
     upper_bound: float | None = None
+    best_bound: float | None = None  # of the instance, whatever the method; on cost or on value
+    bound_cut_at: float | None = None  # the limit in seconds that cut that bound short
+    curve: str = ""  # JSON rows of seconds, evaluations, and the cost or value of a better plan
     key: str
 
     @property
@@ -58,8 +64,10 @@ class Result(msgspec.Struct, kw_only=True):
 
     @property
     def loss_bound(self) -> float:
-        """Return the run's lower bound on `loss`."""
-        return (self.lower_bound or 0) if self.upper_bound is None else -self.upper_bound
+        """Return the lower bound on `loss`: the instance's best, or else the run's own."""
+        if self.upper_bound is None:
+            return max(self.lower_bound or 0, self.best_bound or 0)
+        return -min(self.upper_bound, math.inf if self.best_bound is None else self.best_bound)
 
 
 def _safe_cell(cell: str) -> str:
@@ -108,8 +116,10 @@ def _source_line(error: BaseException) -> str:
 def perform(run: Run, stop: Stop | None = None) -> Result:
     """Make one run. A refusal, or an error in a user's method, becomes the result's status."""
     import_module("bppkit.kernels.loader")  # so that the first timed run does not pay for LLVM
+    searches: list[tuple[Group, Search]] = []
     try:
-        solution = solve_with(run.case.instance, run.options, stop=stop)
+        watchers = [lambda group, search: searches.append((group, search))]
+        solution = solve_with(run.case.instance, run.options, watchers, stop)
     except BadOffer as error:
         return _without_plan(run, "failed", str(error))
     except InputError as error:
@@ -128,7 +138,24 @@ def perform(run: Run, stop: Stop | None = None) -> Result:
         result.value, result.upper_bound = float(solution.value or 0), float(solution.upper_bound)
     result.seconds = solution.run["method_seconds"]
     result.evaluations = solution.run.get("evaluations")
+    if len(searches) == 1 and result.complete and result.loss:
+        result.curve = json.dumps(_curve(*searches[0]))
     return result
+
+
+def _curve(group: Group, search: Search) -> list[tuple[float, int, float]]:
+    """Return the seconds, the evaluations and the cost or value at each gain of a search.
+
+    A method that also aims at balance may pass plans that are cheaper than its answer. They count
+    as the answer does.
+    """
+    final, least = search.score[search.problem.values is None], math.inf
+    points = []
+    for seconds, evaluations, figure in sorted(search.gains, key=lambda gain: gain[1::-1]):
+        if max(figure, final) < least:
+            least = max(figure, final)
+            points.append((round(seconds, 6), evaluations, float(group.stated(int(least)))))
+    return points[: -1 : 1 + len(points) // _CURVE_POINTS] + points[-1:]
 
 
 def perform_all(

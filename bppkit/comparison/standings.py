@@ -1,5 +1,6 @@
 """What the runs of a comparison add up to."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from statistics import fmean, pstdev
@@ -14,23 +15,26 @@ Place = tuple[str, str, bool]
 class Standing(NamedTuple):
     """One method on one instance over its seeds, or a sum of these.
 
-    Costs are bins where there is one stock. A value is a negative cost.
+    Costs are bins where there is one stock. A value is a negative cost. Without a complete plan,
+    the figures of the runs are None.
     """
 
     file: str
     instance: str
     method: str
-    best: float
-    mean: float
-    deviation: float
-    bound: float  # the best that any run on the instance proved
+    best: float | None
+    mean: float | None
+    deviation: float | None
+    bound: float | None  # the instance's best, or a higher one that a run proved
     optimum: float | None  # proven by a run, or else the catalogue's optimum or best known value
-    seconds: float
+    seconds: float | None
     set: str
     oriented: bool
-    instances: int
+    instances: int  # on which it has a complete plan
     optima: int  # instances on which the best run reached `optimum`
     known: int  # instances that have an `optimum`
+    failed: int  # runs without a complete plan
+    bound_cut_short: bool
 
 
 class Failures(NamedTuple):
@@ -67,42 +71,65 @@ def by_instance(results: Iterable[Result]) -> dict[Place, dict[str, list[Result]
 
 
 def standings(results: list[Result]) -> list[Standing]:
-    """Return a row for each instance and method with a complete plan, in the order of the runs."""
-    table = {}
-    for (file, name, oriented), methods in by_instance(results).items():
-        all_runs = [result for runs in methods.values() for result in runs]
-        bound = max(result.loss_bound for result in all_runs)
-        optimum = bound if any(result.loss == bound for result in all_runs) else all_runs[0].known
-        for method, runs in methods.items():
-            costs = [run.loss for run in runs]
-            table[file, name, method] = Standing(
-                file=file,
-                instance=name,
+    """Return a row for each instance and method, in the order of the runs."""
+    places = by_instance(results)
+    targets = {place: _targets(methods) for place, methods in places.items()}
+    asked: dict[tuple[Place, str], list[Result]] = defaultdict(list)
+    for result in results:
+        asked[place_of(result), result.method].append(result)
+    table = []
+    for (place, method), all_runs in asked.items():
+        runs = [run for run in all_runs if run.complete]
+        costs = [run.loss for run in runs]
+        bound, optimum, cut_short = targets.get(place, (None, all_runs[0].known, False))
+        is_scored = bool(runs) and optimum is not None
+        table.append(
+            Standing(
+                file=place[0],
+                instance=place[1],
                 method=method,
-                best=min(costs),
-                mean=fmean(costs),
-                deviation=pstdev(costs),
+                best=min(costs, default=None),
+                mean=fmean(costs) if runs else None,
+                deviation=pstdev(costs) if runs else None,
                 bound=bound,
                 optimum=optimum,
-                seconds=fmean(run.seconds or 0 for run in runs),
-                set=runs[0].set,
-                oriented=oriented,
-                instances=1,
-                optima=int(optimum is not None and min(costs) <= optimum),
-                known=int(optimum is not None),
+                seconds=fmean(run.seconds or 0 for run in runs) if runs else None,
+                set=all_runs[0].set,
+                oriented=place[2],
+                instances=int(bool(runs)),
+                optima=int(is_scored and min(costs) <= (optimum or 0)),
+                known=int(is_scored),
+                failed=len(all_runs) - len(runs),
+                bound_cut_short=cut_short,
             )
-    asked = dict.fromkeys((result.file, result.instance, result.method) for result in results)
-    return [table[key] for key in asked if key in table]
+        )
+    return table
+
+
+def _targets(methods: dict[str, list[Result]]) -> tuple[float, float | None, bool]:
+    """Return an instance's bound, its optimum if known, and whether the bound was cut short."""
+    runs = [run for own in methods.values() for run in own]
+    bound = max(run.loss_bound for run in runs)
+    if any(run.loss == bound for run in runs):
+        return bound, bound, False
+    return bound, runs[0].known, any(run.bound_cut_at is not None for run in runs)
+
+
+def _sum(figures: Iterable[float | None]) -> float | None:
+    """Return the sum of some figures, or None if there are none or one is missing."""
+    given = list(figures)
+    return None if not given or None in given else sum(figure or 0 for figure in given)
 
 
 def totals(table: list[Standing], set_: str = "") -> list[Standing]:
     """Sum the rows of each method over the instances that it solved. `set_` labels the sums."""
     rows = []
     for method in dict.fromkeys(row.method for row in table):
-        own = [row for row in table if row.method == method]
-        optima = [row.optimum for row in own if row.optimum is not None]
+        asked = [row for row in table if row.method == method]
+        own = [row for row in asked if row.instances]
         reached, known = sum(row.optima for row in own), sum(row.known for row in own)
-        summary = f"all {len(own)}, {reached} at the optimum"
+        count = f"all {len(own)}" if len(own) == len(asked) else f"{len(own)} of {len(asked)}"
+        summary = f"{count}, {reached} at the optimum"
         if known < len(own):
             summary += f" of {known} known"
         rows.append(
@@ -110,17 +137,19 @@ def totals(table: list[Standing], set_: str = "") -> list[Standing]:
                 file="",
                 instance=f"{set_}, {summary}" if set_ else summary,
                 method=method,
-                best=sum(row.best for row in own),
-                mean=sum(row.mean for row in own),
-                deviation=sum(row.deviation**2 for row in own) ** 0.5,
-                bound=sum(row.bound for row in own),
-                optimum=sum(optima) if len(optima) == len(own) else None,
-                seconds=sum(row.seconds for row in own),
+                best=_sum(row.best for row in own),
+                mean=_sum(row.mean for row in own),
+                deviation=math.hypot(*(row.deviation or 0 for row in own)) if own else None,
+                bound=_sum(row.bound for row in own),
+                optimum=_sum(row.optimum for row in own),
+                seconds=_sum(row.seconds for row in own),
                 set=set_,
-                oriented=any(row.oriented for row in own),
+                oriented=any(row.oriented for row in asked),
                 instances=len(own),
                 optima=reached,
                 known=known,
+                failed=sum(row.failed for row in asked),
+                bound_cut_short=any(row.bound_cut_short for row in own),
             )
         )
     return rows

@@ -78,6 +78,8 @@ class Search:
     best: Plan | None = None
     score: tuple[int, int] = (1 << 63, 0)  # of the best plan: the worth unplaced, and the cost
     history: list[tuple[float, int, float, float]] = field(default_factory=list)
+    # The seconds, the evaluations, and the cost or loss of value, of each better complete plan.
+    gains: list[tuple[float, int, int]] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)  # goes into the solution's `run`
     memo: dict[str, Any] = field(default_factory=dict)  # what a method keeps between its steps
     front: list[Plan] = field(default_factory=list)  # the trade-offs of bins against imbalance
@@ -170,6 +172,9 @@ class Search:
             better = score < self.score or (or_equal and score == self.score)
             if score < self.score:
                 self.last_gain = perf_counter()
+                if self.problem.values is not None or not score[0]:
+                    figure = score[self.problem.values is None]
+                    self.gains.append((self.last_gain - self.began, self.evaluations, figure))
             if better:
                 self.best, self.score = plan, score
         if better and self.on_improve:
@@ -207,6 +212,12 @@ class Search:
         self.history.append(
             ((when or perf_counter()) - self.began, iteration, float(best), float(mean))
         )
+
+    def note_bins(self, bins: int, when: float = 0, evaluations: int = 0) -> None:
+        """Note as a gain the bins of a plan that was found earlier than it is offered."""
+        cost, evaluations = bins * int(self.problem.cost[0]), evaluations or self.evaluations
+        if not self.gains or cost != self.gains[-1][2] or evaluations < self.gains[-1][1]:
+            self.gains.append(((when or perf_counter()) - self.began, evaluations, cost))
 
     def exhausted(self) -> bool:
         """Return whether the search is finished, or has taken all the steps that it may."""

@@ -38,7 +38,8 @@ class Island(NamedTuple):
     rng: Ints
     allowance: int  # the evaluations that it may still make
     population: Population | None = None
-    log: tuple[tuple[int, float], ...] = ()  # best and mean bins after each generation of the epoch
+    # After each generation of the epoch: the best and mean bins, and the epoch's evaluations.
+    log: tuple[tuple[int, float, int], ...] = ()
 
 
 def evolve(
@@ -67,7 +68,7 @@ def evolve(
         population = make_population(job.individuals + 1, len(job.kinds))
         candidates = min(2 * job.individuals, allowance())
         in_slices(stop, Pacer(16), candidates, partial(populate, packing, population, job.rules))
-        log.append(_best_and_mean(population))
+        log.append((*_best_and_mean(population), island.allowance - allowance()))
     else:
         population = Population._make(np.array(column) for column in island.population)
     if migrant is not None:
@@ -80,7 +81,7 @@ def evolve(
         if stop.due() or not allowance() or (log and log[-1][0] <= job.rules.goal):
             break
         in_slices(stop, pacer, min(job.individuals // 2, allowance()), work)
-        log.append(_best_and_mean(population))
+        log.append((*_best_and_mean(population), island.allowance - allowance()))
     return Island(packing.rng, allowance(), population, tuple(log))
 
 

@@ -138,7 +138,10 @@ def _record_history(search: Search, islands: list[Island], first: int, began: fl
     """
     rows = list(zip_longest(*(island.log for island in islands)))
     seconds = perf_counter() - began
+    logs = [island.log for island in islands if island.log]
     for step, row in enumerate(rows):
-        best, mean = zip(*filter(None, row))
+        best, mean, _ = zip(*filter(None, row))
         when = began + seconds * (step + 1) / len(rows)
         search.record(first + step, min(best), math.fsum(mean) / len(mean), when)
+        later = sum(log[-1][2] - log[min(step, len(log) - 1)][2] for log in logs)
+        search.note_bins(min(best), when, search.evaluations - later)

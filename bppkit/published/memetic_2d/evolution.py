@@ -139,6 +139,7 @@ class Evolution:
                     genes = self.evaluated(pool, genes, parents)
                 genes = genes.take(np.argsort(rate(genes), kind="stable")[:size])
                 self.search.record(generation, genes.bins.min(), genes.bins.mean())
+                self.search.note_bins(int(genes.bins.min()))
                 if ended():
                     break
         return genes
