@@ -40,18 +40,43 @@ def test_falkenauers_crossover_drops_the_bins_that_clash():
 
 
 @pytest.mark.parametrize("from_left", [True, False])
-def test_the_segment_is_a_tenth_to_a_half_of_a_parent(from_left):
+@pytest.mark.parametrize(
+    ("shares", "lengths"),
+    [
+        ({}, range(4, 20)),
+        ({"min_transfer": 0.6, "max_transfer": 0.8}, range(24, 32)),
+        ({"min_transfer": 0.25, "max_transfer": 0.25}, [10]),
+        ({"min_transfer": 0.0, "max_transfer": 0.0}, [1]),
+    ],
+)
+def test_the_segment_is_a_share_of_a_parent(from_left, shares, lengths):
+    chosen = rules(segment="left" if from_left else "anywhere", **shares)
     building, _ = workspace([1] * 40, 40)
     singles, whole = [[piece] for piece in range(40)], [list(range(40))]
     people = population_of(building, *((singles, whole) if from_left else (whole, singles)))
     segments = set()
     for _ in range(400):
-        operators.falkenauer(building, people, 0, 1, from_left)
+        operators.falkenauer(building, people, 0, 1, chosen)
         first, length = contents(building)[0][0], building.counters[BINS]
         assert contents(building) == singles[first : first + length]
         segments.add((first, length))
-    assert {length for _, length in segments} == set(range(4, 20))
+    assert {length for _, length in segments} == set(lengths)
     assert (max(segments)[0] == 0) == from_left
+
+
+@pytest.mark.parametrize("method", ["gga", "island-gga"])
+def test_the_shares_to_transfer_are_settings(method):
+    def solved(**shares):
+        settings = {"crossover": "falkenauer", "reinsert": "ffd", "population": 10} | shares
+        return bppkit.solve(generate("triplets", 60), method, iterations=3, settings=settings)
+
+    def means(**shares):
+        return [row[3] for row in solved(**shares).history]
+
+    assert means() == means(min_transfer=0.1, max_transfer=0.5)
+    assert means() != means(min_transfer=1, max_transfer=1)
+    with pytest.raises(bppkit.InputError, match=r"min_transfer=0\.6 is above max_transfer=0\.5"):
+        solved(min_transfer=0.6)
 
 
 @pytest.mark.parametrize(

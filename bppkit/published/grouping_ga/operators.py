@@ -70,17 +70,18 @@ def inject(
 
 @kernel
 def falkenauer(
-    packing: Packing, population: Population, mother: int, father: int, from_left: bool
+    packing: Packing, population: Population, mother: int, father: int, rules: Rules
 ) -> None:
-    """Cross two parents by Falkenauer's rule: inject 10% to 50% of one's bins into the other.
+    """Cross two parents by Falkenauer's rule: inject a random share of one's bins into the other.
 
     The injected bins are any run of the father's, or with `from_left` the mother's first ones.
     """
-    if from_left:
+    if rules.from_left:
         mother, father = father, mother
     bins = population.bins[father]
-    length = max(1, int(bins * (0.1 + 0.4 * uniform(packing.rng))))
-    site = 0 if from_left else below(packing.rng, bins - length + 1)
+    spread = rules.max_transfer - rules.min_transfer
+    length = max(1, int(bins * (rules.min_transfer + spread * uniform(packing.rng))))
+    site = 0 if rules.from_left else below(packing.rng, bins - length + 1)
     inject(packing, population, mother, father, site, site + length)
 
 
@@ -201,7 +202,7 @@ def breed(
         if rules.exon:
             exon_shuffle(packing, work, population, mother, father)
         else:
-            falkenauer(packing, population, mother, father, rules.from_left)
+            falkenauer(packing, population, mother, father, rules)
         reinsert(packing, work, rules)
         mutate(packing, work, population, rules)
         invert(packing, work, rules.inversion)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from bppkit.base.arrays import Ints, ints
+from bppkit.base.errors import InputError
 from bppkit.greedy.fullest_subset import Shelf, make_shelf
 from bppkit.published.grouping_ga.settings import Gga
 
@@ -12,6 +13,8 @@ class Rules(NamedTuple):
 
     exon: bool  # exon shuffling, rather than Falkenauer's crossover
     from_left: bool  # Falkenauer's crossover copies the bins left of one point
+    min_transfer: float  # the least share of a parent's bins that it copies
+    max_transfer: float  # and the most
     minimum_slack: bool  # minimum bin slack comes before the decreasing heuristic
     counted: bool  # but only if the loose pieces have fewer than `threshold` subsets
     best_fit: bool  # the decreasing heuristic is best fit, rather than first fit
@@ -27,9 +30,16 @@ class Rules(NamedTuple):
 
 def rules_of(settings: Gga, goal: int) -> Rules:
     """Translate the settings for the kernels. The search ends at `goal` bins."""
+    if settings.min_transfer > settings.max_transfer:
+        raise InputError(
+            f"setting min_transfer={settings.min_transfer:g} is above "
+            f"max_transfer={settings.max_transfer:g}"
+        )
     return Rules(
         exon=settings.crossover == "exon",
         from_left=settings.segment == "left",
+        min_transfer=settings.min_transfer,
+        max_transfer=settings.max_transfer,
         minimum_slack=settings.reinsert.startswith("mbs"),
         counted=settings.subsets == "counted",
         best_fit=settings.reinsert.endswith("bfd"),

@@ -29,6 +29,8 @@ class Gga(Published, kw_only=True):
     fitness: Literal["bins-first", "sum"] = "bins-first"
     mutate: Literal["slack", "any-and-emptiest"] = "slack"
     initial: Literal["first-fit", "next-fit"] = "first-fit"
+    min_transfer: Share = 0.1
+    max_transfer: Share = 0.5
 
 
 class IslandGga(Gga, kw_only=True):
