@@ -12,7 +12,7 @@ from bppkit.instances.generators import generate
 from bppkit.kernels.random_streams import random_stream
 from bppkit.published.memetic_2d import chromosomes, evolution, tabu_search
 from bppkit.published.memetic_2d.chromosomes import cross, make_chromosomes
-from bppkit.published.memetic_2d.piece_table import BFDH, BIN, FNF, LGFOF, make_table
+from bppkit.published.memetic_2d.piece_table import BFDH, BIN, FNF, LGFOF, UTS, make_table
 from bppkit.published.memetic_2d.settings import Memetic
 from bppkit.published.memetic_2d.tabu_moves import make_tabu
 from bppkit.search.state import Search
@@ -230,6 +230,35 @@ def test_a_turn_moves_an_item_only_where_the_heuristic_sorts():
     assert decoded(sizes, BFDH, [0, 1]) == [[0, 0, 0], [0, 0, 3]]
     assert decoded(sizes, BFDH, [0, 1], sort="always") == [[0, 1, 0], [0, 0, 0]]
     assert decoded(sizes, BFDH, [0, 0], sort="always") == [[0, 0, 0], [0, 2, 0]]
+
+
+def test_as_printed_the_tabu_search_starts_from_the_chromosomes_order():
+    def packings(sort):
+        found = set()
+        for sizes in itertools.permutations([(1, 1), (2, 2), (4, 4), (5, 5), (4, 6)]):
+            bins = [b for b, _, _ in decoded(sizes, UTS, sort=sort)]
+            found.add(
+                frozenset(frozenset(itertools.compress(sizes, np.equal(bins, b))) for b in bins)
+            )
+        return found
+
+    assert len(packings("always")) == 1 < len(packings("printed"))
+    # What it repacks is still sorted, so the highest piece opens the level.
+    assert decoded([(2, 1), (2, 3)], UTS, sort="printed") == [[0, 2, 0], [0, 0, 0]]
+
+
+@pytest.mark.parametrize("replace_equals", [False, True])
+def test_a_child_replaces_an_equal_parent_only_if_asked(replace_equals):
+    problem = split_by_material(generate("class5", 40))[0].rows
+    settings = Memetic(population=10, generations=1, replace_equals=replace_equals)
+    seen = []
+
+    def rate(genes):
+        seen.append(genes.order.tolist())
+        return np.zeros(len(genes.bins))
+
+    last = evolution.Evolution(Search(problem, Stop()), settings).run([FNF], rate, lambda: False)
+    assert last.order.tolist() == (seen[1][5:] if replace_equals else seen[1][:10])
 
 
 def test_the_better_half_survives_and_has_a_population_of_children():

@@ -88,7 +88,7 @@ def _pack_part(table: Table, tabu: Tabu, heuristic: int, order: Ints, first_bin:
 
     As a gene, the tabu search is a short descent without diversification.
     """
-    if table.always_sorts:
+    if table.always_sorts and not (heuristic == UTS and table.tabu_sorts_subsets):
         copy(order, table.queue, len(order))
         order = table.queue[: len(order)]
         sort_for(table, heuristic, order)

@@ -131,13 +131,17 @@ class Evolution:
         with ThreadPoolExecutor(len(self.workspaces)) as pool:
             genes = self.evaluated(pool, self.first_population(heuristics), 0)
             for generation in range(last + 1):
+                parents = 0
                 if generation:
                     parents = min(size // 2, len(genes.bins))
                     # The parents come first, then rows for `breed` to overwrite.
                     genes = genes.take(np.arange(parents + size) % parents)
                     breed(genes, parents, self.table.may_turn, self.mutation, self.rng)
                     genes = self.evaluated(pool, genes, parents)
-                genes = genes.take(np.argsort(rate(genes), kind="stable")[:size])
+                fitness = rate(genes)
+                # Where children win ties, the population can drift across a plateau.
+                yields = (np.arange(len(fitness)) < parents) & self.settings.replace_equals
+                genes = genes.take(np.lexsort((yields, fitness))[:size])
                 self.search.record(generation, genes.bins.min(), genes.bins.mean())
                 self.search.note_bins(int(genes.bins.min()))
                 if ended():
@@ -165,6 +169,7 @@ def run_soma(search: Search, settings: Memetic) -> None:
     best = evolution.run([FNF, FFF, BFDH, LGFOF], rate, search.finished)
     search.stop = stop
     # The local searches sort for themselves, so the best chromosome decides their ties and turns.
+    # With `sort=printed` it also gives the order of the tabu search's first bins.
     kinds = evolution.kinds[best.order[0]]
     table, order = make_table(search.problem, kinds, settings), np.arange(len(kinds))
     if evolution.rotating and search.allowance(1):

@@ -36,6 +36,7 @@ class Table(NamedTuple):
     bin_by_bin: bool  # first fit tries a new level in a bin before the levels of the next bin
     either_side: bool  # either side of a piece may match a gap
     always_sorts: bool  # each heuristic sorts its part of a chromosome
+    tabu_sorts_subsets: bool  # the tabu search sorts only the pieces that it repacks
 
 
 def make_table(problem: Problem, kinds: Ints, settings: Settings) -> Table:
@@ -57,7 +58,8 @@ def make_table(problem: Problem, kinds: Ints, settings: Settings) -> Table:
         last_leads=getattr(settings, "ties", "") == "last",
         bin_by_bin=getattr(settings, "scan", "") == "bins",
         either_side=getattr(settings, "match", "") == "either",
-        always_sorts=getattr(settings, "sort", "") == "always",
+        always_sorts=getattr(settings, "sort", "") in ("always", "printed"),
+        tabu_sorts_subsets=getattr(settings, "sort", "") == "printed",
     )
 
 

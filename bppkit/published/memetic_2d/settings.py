@@ -45,12 +45,19 @@ class Memetic(Published, kw_only=True):
     """The settings of SOMA and MOGA."""
 
     PRESETS: ClassVar = {
-        "paper": {"sort": "always", "ties": "last", "scan": "bins", "match": "either"}
+        "paper": {
+            "sort": "printed",
+            "ties": "last",
+            "scan": "bins",
+            "match": "either",
+            "replace_equals": True,
+        }
     }
     population: Population = 60
     generations: Count = 40
     mutation: Literal["sr", "r"] = "sr"
-    sort: Literal["once", "always"] = "once"
+    sort: Literal["once", "always", "printed"] = "once"
     ties: Ties = "first"
     scan: Scan = "levels"
     match: Match = "along"
+    replace_equals: bool = False

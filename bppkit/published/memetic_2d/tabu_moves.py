@@ -14,7 +14,7 @@ from bppkit.base.arrays import Floats, Floats2D, Ints, Ints2D, ints
 from bppkit.kernels.array_tools import copy, sort_down
 from bppkit.kernels.jit import inner, kernel
 from bppkit.published.memetic_2d.levels import pack_levels
-from bppkit.published.memetic_2d.piece_table import BFDH, BIN, Table, X, Y
+from bppkit.published.memetic_2d.piece_table import BFDH, BIN, Table, X, Y, extent
 
 # The entries of `Tabu.state`. K is the neighbourhood, and the target is the RANK-th weakest bin.
 BINS, PIECES, K, RANK = range(4)
@@ -30,7 +30,7 @@ class Tabu(NamedTuple):
     """
 
     spot: Ints2D  # the present solution
-    order: Ints  # its pieces, in the order in which the inner heuristic takes them
+    order: Ints  # its pieces; `_comes_later` says in which order the inner heuristic takes them
     head: Ints  # of each bin: the first of its places in `order`
     following: Ints  # of each place: the next one of the same bin, or -1
     filling: Floats  # of each bin: low if it is easy to empty
@@ -122,6 +122,16 @@ def _append_places(tabu: Tabu, count: int, b: int, without: int) -> int:
 
 
 @inner
+def _comes_later(table: Table, tabu: Tabu, a: int, b: int) -> bool:
+    """Return whether the inner heuristic takes the piece at place a after that at place b."""
+    if table.tabu_sorts_subsets:
+        height_a, height_b = extent(table, tabu.order[a])[1], extent(table, tabu.order[b])[1]
+        if height_a != height_b:
+            return height_a < height_b
+    return a > b
+
+
+@inner
 def _pack_places(table: Table, tabu: Tabu, count: int) -> int:
     """Pack the pieces at the first `count` places by BFDH, and return the bins used.
 
@@ -129,7 +139,7 @@ def _pack_places(table: Table, tabu: Tabu, count: int) -> int:
     """
     places = tabu.places
     for i in range(1, count):
-        while i and places[i - 1] > places[i]:
+        while i and _comes_later(table, tabu, places[i - 1], places[i]):
             places[i - 1], places[i] = places[i], places[i - 1]
             i -= 1
     for i in range(count):

@@ -42,7 +42,7 @@ def improve(search: Search, table: Table, kinds: Ints, settings: Uts, moves: int
     if not moves:
         return
     tabu = make_tabu(len(kinds), settings.neighbourhood, settings.tenure)
-    begin(table, tabu, order)
+    begin(table, tabu, np.arange(len(kinds)) if table.tabu_sorts_subsets else order)
     # The search starts with a bin for each piece, so it gets a step for each on top of `moves`.
     for _ in range(moves + len(kinds)):
         if search.finished():
