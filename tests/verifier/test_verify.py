@@ -243,7 +243,7 @@ def test_a_truncated_or_newer_file_is_a_clear_error():
     text = json.dumps(original("bars"), indent=1)
     for content, message in (
         (text[:400], r"line \d+: not valid JSON"),
-        (text.replace('"version": 1', '"version": 3'), "version 3"),
+        (text.replace('"version": 1', '"version": 99'), "version 99"),
     ):
         Path("solution.json").write_text(content)
         with pytest.raises(bppkit.InputError, match=message):
