@@ -68,7 +68,8 @@ def from_assignment(
 ) -> Solution:
     """Build a verified solution, with a bound, from the bin of each item copy in order.
 
-    Sheets need `positions`. With several kinds of stock, `stock` has the kind of each bin.
+    Sheets and boxes need `positions`, and a box's `rotated` is its sides as placed. With several
+    kinds of stock, `stock` has the kind of each bin.
     """
     _require_instance("from_assignment", instance)
     return solution_of_assignment(instance, assignment, positions, rotated, stock)

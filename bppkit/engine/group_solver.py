@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from time import perf_counter
 
 import numpy as np
@@ -11,11 +12,13 @@ from bppkit.base.arrays import Ints, ints
 from bppkit.engine.material_groups import Group
 from bppkit.engine.options import Options
 from bppkit.engine.outcome import Outcome
+from bppkit.greedy.first_plan import first_plan
 from bppkit.lowerbounds.selection import quick_bound, stronger_bounds
 from bppkit.model.bound import CUT_SHORT, Bound
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
 from bppkit.rules.relaxation import Listing
+from bppkit.search.origin import Origin
 from bppkit.search.state import Search
 from bppkit.search.stop import Stop
 
@@ -62,6 +65,8 @@ class GroupSolver:
         search.in_quantities = group.rows.pieces > len(group.rows.demand)
         search.provisional = self.provisional
         search.listing = Listing(group.kind_of, group.rows.demand)
+        if options.method.kind == "outside":
+            search.origin = _origin(group, search, self.start)
         if earlier:
             search.bound, search.uncertified_bound = earlier.bound, earlier.uncertified_bound
             search.history = earlier.history
@@ -88,6 +93,22 @@ class GroupSolver:
         whole = problem.values is not None or not problem.score(plan)[0]
         usable = whole and (problem.stock_used(plan) <= problem.supply).all()
         return plan if usable else None
+
+
+def _origin(group: Group, search: Search, start: Plan | None) -> Origin:
+    """Return what a method from outside needs to know of the group behind its search."""
+
+    def starting_plan() -> Plan:
+        """Return the given plan if the search has the stock for it, and else a greedy one."""
+        problem = search.problem
+        given = None if start is None else group.adopt(start, merged=False)
+        if given is not None and (problem.stock_used(given) <= problem.supply).all():
+            return given
+        merged = replace(group.merged, supply=problem.supply, cost=problem.cost)
+        return group.adopt(group.restore(first_plan(merged), merged=True), merged=False)
+
+    restore = partial(group.restore, merged=False)
+    return Origin(group.instance, group.items, tuple(group.limit_steps), restore, starting_plan)
 
 
 def bound_alone(group: Group, ceiling: int, stop: Stop) -> Outcome:

@@ -7,7 +7,7 @@ from typing import Any
 
 from bppkit.base.errors import InputError
 from bppkit.base.option_names import option
-from bppkit.engine.method_table import METHODS, ONE_STAGE, SAW, TURNS, Method
+from bppkit.engine.method_table import EVERY_JOB, METHODS, Method
 from bppkit.search.settings import Keywords
 
 
@@ -79,7 +79,7 @@ def find_method(method: Any, dimension: int, name: str | None = None) -> Method:
         kind="outside",
         summary="",
         settings=Keywords,
-        supports=(TURNS, SAW, ONE_STAGE),
+        supports=EVERY_JOB,
         keeps_order=True,
         function=method,
     )

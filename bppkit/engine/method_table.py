@@ -28,6 +28,7 @@ VALUE = "the most value"
 LIMITS = "limits"
 BIN_RULES = "rules on what a bin holds"
 _ANY_AIM = (OPEN, VALUE, LIMITS)
+EVERY_JOB = (STOCKS, TURNS, SAW, ONE_STAGE, FIRST_CUT, BIN_RULES, *_ANY_AIM)
 
 _DEFAULT_SECONDS = {"auto": 10.0, "exact": 60.0, "outside": 10.0}
 

@@ -187,11 +187,6 @@ def _has_values_or_limits(job: Instance) -> bool:
 
 REFUSALS = (
     Refusal(
-        lambda r: r.method.kind == "outside" and r.job.dimension == 3,
-        lambda r: "a method of your own takes bars or sheets",
-        _other_method_or_fewer_options,
-    ),
-    Refusal(
         lambda r: r.extras.prefer and r.job.dimension == 3,
         lambda r: "boxes take no preference",
         lambda r: [_drop("prefer")],

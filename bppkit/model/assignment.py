@@ -9,6 +9,7 @@ from bppkit.base.errors import InputError
 from bppkit.model.amounts import values_of
 from bppkit.model.instance import Instance
 from bppkit.model.open_sides import tight_sizes
+from bppkit.model.orientation import ways
 from bppkit.model.plan import Plan, plan_of_pieces
 from bppkit.model.solution import Solution, Totals
 
@@ -59,8 +60,6 @@ def plan_of_assignment(
     """
     item = np.repeat(np.arange(len(instance.items)), instance.items.quantities)
     spot = None
-    if instance.dimension == 3:
-        raise InputError("an assignment is for bars or sheets; bppkit.load reads a plan for boxes")
     if instance.dimension > 1:
         spot = _spots(instance, item, bin_of >= 0, positions, rotated)
     elif positions is not None or rotated is not None:
@@ -68,33 +67,53 @@ def plan_of_assignment(
     if stock is None:
         if len(instance.stock) > 1 and len(item):
             raise InputError("with several kinds of stock, give the kind of each bin as stock")
-        return plan_of_pieces(item, bin_of, spot)
+        return _loadable(plan_of_pieces(item, bin_of, spot))
     kinds = _whole_numbers(
         "stock", _numbers("stock", stock, None).ravel(), 0, len(instance.stock) - 1
     )
     if len(kinds) <= bin_of.max(initial=-1):
         raise InputError(f"stock has {len(kinds):,} entries, but there is a bin {bin_of.max()}")
-    return plan_of_pieces(item, bin_of, spot, kinds)
+    return _loadable(plan_of_pieces(item, bin_of, spot, kinds))
+
+
+def _loadable(plan: Plan) -> Plan:
+    """Return the plan, with any boxes in an order in which they can be loaded."""
+    return plan.from_the_floor_up() if plan.at.shape[1] == 3 else plan
 
 
 def _spots(
     instance: Instance, item: Ints, placed: np.ndarray, positions: Any, rotated: Any
 ) -> Ints:
-    """Return a row for each piece of a sheet: its corner in steps, and 1 if it is turned."""
+    """Return a row for each piece of a sheet or a box: its corner in steps, and its way."""
+    origin = (0,) * instance.dimension
     if positions is None:
-        raise InputError("sheets need positions: the lower left corner of each piece")
+        raise InputError("sheets and boxes need positions: the lower left corner of each piece")
     if isinstance(positions, list | tuple):
-        positions = [(0, 0) if corner is None else corner for corner in positions]
-    corners = _numbers("positions", positions, (len(item), 2))
+        positions = [origin if corner is None else corner for corner in positions]
+    corners = _numbers("positions", positions, (len(item), len(origin)))
     steps = np.floor(np.where(placed[:, None], corners, 0.0) * instance.items.scale + _ROUNDING)
     if not (in_range := (np.abs(steps) < _LARGEST).all(axis=1)).all():
         raise InputError(f"positions[{in_range.argmin()}] is {corners[in_range.argmin()].tolist()}")
     turn = ints(len(item))
+    if instance.dimension == 3:
+        turn = turn if rotated is None else _ways_of_boxes(instance, item, placed, rotated)
+        return np.column_stack([steps.astype(np.int64), turn])
     if rotated is not None:
         turn = _whole_numbers("rotated", _numbers("rotated", rotated, (len(item),)), 0, 1)
     sizes = instance.items.sizes[item]
     turn = np.where(sizes[:, 0] == sizes[:, 1], 0, turn)  # a turned square is the same square
     return np.column_stack([steps.astype(np.int64), turn])
+
+
+def _ways_of_boxes(instance: Instance, item: Ints, placed: np.ndarray, rotated: Any) -> Ints:
+    """Return the way that each box lies, from its sides as placed; an allowed one if there is."""
+    sides = _numbers("rotated, the sides of each box as placed,", rotated, (len(item), 3))
+    lying = instance.items.sizes[item][:, ways(3)]
+    matches = (np.abs(lying - sides[:, None] * float(instance.items.scale)) < 0.5).all(axis=2)
+    if (wrong := placed & ~matches.any(axis=1)).any():
+        row = wrong.argmax()
+        raise InputError(f"rotated[{row}] is {sides[row].tolist()}, which are not that box's sides")
+    return (matches * (1 + instance.items.turns[item])).argmax(axis=1)
 
 
 def bare_solution(instance: Instance, plan: Plan) -> Solution:

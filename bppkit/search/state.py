@@ -15,6 +15,7 @@ from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
 from bppkit.rules.admission import obeying_layouts
 from bppkit.rules.relaxation import Listing
+from bppkit.search.origin import Origin
 from bppkit.search.settings import Settings
 from bppkit.search.stop import Stop
 
@@ -72,6 +73,7 @@ class Search:
     is_part: bool = False  # it has only a part of the stock of another search
     settings: Settings | None = None  # of `auto`, for the searches that it starts
     listing: Listing | None = None
+    origin: Origin | None = None  # for a method from outside
     goal: int | None = None  # it ends once it is known whether a plan can cost so little
     bound: Bound = field(default_factory=lambda: Bound("none", 0))  # the best with evidence
     uncertified_bound: Bound | None = None  # a better one that rests on a solver's branching

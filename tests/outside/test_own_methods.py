@@ -36,7 +36,11 @@ def test_the_job_has_a_row_for_each_piece_with_kerf_and_trim_worked_in():
         5,
     )
     assert (solution.contents, solution.status) == ([[3.5, 3.5], [1]], "optimal")
-    public = "capacity guillotine lower_bound offer rotate running seed sizes stages"
+    public = (
+        "admits allowed capacities capacity classes conflicts costs first_cut guillotine items "
+        "limits lower_bound max_classes offer open_sides orientations rotate running seed sizes "
+        "stackable stages start supply support together upper_bound uses values"
+    )
     assert [name for name in dir(view) if not name.startswith("_")] == public.split()
 
 

@@ -138,7 +138,12 @@ def _row(group: Group, timed: _Timed) -> dict[str, Any]:
     if bound.duals is not None:
         of_kind = np.array([_rounded(dual) for dual in bound.duals * float(group.cost_step)])
         duals = np.zeros(len(group.instance.items))
-        duals[group.items] = of_kind[group.kind_of]
+        if sets := group.sets:
+            # The pieces of a set share its dual equally.
+            each = of_kind[group.kind_of] / np.add.reduceat(sets.copies, sets.start[:-1])
+            duals[sets.member] = np.repeat(each, np.diff(sets.start))
+        else:
+            duals[group.items] = of_kind[group.kind_of]
         duals[group.zero_length_items] = 0
     is_whole = bound.unrounded == bound.value
     fractional = float(group.stated(bound.unrounded))
