@@ -16,6 +16,8 @@ FEW_BARS = 12  # the same for bars, whose sets need no layout
 _SMALL_JOB = 100  # pieces
 _STRIP_PIECES = 300  # from so many on, strips give a good first plan
 _MOST_LP_ROWS = 1200  # the inverse of the basis is dense, so a pivot takes the square of this
+# Pairs of kinds, times the kinds of stock, that a clique compares: before a search, and beside it.
+_FEW_PAIRS, _MOST_PAIRS = 300**2, 5000**2
 
 Condition = Callable[[Problem], Any]
 
@@ -69,6 +71,8 @@ COST: Condition = lambda problem: problem.opening is None and problem.values is 
 RULES: Condition = lambda problem: problem.has_rules
 NO_RULES = _not(RULES)
 LIMITS: Condition = lambda problem: problem.uses is not None
+CONFLICTS: Condition = lambda problem: problem.conflicts is not None
+CLASSES: Condition = lambda problem: problem.conflicts and problem.conflicts.max_classes
 ONE_STOCK: Condition = lambda problem: len(problem.cost) == 1
 SEVERAL_STOCKS = _not(ONE_STOCK)
 GUILLOTINE: Condition = lambda problem: problem.guillotine
@@ -76,6 +80,8 @@ SOLID: Condition = lambda problem: problem.sizes.all()  # no piece has a length 
 SMALL: Condition = lambda problem: problem.pieces <= _SMALL_JOB
 MANY_PARTS: Condition = lambda problem: problem.pieces >= _STRIP_PIECES
 REPEATS: Condition = lambda problem: problem.pieces >= 3 * len(problem.demand)
+FEW_PAIRS: Condition = lambda problem: problem.breadth * len(problem.demand) <= _FEW_PAIRS
+AFFORDABLE_PAIRS: Condition = lambda problem: problem.breadth * len(problem.demand) <= _MOST_PAIRS
 AFFORDABLE_LP: Condition = _lp_is_affordable
 _COUNTS_PIECES = _by("greedy.counted_pieces:only_counts_pieces")
 _LAYOUT_LP = _by("lowerbounds.sheets.layout_program:has_layout_program")
@@ -107,6 +113,9 @@ PLAIN_BOUNDS = (
 QUICK_BOUNDS = (
     Row("each limit", "each_limit", (COST, LIMITS)),
     Row("totals", "totals", (COST, LIMITS, SEVERAL_STOCKS)),
+    Row("clique of a tag", "tag_clique", (COST, CONFLICTS)),
+    Row("clique with rules", "graph_clique", (COST, CONFLICTS, FEW_PAIRS)),
+    Row("classes", "classes", (COST, CLASSES)),
     Row("without the rules", "quick_without_rules", (COST, RULES)),
     Row("L2 and dual functions", "dual_functions", (COST, NO_RULES, BARS, ONE_STOCK)),
     Row("products", "best_product", (COST, NO_RULES, _PRODUCTS)),
@@ -119,7 +128,9 @@ TABLE_BOUNDS = (
 COSTLY_BOUNDS = (
     Row("open sides", "open_side", (OPEN,)),
     Row("prices", "priced_value", (VALUE,)),
+    Row("clique with rules", "graph_clique", (COST, CONFLICTS, _not(FEW_PAIRS), AFFORDABLE_PAIRS)),
     Row("without the rules", "costly_without_rules", (COST, RULES)),
+    Row("LP with rules", "ruled_lp", (COST, RULES, BARS, AFFORDABLE_LP)),
     Row("LP on classes", "lp_on_classes", (COST, NO_RULES, BARS)),
     Row("LP", "lp", (COST, NO_RULES, BARS, AFFORDABLE_LP)),
     Row("optimised scales", "optimised", (COST, NO_RULES, _PRODUCTS)),
@@ -153,7 +164,7 @@ STRATEGIES = {
         Row("forced_bins", "auto.bars.forced_bins", (BARS, NO_RULES, ONE_STOCK)),
         Row("full_bins", "auto.bars.full_bins", (BARS, ONE_STOCK, SOLID)),
         Row("lp_rounding", "auto.bars.lp_rounding", (BARS, NO_RULES)),
-        Row("lp_dive", "auto.bars.lp_dive", (BARS, SOLID, AFFORDABLE_LP)),
+        Row("lp_dive", "auto.bars.lp_dive", (BARS, AFFORDABLE_LP)),
         Row("branching", "auto.bars.branch_and_bound", (BARS, NO_RULES, AFFORDABLE_LP)),
         Row("fewer_patterns", "auto.bars.fewer_patterns", (BARS, NO_RULES)),
         Row("strips", "auto.sheets.strips", (SHEETS, NO_RULES, MANY_PARTS)),

@@ -33,6 +33,10 @@ _NAMES = {
     "optimised": ("LP scales", "large items"),
     "box_products": ("DFF",),
     "clique": ("clique",),
+    "tag_clique": ("clique",),
+    "graph_clique": ("clique",),
+    "classes": ("classes",),
+    "ruled_lp": ("LP with rules",),
     "guillotine_lp": ("guillotine LP",),
 }
 _RELAXING = "without the rules"  # the name of the rows that run the others on a simpler problem

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from bppkit import strategies
-from bppkit.lowerbounds import bars, boxes, most_value, open_sides
+from bppkit.lowerbounds import bars, boxes, item_rules, most_value, open_sides
 from bppkit.lowerbounds.limits import limit_bounds, sizes_alone
 from bppkit.lowerbounds.lp.class_bound import class_bound, class_counts
 from bppkit.lowerbounds.lp.column_generation import lp_bound
@@ -21,6 +21,7 @@ from bppkit.lowerbounds.stock_cover import measure_bound
 from bppkit.lowerbounds.stock_totals import totals_bound
 from bppkit.model.bound import CUT_SHORT, Bound, strongest
 from bppkit.model.problem import Problem
+from bppkit.rules.pairs import without_refunds
 
 Bounds = Iterator[Bound | None]
 _PASS_WORK = 1e6  # of one pass of the guillotine knapsack
@@ -47,9 +48,15 @@ def quick_bound(problem: Problem) -> Bound:
     return strongest(list(filter(None, _bounds(rows, problem, Aim()))))
 
 
-def stronger_bounds(problem: Problem, known: int, ceiling: float, work: float) -> Bounds:
-    """Yield the costly bounds. `known` is the bound at hand, and `ceiling` the cost of a plan."""
-    return _bounds(strategies.COSTLY_BOUNDS, problem, Aim(known, ceiling, work))
+def stronger_bounds(
+    problem: Problem, known: int, ceiling: float, work: float, skipped: str = ""
+) -> Bounds:
+    """Yield the costly bounds. `known` is the bound at hand, and `ceiling` the cost of a plan.
+
+    `skipped` names a row that the caller works out by itself.
+    """
+    rows = [row for row in strategies.COSTLY_BOUNDS if row.name != skipped]
+    return _bounds(rows, problem, Aim(known, ceiling, work))
 
 
 def _bounds(rows: Sequence[strategies.Row], problem: Problem, aim: Aim) -> Bounds:
@@ -94,6 +101,27 @@ def each_limit(problem: Problem, _: Aim) -> Bounds:
 def totals(problem: Problem, _: Aim) -> Bounds:
     """Yield the cost of the cheapest stock that has room for the totals of all resources."""
     yield totals_bound(problem)
+
+
+def tag_clique(problem: Problem, _: Aim) -> Bounds:
+    """Yield the bound from the most pieces with one tag that must be apart."""
+    if len((clique := item_rules.tag_clique(problem)).every):
+        yield item_rules.clique_bound(problem, clique)
+
+
+def graph_clique(problem: Problem, _: Aim) -> Bounds:
+    """Yield the bound from pieces of which no two can share a bin, by size or by rule."""
+    yield item_rules.clique_bound(problem, item_rules.graph_clique(problem))
+
+
+def classes(problem: Problem, _: Aim) -> Bounds:
+    """Yield the bound from the most classes in a bin."""
+    yield item_rules.class_bound(problem)
+
+
+def ruled_lp(problem: Problem, aim: Aim) -> Bounds:
+    """Yield the bound of the LP over the patterns that keep the rules."""
+    return lp_bound(without_refunds(problem), aim.known, aim.ceiling, aim.work)
 
 
 def quick_without_rules(problem: Problem, _: Aim) -> Bounds:

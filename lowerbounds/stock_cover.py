@@ -23,7 +23,7 @@ def cover_bound(
     problem: Problem,
     total: int,
     limits: Sequence[int],
-    evidence: Evidence,
+    evidence: Evidence | None,
     lp_values: Ints | None = None,
 ) -> Bound:
     """Return `least_cost` as a bound, whose fractional value buys the last bin in part.

@@ -37,7 +37,8 @@ def test_the_public_names_are_pinned():
     assert keywords(bppkit.read) == (
         "source stock stock_file kerf trim rotate guillotine stages instance unit decimal "
         "columns stock_columns sheet separator encoding format first_cut min_offcut deduct_banding "
-        "roll bins longest_side powers_of_two objective limits support max_classes max_moves values uses"
+        "roll bins longest_side powers_of_two objective limits support max_classes max_moves "
+        "values uses"
     )
     assert (
         keywords(bppkit.solve)

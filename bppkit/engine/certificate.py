@@ -9,6 +9,7 @@ from bppkit.base.exact import plain, plain_list
 from bppkit.engine.material_groups import Group
 from bppkit.model.bound import (
     Bound,
+    Classes,
     Clique,
     Crowding,
     DualFunction,
@@ -17,6 +18,7 @@ from bppkit.model.bound import (
     Measure,
     MostValue,
     OfLimit,
+    PatternValues,
     Scales,
     Steps,
     Totals,
@@ -102,8 +104,10 @@ def _evidence_record(group: Group, evidence: Evidence | None) -> dict[str, Any]:
         counts[np.unique(group.kind_of, return_index=True)[1][evidence.once]] = 1
         items = group.items[counts > 0].tolist()
         return {"kind": "clique", "items": items, "counts": counts[counts > 0].tolist()}
-    if isinstance(evidence, LayoutValues):
+    if isinstance(evidence, LayoutValues | PatternValues):
         values = evidence.values[group.kind_of]
-        items = group.items[values > 0].tolist()
-        return {"kind": "guillotine", "items": items, "values": values[values > 0].tolist()}
-    return {"kind": "measure"}
+        listed = {"items": group.items[values > 0].tolist(), "values": values[values > 0].tolist()}
+        if isinstance(evidence, PatternValues):
+            return {"kind": "patterns", **listed, "most": list(evidence.most)}
+        return {"kind": "guillotine", **listed}
+    return {"kind": "classes" if isinstance(evidence, Classes) else "measure"}

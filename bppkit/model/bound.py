@@ -58,6 +58,19 @@ class LayoutValues:
 
 
 @dataclass(frozen=True, eq=False)
+class PatternValues:
+    """In 1D, a value for each kind, and the most that a bin of each stock holds under the rules."""
+
+    values: Ints
+    most: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Classes:
+    """Each class is in at least as many bins as its length, area or volume fills."""
+
+
+@dataclass(frozen=True, eq=False)
 class Crowding:
     """In 1D, an item over half a bar also counts for the places that it leaves no room to fill."""
 
@@ -103,6 +116,8 @@ Evidence = (
     | Steps
     | Clique
     | LayoutValues
+    | PatternValues
+    | Classes
 )
 
 

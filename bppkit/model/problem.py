@@ -108,6 +108,12 @@ class Problem:
         """Whether a bin may refuse a piece for which it has room."""
         return any(getattr(self, name) is not None for name in _RULE_FIELDS)
 
+    def labels(self) -> tuple[Conflicts, Ints, Ints]:
+        """Return the conflicts, which must exist, and a kind and a label for each that one has."""
+        assert self.conflicts is not None
+        assert self.profile is not None
+        return self.conflicts, *self.conflicts.labels_of(self.profile)
+
     def without_rules(self) -> "Problem":
         """Return the problem in which a bin admits whatever fits."""
         return replace(self, **dict.fromkeys(_RULE_FIELDS))  # type: ignore[arg-type]

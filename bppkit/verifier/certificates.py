@@ -12,7 +12,6 @@ from bppkit.base.exact import common_divisor, plain, to_exact
 from bppkit.model.file_format import convert
 from bppkit.model.solution import Solution
 from bppkit.verifier.evidence import (
-    Clique,
     Crowding,
     Function,
     Guillotine,
@@ -22,6 +21,7 @@ from bppkit.verifier.evidence import (
     Valuation,
     Values,
 )
+from bppkit.verifier.item_rules.evidence import Classes, Clique, Patterns
 from bppkit.verifier.job import Job, job_of, jobs_by_material
 from bppkit.verifier.knapsack import TooHard, cheaper_cover_exists, split_cost
 from bppkit.verifier.most_value import Prices, ValueJob
@@ -30,6 +30,21 @@ from bppkit.verifier.totals import Totals
 
 TOO_HARD = "it is too hard to recheck"
 _ENDLESS = 1 << 200  # the supply of stock that has no quantity
+
+
+Evidence = (
+    Measure
+    | Function
+    | Values
+    | Steps
+    | Clique
+    | Guillotine
+    | Limit
+    | Crowding
+    | Totals
+    | Classes
+    | Patterns
+)
 
 
 class SolverBound(msgspec.Struct):
@@ -43,7 +58,7 @@ class Part(msgspec.Struct):
     """One entry of a solution's certificate: a material's bound and its evidence."""
 
     bound: Decimal
-    evidence: Measure | Function | Values | Steps | Clique | Guillotine | Limit | Crowding | Totals
+    evidence: Evidence
     prices: Prices | None = None
     material: str | None = None
     solver: SolverBound | None = None

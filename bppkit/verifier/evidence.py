@@ -8,7 +8,7 @@ import math
 from collections import Counter
 from dataclasses import replace
 from decimal import Decimal
-from itertools import combinations, compress, permutations
+from itertools import compress, permutations
 from operator import le
 from typing import Annotated, Literal
 
@@ -20,11 +20,10 @@ from bppkit.base.errors import InputError
 from bppkit.model.amounts import uses_of
 from bppkit.verifier.guillotine import Saw
 from bppkit.verifier.job import Job
-from bppkit.verifier.knapsack import TooHard, most_value
+from bppkit.verifier.knapsack import most_value
 
 Value = Annotated[int, msgspec.Meta(ge=0, le=1 << 50)]
 Valuation = tuple[int, list[int]]
-_MOST_CLIQUE = 3000  # distinct shapes, whose pairs are all checked
 
 
 class Measure(msgspec.Struct, tag="measure", tag_field="kind"):
@@ -203,7 +202,7 @@ class Steps(msgspec.Struct, tag="steps", tag_field="kind"):
         return exact_dot(values, copies), limits
 
 
-def _orientations(
+def orientations(
     size: list[int], allowed: list[bool], rooms: list[list[int]]
 ) -> set[tuple[int, ...]]:
     """Return the extents of an item in each allowed way that fits some stock."""
@@ -218,7 +217,7 @@ def _value_sheets(job: Job, tables: list[dict[int, int]]) -> tuple[np.ndarray, l
     """
     values, counts = [], [Counter[int]() for _ in tables]
     for size, allowed, n in zip(job.sizes.tolist(), job.ways().tolist(), job.quantities.tolist()):
-        ways = _orientations(size, allowed, job.rooms)
+        ways = orientations(size, allowed, job.rooms)
         products = (math.prod(t.get(side, 0) for t, side in zip(tables, way)) for way in ways)
         values.append(min(products, default=0))
         if not values[-1]:
@@ -227,35 +226,6 @@ def _value_sheets(job: Job, tables: list[dict[int, int]]) -> tuple[np.ndarray, l
             for count, side in zip(counts, way):
                 count[side] += n
     return np.array(values, object), counts
-
-
-class Clique(msgspec.Struct, tag="clique", tag_field="kind"):
-    """Evidence that lists pieces of which no two can share a bin."""
-
-    items: list[int]
-    counts: list[Value]
-
-    def evaluate(self, job: Job) -> Valuation:
-        """Check every pair. Return the number of pieces, and 1 for each stock that takes any."""
-        row_of = {item: row for row, item in enumerate(job.items)}
-        if job.sizes.shape[1] < 2 or len(set(self.items) & set(row_of)) != len(self.items):
-            raise InputError("a clique lists distinct 2D or 3D items of its material")
-        shapes: Counter = Counter()
-        ways = job.ways().tolist()
-        for item, count in zip(self.items, self.counts):
-            if count > job.quantities[row := row_of[item]]:
-                raise InputError(f"the clique has more of item {item} than was ordered")
-            shapes[frozenset(_orientations(job.sizes[row].tolist(), ways[row], job.rooms))] += count
-        if len(shapes) > _MOST_CLIQUE:
-            raise TooHard
-        pairs = [*combinations(shapes, 2), *((own, own) for own, n in shapes.items() if n > 1)]
-        for first, second in pairs:
-            if any(_can_share_bin(a, b, room) for a in first for b in second for room in job.rooms):
-                raise InputError("two items of the clique can share a bin")
-        lying = {way for own in shapes for way in own}
-        return shapes.total(), [
-            int(any(all(map(le, w, room)) for w in lying)) for room in job.rooms
-        ]
 
 
 class Guillotine(msgspec.Struct, tag="guillotine", tag_field="kind"):
@@ -279,9 +249,3 @@ class Guillotine(msgspec.Struct, tag="guillotine", tag_field="kind"):
         parts = np.unique(np.vstack([parts, parts[job.rotate][:, [1, 0, 2]]]), axis=0)
         saw = Saw(job.instance.stages, job.instance.first_axis)
         return values, [saw.most_value(parts, r) for r in job.rooms]
-
-
-def _can_share_bin(a: tuple[int, ...], b: tuple[int, ...], room: list[int]) -> bool:
-    """Return whether two items with these extents fit a bin together."""
-    both_fit = all(max(p, q) <= side for p, q, side in zip(a, b, room))
-    return both_fit and any(p + q <= side for p, q, side in zip(a, b, room))

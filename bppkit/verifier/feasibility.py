@@ -7,7 +7,7 @@ from bppkit.base.exact import Exact, plain
 from bppkit.model.amounts import uses_of, values_of
 from bppkit.model.solution import Offcut, Solution
 from bppkit.verifier import boxes, open_sides, sheets
-from bppkit.verifier.item_rules.faults import rule_faults
+from bppkit.verifier.rule_faults import rule_faults
 
 
 def find_faults(solution: Solution) -> list[str]:

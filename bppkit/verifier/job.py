@@ -16,7 +16,7 @@ from bppkit.model.amounts import uses_of
 from bppkit.model.instance import Instance
 from bppkit.model.item_rules.sets import members_of, sets_of
 from bppkit.model.plan import plan_of_patterns
-from bppkit.verifier.item_rules.faults import conflicts_in
+from bppkit.verifier.rule_faults import conflicts_in
 
 _TOO_LONG = 1 << 60  # for any stock
 

@@ -7,14 +7,16 @@ them in. Each round's values, scaled so that no pattern gains, give a valid boun
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from bppkit.base.arrays import Floats, Ints, exact_dot
 from bppkit.lowerbounds.lp.master import Master
 from bppkit.lowerbounds.lp.pricer import Pricer
-from bppkit.lowerbounds.stock_cover import cover_bound
-from bppkit.model.bound import CUT_SHORT, Bound, Scales
+from bppkit.lowerbounds.lp.ruled_pricer import RuledPricer
+from bppkit.lowerbounds.stock_cover import cover_bound, least_cost
+from bppkit.model.bound import CUT_SHORT, Bound, PatternValues, Scales
 from bppkit.model.plan import plan_of_bars
 from bppkit.model.problem import Problem
 from bppkit.rules.admission import cut_to_rules
@@ -24,6 +26,7 @@ _SMOOTHING = 0.6
 _STALL_ROUNDS = 3  # over which progress is measured
 _GAIN = 2e-8  # by which a new pattern must be worth more than it costs
 _VALUE_BITS = 40  # of a bin's value in a certificate
+_SLACKS = (1e-9, 1e-6, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03)  # of that value, under rules
 _SLICE_WORK = 20_000_000
 _CALL_WORK = 100_000  # charged at each `pause` for the time spent in Python
 # As the bound at hand, this asks for an LP's own optimum, and not only for its value rounded up.
@@ -37,7 +40,11 @@ class Relaxation(Master):
     def __init__(self, problem: Problem, most_packed: bool = False) -> None:
         super().__init__(problem, most_packed, swaps=not (most_packed or problem.has_rules))
         self.rooms: list[int] = problem.room.tolist()
-        self.pricer = Pricer(problem.measure, problem.demand, max(self.rooms), problem)
+        self.pricer = (
+            RuledPricer(problem)
+            if problem.has_rules
+            else Pricer(problem.measure, problem.demand, max(self.rooms))
+        )
         self.floor = 0.0
         self.proof = np.zeros(self.kinds)  # the values that give the floor
         # For each stock, a bound on what one bin holds of those values. It is at least its cost.
@@ -47,7 +54,9 @@ class Relaxation(Master):
         # The first patterns each hold copies of one length.
         for stock, room in enumerate(self.rooms):
             kinds = np.flatnonzero(problem.measure <= room)
-            copies = np.minimum(problem.demand[kinds], room // problem.measure[kinds])
+            copies = np.minimum(
+                problem.demand[kinds], room // np.maximum(problem.measure[kinds], 1)
+            )
             if len(kinds) * stock < 6 * self.kinds:
                 ones = np.ones(len(kinds), np.int64)
                 alone = plan_of_bars(stock * ones, ones, np.arange(len(kinds) + 1), kinds, copies)
@@ -72,7 +81,7 @@ class Relaxation(Master):
     def assume_remainder(self, demand: Ints, supply: Ints) -> None:
         """Move the floor and the pricer to the remainder, and leave the program as it is."""
         self.demand, self.supply = demand, np.minimum(supply, self.problem.pieces)
-        self.pricer.sack.limit[:] = demand
+        self.pricer.limit_copies(demand)
         self.floor = -1.0
         self._raise_floor(self.proof, self.limits)
 
@@ -170,11 +179,27 @@ class Relaxation(Master):
 
     def certify(self) -> Bound:
         """Return the floor as an exact bound, from values rounded down and a knapsack over them."""
-        values = np.floor(self.proof * (2.0**_VALUE_BITS / max(1.0, self.limits.max())))
-        whole = values.astype(np.int64)
+        scale = 2.0**_VALUE_BITS / max(1.0, self.limits.max())
+        whole = np.floor(self.proof * scale).astype(np.int64)
+        if isinstance(self.pricer, RuledPricer):
+            return self._ruled_bound(self.pricer, whole, self.limits * scale)
         limits = self.pricer.most_value(whole, self.rooms)
         total, evidence = exact_dot(whole, self.problem.demand), ((self.problem.measure, whole),)
         return cover_bound("LP", self.problem, total, limits, Scales(evidence), whole)
+
+    def _ruled_bound(self, pricer: RuledPricer, values: Ints, limits: Floats) -> Bound:
+        """Return the bound of these values under rules, with evidence if that is quick to check.
+
+        The evidence allows a bin as much more value as leaves the bound the same, since that
+        shortens the check.
+        """
+        problem, total = self.problem, exact_dot(values, self.problem.demand)
+        choices = [(limits * (1 + slack) + 1).astype(np.int64).tolist() for slack in _SLACKS]
+        bound = cover_bound("LP with rules", problem, total, choices[0], None, values)
+        most = next(own for own in choices[::-1] if least_cost(problem, total, own) >= bound.value)
+        if not pricer.confirms(values, self.rooms, most):
+            return bound
+        return replace(bound, evidence=PatternValues(values, tuple(most)))
 
 
 def solve_for_bound(relaxation: Relaxation, known: int, ceiling: float) -> Iterator[None]:

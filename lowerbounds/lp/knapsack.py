@@ -2,7 +2,6 @@
 
 A table over a coarse capacity bounds what the items from each position on can add. A depth-first
 search on the exact sizes follows it. Where the table is as fine as the capacity, it never errs.
-Under rules the search takes only what the bar admits, and the table is merely a bound.
 """
 
 from typing import NamedTuple
@@ -10,7 +9,6 @@ from typing import NamedTuple
 from bppkit.base.arrays import Floats, Floats2D, Ints, Ints2D
 from bppkit.kernels.array_tools import first_at_most
 from bppkit.kernels.jit import inner, kernel
-from bppkit.rules.admission import Admission, add, admitted_copies, has_rules, open_bin, remove
 
 # The counters: the bits by which the table's capacity is coarser, the nodes searched so far, and
 # the patterns found.
@@ -34,9 +32,6 @@ class Knapsack(NamedTuple):
     kind: Ints
     copies: Ints
     counters: Ints
-    rules: Admission
-    stock: Ints  # the one kind of stock that is being priced
-    rate: Floats2D  # kinds by limits: the most value for a unit of the limit, from each kind on
 
 
 @inner
@@ -58,7 +53,9 @@ def fill_table(sack: Knapsack, capacity: int) -> None:
     spare = kinds + 1
     table[row, :] = 0.0
     for i in range(kinds - 1, -1, -1):
-        copies = min(sack.limit[i], capacity // sack.size[i]) if sack.value[i] > 0 else 0
+        copies = sack.limit[i] if sack.value[i] > 0 else 0
+        if sack.size[i]:
+            copies = min(copies, capacity // sack.size[i])
         # Bundles of 1, 2, 4 ... copies alternate between two rows, and end in row i.
         bundles = 0
         while (1 << bundles) <= copies:
@@ -80,67 +77,12 @@ def value_bound(sack: Knapsack, kind: int, room: int) -> float:
 
 
 @inner
-def _value_bound_under_rules(sack: Knapsack, kind: int, room: int) -> float:
-    """Return the table's bound, or less where what the bar has left of a limit allows less."""
-    most = value_bound(sack, kind, room)
-    for limit in range(sack.rate.shape[1]):
-        most = min(most, (sack.rules.spare[0, limit] + 1e-20) * sack.rate[kind, limit])
-    return most
-
-
-@inner
-def _best_under_rules(
-    sack: Knapsack, lead: int, room: int, floor: float, nodes: int
-) -> tuple[float, int]:
-    """Do what `best_from` does, among the patterns that keep the rules.
-
-    It is a search of its own, since these steps would slow the plain one.
-    """
-    path, rules = sack.path, sack.rules
-    depth = length = 0
-    value, kind = 0.0, lead
-    open_bin(rules, 0, sack.stock[0])
-    copies = admitted_copies(rules, 0, kind, min(sack.limit[kind], room // sack.size[kind]))
-    while nodes > 0:
-        nodes -= 1
-        sack.counters[NODES] += 1
-        if copies > 0:
-            add(rules, 0, kind, copies)
-            path[depth, 0], path[depth, 1] = kind, copies
-            depth += 1
-            room -= copies * sack.size[kind]
-            value += copies * sack.value[kind]
-            if value > floor:
-                floor, length = value + 1e-12, depth
-                for d in range(depth):
-                    sack.best[d, 0], sack.best[d, 1] = path[d, 0], path[d, 1]
-            kind = first_at_most(sack.size, kind + 1, room)
-        elif depth == 0:
-            return floor, length
-        else:
-            kind += 1
-        if kind < len(sack.size) and value + _value_bound_under_rules(sack, kind, room) > floor:
-            copies = min(sack.limit[kind], room // sack.size[kind]) if sack.value[kind] > 0 else 0
-            copies = admitted_copies(rules, 0, kind, copies)
-        else:
-            depth -= 1
-            kind, copies = path[depth, 0], path[depth, 1]
-            remove(rules, 0, kind, copies)
-            room += copies * sack.size[kind]
-            value -= copies * sack.value[kind]
-            copies -= 1
-    return floor, -1 if length == 0 else length
-
-
-@inner
 def best_from(sack: Knapsack, lead: int, room: int, floor: float, nodes: int) -> tuple[float, int]:
     """Write the best pattern above `floor` whose largest kind is `lead` to `best`.
 
     Return its value and its number of rows. That is 0 if there is none, or -1 if the nodes ran out
     before any was found.
     """
-    if has_rules(sack.rules):
-        return _best_under_rules(sack, lead, room, floor, nodes)
     path, kinds = sack.path, len(sack.size)
     depth = length = 0
     value, kind = 0.0, lead
@@ -211,7 +153,7 @@ def find_patterns(sack: Knapsack, room: int, floor: float, nodes: int) -> bool:
 
     Return whether any pattern above the floor is sure to have been noticed.
     """
-    exact = sack.counters[SHIFT] == 0 and not has_rules(sack.rules)
+    exact = sack.counters[SHIFT] == 0
     before = sack.counters[NODES]
     nodes_per_lead = max(nodes // 20, 4 * len(sack.size))
     certain = True

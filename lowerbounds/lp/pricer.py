@@ -5,8 +5,6 @@ import numpy as np
 from bppkit.base.arrays import Floats, Ints, ints
 from bppkit.lowerbounds.lp import knapsack
 from bppkit.lowerbounds.lp.knapsack import NODES, PATTERNS, SHIFT, Knapsack
-from bppkit.model.problem import Problem, bar_problem
-from bppkit.rules.admission import make_admission
 
 # A finer table saves rounds, which cost more the more kinds there are.
 _FIRST_CELLS, _CELLS_PER_KIND = (2048, 8192), 16
@@ -19,18 +17,12 @@ _SAMPLE_NODES = 300  # for each sampled pattern, beyond one for each kind
 class Pricer:
     """A knapsack that finds valuable patterns of falling sizes, with limited copies of each."""
 
-    def __init__(
-        self, sizes: Ints, limits: Ints, capacity: int, ruled: Problem | None = None
-    ) -> None:
-        """Set up the arrays. If `ruled` is a problem of these sizes, patterns keep its rules."""
+    def __init__(self, sizes: Ints, limits: Ints, capacity: int) -> None:
         kinds = len(sizes)
-        rules = make_admission(ruled or bar_problem(sizes, limits, capacity))
         self.capacity = capacity
         self._cells_filled = 0
         shift = (capacity // int(np.clip(_CELLS_PER_KIND * kinds, *_FIRST_CELLS))).bit_length()
         entries = 8 * _MOST_PATTERNS + 20 * kinds
-        # What is left of a limit bounds the value only if no piece gives some of it back.
-        rated_limits = rules.uses.shape[1] if (rules.uses >= 0).all() else 0
         self.sack = Knapsack(
             size=np.array(sizes),
             limit=np.array(limits),
@@ -43,9 +35,6 @@ class Pricer:
             kind=ints(entries),
             copies=ints(entries),
             counters=np.array([shift, 0, 0]),
-            rules=rules,
-            stock=ints(1),
-            rate=np.zeros((kinds + 1, rated_limits)),
         )
 
     @property
@@ -53,14 +42,14 @@ class Pricer:
         """A measure of the effort so far that does not depend on the machine."""
         return self._cells_filled + 40 * int(self.sack.counters[NODES])
 
+    def limit_copies(self, demand: Ints) -> None:
+        """Allow a pattern no more copies of each kind than these."""
+        self.sack.limit[:] = demand
+
     def set_values(self, values: Floats) -> None:
         """Give each kind its value, fill the table for them, and forget the patterns found."""
         self.sack.value[:] = values
         self.sack.counters[PATTERNS] = 0
-        if self.sack.rate.size:
-            # A kind that uses none of a limit gets a rate that no pattern can reach.
-            rates = values[:, None] / np.maximum(self.sack.rules.uses, 1e-30)
-            self.sack.rate[:-1] = np.maximum.accumulate(rates[::-1])[::-1]
         knapsack.fill_table(self.sack, self.capacity)
         self._cells_filled += 2 * self.sack.table.size
 
@@ -81,7 +70,6 @@ class Pricer:
         Returns a bound on the value that fits, and whether the search was thorough.
         """
         sack = self.sack
-        sack.stock[0] = stock
         sack.counters[PATTERNS] = 0
         certain = knapsack.find_patterns(sack, room, floor, 50_000)
         if not certain and not sack.counters[PATTERNS]:
@@ -97,7 +85,6 @@ class Pricer:
         Returns a bound on the value that fits.
         """
         sack, values = self.sack, self.sack.value.copy()
-        sack.stock[0] = stock
         sack.counters[PATTERNS] = 0
         knapsack.sample_patterns(sack, room, floor, stable, len(stable) + _SAMPLE_NODES)
         sack.value[:] = values

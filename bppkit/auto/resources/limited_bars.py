@@ -4,6 +4,7 @@ Greedy plans come first. Then a local search runs beside dives on the LP over pa
 pricing knows the rules.
 """
 
+import math
 from dataclasses import replace
 from itertools import chain
 
@@ -17,10 +18,11 @@ from bppkit.auto.settings import settings_of, uses
 from bppkit.auto.tuning import resources as tuning
 from bppkit.greedy.counted_pieces import at_pace, only_counts_pieces
 from bppkit.greedy.first_plan import first_plan
-from bppkit.lowerbounds.lp.column_generation import Relaxation
+from bppkit.lowerbounds.lp.column_generation import Relaxation, solve_for_bound
 from bppkit.lowerbounds.stock_totals import cheapest_stock
 from bppkit.model.plan import Plan, join
 from bppkit.model.problem import Problem
+from bppkit.rules.pairs import without_refunds
 from bppkit.search.state import Search, Strategy, interleave
 
 
@@ -49,7 +51,10 @@ def improve(search: Search) -> None:
         search.run_in_turn(lanes[:1], slices=tuning.LIMITED_BRIEF_SLICES)
     else:
         search.run_in_turn(lanes[:1], slices=2)
-        extras = interleave(bounds(search), fill_exactly(search), _dives(search), lanes[-1])
+        proving = chain(
+            bounds(search, skipped="LP with rules"), search.in_batches(_by_lp(search), 4)
+        )
+        extras = interleave(proving, fill_exactly(search), lanes[-1])
         search.run_in_parallel([*lanes[:-1], extras])
 
 
@@ -63,11 +68,19 @@ def _on_cheapest_stock(problem: Problem) -> Plan | None:
     return join([plan, first_plan(rest).with_items(kinds)]) if len(kinds) else plan
 
 
-def _dives(search: Search) -> Strategy:
-    """Solve the LP over patterns that keep the rules, and dive on it."""
-    if uses(search, "lp_dive") and search.complete:
-        relaxation = Relaxation(search.problem)
-        relaxation.add_plan(search.plan)
+def _by_lp(search: Search) -> Strategy:
+    """Solve the LP over patterns that keep the rules, prove its bound, and dive on it."""
+    problem = search.problem
+    if not uses(search, "lp_dive"):
+        return
+    relaxation = Relaxation(problem)
+    relaxation.add_plan(search.plan)
+    if uses(search, "costly_bounds") and without_refunds(problem) is problem:
+        ceiling = search.cost if search.complete else math.inf
+        yield from solve_for_bound(relaxation, search.floor, ceiling)
+        if relaxation.floor > search.floor:
+            search.prove(relaxation.certify())
+    if search.complete:
         yield from chain(relaxation.solve(), dive(search, relaxation))
 
 

@@ -1,1 +1,1 @@
-"""The checks of the rules between items, and of the bounds that rest on them."""
+"""The recheck of the bounds that rest on which pieces may share a bin."""
