@@ -13,7 +13,7 @@ from bppkit.engine.material_groups import Group
 from bppkit.engine.options import Options
 from bppkit.engine.outcome import Outcome
 from bppkit.greedy.first_plan import first_plan
-from bppkit.lowerbounds.selection import quick_bound, stronger_bounds
+from bppkit.lowerbounds.selection import Bounds, quick_bound, stronger_bounds
 from bppkit.model.bound import CUT_SHORT, Bound
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
@@ -116,7 +116,7 @@ def bound_alone(group: Group, ceiling: int, stop: Stop) -> Outcome:
     search = Search(group.merged, stop)
     search.score = (0 if group.merged.values is None else group.merged.total_worth, ceiling)
     search.prove(quick_bound(group.merged))
-    _tighten_bound(search, group.merged, _BOUND_WORK["direct"], stop)
+    _tighten_bound(search, _costly_bounds(search, group.merged, _BOUND_WORK["direct"]), stop)
     return Outcome(group, search, True, 0.0)
 
 
@@ -139,8 +139,10 @@ def _run_method(search: Search, merged: Problem, options: Options, start: Plan |
     search.prove(quick_bound(merged))
     if start:
         search.offer(start)
+    bounds = _costly_bounds(search, merged, _BOUND_WORK[method.kind])
+    search.bound_cut_short = True
     if method.kind != "direct":
-        _tighten_bound(search, merged, _BOUND_WORK[method.kind], search.stop.share(_BOUND_SHARE))
+        _tighten_bound(search, bounds, search.stop.share(_BOUND_SHARE))
     began = perf_counter()
     if options.budget.seconds is not None:
         search.stop = search.stop.earlier(search.began - began)
@@ -149,8 +151,8 @@ def _run_method(search: Search, merged: Problem, options: Options, start: Plan |
     seconds = perf_counter() - began
     if method.kind == "direct":
         search.evaluations += 1
-    if method.kind == "direct" and not search.solved:
-        _tighten_bound(search, merged, _BOUND_WORK[method.kind], search.stop)
+    # The bounds get whatever time the method has left over.
+    _tighten_bound(search, bounds, search.stop)
     search.problem = problem
     if endless and (search.plan.bins > problem.supply[0] or not problem.cost[0]):
         search.impose(_fullest_bins(problem, search.plan))
@@ -160,16 +162,21 @@ def _run_method(search: Search, merged: Problem, options: Options, start: Plan |
     return seconds
 
 
-def _tighten_bound(search: Search, merged: Problem, work: float, stop: Stop) -> None:
-    """Compute the costlier bounds, until the work or the time is spent or the plan is proven."""
+def _costly_bounds(search: Search, merged: Problem, work: float) -> Bounds:
+    """Yield the costlier bounds within so much work, and note whether they get to their end."""
     ceiling = search.cost if search.complete else math.inf
-    bounds = stronger_bounds(merged, search.floor, ceiling, work)
-    bound: Bound | bool | None = None
+    is_whole = True
+    for bound in stronger_bounds(merged, search.floor, ceiling, work):
+        is_whole &= bound is not CUT_SHORT
+        yield bound
+    search.bound_cut_short = not is_whole
+
+
+def _tighten_bound(search: Search, bounds: Bounds, stop: Stop) -> None:
+    """Go on with the bounds, until they or the time end or the plan is proven."""
     while not (stop.due() or search.solved) and (bound := next(bounds, False)) is not False:
         if isinstance(bound, Bound):
             search.prove(bound)
-        search.bound_cut_short |= bound is CUT_SHORT
-    search.bound_cut_short |= bound is not False
 
 
 def _fullest_bins(problem: Problem, plan: Plan) -> Plan:

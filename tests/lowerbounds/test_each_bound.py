@@ -140,3 +140,20 @@ def test_a_solve_and_verify_say_that_a_bound_was_cut_short():
     assert "cut short" in command("verify", "plan.json", "--best-bound", "--time-limit", 0).stdout
     text = command("verify", "plan.json", "--best-bound").stdout
     assert ("Optimal: the lower bound of 8 is" in text, "cut short" in text) == (True, False)
+
+
+def test_the_bounds_go_on_in_the_time_that_a_method_leaves(monkeypatch):
+    def alone(job):
+        assert job.lower_bound == 7
+        return range(len(job.sizes))
+
+    monkeypatch.setattr("bppkit.engine.group_solver._BOUND_SHARE", 0)
+    solution = bppkit.pack([19, 31, 38, 41, 44] * 4, 100, method=alone, time_limit=60)
+    assert (solution.lower_bound, "bound_cut_short" in solution.run) == (8, False)
+
+
+def test_the_pieces_of_a_set_share_its_dual():
+    items = [{"size": [2], "quantity": 2, "together": "x"}, {"size": [7]}]
+    items += [{"size": [2], "together": "x"}]
+    found = bppkit.bound(bppkit.read({"items": items, "stock": [{"size": [10]}]}), only="LP")
+    assert found.duals == pytest.approx([1 / 3, 1, 1 / 3])
