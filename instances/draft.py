@@ -3,7 +3,6 @@
 Throughout, `bare` is the unit of numbers that name none, and `unit` that of the instance.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -15,18 +14,20 @@ from bppkit.base.exact import Exact, plain
 from bppkit.base.option_names import option, spelling
 from bppkit.instances.band_allowance import without_banding
 from bppkit.instances.given_amounts import limits_of, with_given_amounts, with_short_amounts
+from bppkit.instances.item_rules.sources import RuleColumns, Sources
+from bppkit.instances.item_rules.stock_names import StockNames
 from bppkit.instances.job_rules import forbids_turns, plain_rules, rule_lengths, sawing_rules
-from bppkit.instances.job_units import are_inches, converted, exact_unit, finer_units
+from bppkit.instances.job_units import are_inches, converted, cost_of_piece, exact_unit, finer_units
 from bppkit.instances.lengths import UNIT_OF_WORD, Length
 from bppkit.instances.plausibility import doubts_about, fraction_doubts, grain_doubts
 from bppkit.instances.read_options import ReadOptions, StockLine
 from bppkit.instances.rounding import shortened
 from bppkit.model.instance import Instance
+from bppkit.model.item_rules.apart import Apart
 from bppkit.model.items import Items
 from bppkit.model.stock import Stock
 
 WARNING = "warning: "
-_PRICE_PLACES = 4
 # A material as the list names it, and its section in the list's unit.
 Makeup = tuple[str | None, tuple[Exact, ...]]
 
@@ -48,6 +49,7 @@ class Draft:
     row_word: str = "line"  # as in `Table`
     weighed: bool = False  # whether it gives weights, though all may be 1
     weight_unit: str | None = None
+    rule_columns: RuleColumns = field(default_factory=dict)
 
 
 def stock_lines_of(instance: Instance) -> list[StockLine]:
@@ -91,7 +93,8 @@ def require_one_dimension(stock: list[StockLine]) -> list[StockLine]:
 
 def finish(draft: Draft, stock: list[StockLine], read_options: ReadOptions) -> Instance:
     """Build the instance. Stock and rules that the user gives come before the file's own."""
-    if stock and draft.stock:
+    is_replaced = bool(stock and draft.stock)
+    if is_replaced:
         draft.notes.append("the stock in the file is replaced by the one given")
     stock = require_stock(
         stock
@@ -134,7 +137,10 @@ def finish(draft: Draft, stock: list[StockLine], read_options: ReadOptions) -> I
     if items.sizes.shape[1] != dimension and not len(items):
         items = replace(items, sizes=items.sizes.reshape(0, dimension))
 
-    kinds = _kinds_of_stock(stock, draft, read_options, bare, unit)
+    names = _kinds_of_stock(stock, draft, read_options, bare, unit)
+    sources = Sources(read_options, draft.rule_columns, len(items), draft.stated, not is_replaced)
+    items, apart, existing_bins = _with_item_rules(items, draft, sources, names)
+    kinds = names.with_names()
     items = with_short_amounts(items, any("weight" in dict(kind.limits) for kind in kinds))
     if seeks_value and any(kind.quantity is None for kind in kinds):
         draft.notes.append("stock without a quantity counts once")
@@ -153,8 +159,8 @@ def finish(draft: Draft, stock: list[StockLine], read_options: ReadOptions) -> I
         trims=None if len(set(edges)) == 1 and len(edges) in (1, 2 * dimension) else edges,
         min_offcut=(offcut * dimension if len(offcut) == 1 else offcut) or None,
         longest_side=longest_side[0].to(unit, bare) if longest_side else None,
-        apart=stated.apart if stated else None,
-        existing_bins=stated.existing_bins if stated else (),
+        apart=apart,
+        existing_bins=existing_bins,
         **rules,
         **sawing_rules(read_options, stated),
     )
@@ -184,27 +190,36 @@ def _add_given_amounts(draft: Draft, read_options: ReadOptions, seeks_value: boo
     draft.weighed |= "weight" in (uses or ())
 
 
+def _with_item_rules(
+    items: Items, draft: Draft, sources: Sources, stock: StockNames
+) -> tuple[Items, Apart | None, tuple[int, ...]]:
+    """Return the items with their rules, the pairs that are apart, and the existing bins."""
+    if not sources.say_anything():
+        return items, None, ()
+    from bppkit.instances.item_rules.gathering import gather
+
+    records = draft.rows if draft.row_word == "record" and draft.rows else ()
+    skipped = next((item for item, record in enumerate(records) if item != record), None)
+    found = gather(items, sources, stock, skipped)
+    draft.notes += [*found.notes, *(WARNING + text for text in found.warnings)]
+    return found.items, found.apart, found.existing_bins
+
+
 def _kinds_of_stock(
     stock: list[StockLine],
     draft: Draft,
     read_options: ReadOptions,
     bare: str | None,
     unit: str | None,
-) -> tuple[Stock, ...]:
+) -> StockNames:
     """Turn each line of stock into a kind for each material that it serves, in the job's unit."""
-    return tuple(
-        Stock(
-            size=tuple(side.to(unit, bare) for side in line.size),
-            quantity=line.quantity,
-            cost=_cost(line, bare),
-            material=material,
-            open=line.open,
-            limits=limits,
-            name=line.name,
-        )
-        for line, limits in zip(stock, _limits(stock, draft, read_options))
-        for material in _materials(line, draft, stock, draft.unit or bare)
-    )
+    kinds, line_of_kind = [], []
+    for index, (line, limits) in enumerate(zip(stock, _limits(stock, draft, read_options))):
+        size, cost = tuple(side.to(unit, bare) for side in line.size), cost_of_piece(line, bare)
+        for material in _materials(line, draft, stock, draft.unit or bare):
+            kinds.append(Stock(size, line.quantity, cost, material, line.open, limits, line.name))
+            line_of_kind.append(index)
+    return StockNames(stock, kinds, line_of_kind, unit, bare)
 
 
 def _limits(stock: list[StockLine], draft: Draft, read_options: ReadOptions) -> list[tuple]:
@@ -227,22 +242,6 @@ def _limits(stock: list[StockLine], draft: Draft, read_options: ReadOptions) -> 
 def _short(length: Length, stock: list[StockLine], up: bool) -> Length:
     """Round a length that a program computed, up or down. Typed lengths stay as they are."""
     return length._replace(value=shortened(length.value, stock, up)) if length.computed else length
-
-
-def _cost(line: StockLine, bare: str | None) -> Exact | None:
-    """Return the cost of one piece of stock, also from a price per length or per area."""
-    if line.cost is None or line.per is None:
-        return line.cost
-    unit, power = line.per
-    if power > len(line.size):
-        raise InputError(f"the stock has a price per {unit}², but bars have no area")
-    if not (bare or line.size[0].unit):
-        raise InputError(
-            f"the stock's price is per {unit}{'²' if power > 1 else ''}, but no length has a unit; "
-            f"settle it with {option('unit')}"
-        )
-    amount = math.prod(side.to(unit, bare) for side in line.size[:power])
-    return round(Fraction(line.cost * amount), _PRICE_PLACES)
 
 
 def _units(

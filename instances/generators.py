@@ -7,13 +7,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from bppkit.base.arrays import Ints
+from bppkit.base.arrays import Ints, Ints2D
 from bppkit.base.errors import InputError
 from bppkit.model.instance import Instance
+from bppkit.model.item_rules.apart import Apart
 from bppkit.model.items import Items
 from bppkit.model.stock import Stock
 
 MOST_ITEMS = 10_000_000
+_MOST_WITH_CONFLICTS = 6000  # all their pairs are within the limit of `apart`
+_USUAL_DENSITY = 0.5
 Sample = tuple[Ints, tuple[int, ...]]  # the sizes of the items, and the size of the stock
 
 
@@ -23,6 +26,8 @@ class Family(NamedTuple):
     summary: str
     draw: Callable[[Generator, int], Sample]
     usual_count: int = 100
+    # Draws the pairs of so many items that are kept apart, at a density.
+    conflicts: Callable[[Generator, int, float], Ints2D] | None = None
 
 
 def _uniform(low: int, high: int, capacity: int, random: Generator, count: int) -> Sample:
@@ -51,6 +56,21 @@ def _full_bars(random: Generator, bins: int) -> Sample:
         cuts = np.sort(random.choice(capacity - 1, pieces - 1, replace=False)) + 1
         bars.append(np.diff(cuts, prepend=0, append=capacity))
     return random.permutation(np.concatenate(bars)), (capacity,)
+
+
+def _threshold_graph(random: Generator, count: int, density: float) -> Ints2D:
+    """Draw a value from 0 to 1 for each item, and pair those whose mean is at most `density`.
+
+    This is the rule of Gendreau, Laporte and Semet (2004). With d for their `density`, the share of
+    all pairs that conflict is 2d² up to d = 0.5, and 1 - 2(1 - d)² above it.
+    """
+    value = random.random(count)
+    return np.argwhere(np.triu(value[:, None] <= 2 * density - value, 1))
+
+
+def _random_graph(random: Generator, count: int, density: float) -> Ints2D:
+    """Draw each pair of items with the probability `density`."""
+    return np.argwhere(np.triu(random.random((count, count), np.float32) < density, 1))
 
 
 def _berkey_wang(high: int, side: int, random: Generator, count: int) -> Sample:
@@ -119,6 +139,16 @@ FAMILIES = {
     ),
     "sequences": Family("lognormal lengths in bins of 4096", _sequences, 1000),
     "full-bars": Family("N full bars, each cut into 3 to 10 pieces", _full_bars, 30),
+    "conflicts-threshold": Family(
+        "uniform, with a threshold graph of conflicts (Gendreau et al. 2004)",
+        partial(_uniform, 20, 100, 150),
+        conflicts=_threshold_graph,
+    ),
+    "conflicts-random": Family(
+        "uniform, with each pair in conflict by chance",
+        partial(_uniform, 20, 100, 150),
+        conflicts=_random_graph,
+    ),
     **{
         f"class{number}": Family(
             f"sides of 1 to {high} on sheets of {side} (Berkey and Wang 1987)",
@@ -139,18 +169,34 @@ FAMILIES = {
 }
 
 
-def generate(kind: str, count: int | None = None, seed: int = 0) -> Instance:
-    """Return a random instance of the family `kind`. The same seed gives the same instance."""
+def generate(
+    kind: str, count: int | None = None, seed: int = 0, density: float | None = None
+) -> Instance:
+    """Return a random instance of the family `kind`. The same seed gives the same instance.
+
+    `density` is for the families with conflicts.
+    """
     if kind not in FAMILIES:
         raise InputError(f"unknown kind {kind!r}; choose from {', '.join(FAMILIES)}")
-    count = FAMILIES[kind].usual_count if count is None else count
+    family = FAMILIES[kind]
+    count = family.usual_count if count is None else count
     most = MOST_ITEMS // 100 if kind.startswith("full-") else MOST_ITEMS
+    most = _MOST_WITH_CONFLICTS if family.conflicts else most
     if not 1 <= count <= most or seed < 0:
         raise InputError(f"the count must be from 1 to {most:,}, and the seed not negative")
-    sizes, capacity = FAMILIES[kind].draw(np.random.default_rng(seed), count)
-    rows = len(sizes)
-    items = one_of_each(sizes.reshape(rows, -1))
-    return Instance(items, (Stock(capacity),), name=f"{kind}-{count}-{seed}")
+    if density is not None and not (family.conflicts and 0 <= density <= 1):
+        raise InputError("a density is from 0 to 1, and is for the kinds with conflicts")
+    random = np.random.default_rng(seed)
+    sizes, capacity = family.draw(random, count)
+    items = one_of_each(sizes.reshape(len(sizes), -1))
+    if family.conflicts is None:
+        return Instance(items, (Stock(capacity),), name=f"{kind}-{count}-{seed}")
+    density = _USUAL_DENSITY if density is None else density
+    pairs = np.ascontiguousarray(family.conflicts(random, count, density))
+    name = f"{kind}-{count}-{density:g}-{seed}"
+    return Instance(
+        items, (Stock(capacity),), name=name, apart=Apart(pairs) if len(pairs) else None
+    )
 
 
 def one_of_each(sizes: Ints, rotate: bool = True) -> Items:

@@ -1,15 +1,20 @@
-"""Choose the units of a job, and convert its items to them."""
+"""Choose the units of a job, and convert its items and prices to them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
-from bppkit.base.exact import check_digits, common_scale, decimal_places
+from bppkit.base.errors import InputError
+from bppkit.base.exact import Exact, check_digits, common_scale, decimal_places
+from bppkit.base.option_names import option
 from bppkit.instances.lengths import MILLIMETRES, Length
 from bppkit.instances.read_options import StockLine
 from bppkit.model.items import Items
 
+_PRICE_PLACES = 4
 _FAR = 4  # parts that are so many times too large for the stock are in another unit
 
 
@@ -65,3 +70,19 @@ def converted(items: Items, source: str | None, unit: str | None) -> Items:
     scale = common_scale([factor])
     check_digits(int(items.sizes.max(initial=0)) * int(factor * scale), items.scale * scale)
     return replace(items, sizes=items.sizes * int(factor * scale), scale=items.scale * scale)
+
+
+def cost_of_piece(line: StockLine, bare: str | None) -> Exact | None:
+    """Return the cost of one piece of stock, also from a price per length or per area."""
+    if line.cost is None or line.per is None:
+        return line.cost
+    unit, power = line.per
+    if power > len(line.size):
+        raise InputError(f"the stock has a price per {unit}², but bars have no area")
+    if not (bare or line.size[0].unit):
+        raise InputError(
+            f"the stock's price is per {unit}{'²' if power > 1 else ''}, but no length has a unit; "
+            f"settle it with {option('unit')}"
+        )
+    amount = math.prod(side.to(unit, bare) for side in line.size[:power])
+    return round(Fraction(line.cost * amount), _PRICE_PLACES)

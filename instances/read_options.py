@@ -44,6 +44,7 @@ class StockLine(NamedTuple):
     limits: tuple[tuple[str, Exact], ...] = ()
     name: str | None = None  # of a carton
     from_table: bool = False
+    aliases: tuple[str, ...] = ()  # its row's other texts, by which a rule may name it
 
 
 @dataclass(frozen=True, kw_only=True)

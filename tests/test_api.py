@@ -31,14 +31,15 @@ def test_the_public_names_are_pinned():
     assert keywords(bppkit.pack) == (
         "sizes capacity method time_limit iterations seed workers kerf trim rotate guillotine "
         "stages balance settings first_cut min_offcut prefer bins longest_side powers_of_two "
-        "objective values limits uses support max_classes max_moves columns stock_file "
+        "objective values limits uses support apart together tags only_on classes max_classes "
+        "current existing_bins pinned max_moves columns stock_file "
         "stock_columns roll deduct_banding unit decimal executor start on_improve"
     )
     assert keywords(bppkit.read) == (
         "source stock stock_file kerf trim rotate guillotine stages instance unit decimal "
         "columns stock_columns sheet separator encoding format first_cut min_offcut deduct_banding "
-        "roll bins longest_side powers_of_two objective limits support max_classes max_moves "
-        "values uses"
+        "roll bins longest_side powers_of_two objective limits support apart together tags "
+        "only_on classes max_classes current existing_bins pinned max_moves values uses"
     )
     assert (
         keywords(bppkit.solve)

@@ -101,9 +101,20 @@ class JobOptions:
         "3D: how much of a base must rest on something. Default 0.75.",
         control="Support under a box",
     )] = None
+    apart: Annotated[Any, Option(
+        _ANY_INPUT, "texts", "TAG[:TAG]",
+        "food:acid keeps two tags or labels apart, and db the pieces of one; repeatable.",
+    )] = None
+    together: Annotated[Any, Option(_NOT_ON_PAGE, help="Lists of items that share a bin.")] = None
+    tags: Annotated[Any, Option(_NOT_ON_PAGE, help="The tags of each item.")] = None
+    only_on: Annotated[Any, Option(_NOT_ON_PAGE, help="The stock that each item may use.")] = None
+    classes: Annotated[Any, Option(_NOT_ON_PAGE, help="The class of each item.")] = None
     max_classes: Annotated[int | None, Option(
         _ANY_INPUT, "whole", "N", "The most different classes of item in a bin.",
     )] = None
+    current: Annotated[Any, Option(_NOT_ON_PAGE, help="The bin that each item is in.")] = None
+    existing_bins: Annotated[Any, Option(_NOT_ON_PAGE, help="The stock of each such bin.")] = None
+    pinned: Annotated[Any, Option(_NOT_ON_PAGE, help="The items that stay in their bins.")] = None
     max_moves: Annotated[int | None, Option(
         _ANY_INPUT, "whole", "N", "1D: the most pieces that may leave the bin that they are in.",
     )] = None

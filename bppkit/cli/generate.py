@@ -17,6 +17,9 @@ def generate(
         int | None,
         Option("--count", "-n", metavar="N", help="Items; for full-bars and full-sheets, bins."),
     ] = None,
+    density: Annotated[
+        float | None, Option(metavar="D", help="Of the conflicts, from 0 to 1. Default 0.5.")
+    ] = None,
     seed: shared.Seed = 0,
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="FILE", help="Default: standard output.")
@@ -36,7 +39,7 @@ def generate(
             left=2,
         )
         return 0
-    document = generators.generate(kind, count, seed).to_dict()
+    document = generators.generate(kind, count, seed, density).to_dict()
     if output:
         check_replaceable(output, b"" if force else b'"stock": [', "instance file")
         write_atomically(output, encode_json(document))

@@ -5,6 +5,7 @@ from typing import Any
 
 import msgspec
 
+from bppkit.base import limits
 from bppkit.base.errors import InputError
 from bppkit.base.option_names import option
 from bppkit.instances.draft import WARNING, Draft, stock_lines_of
@@ -85,7 +86,9 @@ def _from_record(record: InstanceRecord) -> Draft:
     if not listed:
         # The options give the stock; this one only lets the rest be checked.
         sides = len(file_format.exact_sides(record.items[0].size, "item 0")) if record.items else 1
-        record.stock = [StockRecord([Decimal(1)] * sides)]
+        named = [*record.existing_bins, *(k for row in record.items for k in row.only_on or ())]
+        kinds = min(max([0, *named]) + 1, limits.STOCK_KINDS)
+        record.stock = [StockRecord([Decimal(1)] * sides)] * kinds
     stated = file_format.instance_from_record(record)
     stock = stock_lines_of(stated) if listed else []
     return Draft(

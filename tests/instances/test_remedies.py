@@ -242,6 +242,11 @@ def follow_in_python():
     assert 'values need objective="value"' in said(bppkit.read, [7], stock=9, values=[3])
     assert bppkit.read([7], stock=9, values=[3], objective="value").items.values == (3,)
 
+    assert "as existing_bins=..." in said(bppkit.read, [7], stock=[8, 9], current=[0])
+    assert bppkit.read([7], stock=[8, 9], current=[0], existing_bins=[1]).existing_bins == (1,)
+    assert "no item has one" in said(bppkit.read, [7], stock=9, max_classes=1)
+    assert "needs the bin" in said(bppkit.read, [7], stock=9, max_moves=1)
+
     assert 'columns={"order": "NAME"}' in said(bppkit.read_orders, [7, 8], stock=9)
     orders = [{"size": 7, "zug": "a"}, {"size": 8, "zug": "b"}]
     assert len(bppkit.read_orders(orders, stock=9, columns={"order": "zug"})) == 2

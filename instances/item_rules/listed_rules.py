@@ -1,0 +1,109 @@
+"""The pairs and the sets that a list's columns give, by naming tags and the labels of rows."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from bppkit.base.errors import MOST_LISTED, InputError, refuse
+from bppkit.instances.item_rules.apart_pairs import ApartPairs
+from bppkit.instances.item_rules.cell_names import names_in
+from bppkit.instances.item_rules.names import ItemNames, Position, folded, text_of
+from bppkit.instances.item_rules.sources import RuleColumns
+from bppkit.model.item_rules.apart import Side
+from bppkit.model.items import Items
+
+_MOST_UNKNOWN = MOST_LISTED // 5  # names for which the nearest is sought, which is slow
+
+
+def place_of(items: Items, item: int, rule: str) -> str:
+    """Return the words that begin an error in one item's rule."""
+    return f"{items.name(item)}: {rule}"
+
+
+def add_listed_pairs(columns: RuleColumns, pairs: ApartPairs) -> None:
+    """Add the pairs of the columns that say what each row is kept apart from.
+
+    A column such as Anti-affinity may instead name groups, whose pieces are all apart.
+    """
+    names = pairs.names
+    if cells := columns.get("apart_group"):
+        _add_groups(cells, pairs)
+    if cells := columns.get("apart_or_group"):
+        if _name_other_rows(cells, names):
+            pairs.add_rows(_sides(cells, names))
+        else:
+            _add_groups(cells, pairs)
+    if cells := columns.get("apart"):
+        pairs.add_rows(_sides(cells, names))
+
+
+def _name_other_rows(cells: list[Any], names: ItemNames) -> bool:
+    """Tell whether any cell names a tag or a label that some other row has."""
+    return any(
+        names.knows(name) and names.rows(name, "apart") != [item]
+        for item, cell in enumerate(cells)
+        if cell is not None
+        for name in names_in(cell, names.knows)
+    )
+
+
+def _add_groups(cells: list[Any], pairs: ApartPairs) -> None:
+    """Give the rows of each group its name as a tag, and keep that tag apart from itself."""
+    names = pairs.names
+    groups: dict[str, tuple[str, list[int]]] = {}
+    for item, cell in enumerate(cells):
+        for name in map(text_of, () if cell is None else names_in(cell, lambda _: False)):
+            groups.setdefault(folded(name), (name, []))[1].append(item)
+    for tag, rows in groups.values():
+        if sorted(names.by_tag.get(tag, rows)) == rows:
+            names.add_tag(tag, rows)
+        else:
+            tag = names.new_tag(tag, rows)
+        pairs.add_pair(tag, tag)
+
+
+def _sides(cells: list[Any], names: ItemNames) -> list[Sequence[Side]]:
+    """Return the sides that each cell names, and refuse all unknown names at once."""
+    sides: dict[Any, Sequence[Side]] = {None: ()}
+    problems: list[str] = []
+    for item, cell in enumerate(cells):
+        if cell in sides or len(problems) >= _MOST_UNKNOWN:
+            continue
+        sides[cell] = ()
+        try:
+            found = (names.side(name, "it") for name in names_in(cell, names.knows))
+            sides[cell] = list(dict.fromkeys(found))
+        except InputError as error:
+            problems.append(place_of(names.items, item, "apart") + str(error).removeprefix("it"))
+    refuse(problems)
+    return [sides[cell] for cell in cells]
+
+
+def listed_sets(
+    columns: RuleColumns, names: ItemNames
+) -> tuple[Sequence[str | None] | None, list[list[int]]]:
+    """Return the name of each row's set, if a column has them, and lists of further sets.
+
+    A cell of True keeps its own row's pieces together. A column such as Together with names other
+    rows, and so does one in which no name repeats and each is a label.
+    """
+    named, partners = columns.get("together"), columns.get("together_with")
+    filled = [cell for cell in named or () if cell is not None]
+    if named and (True in filled or (partners is None and _are_labels(filled, named, names))):
+        named, partners = None, named
+    lists = []
+    for item, cell in enumerate(partners or ()):
+        if cell is not None:
+            others = [Position(item)] if cell is True else names_in(cell, names.knows)
+            place = place_of(names.items, item, "together")
+            lists.append([item, *(row for name in others for row in names.rows(name, place))])
+    return named, lists
+
+
+def _are_labels(filled: list[str], cells: list[Any], names: ItemNames) -> bool:
+    """Tell whether no two cells are alike, and each names other rows by their labels."""
+    return 0 < len(set(filled)) == len(filled) and all(
+        not name.isdecimal() and names.knows(name) and item not in names.rows(name, "together")
+        for item, cell in enumerate(cells)
+        if cell is not None
+        for name in names_in(cell, names.knows)
+    )
