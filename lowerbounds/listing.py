@@ -79,13 +79,17 @@ def sources(problem: Problem, only: str | None = None) -> list[Source]:
             found.append(Source(row, problem, relaxed))
     if only is None:
         return found
-    named = [source for source in found if any(same_name(only, name) for name in source.names)]
+    named = [source for source in found if any(asks_for(only, name) for name in source.names)]
     return named or [source for source in found if source.row.entry not in _NAMES]
 
 
-def same_name(first: str, second: str) -> bool:
-    """Return whether two names of bounds differ in no more than case, spaces and dashes."""
-    return len({"".join(filter(str.isalnum, name.lower())) for name in (first, second)}) == 1
+def asks_for(wanted: str, name: str) -> bool:
+    """Return whether a user's name, whatever its case, spaces and dashes, stands for a bound.
+
+    A name also stands for the same bound with the job's rules.
+    """
+    wanted, name = ("".join(filter(str.isalnum, text.lower())) for text in (wanted, name))
+    return wanted in (name, name.removesuffix("withrules"))
 
 
 def every_bound(problem: Problem) -> Iterator[Bound | None]:

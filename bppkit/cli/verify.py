@@ -157,7 +157,12 @@ def _raise_bound(
     line = f"The best bound took {spent:.2f} s; the file states {filed}."
     if not complete:
         line = f"The best bound was cut short after {spent:.2f} s; --time-limit gives it longer."
-    return solution, verdict, record, [line]
+    if (bounded.gap or 0) >= (verdict.gap or 0):
+        return solution, verdict, record, [line]
+    # Some evidence is past the verifier's limit on work.
+    record[side] = getattr(bounded, side)
+    unchecked = f"It is {record[side]}, a gap of {bounded.gap:.2%}, but too hard to recheck."
+    return solution, verdict, record, [line, unchecked]
 
 
 def _close_gap(

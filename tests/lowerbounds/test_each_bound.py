@@ -41,6 +41,9 @@ def test_each_bound_alone_is_its_row_of_the_table(kind):
     table = bppkit.bound(job)
     for row in table.bounds:
         alone = bppkit.bound(job, only=row["name"].upper())
+        if (kind, row["name"]) == ("limits", "LP"):
+            assert [own["name"] for own in alone.bounds] == ["LP with rules", "LP"]
+            alone = alone._replace(bounds=alone.bounds[1:], lower_bound=row["bound"])
         [own] = alone.bounds
         assert own | {"seconds": 0} == row | {"seconds": 0}
         assert (alone.fractional, alone.duals) == (row["fractional"], row["duals"])
@@ -157,3 +160,19 @@ def test_the_pieces_of_a_set_share_its_dual():
     items += [{"size": [2], "together": "x"}]
     found = bppkit.bound(bppkit.read({"items": items, "stock": [{"size": [10]}]}), only="LP")
     assert found.duals == pytest.approx([1 / 3, 1, 1 / 3])
+
+
+def test_the_lp_of_a_job_with_rules_keeps_them():
+    job = {"items": [{"size": [1]}] * 5, "stock": [{"size": [10]}]}
+    ring = bppkit.read(job | {"apart": [[i, (i + 1) % 5] for i in range(5)]})
+    found = bppkit.bound(ring, only="LP")
+    assert (found.lower_bound, found.fractional) == (3, 2.5)
+    assert found.duals == pytest.approx([0.5] * 5)
+
+
+def test_verify_names_a_best_bound_that_it_cannot_recheck(monkeypatch):
+    bppkit.pack([19, 31, 38, 41, 44] * 4, 100, method="ffd", time_limit=0).save("plan.json")
+    monkeypatch.setattr(selection, "lp", lambda *_: [Bound("LP", 8)])
+    text = command("verify", "plan.json", "--best-bound").stdout
+    assert "rechecked lower bound is 7" in text
+    assert "It is 8, a gap of 0.00%, but too hard to recheck." in text

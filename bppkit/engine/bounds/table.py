@@ -1,5 +1,6 @@
 """Every lower bound of an instance, or a single one, without a solve."""
 
+import math
 from fractions import Fraction
 from importlib import import_module
 from time import perf_counter
@@ -10,12 +11,13 @@ import numpy as np
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Number, plain, to_exact
 from bppkit.engine.material_groups import Group, split_by_material
-from bppkit.lowerbounds.listing import Source, same_name, sources
+from bppkit.lowerbounds.listing import Source, asks_for, sources
 from bppkit.model.bound import Bound
 from bppkit.model.instance import Instance
 from bppkit.search.stop import Stop
 
-_DIGITS = 10  # significant; beyond them an LP's value is the noise of its floats
+# The significant digits of an LP's value and of its duals. Further ones are noise.
+_VALUE_DIGITS, _DUAL_DIGITS = 7, 10
 
 
 class Bounds(NamedTuple):
@@ -95,7 +97,7 @@ def _best_by_name(group: Group, stop: Stop, only: str | None) -> tuple[list[_Tim
             return list(best.values()), False
         found, complete = _run(source, stop)
         for bound, seconds, _ in found:
-            if only is None or same_name(only, bound.name):
+            if only is None or asks_for(only, bound.name):
                 earlier = best.get(bound.name, _Timed(bound, 0))
                 better = max(earlier.bound, bound, key=lambda own: (own.value, own.unrounded))
                 best[bound.name] = _Timed(better, earlier.seconds + seconds, complete)
@@ -126,7 +128,7 @@ def _no_such_bound(group: Group, name: str) -> str:
     """Say that the named bound does not apply, and which others may."""
     names = dict.fromkeys(own for source in sources(group.merged) for own in source.names)
     wrong_measure = "area" if group.merged.dimension == 1 else "L1"
-    others = [own for own in names if own != wrong_measure and not same_name(own, name)]
+    others = [own for own in names if own != wrong_measure and not asks_for(name, own)]
     job = "this job" if group.material is None else f"the material {group.material!r}"
     return f"no bound called {name!r} applies to {job}; choose from {', '.join(others)}"
 
@@ -145,20 +147,26 @@ def _row(group: Group, timed: _Timed) -> dict[str, Any]:
         else:
             duals[group.items] = of_kind[group.kind_of]
         duals[group.zero_length_items] = 0
-    is_whole = bound.unrounded == bound.value
-    fractional = float(group.stated(bound.unrounded))
     return {
         "material": group.material,
         "name": bound.name,
         "bound": plain(group.stated(bound.value)),
         "certificate": bool(bound.evidence),
-        "fractional": fractional if is_whole or duals is None else _rounded(fractional),
+        "fractional": float(group.stated(_fractional(bound))),
         "seconds": round(timed.seconds, 6),
         "complete": timed.complete,
         "duals": None if duals is None else duals.tolist(),
     }
 
 
+def _fractional(bound: Bound) -> Fraction:
+    """Return a bound's fractional value, for an LP without the digits below its tolerance."""
+    if "LP" not in bound.name:
+        return bound.unrounded
+    rounded = round(bound.unrounded, max(2, _VALUE_DIGITS - len(str(int(bound.unrounded)))))
+    return rounded if math.ceil(rounded) == math.ceil(bound.unrounded) else bound.unrounded
+
+
 def _rounded(value: float) -> float:
-    """Return an LP's figure without the digits that are noise."""
-    return float(f"{value:.{_DIGITS}g}")
+    """Return a dual without the digits that are noise."""
+    return float(f"{value:.{_DUAL_DIGITS}g}")
