@@ -1,173 +1,159 @@
-"""The exact methods. Each checks its model's size, offers a first plan, and runs a solver."""
+"""The exact methods. Each offers a first plan, checks its model's size, and runs a solver."""
 
 import contextlib
-from importlib.util import find_spec
+from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from bppkit.base.arrays import ints
 from bppkit.base.errors import InputError
 from bppkit.base.files import check_writable, write_atomically
-from bppkit.base.option_names import option, spelling
-from bppkit.baselines.models.flow_graph import arc_tails
-from bppkit.baselines.protocol import Report, Request
-from bppkit.baselines.settings import Assignment, Exact, Linear, SheetMilp
-from bppkit.baselines.solver_process import worker_reports
+from bppkit.baselines.choice import Choice, bins_for_a_best_plan, bins_for_any_plan, choose
+from bppkit.baselines.models.spec import Spec
+from bppkit.baselines.protocol import Report
+from bppkit.baselines.record import SolverRecord
+from bppkit.baselines.settings import Exact, Linear
+from bppkit.baselines.solver_process import request_for, worker_reports
 from bppkit.greedy.first_plan import first_plan
 from bppkit.model.bound import Bound
-from bppkit.model.plan import Plan
+from bppkit.model.plan import Plan, empty_plan
 from bppkit.model.problem import Problem
+from bppkit.rules.admission import obeying_layouts
 from bppkit.search.state import Search
 
-_MOST_TERMS = 400_000  # in the constraints of a model, by a rough estimate
-_MOST_FLOAT_STEPS = 10**7  # past this a solver's tolerance exceeds one step of a length
-_SOLVER_MARGIN = 0.1  # seconds for the solver to stop by itself and report its last bound
 
-
-def assignment(search: Search, settings: Assignment) -> None:
-    """Solve a 1D job with the assignment MILP."""
-    search.offer(first_plan(search.problem))
-    _check_size("the assignment model", search.problem.pieces * search.plan.bins, "arcflow or auto")
-    _check_steps(search.problem, "arcflow, cpsat or auto")
-    _run_solver(search, "assignment:solve", settings)
+def milp(search: Search, settings: Linear) -> None:
+    """Solve bars with the assignment MILP, and sheets with relative positions or on a grid."""
+    _run("milp", search, settings)
 
 
 def arcflow(search: Search, settings: Linear) -> None:
     """Solve a 1D job with the arc-flow MILP."""
-    if arc_tails(search.problem, _MOST_TERMS // 2) is None:
-        raise InputError(
-            f"the arc-flow graph would have more than {_MOST_TERMS // 2:,} arcs; "
-            f"use {option('method', 'auto')}"
-        )
-    search.offer(first_plan(search.problem))
-    _run_solver(search, "arcflow:solve", settings)
+    _run("arcflow", search, settings)
 
 
 def cpsat(search: Search, settings: Exact) -> None:
     """Solve a job in one to three dimensions with CP-SAT."""
-    if not find_spec("ortools"):
-        raise InputError("cpsat needs the package ortools, which is not installed; use auto")
+    _run("cpsat", search, settings)
+
+
+def _run(method: str, search: Search, settings: Any) -> None:
+    """Describe the method's model for the search's problem, and solve it."""
     problem = search.problem
-    valued = problem.values is not None
-    bins = int(problem.supply[0]) if problem.opening or valued else search.floor
-    pieces = problem.within_reach().pieces if valued else problem.pieces
-    _check_size("the CP-SAT model", pieces * max(bins, 50), "auto")
-    if problem.dimension == 3:
-        _check_size("the CP-SAT model", problem.within_reach().pieces ** 2 * (30 + bins), "auto")
+    within_reach = problem if problem.values is None else problem.within_reach()
+    pieces = within_reach.pieces
+    choice = choose(method, problem, pieces, settings, search.balance)
+    # A job that is too large with the fewest bins is refused before any plan is made.
+    if problem.dimension > 1:
+        choice.check_size(1)
     search.offer(first_plan(problem))
-    if not (search.complete or valued):
-        raise InputError(
-            f"cpsat has no first plan that places everything; use {option('method', 'auto')}"
-        )
-    _run_solver(search, "cpsat:solve", settings)
-
-
-def positions(search: Search, settings: SheetMilp) -> None:
-    """Solve a 2D job with the relative-position MILP, or with the grid MILP for imbalance."""
-    problem = search.problem
-    _check_size(
-        "the relative-position model", problem.pieces**2 * (6 + 3 * search.floor), "cpsat or auto"
-    )
-    _check_steps(problem, "cpsat or auto")
-    search.offer(first_plan(search.problem))
-    if not (search.balance and settings.measure == "thesis"):
-        _run_solver(search, "positions:solve", settings)
-        return
-    # The grid model has a term for each cell that a part covers, at each of its positions.
-    ways = np.stack([problem.sizes, problem.sizes[:, ::-1]], axis=1).astype(float)
-    cells = ((problem.capacity[0] - ways + 1) * ways).prod(axis=2)[problem.fits(0)].sum()
-    bins = problem.pieces if settings.objective == "half-and-half" else search.plan.bins
-    gravity = option("settings", {"measure": "gravity"})
-    _check_size("the grid model", int(cells) * bins, f"auto, or milp with {gravity}")
-    _run_solver(search, "grid:solve", settings)
-
-
-def _check_size(model: str, terms: int, remedy: str) -> None:
-    """Refuse a model that has too many terms, and name the methods to use instead."""
-    if terms > _MOST_TERMS:
-        raise InputError(
-            f"{model} would have about {terms:,} terms, above the limit of {_MOST_TERMS:,}; use "
-            f"{remedy}"
-        )
-
-
-def _check_steps(problem: Problem, remedy: str) -> None:
-    """Refuse sizes with more digits than a MILP solver keeps apart."""
-    if problem.capacity.max() > _MOST_FLOAT_STEPS:
-        raise InputError(
-            f"the sizes have more than the 7 digits that a MILP solver keeps apart; use {remedy}"
-        )
-
-
-def _run_solver(search: Search, builder: str, settings: Exact) -> None:
-    """Solve a model in the worker process, and pass its plans and bounds to the search.
-
-    `builder` names a function in `baselines.models`, as module:function.
-    """
-    export = settings.export if isinstance(settings, Linear) else ""
-    if export:
-        if Path(export).suffix.lower() not in (".lp", ".mps"):
-            raise InputError(f"export={export}: the name must end in .lp or .mps")
-        check_writable(export)
-    stops_early = settings.early_stop and not search.balance
-    solver = search.details["solver"] = {"status": "stopped", "bound": 0}
-    if stops_early and search.solved and not export:
-        solver["status"] = "not needed"
-        return
-    request = Request(
-        builder=builder,
-        problem=search.problem,
+    if search.best is None:  # the greedy plan breaks a rule
+        search.offer(empty_plan(problem.dimension))
+    bins = bins_for_a_best_plan(problem, pieces, search.plan)
+    if method == "arcflow" or (search.balance and settings.objective == "half-and-half"):
+        bins = bins_for_any_plan(problem, pieces)
+    choice.check_size(bins)
+    spec = Spec(
+        builder=choice.builder,
+        problem=problem,
+        kind=ints(0) if method == "arcflow" else within_reach.kind_of_pieces(),
+        bins=bins,
         start=search.plan,
         settings=settings,
         balance=search.balance,
-        seconds=search.stop.remaining() - _SOLVER_MARGIN,
-        nodes=search.stop.iterations,
-        seed=search.seed,
-        workers=search.workers,
-        spelling=spelling(),
+        symmetry=getattr(settings, "symmetry", True),
     )
+    _run_solver(search, spec, _to_export(search, spec, choice))
+
+
+def _to_export(search: Search, spec: Spec, choice: Choice) -> Spec | None:
+    """Return the model for the setting `export`, which stays valid when rows are added to it."""
+    if not (path := getattr(spec.settings, "export", "")):
+        return None
+    if Path(path).suffix.lower() not in (".lp", ".mps"):
+        raise InputError(f"export={path}: the name must end in .lp or .mps")
+    check_writable(path)
+    spec = spec._replace(unit=search.cost_step)
+    if spec.builder == "arcflow":
+        return spec
+    kind = np.repeat(*search.listing) if search.listing else spec.kind
+    bins = min(bins_for_any_plan(spec.problem, len(kind)), choice.most_bins)
+    return spec._replace(kind=kind, bins=bins, symmetry=False, editable=True)
+
+
+def _run_solver(search: Search, spec: Spec, export: Spec | None) -> None:
+    """Solve a model in the worker process, and pass its plans and bounds to the search."""
+    settings = spec.settings
+    aims_at_cost = not spec.balance
+    name = getattr(settings, "solver", "cpsat")
+    record = SolverRecord(name, search.cost_step if aims_at_cost else Fraction(1))
+    figures = search.details["solver"] = record.figures
+    target = search.floor if settings.early_stop and aims_at_cost else None
+    request = request_for(search, spec, settings)._replace(target=target, export=export)
+    proven, exact = 0, True
     with contextlib.closing(worker_reports(search, request)) as reports:
         for report in reports:
-            if report.error:
-                raise InputError(report.error)
             if report.export:
-                write_atomically(export, report.export)
-                export = ""
-            solver |= report.built or {}
-            _apply_report(search, report, solver)
-            if report.status or (stops_early and search.solved and not export):
+                write_atomically(settings.export, report.export)
+                export = None
+            record.note(report)
+            if report.plan is not None:
+                exact = _take_plan(search, report, report.plan, aims_at_cost)
+            # A bound above what the plan in hand achieves can only come from a tolerance.
+            if report.proven is not None and proven < report.proven <= _achieved(search):
+                proven = report.proven
+                search.prove(Bound("solver", proven))
+            if report.status:
                 break
     if export and not search.stop.interrupt.is_set():
         raise InputError(
-            f"the time limit came before the model was built, so {export} is not written"
+            f"the time limit came before the model was built, so {settings.export} is not written"
         )
+    record.close(bool(settings.parameters))
+    if figures["status"] == "optimal" and not exact:
+        figures["status"] = "within tolerance"
+    if aims_at_cost:
+        values = search.problem.values
+        figures["bound"] = record.stated(
+            proven if values is None else search.problem.total_worth - proven
+        )
+        if figures["status"] in ("stopped", "within gap") and search.solved:
+            has_proof = figures["objective"] == figures["bound"]
+            figures["status"] = "optimal" if has_proof else "bound met"
 
 
-def _apply_report(search: Search, report: Report, solver: dict) -> None:
-    """Pass a report's plan and bound to the search, and note its bound and status in `solver`."""
-    usable = report.plan is not None and _is_exact(search.problem, report.plan)
-    if report.plan is not None and usable:
-        if search.balance:
-            search.impose(report.plan)
-        else:
-            search.offer(report.plan)
-    # A bound above what the plan in hand achieves can only come from the solver's tolerance.
+def _achieved(search: Search) -> float:
+    """Return the cost of the best plan, or the value that it leaves out."""
     left_out, cost = search.score
-    achieved = cost if search.problem.values is None else left_out
-    if report.bound is not None and report.bound <= achieved:
-        solver["bound"] = max(solver["bound"], report.bound)
-        search.prove(Bound("solver", report.bound))
-    if report.status:
-        solver["status"] = "stopped" if report.status == "optimal" and not usable else report.status
+    if search.problem.values is not None:
+        return left_out
+    return float("inf") if left_out else cost
+
+
+def _take_plan(search: Search, report: Report, plan: Plan, aims_at_cost: bool) -> bool:
+    """Pass a solver's plan to the search if it holds exactly, and return whether it does."""
+    if not _is_exact(search.problem, plan):
+        return False
+    if aims_at_cost:
+        search.offer(plan)
+    else:
+        search.impose(plan)
+    if not search.history or search.history[-1][2] != search.plan.bins:
+        search.record(report.nodes or 0, search.plan.bins, search.plan.bins)
+    return True
 
 
 def _is_exact(problem: Problem, plan: Plan) -> bool:
-    """Return whether a plan meets the demand and fits its stock, in exact arithmetic.
+    """Return whether a plan meets the demand, obeys the rules and fits, in exact arithmetic.
 
     A solver works within tolerances, so its plan may be slightly off.
     """
     missing = problem.demand - plan.placed(len(problem.demand))
     if (missing < 0).any() or (missing.any() and problem.values is None):
+        return False
+    if problem.has_rules and not obeying_layouts(problem, plan).all():
         return False
     if problem.dimension == 1:
         return bool((problem.spare(plan) >= 0).all())
@@ -175,7 +161,6 @@ def _is_exact(problem: Problem, plan: Plan) -> bool:
     high = low + plan.extents(problem.sizes)
     starts_before_end = (low[:, None] < high[None, :]).all(axis=2)
     overlapping = starts_before_end & starts_before_end.T & (layout[:, None] == layout)
+    inside = (low >= 0).all() and (high <= problem.capacity[plan.stock[layout]]).all()
     # Each piece overlaps itself, and must overlap no other.
-    return bool(
-        overlapping.sum() == len(low) and (low >= 0).all() and (high <= problem.capacity[0]).all()
-    )
+    return bool(overlapping.sum() == len(low) and inside)

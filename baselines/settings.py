@@ -1,7 +1,8 @@
-"""The settings of the exact models. docs/methods.md says what they mean."""
+"""The settings of the exact models. docs/exact-models.md says what they mean."""
 
-from typing import Literal
+from typing import Any, Literal
 
+from bppkit.base.errors import InputError
 from bppkit.search.settings import Settings
 
 
@@ -10,6 +11,24 @@ class Exact(Settings):
 
     warm_start: bool = True
     early_stop: bool = True
+    log: bool | str = False
+    parameters: dict[str, bool | int | float | str] | str = ""
+
+    @property
+    def log_target(self) -> str | None:
+        """The file for the solver's log, "" for standard error, or None if it is not wanted."""
+        return {"": None, "false": None, "true": ""}.get(str(self.log).lower(), str(self.log))
+
+    def solver_parameters(self) -> dict[str, Any]:
+        """Return the solver's parameters by name. As text, they are words of the form KEY=VALUE."""
+        if isinstance(self.parameters, dict):
+            return self.parameters
+        words = self.parameters.replace(",", " ").split()
+        if bare := [word for word in words if "=" not in word]:
+            raise InputError(f"the solver's parameter {bare[0]}: write it as KEY=VALUE")
+        switches = {"true": True, "false": False}
+        pairs = (word.split("=", 1) for word in words)
+        return {key: switches.get(value.lower(), value) for key, value in pairs}
 
 
 class Linear(Exact):

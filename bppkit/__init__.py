@@ -24,12 +24,31 @@ if _TYPE_CHECKING:
         verify,
         write_report,
     )
-    from bppkit.bench import Comparison, Job, best_known, bound, compare, from_assignment
+    from bppkit.bench import (
+        Comparison,
+        Formulation,
+        Job,
+        best_known,
+        bound,
+        compare,
+        formulate,
+        from_assignment,
+    )
 
 __version__ = _VERSION
-_FOR_RESEARCH = ("Comparison", "Job", "best_known", "bound", "compare", "from_assignment")
+_FOR_RESEARCH = (
+    "Comparison",
+    "Formulation",
+    "Job",
+    "best_known",
+    "bound",
+    "compare",
+    "formulate",
+    "from_assignment",
+)
 __all__ = [
     "Comparison",
+    "Formulation",
     "InputError",
     "Instance",
     "Interrupted",
@@ -40,6 +59,7 @@ __all__ = [
     "bound",
     "compare",
     "fit",
+    "formulate",
     "from_assignment",
     "load",
     "pack",

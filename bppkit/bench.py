@@ -19,6 +19,8 @@ from bppkit.comparison.sources import cases_of
 from bppkit.engine.bounds.table import Bounds, bound_table
 from bppkit.engine.given_plans import solution_of_assignment
 from bppkit.engine.options import Budget, check_time_limit, seed_range
+from bppkit.formulation.building import build
+from bppkit.formulation.formulation import Formulation
 from bppkit.instances.catalogue import look_up, look_up_name
 from bppkit.instances.read_options import ReadOptions
 from bppkit.model.instance import Instance
@@ -26,7 +28,16 @@ from bppkit.model.solution import Solution
 from bppkit.outside.job import Job
 from bppkit.search.stop import Stop, catching_interrupt
 
-__all__ = ["Comparison", "Job", "best_known", "bound", "compare", "from_assignment"]
+__all__ = [
+    "Comparison",
+    "Formulation",
+    "Job",
+    "best_known",
+    "bound",
+    "compare",
+    "formulate",
+    "from_assignment",
+]
 
 
 def _require_instance(function: str, instance: Any) -> None:
@@ -73,6 +84,23 @@ def from_assignment(
     """
     _require_instance("from_assignment", instance)
     return solution_of_assignment(instance, assignment, positions, rotated, stock)
+
+
+def formulate(
+    instance: Instance,
+    method: str = "milp",
+    *,
+    bins: int | None = None,
+    balance: bool = False,
+    settings: Mapping[str, Any] | None = None,
+) -> Formulation:
+    """Build the model of "milp", "arcflow" or "cpsat", to change, solve or export.
+
+    It has `bins` bins, by default one for each piece, and its variables follow the input's order.
+    """
+    _require_instance("formulate", instance)
+    with spelled_for("python"):
+        return Formulation(build(instance, method, bins, bool(balance), settings or {}))
 
 
 def compare(

@@ -21,9 +21,9 @@ def keywords(function):
 
 def test_the_public_names_are_pinned():
     names = (
-        "Comparison InputError Instance Interrupted Job Solution Verdict best_known bound compare "
-        "fit from_assignment load pack read read_all read_orders solve solve_all "
-        "verify write_report"
+        "Comparison Formulation InputError Instance Interrupted Job Solution Verdict best_known "
+        "bound compare fit formulate from_assignment load pack read read_all read_orders solve "
+        "solve_all verify write_report"
     )
     assert bppkit.__all__ == names.split()
     assert all(getattr(bppkit, name).__doc__ for name in bppkit.__all__)
@@ -51,6 +51,10 @@ def test_the_public_names_are_pinned():
     assert keywords(bppkit.bound) == "instance time_limit only"
     assert keywords(bppkit.best_known) == "instance rotate guillotine"
     assert keywords(bppkit.from_assignment) == "instance assignment positions rotated stock"
+    assert keywords(bppkit.formulate) == "instance method bins balance settings"
+    assert keywords(bppkit.Formulation.solve) == (
+        "self time_limit iterations seed workers solver parameters log warm_start"
+    )
     assert keywords(bppkit.compare) == (
         "instances methods seeds seed seconds evaluations early_stop time_limit iterations "
         "settings balance workers executor output bound_seconds"
@@ -61,6 +65,10 @@ def test_the_public_names_are_pinned():
             solution,
             "bins cost lower_bound gap status assignment contents placements layouts unplaced "
             "imbalance gravity_offset history run instance to_dict save",
+        ),
+        (
+            bppkit.formulate(solution.instance),
+            "problem objective x used stock bins instance result solve value export read_values",
         ),
         (bppkit.Comparison, "runs to_dict save_latex save_profile save_convergence"),
         (bppkit.bound(solution.instance), "lower_bound complete bounds fractional duals seconds"),

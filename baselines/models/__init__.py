@@ -1,1 +1,1 @@
-"""The models. Only the worker process imports their solvers."""
+"""The builders of the models, which the exact methods and `formulate` share."""

@@ -11,11 +11,10 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-from pulp import lpSum
 
 from bppkit.baselines.models.flow_graph import arc_tails
-from bppkit.baselines.models.milp import Model, Values
-from bppkit.baselines.protocol import Request, Send
+from bppkit.baselines.models.linear import LinearModel
+from bppkit.baselines.models.spec import Spec
 from bppkit.model.plan import Plan, plan_of_patterns
 from bppkit.model.problem import Problem
 
@@ -25,15 +24,15 @@ END = -1  # the node in which all paths end
 Arc = tuple[int, int, int]
 
 
-def solve(request: Request, send: Send, deadline: float) -> None:
-    """Build and solve the arc-flow model for the least cost."""
-    problem = request.problem
-    model = Model("arcflow")
+def build(spec: Spec) -> LinearModel:
+    """Build the arc-flow model for the least cost."""
+    problem = spec.problem
+    model = LinearModel("arcflow")
     sizes, rooms = problem.measure.tolist(), problem.room.tolist()
-    tails = arc_tails(problem, 1 << 60) or []
+    tails = arc_tails(problem, 1 << 60) or {}
     arcs = [
         (tail, tail + sizes[kind], kind)
-        for kind, starts in enumerate(tails)
+        for kind, starts in tails.items()
         for tail in starts.tolist()
     ]
     # Waste lies at the end of a bar: it leads to the next stock length, and from there onward.
@@ -42,24 +41,41 @@ def solve(request: Request, send: Send, deadline: float) -> None:
     arcs += [(node, lengths[np.searchsorted(lengths, node)], WASTE) for node in ends]
     arcs += [(shorter, longer, WASTE) for shorter, longer in pairwise(lengths)]
     arcs += [(room, END, stock) for stock, room in enumerate(rooms)]
-    start = _flows_of(request.start, problem, lengths)
+    start = _flows_of(spec.start, problem, lengths)
     graph: Any = nx.MultiDiGraph()
-    cutting: list[list[Any]] = [[] for _ in sizes]
-    for index, (tail, head, label) in enumerate(arcs):
+    graph.add_node(0)
+    flows = {}
+    cutting: list[dict[int, Any]] = [{} for _ in sizes]  # each kind's flows, by their tails
+    for arc in arcs:
+        tail, head, label = arc
         most = min(problem.pieces, int(problem.supply[label])) if head == END else problem.pieces
-        flow = model.variable(f"flow_{index}", start[tail, head, label], most)
+        flow = flows[arc] = model.variable(_name_of(arc), start[arc], most)
         graph.add_edge(tail, head, label, flow=flow)
         if head != END and label != WASTE:
-            cutting[label].append(flow)
-    model.lp += lpSum(
-        int(problem.cost[s]) * flow for *_, s, flow in graph.in_edges(END, "flow", keys=True)
-    )
+            cutting[label][tail] = flow
+    bars = [flows[room, END, stock] for stock, room in enumerate(rooms)]
+    model.aim_at(model.total(bars, problem.cost.tolist()), spec.unit)
     for node in sorted(set(graph) - {0, END}):
-        arriving, leaving = graph.in_edges(node, "flow"), graph.out_edges(node, "flow")
-        model.require(lpSum(flow for *_, flow in arriving) == lpSum(flow for *_, flow in leaving))
-    for flows, demand in zip(cutting, problem.demand.tolist()):
-        model.require(lpSum(flows) == demand)
-    model.solve(request, send, deadline, lambda values: _decompose(arcs, values))
+        arriving, leaving = (
+            model.total(flow for *_, flow in edges(node, "flow"))
+            for edges in (graph.in_edges, graph.out_edges)
+        )
+        model.require(arriving == leaving, f"node_{node}")
+    for kind, (own, demand) in enumerate(zip(cutting, problem.demand.tolist())):
+        model.require(model.total(own.values()) == demand, f"demand_{kind}")
+    if spec.bins < problem.pieces:
+        model.require(model.total(bars) <= spec.bins, "bins")
+    model.variables |= {"flow": cutting, "used": bars}
+    model.decode = lambda values: _decompose({a: model.whole(f, values) for a, f in flows.items()})
+    return model
+
+
+def _name_of(arc: Arc) -> str:
+    """Return the name of an arc's variable."""
+    tail, head, label = arc
+    if head == END:
+        return f"used_{label}"
+    return f"waste_{tail}" if label == WASTE else f"flow_{label}_{tail}"
 
 
 def _flows_of(plan: Plan, problem: Problem, lengths: list[int]) -> Counter[Arc]:
@@ -69,11 +85,9 @@ def _flows_of(plan: Plan, problem: Problem, lengths: list[int]) -> Counter[Arc]:
         room = int(problem.room[stock])
         entries = plan.entries(layout)
         at = 0
-        steps = [
-            (int(problem.measure[k]), k)
-            for k in sorted(np.repeat(plan.item[entries], plan.count[entries]).tolist())
-        ]
-        for size, kind in steps:
+        kinds = np.repeat(plan.item[entries], plan.count[entries]).tolist()
+        for kind in sorted(kinds, key=lambda kind: (-problem.measure[kind], kind)):
+            size = int(problem.measure[kind])
             flows[at, at + size, kind] += repeat
             at += size
         for length in lengths:
@@ -84,12 +98,12 @@ def _flows_of(plan: Plan, problem: Problem, lengths: list[int]) -> Counter[Arc]:
     return flows
 
 
-def _decompose(arcs: list[Arc], values: Values) -> Plan:
+def _decompose(flows: dict[Arc, int]) -> Plan:
     """Split a solution's flow into paths, and return them as the patterns of a plan."""
     graph: Any = nx.MultiDiGraph()
     graph.add_nodes_from([0, END])
-    for index, arc in enumerate(arcs):
-        if flow := round(values[f"flow_{index}"]):
+    for arc, flow in flows.items():
+        if flow > 0:
             graph.add_edge(*arc, flow=flow)
     patterns = []
     while nx.has_path(graph, 0, END):

@@ -1,28 +1,25 @@
-"""The objective of the load-balance models: bins against imbalance."""
+"""The objective of the load-balance models: the stock against imbalance."""
 
 from typing import Any
 
-from bppkit.baselines.protocol import Request
+from bppkit.baselines.models.model import Model
+from bppkit.baselines.models.spec import Spec
 
 
-def bins_on_offer(request: Request) -> int:
-    """Return how many bins the model may use.
+def set_objective(model: Model, spec: Spec, stock: list[list[Any]], imbalances: list[Any]) -> None:
+    """Minimise half the bins plus half the imbalance, or the cost first and the imbalance next.
 
-    The first plan's bins suffice, unless the objective is half-and-half, where more bins may pay.
+    `stock` has each bin's variables for its kind of stock.
     """
-    halves = request.balance and request.settings.objective == "half-and-half"
-    return request.problem.pieces if halves else request.start.bins
-
-
-def set_objective(model: Any, request: Request, used: list[Any], imbalances: list[Any]) -> None:
-    """Minimise half the bins plus half the imbalance, or the bins first and the imbalance next."""
-    problem = request.problem
-    if request.settings.objective == "half-and-half":
-        model.lp += 0.5 * sum(used) + 0.5 * sum(imbalances)
+    problem = spec.problem
+    imbalance = model.total(imbalances)
+    if spec.settings.objective == "half-and-half":
+        model.aim_at(0.5 * model.total(map(model.total, stock)) + 0.5 * imbalance)
         model.cost_bound = lambda _: 0.0
         return
-    # No piece is further from the centre than half of width plus height, so at this price a bin
-    # outweighs all imbalance twice over.
-    price = 1 + float(problem.weights @ problem.demand) * int(problem.capacity[0].sum())
-    model.lp += price * sum(used) + sum(imbalances)
+    # No piece is further from the centre than half of width plus height, so at this price a step
+    # of cost outweighs all imbalance twice over.
+    price = 1 + float(problem.weights @ problem.demand) * int(problem.capacity.max(axis=0).sum())
+    cost = model.total(model.total(own, problem.cost.tolist()) for own in stock)
+    model.aim_at(price * cost + imbalance)
     model.cost_bound = lambda objective: objective / price - 0.5

@@ -6,15 +6,16 @@ from bppkit.base.arrays import Ints, ints
 from bppkit.model.problem import Problem
 
 
-def arc_tails(problem: Problem, most: int) -> list[Ints] | None:
+def arc_tails(problem: Problem, most: int) -> dict[int, Ints] | None:
     """Return the nodes at which each kind's arcs start, or None if there are over `most` arcs.
 
     A piece follows only larger kinds and its own, which removes most of the symmetry.
     """
     capacity = int(problem.room.max())
     nodes = ints(1)  # at first, only length 0
-    tails = []
-    for size, demand in zip(problem.measure.tolist(), problem.demand.tolist()):
+    tails = {}
+    for kind in np.argsort(-problem.measure, kind="stable").tolist():
+        size, demand = int(problem.measure[kind]), int(problem.demand[kind])
         frontier = nodes.tolist()
         reached = set(frontier)
         kind_tails = []
@@ -26,6 +27,6 @@ def arc_tails(problem: Problem, most: int) -> list[Ints] | None:
             if len(kind_tails) > most:
                 return None
         most -= len(kind_tails)
-        tails.append(np.array(kind_tails, np.int64))
+        tails[kind] = np.array(kind_tails, np.int64)
         nodes = np.fromiter(reached, np.int64)
     return tails

@@ -3,9 +3,9 @@
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from bppkit.baselines.models.pieces import Pieces
+from bppkit.baselines.models.bins import Bins
 from bppkit.model.orientation import ways
-from bppkit.model.problem import SUPPORT_STEPS, Problem
+from bppkit.model.problem import SUPPORT_STEPS
 
 
 class Box(NamedTuple):
@@ -19,12 +19,11 @@ class Box(NamedTuple):
     bears: bool  # whether others may rest on it
 
 
-def stack(model: Any, problem: Problem, pieces: Pieces, holds: list[list[Any]]) -> list[list[Any]]:
+def stack(bins: Bins) -> list[list[Any]]:
     """Keep the boxes apart and supported, and return each one's corner and orientation."""
-    room = problem.capacity[0].tolist()
-    boxes = [
-        _make_box(model, problem, kind, in_bin) for kind, in_bin in zip(pieces.kind.tolist(), holds)
-    ]
+    model, problem = bins.model.problem, bins.spec.problem
+    room = problem.capacity.max(axis=0).tolist()
+    boxes = [_make_box(bins, piece) for piece in range(len(bins.x))]
     resting: list[list[Any]] = [[] for _ in boxes]
     for (i, a), (j, b) in combinations(enumerate(boxes), 2):
         together = model.new_bool_var("")
@@ -57,17 +56,26 @@ def stack(model: Any, problem: Problem, pieces: Pieces, holds: list[list[Any]]) 
     return [[*box.low, box.way] for box in boxes]
 
 
-def _make_box(model: Any, problem: Problem, kind: int, in_bin: list[Any]) -> Box:
-    """Add the variables of a box that lies within the container, in an allowed orientation."""
-    room, extents = problem.capacity[0].tolist(), problem.sizes[kind, ways(3)].tolist()
-    chosen = {way: model.new_bool_var("") for way in problem.fits(0)[kind].nonzero()[0].tolist()}
-    model.add_exactly_one(chosen.values())
-    low, high = ([model.new_int_var(0, side, "") for side in room] for _ in range(2))
+def _make_box(bins: Bins, piece: int) -> Box:
+    """Add the variables of a box that lies within its container, in an allowed orientation."""
+    model, problem, kind = bins.model.problem, bins.spec.problem, int(bins.spec.kind[piece])
+    room, extents = problem.capacity.max(axis=0).tolist(), problem.sizes[kind, ways(3)].tolist()
+    chosen = {way: model.new_bool_var("") for way in bins.ways(piece).nonzero()[0].tolist()}
+    in_bin = bins.x[piece]
+    # A box that fits nowhere is left out, and has no orientation.
+    if chosen:
+        model.add_exactly_one(chosen.values())
+    low = [model.new_int_var(0, side, f"position_{piece}_{axis}") for axis, side in enumerate(room)]
+    high = [model.new_int_var(0, side, "") for side in room]
     for axis in range(3):
         model.add(high[axis] == low[axis] + sum(extents[w][axis] * on for w, on in chosen.items()))
+        if min(sides := problem.capacity[:, axis].tolist()) < room[axis]:
+            for b, holds in enumerate(in_bin):
+                model.add(high[axis] <= bins.of_stock(b, sides)).only_enforce_if(holds)
     base = sum(extents[way][0] * extents[way][1] * on for way, on in chosen.items())
     bears = problem.bears is None or bool(problem.bears[kind])
-    way_number = sum(way * on for way, on in chosen.items())
+    way_number = model.new_int_var(0, len(extents) - 1, f"turned_{piece}")
+    model.add(way_number == sum(way * on for way, on in chosen.items()))
     return Box(low=low, high=high, base=base, way=way_number, in_bin=in_bin, bears=bears)
 
 

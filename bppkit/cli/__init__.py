@@ -25,6 +25,7 @@ from bppkit.cli import (
     verify,
 )
 from bppkit.cli.output import INTERRUPTED, USAGE, warn
+from bppkit.cli.research import formulate
 from bppkit.cli.streams import guard_streams, lost_output
 from bppkit.version import VERSION
 
@@ -92,6 +93,7 @@ for _command in (
     check.check,
     bound.bound,
     compare.compare,
+    formulate.formulate,
     report.report,
     methods.methods,
     orders.orders,

@@ -61,7 +61,7 @@ def reports_of(
     return [(path, kind) for path, kind in wanted if path is not None]
 
 
-def _pairs(texts: list[str], flag: str) -> dict[str, str]:
+def pairs_of(texts: list[str], flag: str) -> dict[str, str]:
     """Parse repeated KEY=VALUE texts into a dict. Of two with the same key, the last counts."""
     pairs = {}
     for text in texts:
@@ -74,7 +74,7 @@ def _pairs(texts: list[str], flag: str) -> dict[str, str]:
 
 def _parsed(declared: Declared, value: Any) -> Any:
     """Turn what typer read for an option into the value of its Python keyword."""
-    return _pairs(value, declared.flags[0]) if declared.option.form == "pairs" else value
+    return pairs_of(value, declared.flags[0]) if declared.option.form == "pairs" else value
 
 
 def _with_options(

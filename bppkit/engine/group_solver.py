@@ -67,6 +67,7 @@ class GroupSolver:
         search.listing = Listing(group.kind_of, group.rows.demand)
         if options.method.kind == "outside":
             search.origin = _origin(group, search, self.start)
+        search.cost_step = group.cost_step
         if earlier:
             search.bound, search.uncertified_bound = earlier.bound, earlier.uncertified_bound
             search.history = earlier.history

@@ -147,6 +147,15 @@ def split_by_material(instance: Instance, *, balance: bool = False) -> list[Grou
     return groups
 
 
+def item_by_item(instance: Instance, material: str | None) -> Group:
+    """Return a job of one material as a group in which row i is item i, whatever that item is.
+
+    No set is merged, and positions keep their finest step.
+    """
+    items, leader = np.arange(len(instance.items)), sets_of(instance.items)
+    return _group(instance, material, items, leader, instance.dimension > 1, as_listed=True)
+
+
 def _worth_placing(
     instance: Instance, chosen: dict[str | None, Ints], leader: Ints | None
 ) -> Flags:
@@ -161,7 +170,12 @@ def _worth_placing(
 
 
 def _group(
-    instance: Instance, material: str | None, items: Ints, leader: Ints | None, balance: bool
+    instance: Instance,
+    material: str | None,
+    items: Ints,
+    leader: Ints | None,
+    balance: bool,
+    as_listed: bool = False,
 ) -> Group:
     """Build the integer problems of one material.
 
@@ -180,7 +194,7 @@ def _group(
         raise InputError("every size is zero, so there is nothing to share")
     rules = rule_fields(instance, items, demand, stock)
     limit_steps = rules.pop("limit_steps", {})
-    if not (sizes.all() or instance.seeks_value or rules):
+    if not (sizes.all() or instance.seeks_value or rules or as_listed):
         solid = sizes[:, 0] > 0
         if leader is not None:
             solid |= (leader[items] >= 0) & np.isin(leader[items], leader[items[solid]])
@@ -235,7 +249,7 @@ def _group(
     # One frame holds everything, and so keeps every set together.
     if leader is not None and (leader[items] >= 0).any() and not (axes and rows.dimension > 1):
         rows = replace(rows, together=leader[items])
-        if rows.dimension == 1:
+        if rows.dimension == 1 and not as_listed:
             rows, sets = merge_sets(rows)
             sets = sets._replace(member=items[sets.member])
             items, alike = sets.member[sets.start[:-1]], alike[: len(rows.demand)]

@@ -29,6 +29,7 @@ LIMITS = "limits"
 BIN_RULES = "rules on what a bin holds"
 _ANY_AIM = (OPEN, VALUE, LIMITS)
 EVERY_JOB = (STOCKS, TURNS, SAW, ONE_STAGE, FIRST_CUT, BIN_RULES, *_ANY_AIM)
+_FOR_MODELS = (STOCKS, LIMITS, BIN_RULES)  # for each model that assigns pieces to bins
 
 _DEFAULT_SECONDS = {"auto": 10.0, "exact": 60.0, "outside": 10.0}
 
@@ -97,12 +98,12 @@ METHODS = (
            "the same on islands, with migration", IslandGga, (ENGINES,)),
     Method("hungarian-ea", 1, "published.hungarian_ea.algorithm:run", "iterative",
            "evolution with label-aligned crossover (Cruz)", HungarianEa),
-    Method("milp", 1, "baselines.methods:assignment", "exact",
-           "the assignment model", Assignment),
+    Method("milp", 1, "baselines.methods:milp", "exact",
+           "the assignment model", Assignment, _FOR_MODELS),
     Method("arcflow", 1, "baselines.methods:arcflow", "exact",
            "the arc-flow model (Valerio de Carvalho 1999)", Linear, (STOCKS,)),
     Method("cpsat", 1, "baselines.methods:cpsat", "exact",
-           "a constraint model on CP-SAT", Exact, _ANY_AIM),
+           "a constraint model on CP-SAT", Exact, (OPEN, VALUE, *_FOR_MODELS)),
     Method("auto", 2, "auto.solver:run", "auto",
            "ruin and recreate, blocks, column generation",
            SheetAuto,
@@ -124,14 +125,15 @@ METHODS = (
     Method("moga", 2, "published.memetic_2d.evolution:run_moga", "iterative",
            "genetic algorithm for bins and imbalance (Beyaz 2015)",
            Memetic, (TURNS, BALANCE), keeps_order=True),
-    Method("milp", 2, "baselines.methods:positions", "exact",
-           "the relative-position and load-balance models", SheetMilp, (TURNS, BALANCE)),
+    Method("milp", 2, "baselines.methods:milp", "exact",
+           "the relative-position and load-balance models", SheetMilp,
+           (TURNS, BALANCE, *_FOR_MODELS)),
     Method("cpsat", 2, "baselines.methods:cpsat", "exact",
-           "a no-overlap model on CP-SAT", Exact, (TURNS, *_ANY_AIM)),
+           "a no-overlap model on CP-SAT", Exact, (TURNS, OPEN, VALUE, *_FOR_MODELS)),
     Method("auto", 3, "auto.solver:run", "auto",
            "blocks in free spaces, under beam search and local search",
            Auto, (STOCKS, TURNS, VALUE, LIMITS, BIN_RULES)),
     Method("cpsat", 3, "baselines.methods:cpsat", "exact",
-           "relative positions and support on CP-SAT", Exact, (TURNS, VALUE, LIMITS)),
+           "relative positions and support on CP-SAT", Exact, (TURNS, VALUE, *_FOR_MODELS)),
 )
 # fmt: on

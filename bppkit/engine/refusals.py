@@ -31,6 +31,7 @@ from bppkit.model.instance import Instance
 
 # The settings of auto and milp that only concern balance, with their defaults.
 _BALANCE_SETTINGS = {"measure": "thesis", "objective": "bins-first"}
+_MODELLED_RULES = {"apart", "together", "only_on", "max_classes"}  # by the exact methods
 
 
 class Extras(NamedTuple):
@@ -224,6 +225,12 @@ REFUSALS = (
         lambda r: [_add("guillotine"), _drop("prefer")],
     ),
     *map(_lack_of, FEATURES),
+    Refusal(
+        lambda r: r.method.kind == "exact" and set(r.job.bin_rules) - _MODELLED_RULES,
+        lambda r: f"{r.method.name} has no model of {min(set(r.job.bin_rules) - _MODELLED_RULES)}",
+        _other_method,
+        deferred=True,
+    ),
     Refusal(
         _idle_balance_settings,
         lambda r: f"the setting {_idle_balance_settings(r)[0]} needs {option('balance', True)}",

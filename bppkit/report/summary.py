@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from typing import Any
 
 from bppkit.base.option_names import option
 from bppkit.model.instance import Instance
@@ -28,7 +29,7 @@ def summary_lines(solution: Solution) -> Iterator[str]:
             needs += f" and {option('kerf')}"
         yield f"{'Free layout:':16}not for a panel saw, which needs {needs}"
     if "solver" in solution.run:
-        yield f"{'Solver:':16}{solution.run['solver']['status']}"
+        yield f"{'Solver:':16}{_solver_line(solution.run['solver'])}"
     for point in solution.run.get("front", ()):
         yield f"{'Trade-off:':16}{point['bins']} bins, imbalance {point['imbalance']:,.2f}"
     several = len(solution.instance.stock) > 1 or solution.instance.items.materials
@@ -46,6 +47,15 @@ def summary_lines(solution: Solution) -> Iterator[str]:
     heading = "Left out:" if solution.instance.seeks_value else "Unplaced:"
     for row in document.unplaced().rows[:_LISTED]:
         yield f"{heading:16}{row[-1]} of {', '.join(filter(None, row[:-1]))}"
+
+
+def _solver_line(solver: dict[str, Any]) -> str:
+    """Say how an exact model's solver ended, with those of its figures that are known."""
+    names = {"bound": "own bound", "root_lp": "root LP", "nodes": "nodes"}
+    known = [
+        f"{name} {solver[key]:,}" for key, name in names.items() if solver.get(key) is not None
+    ]
+    return "; ".join(filter(None, [solver["status"], ", ".join(known)]))
 
 
 def _layout_line(instance: Instance, layout: Layout) -> str:

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from itertools import islice
 from time import perf_counter
 from typing import Any, SupportsFloat
@@ -74,6 +75,7 @@ class Search:
     settings: Settings | None = None  # of `auto`, for the searches that it starts
     listing: Listing | None = None
     origin: Origin | None = None  # for a method from outside
+    cost_step: Fraction = Fraction(1)  # what one step of a cost or a value is in the instance
     goal: int | None = None  # it ends once it is known whether a plan can cost so little
     bound: Bound = field(default_factory=lambda: Bound("none", 0))  # the best with evidence
     uncertified_bound: Bound | None = None  # a better one that rests on a solver's branching

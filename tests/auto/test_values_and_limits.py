@@ -236,7 +236,7 @@ def test_a_vbp_file_of_any_dimension(tmp_path):
         ({"limits": {"weight": 3}}, "no column gives each item's weight"),
         ({"limits": {"pieces": 0}}, "alone is over a limit"),
         ({"limits": {"pieces": -1}}, "limit of pieces is negative"),
-        ({"limits": {"pieces": 1}, "method": "ffd"}, "not support limits; use auto or cpsat"),
+        ({"limits": {"pieces": 1}, "method": "ffd"}, "limits; use auto or milp or cpsat"),
         ({"objective": "value", "method": "gga"}, "not support the most value"),
         ({"objective": "profit"}, "cost or value"),
         ({"values": [1, 2]}, 'need objective="value"'),

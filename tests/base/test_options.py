@@ -141,7 +141,7 @@ def test_no_message_outside_the_command_line_holds_a_flag():
     found = []
     for top in ("bppkit", "baselines", "instances", "lowerbounds"):
         for path in (ROOT / top).rglob("*.py"):
-            if path.parent.name == "cli" or path.name == "option_table.py":
+            if "cli" in path.relative_to(ROOT).parts or path.name == "option_table.py":
                 continue
             nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
             docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}

@@ -154,3 +154,33 @@ def test_the_worker_spells_an_option_as_its_caller_does():
     command = [sys.executable, "-m", "bppkit", *words.split()]
     ran = subprocess.run(command, capture_output=True, text=True)
     assert "use --method cpsat" in ran.stderr
+
+
+@pytest.mark.parametrize("method", ["milp", "arcflow", "cpsat"])
+def test_a_named_model_runs_although_the_greedy_plan_is_optimal(method):
+    solution = bppkit.pack([6, 6, 6, 3, 3], ["10::2.5"], method=method)
+    solver = solution.run["solver"]
+    assert solver["status"] in ("optimal", "bound met")
+    assert (solver["objective"], solver["history"][-1][1]) == (7.5, 7.5)
+    assert solver["root_lp"] == {"milp": 6, "arcflow": 7.5, "cpsat": None}[method]
+    assert min(solver["variables"], solver["seconds"], len(solution.history)) > 0
+
+
+def test_a_plan_that_meets_the_bound_is_not_called_stopped():
+    sizes = [34 + size % 15 for size in range(60)]  # two to a bin, which the assignment LP misses
+    solution = bppkit.pack(sizes, 100, method="milp", settings={"parameters": "presolve=off"})
+    assert (solution.status, solution.run["solver"]["status"]) == ("optimal", "bound met")
+    assert solution.run["solver"]["bound"] < solution.lower_bound == 30
+
+
+def test_a_gap_that_a_parameter_allows_is_no_proof():
+    chosen = {"parameters": {"mip_rel_gap": 0.5}, "log": "solver.log"}
+    solution = bppkit.solve(generate("triplets", 60), "milp", settings=chosen)
+    assert (solution.status, solution.run["solver"]["status"]) == ("feasible", "within gap")
+    assert "HiGHS" in Path("solver.log").read_text()
+
+
+def test_cpsats_bound_is_exact_past_the_floats():
+    parts = [(100_000_007, 100_000_003)]
+    solution = bppkit.pack(parts, (None, None), method="cpsat", settings=ALONE)
+    assert proven(solution) == solution.run["solver"]["bound"] == math.prod(parts[0]) > 2**53

@@ -28,6 +28,7 @@ JOBS = [
     (*SHEETS, {"first_cut": "width"}),
     (SHEETS[0], (None, 5), {}),
     (*BOXES, {}),
+    ({"items": [{"size": [3], "quantity": 2, "together": "pair"}]}, 7, {}),
 ]
 OPTIONS = [
     {"balance": True},
@@ -109,7 +110,10 @@ def test_following_each_remedy_works(monkeypatch):
     [
         ("-m fnf --balance --guillotine", "fnf does not support balance; use auto\n"),
         ("-m fnf --prefer cuts", "needs --guillotine; add --guillotine, and use auto\n"),
-        ("-m pbea --set population=4 --limit pieces=2", "use auto or cpsat without --set\n"),
+        (
+            "-m pbea --set population=4 --limit pieces=2",
+            "use auto or milp or cpsat without --set\n",
+        ),
         ("--roll 1500 --set measure=gravity", "needs --balance; drop the setting measure\n"),
         ("--stock 6000 --balance", "no 1D method does; drop --balance\n"),
     ],

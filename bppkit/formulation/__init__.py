@@ -1,0 +1,1 @@
+"""Exact models that a user may change, solve, export and read back."""
