@@ -73,6 +73,7 @@ NO_RULES = _not(RULES)
 LIMITS: Condition = lambda problem: problem.uses is not None
 CONFLICTS: Condition = lambda problem: problem.conflicts is not None
 CLASSES: Condition = lambda problem: problem.conflicts and problem.conflicts.max_classes
+EXISTING: Condition = lambda problem: problem.existing is not None
 ONE_STOCK: Condition = lambda problem: len(problem.cost) == 1
 SEVERAL_STOCKS = _not(ONE_STOCK)
 GUILLOTINE: Condition = lambda problem: problem.guillotine
@@ -120,6 +121,7 @@ QUICK_BOUNDS = (
     Row("L2 and dual functions", "dual_functions", (COST, NO_RULES, BARS, ONE_STOCK)),
     Row("products", "best_product", (COST, NO_RULES, _PRODUCTS)),
     Row("lone item", "lone_item", (COST, NO_RULES, BOXES, SEVERAL_STOCKS)),
+    Row("few moves", "few_moves", (EXISTING, _not(VALUE))),
 )
 TABLE_BOUNDS = (
     Row("L3", "reduction", (COST, NO_RULES, BARS, ONE_STOCK)),
@@ -141,6 +143,7 @@ COSTLY_BOUNDS = (
 
 # The first row that applies names the module that leads the search of `auto`.
 SOLVERS = (
+    Row("existing bins", "auto.existing_bins.solver", (EXISTING,)),
     Row("boxes", "auto.boxes.solver", (BOXES,)),
     Row("even share", "auto.open_sides.even_share", (OPEN, BARS)),
     Row("least frame", "auto.open_sides.least_frame", (OPEN,)),
@@ -155,8 +158,8 @@ SOLVERS = (
 STRATEGIES = {
     row.name: row
     for row in (
-        Row("relax_and_repair", "auto.relax_and_repair", (RULES,)),
-        Row("fewer_stocks", "auto.fewer_stocks", (COST, SEVERAL_STOCKS, SMALL)),
+        Row("relax_and_repair", "auto.relax_and_repair", (RULES, _not(EXISTING))),
+        Row("fewer_stocks", "auto.fewer_stocks", (COST, SEVERAL_STOCKS, SMALL, _not(EXISTING))),
         Row("local_search", "auto.pool_search"),
         Row("costly_bounds", "auto.proving"),
         Row("exact_division", "auto.few_pieces", (_has_few_pieces,)),

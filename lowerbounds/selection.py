@@ -14,6 +14,7 @@ from bppkit.lowerbounds import bars, boxes, item_rules, most_value, open_sides
 from bppkit.lowerbounds.limits import limit_bounds, sizes_alone
 from bppkit.lowerbounds.lp.class_bound import class_bound, class_counts
 from bppkit.lowerbounds.lp.column_generation import lp_bound
+from bppkit.lowerbounds.moves import moves_bound
 from bppkit.lowerbounds.sheets import cliques, optimised_scales, products
 from bppkit.lowerbounds.sheets.layout_program import guillotine_bound
 from bppkit.lowerbounds.sheets.products import Products
@@ -91,6 +92,11 @@ def open_measure(problem: Problem, _: Aim) -> Bounds:
 def split_value(problem: Problem, _: Aim) -> Bounds:
     """Yield the most value if pieces could be split."""
     yield most_value.split_bound(problem)
+
+
+def few_moves(problem: Problem, _: Aim) -> Bounds:
+    """Yield the bound from the existing bins that the allowed moves cannot empty or relieve."""
+    yield moves_bound(problem)
 
 
 def each_limit(problem: Problem, _: Aim) -> Bounds:

@@ -14,6 +14,7 @@ from bppkit.model.bound import (
     Crowding,
     DualFunction,
     Evidence,
+    FewMoves,
     LayoutValues,
     Measure,
     MostValue,
@@ -37,7 +38,7 @@ def certificate_of(group: Group, bound: Bound, uncertified: Bound | None) -> dic
         part["prices"] = _prices_record(group, bound.evidence)
     if uncertified and uncertified.value > bound.value:
         part["solver"] = {"name": uncertified.name, "bound": plain(group.stated(uncertified.value))}
-    return part
+    return part | {"joint": True} if group.is_joint else part
 
 
 def _prices_record(group: Group, evidence: MostValue) -> dict[str, Any]:
@@ -63,6 +64,8 @@ def _evidence_record(group: Group, evidence: Evidence | None) -> dict[str, Any]:
     scale = instance.items.scale
     if isinstance(evidence, MostValue):
         return _evidence_record(group, evidence.inner)
+    if isinstance(evidence, FewMoves):
+        return {"kind": "moves", "price": str(evidence.price * group.cost_step)}
     if isinstance(evidence, Totals):
         size, *others = evidence.weights
         return {"kind": "totals", "size": size, "limits": dict(zip(group.limit_steps, others))}

@@ -21,6 +21,7 @@ from bppkit.rules.relaxation import Listing
 from bppkit.search.origin import Origin
 from bppkit.search.state import Search
 from bppkit.search.stop import Stop
+from bppkit.strategies import load
 
 Watcher = Callable[[Group, Search], None]  # is shown each search before it begins
 
@@ -91,7 +92,7 @@ class GroupSolver:
         if self.start is None:
             return None
         plan = group.adopt(self.start, not self.options.method.keeps_order)
-        whole = problem.values is not None or not problem.score(plan)[0]
+        whole = problem.values is not None or problem.existing or not problem.score(plan)[0]
         usable = whole and (problem.stock_used(plan) <= problem.supply).all()
         return plan if usable else None
 
@@ -134,12 +135,15 @@ def _run_method(search: Search, merged: Problem, options: Options, start: Plan |
         return perf_counter() - began
     # The other methods know no end to their stock; what exceeds it is taken away afterwards.
     endless = len(problem.cost) == 1 and not problem.opening and problem.values is None
+    endless = endless and not problem.existing
     if endless:
         search.problem = problem.unlimited()
         merged = merged.unlimited()
     search.prove(quick_bound(merged))
     if start:
         search.offer(start)
+    if problem.existing:
+        load("auto.solver:start")(search)  # no greedy rule keeps to the pins and the moves
     bounds = _costly_bounds(search, merged, _BOUND_WORK[method.kind])
     search.bound_cut_short = True
     if method.kind != "direct":

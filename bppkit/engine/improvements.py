@@ -8,7 +8,7 @@ from typing import Any
 
 from bppkit.base.arrays import Ints, ints
 from bppkit.engine.material_groups import Group
-from bppkit.engine.outcome import Outcome, assemble, total_score
+from bppkit.engine.outcome import Outcome, assemble, total_rank
 from bppkit.greedy.first_plan import first_plan
 from bppkit.lowerbounds.selection import quick_bound
 from bppkit.model.instance import Instance
@@ -44,11 +44,13 @@ class Improvements:
         self.lock = threading.Lock()
         self.ended = False  # it stays set if `show` raises or asks to stop
         self.shown: tuple[Any, ...] | None = None  # the score of the last solution shown
+        self.groups = groups
         self.held = _greedy_outcomes(groups, start) if len(groups) > 1 else {}
 
     def watch(self, group: Group, search: Search) -> None:
         """Have a material's search report its better plans here."""
-        search.on_improve = partial(self._improved, group)
+        if group in self.groups:
+            search.on_improve = partial(self._improved, group)
 
     def _improved(self, group: Group, search: Search) -> None:
         """Take a search's new plan, if the other materials leave it the stock, and show all."""
@@ -56,7 +58,10 @@ class Improvements:
             problem, plan = group.merged if self.merged else group.rows, search.plan
             if self.ended or (problem.stock_used(plan) > _supply_for(group, self.held)).any():
                 return
-            if group not in self.held or problem.score(plan) < self.held[group].search.score:
+            if search.excess_moves:
+                return
+            held = self.held.get(group)
+            if not held or problem.existing or problem.score(plan) < held.search.score:
                 self.held[group] = _outcome(group, problem, self.merged, plan)
             # A bound for less stock, or for other costs, does not hold for the job.
             searched = search.problem
@@ -66,9 +71,9 @@ class Improvements:
 
     def finish(self, outcomes: list[Outcome], solution: Solution | None = None) -> None:
         """Show the outcomes, unless they are no better than the last."""
-        if self.shown is not None and total_score(outcomes) >= self.shown:
+        if self.shown is not None and total_rank(outcomes) >= self.shown:
             return
-        self.shown = total_score(outcomes)
+        self.shown = total_rank(outcomes)
         self.ended = True
         solution = solution or assemble(self.instance, outcomes)
         if self.show(solution, outcomes):

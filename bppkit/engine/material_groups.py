@@ -11,13 +11,16 @@ from bppkit.base.arrays import Flags, Ints, exact_dot, ints, rows_of, totals
 from bppkit.base.errors import InputError, refuse
 from bppkit.base.exact import Exact, common_divisor
 from bppkit.model.amounts import values_of
+from bppkit.model.existing_bins.present import present_items
+from bppkit.model.existing_bins.restating import pins_as_rules
 from bppkit.model.instance import Instance
 from bppkit.model.item_rules.sets import sets_of
 from bppkit.model.misfits import fitting_items, items_by_material, refuse_misfits, usable_stock
 from bppkit.model.open_sides import opening_of
 from bppkit.model.plan import Plan, join, plan_of_patterns
 from bppkit.model.problem import SUPPORT_STEPS, UNLIMITED, Problem
-from bppkit.rules.clashes import clashing_sets
+from bppkit.rules.clashes import clashing_pins, clashing_sets
+from bppkit.rules.existing_bins.kinds import identities, in_kinds, in_rows, name_rows
 from bppkit.rules.kinds_to_items import name_items
 from bppkit.rules.merged_sets import Sets, merge_sets
 from bppkit.rules.merging import merge_kinds
@@ -41,6 +44,7 @@ class Group:
     limit_steps: dict[str, Fraction]  # the name and the step of each column of limits
     # For bars, a row stands for a whole set that must be together, and `items` has its first item.
     sets: Sets | None = None
+    is_joint: bool = False  # it has all materials, as one
 
     @property
     def unit(self) -> Exact:
@@ -60,10 +64,12 @@ class Group:
 
     def restore(self, plan: Plan, merged: bool) -> Plan:
         """Return a plan for `merged` or for `rows` in the instance's items, stock and lengths."""
-        if merged:
+        if merged and self.rows.existing:
+            plan = name_rows(plan, self.rows.existing, self.kind_of, self.rows.demand)
+        elif merged:
             plan = name_items(plan, self.kind_of, self.rows.demand, len(self.merged.demand))
         if self.sets:
-            plan = self.sets.spread(plan)
+            plan = replace(self.sets.spread(plan), bin=plan.bin)
         elif len(self.items) < len(self.instance.items):
             plan = plan.with_items(self.items)
         spot = plan.spot
@@ -108,7 +114,8 @@ class Group:
         layouts, start = np.unique(layout, return_index=True)
         stock = np.searchsorted(self.stock, plan.stock[layouts])
         repeat = np.minimum(plan.repeat[layouts], self.rows.pieces)
-        return Plan(stock, repeat, np.append(start, len(kind)), kind, count, spot)
+        numbers = None if plan.bin is None else plan.bin[layouts]
+        return Plan(stock, repeat, np.append(start, len(kind)), kind, count, spot, numbers)
 
     def _with_zero_length_items(self, plan: Plan) -> Plan:
         """Return the plan with the items of no length added to its first bin."""
@@ -132,6 +139,8 @@ def split_by_material(instance: Instance, *, balance: bool = False) -> list[Grou
     With values, such items and those of no value are left out instead. For `balance`, weights tell
     kinds apart, and positions keep their finest step.
     """
+    refuse(clashing_pins(given := instance))
+    instance = pins_as_rules(given)
     refuse_misfits(instance, chosen := items_by_material(instance))
     leader = sets_of(instance.items)
     if instance.seeks_value:
@@ -144,7 +153,29 @@ def split_by_material(instance: Instance, *, balance: bool = False) -> list[Grou
         for name, items in chosen.items()
         if len(items)
     ]
-    return groups
+    return _with_existing_bins(given, groups) if given.existing_bins else groups
+
+
+def _with_existing_bins(instance: Instance, groups: list[Group]) -> list[Group]:
+    """Give the groups' problems the existing bins. Each may use all the moves that are allowed."""
+    present, bins = present_items(instance), []
+    for group in groups:
+        alone = Sets(np.arange(len(group.items) + 1), group.items, np.ones_like(group.items))
+        bins.append(in_rows(present, group.sets or alone, len(instance.items), group.stock))
+    # A piece that no group has is left out, which is a move.
+    most, lost = instance.max_moves, present.pieces - sum(own.pieces for own in bins)
+    done = []
+    for group, existing in zip(groups, bins):
+        existing = replace(existing, max_moves=None if most is None else most - lost)
+        rows, merged, kind_of = group.rows, group.merged, group.kind_of
+        # The searches for bars without rules take no piece of length zero.
+        if (identity := identities(existing, len(rows.demand))).any() or not rows.sizes.all():
+            rows = replace(rows, identity=identity)
+            merged, kind_of = merge_kinds(replace(rows, weights=np.ones(len(identity))))
+        rows = replace(rows, existing=existing)
+        merged = replace(merged, existing=in_kinds(existing, kind_of))
+        done.append(replace(group, instance=instance, rows=rows, merged=merged, kind_of=kind_of))
+    return done
 
 
 def item_by_item(instance: Instance, material: str | None) -> Group:
@@ -161,6 +192,8 @@ def _worth_placing(
 ) -> Flags:
     """Return which items have a value and fit some stock. A set does so as a whole, or not."""
     fits, worthy = np.zeros(len(instance.items), bool), values_of(instance).steps > 0
+    if instance.items.bins is not None:
+        worthy |= instance.items.bins >= 0  # leaving it out would be a move
     for name, items in chosen.items():
         fits[items] = fitting_items(instance, name, items)[1]
     if leader is None:
@@ -194,7 +227,7 @@ def _group(
         raise InputError("every size is zero, so there is nothing to share")
     rules = rule_fields(instance, items, demand, stock)
     limit_steps = rules.pop("limit_steps", {})
-    if not (sizes.all() or instance.seeks_value or rules or as_listed):
+    if not (sizes.all() or instance.seeks_value or rules or as_listed or instance.existing_bins):
         solid = sizes[:, 0] > 0
         if leader is not None:
             solid |= (leader[items] >= 0) & np.isin(leader[items], leader[items[solid]])

@@ -27,6 +27,7 @@ OPEN = "open sides"
 VALUE = "the most value"
 LIMITS = "limits"
 BIN_RULES = "rules on what a bin holds"
+EXISTING = "existing bins"
 _ANY_AIM = (OPEN, VALUE, LIMITS)
 EVERY_JOB = (STOCKS, TURNS, SAW, ONE_STAGE, FIRST_CUT, BIN_RULES, *_ANY_AIM)
 _FOR_MODELS = (STOCKS, LIMITS, BIN_RULES)  # for each model that assigns pieces to bins
@@ -77,7 +78,7 @@ class Method:
 METHODS = (
     Method("auto", 1, "auto.solver:run", "auto",
            "greedy fills, local search, diving and branching",
-           Auto, (STOCKS, PREFER, BIN_RULES, *_ANY_AIM)),
+           Auto, (STOCKS, PREFER, BIN_RULES, EXISTING, *_ANY_AIM)),
     Method("nf", 1, "published.classic.fits:run_next_fit", "direct",
            "next fit", Published, keeps_order=True),
     Method("ff", 1, "published.classic.fits:run_first_fit", "direct",

@@ -5,12 +5,15 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from bppkit.base.errors import InputError, listed
 from bppkit.base.exact import Exact
+from bppkit.base.option_names import option
 from bppkit.engine.certificate import certificate_of
 from bppkit.engine.material_groups import Group
 from bppkit.lowerbounds.selection import plain_bound
 from bppkit.model.assignment import bare_solution
 from bppkit.model.balance import total_balance
+from bppkit.model.existing_bins.present import in_bin_order
 from bppkit.model.instance import Instance
 from bppkit.model.plan import Plan, empty_plan, join
 from bppkit.model.solution import Solution, layout_records
@@ -18,6 +21,7 @@ from bppkit.saw.offcuts import cuts_and_offcuts
 from bppkit.saw.preference import PREFERENCES
 from bppkit.search.state import Search
 from bppkit.verifier import verify
+from bppkit.verifier.assignments import present_faults
 from bppkit.verifier.certificates import TOO_HARD, recheck
 from bppkit.verifier.feasibility import find_faults
 
@@ -56,10 +60,20 @@ def total_score(outcomes: list[Outcome]) -> tuple[Exact, Fraction]:
     return unplaced, sum((o.search.cost * o.group.cost_step for o in outcomes), Fraction(0))
 
 
+def total_rank(outcomes: list[Outcome]) -> tuple[Exact, ...]:
+    """Return the total score, or with existing bins what `Problem.rank` orders by."""
+    unplaced, cost = total_score(outcomes)
+    if not (outcomes and (instance := outcomes[0].group.instance).existing_bins):
+        return unplaced, cost
+    moves = sum(outcome.search.moves for outcome in outcomes)
+    excess = 0 if instance.max_moves is None else max(0, moves - instance.max_moves)
+    return excess, unplaced, 0 if instance.seeks_value else cost, moves
+
+
 def assemble(instance: Instance, outcomes: list[Outcome], joint: Outcome | None = None) -> Solution:
     """Join the outcomes into one verified solution. `joint` bounds all materials together."""
     outcomes = sorted(outcomes, key=lambda outcome: outcome.group.items[0])
-    return certified(_joined_solution(instance, outcomes), outcomes, joint)
+    return certified(joined_solution(instance, outcomes), outcomes, joint)
 
 
 def certified(solution: Solution, outcomes: list[Outcome], joint: Outcome | None) -> Solution:
@@ -108,16 +122,28 @@ def _with_verifiers_bound(solution: Solution) -> Solution:
     return _with_status(solution, abs(recheck(solution)[0]))
 
 
-def _joined_solution(instance: Instance, outcomes: list[Outcome]) -> Solution:
-    """Return the plans of all materials as one solution, without cuts or a bound."""
+def joined_solution(instance: Instance, outcomes: list[Outcome]) -> Solution:
+    """Return the plans of all materials as one solution, without cuts or a bound.
+
+    Refuse the job if they take more moves than are allowed.
+    """
     plans = []
     for group, search, merged, _ in outcomes:
         plan = search.plan
         # Layouts of single items cannot repeat, and grouping millions of them takes long.
         repeats = merged or search.problem.pieces > len(search.problem.demand)
-        plan = plan.grouped_if_short() if repeats else plan
+        plan = plan.grouped_if_short() if repeats and not instance.existing_bins else plan
         plans.append(group.restore(plan, merged))
-    return bare_solution(instance, join(plans) if plans else empty_plan(instance.dimension))
+    plan = join(plans) if plans else empty_plan(instance.dimension)
+    if instance.existing_bins:
+        plan = in_bin_order(instance, plan)
+    solution, most = bare_solution(instance, plan), instance.max_moves
+    if most is not None and solution.moves > most:
+        raise InputError(
+            f"{option('max_moves', most)} is too few to make the present bins legal, and the "
+            f"fewest moves found are {solution.moves:,}: {listed(present_faults(instance), 5)}"
+        )
+    return solution
 
 
 def _with_cuts(solution: Solution, prefer: str | None) -> Solution:

@@ -15,6 +15,7 @@ from bppkit.engine.material_groups import Group, split_by_material
 from bppkit.engine.options import Options
 from bppkit.engine.outcome import Outcome, assemble
 from bppkit.engine.refusals import refuse_unsupported
+from bppkit.engine.shared_bins import joint_group, solve_jointly, solve_shares
 from bppkit.engine.shared_stock import compete, share_stock
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
@@ -24,6 +25,7 @@ from bppkit.version import VERSION
 # Naming, cut lists and the check follow the search, and must fit in the time limit too.
 _WRAP_UP_SECONDS_PER_ITEM = {1: 3e-7, 2: 2e-5, 3: 2e-5}
 _CUTS_SECONDS_PER_ITEM = 3e-5
+_MOVES_SECONDS_PER_PIECE = 2e-6
 _PATIENCE_SHARE = 0.3  # of a material's time: after so long without a gain it counts as stuck
 
 
@@ -56,11 +58,20 @@ def solve_with(
     try:
         with catching_interrupt(stop):
             groups = split_by_material(instance, balance=options.balance)
+            share_bins = bool(instance.existing_bins) and len(groups) > 1
+            whole = [joint_group(instance)] if share_bins and not instance.is_open else []
             if on_improve:
-                shown = Improvements(instance, groups, not options.method.keeps_order, given, show)
+                watched = whole if share_bins else groups
+                shown = Improvements(instance, watched, not options.method.keeps_order, given, show)
                 watchers = [*watchers, shown.watch]
-            outcomes, joint = _search_all(groups, GroupSolver(options, stop, watchers, given))
-            solution = assemble(instance, outcomes, joint)
+            solver = GroupSolver(options, stop, watchers, given)
+            if whole:
+                solution, outcomes = solve_jointly(groups, whole[0], solver, _search_all)
+            elif share_bins:
+                solution, outcomes = solve_shares(groups, solver, _search_all)
+            else:
+                outcomes, joint = _search_all(groups, solver)
+                solution = assemble(instance, outcomes, joint)
             if on_improve:
                 shown.finish(outcomes, solution)
     except Enough as enough:
@@ -78,6 +89,8 @@ def _stop_for(instance: Instance, options: Options, stop: Stop, began: float) ->
     single = instance.is_open and instance.dimension > 1  # no layout repeats
     entries = instance.pieces if single else len(instance.items)
     wrap_up = entries * _WRAP_UP_SECONDS_PER_ITEM[instance.dimension]
+    if instance.existing_bins:
+        wrap_up += instance.pieces * _MOVES_SECONDS_PER_PIECE
     if instance.guillotine:
         wrap_up += entries * _CUTS_SECONDS_PER_ITEM
     return replace(

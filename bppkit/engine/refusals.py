@@ -15,6 +15,7 @@ from bppkit.engine.method_table import (
     BALANCE,
     BIN_RULES,
     ENGINES,
+    EXISTING,
     FIRST_CUT,
     LIMITS,
     METHODS,
@@ -103,6 +104,7 @@ FEATURES = (
     Feature(VALUE, lambda r: r.job.seeks_value, deferred=True),
     Feature(LIMITS, lambda r: r.job.limit_names, deferred=True),
     Feature(BIN_RULES, lambda r: r.job.bin_rules, deferred=True),
+    Feature(EXISTING, lambda r: r.job.existing_bins, deferred=True),
 )
 
 
@@ -200,6 +202,11 @@ REFUSALS = (
     Refusal(
         lambda r: r.extras.prefer and r.job.dimension == 1 and _has_values_or_limits(r.job),
         lambda r: "bars with values or limits take no preference",
+        lambda r: [_drop("prefer")],
+    ),
+    Refusal(
+        lambda r: r.extras.prefer and r.job.existing_bins,
+        lambda r: "existing bins take no preference, since the fewest moves come next to the cost",
         lambda r: [_drop("prefer")],
     ),
     Refusal(

@@ -52,7 +52,7 @@ def by_dot_product(problem: Problem, seed: int = 0) -> Plan:
     kinds = Kinds(
         rules=make_admission(problem, with_size=True),
         weight=(need / max(need.max(), 1e-300)) ** 2 / scale**2,
-        merit=np.ones(count) if problem.values is None else (rank / rank.max()) ** 8,
+        merit=np.ones(count) if problem.values is None else (rank / (rank.max() or 1)) ** 8,
         left=problem.demand.copy(),
         alive=np.arange(count),
         alive_count=np.array([count]),

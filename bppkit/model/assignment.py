@@ -1,5 +1,6 @@
 """A plan from plain arrays with a row for each piece, as other programs make them."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from bppkit.base.arrays import Ints, ints
 from bppkit.base.errors import InputError
 from bppkit.model.amounts import values_of
+from bppkit.model.existing_bins.present import moves_of
 from bppkit.model.instance import Instance
 from bppkit.model.open_sides import tight_sizes
 from bppkit.model.orientation import ways
@@ -64,16 +66,27 @@ def plan_of_assignment(
         spot = _spots(instance, item, bin_of >= 0, positions, rotated)
     elif positions is not None or rotated is not None:
         raise InputError("bars take no positions and no rotated")
+    plan = plan_of_pieces(item, bin_of, spot, _stock_of_bins(instance, bin_of, stock))
+    if not instance.existing_bins:
+        return _loadable(plan)
+    numbers = np.unique(bin_of[bin_of >= 0])
+    return replace(plan, bin=np.where(numbers < len(instance.existing_bins), numbers, -1))
+
+
+def _stock_of_bins(instance: Instance, bin_of: Ints, stock: Any) -> Ints | None:
+    """Return the checked stock of each bin, or None if there is only one kind."""
     if stock is None:
-        if len(instance.stock) > 1 and len(item):
+        if len(instance.stock) == 1 or not len(bin_of):
+            return None
+        if not instance.existing_bins or bin_of.max() >= len(instance.existing_bins):
             raise InputError("with several kinds of stock, give the kind of each bin as stock")
-        return _loadable(plan_of_pieces(item, bin_of, spot))
+        stock = instance.existing_bins
     kinds = _whole_numbers(
         "stock", _numbers("stock", stock, None).ravel(), 0, len(instance.stock) - 1
     )
     if len(kinds) <= bin_of.max(initial=-1):
         raise InputError(f"stock has {len(kinds):,} entries, but there is a bin {bin_of.max()}")
-    return _loadable(plan_of_pieces(item, bin_of, spot, kinds))
+    return kinds
 
 
 def _loadable(plan: Plan) -> Plan:
@@ -126,5 +139,7 @@ def bare_solution(instance: Instance, plan: Plan) -> Solution:
     unplaced = list(zip(np.flatnonzero(missing > 0).tolist(), missing[missing > 0].tolist()))
     value = values_of(instance).total(placed) if instance.seeks_value else None
     sizes, cost = tight_sizes(instance, plan)
-    figures = Totals(bins=plan.bins, cost=cost, lower_bound=0, value=value)
+    figures = Totals(
+        bins=plan.bins, cost=cost, lower_bound=0, value=value, moves=moves_of(instance, plan)
+    )
     return Solution(instance, plan, items.scale, unplaced, figures, "partial", sizes=sizes)

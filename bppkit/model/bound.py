@@ -105,8 +105,19 @@ class MostValue:
     prices: tuple[Fraction, ...] = ()  # of the evidence, of a piece, and of each limit
 
 
+@dataclass(frozen=True)
+class FewMoves:
+    """An existing bin is paid for, unless all its pieces move, and few moves are allowed.
+
+    In a share, too few pieces may leave the fullest bins. The price is then 0.
+    """
+
+    price: Fraction  # of a move, in cost steps
+
+
 Evidence = (
     Crowding
+    | FewMoves
     | OfLimit
     | Totals
     | MostValue

@@ -68,7 +68,6 @@ class Instance:
             raise InputError(f"a job needs 1 to {limits.STOCK_KINDS:,} kinds of stock")
         problems = [*self._rule_problems(), *self._stock_problems()]
         refuse(problems + self.items.problems(self.seeks_value))
-        refuse(reference_problems(self.items, self.stock, self.apart, self.existing_bins))
         lengths = [self.kerf, self.trim, *(self.trims or ()), *(self.min_offcut or ())]
         lengths += [side or 0 for kind in self.stock for side in (*kind.given, self.longest_side)]
         scale = max(self.items.scale, common_scale(lengths))
@@ -82,6 +81,7 @@ class Instance:
         common_scale([*(kind.price for kind in self.stock), *(self.items.weights or ())])
         if self.items.endless is not None:
             object.__setattr__(self, "items", replace(self.items, quantities=self._all_that_fit()))
+        refuse(reference_problems(self.items, self.stock, self.apart, self.existing_bins))
         for column in (self.items.sizes, self.items.quantities, self.items.rotate):
             column.flags.writeable = False
 

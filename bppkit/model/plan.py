@@ -26,6 +26,7 @@ class Plan:
     item: Ints
     count: Ints  # always 1 where entries have a spot
     spot: Ints  # for each entry its corner, then the way that it lies; no columns in 1D
+    bin: Ints | None = None  # the existing bin that each layout is, or -1; None if none is one
 
     def __len__(self) -> int:
         return len(self.stock)
@@ -34,6 +35,11 @@ class Plan:
     def bins(self) -> int:
         """The number of bins, with each layout counted as often as it is repeated."""
         return int(self.repeat.sum())
+
+    @property
+    def numbers(self) -> Ints:
+        """The existing bin that each layout is, or -1."""
+        return np.full(len(self), -1) if self.bin is None else self.bin
 
     @property
     def at(self) -> Ints:
@@ -78,6 +84,7 @@ class Plan:
             item=self.item[entries],
             count=self.count[entries],
             spot=self.spot[entries],
+            bin=None if self.bin is None else self.bin[layouts],
         )
 
     def repeated(self, repeat: Ints) -> "Plan":
@@ -105,8 +112,8 @@ class Plan:
     def with_entries(self, kept: Flags) -> "Plan":
         """Return the plan with only the flagged entries. Empty layouts are dropped."""
         start = offsets(kept)[self.start]
-        fewer = Plan(
-            self.stock, self.repeat, start, self.item[kept], self.count[kept], self.spot[kept]
+        fewer = replace(
+            self, start=start, item=self.item[kept], count=self.count[kept], spot=self.spot[kept]
         )
         return fewer.take(np.flatnonzero(np.diff(start)))
 
@@ -124,10 +131,12 @@ class Plan:
         tidy = replace(self, item=self.item[order], count=self.count[order], spot=self.spot[order])
         rows = np.column_stack([tidy.item, tidy.count, tidy.spot])
         seen: dict[tuple[int, bytes], int] = {}
+        # An existing bin is like no other.
+        kinds = self.stock if self.bin is None else np.where(self.bin < 0, self.stock, ~self.bin)
         edges = self.start.tolist()
         first = [
             seen.setdefault((stock, rows[edges[i] : edges[i + 1]].tobytes()), i)
-            for i, stock in enumerate(self.stock.tolist())
+            for i, stock in enumerate(kinds.tolist())
         ]
         return tidy.repeated(totals(np.array(first, np.int64), self.repeat, len(self)))
 
@@ -142,6 +151,7 @@ def join(plans: Sequence[Plan]) -> Plan:
     """Return one plan with the layouts of all these, of which there must be at least one."""
     if len(plans) == 1:
         return plans[0]
+    numbered = any(plan.bin is not None for plan in plans)
     return Plan(
         np.concatenate([plan.stock for plan in plans]),
         np.concatenate([plan.repeat for plan in plans]),
@@ -149,6 +159,7 @@ def join(plans: Sequence[Plan]) -> Plan:
         np.concatenate([plan.item for plan in plans]),
         np.concatenate([plan.count for plan in plans]),
         np.concatenate([plan.spot for plan in plans]),
+        np.concatenate([plan.numbers for plan in plans]) if numbered else None,
     )
 
 

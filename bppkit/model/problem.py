@@ -11,6 +11,7 @@ from bppkit.base.arrays import Flags, Floats, Ints, exact_dot, ints, totals
 from bppkit.base.errors import InputError
 from bppkit.base.limits import EXPANDED_PIECES
 from bppkit.base.option_names import option
+from bppkit.model.existing_bins.present import ExistingBins
 from bppkit.model.item_rules.conflicts import Conflicts
 from bppkit.model.open_sides import Opening
 from bppkit.model.orientation import fitting_ways, ways
@@ -52,6 +53,10 @@ class Problem:
     accepts: Flags | None = field(default=None, metadata=_OF_STOCK | _RULE)
     # The number of the set whose pieces share one bin, or -1. For bars, each set is one piece.
     together: Ints | None = field(default=None, metadata=_OF_KIND | _RULE)
+    # It names kinds and stock by their positions, so a part of the problem goes without it.
+    existing: ExistingBins | None = None
+    # It keeps a kind that is pinned, or is a set in existing bins, from merging with like ones.
+    identity: Ints | None = field(default=None, metadata=_OF_KIND | _RULE)
     bears: Flags | None = field(default=None, metadata=_OF_KIND)  # whether boxes may rest on it
     support: int = 0  # of a box's base, in parts of SUPPORT_STEPS
 
@@ -116,7 +121,7 @@ class Problem:
 
     def without_rules(self) -> "Problem":
         """Return the problem in which a bin admits whatever fits."""
-        return replace(self, **dict.fromkeys(_RULE_FIELDS))  # type: ignore[arg-type]
+        return replace(self, existing=None, **dict.fromkeys(_RULE_FIELDS))  # type: ignore[arg-type]
 
     def plain(self) -> "Problem":
         """Return the problem without its rules and its values."""
@@ -189,7 +194,7 @@ class Problem:
     def of_stock(self, stocks: Ints) -> "Problem":
         """Return the problem with these kinds of stock alone. One may be named twice."""
         columns = {name: column[stocks] for name, column in self.columns("stock").items()}
-        return replace(self, **columns)
+        return replace(self, existing=None, **columns)
 
     @property
     def rules_ignore_stock(self) -> bool:
@@ -200,7 +205,7 @@ class Problem:
     def of_kinds(self, kinds: Ints, demand: Ints) -> "Problem":
         """Return the problem of these kinds alone, with these demands."""
         columns = {name: column[kinds] for name, column in self.columns("kind").items()}
-        return replace(self, demand=demand, **columns)
+        return replace(self, demand=demand, existing=None, **columns)
 
     def stock_used(self, plan: Plan) -> Ints:
         """Return how many bins of each kind of stock the plan uses."""
@@ -233,6 +238,14 @@ class Problem:
         """Return the worth that the plan leaves unplaced, then its cost. Less is better."""
         placed = int(plan.loads(self.worth) @ plan.repeat)
         return self.total_worth - placed, self.cost_of(plan)
+
+    def rank(self, score: tuple[int, int], moves: int) -> tuple[int, ...]:
+        """Return the order of plans with existing bins, by their score and moves. Less is better.
+
+        Moves beyond those allowed come first. With values, no move is made to save stock.
+        """
+        excess = self.existing.excess(moves) if self.existing else 0
+        return excess, score[0], score[1] if self.values is None else 0, moves
 
     def wastes_nothing_at(self, cost: int) -> bool:
         """Return whether there is one kind of stock, and a plan of this cost fills every bin."""

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Literal, NamedTuple
 import numpy as np
 
 from bppkit.base import limits
-from bppkit.base.arrays import Ints, offsets, ranges
+from bppkit.base.arrays import Ints, ints, offsets, ranges
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact, Number, plain, plain_list
 from bppkit.base.files import PathLike, collector_paused, write_atomically
@@ -46,6 +46,14 @@ class Placement(NamedTuple):
     size: tuple[Number, ...]  # as it lies
 
 
+class Move(NamedTuple):
+    """A piece that leaves its existing bin. Pieces count in input order, as in `assignment`."""
+
+    piece: int
+    from_bin: int
+    to_bin: int  # -1 if the piece is unplaced
+
+
 class Totals(NamedTuple):
     """What the solution states about itself. `verify` recomputes all of it."""
 
@@ -58,6 +66,7 @@ class Totals(NamedTuple):
     offcuts: tuple[Offcut, ...] = ()  # all that reach the instance's `min_offcut`
     value: Exact | None = None  # where that is the objective
     upper_bound: Exact | None = None
+    moves: int = 0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -118,6 +127,28 @@ class Solution:
         return None if self.totals.upper_bound is None else plain(self.totals.upper_bound)
 
     @property
+    def moves(self) -> int:
+        """The number of pieces that leave their existing bin."""
+        return self.totals.moves
+
+    @cached_property
+    def moved(self) -> list[Move]:
+        """The pieces that leave their existing bin, in input order."""
+        items = self.instance.items
+        if items.bins is None:
+            return []
+        after, before = self.assignment, np.repeat(items.bins, items.quantities)
+        piece = np.flatnonzero((before >= 0) & (before != after))
+        return list(map(Move, piece.tolist(), before[piece].tolist(), after[piece].tolist()))
+
+    @cached_property
+    def first_bins(self) -> Ints:
+        """The number of each layout's first bin. New bins follow the existing ones."""
+        number = self.plan.numbers
+        new = len(self.instance.existing_bins) + offsets(self.plan.repeat * (number < 0))[:-1]
+        return np.where(number < 0, new, number)
+
+    @property
     def gap(self) -> float | None:
         """The gap: (cost - lower_bound) / cost, or 1 - value / upper_bound; None if partial."""
         if (bound := self.totals.upper_bound) is not None:
@@ -150,11 +181,11 @@ class Solution:
         if pieces == len(self.instance.items) and self.bins == len(plan):
             # Each item is one piece and each layout one bin, so nothing needs expanding.
             result = np.full(pieces, -1)
-            result[plan.item] = np.repeat(np.arange(len(plan)), entries)
+            result[plan.item] = np.repeat(self.first_bins, entries)
             return result
         # Expand each entry to all bins of its layout, and then to all its copies in a bin.
         repeat = np.repeat(plan.repeat, entries)
-        bins = ranges(np.repeat(offsets(plan.repeat)[:-1], entries), repeat)
+        bins = ranges(np.repeat(self.first_bins, entries), repeat)
         copies = np.repeat(plan.count, repeat)
         bins = np.repeat(bins, copies)
         items = np.repeat(np.repeat(plan.item, repeat), copies)
@@ -167,7 +198,16 @@ class Solution:
     def stock_of_bins(self) -> Ints:
         """For each bin, the position of its kind in the stock."""
         self._check_listable()
-        return np.repeat(self.plan.stock, self.plan.repeat)
+        numbers, existing = self._bin_numbers, self.instance.existing_bins
+        stock = ints(max(len(existing), int(numbers.max(initial=-1)) + 1))
+        stock[: len(existing)] = existing
+        stock[numbers] = np.repeat(self.plan.stock, self.plan.repeat)
+        return stock
+
+    @cached_property
+    def _bin_numbers(self) -> Ints:
+        """The number of each bin in use, layout by layout."""
+        return ranges(self.first_bins, self.plan.repeat)
 
     @cached_property
     def contents(self) -> list[list[Any]]:
@@ -183,6 +223,9 @@ class Solution:
             names = list(items.keys or own)
         flat = [names[item] for item in plan.item.tolist()]
         bins = [flat[first:last] for first, last in pairwise(plan.start.tolist())]
+        if self.instance.existing_bins:
+            held = dict(zip(self._bin_numbers.tolist(), bins))
+            bins = [held.get(number, []) for number in range(len(self.stock_of_bins))]
         [kind, *others] = self.instance.stock
         # Each worker of an even share has a list, even with nothing to do.
         wanted = kind.quantity if kind.open and not (others or items.materials) else 0
@@ -207,6 +250,7 @@ class Solution:
             Placement(-1, None, tuple(size))
             for size in plain_list(np.repeat(items.sizes, items.quantities, axis=0), items.scale)
         ]
+        bins = self._bin_numbers[bins]
         order = np.lexsort((bins, plan.item))
         places = ranges(offsets(items.quantities)[:-1], plan.placed(len(items)))
         columns = (plain_list(at[order], scale), plain_list(sizes[order], items.scale))
@@ -232,6 +276,8 @@ class Solution:
     def _layout_records(self) -> list[dict[str, Any]]:
         """Build new records of the layouts, with the sizes of open stock and the cuts."""
         layouts = layout_records(self.plan, self.scale, self.instance.items)
+        for index in np.flatnonzero(self.plan.numbers >= 0).tolist():
+            layouts[index] = {"bin": int(self.first_bins[index])} | layouts[index]
         for layout, size in zip(layouts, self.sizes):
             if size:
                 layout["size"] = list(map(plain, size))
@@ -248,6 +294,7 @@ class Solution:
         """Return the content of the solution file."""
         offcut = self.totals.offcut
         optional = {
+            "moves": self.moves if self.instance.existing_bins else None,
             "offcut": offcut and offcut.to_dict(),
             "offcuts": [o.to_dict() for o in self.totals.offcuts]
             if self.instance.min_offcut
@@ -287,6 +334,8 @@ class Solution:
         figures = f"{self.bins:,} bins, cost {self.cost}, bound {self.lower_bound}"
         if self.instance.seeks_value:
             figures = f"value {self.value}, bound {self.upper_bound}"
+        if self.instance.existing_bins:
+            figures += f", {self.moves:,} move{'s' * (self.moves != 1)}"
         return f"<Solution: {figures}, {self.status}>"
 
 

@@ -61,6 +61,7 @@ def solution_from_document(document: Any) -> Solution:
         offcuts=tuple(map(_offcut, record.offcuts)),
         value=stated.get("value"),
         upper_bound=stated.get("upper_bound"),
+        moves=record.moves or 0,
     )
     return Solution(
         instance=instance,
@@ -132,6 +133,7 @@ def _plan_of(
         )
         turns = np.array([_orientation_of(entry, instance.items) for entry in entries], np.int64)
         spot = np.column_stack([at.reshape(-1, instance.dimension), turns])
+    numbers = np.array([-1 if own.bin is None else own.bin for own in record.layouts], np.int64)
     plan = Plan(
         stock=np.array([layout.stock for layout in record.layouts], np.int64),
         repeat=np.array([layout.repeat for layout in record.layouts], np.int64),
@@ -139,5 +141,6 @@ def _plan_of(
         item=np.array([entry.item for entry in entries], np.int64),
         count=np.array([1 if entry.count is None else entry.count for entry in entries], np.int64),
         spot=spot,
+        bin=numbers if (numbers >= 0).any() else None,
     )
     return plan, scale

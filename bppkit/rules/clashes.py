@@ -6,9 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from bppkit.base.arrays import Ints, ints
-from bppkit.base.errors import listed
+from bppkit.base.errors import MOST_LISTED, listed
 from bppkit.base.exact import plain
 from bppkit.model.amounts import uses_of
+from bppkit.model.existing_bins.restating import pinned_sets
 from bppkit.model.instance import Instance
 from bppkit.model.items import Items
 from bppkit.model.misfits import may_use, usable_stock
@@ -23,9 +24,7 @@ def clashing_sets(instance: Instance, leader: Ints) -> dict[int, str]:
 
     Sheets and boxes are judged by each piece and by the total. Their layout is left to the search.
     """
-    items, members = instance.items, dict[int, list[int]]()
-    for item, first in zip(np.flatnonzero(leader >= 0).tolist(), leader[leader >= 0].tolist()):
-        members.setdefault(first, []).append(item)
+    items, members = instance.items, _members(leader)
     causes: dict[int, str] = {}
     checks = (_mixed_materials, _too_many_classes, _inner_conflicts, _without_stock)
     for check in checks:
@@ -35,6 +34,40 @@ def clashing_sets(instance: Instance, leader: Ints) -> dict[int, str]:
         first: f"{named(items, members[first])} must be together, but {cause}"
         for first, cause in sorted(causes.items())
     }
+
+
+def clashing_pins(instance: Instance) -> list[str]:
+    """Return a message for each bin that cannot hold what is pinned to it, and for torn sets."""
+    items = instance.items
+    if items.pinned is None or items.bins is None:
+        return []
+    bins = pinned_sets(items)
+    torn = np.flatnonzero(items.pinned & (bins != items.bins))[: MOST_LISTED + 1].tolist()
+    if torn and items.together:
+        kept = np.flatnonzero(items.pinned & (bins == items.bins)).tolist()
+        other = {items.together[item]: item for item in kept}
+        return [
+            f"{items.name(item)} is pinned to bin {items.bins[item]} and "
+            f"{items.name(other[items.together[item]])} to bin {bins[item]}, "
+            "but they must be together"
+            for item in torn
+        ]
+    members, causes = _members(bins), dict[int, str]()
+    for check in (_mixed_materials, _too_many_classes, _inner_conflicts, _refused_by_bin):
+        for number, cause in check(instance, members, bins):
+            causes.setdefault(number, cause)
+    return [
+        f"{named(items, members[number])} must be in bin {number}, as pinned, but {cause}"
+        for number, cause in sorted(causes.items())
+    ]
+
+
+def _members(leader: Ints) -> dict[int, list[int]]:
+    """Return the items of each set, from the set of each item or -1."""
+    members: dict[int, list[int]] = {}
+    for item, first in zip(np.flatnonzero(leader >= 0).tolist(), leader[leader >= 0].tolist()):
+        members.setdefault(first, []).append(item)
+    return members
 
 
 def named(items: Items, chosen: list[int]) -> str:
@@ -109,6 +142,20 @@ def _without_stock(instance: Instance, members: Members, _: Ints) -> Causes:
                 reasons = {first: [*own, reason] for (first, own), reason in kept if reason}
         for first, own in reasons.items():
             yield first, listed(own, _MOST_NAMED).replace(", in ", "; in ") or "there is no stock"
+
+
+def _refused_by_bin(instance: Instance, members: Members, _: Ints) -> Causes:
+    """Yield the existing bins whose stock refuses the set that is pinned there."""
+    materials, alike = instance.items.materials, dict[tuple[int, str | None], list[int]]()
+    for number, own in members.items():
+        key = instance.existing_bins[number], materials[own[0]] if materials else None
+        alike.setdefault(key, []).append(number)
+    for (index, material), numbers in alike.items():
+        rooms = dict(zip(*usable_stock(instance, material)))
+        reasons = [f"stock {index} is of another material, or is all trim"] * len(numbers)
+        if index in rooms:
+            reasons = _refusals(instance, [members[own] for own in numbers], index, rooms[index])
+        yield from ((number, reason) for number, reason in zip(numbers, reasons) if reason)
 
 
 def _refusals(instance: Instance, sets: list[list[int]], index: int, room: Ints) -> list[str]:

@@ -15,6 +15,7 @@ from bppkit.model.bound import Bound
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
 from bppkit.rules.admission import obeying_layouts
+from bppkit.rules.existing_bins.matching import matched
 from bppkit.rules.relaxation import Listing
 from bppkit.search.origin import Origin
 from bppkit.search.settings import Settings
@@ -81,6 +82,9 @@ class Search:
     uncertified_bound: Bound | None = None  # a better one that rests on a solver's branching
     best: Plan | None = None
     score: tuple[int, int] = (1 << 63, 0)  # of the best plan: the worth unplaced, and the cost
+    moves: int = 0  # of the best plan, from the existing bins
+    least_moves: int = 0  # of any plan that scores as well
+    guide: Plan | None = None  # the best plan that is known if the existing bins are ignored
     history: list[tuple[float, int, float, float]] = field(default_factory=list)
     # The seconds, the evaluations, and the cost or loss of value, of each better complete plan.
     gains: list[tuple[float, int, int]] = field(default_factory=list)
@@ -120,8 +124,15 @@ class Search:
         return max(self.bound.value, self.uncertified_bound.value if self.uncertified_bound else 0)
 
     @property
+    def excess_moves(self) -> int:
+        """By how many the best plan's moves are more than are allowed."""
+        return self.problem.existing.excess(self.moves) if self.problem.existing else 0
+
+    @property
     def solved(self) -> bool:
         """Whether the best plan meets the bound."""
+        if self.excess_moves:
+            return False
         if self.problem.values is not None:
             return self.score[0] <= self.floor
         return self.complete and self.cost <= self.floor
@@ -144,7 +155,7 @@ class Search:
 
         The budget here is time and evaluations. `exhausted` also counts steps.
         """
-        met = self.solved and self.stop.at_bound
+        met = self.solved and self.stop.at_bound and self.moves <= self.least_moves
         if self.goal is not None:
             met = self.floor > self.goal or self.score <= (0, self.goal)
         return met or self._ended or self.stop.due() or self.is_stuck or not self.allowance(1)
@@ -168,19 +179,29 @@ class Search:
         """Keep the plan if it places more, or as much at less cost. Return whether it was kept.
 
         One that breaks a rule is dropped, so that a search need not know the rules to be safe.
+        A plan that names no existing bins is matched to them, and fewer moves break a tie.
         """
         if self.problem.has_rules and not obeying_layouts(self.problem, plan).all():
             return False
-        score = self.problem.score(plan)
+        problem, score, moves = self.problem, self.problem.score(plan), 0
+        if existing := problem.existing:
+            plan = matched(existing, plan) if plan.bin is None else plan
+            if not existing.keeps_pins(plan):
+                return False
+            moves = existing.moves(plan)
         with self._lock:
-            better = score < self.score or (or_equal and score == self.score)
-            if score < self.score:
+            new: tuple[int, ...] = score
+            old: tuple[int, ...] = self.score
+            if existing and self.best is not None:
+                new, old = problem.rank(score, moves), problem.rank(self.score, self.moves)
+            better = new < old or (or_equal and new == old)
+            if new < old:
                 self.last_gain = perf_counter()
                 if self.problem.values is not None or not score[0]:
                     figure = score[self.problem.values is None]
                     self.gains.append((self.last_gain - self.began, self.evaluations, figure))
             if better:
-                self.best, self.score = plan, score
+                self.best, self.score, self.moves = plan, score, moves
         if better and self.on_improve:
             self.on_improve(self)
         return better
@@ -188,6 +209,7 @@ class Search:
     def impose(self, plan: Plan) -> None:
         """Make the plan the answer, whatever its score. It serves aims other than cost alone."""
         self.best, self.score = plan, self.problem.score(plan)
+        self.moves = self.problem.existing.moves(plan) if self.problem.existing else 0
 
     def prove(self, bound: Bound) -> None:
         """Keep a bound if it improves on what is known.

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from bppkit.base.arrays import Ints
-from bppkit.model.assignment import bare_solution
+from bppkit.model.assignment import bare_solution, plan_of_assignment
 from bppkit.model.instance import Instance
 from bppkit.model.plan import Plan
 from bppkit.verifier.feasibility import find_faults
@@ -18,3 +18,11 @@ def assignment_faults(instance: Instance, plan: Plan, bin_of: Ints) -> list[str]
         return []
     labels = np.unique(bin_of[bin_of >= 0])
     return [re.sub(r"^layout (\d+)", lambda n: f"bin {labels[int(n[1])]}", f) for f in faults]
+
+
+def present_faults(instance: Instance) -> list[str]:
+    """Return the faults of the existing bins as they are."""
+    assert instance.items.bins is not None
+    bin_of = np.repeat(instance.items.bins, instance.items.quantities)
+    plan = plan_of_assignment(instance, bin_of, None, None, instance.existing_bins)
+    return assignment_faults(instance, plan, bin_of)

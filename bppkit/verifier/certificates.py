@@ -9,7 +9,9 @@ import numpy as np
 
 from bppkit.base.errors import InputError
 from bppkit.base.exact import common_divisor, plain, to_exact
+from bppkit.model.existing_bins.restating import materials_as_rules, pins_as_rules
 from bppkit.model.file_format import convert
+from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
 from bppkit.verifier.evidence import (
     Crowding,
@@ -21,6 +23,7 @@ from bppkit.verifier.evidence import (
     Valuation,
     Values,
 )
+from bppkit.verifier.few_moves import FewMoves
 from bppkit.verifier.item_rules.evidence import Classes, Clique, Patterns
 from bppkit.verifier.job import Job, job_of, jobs_by_material
 from bppkit.verifier.knapsack import TooHard, cheaper_cover_exists, split_cost
@@ -42,6 +45,7 @@ Evidence = (
     | Limit
     | Crowding
     | Totals
+    | FewMoves
     | Classes
     | Patterns
 )
@@ -70,7 +74,7 @@ def recheck(solution: Solution) -> tuple[Fraction, Fraction, list[str]]:
 
     An upper bound on value is negated, so that the larger is always the stronger.
     """
-    jobs = jobs_by_material(solution.instance)
+    jobs = jobs_by_material(pins_as_rules(solution.instance))
     sign = -1 if solution.instance.seeks_value else 1
     proven: dict[str | None, Fraction] = {}
     claims: dict[str | None, Fraction] = {}
@@ -80,7 +84,7 @@ def recheck(solution: Solution) -> tuple[Fraction, Fraction, list[str]]:
         try:
             part = convert(document, Part)
             if part.joint and jobs and not joint and not solution.instance.is_open:
-                whole = job_of(solution.instance, None, slice(None), any_stock=True)
+                whole = job_of(_as_one(solution.instance), None, slice(None), any_stock=True)
                 joint = [sign * _confirmed_bound(whole, part), sign * _claimed_bound(part)]
                 continue
             if part.joint or part.material not in jobs or part.material in proven:
@@ -106,6 +110,11 @@ def recheck(solution: Solution) -> tuple[Fraction, Fraction, list[str]]:
         (max(bound, claims.get(name, bound)) for name, bound in proven.items()), Fraction(0)
     )
     return max([sum(proven.values(), Fraction(0)), *joint[:1]]), max([claimed, *joint]), faults
+
+
+def _as_one(instance: Instance) -> Instance:
+    """Return the instance that a bound on all materials together speaks of."""
+    return pins_as_rules(materials_as_rules(instance)) if instance.existing_bins else instance
 
 
 def _claimed_bound(part: Part) -> Fraction:
@@ -134,6 +143,8 @@ def _confirmed_bound(job: Job, part: Part) -> Fraction:
         if not isinstance(part.evidence, Measure | Values | Guillotine):
             raise InputError("this kind of evidence does not bound a value")
         holds = ValueJob(job).proves(claim, part.evidence, part.prices)
+    elif isinstance(part.evidence, FewMoves):
+        holds = part.evidence.proves(job, claim)
     elif isinstance(part.evidence, Totals):
         if _is_open(job):
             raise InputError("totals do not bound an open side")

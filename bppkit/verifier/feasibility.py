@@ -7,6 +7,7 @@ from bppkit.base.exact import Exact, plain
 from bppkit.model.amounts import uses_of, values_of
 from bppkit.model.solution import Offcut, Solution
 from bppkit.verifier import boxes, open_sides, sheets
+from bppkit.verifier.item_rules.moves import move_faults
 from bppkit.verifier.rule_faults import rule_faults
 
 
@@ -39,6 +40,7 @@ def find_faults(solution: Solution) -> list[str]:
         *_material_faults(solution),
         *_limit_faults(solution, count),
         *rule_faults(solution),
+        *move_faults(solution),
         *_stock_faults(solution, open_cost),
     ]
 

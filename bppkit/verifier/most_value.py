@@ -42,7 +42,7 @@ class Resource(NamedTuple):
     supply: int
 
 
-def _parse_price(text: str) -> Fraction:
+def parse_price(text: str) -> Fraction:
     """Return the fraction that a certificate gives as a price, or refuse it."""
     if not re.fullmatch(r"[0-9]{1,99}(/[1-9][0-9]{0,99})?", text):
         raise InputError(f"{text[:40]!r} is no price")
@@ -70,8 +70,8 @@ class ValueJob:
             least = math.floor(claim * self.scale) + 1
             return not _reaches(self.values, resource, self.job.quantities, least)
         unit = self.job.scale ** self.job.sizes.shape[1] if isinstance(evidence, Measure) else 1
-        priced = [(_parse_price(prices.evidence) / unit, resource)]
-        if piece := _parse_price(prices.piece):
+        priced = [(parse_price(prices.evidence) / unit, resource)]
+        if piece := parse_price(prices.piece):
             priced.append((piece, self._piece_resource()))
         for name, text in prices.limits.items():
             if name not in self.job.instance.limit_names:
@@ -80,7 +80,7 @@ class ValueJob:
             uses = self.job.amounts(uses)
             total = exact_dot(uses, self.job.quantities)
             held = [total if most[i] is None else most[i] for i in self.job.stock]
-            priced.append((_parse_price(text) / scale, self._resource(uses, held)))
+            priced.append((parse_price(text) / scale, self._resource(uses, held)))
         return self._priced_bound(priced) <= claim
 
     def own_bound(self) -> Fraction:

@@ -29,6 +29,7 @@ JOBS = [
     (SHEETS[0], (None, 5), {}),
     (*BOXES, {}),
     ({"items": [{"size": [3], "quantity": 2, "together": "pair"}]}, 7, {}),
+    ({"items": [{"size": [3], "bin": 0}], "existing_bins": [0]}, 7, {}),
 ]
 OPTIONS = [
     {"balance": True},

@@ -35,6 +35,7 @@ class CoreKnapsack:
 
     def __init__(self, sizes: Ints, values: Ints, demand: Ints, capacity: int) -> None:
         left = np.where(sizes > 0, np.minimum(demand, capacity // np.maximum(sizes, 1)), demand)
+        left *= values > 0
         kinds, copies = [ints(0)], [ints(0)]
         while len(wanted := np.flatnonzero(left)):
             kinds.append(wanted)

@@ -128,6 +128,7 @@ class LayoutRecord(msgspec.Struct):
     repeat: Whole = 1
     cuts: list[CutRecord] | None = None
     size: list[Decimal] | None = None
+    bin: Annotated[int, msgspec.Meta(ge=0, le=10**18)] | None = None
 
 
 class UnplacedRecord(msgspec.Struct):
@@ -157,6 +158,7 @@ class SolutionRecord(msgspec.Struct):
     lower_bound: Decimal | None = None
     value: Decimal | None = None
     upper_bound: Decimal | None = None
+    moves: Whole | None = None
     offcut: OffcutRecord | None = None
     offcuts: list[OffcutRecord] = []
     imbalance: Decimal | None = None

@@ -1,11 +1,13 @@
 """The check that each rule names items, tags, stock and bins that exist."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
 from itertools import islice
 
 import numpy as np
 
+from bppkit.base import limits
 from bppkit.base.errors import MOST_LISTED, listed
 from bppkit.model.item_rules.apart import Apart
 from bppkit.model.items import Items
@@ -67,6 +69,16 @@ def _existing_bin_problems(
     for number, kind in enumerate(existing_bins):
         if not 0 <= kind < len(stock):
             yield f"existing bin {number} is of stock {kind}; there is 0 to {len(stock) - 1}"
+    materials = len(set(items.materials or [None]))
+    for index, count in sorted(Counter(existing_bins).items()):
+        if 0 <= index < len(stock) and (own := stock[index]).quantity is not None:
+            # Each material has a share of its own.
+            most = own.quantity * (materials if own.open and own.material is None else 1)
+            if count > most:
+                limit = "the share has" if own.open else f"stock {index} ({own}) has a quantity of"
+                yield f"there are {count:,} existing bins, but {limit} {most:,}"
+    if existing_bins and items.quantities.sum(dtype=float) > limits.PIECES_WITH_EXISTING_BINS:
+        yield f"a job with existing bins has at most {limits.PIECES_WITH_EXISTING_BINS:,} pieces"
     bins = np.broadcast_to(-1, len(items)) if items.bins is None else items.bins
     if items.bins is not None:
         for item in np.flatnonzero((bins < -1) | (bins >= len(existing_bins))).tolist():

@@ -1,0 +1,47 @@
+"""The tuning of the search for few moves from existing bins."""
+
+# The steps of the search (`solver`)
+
+BRIEF_SLICES = 12  # of the first attempt, before the solver that ignores the existing bins runs
+GUIDE_SHARE = 0.4  # of the time left, for that solver
+GUIDE_SHARE_WITH_MAX_MOVES = 0.25
+EXACT_PIECES = 24  # the most for which all plans are enumerated beside the local search
+EXACT_SLICE_NODES = 200_000
+ROOM_GROWTH = 4  # of the margin above the bound, between the first capacities tried for a share
+
+# Attempts at a target (`attempts`)
+
+SLICE_STEPS = 1000
+LEAST_ATTEMPT_STEPS = 4000
+ATTEMPT_STEPS_PER_PIECE = 12  # for each piece that is out of its bin
+PATIENCE_STEPS = 500_000  # without a gain, after which a plan of the least cost is final
+PATIENCE_STEPS_PER_PIECE = 6000  # a small job has less
+PIECES_PER_OFFERED_SLICE = 2000  # a larger job offers its plan only after so many more slices
+CLOSING_LOAD_MOVES = 2.0  # what a full load adds to the moves that it takes to empty a bin
+CLOSING_NOISE = 0.6  # on the order in which bins are emptied, in all attempts but the first
+FIRST_PENALTY = 2.0  # in moves, for leaving out a piece of the mean size
+PENALTY_STEPS_PER_ATTEMPT = 10  # the penalty can change by a factor of e so many times
+TEMPERATURES = (0.2, 0.12, 0.3)  # in moves; attempts take them in turn
+LARGE_TEMPERATURE = 0.1
+LARGE_PIECES = 5000
+FILL_WORK = 30_000_000  # the bins that are looked at in a fill, for all pieces together
+
+# One step (`ruin`, `insertion`)
+
+LEAST_PENALTY = 0.5
+MOST_PENALTY = 3000.0
+MOST_REMOVED = 48  # pieces that one step puts back
+POOL_PIECES = 3  # that were left out before, and that a step also tries to place
+FORCE_CHANCE = 0.25  # that a step forces a piece which is left out into a bin
+SEND_HOME_CHANCE = 0.35
+CLOSE_CHANCE = 0.04
+SHAKEN_BINS = 3
+SHAKE_RESIDENT_CHANCE = 0.3  # that a shaken bin also gives up a piece which is at home
+SHUFFLE_CHANCE = 0.3  # that pieces are put back in random order, and not the largest first
+BLINK_CHANCE = 0.05  # that best fit passes over a bin
+FIT_TRIES = 64  # bins that best fit looks at
+EJECTION_BINS = 16  # that an ejection looks at
+EJECTION_PIECES = 10  # that it looks at in each
+EJECTION_DEPTH = 4
+EJECTION_NOISE = 0.5  # in moves
+FITTING_DISCOUNT = 0.25  # on the penalty of an ejected piece for which some bin has room

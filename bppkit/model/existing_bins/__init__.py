@@ -1,0 +1,1 @@
+"""The bins that exist: what they hold, and their pins as other rules."""
