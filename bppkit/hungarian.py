@@ -1,6 +1,7 @@
 """Recombination of packings whose bins are first matched by the Hungarian method (Cruz).
 
-A packing is a sequence with the bin label of each item. Labels are any integers.
+A packing is a sequence with the bin label of each item. Labels are any integers. `recombine` takes
+whole solutions instead, and its child is feasible.
 """
 
 from typing import Literal
@@ -10,9 +11,13 @@ from numpy.typing import ArrayLike
 
 from bppkit.base.arrays import Ints
 from bppkit.base.errors import InputError
+from bppkit.engine.options import seed_range
+from bppkit.engine.recombination.children import one_child
+from bppkit.engine.recombination.parents import Parents
+from bppkit.model.solution import Solution
 from bppkit.published.hungarian_ea.label_matching import matched_labels
 
-__all__ = ["align", "crossover", "distance"]
+__all__ = ["align", "crossover", "distance", "recombine"]
 
 Matching = Literal["overlap", "inverse"]
 _MOST_PAIRS = 10**8
@@ -50,6 +55,12 @@ def crossover(
     """Return a child with each item's bin from either aligned parent. It may overfill a bin."""
     aligned = align(first, second, matching)
     return np.where(np.random.default_rng(seed).random(len(aligned)) < 0.5, _labels(first), aligned)
+
+
+def recombine(first: Solution, second: Solution, seed: int = 0) -> Solution:
+    """Return a feasible, verified child of two solutions of one job. It may be worse than both."""
+    seed = seed_range(seed, 1).start
+    return one_child(Parents([first, second], ["the first parent", "the second parent"]), seed)
 
 
 def _labels(packing: ArrayLike) -> Ints:

@@ -20,4 +20,6 @@ TOTAL = 1 << 62  # of all lengths or areas, in the same steps
 EXPANDED_PIECES = 50_000_000  # where every copy needs memory of its own
 PIECES_WITH_EXISTING_BINS = 2_000_000
 PARTS_PER_SHEET = 1_000_000
+RECOMBINED_BINS = 3000
+RECOMBINED_PIECES = 100_000
 CSV_ROWS = 5_000_000

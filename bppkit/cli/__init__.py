@@ -25,7 +25,7 @@ from bppkit.cli import (
     verify,
 )
 from bppkit.cli.output import INTERRUPTED, USAGE, warn
-from bppkit.cli.research import formulate
+from bppkit.cli.research import formulate, recombine
 from bppkit.cli.streams import guard_streams, lost_output
 from bppkit.version import VERSION
 
@@ -94,6 +94,7 @@ for _command in (
     bound.bound,
     compare.compare,
     formulate.formulate,
+    recombine.recombine,
     report.report,
     methods.methods,
     orders.orders,

@@ -114,6 +114,25 @@ def with_checked_bound(
     return _with_verifiers_bound(solution)
 
 
+def with_bound_of(other: Solution, solution: Solution, *, is_bare: bool) -> Solution:
+    """Give a solution the bound of another of the same job, and verify it. A bare one gets cuts."""
+    solution = _with_cuts(solution, None) if is_bare else solution
+    seeks_value = solution.instance.seeks_value
+    if seeks_value or not (solution.unplaced or other.unplaced):
+        bound = other.totals.upper_bound if seeks_value else other.totals.lower_bound
+        solution = _with_status(
+            replace(solution, certificate=other.certificate), Fraction(bound or 0)
+        )
+    else:
+        solution = _with_verifiers_bound(solution)
+    if not verify(solution).faults:
+        return solution
+    if broken := find_faults(solution):
+        raise RuntimeError(f"a bug in bppkit: its plan failed the check: {broken[:5]}")
+    # A bound that rests on a solver's word can be refuted by a better plan.
+    return _with_verifiers_bound(solution)
+
+
 def _with_verifiers_bound(solution: Solution) -> Solution:
     """Return the solution with no certificate, and the bound that the verifier finds by itself."""
     solution = replace(solution, certificate=[])

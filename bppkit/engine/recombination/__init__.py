@@ -1,0 +1,1 @@
+"""Children of saved solutions: checking the parents, crossing them, and evolving them."""
