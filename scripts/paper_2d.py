@@ -7,7 +7,7 @@ from itertools import product
 import datasets
 import numpy as np
 from paper_2d_figures import BY_SIZE, GRID, GRID_SIZES
-from paper_runs import BINS, EVOLVED, IMBALANCE, PRESETS, Rows, Runner, side_by_side
+from paper_runs import BINS, IMBALANCE, PRESETS, SOURCES, Rows, Runner, by_source, figure
 
 import bppkit
 
@@ -27,7 +27,7 @@ METHODS = {
     "moga sr": ("moga", "rotation", {"mutation": "sr"}, 7165, 111_623),
 }
 LABELS = list(METHODS)
-GROUPS = [f"{kind}, {items}" for kind, items in product(range(1, 11), range(20, 101, 20))]
+GROUPS = list(product(range(1, 11), range(20, 101, 20)))
 # Percent of instances with 0, 1, 2, 3 and more extra bins: Table 4.16, then 4.19 and 4.20.
 EXTRA_BINS = {
     "best known": """fnf 16.8 20 6 9.2 48; fff 42.4 36.2 16 5.2 0.2; bfdh 45.4 38.6 15 1 0;
@@ -53,12 +53,11 @@ def _measured(runner: Runner, label: str, measure: int) -> list[np.ndarray]:
 
 
 def thesis_totals(runner: Runner) -> Rows:
-    rows: Rows = [
-        ("Method", "Mode", "Bins", "`paper`", "Default", "Imbalance", "`paper`", "Default")
-    ]
+    heads = (f"{what}, {source}" for what in ("Bins", "Imbalance") for source in SOURCES)
+    rows: Rows = [("Method", "Mode", *heads)]
     for label, (_, mode, _, bins, imbalance) in METHODS.items():
         cells = [bins, *(f"{found.sum():g}" for found in _measured(runner, label, BINS))]
-        cells.append(f"{imbalance:,}" if imbalance else "none")
+        cells.append(f"{imbalance:,}" if imbalance else "")
         cells += [f"{found.sum():,.0f}" for found in _measured(runner, label, IMBALANCE)]
         rows.append((f"`{label}`", mode, *cells))
     return rows
@@ -68,10 +67,10 @@ def _by_size(runner: Runner, labels: list[str], measure: int, published: np.ndar
     sums = [
         np.reshape(_measured(runner, label, measure), (2, 50, 10)).sum(axis=2) for label in labels
     ]
-    rows: Rows = [("Class, items", *(f"`{label}`" for label in labels))]
+    rows: Rows = [("Class", "Items", "Source", *(f"`{label}`" for label in labels))]
     for row, group in enumerate(GROUPS):
         cells = (np.round([given, *found[:, row]]) for given, found in zip(published[row], sums))
-        rows.append((group, *map(side_by_side, cells)))
+        rows += by_source(group, (map(figure, cell) for cell in cells))
     return rows
 
 
@@ -84,13 +83,13 @@ def thesis_imbalance(runner: Runner) -> Rows:
 
 
 def thesis_impossible(runner: Runner) -> Rows:
-    rows: Rows = [("Method", "Class, items", "Published", "Certified lower bound", "Best known")]
+    rows: Rows = [("Method", "Class", "Items", "Published", "Certified lower bound", "Best known")]
     for (column, label), (row, group) in product(enumerate(LABELS[4:]), enumerate(GROUPS)):
         cases = _cases(runner, METHODS[label][1])[10 * row : 10 * row + 10]
         if (published := int(BY_SIZE[row, column])) < (known := sum(c.known for c in cases)):
             bounds = (bppkit.bound(case.instance).bounds for case in cases)
             least = sum(max(b["bound"] for b in each if b["certificate"]) for each in bounds)
-            rows.append((f"`{label}`", group, published, least, known))
+            rows.append((f"`{label}`", *group, published, least, known))
     return rows
 
 
@@ -100,55 +99,83 @@ def thesis_extra_bins(runner: Runner) -> Rows:
         math.ceil(c.instance.items.sizes.prod(axis=1).sum() / math.prod(c.instance.stock[0].size))
         for c in cases
     ]
-    rows: Rows = [("Against", "Method", "No extra bin", "1", "2", "3", "More")]
+    rows: Rows = [("Against", "Method", "Source", "No extra bin", "1", "2", "3", "More")]
     for (name, lines), base in zip(EXTRA_BINS.items(), ([case.known for case in cases], areas)):
         for label, *published in (line.strip().rsplit(" ", 5) for line in lines.split(";")):
             extras = np.clip(np.array(_measured(runner, label, BINS)) - base, 0, 4)
             cells = (
-                side_by_side([float(share), *100 * (extras == count).mean(axis=1)])
+                map(figure, [float(share), *100 * (extras == count).mean(axis=1)])
                 for count, share in enumerate(published)
             )
-            rows.append((name, f"`{label}`", *cells))
+            rows += by_source((name, f"`{label}`"), cells)
     return rows
 
 
 def thesis_superiority(runner: Runner) -> Rows:
-    rows: Rows = [("Method", *(f"`{label}`" for label in LABELS[:6]))]
+    rows: Rows = [("Method", "Source", *(f"`{label}`" for label in LABELS[:6]))]
     for label, published in SUPERIORITY.items():
-        ours, cells = np.array(_measured(runner, label, IMBALANCE)), ["none"] * 6
+        ours, cells = np.array(_measured(runner, label, IMBALANCE)), [["", "", ""]] * 6
         for column, share in enumerate(published):
             wins = ours < np.array(_measured(runner, LABELS[column], IMBALANCE))
-            cells[column] = side_by_side([share, *100 * wins.mean(axis=1)])
-        rows.append((f"`{label}`", *cells))
+            cells[column] = list(map(figure, [share, *100 * wins.mean(axis=1)]))
+        rows += by_source([f"`{label}`"], cells)
     return rows
 
 
+def _evolved(task: tuple[bppkit.Instance, str, int, int]) -> list[float]:
+    """Return the bins of one run of `soma` after each of the grid's numbers of generations."""
+    instance, preset, population, seed = task
+    settings = {"preset": preset, "population": population}
+    solution = bppkit.solve(
+        instance, "soma", iterations=max(GRID_SIZES), seed=seed, workers=1, settings=settings
+    )
+    # The last row is that of the local searches, and a run that meets the bound ends early.
+    bins = [row[2] for row in solution.history[:-1]]
+    return [bins[min(generations, len(bins) - 1)] for generations in GRID_SIZES]
+
+
 def thesis_settings(runner: Runner) -> Rows:
-    case = _cases(runner, "oriented")[244:245]
-    rows: Rows = [("Population", *GRID_SIZES)]
+    instance = _cases(runner, "rotation")[244].instance
+    rows: Rows = [("Population", "Source", *GRID_SIZES)]
     for population, published in zip(GRID_SIZES, GRID):
-        cells = []
-        for generations, given in zip(GRID_SIZES, published):
-            sizes = {"population": population, "generations": generations}
-            found = (
-                runner.run(case, "soma", 2, preset=p, **sizes)[EVOLVED].mean() for p in PRESETS
-            )
-            cells.append(side_by_side([given, *found]))
-        rows.append((population, *cells))
+        tasks = product([instance], PRESETS, [population], range(2))
+        found = np.reshape(list(runner.pool.map(_evolved, tasks)), (2, 2, -1)).mean(axis=1)
+        rows += by_source([population], (map(figure, cell) for cell in zip(published, *found)))
     return rows
 
 
 def thesis_example(runner: Runner) -> Rows:
-    published = {"fnf": 7, "fff": 5, "uts": 5, "soma": 4}
-    cells = (
-        side_by_side([bins, *(found[107] for found in _measured(runner, label, BINS))])
-        for label, bins in published.items()
-    )
-    return [[f"`{label}`" for label in published], list(cells)]
+    rows: Rows = [("Method", "Published", "`paper`", "Default")]
+    for label, bins in {"fnf": 7, "fff": 5, "uts": 5, "soma": 4}.items():
+        found = (figure(each[107]) for each in _measured(runner, label, BINS))
+        rows.append((f"`{label}`", bins, *found))
+    return rows
+
+
+def thesis_axes(runner: Runner) -> Rows:
+    rows: Rows = [("Class", "Published", "`paper`", "`paper`, axes exchanged")]
+    for kind in (7, 8):
+        cases = _cases(runner, "oriented")[50 * (kind - 1) : 50 * kind]
+        found = (
+            runner.run(own, "moga", preset="paper")[IMBALANCE].sum()
+            for own in (cases, list(map(_with_axes_exchanged, cases)))
+        )
+        published = BY_SIZE[5 * (kind - 1) : 5 * kind, 10].sum()
+        rows.append((kind, *(f"{total:,.0f}" for total in (published, *found))))
+    return rows
+
+
+def _with_axes_exchanged(case: datasets.Case) -> datasets.Case:
+    """Return the case with each part's width and height exchanged. Its sheets are square."""
+    job = case.instance.to_dict()
+    for item in job["items"]:
+        item["size"].reverse()
+    return case._replace(instance=bppkit.read(job | {"name": f"{job['name']} exchanged"}))
 
 
 TABLES = (
     thesis_totals,
+    thesis_axes,
     thesis_impossible,
     thesis_bins,
     thesis_imbalance,

@@ -4,7 +4,7 @@ from itertools import product
 
 import datasets
 import numpy as np
-from paper_runs import PRESETS, Rows, Runner, figure, score
+from paper_runs import PRESETS, Rows, Runner, by_measure, by_source, score
 
 VARIANTS = list(product(("falkenauer", "exon"), ("bfd", "ffd", "mbs-bfd", "mbs-ffd")))
 SIZES = (20, 40, 60, 80, 100)
@@ -50,9 +50,8 @@ def gga_sequential(runner: Runner) -> Rows:
             if pair:
                 seeds = runner.seeds(10, 2)
                 found = (runner.extra(cases, "gga", seeds, preset=p, **variant) for p in PRESETS)
-                published = "{} ({})".format(*pair.split())
-                rows.append((name, crossover, reinsert, published, *map(score, found)))
-    return rows
+                rows.append((name, crossover, reinsert, tuple(pair.split()), *map(score, found)))
+    return by_measure(rows)
 
 
 def gga_readings(runner: Runner) -> Rows:
@@ -63,26 +62,29 @@ def gga_readings(runner: Runner) -> Rows:
         change = {key: value, "preset": "paper"}
         found = (runner.extra(cases, "gga", crossover=c, reinsert=r, **change) for c, r in chosen)
         rows.append((f"`{key}={value}`", *map(score, found)))
-    return rows
+    return by_measure(rows)
 
 
-def gga_tuning(runner: Runner) -> Rows:
+def _tuning(runner: Runner, key: str, figures: np.ndarray) -> Rows:
     cases = datasets.bars(runner.data, ["scholl2"])[:100]
-    rows: Rows = [("Varied", "Crossover", "Reinsertion", *SIZES)]
-    for table, key in enumerate(("population", "generations")):
-        for (crossover, reinsert), published in zip(VARIANTS, TUNING[:, table]):
-            cells = []
-            for size, (optima, extra) in zip(SIZES, published):
-                variant = {
-                    "crossover": crossover,
-                    "reinsert": reinsert,
-                    "generations": 50,
-                    key: size,
-                }
-                found = (score(runner.extra(cases, "gga", preset=p, **variant)) for p in PRESETS)
-                cells.append(" / ".join([f"{optima} ({extra})", *found]))
-            rows.append((key, crossover, reinsert, *cells))
+    heads = (f"{what}, {size}" for what in ("Optima", "Extra") for size in SIZES)
+    rows: Rows = [("Crossover", "Reinsertion", "Source", *heads)]
+    for (crossover, reinsert), published in zip(VARIANTS, figures):
+        pairs = []
+        for size, given in zip(SIZES, published):
+            variant = {"crossover": crossover, "reinsert": reinsert, "generations": 50, key: size}
+            found = (score(runner.extra(cases, "gga", preset=p, **variant)) for p in PRESETS)
+            pairs.append(list(zip(given, *found)))
+        rows += by_source((crossover, reinsert), (pair[i] for i in range(2) for pair in pairs))
     return rows
+
+
+def gga_populations(runner: Runner) -> Rows:
+    return _tuning(runner, "population", TUNING[:, 0])
+
+
+def gga_generations(runner: Runner) -> Rows:
+    return _tuning(runner, "generations", TUNING[:, 1])
 
 
 def gga_islands(runner: Runner) -> Rows:
@@ -96,14 +98,31 @@ def gga_islands(runner: Runner) -> Rows:
     for name, (optima, extra) in (*ISLANDS.items(), ("all", map(sum, zip(*ISLANDS.values())))):
         chosen = np.array([name in (own, "all") for own in names])
         found = (score(column[chosen]) for column in columns)
-        rows.append((name, chosen.sum(), f"{optima} ({extra})", *found))
+        rows.append((name, chosen.sum(), (optima, extra), *found))
+    return by_measure(rows)
+
+
+def gga_falkenauer(runner: Runner) -> Rows:
+    cases = datasets.bars(runner.data, ["falkenauer_u"])
+    rows: Rows = [("`paper`, but for", "Optima", "Extra bins")]
+    for change in (
+        {},
+        {"subsets": "searched"},
+        {"fitness": "bins-first"},
+        {"mutation": 0.1},
+        {"initial": "first-fit"},
+        {"crossover": "falkenauer"},
+        NAMED,
+    ):
+        label = "".join(f"`{key}={value}`" for key, value in change.items()) or "nothing"
+        rows.append((label, *score(runner.extra(cases, "gga", preset="paper", **change))))
     return rows
 
 
 def gga_others(runner: Runner) -> Rows:
     scholl2, hard28 = (datasets.bars(runner.data, [name]) for name in ("scholl2", "hard28"))
     rows: Rows = [("Test", "Published", "`paper`", "Default")]
-    for method, published in (("bfd", "225 (767)"), ("ffd", "236 (748)")):
+    for method, published in (("bfd", (225, 767)), ("ffd", (236, 748))):
         found = (runner.extra(scholl2, method, preset=preset) for preset in PRESETS)
         rows.append((f"Table 6, `{method}`", published, *map(score, found)))
     for label, method, settings, optima, deviation in (
@@ -113,17 +132,26 @@ def gga_others(runner: Runner) -> Rows:
         ("MBS'", "mbs", {"largest_first": True}, 2, 1.39),
     ):
         found = (runner.extra(hard28, method, preset=preset, **settings) for preset in PRESETS)
-        rows.append(
-            (f"Table 9, {label}", f"{optima} ({round(28 * deviation)})", *map(score, found))
-        )
-    gains = []
-    for preset in PRESETS:
-        one, many = (
-            (runner.extra(scholl2[:100], "island-gga", preset=preset, islands=count) == 0).sum()
-            for count in (1, 200)
-        )
-        gains.append(f"{figure(one)} to {figure(many)}")
-    return [*rows, ("Optima on one island and on 200", "20% more", *gains)]
+        rows.append((f"Table 9, {label}", (optima, round(28 * deviation)), *map(score, found)))
+    return by_measure(rows)
 
 
-TABLES = (gga_sequential, gga_readings, gga_tuning, gga_islands, gga_others)
+def gga_gain(runner: Runner) -> Rows:
+    cases = datasets.bars(runner.data, ["scholl2"])[:100]
+    rows: Rows = [("Islands", "Optima, `paper`", "Optima, default")]
+    for count in (1, 200):
+        found = (runner.extra(cases, "island-gga", preset=p, islands=count) for p in PRESETS)
+        rows.append((count, *(score(extra)[0] for extra in found)))
+    return rows
+
+
+TABLES = (
+    gga_sequential,
+    gga_readings,
+    gga_islands,
+    gga_falkenauer,
+    gga_others,
+    gga_gain,
+    gga_populations,
+    gga_generations,
+)

@@ -1,8 +1,10 @@
 """The tables of Yildiz and Boz, and of Yildiz (2019)."""
 
+from collections.abc import Iterator
+
 import datasets
 import numpy as np
-from paper_runs import BINS, Rows, Runner, figure, score
+from paper_runs import BINS, SOURCES, Rows, Runner, by_measure, figure, score
 
 # Tables 3 and 5: the best, mean and deviation of 30 runs. Then the thesis's best of ten.
 INSTANCES = """
@@ -45,43 +47,42 @@ OPERATORS = {
 APPENDIX = {50: (103, 17), 100: (79, 45), 200: (53, 103), 500: (26, 290)}
 
 
-def _spread(bins: np.ndarray) -> str:
-    return f"{bins.min():g}, {bins.mean():.2f} ± {bins.std(ddof=1):.2f}"
-
-
-def pbea_instances(runner: Runner) -> Rows:
+def _instances(runner: Runner) -> Iterator[tuple[datasets.Case, list[str], list[np.ndarray]]]:
+    """Yield each case, its published figures, and the bins of `paper`, the default and `thesis`."""
     cases = {c.instance.name: c for c in datasets.bars(runner.data, ["scholl2", "scholl3"])}
-    rows: Rows = [("Instance", "Optimum", "Paper", "`paper`", "Default", "Thesis", "`thesis`")]
-    for name, best, mean, deviation, thesis in map(str.split, INSTANCES.strip().splitlines()):
-        paper, default, later = (
-            runner.run([cases[name]], "pbea", seeds, preset=preset)[BINS]
-            for preset, seeds in (("paper", 30), ("default", runner.seeds(30, 3)), ("thesis", 10))
-        )
-        published = f"{best}, {float(mean):.2f} ± {float(deviation):.2f}"
-        cells = (published, _spread(paper), _spread(default), thesis, figure(later.min()))
-        rows.append((name, cases[name].known, *cells))
+    columns = (("paper", 30), ("default", runner.seeds(30, 3)), ("thesis", 10))
+    for name, *published in map(str.split, INSTANCES.strip().splitlines()):
+        found = [runner.run([cases[name]], "pbea", n, preset=preset)[BINS] for preset, n in columns]
+        yield cases[name], published, found
+
+
+def pbea_best(runner: Runner) -> Rows:
+    rows: Rows = [("Instance", "Optimum", "Published", "`paper`", "Default", "Thesis", "`thesis`")]
+    for case, (best, _, _, thesis), found in _instances(runner):
+        paper, default, later = (figure(bins.min()) for bins in found)
+        rows.append((case.instance.name, case.known, best, paper, default, thesis, later))
+    return rows
+
+
+def pbea_means(runner: Runner) -> Rows:
+    heads = (f"{what}, {source}" for what in ("Mean", "Deviation") for source in SOURCES)
+    rows: Rows = [("Instance", *heads)]
+    for case, (_, mean, deviation, _), found in _instances(runner):
+        means = (float(mean), *(bins.mean() for bins in found[:2]))
+        deviations = (float(deviation), *(bins.std(ddof=1) for bins in found[:2]))
+        rows.append((case.instance.name, *(f"{value:.2f}" for value in (*means, *deviations))))
     return rows
 
 
 def pbea_operators(runner: Runner) -> Rows:
     hard = datasets.bars(runner.data, ["scholl3"])
 
-    def totals(seeds: int, **settings: object) -> str:
+    def totals(seeds: int, **settings: object) -> tuple[str, str]:
         bins = runner.run(hard, "pbea", seeds, **settings)[BINS]
-        return f"{bins.min(axis=1).sum():g}, {bins.mean(axis=1).sum():.1f}"
+        return f"{bins.min(axis=1).sum():g}", f"{bins.mean(axis=1).sum():.1f}"
 
-    rows: Rows = [
-        (
-            "Crossover",
-            "Local search",
-            "Paper",
-            "`paper`",
-            "With `emptied=skipped`",
-            "Default",
-            "Thesis",
-            "`thesis`",
-        )
-    ]
+    sources = ("Published", "`paper`", "With `emptied=skipped`", "Default", "Thesis", "`thesis`")
+    rows: Rows = [("Crossover", "Local search", *sources)]
     for (crossover, local), (best, mean, thesis) in OPERATORS.items():
         variant = (
             {}
@@ -89,15 +90,15 @@ def pbea_operators(runner: Runner) -> Rows:
             else {"crossover": crossover, "local_search": local}
         )
         cells = (
-            f"{best}, {mean}",
+            (best, mean),
             totals(30, preset="paper", **variant),
             totals(runner.seeds(30, 3), preset="paper", emptied="skipped", **variant),
             totals(runner.seeds(30, 3), preset="default", **variant),
-            thesis,
-            totals(10, preset="thesis", **variant).partition(",")[0],
+            (thesis, ""),
+            (totals(10, preset="thesis", **variant)[0], ""),
         )
         rows.append((crossover, "yes" if local else "no", *cells))
-    return rows
+    return by_measure(rows, ("best", "mean"))
 
 
 def pbea_scholl2(runner: Runner) -> Rows:
@@ -115,8 +116,8 @@ def pbea_scholl2(runner: Runner) -> Rows:
     rows: Rows = [("Items", "Thesis", "`thesis`", "Its first seed", "`paper`", "Default")]
     for size, (optima, extra) in (*APPENDIX.items(), ("all", map(sum, zip(*APPENDIX.values())))):
         chosen = slice(None) if size == "all" else pieces == size
-        rows.append((size, f"{optima} ({extra})", *(score(column[chosen]) for column in columns)))
-    return rows
+        rows.append((size, (optima, extra), *(score(column[chosen]) for column in columns)))
+    return by_measure(rows)
 
 
-TABLES = (pbea_instances, pbea_operators, pbea_scholl2)
+TABLES = (pbea_best, pbea_means, pbea_operators, pbea_scholl2)

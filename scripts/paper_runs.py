@@ -14,7 +14,8 @@ from bppkit.engine.pipeline import solve_with
 from bppkit.instances.catalogue import fingerprint
 
 PRESETS = ("paper", "default")
-BINS, IMBALANCE, FITNESS, EVOLVED = range(4)
+SOURCES = ("published", "`paper`", "default")
+BINS, IMBALANCE, FITNESS = range(3)
 Rows = list[Sequence[object]]  # the head, and then the body
 
 
@@ -25,9 +26,7 @@ def _run(task: tuple[Case, str, int, bool, dict[str, Any]]) -> list[float]:
         case.instance, method, seed=seed, workers=1, settings=settings, budget=budget
     )
     solution = solve_with(case.instance, options)
-    before_the_last_step = solution.history[-2:][0][2] if solution.history else 0
-    fitness = solution.run.get("fitness", 0)
-    return [solution.bins, solution.imbalance or 0, fitness, before_the_last_step]
+    return [solution.bins, solution.imbalance or 0, solution.run.get("fitness", 0)]
 
 
 class Runner:
@@ -67,7 +66,7 @@ class Runner:
             if self.saved:
                 with open(self.saved, "a") as file:
                     print(json.dumps([key, result]), file=file)
-        return np.array([self.done[key] for key in tasks]).T.reshape(-1, len(cases), seeds)
+        return np.array([self.done[key][:3] for key in tasks]).T.reshape(-1, len(cases), seeds)
 
     def extra(
         self, cases: Sequence[Case], method: str, seeds: int = 1, **settings: Any
@@ -81,10 +80,28 @@ def figure(value: float) -> str:
     return f"{round(float(value), 1):g}"
 
 
-def side_by_side(values: Iterable[float]) -> str:
-    return " / ".join(map(figure, values))
+def score(extra: np.ndarray) -> tuple[str, str]:
+    """Return the optima and the extra bins, as means over the seeds."""
+    return figure((extra == 0).sum(axis=0).mean()), figure(extra.sum(axis=0).mean())
 
 
-def score(extra: np.ndarray) -> str:
-    """Optima, and in brackets the extra bins: the means over the seeds."""
-    return f"{figure((extra == 0).sum(axis=0).mean())} ({figure(extra.sum(axis=0).mean())})"
+def by_measure(rows: Rows, measures: Sequence[str] = ("optima", "extra bins")) -> Rows:
+    """Repeat the body for each measure. A cell that is a tuple has a figure for each."""
+    head, *body = rows
+    return [
+        ("Measure", *head),
+        *(
+            (measure, *(cell[index] if isinstance(cell, tuple) else cell for cell in row))
+            for index, measure in enumerate(measures)
+            for row in body
+        ),
+    ]
+
+
+def by_source(labels: Sequence[object], cells: Iterable[Sequence[object]]) -> Rows:
+    """Return a row for each of the sources. Each cell has a figure for each of them."""
+    blank = [""] * len(labels)
+    return [
+        (*(blank if index else labels), source, *figures)
+        for index, (source, *figures) in enumerate(zip(SOURCES, *cells))
+    ]
