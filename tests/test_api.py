@@ -27,7 +27,7 @@ def test_the_public_names_are_pinned():
     )
     assert bppkit.__all__ == names.split()
     assert all(getattr(bppkit, name).__doc__ for name in bppkit.__all__)
-    assert bppkit.hungarian.__all__ == ["align", "crossover", "distance"]
+    assert bppkit.hungarian.__all__ == ["align", "crossover", "distance", "recombine"]
     assert keywords(bppkit.pack) == (
         "sizes capacity method time_limit iterations seed workers kerf trim rotate guillotine "
         "stages balance settings first_cut min_offcut prefer bins longest_side powers_of_two "
