@@ -66,7 +66,7 @@ class Runner:
             if self.saved:
                 with open(self.saved, "a") as file:
                     print(json.dumps([key, result]), file=file)
-        return np.array([self.done[key][:3] for key in tasks]).T.reshape(-1, len(cases), seeds)
+        return np.array([self.done[key] for key in tasks]).T.reshape(-1, len(cases), seeds)
 
     def extra(
         self, cases: Sequence[Case], method: str, seeds: int = 1, **settings: Any

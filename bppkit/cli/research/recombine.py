@@ -28,12 +28,18 @@ _DEFAULT_SECONDS = 10
 
 def recombine(
     files: Annotated[
-        list[Path], Argument(metavar="SOLUTION...", help="Two or more solution files of one job.")
+        list[Path], Argument(metavar="SOLUTION", help="Two or more solution files of one job.")
     ],
     output: Annotated[
         Path, Option("--output", "-o", metavar="FILE", help="The solution file.")
     ] = Path("recombined.json"),
-    time_limit: shared.TimeLimit = None,
+    time_limit: Annotated[
+        float | None,
+        Option(
+            metavar="S",
+            help=f"Wall seconds. Default: {_DEFAULT_SECONDS}, unless --iterations is given.",
+        ),
+    ] = None,
     iterations: Annotated[
         int | None, Option(metavar="N", min=0, help="The most children, for a run that repeats.")
     ] = None,
