@@ -34,7 +34,8 @@ def test_children_are_feasible_and_take_after_both_parents(parents):
         assert bppkit.verify(child, first.instance).ok
         assert not child.unplaced
         assert child.lower_bound == first.lower_bound
-        assert partners(child) & (ours - theirs) and partners(child) & (theirs - ours)
+        assert partners(child) & (ours - theirs)
+        assert partners(child) & (theirs - ours)
         assert child.bins <= max(first.bins, second.bins) + 3
     assert len({tuple(child.assignment) for child in children}) == 20
     assert recombine(first, second, 3).layouts == children[3].layouts
@@ -69,11 +70,12 @@ def test_the_bins_are_paired_for_the_most_shared_pieces():
 def test_a_child_of_sheets_has_whole_layouts_of_both_parents():
     job = bppkit.read(generate("class5", 60).to_dict(), guillotine=True, kerf=0.5, stock="102x102")
     first, second = bppkit.solve(job, "fff"), bppkit.solve(job, iterations=2)
-    ours, theirs, childs = (
+    ours, theirs, inherited = (
         {frozenset(str(entry) for entry in layout["items"]) for layout in solution.layouts}
         for solution in (first, second, recombine(first, second))
     )
-    assert childs & (ours - theirs) and childs & (theirs - ours)
+    assert inherited & (ours - theirs)
+    assert inherited & (theirs - ours)
 
 
 def test_a_child_stays_within_scarce_stock(parents):

@@ -25,7 +25,7 @@ def cross(problem: Problem, first: Plan, second: Plan, random: np.random.Generat
     both = join([first, second])
     pairs = paired_bins(first, second)
     # Each pair draws the bin that gives it its stock. A bin without a partner always does.
-    drawn = np.where(random.random(len(pairs)) < 0.5, *pairs.T)
+    drawn = np.where(random.random(len(pairs)) < 0.5, pairs[:, 0], pairs[:, 1])
     drawn = np.where(drawn < 0, pairs.max(axis=1), drawn)
     if problem.dimension == 1:
         return _cross_pieces(problem, both, pairs, both.stock[drawn], random)
