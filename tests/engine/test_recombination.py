@@ -5,9 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from jobs import command
+from hypothesis import given, settings
+from jobs import command, job_for
 
 import bppkit
+from bppkit.engine.method_table import METHODS
 from bppkit.hungarian import recombine
 from bppkit.instances.generators import generate
 from bppkit.model.plan import plan_of_pieces
@@ -17,8 +19,8 @@ from bppkit.published.hungarian_ea.feasible_crossover import paired_bins
 @pytest.fixture(scope="module")
 def parents():
     job = bppkit.read(np.random.default_rng(0).integers(20, 100, 80), stock=150)
-    settings = {"population": 2}
-    return [bppkit.solve(job, "pbea", iterations=0, seed=s, settings=settings) for s in range(3)]
+    small = {"population": 2}
+    return [bppkit.solve(job, "pbea", iterations=0, seed=s, settings=small) for s in range(3)]
 
 
 def partners(solution):
@@ -76,6 +78,27 @@ def test_a_child_of_sheets_has_whole_layouts_of_both_parents():
     )
     assert inherited & (ours - theirs)
     assert inherited & (theirs - ours)
+
+
+@pytest.mark.parametrize(
+    "method", [m for m in METHODS if m.name == "auto"], ids=lambda m: m.dimension
+)
+def test_saved_solutions_of_any_job_are_recombined(method):
+    @settings(max_examples=30)
+    @given(job_for(method))
+    def check(job):
+        solutions = [bppkit.solve(job[0], iterations=n, seed=n) for n in (0, 3)]
+        solutions[0].save("a.json")
+        solutions[1].save("b.json")
+        child = recombine(bppkit.load("a.json"), solutions[1], job[1]["seed"])
+        assert bppkit.verify(child, job[0]).ok
+        assert command("recombine", "a.json", "b.json", "--iterations=2").exit_code in (0, 1)
+        best = bppkit.load("recombined.json")
+        assert bppkit.verify(best, job[0]).ok
+        for solution in solutions:
+            assert solution.unplaced or (not best.unplaced and best.cost <= solution.cost)
+
+    check()
 
 
 def test_a_child_stays_within_scarce_stock(parents):
