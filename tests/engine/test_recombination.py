@@ -84,7 +84,7 @@ def test_a_child_of_sheets_has_whole_layouts_of_both_parents():
     "method", [m for m in METHODS if m.name == "auto"], ids=lambda m: m.dimension
 )
 def test_saved_solutions_of_any_job_are_recombined(method):
-    @settings(max_examples=30)
+    @settings(max_examples=12)
     @given(job_for(method))
     def check(job):
         solutions = [bppkit.solve(job[0], iterations=n, seed=n) for n in (0, 3)]

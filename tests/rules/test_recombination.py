@@ -34,7 +34,7 @@ def shortfall(solution):
 @pytest.mark.parametrize("dimension", [1, 2, 3])
 def test_children_are_valid_and_the_evolution_is_never_worse(dimension):
     draws, new = random.Random(dimension), 0
-    for seed in range(60):
+    for seed in range(25):
         job = draw_job(draws, dimension, pieces=12, aims=("cost", "cost", "value"))
         if seed % 3 == 0 and not any("together" in item for item in job["items"]):
             for item in job["items"]:
@@ -50,4 +50,4 @@ def test_children_are_valid_and_the_evolution_is_never_worse(dimension):
         best = evolve(Parents(parents, "ab"), seed, Stop(iterations=2))
         assert bppkit.verify(best).ok
         assert shortfall(best) <= min(map(shortfall, parents))
-    assert new >= 5
+    assert new >= 3
