@@ -121,11 +121,13 @@ def test_partial_parents_can_have_a_whole_child():
 def test_what_cannot_be_recombined_is_refused():
     good, share = bppkit.pack([5, 7, 3], 10), bppkit.pack([5, 7, 3], bins=2)
     many = bppkit.solve(bppkit.read([{"size": 6, "quantity": 3001}], stock=10))
+    placed = replace(good, instance=replace(good.instance, existing_bins=(0,)))
     for first, second, message in (
         (good, [0, 1, 1], "the second parent is no Solution"),
         (good, bppkit.pack([7, 5, 3], 10), "differ in their items"),
         (good, bppkit.pack([5, 7, 3], 11), "differ in their stock"),
         (share, share, "only stock of a fixed size"),
+        (placed, placed, "has existing bins"),
         (many, many, "has 3,001 bins; at most 3,000"),
         (replace(good, totals=good.totals._replace(bins=1)), good, "the first parent has a fault"),
     ):
