@@ -129,3 +129,9 @@ def test_curves_that_tie_are_all_seen():
         assert (abs(pixels - colors.to_rgb(colour)).max(axis=2) < 0.05).sum() > 300
     with pytest.raises(bppkit.InputError, match="seconds or evaluations"):
         bppkit.Comparison(tied).save_convergence("curves.png", by="generations")
+
+
+def test_a_baseline_runs_although_the_greedy_plan_meets_the_bound():
+    found = bppkit.compare(bppkit.read([6, 6, 4, 4], stock=10), ["milp", "arcflow", "cpsat"])
+    assert [(run["status"], run["bins"]) for run in found.runs] == [("optimal", 2)] * 3
+    assert "0.000\n" not in f"{found}\n"
