@@ -107,7 +107,10 @@ def _origin(group: Group, search: Search, start: Plan | None) -> Origin:
         if given is not None and (problem.stock_used(given) <= problem.supply).all():
             return given
         merged = replace(group.merged, supply=problem.supply, cost=problem.cost)
-        return group.adopt(group.restore(first_plan(merged), merged=True), merged=False)
+        if problem.existing:
+            load("auto.solver:start")(repaired := Search(merged, search.stop, search.seed))
+        plan = repaired.plan if problem.existing else first_plan(merged)
+        return group.adopt(group.restore(plan, merged=True), merged=False)
 
     restore = partial(group.restore, merged=False)
     return Origin(group.instance, group.items, tuple(group.limit_steps), restore, starting_plan)
@@ -142,7 +145,7 @@ def _run_method(search: Search, merged: Problem, options: Options, start: Plan |
     search.prove(quick_bound(merged))
     if start:
         search.offer(start)
-    if problem.existing:
+    if problem.existing and method.kind != "outside":
         load("auto.solver:start")(search)  # no greedy rule keeps to the pins and the moves
     bounds = _costly_bounds(search, merged, _BOUND_WORK[method.kind])
     search.bound_cut_short = True

@@ -29,7 +29,7 @@ LIMITS = "limits"
 BIN_RULES = "rules on what a bin holds"
 EXISTING = "existing bins"
 _ANY_AIM = (OPEN, VALUE, LIMITS)
-EVERY_JOB = (STOCKS, TURNS, SAW, ONE_STAGE, FIRST_CUT, BIN_RULES, *_ANY_AIM)
+EVERY_JOB = (STOCKS, TURNS, SAW, ONE_STAGE, FIRST_CUT, BIN_RULES, EXISTING, *_ANY_AIM)
 _FOR_MODELS = (STOCKS, LIMITS, BIN_RULES)  # for each model that assigns pieces to bins
 
 _DEFAULT_SECONDS = {"auto": 10.0, "exact": 60.0, "outside": 10.0}

@@ -21,6 +21,7 @@ def _has_conflicts(problem: Problem) -> bool:
 
 FEATURES = (
     Feature("boxes", lambda p: p.dimension == 3, ("orientations", "stackable", "support")),
+    Feature("existing bins", lambda p: p.existing, ("current", "start")),
     Feature("open sides", lambda p: p.opening, ("open_sides", "supply")),
     Feature("the most value", lambda p: p.values is not None, ("values", "supply")),
     Feature("several kinds of stock", lambda p: len(p.cost) > 1, ("capacities", "costs", "supply")),

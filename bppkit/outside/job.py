@@ -11,6 +11,7 @@ import numpy as np
 from bppkit.base.arrays import Ints, exact_dot, ints, offsets, ranges
 from bppkit.base.errors import InputError, failure
 from bppkit.model.assignment import bins_of, plan_of_assignment
+from bppkit.model.existing_bins.present import ExistingBins
 from bppkit.model.instance import Instance
 from bppkit.model.items import Items
 from bppkit.model.orientation import ways
@@ -19,6 +20,7 @@ from bppkit.model.stock import Stock
 from bppkit.outside.features import unknown_feature
 from bppkit.outside.view import View
 from bppkit.rules.admission import obeying_layouts
+from bppkit.rules.existing_bins.matching import matched
 from bppkit.search.state import Search
 from bppkit.verifier.assignments import assignment_faults
 
@@ -62,7 +64,8 @@ class Job(View):
             items = replace(items, vertical=upright.any(axis=2))
         # An offer is read as an assignment for this instance, and checked against the user's own.
         self._pieces = Instance(items, tuple(Stock(tuple(c)) for c in problem.capacity.tolist()))
-        self._counts_bins = len(problem.cost) == 1 and not problem.opening and not self._has_values
+        has_other_aim = problem.opening or problem.existing or self._has_values
+        self._counts_bins = len(problem.cost) == 1 and not has_other_aim
         self.lower_bound: int = 0 if self._has_values else search.floor
         self.upper_bound = problem.total_worth - search.floor if self._has_values else None
         if (opening := problem.opening) and len(opening.axes) == 1:
@@ -84,9 +87,13 @@ class Job(View):
         pieces = ranges(offsets(problem.demand)[:-1], plan.placed(len(problem.demand)))
         piece[np.argsort(plan.item, kind="stable")] = pieces
         assignment = np.full(len(self._kinds), -1)
-        assignment[piece] = plan.layout_of_entries()
+        # The existing bins keep their numbers, and new ones follow.
+        is_new, old = plan.numbers < 0, problem.existing.stock if problem.existing else ints(0)
+        number = np.where(is_new, len(old) + np.cumsum(is_new) - 1, plan.numbers)
+        assignment[piece] = number[plan.layout_of_entries()]
+        stock = np.append(np.maximum(old, 0), plan.stock[is_new])
         if problem.dimension == 1:
-            return Packing(assignment, None, None, plan.stock.copy())
+            return Packing(assignment, None, None, stock)
         positions = ints(*self.sizes.shape)
         positions[piece] = plan.at
         if problem.dimension == 2:
@@ -95,7 +102,7 @@ class Job(View):
         else:
             rotated = self.sizes.copy()
             rotated[piece] = plan.extents(problem.sizes)
-        return Packing(assignment, positions, rotated, plan.stock.copy())
+        return Packing(assignment, positions, rotated, stock)
 
     @cached_property
     def admits(self) -> Callable[..., bool]:
@@ -132,7 +139,8 @@ class Job(View):
     ) -> bool:
         """Offer a packing: the bin of each piece. Returns whether it is the best so far."""
         search = self._search
-        late = search.stop.overdue() or (search.solved and search.stop.at_bound)
+        is_met = search.solved and search.stop.at_bound and search.moves <= search.least_moves
+        late = search.stop.overdue() or is_met
         if search.best is not None and (late or not search.allowance(1)):
             raise _LimitReached
         search.evaluations += 1
@@ -154,13 +162,24 @@ class Job(View):
         if self._counts_bins and search.complete and len(np.unique(bin_of)) >= search.plan.bins:
             return None
         plan = plan_of_assignment(self._pieces, bin_of, *layout).with_items(self._kinds)
-        if problem.score(plan) >= search.score:
+        score, moves = problem.score(plan), 0
+        if problem.existing:
+            plan, moves = _in_existing_bins(problem.existing, plan, bin_of)
+        best = problem.rank(search.score, search.moves) if problem.existing else search.score
+        rank = problem.rank(score, moves) if problem.existing else score
+        if search.best is not None and rank >= best:
             return None
         used = problem.stock_used(plan)
         faults = [
             f"it uses {used[kind]:,} bins of stock {kind}, which has {problem.supply[kind]:,}"
             for kind in np.flatnonzero(used > problem.supply)
         ]
+        if problem.existing and not problem.existing.keeps_pins(plan):
+            faults.append("a pinned piece leaves its bin")
+        if problem.existing and problem.existing.excess(moves):
+            faults.append(
+                f"it moves {moves:,} pieces, but at most {problem.existing.max_moves} may"
+            )
         faults = faults or self._faults(plan, bin_of)
         if faults:
             raise InputError("; ".join(faults[:_FAULTS_SHOWN]))
@@ -173,16 +192,33 @@ class Job(View):
             entry = np.abs(plan.at).max(axis=1).argmax()
             label = np.unique(bin_of[bin_of >= 0])[plan.layout_of_entries()[entry]]
             return [f"bin {label}: the position {plan.at[entry].tolist()} is outside it"]
-        return assignment_faults(self._with_any_supply, self._origin.restore(plan), bin_of)
+        return assignment_faults(self._to_check, self._origin.restore(plan), bin_of)
 
     @cached_property
-    def _with_any_supply(self) -> Instance:
-        """The user's instance, whose stock does not run out where the method need not know that."""
+    def _to_check(self) -> Instance:
+        """The user's instance, without what the plan of one material cannot be held to.
+
+        That is the pins and moves of other materials, and an end to the only kind of stock.
+        """
         instance = self._origin.instance
+        if instance.existing_bins:
+            return replace(instance, items=replace(instance.items, pinned=None), max_moves=None)
         if not self._counts_bins or all(kind.quantity is None for kind in instance.stock):
             return instance
         stock = tuple(k if k.open else replace(k, quantity=None) for k in instance.stock)
         return replace(instance, stock=stock)
+
+
+def _in_existing_bins(existing: ExistingBins, plan: Plan, bin_of: Ints) -> tuple[Plan, int]:
+    """Return an offer with the existing bin that each layout is, and its moves.
+
+    The method's own numbers hold, unless others keep the pins or take fewer moves.
+    """
+    numbers = np.unique(bin_of[bin_of >= 0])
+    stock = np.append(existing.stock, -1)[np.minimum(numbers, len(existing.stock))]
+    choices = replace(plan, bin=np.where(stock == plan.stock, numbers, -1)), matched(existing, plan)
+    best = min(choices, key=lambda own: (not existing.keeps_pins(own), existing.moves(own)))
+    return best, existing.moves(best)
 
 
 def run_function(function: Callable[..., Any], search: Search, keywords: dict[str, Any]) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bppkit.base.arrays import Ints
+from bppkit.base.arrays import Ints, ints
 from bppkit.base.errors import InputError
 from bppkit.model.orientation import ways
 from bppkit.model.problem import SUPPORT_STEPS, Problem
@@ -141,6 +141,32 @@ class View:
         assert graph is not None
         assert profile is not None
         return graph.labels_of(profile[self._kinds])
+
+    @cached_property
+    def existing_bins(self) -> np.ndarray:
+        """The kind of stock of each bin that exists, or -1 if this material may not use it."""
+        return frozen(self._problem.existing.stock if self._problem.existing else ints(0))
+
+    @cached_property
+    def current(self) -> np.ndarray:
+        """For each piece, the existing bin that holds it or most of its set, or -1."""
+        bins = np.full(len(self._problem.demand), -1)
+        if existing := self._problem.existing:
+            order = np.lexsort((-existing.weight, ~existing.pinned, existing.kind))
+            kinds, first = np.unique(existing.kind[order], return_index=True)
+            bins[kinds] = existing.bin[order[first]]
+        return self._of_pieces(bins, -1)
+
+    @cached_property
+    def pinned(self) -> np.ndarray:
+        """For each piece, whether it must stay in its `current` bin."""
+        existing = self._problem.existing
+        return frozen(np.isin(self._kinds, existing.kind[existing.pinned] if existing else []))
+
+    @cached_property
+    def max_moves(self) -> int | None:
+        """The most pieces that may leave their bin, or None if any may."""
+        return self._problem.existing.max_moves if self._problem.existing else None
 
     @cached_property
     def orientations(self) -> tuple[list[tuple[int, ...]], ...]:

@@ -32,6 +32,13 @@ JOBS = {
     "classes": lambda: document(SIZES, [12], {"class": "abcabca"}, max_classes=1),
     "together": lambda: document(SIZES, [12], {"together": ["x", None, None, "x"]}),
     "only on": lambda: document(SIZES, [12, 7], {"only_on": [[1], None, [1]]}),
+    "moves": lambda: document(
+        SIZES,
+        [12],
+        {"bin": [3, 0, 2, 0, 1], "pinned": [True]},
+        existing_bins=[0] * 4,
+        max_moves=1,
+    ),
     "roll": lambda: bppkit.read(PARTS, stock=(None, 10), kerf=1, trim=1),
     "enclosure": lambda: bppkit.read(PARTS, stock=(None, None)),
     "first cut": lambda: bppkit.read(PARTS, stock=(9, 9), stages=2, first_cut="width"),
@@ -119,6 +126,7 @@ def test_a_partial_start_can_be_completed():
         ("value", "values"),
         ("apart", "conflicts"),
         ("classes", "classes"),
+        ("moves", "current"),
         ("roll", "open_sides"),
         ("boxes", "orientations"),
     ],
@@ -201,3 +209,19 @@ def test_the_placements_of_boxes_give_the_solution_back():
         first.instance, *zip(*first.placements), stock=first.stock_of_bins
     )
     assert again.placements == first.placements
+
+
+def test_existing_bins_are_shown_and_fewer_moves_break_a_tie():
+    def method(job):
+        assert (job.current.tolist(), job.pinned.tolist()) == ([2, 0, 0, 1, -1], [1, 0, 0, 0, 0])
+        assert (job.existing_bins.tolist(), job.max_moves) == ([0, 0, 0], 2)
+        with pytest.raises(bppkit.InputError, match="moves 3 pieces, but at most 2"):
+            job.offer([2, 2, 2, 2, 5])
+        assert job.offer([2, 2, 0, 0, 0])
+        assert job.offer([7, 8, 8, 7, 8])
+        assert not job.offer([2, 0, 0, 1, 0])
+
+    columns = {"bin": [2, 0, 0, 1], "pinned": [True]}
+    job = document([5, 1, 1, 3, 4], [10], columns, existing_bins=[0] * 3, max_moves=2)
+    solution = bppkit.solve(job, method)
+    assert (solution.assignment.tolist(), solution.moves) == ([2, 0, 0, 2, 0], 1)
