@@ -17,6 +17,7 @@ from bppkit.lowerbounds.selection import Bounds, quick_bound, stronger_bounds
 from bppkit.model.bound import CUT_SHORT, Bound
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
+from bppkit.rules.admission import obeying_layouts
 from bppkit.rules.relaxation import Listing
 from bppkit.search.origin import Origin
 from bppkit.search.state import Search
@@ -110,6 +111,7 @@ def _origin(group: Group, search: Search, start: Plan | None) -> Origin:
         if problem.existing:
             load("auto.solver:start")(repaired := Search(merged, search.stop, search.seed))
         plan = repaired.plan if problem.existing else first_plan(merged)
+        plan = plan.repeated(plan.repeat * obeying_layouts(merged, plan))
         return group.adopt(group.restore(plan, merged=True), merged=False)
 
     restore = partial(group.restore, merged=False)
