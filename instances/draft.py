@@ -28,6 +28,7 @@ from bppkit.model.items import Items
 from bppkit.model.stock import Stock
 
 WARNING = "warning: "
+_UNUSED_OF_STOCK = ("stock columns not used:", "stock columns used at most as names:")
 # A material as the list names it, and its section in the list's unit.
 Makeup = tuple[str | None, tuple[Exact, ...]]
 
@@ -50,6 +51,7 @@ class Draft:
     weighed: bool = False  # whether it gives weights, though all may be 1
     weight_unit: str | None = None
     rule_columns: RuleColumns = field(default_factory=dict)
+    apart: Apart | None = None  # where the format has pairs of items
 
 
 def stock_lines_of(instance: Instance) -> list[StockLine]:
@@ -138,7 +140,9 @@ def finish(draft: Draft, stock: list[StockLine], read_options: ReadOptions) -> I
         items = replace(items, sizes=items.sizes.reshape(0, dimension))
 
     names = _kinds_of_stock(stock, draft, read_options, bare, unit)
-    sources = Sources(read_options, draft.rule_columns, len(items), draft.stated, not is_replaced)
+    sources = Sources(
+        read_options, draft.rule_columns, len(items), draft.apart, draft.stated, not is_replaced
+    )
     items, apart, existing_bins = _with_item_rules(items, draft, sources, names)
     kinds = names.with_names()
     items = with_short_amounts(items, any("weight" in dict(kind.limits) for kind in kinds))
@@ -202,6 +206,8 @@ def _with_item_rules(
     skipped = next((item for item, record in enumerate(records) if item != record), None)
     found = gather(items, sources, stock, skipped)
     draft.notes += [*found.notes, *(WARNING + text for text in found.warnings)]
+    if stock.has_named:
+        draft.notes = [note.replace(*_UNUSED_OF_STOCK) for note in draft.notes]
     return found.items, found.apart, found.existing_bins
 
 

@@ -24,7 +24,7 @@ from bppkit.instances.lengths import (
 from bppkit.instances.weights import Weight, parse_weight
 from bppkit.model.instance import FIRST_AXES, Instance
 
-FORMATS = ("table", "list", "bpplib", "orlib", "vbp", "2bp", "json")
+FORMATS = ("table", "list", "bpplib", "orlib", "vbp", "2bp", "bppc", "json")
 _SIDES = ("length", "width", "height")
 _STOCK_KEYS = {"size", "quantity", "cost", "material", "limits", "name"}
 _MARKS = {"comma": ",", ",": ",", "point": ".", "dot": ".", ".": "."}

@@ -182,7 +182,7 @@ class JobOptions:
         _FILE_INPUT, "text", "NAME", "The encoding of a text file.",
     )] = None
     format: Annotated[str | None, Option(
-        _FILE_INPUT, "text", "NAME", "table, list, bpplib, orlib, vbp, 2bp or json.",
+        _FILE_INPUT, "text", "NAME", "table, list, bpplib, orlib, vbp, 2bp, bppc or json.",
     )] = None
 
 

@@ -1,6 +1,7 @@
 """`bppkit check`."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
     from bppkit.model.instance import Instance
 
 _LISTED = 100  # of items, kinds of stock and materials
+_PAIRS = 20  # listed of those that are kept apart
+_NUMERIC_COLUMNS = 4  # the last of the table of items
 
 
 @shared.reads_input
@@ -32,6 +35,7 @@ def check(
         say_json({"instance": instance.to_dict(), "notes": list(instance.notes)})
     else:
         _say_job(instance)
+        _say_item_rules(instance)
         _say_items(instance, len(instance.items) if whole else _LISTED)
     say_notes(instance.notes, as_json, most=len(instance.notes))
     refuse_misfits(instance, items_by_material(instance))
@@ -63,6 +67,51 @@ def _say_job(instance: "Instance") -> None:
         pieces[material] += quantity
     for material, count in list(pieces.items())[:_LISTED]:
         say(f"{'Material:':10}{material or 'none'} ({counted(count, 'piece')})")
+
+
+def _say_item_rules(instance: "Instance") -> None:
+    """Print the rules between items that belong to the whole job."""
+    from bppkit.report.wording import counted, printable
+
+    items = instance.items
+    if apart := instance.apart:
+        for pair in apart.pairs[:_PAIRS].tolist():
+            first, second = (
+                f"tag {printable(side)}" if isinstance(side, str) else printable(items.name(side))
+                for side in map(apart.side, pair)
+            )
+            text = f"the pieces of {first}" if first == second else f"{first} and {second}"
+            say(f"{'Apart:':10}{text}")
+        if len(apart) > _PAIRS:
+            say(f"{'Apart:':10}... and {counted(len(apart) - _PAIRS, 'more pair')}")
+    if instance.max_classes is not None:
+        say(f"{'Classes:':10}at most {instance.max_classes:,} in a bin")
+    if instance.existing_bins:
+        most = instance.max_moves
+        moves = "" if most is None else f", at most {counted(most, 'move')}"
+        say(f"{'Existing:':10}{counted(len(instance.existing_bins), 'bin')}{moves}")
+
+
+def _rule_columns(instance: "Instance", count: int) -> dict[str, list[str]]:
+    """Return the first items' cells in the columns of the rules that the job has, by heading."""
+    from bppkit.report.wording import printable, size
+
+    items = instance.items
+    stock = [kind.name or size(instance, kind.given) for kind in instance.stock]
+    only_on = [
+        "" if own is None else ", ".join(dict.fromkeys(stock[kind] for kind in own)) or "none"
+        for own in (items.only_on or ())[:count]
+    ]
+    bins = [] if items.bins is None else items.bins[:count].tolist()
+    pinned = [False] * len(bins) if items.pinned is None else items.pinned[:count].tolist()
+    columns: dict[str, Sequence[str | None]] = {
+        "Tags": [", ".join(own) for own in (items.tags or ())[:count]],
+        "Class": (items.classes or ())[:count],
+        "Together": (items.together or ())[:count],
+        "Only on": only_on,
+        "Bin": ["new" if b < 0 else f"{b + 1}{', pinned' * own}" for b, own in zip(bins, pinned)],
+    }
+    return {head: [printable(cell or "") for cell in own] for head, own in columns.items() if own}
 
 
 def _say_items(instance: "Instance", most: int) -> None:
@@ -99,6 +148,10 @@ def _say_items(instance: "Instance", most: int) -> None:
         for item in range(min(most, len(items)))
     ]
     head = ["Label", "Material", "Turning", "Banding", "Size", "Value", "Uses", "Quantity"]
+    for heading, cells in _rule_columns(instance, len(rows)).items():
+        head.insert(-_NUMERIC_COLUMNS, heading)
+        for row, cell in zip(rows, cells):
+            row.insert(-_NUMERIC_COLUMNS, cell)
     shown = [c for c in range(len(head)) if any(row[c] for row in rows)]
     say()
     say_table(

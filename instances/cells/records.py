@@ -122,9 +122,11 @@ def _cell(value: Any) -> Any:
         return ""
     if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
         return tuple(map(_cell, value))
+    if isinstance(value, set | frozenset):
+        return tuple(map(_cell, sorted(value, key=repr)))
     if isinstance(value, np.floating):
         value = float(str(value))  # a float32 stands for the decimal that it prints as
     value = plain_cell(value.item() if isinstance(value, np.generic) else value)
     if isinstance(value, float):
         return ProgramFloat(value)
-    return str(value) if isinstance(value, dict | set) else value
+    return str(value) if isinstance(value, dict) else value

@@ -98,6 +98,7 @@ def _from_record(record: InstanceRecord) -> Draft:
         unit=stated.unit,
         fractions=stated.fractions,
         stated=stated,
+        apart=stated.apart,
     )
 
 

@@ -1,4 +1,4 @@
-"""Files of bare numbers: BPPLIB, OR-Library, .vbp and .2bp instances, and plain lists of sizes.
+"""Files of bare numbers: the formats of public benchmarks, and plain lists of sizes.
 
 The format is told by how many numbers each of the first lines begins with:
 
@@ -7,6 +7,7 @@ The format is told by how many numbers each of the first lines begins with:
   best known value, and the sizes.
 - .vbp: the number of dimensions; the capacities; the item count; then amounts and a demand.
 - .2bp: for each instance its class; the item count; its numbers; the bin; then the items.
+- Conflicts: the item count with the capacity; then each item's number, size and conflicts.
 """
 
 import re
@@ -20,6 +21,7 @@ from bppkit.base.errors import InputError, refuse
 from bppkit.base.exact import plain
 from bppkit.base.option_names import option
 from bppkit.instances.draft import Draft
+from bppkit.instances.formats.conflict_files import is_conflict_file, read_conflict_file
 from bppkit.instances.formats.numeric_lines import (
     NUMBER,
     Cursor,
@@ -77,6 +79,8 @@ def _guess_format(lines: list[Line], stock: list[StockLine], suffix: str) -> str
         return "orlib"
     if suffix == ".vbp" or (head[0] == ["1"] and leading[:4] == [1, 1, 1, 2] and all(only_numbers)):
         return "vbp"
+    if all(only_numbers) and is_conflict_file(lines, [str(plain(s.size[0].value)) for s in stock]):
+        return "bppc"
     if (
         leading[:2] == [1, 1]
         and all(only_numbers[:2])
@@ -147,6 +151,8 @@ def _drafts(
         )
     elif kind == "orlib":
         yield from _read_or_library(cursor)
+    elif kind == "bppc":
+        yield read_conflict_file(cursor)
     elif kind == "2bp":
         yield from _read_class_file(cursor)
     elif kind == "vbp" and (dimensions := cursor.count("the number of dimensions")) != 1:

@@ -49,7 +49,7 @@ def gather(
     names = ItemNames(replace(items, tags=tags), skipped_record)
     notes: list[str] = []
     columns: dict[str, Any] = {
-        "together": _together(sources, names),
+        "together": _together(sources, names, stock),
         "only_on": _only_on(sources, names, stock),
         "classes": _classes(sources, names, notes),
     }
@@ -65,7 +65,8 @@ def gather(
         pairs.tag_in_place_of(np.flatnonzero(rows > 1))
     apart = pairs.finished()
     keeps_tags = apart or sources.stated_with("tags")
-    if sources.options.tags is not None and not keeps_tags:
+    are_given = sources.options.tags is not None or sources.options.columns.get("tags")
+    if tags and are_given and not keeps_tags:
         notes.append("no rule uses the tags, so the plan ignores them")
     tags = tuple(names.tags) if keeps_tags and any(names.tags) else None
     items = replace(items, tags=tags, **columns)
@@ -98,8 +99,8 @@ def _tags(sources: Sources, names: ItemNames) -> tuple[tuple[str, ...], ...] | N
 def _apart(sources: Sources, names: ItemNames) -> ApartPairs:
     """Collect the pairs of the file, the columns and the option, or else also the saved ones."""
     pairs = ApartPairs(names)
-    if sources.own and sources.own.apart:
-        pairs.add_stated(sources.own.apart)
+    if sources.apart:
+        pairs.add_stated(sources.apart)
     add_listed_pairs(sources.columns, pairs)
     if sources.options.apart is not None:
         pairs.add_lists(name_lists("apart", sources.options.apart, names))
@@ -135,9 +136,11 @@ def _twin_tags(apart: Apart | None, names: ItemNames) -> Iterator[str]:
             return
 
 
-def _together(sources: Sources, names: ItemNames) -> tuple[str | None, ...] | None:
+def _together(
+    sources: Sources, names: ItemNames, stock: StockNames
+) -> tuple[str | None, ...] | None:
     """Return the name of each item's set, or None if there are no sets."""
-    named, lists = listed_sets(sources.columns, names)
+    named, lists = listed_sets(sources.columns, names, stock.kinds)
     if sources.options.together is not None:
         lists += rows_of_lists(name_lists("together", sources.options.together, names), names)
     stated = sources.stated_with("together")
@@ -188,7 +191,7 @@ def _classes(sources: Sources, names: ItemNames, notes: list[str]) -> tuple[str 
     if classes is None and (with_classes := sources.stated_with("classes")):
         return with_classes.items.classes
     if options.max_classes is None and not (stated and stated.max_classes):
-        if options.classes is not None:
+        if classes is not None:
             notes.append("no rule counts the classes, so the plan ignores them")
         return None
     if options.max_classes is not None and len(names.items) and not any(classes or ()):

@@ -1,16 +1,21 @@
 """The pairs and the sets that a list's columns give, by naming tags and the labels of rows."""
 
+import math
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import repeat
 from typing import Any
 
 from bppkit.base.errors import MOST_LISTED, InputError, refuse
 from bppkit.instances.item_rules.apart_pairs import ApartPairs
 from bppkit.instances.item_rules.cell_names import names_in
-from bppkit.instances.item_rules.names import ItemNames, Position, folded, text_of
+from bppkit.instances.item_rules.names import ItemNames, folded, text_of
 from bppkit.instances.item_rules.sources import RuleColumns
 from bppkit.model.item_rules.apart import Side
 from bppkit.model.items import Items
+from bppkit.model.stock import Stock
 
+_ROUNDING = 1e-9  # the share that adding floats may gain
 _MOST_UNKNOWN = MOST_LISTED // 5  # names for which the nearest is sought, which is slow
 
 
@@ -79,7 +84,7 @@ def _sides(cells: list[Any], names: ItemNames) -> list[Sequence[Side]]:
 
 
 def listed_sets(
-    columns: RuleColumns, names: ItemNames
+    columns: RuleColumns, names: ItemNames, stock: Sequence[Stock]
 ) -> tuple[Sequence[str | None] | None, list[list[int]]]:
     """Return the name of each row's set, if a column has them, and lists of further sets.
 
@@ -88,15 +93,44 @@ def listed_sets(
     """
     named, partners = columns.get("together"), columns.get("together_with")
     filled = [cell for cell in named or () if cell is not None]
-    if named and (True in filled or (partners is None and _are_labels(filled, named, names))):
+    if named and True in filled:
+        doubt = (
+            "a yes for together keeps only that row's pieces together; give a set a name instead"
+        )
+        if any(cell and count == 1 for cell, count in zip(named, names.items.quantities)):
+            names.warnings[doubt] = None
+        named = [cell and f"set {item + 1}" for item, cell in enumerate(named)]
+    elif named and partners is None and _are_labels(filled, named, names):
         named, partners = None, named
+    elif (kits := columns.get("kit")) and _are_rules(kits, names, stock):
+        named = kits
     lists = []
     for item, cell in enumerate(partners or ()):
         if cell is not None:
-            others = [Position(item)] if cell is True else names_in(cell, names.knows)
+            others = names_in(cell, names.knows)
             place = place_of(names.items, item, "together")
             lists.append([item, *(row for name in others for row in names.rows(name, place))])
     return named, lists
+
+
+def _are_rules(kits: list[str | None], names: ItemNames, stock: Sequence[Stock]) -> bool:
+    """Tell whether a column Kit keeps its parts together, and warn if it does not.
+
+    In a cut list that gives every part a kit, one that no stock can hold shows that it does not.
+    """
+    items = names.items
+    if None in kits or items.sizes.shape[1] == 3:
+        return True
+    room = max(math.inf if kind.open else math.prod(kind.size) for kind in stock)
+    measures = (items.sizes / items.scale).prod(axis=1) * items.quantities
+    totals: dict[str | None, float] = defaultdict(float)
+    materials: dict[str | None, str | None] = {}
+    for kit, measure, own in zip(kits, measures.tolist(), items.materials or repeat(None)):
+        totals[kit] += measure
+        if totals[kit] > room * (1 + _ROUNDING) or materials.setdefault(kit, own) != own:
+            names.warnings[f"kits are not kept together, since no one bin holds {kit!r}"] = None
+            return False
+    return True
 
 
 def _are_labels(filled: list[str], cells: list[Any], names: ItemNames) -> bool:

@@ -11,7 +11,7 @@ from bppkit.instances.item_rules.existing_bins import (
     stock_of_bins,
 )
 from bppkit.instances.item_rules.names import ItemNames
-from bppkit.instances.item_rules.sources import Sources
+from bppkit.instances.item_rules.sources import RuleColumns, Sources
 from bppkit.instances.item_rules.stock_names import StockNames
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
@@ -35,22 +35,24 @@ class Placement:
 
 def placement_of(sources: Sources, names: ItemNames, stock: StockNames) -> Placement | None:
     """Return where the items are, or None if nothing says that any bin exists."""
-    options, columns, items = sources.options, sources.columns, names.items
+    options, items = sources.options, names.items
+    columns = _with_numbers(sources.columns, options.bins)
     current = columns.get("current") if options.current is None else options.current
     stated = sources.stated_with("existing_bins") if current is None else None
-    given = (current, stated, options.pinned, options.existing_bins, columns.get("pinned"))
-    if all(source is None for source in given):
+    pins = [columns[way] for way in ("pinned", "pinned_to") if way in columns]
+    given = (current, stated, options.pinned, options.existing_bins)
+    if not pins and all(source is None for source in given):
         return None
     earlier, kind_in_earlier = _earlier_stock(current, stated)
     if current is None:
         bins = stated.items.bins if stated else None
         current = [None] * len(items) if bins is None else bins
     found = Placement(current_runs(current, names), [False] * len(items))
-    if "pinned" in columns:
-        pin_column(columns["pinned"], items, found.runs, found.pinned)
-    elif (saved := sources.stated_with("pinned")) and saved.items.pinned is not None:
-        found.pinned = saved.items.pinned.tolist()
     held = {name for own in found.runs for name, _ in own}
+    for column in pins:
+        pin_column(column, items, found.runs, found.pinned)
+    if not pins and (saved := sources.stated_with("pinned")) and saved.items.pinned is not None:
+        found.pinned = saved.items.pinned.tolist()
     if options.pinned is not None:
         pin(options.pinned, names, found.runs, found.pinned)
     stock_of_bin = _listed_stock(columns.get("current_stock"), found.runs)
@@ -70,6 +72,22 @@ def placement_of(sources: Sources, names: ItemNames, stock: StockNames) -> Place
 
     found.kinds = stock_of_bins(found.bins, found.runs, items, stock, kinds_said)
     return found
+
+
+def _with_numbers(columns: RuleColumns, count: int | None) -> RuleColumns:
+    """Turn typed bins into numbers from 0 if they are numbers of an even share's `count` bins.
+
+    A list counts from 1, as the reports do, unless it has a bin 0.
+    """
+    ways = [way for way in ("current", "pinned", "pinned_to") if way in columns]
+    texts = {cell for way in ways for cell in columns[way] if isinstance(cell, str)}
+    if not (count and texts and all(text.isdecimal() and len(text) < 10 for text in texts)):
+        return columns
+    first = min(1, *map(int, texts))
+    number = {text: int(text) - first for text in texts}
+    if max(number.values()) >= count:
+        return columns
+    return columns | {way: [number.get(cell, cell) for cell in columns[way]] for way in ways}
 
 
 def _earlier_stock(current: Any, stated: Instance | None) -> tuple[Instance | None, list[int]]:
@@ -92,10 +110,10 @@ def _listed_stock(column: list[Any] | None, runs: list[Runs]) -> dict[Bin, Any]:
 def _fill_even_share(found: Placement, count: int, held: set[Bin]) -> None:
     """Make all the bins of an even share exist, so that they have the numbers from 0 on.
 
-    `held` has the bins that hold items before any is pinned. There may be more of those.
+    `held` has the bins that hold items before any is pinned.
     """
     if found.bins != list(range(len(found.bins))):
         return
-    if len(found.bins) > count and found.bins[-1] not in held and held == {None}:
+    if len(found.bins) > count and held == {None}:
         raise InputError(f"there is a bin {found.bins[-1]}, but the bins are 0 to {count - 1}")
     found.bins = list(range(max(len(found.bins), count)))

@@ -6,6 +6,7 @@ from typing import Any
 from bppkit.instances.item_rules.stock_names import StockNames
 from bppkit.instances.read_options import ReadOptions
 from bppkit.model.instance import Instance
+from bppkit.model.item_rules.apart import Apart
 
 # The cells of a list's columns by their roles, with None for an empty one.
 RuleColumns = dict[str, list[Any]]
@@ -15,6 +16,20 @@ _KEYWORDS = (
 )
 
 
+def roles_asked(options: ReadOptions) -> set[str]:
+    """Return those of the roles tags, class and current for which the options need a column."""
+    saved = options.fallback
+    saved_rule = saved and (saved.apart or saved.items.together)
+    uses_tags = (options.apart, options.together, options.pinned, saved_rule)
+    uses_bins = (options.max_moves, options.pinned, options.existing_bins, options.current)
+    wanted = {
+        "tags": any(rule is not None for rule in uses_tags),
+        "class": options.max_classes is not None or (saved and saved.max_classes),
+        "current": any(rule is not None for rule in uses_bins) or (saved and saved.existing_bins),
+    }
+    return {role for role, is_wanted in wanted.items() if is_wanted}
+
+
 @dataclass
 class Sources:
     """The options, a list's columns, and the instance that a file states or that was saved."""
@@ -22,6 +37,7 @@ class Sources:
     options: ReadOptions
     columns: RuleColumns
     count: int  # of the items
+    apart: Apart | None  # the pairs that the input holds as such
     own: Instance | None  # the one in the input, if that is JSON
     keeps_own_stock: bool  # whether positions in `own` are those of the lines of stock
     _successors: dict[tuple[int, int], list[int]] = field(default_factory=dict)
@@ -36,6 +52,7 @@ class Sources:
         stated = self.own or self.saved
         return bool(
             self.columns
+            or self.apart
             or any(getattr(self.options, name) is not None for name in _KEYWORDS)
             or (stated and (stated.has_rules or stated.items.tags or stated.items.classes))
         )

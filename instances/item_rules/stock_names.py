@@ -42,6 +42,11 @@ class StockNames:
                 found.setdefault(folded(name), {})[index] = name
         return found
 
+    @property
+    def has_named(self) -> bool:
+        """Whether a rule has named any stock."""
+        return bool(self._used)
+
     def named(self, name: str) -> list[int]:
         """Return the kinds that have this name, which may be none."""
         lines = self._lines_by_name.get(folded(name), {})
@@ -104,7 +109,7 @@ class StockNames:
 
     def with_names(self) -> tuple[Stock, ...]:
         """Return the kinds, with the names from their table if a rule has used any."""
-        if not self._used:
+        if not self.has_named:
             return tuple(self.kinds)
         names = [
             line.name or self._used.get(index) or next(iter(line.aliases), None)

@@ -36,10 +36,10 @@ def stock_from_table(table: Table, read_options: ReadOptions, notes: list[str]) 
         text = note.removeprefix(WARNING)
         about = "stock " if text.startswith("column") else "stock table: "
         notes.append(note.removesuffix(text) + about + text)
-    return [_stock_line(entry) for entry in entries]
+    return [_stock_line(entry, account.aliases[entry.row]) for entry in entries]
 
 
-def _stock_line(entry: Entry) -> StockLine:
+def _stock_line(entry: Entry, aliases: tuple[str, ...]) -> StockLine:
     """Return an entry of a stock list as a line of stock."""
     cost, per = entry.price or (None, None)
     return StockLine(
@@ -52,4 +52,5 @@ def _stock_line(entry: Entry) -> StockLine:
         limits=tuple(entry.amounts.items()),
         name=entry.label,
         from_table=True,
+        aliases=aliases,
     )

@@ -25,6 +25,9 @@ class Account:
     sawn: bool = False  # the options speak of cutting, so the stock is not cartons
     unsawn: bool = False  # they speak of boxes or pictures, which have no material
     amounts: Collection[str] = ()  # the names of the limits, and "value"
+    asked: Collection[str] = ()  # the roles of rules for which the options need a column
+    decimal_comma: bool = False  # whether "5,1" is one name, as a class of hazard is
+    aliases: dict[int, tuple[str, ...]] = field(default_factory=dict)  # of stock, by its row
     weight_unit: str | None = None
     named: set[str] = field(default_factory=set)  # the amounts that have a column
     columns: Any = None  # the `Columns` of the first header

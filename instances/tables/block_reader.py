@@ -17,6 +17,7 @@ from bppkit.instances.tables.columns import Block
 from bppkit.instances.tables.parts.cell_parser import BAD, CellParser
 from bppkit.instances.tables.parts.coded import Coded, combined
 from bppkit.instances.tables.parts.entry_columns import Entries
+from bppkit.instances.tables.parts.rule_cells import rule_cells
 from bppkit.instances.tables.parts.sides import sizes_and_sections
 from bppkit.instances.weights import Weight, in_unit, unit_in, with_unit
 from bppkit.instances.words import vocabulary as words
@@ -67,6 +68,7 @@ class BlockReader(CellParser):
             endless=quantities.flags(lambda count: count == read.ENDLESS),
             upright=upright,
             stackable=~fragile,
+            rules=rule_cells(self, self.of_program, self.account.decimal_comma),
         )
         for number, column, text in sorted(self.faults):
             self.account.fault(number, text, self.columns.name(column))

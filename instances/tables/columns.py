@@ -32,6 +32,8 @@ class Columns:
     bands: dict[int, tuple[int, ...]] = field(default_factory=dict)  # the edges of each column
     amounts: dict[str, int] = field(default_factory=dict)  # the value, and what limits count
     marks: dict[int, str] = field(default_factory=dict)  # rules for boxes, and the order
+    rules: dict[str, list[int]] = field(default_factory=dict)  # between items, by their kind
+    rule_roles: dict[int, str] = field(default_factory=dict)  # of those columns
     guessed_thickness: bool = False  # a third side, such as a height, is taken as the thickness
     thinnest_is_thickness: bool = False  # in each row, whichever of the three sides is smallest
     sizes_repeated: list[int] = field(default_factory=list)  # overall sizes beside the length
@@ -71,6 +73,7 @@ class Columns:
                 *bands,
                 *amounts,
                 *self.marks.items(),
+                *self.rule_roles.items(),
             ]
         )
 

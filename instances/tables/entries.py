@@ -19,10 +19,12 @@ from bppkit.instances.tables.box_columns import FLAGS, holds_cartons, settle_mar
 from bppkit.instances.tables.columns import ROLES, Block, Columns, choose_sides, column_option
 from bppkit.instances.tables.doubtful_columns import join_feet_and_inches, settle_columns
 from bppkit.instances.tables.parts.entry_columns import Entries
+from bppkit.instances.tables.roles.rule_columns import RULE_ROLES, settle_rules
 from bppkit.instances.tables.roles.unnamed_sides import settle_unnamed_side
 from bppkit.instances.tables.rows import RowSorter
 from bppkit.instances.tables.structure import blocks
 from bppkit.instances.words.headers import SIDES
+from bppkit.instances.words.rules import STOCK_NAMES, plain_header
 
 
 def read_entries(
@@ -41,7 +43,7 @@ def read_entries(
     If the decimal `mark` is None, it is guessed with the help of the stock's `longest` side.
     `amounts` are the names of the limits, and "value" if that is the objective.
     """
-    roles = dict.fromkeys([*ROLES, *FLAGS, "order", *amounts])
+    roles = dict.fromkeys([*ROLES, *FLAGS, "order", *(RULE_ROLES if dimension else ()), *amounts])
     for role, name in chosen.items():
         if role not in roles:
             raise InputError(
@@ -50,6 +52,7 @@ def read_entries(
     account.amounts = amounts
     parts, headings = _blocks_of_parts(table, chosen, dimension, account)
     mark = mark or _guess_mark(parts, table.separator, longest)
+    account.decimal_comma = mark == "," or table.separator == ";"
     found = []
     for block in parts:
         if dimension:
@@ -57,7 +60,9 @@ def read_entries(
             settle_marks(
                 block, chosen, of_boxes=dimension == 3, by_order=by_order, unsawn=account.unsawn
             )
+            settle_rules(block, chosen, dimension, account)
         else:
+            account.aliases |= _aliases(block)
             settle_limits(block, chosen)
             settle_marks(block, {}, of_boxes=False, by_order=False, unsawn=block.columns.cartons)
         settle_columns(block, chosen, dimension, account, mark, longest)
@@ -104,6 +109,19 @@ def _blocks_of_parts(
     alike = groupby(parts, lambda block: block.columns)
     joined = [Block(columns, Grid.joined(b.rows for b in group)) for columns, group in alike]
     return joined, sorter.headings
+
+
+def _aliases(block: Block) -> dict[int, tuple[str, ...]]:
+    """Return the texts by which a rule may name each row of stock, the likeliest name first."""
+    columns = block.columns
+    named = [columns.of[role] for role in ("label", "id", "type") if role in columns.of]
+    texts = [c for c in columns.unused() if not any(map(read.is_numeric, block.values(c)))]
+    # Such a column names the stock, and is no material.
+    columns.explained += [c for c in texts if plain_header(columns.headers[c]) in STOCK_NAMES]
+    return {
+        number: tuple(dict.fromkeys(str(cells[c]) for c in (*named, *texts) if cells[c] != ""))
+        for number, cells in block.rows
+    }
 
 
 def _dimension_of_stock(columns: Columns) -> int:

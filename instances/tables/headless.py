@@ -1,7 +1,7 @@
 """The columns of a table whose header is missing or unknown."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from bppkit.base.errors import InputError
@@ -9,8 +9,10 @@ from bppkit.base.option_names import option, spelling
 from bppkit.instances.cells.grid import Grid
 from bppkit.instances.cells.pasted import size_in
 from bppkit.instances.cells.table import HEAD_ROWS
+from bppkit.instances.tables.account import Account
 from bppkit.instances.tables.amount_columns import amount_columns
 from bppkit.instances.tables.columns import Block, Columns, assign, column_option
+from bppkit.instances.tables.roles.rule_columns import rule_columns
 from bppkit.instances.tables.roles.unnamed_sides import unnamed_side
 from bppkit.instances.tables.values import is_numeric
 from bppkit.instances.words.headers import SIDES
@@ -21,7 +23,7 @@ def columns_by_position(
     rows: Grid,
     chosen: Mapping[str, Any],
     dimension: int | None,
-    amounts: Collection[str] = (),
+    account: Account,
 ) -> Columns:
     """Assign roles by position: the sides, then the quantity, and any text as the label.
 
@@ -48,7 +50,11 @@ def columns_by_position(
         return columns
     if "quantity" in columns.of and unnamed_side(Block(columns, rows), chosen, dimension or 0):
         return columns
-    counted = amount_columns(columns, amounts, chosen).values()
+    of_rules = {
+        c for own in rule_columns(columns, chosen, dimension, account).values() for c in own
+    }
+    counted = {*amount_columns(columns, account.amounts, chosen).values(), *of_rules}
+    texts = [c for c in texts if c not in of_rules]
     numeric = [c for c in numeric if c not in counted] or numeric
     if len(numeric) == 1:
         # The only numbers are the sizes, even under a name such as "weight".

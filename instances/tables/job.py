@@ -13,6 +13,7 @@ from bppkit.base.option_names import option
 from bppkit.instances.cells.records import ProgramFloat
 from bppkit.instances.cells.table import Table
 from bppkit.instances.draft import Draft
+from bppkit.instances.item_rules.sources import roles_asked
 from bppkit.instances.lengths import MILLIMETRES, UNIT_OF_WORD
 from bppkit.instances.read_options import ReadOptions, StockLine
 from bppkit.instances.rounding import rounded_sizes
@@ -23,6 +24,7 @@ from bppkit.instances.tables.materials import apply_headings, name_materials
 from bppkit.instances.tables.parts.coded import Coded
 from bppkit.instances.tables.parts.durations import with_durations_as_numbers
 from bppkit.instances.tables.parts.entry_columns import Entries
+from bppkit.instances.tables.parts.rule_cells import with_one_spelling
 from bppkit.instances.tables.structure import has_header
 from bppkit.instances.tables.values import rounded_up
 from bppkit.instances.words.vocabulary import STOCK_SHEETS, simplified
@@ -42,6 +44,7 @@ def draft_from_table(table: Table, stock: list[StockLine], read_options: ReadOpt
         table = with_durations_as_numbers(table)
     account = Account(table.row_word, notes=list(table.notes))
     account.unsawn = dimension == 3 or all(len(line.open) == 2 for line in stock)
+    account.asked = roles_asked(read_options)
     if read_options.on_table:
         read_options.on_table(shown, account)
     longest = max((side for line in stock for side in line.size), key=lambda s: s.to("mm", None))
@@ -100,6 +103,7 @@ def draft_from_table(table: Table, stock: list[StockLine], read_options: ReadOpt
     fractions = any(side.fraction for side in entries.size.values)
     draft = Draft(items, unit=unit, fractions=fractions, makeups=makeups, notes=account.notes)
     draft.row_word = table.row_word
+    draft.rule_columns = entries.rules if of_program else with_one_spelling(entries.rules)
     draft.weighed = "weight" in account.named
     draft.weight_unit = account.weight_unit
     return replace(draft, typed=not of_program, rows=account.item_rows)

@@ -11,6 +11,7 @@ from bppkit.instances.words import column_kinds as kinds
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import meaning, tokens_of
 from bppkit.instances.words.materials import PARTS, material_in, may_name_materials, spelling
+from bppkit.instances.words.rules import TAGS, plain_header
 
 # A column may name materials if it has `_FEW` distinct texts, or in a long list `_MOST_GROUPS`.
 _FEW = 8
@@ -58,6 +59,8 @@ def settle_materials(
             columns.apart.append(column)
         elif _settle_materials_in_names(block, column, texts, dimension, account):
             continue
+        elif plain_header(columns.headers[column]) in TAGS:
+            continue  # it gets a hint
         elif column != label and role in (None, "type", *APART) and not header & words.HARMLESS:
             few = len(texts) <= max(_FEW, min(_MOST_GROUPS, len(block.rows) // 2))
             if (

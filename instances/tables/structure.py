@@ -104,7 +104,7 @@ def _block_of_records(
         names, rows = rows[0][1], rows[1:]
     if header_strength([name for name in names if not name[:1].isdigit()]):
         return Block(assign(names, chosen), rows)
-    return Block(columns_by_position(names, rows, chosen, dimension, account.amounts), rows)
+    return Block(columns_by_position(names, rows, chosen, dimension, account), rows)
 
 
 def _blocks_of_file(
@@ -208,7 +208,7 @@ def _without_header(
             f"the sizes are taken from the text in {block.columns.name(block.columns.of['label'])}"
         )
         return block
-    columns = columns_by_position(names, rows[first:], chosen, dimension, account.amounts)
+    columns = columns_by_position(names, rows[first:], chosen, dimension, account)
     heading = [_as_heading(row) for row in above if not any(columns.headers)]
     return Block(columns, heading + rows[first:])
 

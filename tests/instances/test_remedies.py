@@ -73,6 +73,16 @@ CASES = [
          "--column length=1 --column width=2 --column quantity=none", "700x400*1 650x300*1"),
     Case("Length,Width,Thickness,Qty|700,18,400,1|650,300,18,2", SHEET,
          "--column thickness=Thickness keeps", "700x18*1@400 650x300*2@18"),
+    # Rules between items
+    Case("Length,Group|700,food|650,acid", BAR, "--apart food:acid keeps", "700*1 650*1"),
+    Case("Length,Class|700,x|650,x", BAR, "--max-classes 1 gives", "700*1 650*1"),
+    Case("Length,Colour|700,red|650,blue", f"{BAR} --max-classes 2", "--column class=NAME",
+         "700*1 650*1", "Colour"),
+    Case("Length,Rack|700,r1|650,r2", f"{BAR} --max-moves 1", "--column current=NAME",
+         "700*1 650*1", "Rack"),
+    Case("Length,Host|700,h1|650,h1", BAR, "--column current=Host takes", "700*1 650*1"),
+    Case("Length,Current bin,Of|700,r1,900|650,r1,900", f"{BAR} --stock 900",
+         "--column current_stock=NAME", "700*1 650*1", "Of"),
     # Materials
     Case("Profile,Length|C90-700,700|C90-650,650", BAR, "--column profile=Profile takes",
          "700*1@C90-700 650*1@C90-650"),
@@ -244,8 +254,6 @@ def follow_in_python():
 
     assert "as existing_bins=..." in said(bppkit.read, [7], stock=[8, 9], current=[0])
     assert bppkit.read([7], stock=[8, 9], current=[0], existing_bins=[1]).existing_bins == (1,)
-    assert "no item has one" in said(bppkit.read, [7], stock=9, max_classes=1)
-    assert "needs the bin" in said(bppkit.read, [7], stock=9, max_moves=1)
 
     assert 'columns={"order": "NAME"}' in said(bppkit.read_orders, [7, 8], stock=9)
     orders = [{"size": 7, "zug": "a"}, {"size": 8, "zug": "b"}]

@@ -49,6 +49,7 @@ class Entries:
     endless: Flags  # the quantity says "unlimited"
     upright: Flags
     stackable: Flags
+    rules: dict[str, list[Any]]  # the cells of the rules between items
 
     @staticmethod
     def chained(blocks: "Sequence[Entries]") -> "Entries":
@@ -56,6 +57,10 @@ class Entries:
 
         def joined(columns: list[Any]) -> Any:
             """Join the blocks' columns of one property, whatever their type."""
+            if isinstance(columns[0], dict):
+                empty = [[None] * len(block) for block in blocks]
+                ways = dict.fromkeys(chain(*columns))
+                return {w: joined([c.get(w, e) for c, e in zip(columns, empty)]) for w in ways}
             if isinstance(columns[0], Coded):
                 return Coded.chained(columns)
             return [*chain(*columns)] if isinstance(columns[0], list) else np.concatenate(columns)

@@ -10,6 +10,7 @@ from bppkit.instances.draft import WARNING
 from bppkit.instances.tables import values as read
 from bppkit.instances.tables.account import listed
 from bppkit.instances.tables.roles.reading import Reading
+from bppkit.instances.tables.roles.rule_columns import hint_at_rules
 from bppkit.instances.words import column_kinds as kinds
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.counts import counts_contents, counts_things
@@ -28,12 +29,13 @@ _ENOUGH_ROWS = 3  # for a pattern in the numbers to be no accident
 def numbers_without_a_role(reading: Reading) -> None:
     """Name the filled columns that have no role, with one warning for all that could matter."""
     columns, account = reading.columns, reading.account
+    hinted = hint_at_rules(reading.block, reading.dimension, account)
     said = "\n".join(note for note in account.notes if note.startswith(WARNING))
     doubtful, ignored = [], []
     for column in columns.unused():
         name = columns.name(column)
         texts = set(map(str, reading.block.values(column)))
-        if all(text.lower() in words.PLACEHOLDERS for text in texts):
+        if column in hinted or all(text.lower() in words.PLACEHOLDERS for text in texts):
             continue
         if reading.dimension == 2 and _ON_TURNING.search("\n".join(texts)):
             _warn_of_turning(reading, name)
