@@ -1,6 +1,6 @@
 """Names for the array types in use, and the few array idioms that recur."""
 
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +27,14 @@ Int8s2D = Annotated[NDArray[np.int8], ArrayType("int8", 2)]
 Int32s = Annotated[NDArray[np.int32], ArrayType("int32")]
 Int32s2D = Annotated[NDArray[np.int32], ArrayType("int32", 2)]
 Float32s2D = Annotated[NDArray[np.float32], ArrayType("float32", 2)]
+
+
+class Numbering(dict[Any, int]):
+    """A number for each key, which it gets when it is first looked up."""
+
+    def __missing__(self, key: Any) -> int:
+        number = self[key] = len(self)
+        return number
 
 
 def ints(*shape: int) -> Ints:

@@ -12,6 +12,7 @@ from bppkit.instances.item_rules.cell_names import names_in
 from bppkit.instances.item_rules.names import ItemNames, folded, text_of
 from bppkit.instances.item_rules.sources import RuleColumns
 from bppkit.model.item_rules.apart import Side
+from bppkit.model.item_rules.references import nearest
 from bppkit.model.items import Items
 from bppkit.model.stock import Stock
 
@@ -33,7 +34,7 @@ def add_listed_pairs(columns: RuleColumns, pairs: ApartPairs) -> None:
     if cells := columns.get("apart_group"):
         _add_groups(cells, pairs)
     if cells := columns.get("apart_or_group"):
-        if _name_other_rows(cells, names):
+        if _name_other_rows(cells, names) or _seem_misspelt(cells, names):
             pairs.add_rows(_sides(cells, names))
         else:
             _add_groups(cells, pairs)
@@ -41,25 +42,45 @@ def add_listed_pairs(columns: RuleColumns, pairs: ApartPairs) -> None:
         pairs.add_rows(_sides(cells, names))
 
 
+def _rows_by_cell(cells: list[Any]) -> dict[Any, list[int]]:
+    """Return the rows of each distinct cell that is not empty."""
+    rows: dict[Any, list[int]] = {}
+    for item, cell in enumerate(cells):
+        rows.setdefault(cell, []).append(item)
+    rows.pop(None, None)
+    return rows
+
+
 def _name_other_rows(cells: list[Any], names: ItemNames) -> bool:
-    """Tell whether any cell names a tag or a label that some other row has."""
+    """Tell whether any cell names a tag or a label of a row that has no such cell itself."""
     return any(
-        names.knows(name) and names.rows(name, "apart") != [item]
-        for item, cell in enumerate(cells)
-        if cell is not None
+        names.knows(name) and not set(names.rows(name, "apart")) <= set(rows)
+        for cell, rows in _rows_by_cell(cells).items()
         for name in names_in(cell, names.knows)
     )
+
+
+def _seem_misspelt(cells: list[Any], names: ItemNames) -> bool:
+    """Tell whether the cells would make groups of one piece, and the first resembles a name."""
+    rows = _rows_by_cell(cells)
+    filled = [item for own in rows.values() for item in own]
+    groups = {folded(str(cell)) for cell in rows}
+    if not rows or names.items.quantities[filled].sum(dtype=float) > len(groups):
+        return False
+    first, [item] = next(iter(rows.items()))
+    others = [name for name, own in (names.by_tag | names.by_label).items() if own != [item]]
+    return nearest(str(first), list(map(str, others))) is not None
 
 
 def _add_groups(cells: list[Any], pairs: ApartPairs) -> None:
     """Give the rows of each group its name as a tag, and keep that tag apart from itself."""
     names = pairs.names
     groups: dict[str, tuple[str, list[int]]] = {}
-    for item, cell in enumerate(cells):
-        for name in map(text_of, () if cell is None else names_in(cell, lambda _: False)):
-            groups.setdefault(folded(name), (name, []))[1].append(item)
+    for cell, rows in _rows_by_cell(cells).items():
+        for name in map(text_of, names_in(cell, lambda _: False)):
+            groups.setdefault(folded(name), (name, []))[1].extend(rows)
     for tag, rows in groups.values():
-        if sorted(names.by_tag.get(tag, rows)) == rows:
+        if set(names.by_tag.get(tag, rows)) == set(rows):
             names.add_tag(tag, rows)
         else:
             tag = names.new_tag(tag, rows)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bppkit.base import limits
-from bppkit.base.arrays import Ints
+from bppkit.base.arrays import Ints, Numbering
 from bppkit.base.errors import InputError
 from bppkit.instances.item_rules.names import ItemNames, Position, as_list, is_list
 
@@ -20,14 +20,13 @@ class NameLists(NamedTuple):
     lengths: Ints  # of each list
 
 
-def coded(keyword: str, lists: Iterable[Iterable[Any]], lengths: Iterable[int]) -> NameLists:
+def _coded(keyword: str, lists: Iterable[Iterable[Any]], lengths: Iterable[int]) -> NameLists:
     """Return these lists, which have these lengths, with each distinct name once."""
-    entries = list(chain.from_iterable(lists))
+    number = Numbering()
     try:
-        number = {name: code for code, name in enumerate(dict.fromkeys(entries))}
+        codes = np.fromiter(map(number.__getitem__, chain.from_iterable(lists)), np.int64)
     except TypeError:
         raise InputError(f"each list of {keyword} holds labels, positions or tags") from None
-    codes = np.fromiter(map(number.__getitem__, entries), np.int64, len(entries))
     return NameLists(list(number), codes, np.fromiter(lengths, np.int64))
 
 
@@ -55,7 +54,7 @@ def name_lists(keyword: str, given: Any, names: ItemNames) -> NameLists:
     lists = [given] if isinstance(given, str) else as_list(given)
     if not set(map(type, lists)) <= {list, tuple}:
         lists = [_one_list(keyword, own, names) for own in lists]
-    found = coded(keyword, lists, map(len, lists))
+    found = _coded(keyword, lists, map(len, lists))
     square = len(lists) > 2 and (found.lengths == len(lists)).all()
     if square and set(found.names) <= {0, 1}:
         return _of_matrix(keyword, np.array(lists), len(names.items))
@@ -91,7 +90,7 @@ def _one_list(keyword: str, entry: Any, names: ItemNames) -> list[Any]:
 def _of_neighbours(keyword: str, neighbours: Mapping[Any, Any], is_symmetric: bool) -> NameLists:
     """Return a pair for each name and each of its neighbours. A symmetric graph has each once."""
     degrees = np.fromiter(map(len, neighbours.values()), np.int64)
-    found = coded(keyword, [neighbours, *neighbours.values()], ())
+    found = _coded(keyword, [neighbours, *neighbours.values()], ())
     first, second = np.repeat(found.codes[: len(degrees)], degrees), found.codes[len(degrees) :]
     pairs = np.column_stack([first, second])
     pairs = pairs[first <= second] if is_symmetric else pairs

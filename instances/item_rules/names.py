@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from bppkit.base.errors import InputError, listed
+from bppkit.base.option_names import option
 from bppkit.model.item_rules.apart import Side
 from bppkit.model.item_rules.references import nearest
 from bppkit.model.items import Items
@@ -174,7 +175,9 @@ class ItemNames:
         if isinstance(name, str) and self.knows(name):
             return self._by_folded[folded(name)][0]
         known = [own for own in self.by_tag | self.by_label if isinstance(own, str)]
-        advice = suggestion(str(name), known, "names") or "; the items have no tags and no labels"
+        advice = suggestion(str(name), known, "names")
+        if not (self.by_tag or advice.endswith("?")):
+            advice += f"; name a column of tags with {option('columns', {'tags': 'NAME'})}"
         raise InputError(f"{place} names {name!r}, which is no item's tag or label{advice}")
 
     def _position(self, number: Any, place: str) -> Position:

@@ -29,7 +29,8 @@ CATEGORIES = word_set("""
 TAGS = _GROUPS | _HAZARDS
 
 APART = word_set("""
-    incompatible incompatible_with incompatibility incompatibilities not_compatible_with
+    apart keep_apart incompatible incompatible_with incompatibility incompatibilities
+    not_compatible_with
     keep_apart_from apart_from keep_away_from away_from separate_from keep_separate_from
     segregate_from not_with never_with not_together_with do_not_pack_with do_not_load_with
     do_not_ship_with do_not_mix_with conflicts conflicts_with conflict_with
@@ -42,7 +43,7 @@ APART = word_set("""
 """)
 # The cells name either other rows, or a group whose pieces are all apart.
 APART_OR_GROUP = word_set("""
-    apart keep_apart anti_affinity antiaffinity anti_affinität anti_affinité antiafinidad
+    anti_affinity antiaffinity anti_affinität anti_affinité antiafinidad
     anti_afinidad anti_affinità антиаффинность 反亲和 反亲和性
 """)
 APART_GROUP = word_set("""

@@ -81,7 +81,9 @@ CASES = [
     Case("Length,Rack|700,r1|650,r2", f"{BAR} --max-moves 1", "--column current=NAME",
          "700*1 650*1", "Rack"),
     Case("Length,Host|700,h1|650,h1", BAR, "--column current=Host takes", "700*1 650*1"),
-    Case("Length,Current bin,Of|700,r1,900|650,r1,900", f"{BAR} --stock 900",
+    Case("Length,Sort|700,x|650,y", f"{BAR} --apart x:y", "--column tags=NAME", "700*1 650*1",
+         "Sort"),
+    Case("Length,Qty,Current bin,Of|700,1,r1,900|650,1,r1,900", f"{BAR} --stock 900",
          "--column current_stock=NAME", "700*1 650*1", "Of"),
     # Materials
     Case("Profile,Length|C90-700,700|C90-650,650", BAR, "--column profile=Profile takes",

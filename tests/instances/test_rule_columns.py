@@ -1,6 +1,7 @@
 """The rules between items, as lists and files give them."""
 
 import json
+import re
 import shlex
 from pathlib import Path
 
@@ -81,6 +82,7 @@ def test_a_programs_ordinary_keys_make_no_rule():
     assert not bppkit.read(records, stock=9).has_rules
 
 
+@pytest.mark.filterwarnings("ignore")
 def test_a_column_keeps_its_other_role_when_it_serves_as_tags():
     labelled = read("Tag,Length|A1,1|A2,2|A1,3", apart="A1")
     assert labelled.items.labels == ("A1", "A2", "A1")
@@ -177,9 +179,10 @@ def test_rules_pass_through_blocks_units_banding_and_orders():
     ("text", "options", "message"),
     [
         ("Length,Group|1,food|2,acid", "--apart food:acd", "'acd'.*did you mean 'acid'"),
-        ("Length|1|2", "--apart food", "no tags and no labels"),
+        ("Length|1|2", "--apart food", "--column tags=NAME"),
         ("Name,Length,Not with|rice,1,|lye,2,ryce", "", r"line 3 \(lye, 2\).*mean 'rice'"),
         ("Name,Length,Keep with|rice,1,|lye,2,ryce", "", r"line 3 \(lye, 2\).*mean 'rice'"),
+        ("VM,Size,Anti-affinity|web1,1,|db,2,wbe1", "", "did you mean 'web1'"),
         ("Length,Only on|1,smal", "", r"line 2 \(1\).*did you mean 'small'"),
         ("Length,Group|1,#N/A|2,a", "--apart a", "line 2, column 'Group'"),
         ("Size,Host,Host type|1,h,small|2,h,big one", "", "both 'small' and 'big one'"),
@@ -189,8 +192,7 @@ def test_a_name_that_matches_nothing_is_refused(text, options, message):
     Path("stock.csv").write_text(STOCK)
     result = command("check", written(text), "--stock-file", "stock.csv", *shlex.split(options))
     assert result.exit_code == 2
-    with pytest.raises(ValueError, match=message):
-        raise ValueError(result.stderr)
+    assert re.search(message, result.stderr)
 
 
 LIST = (

@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from bppkit.base.arrays import Flags
+from bppkit.base.arrays import Flags, Numbering
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -25,7 +25,7 @@ class Coded(Generic[T]):
     @staticmethod
     def of(cells: Sequence[U]) -> "Coded[U]":
         """Return the cells with one value for all equal ones, in the order of their first rows."""
-        index = _Numbering()
+        index = Numbering()
         codes = np.fromiter(map(index.__getitem__, cells), np.int32, len(cells))
         return Coded(list(index), codes)
 
@@ -77,14 +77,6 @@ class Coded(Generic[T]):
         used = np.argsort(first)[: np.count_nonzero(first < codes.size)]
         first[used] = np.arange(len(used))
         return Coded(np.fromiter(self.values, object)[used].tolist(), first[codes])
-
-
-class _Numbering(dict[Any, int]):
-    """A number for each key, which it gets when it is first looked up."""
-
-    def __missing__(self, key: Any) -> int:
-        number = self[key] = len(self)
-        return number
 
 
 def combined(function: Callable[..., U], first: Coded[Any], *others: Coded[Any]) -> Coded[U]:

@@ -22,8 +22,8 @@ from bppkit.instances.words.vocabulary import CUT_FROM, HARMLESS, PLACEHOLDERS
 # For each role, the ways in which its cells are meant, with their headers. The first is the usual.
 _WAYS: dict[str, dict[str, frozenset[str]]] = {
     "apart": {
-        "apart_or_group": rules.APART_OR_GROUP,
         "apart": rules.APART,
+        "apart_or_group": rules.APART_OR_GROUP,
         "apart_group": rules.APART_GROUP,
     },
     "together": {"together": rules.TOGETHER, "together_with": rules.TOGETHER_WITH},
@@ -83,7 +83,8 @@ def rule_columns(
         for headers in (rules.CLASSES, rules.CATEGORIES, rules.TAGS):
             finder.take("class", headers)
     if "tags" in account.asked or not finder.found.keys().isdisjoint(_WAYS["apart"]):
-        finder.take("tags", _WAYS["tags"]["tags"])
+        for headers in (rules.TAGS, rules.CLASSES | rules.CATEGORIES):
+            finder.take("tags", headers)
     return finder.found
 
 
@@ -165,9 +166,10 @@ def _suits(way: str, header: str, texts: list[str], is_placed: bool) -> bool:
     if way in ("kit", "apart", "apart_or_group") and kinds.are_flags(texts):
         # These take names, which a single letter or digit may be.
         return all(len(text) == 1 and text.isalnum() and text not in "xXyYnN" for text in texts)
-    if way in ("apart_or_group", "together") and all(map(read.is_number, texts)):
+    if way in ("apart", "together") and all(t[0].isdigit() and read.is_numeric(t) for t in texts):
         # Studs stand so far apart, and an affinity may be a score.
-        return all(map(str.isdecimal, texts)) and rules.plain_header(header) != "apart"
+        head = rules.plain_header(header)
+        return head != "apart" and (head != "affinity" or all(map(str.isdecimal, texts)))
     return True
 
 
