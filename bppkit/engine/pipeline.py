@@ -26,6 +26,7 @@ from bppkit.version import VERSION
 _WRAP_UP_SECONDS_PER_ITEM = {1: 3e-7, 2: 2e-5, 3: 2e-5}
 _CUTS_SECONDS_PER_ITEM = 3e-5
 _MOVES_SECONDS_PER_PIECE = 2e-6
+_RULES_SECONDS_PER_ITEM, _SECONDS_PER_PAIR = 4e-6, 3e-7
 _PATIENCE_SHARE = 0.3  # of a material's time: after so long without a gain it counts as stuck
 
 
@@ -93,6 +94,12 @@ def _stop_for(instance: Instance, options: Options, stop: Stop, began: float) ->
         wrap_up += instance.pieces * _MOVES_SECONDS_PER_PIECE
     if instance.guillotine:
         wrap_up += entries * _CUTS_SECONDS_PER_ITEM
+    if instance.bin_rules:
+        wrap_up += entries * _RULES_SECONDS_PER_ITEM
+    if apart := instance.apart:
+        # The check looks for a pair wherever one of its sides is.
+        bearers = entries / len(apart.tags) if apart.tags else 1
+        wrap_up += min(len(apart) * bearers, len(apart) + 30 * entries) * _SECONDS_PER_PAIR
     return replace(
         stop,
         deadline=began + allowed - wrap_up,

@@ -82,7 +82,7 @@ def longest_first(problem: Problem, size: Ints) -> Plan:
     order = np.argsort(-size, kind="stable")
     kind = np.repeat(order, single[order])
     bin_of = ints(len(kind))
-    _deal(size, kind, rules, np.arange(bins), ints(bins), bin_of)
+    _deal(size, kind, rules, np.arange(bins), ints(bins), bin_of, problem.uses is not None)
     return plan_of_shares(
         np.append(kind, np.tile(common, bins)),
         np.append(bin_of, np.repeat(np.arange(bins), len(common))),
@@ -102,11 +102,13 @@ def _fill_alike(rules: Admission, kinds: Ints, copies: Ints, bins: int) -> bool:
 
 
 @kernel
-def _deal(size: Ints, kind: Ints, rules: Admission, heap: Ints, load: Ints, bin_of: Ints) -> None:
+def _deal(
+    size: Ints, kind: Ints, rules: Admission, heap: Ints, load: Ints, bin_of: Ints, fills_up: bool
+) -> None:
     """Deal the pieces. `heap` has the bins by load, and a piece that none admits gets bin -1.
 
     Where the lightest bin refuses a piece, the heap's array is tried in order, which is nearly that
-    of the loads. A bin that refuses many pieces in a row is taken as full, and sinks.
+    of the loads. Where bins can fill up, one that refuses several pieces in a row sinks as full.
     """
     refusals = misses = 0
     for piece in range(len(kind)):
@@ -123,7 +125,7 @@ def _deal(size: Ints, kind: Ints, rules: Admission, heap: Ints, load: Ints, bin_
         load[b] += size[kind[piece]]
         _sink(heap, load, place)
         refusals = refusals + 1 if place else 0
-        if refusals > _MOST_REFUSALS:
+        if fills_up and refusals > _MOST_REFUSALS:
             load[heap[0]] = _FULL
             _sink(heap, load, 0)
             refusals = 0

@@ -2,14 +2,15 @@
 
 A bin begins with the bulkiest piece that is left. It then takes, again and again, the kind whose
 use of the resources best matches what the bin has left of them. Each bin is repeated as often as
-the demand allows. With many kinds, each choice is among a sample.
+the demand allows. With many kinds, each choice is among a sample. Where the classes in a bin are
+limited, the class of the latest piece is tried first.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Floats, Ints, Ints2D, ints
+from bppkit.base.arrays import Floats, Ints, Ints2D, ints, offsets
 from bppkit.greedy.fullest_subset import plan_of_buffers
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, random_stream
@@ -26,7 +27,34 @@ from bppkit.rules.admission import (
 
 # The work of the whole plan, which sets the size of a sample, and the least such size.
 _WORK, _FEWEST_SEEN = 30_000_000, 12
+_LABEL_WORK = 20  # of a look at a piece's conflicts, where that at one resource is 1
 STOCK, SUPPLY, NEXT_LEAD = range(3)  # how far the filling of one kind of stock has come
+
+
+class Alive(NamedTuple):
+    """The kinds in groups, with those that have copies left at the start of each group."""
+
+    group: Ints  # of each kind
+    start: Ints  # of each group in `kinds`
+    count: Ints  # of each group: its kinds that have copies left
+    kinds: Ints
+    place: Ints  # of each kind in `kinds`
+
+
+def _alive_in(group: Ints) -> Alive:
+    """Return the table for these groups, with every kind alive."""
+    count, kinds = np.bincount(group), np.argsort(group, kind="stable")
+    return Alive(group, offsets(count), count, kinds, np.argsort(kinds, kind="stable"))
+
+
+def _class_of_kinds(problem: Problem) -> Ints:
+    """Return a number for a class of each kind, or 0. It is empty if classes are not limited."""
+    if not (problem.conflicts and problem.conflicts.max_classes):
+        return ints(0)
+    conflicts, kind, label = problem.labels()
+    own = ints(len(problem.demand))
+    np.maximum.at(own, kind, label + 1 - conflicts.first_class)
+    return own
 
 
 class Kinds(NamedTuple):
@@ -36,9 +64,8 @@ class Kinds(NamedTuple):
     weight: Floats  # of each resource
     merit: Floats  # of each kind
     left: Ints  # copies of each kind
-    alive: Ints  # the kinds that have copies left come first
-    alive_count: Ints
-    place: Ints  # of each kind in `alive`
+    alive: Alive  # in one group
+    by_class: Alive
     rng: Ints
 
 
@@ -54,12 +81,12 @@ def by_dot_product(problem: Problem, seed: int = 0) -> Plan:
         weight=(need / max(need.max(), 1e-300)) ** 2 / scale**2,
         merit=np.ones(count) if problem.values is None else (rank / (rank.max() or 1)) ** 8,
         left=problem.demand.copy(),
-        alive=np.arange(count),
-        alive_count=np.array([count]),
-        place=np.arange(count),
+        alive=_alive_in(ints(count)),
+        by_class=_alive_in(_class_of_kinds(problem)),
         rng=random_stream(seed),
     )
-    seen = max(_FEWEST_SEEN, _WORK // (uses.shape[1] * max(1, min(problem.pieces, 3 * count))))
+    work = uses.shape[1] + (_LABEL_WORK if problem.conflicts else 0)
+    seen = max(_FEWEST_SEEN, _WORK // (work * max(1, min(problem.pieces, 3 * count))))
     leads = np.argsort(-rank, kind="stable")
     spare = min(problem.pieces, 100_000)
     heads, rows = ints(3, spare + 2), ints(2, count + spare)
@@ -79,20 +106,38 @@ def _take(kinds: Kinds, kind: int, copies: int) -> None:
     """Use up copies of a kind, and strike it off when none is left."""
     kinds.left[kind] -= copies
     if copies and not kinds.left[kind]:
-        kinds.alive_count[0] -= 1
-        last = kinds.alive[kinds.alive_count[0]]
-        kinds.alive[kinds.place[kind]] = last
-        kinds.place[last] = kinds.place[kind]
+        _strike(kinds.alive, kind)
+        if len(kinds.by_class.group):
+            _strike(kinds.by_class, kind)
 
 
 @inner
-def _best_kind(kinds: Kinds, seen: int) -> int:
-    """Return the best of so many kinds for the open bin, or -1 if it admits none of them."""
-    rules, count = kinds.rules, kinds.alive_count[0]
+def _strike(alive: Alive, kind: int) -> None:
+    """Take a kind out of the living ones of its group."""
+    group = alive.group[kind]
+    alive.count[group] -= 1
+    last = alive.kinds[alive.start[group] + alive.count[group]]
+    alive.kinds[alive.place[kind]] = last
+    alive.place[last] = alive.place[kind]
+
+
+@inner
+def _next_kind(kinds: Kinds, latest: int, seen: int) -> int:
+    """Return the kind that follows the latest one into the open bin, or -1 for none."""
+    kind = -1
+    if len(kinds.by_class.group):
+        kind = _best_kind(kinds, kinds.by_class, kinds.by_class.group[latest], seen)
+    return kind if kind >= 0 else _best_kind(kinds, kinds.alive, 0, seen)
+
+
+@inner
+def _best_kind(kinds: Kinds, alive: Alive, group: int, seen: int) -> int:
+    """Return the best of so many kinds of a group for the open bin, or -1 if it admits none."""
+    rules, count = kinds.rules, alive.count[group]
     best, most = -1, -1.0
     first = below(kinds.rng, count)
     for step in range(min(count, seen)):
-        kind = kinds.alive[(first + step * (1 + (count - 1) // seen)) % count]
+        kind = alive.kinds[alive.start[group] + (first + step * (1 + (count - 1) // seen)) % count]
         if admits(rules, 0, kind):
             score = 0.0
             for r in range(len(kinds.weight)):
@@ -120,7 +165,7 @@ def _fill(kinds: Kinds, leads: Ints, progress: Ints, seen: int, heads: Ints2D, r
             _take(kinds, kind, copies)
             add(rules, 0, kind, copies)
             written = note_copies(rows, first, written, kind, copies)
-            kind = _best_kind(kinds, seen)
+            kind = _next_kind(kinds, kind, seen)
         more = progress[SUPPLY] - 1
         for row in range(first, written):
             more = min(more, left[rows[0, row]] // rows[1, row])

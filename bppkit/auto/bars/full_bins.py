@@ -11,13 +11,14 @@ import numpy as np
 
 from bppkit.auto.settings import uses
 from bppkit.auto.tuning import bars as tuning
-from bppkit.base.arrays import Floats, Ints, Ints2D, ints, offsets
+from bppkit.base.arrays import Flags2D, Floats, Ints, Ints2D, ints, offsets
 from bppkit.greedy.fullest_subset import fill_bins
 from bppkit.greedy.under_limits import by_dot_product
 from bppkit.kernels.array_tools import copy, first_at_most
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, random_stream, uniform
 from bppkit.model.plan import Plan, join, plan_of_pieces
+from bppkit.rules.pairs import compatible_kinds
 from bppkit.search.state import Search, Strategy
 
 _MOST_IN_BIN = 8  # pieces in a listed bin
@@ -25,11 +26,12 @@ _SIZE_MASK = (1 << 16) - 1  # the low bits of a size, by which `present` counts 
 
 
 class Limits(NamedTuple):
-    """How much of each limit a full bin must use and may use, in a plan at the bound."""
+    """How much of each limit a full bin must use and may use, and which pieces may share it."""
 
     used: Ints2D  # by each piece
     least: Ints
     most: Ints
+    compatible: Flags2D  # pieces by pieces; empty without conflicts
 
 
 class Cover(NamedTuple):
@@ -61,8 +63,14 @@ def fill_exactly(search: Search) -> Strategy:
     present = np.bincount(sizes & _SIZE_MASK, minlength=_SIZE_MASK + 1)
     used, most = problem.resources
     slack = goal // int(problem.cost[0]) * most[0] - problem.demand @ used
+    compatible = np.zeros((0, 0), bool)
+    if problem.conflicts:
+        compatible = compatible_kinds(problem)[np.ix_(kinds, kinds)]
     limits = Limits(
-        used=np.ascontiguousarray(used[kinds]), least=most[0] - slack, most=most[0].copy()
+        used=np.ascontiguousarray(used[kinds]),
+        least=most[0] - slack,
+        most=most[0].copy(),
+        compatible=compatible,
     )
     for lead in np.flatnonzero(sizes * _MOST_IN_BIN >= room).tolist():
         listed += list_full_bins(
@@ -144,20 +152,33 @@ def list_full_bins(
                     path[depth] = last
                     found[count, 0] = length
                     copy(path, found[count, 1:], length)
-                    count += _keeps_limits(limits, path, length)
-                    # Without limits, another piece of this size would give the same bin.
-                    last = last + 1 if len(limits.most) else len(sizes)
+                    count += _may_join(limits, path, depth, last) and _keeps_limits(
+                        limits, path, length
+                    )
+                    # Without rules, another piece of this size would give the same bin.
+                    last = last + 1 if len(limits.most) + len(limits.compatible) else len(sizes)
             if open_ > 1 and piece < len(sizes) and sizes[piece] > rest - (open_ - 1) * smallest:
                 piece = first_at_most(sizes, piece, rest - (open_ - 1) * smallest)
             if open_ > 1 and piece < len(sizes) and sizes[piece] * open_ >= rest:
-                path[depth] = piece
-                depth += 1
-                rest -= sizes[piece]
+                if _may_join(limits, path, depth, piece):
+                    path[depth] = piece
+                    depth += 1
+                    rest -= sizes[piece]
                 piece += 1
             else:
                 depth -= 1
                 rest, piece = rest + sizes[path[depth]], path[depth] + 1
     return count
+
+
+@inner
+def _may_join(limits: Limits, path: Ints, depth: int, piece: int) -> bool:
+    """Return whether a piece conflicts with none of the first `depth` on the path."""
+    if len(limits.compatible):
+        for other in path[:depth]:
+            if not limits.compatible[other, piece]:
+                return False
+    return True
 
 
 @inner

@@ -13,6 +13,7 @@ from bppkit.auto.bars.lp_dive import dive
 from bppkit.auto.few_pieces import solve_few_pieces
 from bppkit.auto.pool_search import shrink
 from bppkit.auto.proving import bounds
+from bppkit.auto.resources.overflow_search import drop_many
 from bppkit.auto.resources.vector_refill import VectorRefiller
 from bppkit.auto.settings import settings_of, uses
 from bppkit.auto.tuning import resources as tuning
@@ -42,7 +43,10 @@ def improve(search: Search) -> None:
     """Search until the bound or the end of the time."""
     settings = settings_of(search)
     lanes: list[Strategy] = [
-        shrink(search, VectorRefiller, settings.region_pieces, lane, settings.patience_rules)
+        chain(
+            drop_many(search, lane),
+            shrink(search, VectorRefiller, settings.region_pieces, lane, settings.patience_rules),
+        )
         for lane in range(max(2, search.lanes))
     ]
     if uses(search, "exact_division"):

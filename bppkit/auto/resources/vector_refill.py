@@ -2,7 +2,8 @@
 
 Each step empties a random bin, draws some pieces from the pool, and gives the bin the most valuable
 subset of all these that it admits. A piece gains priority while it waits, so awkward pieces get
-placed, and those that are easy to place end up in the pool.
+placed, and those that are easy to place end up in the pool. While the pool is nearly empty, a
+poorly filled bin is now and then emptied into it, which gathers the waste of the others there.
 """
 
 from typing import NamedTuple
@@ -28,6 +29,7 @@ from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, shuffle, uniform
 from bppkit.model.plan import Plan
 from bppkit.rules.admission import Admission, add, admits, make_admission, open_bin, remove
+from bppkit.rules.held_labels import has_labels
 
 
 class Bins(NamedTuple):
@@ -53,11 +55,12 @@ class VectorRefiller:
         self.task, problem = task, task.problem
         kinds, bin_of = task.pieces()
         base = problem.bulk if problem.values is None else problem.worth.astype(float)
-        self.rates = (
+        rates = (
             tuning.REFILL_RATES_FOR_COST
             if problem.values is None
             else tuning.REFILL_RATES_FOR_VALUE
         )
+        self.rates = rates[task.attempt % len(rates)]
         self.bins = Bins(
             pool=make_pool(problem.worth[kinds], bin_of, len(task.stock)),
             rules=make_admission(problem, with_size=True),
@@ -125,6 +128,22 @@ def _best_subset(bins: Bins, count: int, floor: float) -> tuple[int, int]:
 
 
 @inner
+def _opponents_first(bins: Bins, count: int, wanted: int) -> int:
+    """Put the candidates first that cannot share the empty bin with a piece. Return how many.
+
+    In a bin of many pieces, a few that are drawn at random would seldom be these.
+    """
+    candidates, found = bins.candidates, 0
+    add(bins.rules, 0, bins.kind[wanted], 1)
+    for i in range(count):
+        if not admits(bins.rules, 0, bins.kind[candidates[i]]):
+            candidates[i], candidates[found] = candidates[found], candidates[i]
+            found += 1
+    remove(bins.rules, 0, bins.kind[wanted], 1)
+    return found
+
+
+@inner
 def _refill(bins: Bins, b: int, noise: float) -> int:
     """Give a bin the best subset of its own pieces and some of the pool's. Return the work done."""
     pool, rules, candidates, rng = bins.pool, bins.rules, bins.candidates, bins.rng
@@ -132,11 +151,23 @@ def _refill(bins: Bins, b: int, noise: float) -> int:
     open_bin(rules, 0, bins.stock[b])
     work = 20 + 4 * count
     shuffle(rng, candidates, count)
+    wanted = -1
+    if count > tuning.REFILL_MOST_OWN and has_labels(rules.labels) and pool.counters[WAITING]:
+        wanted = draw(pool, below(rng, pool.counters[WAITING]))
+        if _opponents_first(bins, count, wanted) > tuning.REFILL_MOST_OPPONENTS:
+            put(pool, wanted, -1)
+            for piece in candidates[:count]:
+                put(pool, piece, b)
+            return work
+        work += count * min(count, 40)
     while count > tuning.REFILL_MOST_OWN:
         count -= 1
         put(pool, candidates[count], b)
         add(rules, 0, bins.kind[candidates[count]], 1)
     own = count
+    if wanted >= 0:
+        candidates[count] = wanted
+        count += 1
     for _ in range(min(pool.counters[WAITING], tuning.REFILL_MOST_SEEN)):
         if count == own + tuning.REFILL_MOST_OFFERED:
             break
@@ -158,14 +189,42 @@ def _refill(bins: Bins, b: int, noise: float) -> int:
     return work + 8 * count + 2 * nodes
 
 
+@inner
+def _release(bins: Bins) -> int:
+    """Move the pieces of the lightest of a few random bins to the pool. Return the work done."""
+    pool = bins.pool
+    lightest, least = 0, np.inf
+    for _ in range(tuning.REFILL_RELEASE_DRAWS):
+        b, load = below(bins.rng, len(bins.stock)), 0.0
+        piece = pool.first[b]
+        while piece >= 0:
+            load += bins.base[piece]
+            piece = pool.following[piece]
+        if 0 < load < least:
+            lightest, least = b, load
+    count = empty_bin(pool, lightest, bins.candidates)
+    for piece in bins.candidates[:count]:
+        put(pool, piece, -1)
+    return tuning.REFILL_RELEASE_DRAWS * (4 + count)
+
+
 @kernel
-def _improve(bins: Bins, growth: float, fading: float, noise: float, work: int) -> None:
+def _improve(
+    bins: Bins, growth: float, fading: float, noise: float, release: float, work: int
+) -> None:
     """Refill random bins until the work is used up or the pool is empty."""
     pool, count = bins.pool, len(bins.stock)
     while work > 0 and pool.counters[LEAST] and count:
         bins.steps[0] += 1
         work -= _refill(bins, below(bins.rng, count), noise)
-        keep_if_best(pool)
+        # Keeping a packing copies all of it, which a large one cannot afford at every step.
+        if pool.counters[WAITING] < tuning.REFILL_MOST_SEEN or work <= 0:
+            keep_if_best(pool)
+        if (
+            pool.counters[WAITING] < tuning.REFILL_FEW_WAITING
+            and uniform(bins.rng) * count < release
+        ):
+            work -= _release(bins)
         for piece in pool.waiting[: min(pool.counters[WAITING], tuning.REFILL_MOST_SEEN)]:
             bins.priority[piece] += growth / (count + 10)
         if bins.steps[0] % (tuning.REFILL_FADING_STEPS * count) == 0:

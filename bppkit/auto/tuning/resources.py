@@ -14,6 +14,16 @@ LIMITED_MANY_BINS = 10_000
 LIMITED_NEGLIGIBLE_GAP_ONE_IN = 2000
 LIMITED_BRIEF_SLICES = 12
 
+# --- Dropping many bins at a time (overflow_search.py)
+
+# A larger plan is worked on in regions of so many pieces.
+OVERFLOW_MOST_PIECES = 200_000
+# An attempt's first round has so many slices, and one more for every so many pieces.
+OVERFLOW_FIRST_SLICES = 4
+OVERFLOW_PIECES_PER_SLICE = 2000
+# An attempt ends after so many rounds without a cheaper plan.
+OVERFLOW_IDLE_ROUNDS = 4
+
 # --- Refilling bins under rules or with values (vector_refill.py)
 
 # A step may move so many of the bin's own pieces, and so many from the pool.
@@ -25,9 +35,19 @@ REFILL_MOST_SEEN = 60
 REFILL_NODES = 1500
 # The work of one slice.
 REFILL_SLICE_WORK = 600_000
-# The growth of a waiting piece's priority, the fading of all priorities, and the noise on values.
-REFILL_RATES_FOR_COST = (0.03, 0.002, 0.01)
-REFILL_RATES_FOR_VALUE = (0.002, 0.2, 0.02)
+# The growth of a waiting piece's priority, the fading of all priorities, the noise on values, and
+# how often a bin is emptied while each is refilled once. Attempts take the rows in turn.
+REFILL_RATES_FOR_COST = (
+    (0.01, 0.02, 0.003, 1.0),
+    (0.03, 0.002, 0.01, 1.0),
+    (0.03, 0.002, 0.01, 0.0),
+)
+REFILL_RATES_FOR_VALUE = ((0.002, 0.2, 0.02, 0.0),)
+# A bin is emptied only while fewer pieces wait than this, and is the lightest of so many.
+REFILL_FEW_WAITING = 4
+REFILL_RELEASE_DRAWS = 20
+# A bin of many pieces is passed over if more of them conflict with the piece that is offered.
+REFILL_MOST_OPPONENTS = 2
 # The priorities fade after so many steps for each bin.
 REFILL_FADING_STEPS = 4
 
