@@ -89,7 +89,12 @@ def test_every_full_bin_of_few_pieces_is_listed(lengths):
     sizes, found = np.array(sorted(lengths, reverse=True)), np.zeros((150, 9), np.int64)
     present = np.bincount(sizes, minlength=1 << 16)
     none = np.zeros(0, np.int64)
-    limits = Limits(used=np.zeros((len(sizes), 0), np.int64), least=none, most=none)
+    limits = Limits(
+        used=np.zeros((len(sizes), 0), np.int64),
+        least=none,
+        most=none,
+        compatible=np.zeros((0, 0), bool),
+    )
     count = list_full_bins(sizes, limits, present, 0, 90, found, np.zeros(8, np.int64))
     listed = [tuple(sizes[row[2 : 1 + row[0]]]) for row in found[:count]]
     every = [c for n in range(1, 8) for c in combinations(sizes[1:], n) if sum(c) == 90 - sizes[0]]
