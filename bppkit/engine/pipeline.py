@@ -7,7 +7,8 @@ from time import perf_counter
 from typing import Any
 
 from bppkit.auto.settings import Auto
-from bppkit.base.errors import Interrupted
+from bppkit.base.errors import Interrupted, refuse
+from bppkit.engine.bounds.too_few_bins import too_few_bins
 from bppkit.engine.given_plans import no_worse_than, start_plan
 from bppkit.engine.group_solver import GroupSolver, Watcher
 from bppkit.engine.improvements import Enough, Improvements
@@ -59,6 +60,7 @@ def solve_with(
     try:
         with catching_interrupt(stop):
             groups = split_by_material(instance, balance=options.balance)
+            refuse([problem for group in groups for problem in too_few_bins(group)])
             share_bins = bool(instance.existing_bins) and len(groups) > 1
             whole = [joint_group(instance)] if share_bins and not instance.is_open else []
             if on_improve:
