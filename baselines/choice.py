@@ -49,7 +49,7 @@ def choose(method: str, problem: Problem, pieces: int, settings: Any, balance: b
                 f"use {option('method', 'auto')}"
             )
         return Choice("arcflow", "the arc-flow model", "auto", 0, 0)
-    per_bin = pieces * (1 + problem.resources[0].shape[1]) + len(problem.cost) - 1
+    per_bin = len(problem.cost) - 1  # the terms for stock and rules
     if problem.conflicts is not None and problem.profile is not None:
         labels = np.diff(problem.conflicts.label_start)[problem.profile]
         per_bin += len(problem.conflicts.neighbour) + int(
@@ -58,11 +58,12 @@ def choose(method: str, problem: Problem, pieces: int, settings: Any, balance: b
     if len(problem.cost) > 1:
         per_bin += pieces * len(problem.cost) * (problem.dimension - 1)
     if method == "cpsat":
-        return _for_cpsat(problem, pieces, per_bin)
+        return _for_cpsat(problem, pieces, pieces + per_bin)
     others = "cpsat or auto"
     if problem.dimension == 1:
         _check_steps(problem, others if problem.has_rules else f"arcflow, {others}")
         remedy = "auto" if problem.has_rules else "arcflow or auto"
+        per_bin += pieces * (1 + problem.resources[0].shape[1])
         return Choice("assignment", "the assignment model", remedy, 0, per_bin)
     _check_steps(problem, others)
     if not (balance and settings.measure == "thesis"):

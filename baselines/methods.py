@@ -45,7 +45,7 @@ def _run(method: str, search: Search, settings: Any) -> None:
     within_reach = problem if problem.values is None else problem.within_reach()
     pieces = within_reach.pieces
     choice = choose(method, problem, pieces, settings, search.balance)
-    # A job that is too large with the fewest bins is refused before any plan is made.
+    # A job that is too large with a single bin is refused before any plan is made.
     if problem.dimension > 1:
         choice.check_size(1)
     search.offer(first_plan(problem))
@@ -54,7 +54,10 @@ def _run(method: str, search: Search, settings: Any) -> None:
     bins = bins_for_a_best_plan(problem, pieces, search.plan)
     if method == "arcflow" or (search.balance and settings.objective == "half-and-half"):
         bins = bins_for_any_plan(problem, pieces)
-    choice.check_size(bins)
+    # The models of geometry grow with the pairs of pieces, and their limit counts the fewest bins.
+    by_pairs = choice.builder in ("positions", "cpsat") and len(problem.cost) == 1
+    counts_bins = problem.values is None and not problem.opening and not problem.has_rules
+    choice.check_size(min(bins, search.floor) if by_pairs and counts_bins else bins)
     spec = Spec(
         builder=choice.builder,
         problem=problem,
