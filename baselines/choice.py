@@ -8,6 +8,7 @@ import numpy as np
 from bppkit.base.errors import InputError
 from bppkit.base.option_names import option
 from bppkit.baselines.models.flow_graph import arc_tails
+from bppkit.baselines.models.spec import limits_cost
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
 
@@ -102,18 +103,29 @@ def _check_steps(problem: Problem, remedy: str) -> None:
 
 
 def bins_for_any_plan(problem: Problem, pieces: int) -> int:
-    """Return the most bins that a plan can have: one for each piece, while the stock lasts."""
+    """Return the bins that hold every plan: those that exist, and a new one for each piece."""
+    existing = len(problem.existing.stock) if problem.existing else 0
+    return existing + _most_used(problem, pieces)
+
+
+def _most_used(problem: Problem, pieces: int) -> int:
+    """Return the most bins that a plan can use."""
     return max(1, min(pieces, sum(problem.supply.tolist())))
 
 
 def bins_for_a_best_plan(problem: Problem, pieces: int, known: Plan) -> int:
-    """Return the most bins that a plan can have if it is at least as good as a known one."""
-    most = bins_for_any_plan(problem, pieces)
-    unplaced, budget = problem.score(known)
-    if unplaced or problem.opening or problem.values is not None:
-        return most
-    bins = 0
-    for cost, supply in sorted(zip(problem.cost.tolist(), problem.supply.tolist())):
-        count = min(supply, budget // cost) if cost else supply
-        bins, budget = bins + count, budget - count * cost
-    return min(most, bins)
+    """Return a number of bins that holds a best plan, given some known plan."""
+    used = _most_used(problem, pieces)
+    if limits_cost(problem, known) and not problem.opening and problem.values is None:
+        affordable, budget = 0, problem.cost_of(known)
+        for cost, supply in sorted(zip(problem.cost.tolist(), problem.supply.tolist())):
+            count = min(supply, budget // cost) if cost else supply
+            affordable, budget = affordable + count, budget - count * cost
+        used = min(used, affordable)
+    if not problem.existing:
+        return used
+    # A best plan needs no new bin of a stock while an existing one of that stock is empty.
+    stock = problem.existing.stock
+    fewest_present = int(np.bincount(stock[stock >= 0], minlength=len(problem.cost)).min())
+    new_in_known = int(known.repeat[known.numbers < 0].sum())
+    return len(stock) + max(used - fewest_present, new_in_known)

@@ -48,7 +48,8 @@ def _run(method: str, search: Search, settings: Any) -> None:
     # A job that is too large with a single bin is refused before any plan is made.
     if problem.dimension > 1:
         choice.check_size(1)
-    search.offer(first_plan(problem))
+    if not problem.existing:  # then the search has a first plan already
+        search.offer(first_plan(problem))
     if search.best is None:  # the greedy plan breaks a rule
         search.offer(empty_plan(problem.dimension))
     bins = bins_for_a_best_plan(problem, pieces, search.plan)
@@ -56,8 +57,10 @@ def _run(method: str, search: Search, settings: Any) -> None:
         bins = bins_for_any_plan(problem, pieces)
     # The models of geometry grow with the pairs of pieces, and their limit counts the fewest bins.
     by_pairs = choice.builder in ("positions", "cpsat") and len(problem.cost) == 1
-    counts_bins = problem.values is None and not problem.opening and not problem.has_rules
-    choice.check_size(min(bins, search.floor) if by_pairs and counts_bins else bins)
+    counts_bins = not (problem.opening or problem.has_rules or problem.existing)
+    choice.check_size(
+        min(bins, search.floor) if by_pairs and counts_bins and problem.values is None else bins
+    )
     spec = Spec(
         builder=choice.builder,
         problem=problem,
@@ -82,14 +85,14 @@ def _to_export(search: Search, spec: Spec, choice: Choice) -> Spec | None:
     if spec.builder == "arcflow":
         return spec
     kind = np.repeat(*search.listing) if search.listing else spec.kind
-    bins = min(bins_for_any_plan(spec.problem, len(kind)), choice.most_bins)
+    bins = max(spec.bins, min(bins_for_any_plan(spec.problem, len(kind)), choice.most_bins))
     return spec._replace(kind=kind, bins=bins, symmetry=False, editable=True)
 
 
 def _run_solver(search: Search, spec: Spec, export: Spec | None) -> None:
     """Solve a model in the worker process, and pass its plans and bounds to the search."""
     settings = spec.settings
-    aims_at_cost = not spec.balance
+    aims_at_cost = not (spec.balance or spec.existing)  # and at nothing else
     name = getattr(settings, "solver", "cpsat")
     record = SolverRecord(name, search.cost_step if aims_at_cost else Fraction(1))
     figures = search.details["solver"] = record.figures
@@ -103,7 +106,7 @@ def _run_solver(search: Search, spec: Spec, export: Spec | None) -> None:
                 export = None
             record.note(report)
             if report.plan is not None:
-                exact = _take_plan(search, report, report.plan, aims_at_cost)
+                exact = _take_plan(search, report, report.plan)
             # A bound above what the plan in hand achieves can only come from a tolerance.
             if report.proven is not None and proven < report.proven <= _achieved(search):
                 proven = report.proven
@@ -130,19 +133,21 @@ def _run_solver(search: Search, spec: Spec, export: Spec | None) -> None:
 def _achieved(search: Search) -> float:
     """Return the cost of the best plan, or the value that it leaves out."""
     left_out, cost = search.score
+    if search.excess_moves:
+        return float("inf")
     if search.problem.values is not None:
         return left_out
     return float("inf") if left_out else cost
 
 
-def _take_plan(search: Search, report: Report, plan: Plan, aims_at_cost: bool) -> bool:
+def _take_plan(search: Search, report: Report, plan: Plan) -> bool:
     """Pass a solver's plan to the search if it holds exactly, and return whether it does."""
     if not _is_exact(search.problem, plan):
         return False
-    if aims_at_cost:
-        search.offer(plan)
-    else:
+    if search.balance:
         search.impose(plan)
+    else:
+        search.offer(plan)
     if not search.history or search.history[-1][2] != search.plan.bins:
         search.record(report.nodes or 0, search.plan.bins, search.plan.bins)
     return True

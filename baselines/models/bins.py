@@ -1,6 +1,7 @@
 """The part that the models share: which bin holds each piece, and which stock each bin is."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +11,7 @@ from bppkit.base.arrays import Flags, Ints
 from bppkit.base.errors import InputError
 from bppkit.baselines.models.item_rules import ItemRules
 from bppkit.baselines.models.model import Model, Values
+from bppkit.baselines.models.moves import count_moves
 from bppkit.baselines.models.spec import Spec, pieces_of
 from bppkit.model.plan import Plan, plan_of_pieces
 from bppkit.model.problem import Problem
@@ -26,16 +28,17 @@ class Bins:
     """The variables x[piece][bin], used[bin] and stock[bin][kind], and the rows that tie them.
 
     Each bin chooses its kind of stock, so that all bins are alike and any order of them is a plan.
+    Existing bins come first, and have their own stock.
     """
 
     def __init__(self, model: Model, spec: Spec, rooms: Sequence[int] | None = None) -> None:
         self.model, self.spec, self.pieces = model, spec, pieces_of(spec)
         problem = spec.problem
         first = self.pieces.stock_of_bin.tolist()
-        self.used = [model.variable(f"used_{b}", b < len(first)) for b in range(spec.bins)]
+        self.used = [model.variable(f"used_{b}", first[b] >= 0) for b in range(spec.bins)]
         self.stock = [[used] for used in self.used]
         if len(problem.cost) > 1:
-            self.stock = [self._choice_of_stock(b, first[b : b + 1]) for b in range(spec.bins)]
+            self.stock = [self._choice_of_stock(b, first[b]) for b in range(spec.bins)]
         self.x = [self._choice_of_bin(i, own) for i, own in enumerate(self.pieces.bin.tolist())]
         self._fill(rooms or problem.room.tolist())
         self._keep_to_stock()
@@ -45,21 +48,26 @@ class Bins:
         if problem.together is not None:
             rules.keep_together(problem.together[spec.kind])
         if spec.symmetry:
-            for b in range(1, spec.bins):
+            for b in range(spec.existing + 1, spec.bins):
                 model.require(self.used[b] <= self.used[b - 1], f"order_{b}")
         model.variables |= {"x": self.x, "used": self.used, "stock": self.stock}
+        if existing := problem.existing:
+            for b, own in enumerate(existing.stock.tolist()):
+                if others := [choice for s, choice in enumerate(self.stock[b]) if s != own]:
+                    model.require(model.total(others) == 0, f"own_stock_{b}")
+            model.variables["moves"] = count_moves(model, spec, existing, self.x, self.pieces)
 
-    def _choice_of_stock(self, b: int, start: list[int]) -> list[Any]:
+    def _choice_of_stock(self, b: int, start: int) -> list[Any]:
         """Add the variables that say of which kind of stock a bin is."""
         kinds = range(len(self.spec.problem.cost))
-        choices = [self.model.variable(f"stock_{b}_{s}", s in start) for s in kinds]
+        choices = [self.model.variable(f"stock_{b}_{s}", s == start) for s in kinds]
         self.model.require(self.model.total(choices) == self.used[b], f"one_stock_{b}")
         return choices
 
     def _choice_of_bin(self, i: int, start: int) -> list[Any]:
         """Add the variables that say which bin holds a piece. With values, none need hold it."""
         model, spec = self.model, self.spec
-        allowed = min(spec.bins, i + 1) if spec.symmetry else spec.bins
+        allowed = min(spec.bins, spec.existing + i + 1) if spec.symmetry else spec.bins
         # A user may refer to any bin, so there the others have variables that stay 0.
         choices = [
             model.variable(f"x_{i}_{b}", b == start, int(b < allowed))
@@ -124,7 +132,29 @@ class Bins:
         """Make the cost of the stock the objective."""
         costs = self.spec.problem.cost.tolist()
         total = self.model.total(self.of_stock(b, costs) for b in range(self.spec.bins))
-        self.model.aim_at(total, self.spec.unit)
+        self.aim_at(total)
+
+    def aim_at(self, figure: Any) -> None:
+        """Make a cost, or a value if the problem has values, the objective. Moves break a tie."""
+        model, problem = self.model, self.spec.problem
+        maximise = problem.values is not None
+        most_moves = problem.existing.pieces if problem.existing else 0
+        if problem.existing:
+            moves = model.variables["moves"]
+            weighted = (most_moves + 1) * figure + (-moves if maximise else moves)
+            model.aim_at(weighted, maximise=maximise)
+        else:
+            model.aim_at(figure, self.spec.unit, maximise)
+
+        def cost_bound(objective: float) -> float:
+            """Return the least cost, or loss of value, that a bound on the objective allows."""
+            if maximise:
+                objective = problem.total_worth * (most_moves + 1) - objective
+            if isinstance(objective, int):
+                return objective // (most_moves + 1)
+            return (objective - most_moves) / (most_moves + 1)
+
+        model.cost_bound = cost_bound
 
     def _chosen(self, rows: list[list[Any]], values: Values, what: str) -> Ints:
         """Return for each row of binary variables which one is set, or -1 if none is."""
@@ -146,4 +176,8 @@ class Bins:
         spot = None
         if spots:
             spot = np.array([[self.model.whole(own, values) for own in row] for row in spots])
-        return plan_of_pieces(self.spec.kind, bin_of, spot, stock)
+        plan = plan_of_pieces(self.spec.kind, bin_of, spot, stock)
+        if not self.spec.existing:
+            return plan
+        numbers = np.unique(bin_of[bin_of >= 0])
+        return replace(plan, bin=np.where(numbers < self.spec.existing, numbers, -1))

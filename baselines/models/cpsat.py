@@ -13,7 +13,7 @@ from bppkit.base.errors import InputError
 from bppkit.base.option_names import option
 from bppkit.baselines.models.bins import Bins
 from bppkit.baselines.models.constraint import ConstraintModel
-from bppkit.baselines.models.spec import Spec
+from bppkit.baselines.models.spec import Spec, limits_cost
 from bppkit.baselines.models.stacking import stack
 from bppkit.model.open_sides import Opening
 
@@ -27,8 +27,7 @@ def build(spec: Spec) -> ConstraintModel:
     if problem.values is not None:
         worth = problem.worth[spec.kind]
         placed = model.total(bins.load(b, worth) for b in range(spec.bins))
-        model.aim_at(placed, spec.unit, maximise=True)
-        model.cost_bound = lambda value: problem.total_worth - value
+        bins.aim_at(placed)
     elif problem.opening:
         extents = _minimise_open_sides(bins, problem.opening)
     else:
@@ -54,8 +53,8 @@ def _minimise_open_sides(bins: Bins, opening: Opening) -> list[Any]:
     """Model open sides as variables whose product is the cost. Return the extent of each side."""
     spec, model, problem = bins.spec, bins.model.problem, bins.spec.problem
     extents: list[Any] = problem.capacity[0].tolist()
-    unplaced, cost = problem.score(spec.start)
-    if unplaced or spec.editable:
+    cost = problem.cost_of(spec.start)
+    if spec.editable or not limits_cost(problem, spec.start):
         cost = min(opening.cost(extents), _LARGEST)
     sides = []
     for axis in opening.axes:
@@ -69,7 +68,7 @@ def _minimise_open_sides(bins: Bins, opening: Opening) -> list[Any]:
         model.add(sides[-1] >= extents[axis] * opening.step + opening.margins[axis])
     product = model.new_int_var(0, cost, "cost")
     model.add_multiplication_equality(product, sides)
-    bins.model.aim_at(product, spec.unit)
+    bins.aim_at(product)
     if problem.dimension == 1:
         for b in range(spec.bins):
             model.add(bins.load(b, problem.measure[spec.kind]) <= extents[0])

@@ -26,7 +26,7 @@ Places = dict[tuple[int, ...], Any]  # variables by kind, bin, stock, x, y and t
 def build(spec: Spec) -> LinearModel:
     """Build the grid model for bins and imbalance."""
     model, pieces = LinearModel("balance"), pieces_of(spec)
-    problem, stock_of_piece = spec.problem, np.append(pieces.stock_of_bin, 0)[pieces.bin]
+    problem, stock_of_piece = spec.problem, pieces.stock_of_bin[pieces.bin]
     rows = np.column_stack([spec.kind, pieces.bin, stock_of_piece, pieces.spot])
     start = set(map(tuple, rows.tolist()))
     # The paper has one kind of stock, no rules, and no variable for a piece in a bin.

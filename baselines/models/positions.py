@@ -121,7 +121,7 @@ class Positions:
         if not any(shifts):
             return [], 0.0
         load = float(np.sum(weights, where=self.pieces.bin == b))
-        starts = [load * (s in self.pieces.stock_of_bin[b : b + 1]) for s in range(len(shifts))]
+        starts = [load * (s == self.pieces.stock_of_bin[b]) for s in range(len(shifts))]
         # The bin's weight, under its own kind of stock alone.
         loads = [
             model.variable(f"weight_{axis}_{b}_{s}", start, sum(weights), whole=False)

@@ -21,7 +21,7 @@ class Spec(NamedTuple):
     start: Plan  # gives the variables their first values
     settings: Any
     balance: bool = False
-    symmetry: bool = True  # bins are used in order, and piece i is in one of the bins 0 to i
+    symmetry: bool = True  # new bins are used in order, and piece i is in none after the i-th
     # The user may add constraints or change the objective, so the model must hold every plan.
     editable: bool = False
     unit: Fraction = Fraction(1)  # of the objective, for one step of the problem's cost or value
@@ -31,20 +31,31 @@ class Spec(NamedTuple):
         """Whether the model is one for a MILP solver."""
         return self.builder != "cpsat"
 
+    @property
+    def existing(self) -> int:
+        """The number of existing bins, which are the model's first."""
+        return len(self.problem.existing.stock) if self.problem.existing else 0
+
     def load(self) -> Any:
         """Import the builder and its library, and return its function `build`."""
         return import_module(f"bppkit.baselines.models.{self.builder}").build
 
 
+def limits_cost(problem: Problem, plan: Plan) -> bool:
+    """Return whether a plan is complete and allowed, so that no best plan costs more."""
+    existing = problem.existing
+    return not (problem.score(plan)[0] or (existing and existing.excess(existing.moves(plan))))
+
+
 class Pieces(NamedTuple):
     """The start plan, piece by piece.
 
-    Bins are numbered as they first appear, so piece i is in one of the bins 0 to i.
+    Existing bins keep their numbers, and new ones follow as they first appear, as `symmetry` needs.
     """
 
     bin: Ints  # -1 for a piece that the plan leaves out
     spot: Ints
-    stock_of_bin: Ints
+    stock_of_bin: Ints  # -1 for a bin that is not used
 
 
 def pieces_of(spec: Spec) -> Pieces:
@@ -57,5 +68,9 @@ def pieces_of(spec: Spec) -> Pieces:
     bin_of[piece], spot[piece] = plan.layout_of_entries()[entry], plan.spot[entry]
     placed = bin_of >= 0
     layouts = np.argsort(np.unique(bin_of[placed], return_index=True)[1])
-    bin_of[placed] = np.argsort(layouts)[bin_of[placed]]
-    return Pieces(bin=bin_of, spot=spot, stock_of_bin=plan.stock[layouts])
+    number, new = plan.numbers.copy(), layouts[plan.numbers[layouts] < 0]
+    number[new] = spec.existing + np.arange(len(new))
+    bin_of[placed] = number[bin_of[placed]]
+    stock_of_bin = np.full(max(spec.bins, spec.existing + len(new)), -1)
+    stock_of_bin[number] = plan.stock
+    return Pieces(bin=bin_of, spot=spot, stock_of_bin=stock_of_bin)

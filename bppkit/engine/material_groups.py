@@ -184,7 +184,8 @@ def item_by_item(instance: Instance, material: str | None) -> Group:
     No set is merged, and positions keep their finest step.
     """
     items, leader = np.arange(len(instance.items)), sets_of(instance.items)
-    return _group(instance, material, items, leader, instance.dimension > 1, as_listed=True)
+    group = _group(instance, material, items, leader, instance.dimension > 1, as_listed=True)
+    return _with_existing_bins(instance, [group])[0] if instance.existing_bins else group
 
 
 def _worth_placing(

@@ -16,7 +16,9 @@ from bppkit.engine.options import make_options
 from bppkit.engine.refusals import refuse_unsupported
 from bppkit.greedy.first_plan import first_plan
 from bppkit.model.instance import Instance
-from bppkit.model.plan import empty_plan, join
+from bppkit.model.plan import Plan, empty_plan, join
+from bppkit.model.problem import Problem
+from bppkit.rules.existing_bins.matching import matched
 
 _MODEL_SETTINGS = ("symmetry", "measure", "objective")  # the others concern the solver
 
@@ -48,7 +50,7 @@ def build(
     choice = choose(method, problem, problem.pieces, chosen, balance)
     bins = _checked_bins(bins, group, choice)
     # The greedy rules take only the usual form of a problem. A job may have nothing worth placing.
-    plans = [own.restore(first_plan(own.merged), merged=True) for own in usual]
+    plans = [own.restore(_start_of(own.merged), merged=True) for own in usual]
     start = group.adopt(join([empty_plan(problem.dimension), *plans]), merged=False)
     spec = Spec(
         builder=choice.builder,
@@ -63,6 +65,12 @@ def build(
         unit=group.cost_step,
     )
     return Built(method, group, spec, spec.load()(spec))
+
+
+def _start_of(problem: Problem) -> Plan:
+    """Return a greedy plan, in which as many pieces as it allows stay in their bins."""
+    plan = first_plan(problem)
+    return matched(problem.existing, plan) if problem.existing else plan
 
 
 def _checked_settings(
@@ -105,6 +113,8 @@ def _checked_bins(bins: Any, group: Group, choice: Choice) -> int:
         bins = bins_for_any_plan(problem, problem.pieces)
     elif isinstance(bins, bool) or not isinstance(bins, Integral) or int(bins) < 1:
         raise InputError(f"{bins_option()} must be a whole number from 1 up, not {bins!r}")
+    elif bins < (existing := len(group.instance.existing_bins)):
+        raise InputError(f"{bins_option()} must also count the {existing:,} existing bins")
     fewest = max(1, -(-problem.total // int(problem.room.max())))
     may_fit = choice.most_bins >= (fewest if problem.values is None else 1)
     choice.check_size(int(bins), f"give {bins_option(choice.most_bins)} or fewer" * may_fit)

@@ -34,7 +34,7 @@ from bppkit.version import VERSION
 _SOLVER_SHARE = 0.95  # of the time limit; the rest is for the job's own bound
 _BOUND_SECONDS = 5.0  # the most that this bound may take
 _WHOLE = 1e-4  # what an outside solver's whole number may be off by
-_VARIABLES = ("x", "used", "stock", "position", "turned", "flow")
+_VARIABLES = ("x", "used", "stock", "position", "turned", "moves", "flow")
 
 
 class Formulation:
@@ -43,7 +43,8 @@ class Formulation:
     `problem` is the PuLP problem or the CpModel, and `objective` the expression that it was given.
     `x[piece, bin]`, `used[bin]` and `stock[bin, kind]` are its variables, with `position[piece,
     axis]` and `turned[piece]` for sheets and boxes. The arc-flow model has `flow[item, offset]` and
-    `used[kind]`. `result` is what the solver reported in the latest solve.
+    `used[kind]`. With existing bins, `moves` counts the pieces that leave theirs.
+    `result` is what the solver reported in the latest solve.
     """
 
     def __init__(self, built: Built) -> None:
@@ -53,8 +54,21 @@ class Formulation:
         self.bins = built.spec.bins
         self.objective = built.model.objective
         self.result: dict[str, Any] = {}
-        for name, variables in built.model.variables.items():
-            setattr(self, name, self._flows(variables) if name == "flow" else _array(variables))
+        variables = dict(built.model.variables)
+        if "flow" in variables:
+            variables |= {
+                "flow": self._flows(variables["flow"]),
+                "used": self._by_stock(variables["used"]),
+            }
+        else:
+            variables["stock"] = list(map(self._by_stock, variables["stock"]))
+        for name, own in variables.items():
+            setattr(self, name, _array(own))
+
+    def _by_stock(self, variables: list[Any]) -> list[Any]:
+        """Return a variable for each kind of the instance's stock, or 0 where it is of no use."""
+        usable = dict(zip(self._built.group.stock.tolist(), variables))
+        return [usable.get(kind, 0) for kind in range(len(self.instance.stock))]
 
     def _flows(self, by_item: list[dict[int, Any]]) -> dict[tuple[int, Any], Any]:
         """Return the variables of the arcs, by item and by where they start in the job's unit."""
@@ -173,7 +187,10 @@ class Formulation:
         """Say why the solver has found no solution, and what may help."""
         status, problem = self.result["status"], self._built.spec.problem
         if status == "stopped":
-            return f"the solver stopped without a solution; raise {option('time_limit')}"
+            return (
+                f"the solver stopped without a solution; give it a higher {option('time_limit')}, "
+                f"or formulate a smaller model with {bins_option()}"
+            )
         if status == "within tolerance":
             status = "infeasible within the solver's tolerance"
         if "infeasible" in status and self.bins < bins_for_any_plan(problem, problem.pieces):
@@ -250,8 +267,10 @@ class Formulation:
         return f"<Formulation: {self._built.method}, {pieces:,} pieces, {self.bins:,} bins>"
 
 
-def _array(variables: list[Any]) -> np.ndarray:
-    """Return a list of variables, or of rows of them, as an array."""
+def _array(variables: Any) -> Any:
+    """Return a list of variables, or of rows of them, as an array. Anything else stays as it is."""
+    if not isinstance(variables, list):
+        return variables
     nested = isinstance(variables[0], list)
     flat = [own for row in variables for own in row] if nested else variables
     array = np.fromiter(flat, object, len(flat))

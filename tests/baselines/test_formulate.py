@@ -166,6 +166,13 @@ def test_the_tutorial_prints_what_its_page_shows(capsys):
     assert capsys.readouterr().out == shown
 
 
+def test_stock_keeps_its_positions_where_some_is_of_no_use():
+    job = bppkit.read([{"size": 4, "material": "oak"}], stock=["9:::ash", "5:::oak", "8:::oak"])
+    model = bppkit.formulate(job)
+    model.problem += model.stock[0, 2] == 1
+    assert model.solve().stock_of_bins.tolist() == [2]
+
+
 def test_too_few_bins_are_named():
     with pytest.raises(bppkit.InputError, match="infeasible with bins=3; more bins may help"):
         bars(bins=3).solve()

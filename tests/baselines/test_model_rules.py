@@ -166,3 +166,36 @@ def test_balance_takes_rules_and_several_kinds_of_stock(measure, rate):
         boxes = [(*own.position, *own.size) for own in solution.placements if own.bin == b]
         reached += rate(boxes, list(sheets)[s])
     assert reached == pytest.approx(naive.best_partition(len(parts), price), abs=1e-4)
+
+
+@pytest.mark.parametrize(("method", "seed"), [("milp", 0), ("milp", 1), ("cpsat", 2)])
+def test_existing_bins_take_the_least_cost_and_then_the_fewest_moves(method, seed):
+    draw = random.Random(seed)
+    sizes, homes = [draw.randint(2, 5) for _ in range(5)], [0, 1, 2, draw.randrange(3), None]
+    stock, existing, most = [(10, 2), (7, 1)], [0, 0, 1], draw.randint(1, 2)
+    items = [{"size": [size], "quantity": 1} for size in sizes]
+    for item, home in zip(items, homes[:-1]):
+        item |= {"bin": home, "pinned": home == 1}
+    job = {"items": items, "existing_bins": existing, "max_moves": most, "apart": [[1, 4]]}
+    instance = bppkit.read(job | {"stock": [{"size": [n], "cost": cost} for n, cost in stock]})
+
+    def rank(bins):
+        moved = [home for home, b in zip(homes, bins) if home not in (None, b)]
+        if len(moved) > most or 1 in moved or bins[1] == bins[4]:
+            return (math.inf,)
+        cost = 0
+        for b in set(bins):
+            load = sum(size for size, own in zip(sizes, bins) if own == b)
+            kinds = [stock[existing[b]]] if b < 3 else stock
+            cost += min((price for room, price in kinds if load <= room), default=math.inf)
+        return cost, len(moved)
+
+    plans = list(product(range(6), repeat=5))
+    model = bppkit.formulate(instance, method)
+    for solution in (bppkit.solve(instance, method, workers=1), model.solve(workers=1)):
+        assert (solution.cost, solution.moves) == min(map(rank, plans))
+        assert solution.run["solver"]["status"] == "optimal"
+    model.problem += model.used[0] == 0
+    drained = model.solve(workers=1)
+    assert (drained.cost, model.value(model.moves)) == min(rank(b) for b in plans if 0 not in b)
+    assert drained.moves == model.value(model.moves)
