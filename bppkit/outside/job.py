@@ -202,7 +202,7 @@ class Job(View):
         """
         instance = self._origin.instance
         if instance.existing_bins:
-            return replace(instance, items=replace(instance.items, pinned=None), max_moves=None)
+            instance = replace(instance, items=replace(instance.items, pinned=None), max_moves=None)
         if not self._counts_bins or all(kind.quantity is None for kind in instance.stock):
             return instance
         stock = tuple(k if k.open else replace(k, quantity=None) for k in instance.stock)
@@ -216,7 +216,9 @@ def _in_existing_bins(existing: ExistingBins, plan: Plan, bin_of: Ints) -> tuple
     """
     numbers = np.unique(bin_of[bin_of >= 0])
     stock = np.append(existing.stock, -1)[np.minimum(numbers, len(existing.stock))]
-    choices = replace(plan, bin=np.where(stock == plan.stock, numbers, -1)), matched(existing, plan)
+    # A bin without pieces of this problem is left to be filled later, by any material.
+    holds = (stock == plan.stock) & np.isin(numbers, existing.bin)
+    choices = replace(plan, bin=np.where(holds, numbers, -1)), matched(existing, plan)
     best = min(choices, key=lambda own: (not existing.keeps_pins(own), existing.moves(own)))
     return best, existing.moves(best)
 

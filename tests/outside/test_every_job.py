@@ -225,3 +225,8 @@ def test_existing_bins_are_shown_and_fewer_moves_break_a_tie():
     job = document([5, 1, 1, 3, 4], [10], columns, existing_bins=[0] * 3, max_moves=2)
     solution = bppkit.solve(job, method)
     assert (solution.assignment.tolist(), solution.moves) == ([2, 0, 0, 2, 0], 1)
+
+
+def test_two_materials_do_not_both_take_an_empty_existing_bin():
+    job = document([6, 6, 2, 2], [None], {"material": "mmnn"}, existing_bins=[0])
+    assert bppkit.solve(job, lambda job: [0, 0]).cost == 16
