@@ -56,6 +56,7 @@ class ReadOptions(JobOptions):
 
     fallback: Instance | None = None  # gives the stock and rules that nothing else states
     by_order: bool = False  # whether a column tells jobs apart
+    of_program: bool = False  # whether they are the keywords of a call
     on_table: Callable[[Any, Any], None] | None = None  # is shown the parts' table and its account
 
     def __post_init__(self) -> None:

@@ -75,25 +75,7 @@ def options_of_job(arguments: Mapping[str, Any], by_order: bool = False) -> Read
         for name, value in options.items()
         if value is not None
     }
-    for name in ("apart", "together"):
-        _refuse_flat_list(name, given.get(name))
-    return ReadOptions(**given, by_order=by_order)
-
-
-def _refuse_flat_list(keyword: str, value: Any) -> None:
-    """Refuse ["a", "b"], which may mean a rule between the two, or one for each of them."""
-    if not isinstance(value, list | tuple | set) and getattr(value, "ndim", None) != 1:
-        return
-    entries = list(value)
-    if len(entries) < 2 or not all(isinstance(own, str) for own in entries):
-        return
-    # Texts such as "food:acid" are lists in themselves.
-    if not any(":" in own and "::" not in own for own in entries):
-        first, second = entries[:2]
-        raise InputError(
-            f"{keyword} is a list of lists: [[{first!r}, {second!r}]] keeps the two {keyword}, "
-            f"and [[{first!r}], [{second!r}]] the pieces of each"
-        )
+    return ReadOptions(**given, by_order=by_order, of_program=True)
 
 
 def _read(source: Any, read_options: ReadOptions) -> Instance:

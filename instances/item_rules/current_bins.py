@@ -11,6 +11,7 @@ from bppkit.base.errors import InputError
 from bppkit.instances.item_rules.names import (
     ItemNames,
     as_list,
+    flat_tuple,
     is_list,
     is_missing,
     is_number,
@@ -111,10 +112,14 @@ def pin(given: Any, names: ItemNames, runs: list[Runs], pinned: list[bool]) -> N
     """Mark the items that the keyword pins, and put each that it gives a bin into that bin."""
     if given is True:
         given = [any(name is not None for name, _ in own) for own in runs]
-    if isinstance(given, Mapping) or (hasattr(given, "iloc") and given.dtype == bool):
+    # A Series by name may also be a part of the column of labels.
+    is_series = names.is_by_name(given) and (
+        given.dtype == bool or not all(map(names.knows, given.tolist()))
+    )
+    if isinstance(given, Mapping) or is_series:
         column = names.column("pinned", given)
     else:
-        entries = as_list(given) if is_list(given) else [given] * (given is not False)
+        entries = flat_tuple(given if is_list(given) else [given] * (given is not False), "pinned")
         if entries and all(isinstance(entry, bool | np.bool_) for entry in entries):
             column = names.column("pinned", entries)
         else:

@@ -62,6 +62,7 @@ def stock_of_bins(
         for name, _ in own:
             first_item.setdefault(name, item)
     every = range(len(stock.kinds))
+    plentiful = [kind for kind in every if stock.kinds[kind].quantity is None]
     result = []
     for name in bins:
         told = said(name) or (stock.named(name) if isinstance(name, str) else ())
@@ -71,6 +72,9 @@ def stock_of_bins(
             kinds = [k for k in kinds if stock.kinds[k].material in (None, material)] or kinds
             if len(kinds) > 1 and not told:
                 raise InputError(_unknown_kind(name))
+        elif not told:
+            # A number that no item uses is an empty bin, which should take up no scarce stock.
+            kinds = plentiful or kinds
         result.append(kinds[0])
     return tuple(result)
 

@@ -18,6 +18,7 @@ from bppkit.instances.item_rules.name_lists import name_lists
 from bppkit.instances.item_rules.names import (
     ItemNames,
     as_list,
+    flat_tuple,
     folded,
     is_list,
     is_missing,
@@ -103,7 +104,7 @@ def _apart(sources: Sources, names: ItemNames) -> ApartPairs:
         pairs.add_stated(sources.apart)
     add_listed_pairs(sources.columns, pairs)
     if sources.options.apart is not None:
-        pairs.add_lists(name_lists("apart", sources.options.apart, names))
+        pairs.add_lists(name_lists("apart", sources.options, names))
     elif saved := sources.saved:
         is_as_long = len(saved.items) == len(names.items)
         if is_as_long and saved.items.tags:
@@ -142,7 +143,7 @@ def _together(
     """Return the name of each item's set, or None if there are no sets."""
     named, lists = listed_sets(sources.columns, names, stock.kinds)
     if sources.options.together is not None:
-        lists += rows_of_lists(name_lists("together", sources.options.together, names), names)
+        lists += rows_of_lists(name_lists("together", sources.options, names), names)
     stated = sources.stated_with("together")
     if stated and named is None and (stated is sources.own or not lists):
         named = stated.items.together
@@ -159,7 +160,7 @@ def _only_on(
     given = sources.options.only_on
     if given is not None:
         cells = [
-            tuple(as_list(own)) if is_list(own) else None if is_missing(own) else own
+            None if is_missing(own) else own if isinstance(own, str) else _listed(own)
             for own in names.column("only_on", given)
         ]
     stated = sources.stated_with("only_on") if cells is None else None
@@ -179,6 +180,11 @@ def _only_on(
         allowed[cell] = found if found or stated else None
     column = tuple(map(allowed.__getitem__, cells or ()))
     return column if column.count(None) < len(column) else None
+
+
+def _listed(stock: Any) -> tuple[Any, ...]:
+    """Return an entry of the keyword `only_on`, one kind of stock or several, as a tuple."""
+    return flat_tuple(stock if is_list(stock) else [stock], "only_on")
 
 
 def _classes(sources: Sources, names: ItemNames, notes: list[str]) -> tuple[str | None, ...] | None:

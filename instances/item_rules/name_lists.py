@@ -9,7 +9,15 @@ import numpy as np
 from bppkit.base import limits
 from bppkit.base.arrays import Ints, Numbering
 from bppkit.base.errors import InputError
-from bppkit.instances.item_rules.names import ItemNames, Position, as_list, is_list
+from bppkit.instances.item_rules.names import (
+    ItemNames,
+    Position,
+    as_list,
+    is_list,
+    is_missing,
+    text_of,
+)
+from bppkit.instances.read_options import ReadOptions
 
 
 class NameLists(NamedTuple):
@@ -30,16 +38,19 @@ def _coded(keyword: str, lists: Iterable[Iterable[Any]], lengths: Iterable[int])
     return NameLists(list(number), codes, np.fromiter(lengths, np.int64))
 
 
-def name_lists(keyword: str, given: Any, names: ItemNames) -> NameLists:
+def name_lists(keyword: str, options: ReadOptions, names: ItemNames) -> NameLists:
     """Return what a keyword was given as lists of names.
 
     It takes lists, texts such as "food:acid", an array with a list in each row, an adjacency
     matrix, a dict of each name's neighbours, or a networkx graph.
     """
+    given = getattr(options, keyword)
     if hasattr(given, "adjacency"):
         return _of_neighbours(keyword, dict(given.adjacency()), not given.is_directed())
     if isinstance(given, Set):
         given = as_list(given)  # a graph's edges are also a mapping
+    if isinstance(given, Mapping) and keyword == "together":
+        given = _sets_in(given, names)
     if isinstance(given, Mapping):
         neighbours = {name: as_list(own) if is_list(own) else [own] for name, own in given.items()}
         return _of_neighbours(keyword, neighbours, is_symmetric=False)
@@ -53,12 +64,37 @@ def name_lists(keyword: str, given: Any, names: ItemNames) -> NameLists:
         raise InputError(_needs_lists(keyword))
     lists = [given] if isinstance(given, str) else as_list(given)
     if not set(map(type, lists)) <= {list, tuple}:
+        are_texts = all(isinstance(own, str) for own in lists)
         lists = [_one_list(keyword, own, names) for own in lists]
+        # On the command line, each text is evidently a rule of its own.
+        if options.of_program and are_texts and lists[1:] and max(map(len, lists)) == 1:
+            first, second = lists[0][0], lists[1][0]
+            raise InputError(
+                f"{keyword} is a list of lists: [[{first!r}, {second!r}]] keeps the two {keyword}, "
+                f"and [[{first!r}], [{second!r}]] the pieces of each"
+            )
     found = _coded(keyword, lists, map(len, lists))
     square = len(lists) > 2 and (found.lengths == len(lists)).all()
     if square and set(found.names) <= {0, 1}:
         return _of_matrix(keyword, np.array(lists), len(names.items))
     return found
+
+
+def _sets_in(given: Mapping[Any, Any], names: ItemNames) -> list[list[Any]]:
+    """Return the sets of a dict, which gives each key a list of items or the name of its set."""
+    lists = []
+    by_name: dict[str, list[Any]] = {}
+    for key, value in given.items():
+        if is_list(value):
+            lists.append([key] * names.knows(key) + as_list(value))
+        elif not is_missing(value):
+            by_name.setdefault(text_of(value), [value] * _is_known_text(value, names)).append(key)
+    return [*lists, *by_name.values()]
+
+
+def _is_known_text(value: Any, names: ItemNames) -> bool:
+    """Tell whether a value is text, and is a label or a tag."""
+    return isinstance(value, str) and names.knows(value)
 
 
 def _needs_lists(keyword: str) -> str:

@@ -1,5 +1,6 @@
 """Finding the items that a label, a position or a tag stands for."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import count
@@ -23,8 +24,8 @@ class Position(int):
 
 
 def folded(name: str) -> str:
-    """Return a name in lower case and with single spaces, as typed names are compared."""
-    return " ".join(name.casefold().split())
+    """Return a name as typed names are compared: whatever its case, spaces and last point."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def is_number(name: Any) -> bool:
@@ -131,16 +132,21 @@ class ItemNames:
         self.add_tag(tag, rows)
         return tag
 
+    def is_by_name(self, given: Any) -> bool:
+        """Tell whether a value is a Series whose index has names of items, and is no 0, 1, 2."""
+        if not (hasattr(given, "iloc") and given.ndim == 1):
+            return False
+        index = given.index.tolist()
+        is_default = index == list(range(len(index)))
+        return not is_default and given.index.is_unique and all(map(self.knows, index))
+
     def column(self, keyword: str, given: Any, per_piece: bool = False) -> list[Any]:
         """Return a keyword's value for each item, from a list in their order or a dict by name.
 
         An item that the dict leaves out has None. With `per_piece`, a list may be of any length.
         """
-        if hasattr(given, "iloc") and given.ndim == 1:
-            index = given.index
-            is_default = index.tolist() == list(range(len(index)))
-            if not is_default and index.is_unique and all(map(self.knows, index)):
-                given = given.to_dict()
+        if self.is_by_name(given):
+            given = given.to_dict()
         if isinstance(given, Mapping):
             column = [None] * len(self.items)
             for name, value in given.items():
@@ -214,6 +220,16 @@ def as_list(values: Any) -> list[Any]:
         if hasattr(values, method):
             return getattr(values, method)()
     return list(values)
+
+
+def flat_tuple(values: Any, keyword: str) -> tuple[Any, ...]:
+    """Return a list of names as a tuple, or refuse it if it holds lists or dicts."""
+    names = tuple(as_list(values))
+    try:
+        hash(names)
+    except TypeError:
+        raise InputError(f"{keyword} has a list or a dict where it needs a name") from None
+    return names
 
 
 def is_missing(value: Any) -> bool:

@@ -1,6 +1,6 @@
 """The headers of the columns that give rules between items. Each counts only as a whole header."""
 
-from bppkit.instances.words.vocabulary import simplified, word_set
+from bppkit.instances.words.vocabulary import PLACEHOLDERS, simplified, word_set
 
 _GROUPS = word_set("""
     group groups tag tags group_name group_id product_group item_group goods_group
@@ -97,6 +97,12 @@ PINNED = word_set("""
 """)
 MAYBE_PINNED = word_set("fixed locked fixiert gesperrt fixe fijo fisso")  # beside a current bin
 PINNED_TO = word_set("pinned_to pin_to pinned_on pinned_bin pinned_host fixed_bin fixed_host")
+# What stands in a cell that says nothing. 0 may be a class or a bin, and NA a region.
+NOTHING = PLACEHOLDERS - {"0", "na"} | word_set("keine keiner aucun ninguno nessuno geen")
+# Headers of the names that rules may use, where no column is known as the label.
+THINGS = word_set("""
+    vm pod service test job task process workload product sku article goods cargo artikel produkt
+""")
 STOCK_NAMES = MAYBE_CURRENT | CURRENT_STOCK  # in a table of stock
 
 

@@ -164,6 +164,25 @@ def test_records_and_frames_have_the_same_columns():
         assert pairs(instance) == {frozenset(("x", "z")), frozenset(("z", 0))}
 
 
+def test_records_name_positions_and_short_words():
+    assert pairs(bppkit.read([{"size": 1, "apart": [1]}, {"size": 1}], stock=9)) == {
+        frozenset((0, 1))
+    }
+    records = [{"size": 1, "together": "on", "tags": "NA"}] * 2
+    items = bppkit.read(records, stock=9, apart="NA").items
+    assert (items.together, items.tags) == (("on", "on"), (("NA",), ("NA",)))
+
+
+def test_names_are_alike_in_any_unicode_form():
+    instance = read("Length,Group|1,caf\u00e9|2,cafe\u0301|3,\uff43af\u00e9.", apart="CAF\u00c9")
+    assert set(instance.items.tags) == {("caf\u00e9",)}
+
+
+def test_a_limit_may_have_the_name_of_a_role():
+    instance = read("Size,Amps|1,16|2,32", limits={"current": 40}, columns={"current": "Amps"})
+    assert (instance.items.uses, instance.has_rules) == ({"current": (16, 32)}, False)
+
+
 def test_rules_pass_through_blocks_units_banding_and_orders():
     text = (
         "Order,Length (cm),Width (cm),Edge L1,Qty,Group,Together|o1,70,40,ABS,1,x,k|o1,9,9,,0,y,"

@@ -136,6 +136,19 @@ def test_overlapping_sets_join():
     assert (by_tag.items.together, by_tag.items.tags) == (("set 1", None, "set 1", None), None)
 
 
+@pytest.mark.parametrize(
+    "together", [{"k": ["a", "c"]}, {"a": 1, "c": 1}, {"a": "c"}, {"a": ["c"]}]
+)
+def test_a_dict_gives_sets(together):
+    assert read(together=together).items.together == ("set 1", None, "set 1", None)
+
+
+def test_a_series_pins_by_label_or_lists_labels():
+    assert bins_of_pieces(read(pinned=pd.Series({"b": 1}))) == [-1, 1, -1, -1]
+    labels = pd.Series([*SIZES], index=[*SIZES])[1:2]
+    assert read(current=[0] * 4, pinned=labels).items.pinned.tolist() == [False, True, False, False]
+
+
 def test_pack_obeys_the_keywords():
     solution = bppkit.pack(SIZES, 10, together=[["a", "d"]], apart=[["a", "b", "c"]], iterations=5)
     assert sorted(map(sorted, solution.contents)) == [["a", "d"], ["b"], ["c"]]
@@ -205,6 +218,9 @@ def test_a_dict_pins_items_to_bins_of_an_even_share():
     [
         ({"apart": ["a", "b"]}, r"\[\['a', 'b'\]\] keeps the two apart"),
         ({"together": ["a", "b"]}, "keeps the two together"),
+        ({"source": {"x:a": 1, "x:b": 1}, "apart": ["x:a", "x:b"]}, "keeps the two apart"),
+        ({"pinned": [[0]]}, "where it needs a name"),
+        ({"only_on": {"a": [[0]]}}, "where it needs a name"),
         ({"apart": [0, 1]}, "list of lists"),
         ({"apart": 3}, "list of lists"),
         ({"apart": [[[0], [1]]]}, "holds labels"),

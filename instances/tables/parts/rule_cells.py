@@ -10,11 +10,12 @@ from bppkit.instances.item_rules.sources import RuleColumns
 from bppkit.instances.tables.parts.cell_parser import BAD, CellParser
 from bppkit.instances.tables.parts.coded import Coded, combined
 from bppkit.instances.words import vocabulary as words
+from bppkit.instances.words.rules import NOTHING
 from bppkit.instances.words.vocabulary import simplified
 
-_EMPTY = words.PLACEHOLDERS - {"0"} | words.word_set("keine keiner aucun ninguno nessuno geen нет")
 _ANY_STOCK = words.word_set("any all alle beliebig egal tous tout cualquiera todos tutti любой")
 _NEW = words.word_set("new unassigned unplaced neu nouveau nuevo nuovo novo nieuw nowy новый")
+_SHORT_FLAGS = ({"y", "n"}, {"j", "n"}, {"si", "no"}, {"ja"}, {"si"}, {"no"}, {"n"})
 _SIGNS = {"✓": True, "✔": True, "☑": True, "✗": False, "☐": False}
 _MAYBE_BETWEEN_TAGS = re.compile(r"[/+&]| and ")
 
@@ -72,7 +73,7 @@ def _cells(parser: CellParser, column: int, of_program: bool) -> Coded[Any]:
         """Return one cell that is not empty."""
         if isinstance(cell, tuple):
             return tuple(own for own in cell if own != "") or None
-        if isinstance(cell, str) and cell.lower() in _EMPTY:
+        if isinstance(cell, str) and cell.lower() in NOTHING:
             return None
         return cell if of_program else str(cell)
 
@@ -95,13 +96,13 @@ def _unless(is_empty: Callable[[str], bool]) -> Callable[[Any], Any]:
 def _as_flags(column: Coded[Any], are_usual: bool) -> Coded[bool | None] | None:
     """Return a column of yes and no as True and None, or None if it holds anything else.
 
-    Unless flags `are_usual` in it, single letters and digits alone are names.
+    Unless flags `are_usual` in it, texts of one or two letters or digits alone are names.
     """
     texts = {str(cell) for cell in column.values if cell is not None}
     if not all(text in _SIGNS or simplified(text) in words.YES | words.NO for text in texts):
         return None
-    are_names = all(len(text) == 1 and text.isalnum() for text in texts)
-    if are_names and not are_usual and {text.lower() for text in texts} != {"y", "n"}:
+    are_names = all(len(text) <= 2 and text.isascii() and text.isalnum() for text in texts)
+    if are_names and not are_usual and {text.lower() for text in texts} not in _SHORT_FLAGS:
         return None
     yes = {text for text in texts if _SIGNS.get(text, simplified(text) in words.YES)}
     return column.map(lambda cell: True if str(cell) in yes else None)

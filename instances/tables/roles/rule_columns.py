@@ -12,12 +12,12 @@ from bppkit.instances.item_rules.cell_names import split_names
 from bppkit.instances.item_rules.names import folded
 from bppkit.instances.tables import values as read
 from bppkit.instances.tables.account import Account, quoted
-from bppkit.instances.tables.columns import Block, Columns, column_option, position_of
+from bppkit.instances.tables.columns import ROLES, Block, Columns, column_option, position_of
 from bppkit.instances.words import column_kinds as kinds
 from bppkit.instances.words import rules
 from bppkit.instances.words.headers import meaning
 from bppkit.instances.words.materials import material_in
-from bppkit.instances.words.vocabulary import CUT_FROM, HARMLESS, PLACEHOLDERS
+from bppkit.instances.words.vocabulary import CUT_FROM, HARMLESS
 
 # For each role, the ways in which its cells are meant, with their headers. The first is the usual.
 _WAYS: dict[str, dict[str, frozenset[str]]] = {
@@ -49,7 +49,11 @@ class _Finder:
         self.chosen = chosen
         self.heads = list(map(rules.plain_header, columns.headers))
         self.found: dict[str, list[int]] = {}
-        named = {role: position_of(role, name, columns.headers) for role, name in chosen.items()}
+        named = {
+            role: position_of(role, name, columns.headers)
+            for role, name in chosen.items()
+            if role in (*ROLES, *_WAYS)
+        }
         for role, ways in _WAYS.items():
             if (column := named.get(role)) is not None:
                 own = (way for way, headers in ways.items() if self.heads[column] in headers)
@@ -71,7 +75,8 @@ def rule_columns(
     """Return the columns that give rules by their headers or the user's choice, for each way."""
     if dimension is None:
         return {}
-    finder = _Finder(columns, chosen)
+    # A limit may be called "current" too, and then the choice is of its column.
+    finder = _Finder(columns, {**chosen, **dict.fromkeys(account.amounts)})
     for role in ("apart", "together", "only_on"):
         for way, headers in _WAYS[role].items():
             finder.take(way, headers)
@@ -121,7 +126,10 @@ def settle_rules(
     for way, column in [(way, column) for way, own in found.items() for column in own]:
         role, texts = _ROLE_OF_WAY[way], _texts(block, column)
         if role not in chosen:
-            if not _suits(way, columns.headers[column], texts, is_placed):
+            # A program may name items by their numbers, alone or in lists.
+            by_number = way == "apart" and account.row_word == "record"
+            by_number = by_number and any(type(c) in (int, tuple) for c in block.values(column))
+            if not (by_number or _suits(way, columns.headers[column], texts, is_placed)):
                 continue
             if way in ("tags", "kit") and _are_materials(texts, dimension):
                 # Different materials stay on different stock, whatever else the cells do.
@@ -137,21 +145,26 @@ def settle_rules(
 
 
 def _find_labels(block: Block, dimension: int | None) -> None:
-    """Take a first column of distinct names, such as VM, as the labels, which rules may name."""
+    """Take as the labels, which rules may name, a column such as VM or a first one of names."""
     columns = block.columns
-    head = rules.plain_header(columns.headers[0])
-    if 0 not in columns.unused() or meaning(head).role or (CUT_FROM | HARMLESS) & {*head.split()}:
-        return
+    for column in columns.unused():
+        head = rules.plain_header(columns.headers[column])
+        is_unknown = not (meaning(head).role or (CUT_FROM | HARMLESS).intersection(head.split()))
+        if head in rules.THINGS or (column == 0 and is_unknown and _are_names(block, dimension)):
+            columns.of.setdefault("label", column)
+
+
+def _are_names(block: Block, dimension: int | None) -> bool:
+    """Tell whether the first column has another text in each row, and no numbers or materials."""
     texts = _texts(block, 0)
-    are_names = not any(map(read.is_numeric, texts)) and not _are_materials(texts, dimension)
-    if are_names and len(set(block.values(0))) == len(block.rows):
-        columns.of["label"] = 0
+    are_words = not any(map(read.is_numeric, texts)) and not _are_materials(texts, dimension)
+    return are_words and len(set(block.values(0))) == len(block.rows)
 
 
 def _texts(block: Block, column: int) -> list[str]:
     """Return some of the distinct cells of a column that say anything."""
     texts = map(str, list(dict.fromkeys(block.values(column)))[:_SAMPLE])
-    return [text for text in texts if text == "0" or text.lower() not in PLACEHOLDERS]
+    return [text for text in texts if text.lower() not in rules.NOTHING]
 
 
 def _suits(way: str, header: str, texts: list[str], is_placed: bool) -> bool:
