@@ -24,11 +24,9 @@ def names_in(cell: Any, exists: Callable[[str], object]) -> list[Any]:
         return [cell]
     parts = split_names(cell, decimal_comma=True)
     if parts == [cell]:
+        for pattern in _MAYBE_BETWEEN:
+            parts = [name for part in pattern.split(cell) if (name := part.strip())]
+            if parts and all(map(exists, parts)):
+                return parts
         parts = split_names(cell)
-    if parts != [cell]:
-        return [name for part in parts for name in names_in(part, exists)]
-    for pattern in _MAYBE_BETWEEN:
-        parts = [name for part in pattern.split(cell) if (name := part.strip())]
-        if parts and all(map(exists, parts)):
-            return parts
-    return [cell]
+    return parts if parts == [cell] else [name for part in parts for name in names_in(part, exists)]

@@ -1,8 +1,10 @@
 """Where the items are: the rules of existing bins, gathered from all their sources."""
 
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
+from bppkit.base import limits
 from bppkit.base.errors import InputError, listed
 from bppkit.instances.item_rules.current_bins import Bin, Runs, current_runs, pin, pin_column
 from bppkit.instances.item_rules.existing_bins import (
@@ -36,10 +38,14 @@ class Placement:
 def placement_of(sources: Sources, names: ItemNames, stock: StockNames) -> Placement | None:
     """Return where the items are, or None if nothing says that any bin exists."""
     options, items = sources.options, names.items
-    columns = _with_numbers(sources.columns, options.bins)
+    share = stock.kinds[0].quantity if stock.kinds[0].given == (None,) else None
+    columns = _with_numbers(sources.columns, share)
     current = columns.get("current") if options.current is None else options.current
-    stated = sources.stated_with("existing_bins") if current is None else None
     pins = [columns[way] for way in ("pinned", "pinned_to") if way in columns]
+    has_bins = current is not None or any(
+        not isinstance(cell, bool | None) for cell in chain(*pins)
+    )
+    stated = None if has_bins else sources.stated_with("existing_bins")
     given = (current, stated, options.pinned, options.existing_bins)
     if not pins and all(source is None for source in given):
         return None
@@ -59,8 +65,8 @@ def placement_of(sources: Sources, names: ItemNames, stock: StockNames) -> Place
     listed_bins = given_stock_of_bins(options.existing_bins)
     stock_of_bin |= listed_bins
     found.bins = bins_in_order(found.runs, list(listed_bins), len(kind_in_earlier))
-    if found.bins and options.bins is not None and not stated:
-        _fill_even_share(found, options.bins, held)
+    if found.bins and share and not stated:
+        _fill_even_share(found, share, held)
 
     def kinds_said(name: Bin) -> list[int]:
         """Return the kinds that a keyword, a column or an earlier job gives for a bin."""
@@ -116,4 +122,4 @@ def _fill_even_share(found: Placement, count: int, held: set[Bin]) -> None:
         return
     if len(found.bins) > count and held == {None}:
         raise InputError(f"there is a bin {found.bins[-1]}, but the bins are 0 to {count - 1}")
-    found.bins = list(range(max(len(found.bins), count)))
+    found.bins = list(range(max(len(found.bins), min(count, limits.OPEN_BINS))))

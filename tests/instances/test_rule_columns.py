@@ -46,6 +46,8 @@ def test_classes_of_hazard_are_tags_also_in_a_workbook_or_with_a_decimal_comma()
     assert bppkit.read("list.xlsx", stock=99, apart="3:5.1").items.tags == (("3",), ("5.1",))
     instance = read("Length;ADR class|10;3|20;5,1|30;8|40;3,8", apart="3:5,1")
     assert instance.items.tags == (("3",), ("5,1",), ("8",), ("3", "8"))
+    instance = read("Length;ADR class;Not with|10;3;8 and 5,1|20;5,1;|30;8;")
+    assert pairs(instance) == {frozenset(("3", "8")), frozenset(("3", "5,1"))}
 
 
 @pytest.mark.parametrize("header", ["Group", "Hazard class", "Tags"])
@@ -148,6 +150,18 @@ def test_hosts_are_existing_bins_of_the_stock_that_is_named():
 def test_a_list_pins_to_the_bins_of_an_even_share_from_1():
     instance = read("Test,Seconds,Pinned to|a,5,3|b,6,", None, bins=4)
     assert (instance.items.bins.tolist(), len(instance.existing_bins)) == ([2, -1], 4)
+
+
+@pytest.mark.parametrize("first", ["3", "1", "gpu"])
+def test_a_list_with_pins_verifies_against_its_saved_share(first):
+    written(f"Test,Seconds,Pinned to|a,5,{first}|b,6,")
+    assert command("solve", "list.csv", "--bins", 3, "--iterations", 2).exit_code == 0
+    assert command("verify", "solution.json", "--against", "list.csv").exit_code == 0
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_rules_column_may_be_dropped_without_a_warning():
+    assert not read("Length,Kit|1,k1|2,k2|3,k1", columns={"together": None}).has_rules
 
 
 def test_records_and_frames_have_the_same_columns():

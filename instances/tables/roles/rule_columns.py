@@ -140,8 +140,18 @@ def settle_rules(
         columns.rule_roles.setdefault(column, role)
         columns.of = {r: c for r, c in columns.of.items() if c != column or r in _KEPT_ROLES}
         columns.apart = [c for c in columns.apart if c != column]
+    columns.explained += _dropped(columns, chosen)
     if (columns.rules or account.asked) and not {"label", "id"} & {*columns.of, *chosen}:
         _find_labels(block, dimension)
+
+
+def _dropped(columns: Columns, chosen: Mapping[str, Any]) -> list[int]:
+    """Return the unused columns whose headers give a rule for which the user chose otherwise."""
+    headers = [own for role in _WAYS if role in chosen for own in _WAYS[role].values()]
+    headers += [rules.KITS] if "together" in chosen else []
+    heads = {column: rules.plain_header(columns.headers[column]) for column in columns.unused()}
+    stating = frozenset().union(*headers) - _WAYS["tags"]["tags"]
+    return [column for column, head in heads.items() if head in stating]
 
 
 def _find_labels(block: Block, dimension: int | None) -> None:
