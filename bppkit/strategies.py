@@ -70,6 +70,8 @@ VALUE: Condition = lambda problem: problem.values is not None
 COST: Condition = lambda problem: problem.opening is None and problem.values is None
 RULES: Condition = lambda problem: problem.has_rules
 NO_RULES = _not(RULES)
+SETS: Condition = lambda problem: problem.together is not None
+NO_SETS = _not(SETS)
 LIMITS: Condition = lambda problem: problem.uses is not None
 CONFLICTS: Condition = lambda problem: problem.conflicts is not None
 CLASSES: Condition = lambda problem: problem.conflicts and problem.conflicts.max_classes
@@ -85,6 +87,7 @@ FEW_PAIRS: Condition = lambda problem: problem.breadth * len(problem.demand) <= 
 AFFORDABLE_PAIRS: Condition = lambda problem: problem.breadth * len(problem.demand) <= _MOST_PAIRS
 AFFORDABLE_LP: Condition = _lp_is_affordable
 _COUNTS_PIECES = _by("greedy.counted_pieces:only_counts_pieces")
+_ONLY_PAIRS = _by("rules.pairs:pairs_decide")
 _LAYOUT_LP = _by("lowerbounds.sheets.layout_program:has_layout_program")
 _PRODUCTS = _by("lowerbounds.selection:has_products")
 
@@ -94,6 +97,7 @@ FIRST_PLANS = (
     Row("even deal", "greedy.open_stock:even_deal", (OPEN, BARS)),
     Row("rows", "greedy.open_stock:first_rows", (OPEN, SHEETS)),
     Row("largest frame", "greedy.first_plan:in_largest_frame", (OPEN,)),
+    Row("whole sets", "greedy.whole_sets:by_falling_fill", (SETS,)),
     Row("containers", "greedy.boxes.containers:greedy_loads", (BOXES,)),
     Row("repeated layouts", "greedy.repeated_layouts:greedy_plan", (SHEETS,)),
     Row("counted pieces", "greedy.counted_pieces:at_pace", (COST, RULES, _COUNTS_PIECES)),
@@ -144,6 +148,7 @@ COSTLY_BOUNDS = (
 # The first row that applies names the module that leads the search of `auto`.
 SOLVERS = (
     Row("existing bins", "auto.existing_bins.solver", (EXISTING,)),
+    Row("sets", "auto.sets.solver", (SETS,)),
     Row("boxes", "auto.boxes.solver", (BOXES,)),
     Row("even share", "auto.open_sides.even_share", (OPEN, BARS)),
     Row("least frame", "auto.open_sides.least_frame", (OPEN,)),
@@ -172,10 +177,11 @@ STRATEGIES = {
         Row("fewer_patterns", "auto.bars.fewer_patterns", (BARS, NO_RULES)),
         Row("strips", "auto.sheets.strips", (SHEETS, NO_RULES, MANY_PARTS)),
         Row("skyline", "auto.sheets.skyline_search", (SHEETS, NO_RULES, _not(GUILLOTINE))),
-        Row("block_assembly", "auto.sheets.block_search", (SHEETS, NO_RULES)),
-        Row("layout_lp", "auto.layout_dive", (_not(BARS), COST, REPEATS, AFFORDABLE_LP)),
-        Row("guillotine_knapsack", "auto.resources.valued_sheets", (GUILLOTINE, _LAYOUT_LP)),
-        Row("beam_search", "auto.boxes.beam_search", (BOXES,)),
+        Row("block_assembly", "auto.sheets.block_search", (SHEETS, _ONLY_PAIRS)),
+        Row("layout_lp", "auto.layout_dive", (_not(BARS), COST, NO_SETS, REPEATS, AFFORDABLE_LP)),
+        Row("guillotine_knapsack", "auto.resources.valued_sheets",
+            (GUILLOTINE, NO_SETS, _LAYOUT_LP)),
+        Row("beam_search", "auto.boxes.beam_search", (BOXES, NO_SETS)),
         Row("finish", "auto.solver"),
     )
 }

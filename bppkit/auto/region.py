@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Ints, ints
+from bppkit.base.arrays import Ints, ints, totals
 from bppkit.model.plan import Plan, join
 from bppkit.model.problem import Problem
 
@@ -54,5 +54,22 @@ def choose_region(problem: Problem, plan: Plan, most: int, random: np.random.Gen
     unplaced = np.minimum(problem.demand - inside - rest.placed(kinds), most // 2)
     if unplaced.sum() > most // 2:
         unplaced = np.minimum(unplaced, random.multinomial(most // 2, unplaced / unplaced.sum()))
+    if problem.together is not None:
+        unplaced = _with_whole_sets(problem, unplaced, most // 2, random)
     smaller, kept = problem.restricted(inside + unplaced, problem.supply - problem.stock_used(rest))
     return Region(smaller, replace(bins, item=np.searchsorted(kept, bins.item)), kept, rest)
+
+
+def _with_whole_sets(
+    problem: Problem, chosen: Ints, most: int, random: np.random.Generator
+) -> Ints:
+    """Return a choice of unplaced pieces in which each set is whole or absent.
+
+    Of the sets that the choice touches, random ones are taken until they have `most` pieces.
+    """
+    assert problem.together is not None
+    own = problem.together + 1
+    pieces = totals(own, problem.demand, int(own.max()) + 1)
+    touched = random.permutation(np.unique(own[(chosen > 0) & (own > 0)]))
+    taken = touched[np.cumsum(pieces[touched]) - pieces[touched] < most]
+    return np.where(own > 0, problem.demand * np.isin(own, taken), chosen)

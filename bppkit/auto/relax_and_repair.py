@@ -23,6 +23,8 @@ def relax_and_repair(search: Search) -> bool:
     """Offer the relaxed problem's plan and bound. Return whether that leaves nothing to do."""
     if not (search.problem.measure.any() and search.problem.supply.any()):
         return False
+    if _is_mostly_sets(search.problem):
+        return False
     relaxed = RelaxedProblem(search.problem, search.listing)
     # Under a work limit this search is the very one that the job would get without its rules.
     timed = search.stop.iterations is None
@@ -50,6 +52,14 @@ def relax_and_repair(search: Search) -> bool:
     if not search.problem.opening:
         search.offer(_repaired(search.problem, plan))
     return False
+
+
+def _is_mostly_sets(problem: Problem) -> bool:
+    """Return whether so much must be together that a plan without that rule is of no use."""
+    if problem.together is None or problem.total <= problem.room.max():
+        return False
+    in_sets = int(problem.demand @ (problem.together >= 0))
+    return in_sets > tuning.RELAX_MOST_IN_SETS * problem.pieces
 
 
 def _offer_if_watched(search: Search, relaxed: RelaxedProblem, plan: Plan) -> None:

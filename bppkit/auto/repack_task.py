@@ -4,6 +4,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from bppkit.auto.tuning import common as tuning
 from bppkit.base.arrays import Ints
 from bppkit.model.plan import Plan, plan_of_pieces
 from bppkit.model.problem import Problem
@@ -21,6 +22,16 @@ class Task(NamedTuple):
     rng: Ints
     attempt: int = 0
     budget: int = 0  # if not 0, any other stock will do that costs no more
+
+    def set_margin(self) -> float:
+        """Return the largest share of a bin to keep free of sets, so that they have a layout."""
+        problem, start = self.problem, self.start
+        if problem.together is None or not len(self.stock):
+            return 0.0
+        fill = problem.total / problem.room[self.stock].sum(dtype=float)
+        if fill > 1 and len(start):
+            fill = (start.loads(problem.measure) / problem.room[start.stock]).mean()
+        return float(np.clip(tuning.SET_MARGIN_FACTOR * (1 - fill), *tuning.SET_MARGINS))
 
     def pieces(self) -> tuple[Ints, Ints]:
         """Return the kind and the bin of every piece: the start's, then the pool's in bin -1."""

@@ -9,6 +9,7 @@ from time import perf_counter
 import numpy as np
 
 from bppkit.base.arrays import Ints, ints
+from bppkit.base.errors import InputError
 from bppkit.engine.material_groups import Group
 from bppkit.engine.options import Options
 from bppkit.engine.outcome import Outcome
@@ -18,6 +19,7 @@ from bppkit.model.bound import CUT_SHORT, Bound
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
 from bppkit.rules.admission import obeying_layouts
+from bppkit.rules.clashes import without_layout
 from bppkit.rules.relaxation import Listing
 from bppkit.search.origin import Origin
 from bppkit.search.state import Search
@@ -77,6 +79,8 @@ class GroupSolver:
             watcher(group, search)
         start = earlier.plan if earlier else self._start_for(group, problem)
         seconds = _run_method(search, merged, options, start)
+        if search.set_without_layout:
+            raise InputError(without_layout(group.instance, *search.set_without_layout))
         # Time that the bounds took outside a method's budget is not taken from later materials.
         if search.stop.deadline > stop.deadline:
             self.stop = self.stop.earlier(stop.deadline - search.stop.deadline)

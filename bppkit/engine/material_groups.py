@@ -19,7 +19,7 @@ from bppkit.model.misfits import fitting_items, items_by_material, refuse_misfit
 from bppkit.model.open_sides import opening_of
 from bppkit.model.plan import Plan, join, plan_of_patterns
 from bppkit.model.problem import SUPPORT_STEPS, UNLIMITED, Problem
-from bppkit.rules.clashes import clashing_pins, clashing_sets
+from bppkit.rules.clashes import clashes_in_one_frame, clashing_pins, clashing_sets
 from bppkit.rules.existing_bins.kinds import identities, in_kinds, in_rows, name_rows
 from bppkit.rules.kinds_to_items import name_items
 from bppkit.rules.merged_sets import Sets, merge_sets
@@ -227,6 +227,8 @@ def _group(
     if (axes := kinds[0].open) and (sizes == kerf).all():
         raise InputError("every size is zero, so there is nothing to share")
     rules = rule_fields(instance, items, demand, stock)
+    if axes and instance.dimension > 1 and "conflicts" in rules:
+        refuse(clashes_in_one_frame(instance, items))
     limit_steps = rules.pop("limit_steps", {})
     if not (sizes.all() or instance.seeks_value or rules or as_listed or instance.existing_bins):
         solid = sizes[:, 0] > 0

@@ -27,6 +27,7 @@ def greedy_layouts(problem: Problem, trials: int, rng: Ints) -> Iterator[Plan]:
     kinds, supply = np.arange(len(problem.demand)), rest.supply
     if problem.values is not None:
         kinds = np.argsort(-problem.worth / problem.bulk, kind="stable")
+        kinds = kinds[problem.worth[kinds] > 0]
     while len(kinds) and supply.any():
         # The stock must take the first kind that is left: the largest, or the most rewarding.
         stocks = np.flatnonzero(problem.stock_for(kinds[0]) & (supply > 0))

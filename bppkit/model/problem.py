@@ -134,6 +134,8 @@ class Problem:
         for room, supply in zip(most, self.supply.tolist()):
             each = np.where(uses > 0, room // np.maximum(uses, 1), UNLIMITED).min(axis=1)
             copies += each * float(supply)
+        if self.together is not None:
+            copies[self.together >= 0] = np.inf  # a part of a set must not pass for all of it
         return replace(self, demand=np.minimum(self.demand, copies).astype(np.int64))
 
     @cached_property

@@ -4,7 +4,8 @@ A placer finds room for a piece, and then asks `admits`. It reports each change 
 `add` and `remove`. It never looks at the rules themselves, so a new rule changes no placer.
 Without rules the tables are empty, and every call costs next to nothing.
 
-`together` is the one rule that no single piece decides. Only the checks of whole layouts know it.
+`together` is the one rule that no single piece decides. The checks of whole layouts know it, and
+the local searches keep it through `held_sets`.
 """
 
 from dataclasses import replace
@@ -12,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Flags, Flags2D, Ints, Ints2D, ints, totals
+from bppkit.base.arrays import Flags, Flags2D, Ints, Ints2D, ints, offsets, totals
 from bppkit.kernels.jit import inner, kernel
 from bppkit.model.plan import Plan
 from bppkit.model.problem import Problem
@@ -178,7 +179,13 @@ def cut_to_rules(problem: Problem, plan: Plan) -> Plan:
     plan = plan.from_the_floor_up() if stacked else plan
     count = plan.count.copy()
     _admit(make_admission(problem), plan.stock, plan.start, plan.item, count, obeying, stacked)
-    return replace(plan, count=count).with_entries(count > 0)
+    plan = replace(plan, count=count).with_entries(count > 0)
+    while problem.together is not None and (split := in_split_sets(problem, plan)).any():
+        if stacked:
+            before = offsets(split)
+            split = before[1:] > before[plan.start[plan.layout_of_entries()]]
+        plan = plan.with_entries(~split)
+    return plan
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -68,6 +69,31 @@ def _members(leader: Ints) -> dict[int, list[int]]:
     for item, first in zip(np.flatnonzero(leader >= 0).tolist(), leader[leader >= 0].tolist()):
         members.setdefault(first, []).append(item)
     return members
+
+
+def clashes_in_one_frame(instance: Instance, chosen: Ints) -> list[str]:
+    """Return a message for each rule that keeps some items from sharing one roll or enclosure."""
+    first, leader = int(chosen[0]), np.full(len(instance.items), -1)
+    leader[chosen] = first
+    members = {first: chosen.tolist()}
+    causes = [cause for _, cause in _too_many_classes(instance, members, leader)]
+    conflicts = islice(_inner_conflicts(instance, members, leader), _MOST_NAMED)
+    causes += [cause.replace(" must also be ", " must be ") for _, cause in conflicts]
+    who = named(instance.items, members[first])
+    return [f"{who} all lie on one piece of open stock, but {cause}" for cause in causes]
+
+
+def without_layout(instance: Instance, first: int, is_proved: bool) -> str:
+    """Say that the search has no layout for the set of this item, and whether one may exist."""
+    names = instance.items.together or ()
+    members = [item for item, name in enumerate(names) if name == names[first]]
+    one_bin = "on one sheet" if instance.dimension == 2 else "in one container"
+    cause = (
+        f"it is proved that they have no layout {one_bin}"
+        if is_proved
+        else f"the search found no layout for them {one_bin}; it is not proved that there is none"
+    )
+    return f"{named(instance.items, members)} must be together, but {cause}"
 
 
 def named(items: Items, chosen: list[int]) -> str:

@@ -30,6 +30,11 @@ class Sets(NamedTuple):
         start = offsets(lengths)[plan.start]
         return plan_of_bars(plan.stock, plan.repeat, start, self.member[rows], count)
 
+    def merged_kinds(self) -> Ints:
+        """Return the merged kind to which each kind belongs."""
+        owner = np.repeat(np.arange(len(self.start) - 1), np.diff(self.start))
+        return owner[np.argsort(self.member)]
+
     def summed(self, column: np.ndarray) -> np.ndarray:
         """Return the sum of a column of the members over one piece of each merged kind."""
         return np.add.reduceat((column[self.member].T * self.copies).T, self.start[:-1])

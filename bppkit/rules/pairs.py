@@ -22,6 +22,12 @@ def compatible_kinds(problem: Problem) -> Flags2D:
     return compatible | compatible.T
 
 
+def pairs_decide(problem: Problem) -> bool:
+    """Return whether a bin keeps the rules as soon as each two of its pieces do."""
+    classes = problem.conflicts.max_classes if problem.conflicts else 0
+    return problem.uses is None and problem.together is None and classes <= 1
+
+
 def without_refunds(problem: Problem) -> Problem:
     """Return the problem without the limits of which some piece gives back a part.
 

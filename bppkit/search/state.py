@@ -100,6 +100,8 @@ class Search:
     was_cut_short: bool = False  # by the time, or by being stuck
     was_stuck: bool = False
     bound_cut_short: bool = False  # more time or work on the bounds might raise them
+    # The number of a set that has no layout on any stock, and whether that is proved.
+    set_without_layout: tuple[int, bool] | None = None
     _ended: bool = False
 
     @property

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bppkit.auto.boxes.set_loads import SetLoader, fill_with_sets, make_set_loader
 from bppkit.auto.repack_task import Task
 from bppkit.auto.tuning import boxes as tuning
 from bppkit.base.arrays import Floats, Ints, Ints2D, Ints3D, ints
@@ -20,6 +21,7 @@ from bppkit.kernels.array_tools import copy
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
 from bppkit.model.plan import Plan, empty_plan
+from bppkit.rules.held_sets import has_sets, spread_worth
 from bppkit.search.acceptance import threshold_margin
 
 # The counters: the least worth that has been left over, and the steps taken.
@@ -64,6 +66,7 @@ class Reloader:
         self.load.left[:] -= start.placed(len(problem.demand))
         self.chooser = make_chooser(task.rng)
         self.chooser.style[ORDERED] = 0
+        self.loader = make_set_loader(task)
         most = min(problem.pieces, int(problem.room.max() // problem.measure.min()))
         current = _loads_of_plan(start, self.blocks, len(task.stock), most)
         self.containers = Containers(
@@ -75,14 +78,15 @@ class Reloader:
             open=ints(_MOST_OPEN),
             before=ints(len(problem.demand)),
             worth=problem.worth.copy(),
-            value=problem.worth.astype(float),
+            value=spread_worth(problem),
             counters=np.array([self.load.left @ problem.worth, 0]),
             growth=tuning.RELOAD_VALUE_GROWTH if problem.values is None else 0.0,
         )
 
     def advance(self) -> int:
         """Do a slice of work, and return the least worth that has been left over."""
-        _improve(self.containers, self.load, self.blocks, self.chooser, tuning.RELOAD_SLICE_WORK)
+        work = tuning.RELOAD_SLICE_WORK
+        _improve(self.containers, self.load, self.blocks, self.chooser, self.loader, work)
         return int(self.containers.counters[LEAST])
 
     def plan(self) -> Plan:
@@ -130,9 +134,17 @@ def _pick_containers(containers: Containers, rng: Ints) -> int:
 
 @inner
 def _draft(
-    containers: Containers, load: Load, blocks: Blocks, chooser: Chooser, opened: int
-) -> None:
-    """Unload the last blocks of the open containers, or all, and load them again as drafts."""
+    containers: Containers,
+    load: Load,
+    blocks: Blocks,
+    chooser: Chooser,
+    loader: SetLoader,
+    opened: int,
+) -> bool:
+    """Unload the last blocks of the open containers, or all, and load them again as drafts.
+
+    Return False if a set is incomplete in a draft.
+    """
     draft, rng = containers.draft, chooser.rng
     for i in range(opened):
         _copy_moves(containers.current, containers.open[i], draft, i)
@@ -141,7 +153,8 @@ def _draft(
         draft.move_count[i] = kept
         for row in range(kept, count):
             take(load, blocks, draft.move[i, row, 0], -1)
-    list_blocks(load, blocks, containers.value)
+    if not has_sets(loader.sets):
+        list_blocks(load, blocks, containers.value)
     for i in range(opened):
         empty(load, containers.room[containers.open[i]], containers.stock[containers.open[i]])
         for row in range(draft.move_count[i]):
@@ -149,9 +162,15 @@ def _draft(
             take(load, blocks, draft.move[i, row, 0], -1)
             place(load, blocks, draft.move[i, row])
         vary(chooser, tuning.RELOAD_NOISE)
-        fill(load, blocks, chooser)
+        if has_sets(loader.sets):
+            stock = containers.stock[containers.open[i]]
+            if not fill_with_sets(load, blocks, chooser, loader, containers.value, stock):
+                return False
+        else:
+            fill(load, blocks, chooser)
         draft.move_count[i] = load.counters[MOVES]
         copy_rows(load.move, draft.move[i], load.counters[MOVES])
+    return True
 
 
 @inner
@@ -167,7 +186,12 @@ def _update_values(containers: Containers, left: Ints) -> None:
 
 @kernel
 def _improve(
-    containers: Containers, load: Load, blocks: Blocks, chooser: Chooser, work: int
+    containers: Containers,
+    load: Load,
+    blocks: Blocks,
+    chooser: Chooser,
+    loader: SetLoader,
+    work: int,
 ) -> None:
     """Take steps of the search, until the work is done or no box is left over."""
     counters, rng, left = containers.counters, chooser.rng, load.left
@@ -176,13 +200,14 @@ def _improve(
     while load.counters[WORK] < work and counters[LEAST] and bins:
         opened = _pick_containers(containers, rng)
         copy(left, containers.before, len(left))
-        _draft(containers, load, blocks, chooser, opened)
+        is_valid = _draft(containers, load, blocks, chooser, loader, opened)
         before, after, worth = 0.0, 0.0, 0
         for kind in range(len(left)):
             before += containers.value[kind] * containers.before[kind]
             after += containers.value[kind] * left[kind]
             worth += containers.worth[kind] * left[kind]
-        if after <= before * (1 + 1e-12 + threshold_margin(rng, tuning.RELOAD_TOLERANCE)):
+        margin = threshold_margin(rng, tuning.RELOAD_TOLERANCE)
+        if is_valid and after <= before * (1 + 1e-12 + margin):
             for i in range(opened):
                 _copy_moves(containers.draft, i, containers.current, containers.open[i])
             if worth < counters[LEAST]:
@@ -193,5 +218,5 @@ def _improve(
             copy(containers.before, left, len(left))
         counters[STEPS] += 1
         load.counters[WORK] += 100 + 2 * len(left)
-        if counters[STEPS] % (2 * bins + 30) == 0:
+        if containers.growth and counters[STEPS] % (2 * bins + 30) == 0:
             _update_values(containers, left)

@@ -19,6 +19,7 @@ from bppkit.auto.pool_search import fill_up, shrink
 from bppkit.auto.proving import bounds
 from bppkit.auto.settings import settings_of, uses
 from bppkit.auto.tuning import boxes as tuning
+from bppkit.base.arrays import Ints
 from bppkit.greedy.boxes.best_block import CORNERS, COVER
 from bppkit.greedy.boxes.blocks import make_blocks
 from bppkit.greedy.boxes.containers import greedy_loads, plan_of_moves
@@ -31,7 +32,14 @@ from bppkit.search.state import Search, Strategy, interleave
 
 def start(search: Search) -> None:
     """Offer the cheapest cartons for a few boxes, and the greedy plan."""
-    problem, rng = search.problem, random_stream(search.seed)
+    rng = random_stream(search.seed)
+    if not settle_small_order(search, rng):
+        search.offer(greedy_loads(search.problem, rng))
+
+
+def settle_small_order(search: Search, rng: Ints) -> bool:
+    """Offer the cheapest cartons for a few boxes. Return whether no other first plan is needed."""
+    problem = search.problem
     if _has_few_boxes(search) and problem.values is None:
         plan = cheapest_cartons(problem, rng, tuning.CARTON_WORK)
         if (problem.stock_used(plan) <= problem.supply).all():
@@ -39,9 +47,8 @@ def start(search: Search) -> None:
         # An order among several cartons is wanted within milliseconds.
         if search.complete and len(problem.cost) > 1:
             search.end()
-            return
-    if not search.solved:
-        search.offer(greedy_loads(problem, rng))
+            return True
+    return search.solved
 
 
 def improve(search: Search) -> None:

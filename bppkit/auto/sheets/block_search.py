@@ -17,6 +17,8 @@ from bppkit.auto.tuning import sheets as tuning
 from bppkit.base.arrays import Ints, ints
 from bppkit.kernels.random_streams import random_bits
 from bppkit.model.plan import Plan, join, plan_of_pieces
+from bppkit.model.problem import Problem
+from bppkit.rules.pairs import compatible_kinds
 from bppkit.search.state import Search
 
 
@@ -103,7 +105,8 @@ class Assembler:
             if slack < 0 or not len(fitting):
                 return
             pieces = np.sort(self.random.permutation(fitting)[:MOST_PIECES])
-            blocks = Blocks(self.shape[pieces], (width, height))
+            conflicts = _conflict_masks(problem, self.kinds[pieces], int(stock[done]))
+            blocks = Blocks(self.shape[pieces], (width, height), conflicts)
             waste = min(slack / room, tuning.ASSEMBLY_WASTE_FACTOR * slack / sum(rooms)) + 1e-6
             wanted = int(beam * self.random.uniform(0.7, 1.3))
             levels = blocks.grow(
@@ -131,6 +134,14 @@ class Assembler:
             for b, layout in enumerate(chosen[: max(1, found)].tolist(), done):
                 rows = np.array(blocks.spots(layouts[layout]))
                 bin_of[pieces[rows[:, 0]]], spot[pieces[rows[:, 0]]] = b, rows[:, 1:]
+
+
+def _conflict_masks(problem: Problem, kinds: Ints, stock: int) -> Ints:
+    """Return for each of these pieces the bit mask of those that may not share its sheet."""
+    if not problem.has_rules:
+        return ints(len(kinds))
+    pieces = problem.of_kinds(kinds, np.ones(len(kinds), np.int64)).of_stock(np.array([stock]))
+    return ~compatible_kinds(pieces) @ (1 << np.arange(len(kinds)))
 
 
 def fit_exactly(search: Search, task: Task, slices: int) -> Generator[None, None, bool]:

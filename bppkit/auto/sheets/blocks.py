@@ -2,7 +2,8 @@
 
 A block is a part, or two blocks side by side. Level k holds the blocks of k parts that waste least,
 and is made by joining blocks of lower levels. A block that leaves no room for any other part is a
-layout. A block knows its parts as a bit mask.
+layout. A block knows its parts as a bit mask, and is never joined with one that has a part which
+it shares or must be apart from.
 """
 
 from collections.abc import Iterator
@@ -19,7 +20,8 @@ MOST_PIECES = 62  # the bits of a mask
 # as a whole number. A single part has AXIS -1, its piece in LOW, and its turn in HIGH.
 W, H, AREA, MASK, LOW, HIGH, AXIS, GRADE = range(8)
 # Columns of a level's index for one axis. AREA and MASK lie between, and NUMBER is a block's row.
-ALONG, ACROSS, NUMBER = 0, 1, 4
+# BARRED is the mask of its own parts and of those in conflict with them.
+ALONG, ACROSS, NUMBER, BARRED = 0, 1, 4, 5
 # A shortlist's state: the rows written, the highest grade still taken, and the rows up to that.
 COUNT, LIMIT, KEPT = range(3)
 _GRADES = 512
@@ -67,16 +69,18 @@ def _best_rows(shortlist: Shortlist) -> Ints:
 class Blocks:
     """The blocks that some pieces form on one sheet, and the fullest layouts among them."""
 
-    def __init__(self, shape: Ints, sheet: tuple[int, int]) -> None:
+    def __init__(self, shape: Ints, sheet: tuple[int, int], conflicts: Ints) -> None:
         """Make a block of each piece in each orientation that fits the sheet.
 
-        `shape` has the width, the height and whether it may turn, for each piece.
+        `shape` has the width, the height and whether it may turn, for each piece. `conflicts` has
+        the mask of the pieces that it must be apart from.
         """
         piece = np.append(np.arange(len(shape)), np.flatnonzero(shape[:, 2]))
         turn = (np.arange(len(piece)) >= len(shape)).astype(np.int64)
         w, h = shape[piece, turn], shape[piece, 1 - turn]
         singles = np.column_stack([w, h, w * h, 1 << piece, piece, turn, -np.ones_like(w), 0 * w])
         self.table = singles[(w <= sheet[0]) & (h <= sheet[1])]
+        self.barred = self.table[:, MASK] | conflicts[self.table[:, LOW]]
         self.dimensions = Dimensions(sheet, (int(w.min()), int(h.min())))
         self.layouts = self.table[:0]
 
@@ -101,6 +105,8 @@ class Blocks:
                     )
             rows = _best_rows(found)
             largest = count if len(rows) else largest
+            joined = self.barred[rows[:, LOW]] | self.barred[rows[:, HIGH]]
+            self.barred = np.append(self.barred, joined)
             levels.append(self._indexed(rows, len(self.table)))
             self.table = np.vstack([self.table, rows])
             yield
@@ -117,8 +123,8 @@ class Blocks:
             order = np.argsort(
                 band * (self.dimensions.size[axis] + 1) + rows[:, W + axis], kind="stable"
             )
-            entries = rows[order][:, [W + axis, H - axis, AREA, MASK, MASK]].copy()
-            entries[:, NUMBER] = first + order
+            entries = rows[order][:, [W + axis, H - axis, AREA, MASK, MASK, MASK]].copy()
+            entries[:, NUMBER], entries[:, BARRED] = first + order, self.barred[first + order]
             result.append((entries, np.searchsorted(band[order], np.arange(_BANDS + 1))))
         return result
 
@@ -185,11 +191,12 @@ def _join_levels(
         for other in range(band if same else max(0, band - reach), min(_BANDS, band + reach + 1)):
             for a in range(first_edges[band], first_edges[band + 1]):
                 room, mask = length - first[a, ALONG], first[a, MASK]
+                barred = first[a, BARRED]
                 begin = a + 1 if same and other == band else second_edges[other]
                 for b in range(begin, second_edges[other + 1]):
                     if second[b, ALONG] > room:
                         break
-                    if second[b, MASK] & mask:
+                    if second[b, MASK] & barred:
                         continue
                     along, across = (
                         first[a, ALONG] + second[b, ALONG],

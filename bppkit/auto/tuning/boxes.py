@@ -36,6 +36,8 @@ RELOAD_NOISE = 0.35  # the largest share by which noise lowers a block's rating
 RELOAD_TOLERANCE = 0.008  # the largest share by which a step may raise the value left over
 RELOAD_VALUE_GROWTH = 0.025  # the share by which a kind's value grows while it is left over
 RELOAD_VALUE_DECAY = 0.003  # the share of that gain which it loses while all of it is placed
+RELOAD_SET_TRIES = 4  # greedy loads of one container, until its sets are whole
+RELOAD_SETS_FIRST_CHANCE = 0.6  # that the sets go in before the other boxes, and not among them
 
 # The pricing of the LP over loads
 PRICING_BLOCKS = 3000
@@ -57,3 +59,6 @@ CARTON_NOISE = 0.9  # the largest share by which noise lowers a block's rating
 CARTON_RETRY_FILL = 0.7  # up to which a set that failed is tried again in a last pass
 CARTON_RETRY_TRIES = 400  # greedy loads in that pass
 CARTON_SEARCH_SLICES = 30  # of the bounds and the other searches, which follow
+
+# The exact search of one container
+EXACT_MOST_LOADS = 200  # that fit, and are checked for support

@@ -6,6 +6,19 @@ POOL_NO_TARGET_SLICES = 1200  # without a gain, after which it ends if it finds 
 POOL_UNUSED_PER_STOCK = 3  # the most empty bins of one kind that an attempt is given
 POOL_MOST_UNUSED = 100  # and of all kinds together
 
+# Sets that must be together
+SET_MARGIN_FACTOR = 1.5  # the most room in which no set is booked, in mean shares of waste
+SET_MARGINS = 0.02, 0.35  # the range of that room, as a share of a bin
+SET_GREEDY_SHARE = 0.7  # of the time, within which the greedy plan should end
+SET_BRIEF_SLICES = 4  # of the whole search for one set on one stock, in a first pass
+SET_THOROUGH_SLICES = 400  # the same before the set is given up
+SET_UNTIMED_SLICES = 100  # the same under a work limit
+SET_EXACT_BOXES = 9  # up to which a set is searched exactly
+SET_EXACT_NODES_PER_SLICE = 10_000  # of that search
+SET_TIME_SHARE = 0.5  # of the time left, that the thorough pass for one set may take
+SET_LEAST_SECONDS = 0.3  # that it gets even past the time limit, since a refusal would follow
+SET_VALUE_SHARE = 0.25  # of the time or the steps, for all sets that may also be left out
+
 # The choice of a cheaper set of stock
 TARGET_PROPOSALS = 600  # random sets, from which one is chosen
 TARGET_MOST_DROPPED = 5  # bins that a proposal takes away
@@ -38,6 +51,7 @@ FEWER_STOCKS_SLICES = 60  # for one trial, where the main search ended by itself
 # Relax and repair. Under a time limit it is left out where the rules clearly shape the plan.
 RELAX_MOST_BOUND_RATIO = 1.2  # of the bound with the rules to the bound without them
 RELAX_MOST_BROKEN_SHARE = 0.25  # of the bins of the first relaxed plan, that may break a rule
+RELAX_MOST_IN_SETS = 0.2  # the share of the pieces that may be in sets, unless one bin may suffice
 RELAX_TOLERATED_BROKEN_BINS = 2  # so many may break one in a plan of any size
 
 # The costlier bounds

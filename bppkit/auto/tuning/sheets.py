@@ -85,6 +85,7 @@ BALANCE_MIRROR_CHANCE = 0.1  # that a move mirrors a layout
 
 REPACK_SLICE_WORK = 2_000_000  # the work in one slice
 REPACK_OFFERED = 60  # the pieces of the pool that one move sees
+REPACK_OFFERED_WITH_SETS = 20  # the most, where each brings the rest of its set along
 REPACK_ONE_SHEET_CHANCE = 0.25  # that a move draws one sheet
 REPACK_UP_TO_TWO_CHANCE = 0.7  # that it draws one or two, and not three
 REPACK_VALUE_GROWTH = 0.002  # the share that a value in the pool gains in each update
@@ -99,6 +100,9 @@ RESTOCK_SAVING_WEIGHT = 0.7  # money saved counts for this share of the area tha
 RUIN_WHOLE_CHANCE = 0.7  # that a move empties its sheets altogether
 RUIN_WHOLE_BOXES = 100  # a sheet with so many parts is only emptied in part
 RUIN_SCATTER = 0.3  # the largest chance that a part outside the window is taken out too
+RUIN_SETS_CHANCE = 0.6  # that a part which is taken out takes the rest of its set along
+RECREATE_BOOK_SETS_CHANCE = 0.5  # that a sheet chooses its sets by area before it is filled
+RECREATE_SET_REFILLS = 2  # of the room that incomplete sets leave, where sets must stay whole
 RECREATE_NOISE = 0.3  # the largest relative noise in the ranking of the pieces
 # The chance that an empty sheet of a free layout is filled as a slicing tree, which lets parts move
 # aside.

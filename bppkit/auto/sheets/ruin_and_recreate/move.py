@@ -2,7 +2,7 @@
 
 The sheets of a move are called open. Each loses all its pieces, or those in a random window. These
 join the waiting pieces, are ranked by value with noise, and refill the sheets in turn. The result
-is a draft, which the caller may commit.
+is a draft, which the caller may commit. Each set in it is whole.
 """
 
 from typing import NamedTuple
@@ -12,6 +12,10 @@ import numpy as np
 from bppkit.auto.repack_task import Task
 from bppkit.auto.sheets.ruin_and_recreate.maximal_rectangles import mirror, push
 from bppkit.auto.sheets.ruin_and_recreate.placement_rules import TURNS, Queue, book, fill
+from bppkit.auto.sheets.ruin_and_recreate.sets import (
+    open_with_sets,
+    take_incomplete_sets,
+)
 from bppkit.auto.sheets.ruin_and_recreate.slicing_tree import build_tree
 from bppkit.auto.sheets.ruin_and_recreate.working_sheet import (
     BOXES,
@@ -34,7 +38,8 @@ from bppkit.kernels.array_tools import sort_down
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
 from bppkit.model.plan import TURNED, Plan, plan_of_pieces
-from bppkit.rules.admission import has_rules, make_admission, open_bin
+from bppkit.rules.admission import has_rules, open_bin
+from bppkit.rules.held_sets import draw_margin, has_sets, make_held_sets, spread_worth
 
 BIN, NEXT = 3, 4  # columns of a piece after X, Y and TURNED; the pieces of a sheet form a list
 FIRST, STOCK = 2, 3  # the columns of a sheet after its width and height
@@ -52,6 +57,7 @@ class Sheets(NamedTuple):
     open: Ints  # the sheets of the move
     rng: Ints
     valued: bool  # whether values are the user's, and not areas
+    set_margin: float  # the largest share of a sheet into which no set is booked
 
 
 def make_sheets(task: Task) -> tuple[Sheets, Queue, Ints]:
@@ -65,7 +71,7 @@ def make_sheets(task: Task) -> tuple[Sheets, Queue, Ints]:
     first = np.full(len(task.stock), -1)
     first[: len(task.start)] = task.start.start[:-1]
     table = np.column_stack([problem.capacity[task.stock], first, task.stock])
-    value = problem.worth[kinds].astype(float)
+    value = spread_worth(problem)[kinds]
     # The rows past `count` hold what stays of each open sheet while the others are filled.
     draft = np.empty((count + MOST_OPEN * MOST_BOXES, 5), np.int64)
     sheets = Sheets(
@@ -77,14 +83,17 @@ def make_sheets(task: Task) -> tuple[Sheets, Queue, Ints]:
         open=ints(MOST_OPEN),
         rng=task.rng,
         valued=problem.values is not None,
+        set_margin=task.set_margin(),
     )
+    sets, rules = make_held_sets(problem)
     shape = np.column_stack([problem.sizes[kinds], problem.turnable[kinds]])
     queue = Queue(
         shape=shape,
         waiting=ints(count),
         key=np.zeros(count),
         kind=kinds,
-        rules=make_admission(problem),
+        rules=rules,
+        sets=sets,
     )
     return sheets, queue, kinds
 
@@ -172,6 +181,28 @@ def _rank(sheets: Sheets, queue: Queue, sheet: Sheet, count: int) -> None:
 
 
 @inner
+def _keep_sets_whole(
+    sheets: Sheets, queue: Queue, sheet: Sheet, b: int, count: int, sawn: bool
+) -> int:
+    """Take the incomplete sets off the working sheet, and fill their room. Return how many wait.
+
+    The last filling takes no further set, so that none is incomplete at the end.
+    """
+    rng = sheets.rng
+    for refills in range(tuning.RECREATE_SET_REFILLS, 0, -1):
+        before, count = count, take_incomplete_sets(sheet, queue, count)
+        if count == before:
+            break
+        _rank(sheets, queue, sheet, count)
+        margin = 1.0 if refills == 1 else sheets.set_margin * uniform(rng)
+        open_with_sets(sheet, queue, sheets.value, count, sheets.bin[b, STOCK], margin, rng)
+        if sawn:
+            build_tree(sheet, rng)
+        count = fill(sheet, queue, count, sawn, False, rng)
+    return count
+
+
+@inner
 def rebuild(
     sheets: Sheets,
     queue: Queue,
@@ -196,6 +227,9 @@ def rebuild(
             afresh or (whole and sheet.state[BOXES] < tuning.RUIN_WHOLE_BOXES),
             rng,
         )
+        if has_sets(queue.sets) and uniform(rng) < tuning.RUIN_SETS_CHANCE:
+            open_with_sets(sheet, queue, sheets.value, 0, 0, 0.0, rng)
+            count = take_incomplete_sets(sheet, queue, count)
         edge[i + 1] = sheet.state[BOXES]
         copy_boxes(sheet.box, 0, sheets.draft, len(sheets.piece) + i * len(sheet.box), edge[i + 1])
     _rank(sheets, queue, sheet, count)
@@ -204,7 +238,10 @@ def rebuild(
         copy_boxes(sheets.draft, len(sheets.piece) + i * len(sheet.box), sheet.box, 0, kept)
         sheet.state[BOXES] = kept
         sheet.state[WIDTH], sheet.state[HEIGHT] = sheets.bin[b, 0], sheets.bin[b, 1]
-        if has_rules(queue.rules):
+        if has_sets(queue.sets):
+            margin = draw_margin(sheets.set_margin, rng)
+            open_with_sets(sheet, queue, sheets.value, count, sheets.bin[b, STOCK], margin, rng)
+        elif has_rules(queue.rules):
             open_bin(queue.rules, 0, sheets.bin[b, STOCK])
             for box in range(kept):
                 book(queue, sheet.box[box, PIECE])
@@ -220,6 +257,8 @@ def rebuild(
         count = fill(
             sheet, queue, count, sawn, uniform(rng) < tuning.RECREATE_BY_SPACES_CHANCE, rng
         )
+        if has_sets(queue.sets):
+            count = _keep_sets_whole(sheets, queue, sheet, b, count, sawn)
         edge[i + 1] = edge[i] + sheet.state[BOXES]
         copy_boxes(sheet.box, 0, sheets.draft, edge[i], sheet.state[BOXES])
     return count

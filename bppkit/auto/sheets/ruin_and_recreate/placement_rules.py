@@ -26,6 +26,7 @@ from bppkit.base.arrays import Floats, Ints, Ints2D
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
 from bppkit.rules.admission import Admission, add, admits
+from bppkit.rules.held_sets import HeldSets, has_sets, hold, may_hold
 
 TURNS = 2  # the column after a piece's width and height
 # The rules by which a piece chooses its space; see `_misfit`.
@@ -40,18 +41,24 @@ class Queue(NamedTuple):
     key: Floats  # of each piece: how much it is wanted
     kind: Ints
     rules: Admission  # of the working sheet
+    sets: HeldSets
 
 
 @inner
 def _is_admitted(queue: Queue, piece: int) -> bool:
     """Return whether the working sheet's rules admit a piece."""
+    if has_sets(queue.sets):
+        return may_hold(queue.sets, queue.rules, queue.kind[piece])
     return admits(queue.rules, 0, queue.kind[piece])
 
 
 @inner
 def book(queue: Queue, piece: int) -> None:
     """Book a piece against the working sheet's rules."""
-    add(queue.rules, 0, queue.kind[piece], 1)
+    if has_sets(queue.sets):
+        hold(queue.sets, queue.rules, queue.kind[piece], 1)
+    else:
+        add(queue.rules, 0, queue.kind[piece], 1)
 
 
 @kernel

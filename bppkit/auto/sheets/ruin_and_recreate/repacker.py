@@ -33,12 +33,14 @@ from bppkit.auto.sheets.ruin_and_recreate.restock import (
     remember,
     restore,
 )
+from bppkit.auto.sheets.ruin_and_recreate.sets import offer_set_mates
 from bppkit.auto.sheets.ruin_and_recreate.working_sheet import MOST_BOXES, WORK, Sheet, make_sheet
 from bppkit.auto.tuning import sheets as tuning
 from bppkit.base.arrays import Ints, Ints2D, ints
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, uniform
 from bppkit.model.plan import Plan
+from bppkit.rules.held_sets import has_sets
 from bppkit.search.acceptance import annealing_margin, threshold_margin
 
 # The counters: the pieces in the pool, their worth, the least that has been, and the moves made.
@@ -136,11 +138,15 @@ def _offer(sheets: Sheets, queue: Queue, pool: Pool) -> int:
     """Queue some pieces of the pool, and move them to its end. Return how many."""
     waiting = pool.counters[POOL]
     offered = min(waiting, tuning.REPACK_OFFERED)
+    if has_sets(queue.sets) and offered < waiting:
+        offered = 1 + below(sheets.rng, tuning.REPACK_OFFERED_WITH_SETS)
     for i in range(offered):
         last = waiting - 1 - i
         place = below(sheets.rng, last + 1) if offered < waiting else last
         piece, pool.pieces[place] = pool.pieces[place], pool.pieces[last]
         queue.waiting[i] = pool.pieces[last] = piece
+    if has_sets(queue.sets) and offered < waiting:
+        return offer_set_mates(queue, pool.pieces, waiting, offered)
     return offered
 
 
@@ -168,6 +174,8 @@ def _improve(
     sheet.state[WORK] = 0
     while sheet.state[WORK] < work and counters[LEAST] and bins:
         offered = _offer(sheets, queue, pool)
+        if has_sets(queue.sets):
+            sheet.state[WORK] += counters[POOL]
         money = inventory.money[0]
         before, worth = _worth(sheets, queue, pool, offered)
         draw = uniform(rng)

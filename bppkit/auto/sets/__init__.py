@@ -1,0 +1,1 @@
+"""Sheets and boxes of which some must be together."""
