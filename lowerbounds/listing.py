@@ -31,6 +31,7 @@ _NAMES = {
     "lp_on_classes": ("LP on classes",),
     "lp": ("LP",),
     "optimised": ("LP scales", "large items"),
+    "mixed_scales": ("mixed scales",),
     "box_products": ("DFF",),
     "clique": ("clique",),
     "tag_clique": ("clique",),

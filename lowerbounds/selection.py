@@ -15,9 +15,10 @@ from bppkit.lowerbounds.limits import limit_bounds, sizes_alone
 from bppkit.lowerbounds.lp.class_bound import class_bound, class_counts
 from bppkit.lowerbounds.lp.column_generation import lp_bound
 from bppkit.lowerbounds.moves import moves_bound
-from bppkit.lowerbounds.sheets import cliques, optimised_scales, products
+from bppkit.lowerbounds.sheets import cliques, mixture_program, optimised_scales, products
 from bppkit.lowerbounds.sheets.layout_program import guillotine_bound
 from bppkit.lowerbounds.sheets.products import Products
+from bppkit.lowerbounds.sheets.stock_choices import StockChoices
 from bppkit.lowerbounds.stock_cover import measure_bound
 from bppkit.lowerbounds.stock_totals import totals_bound
 from bppkit.model.bound import CUT_SHORT, Bound, strongest
@@ -25,7 +26,7 @@ from bppkit.model.problem import Problem
 from bppkit.rules.pairs import without_refunds
 
 Bounds = Iterator[Bound | None]
-_PASS_WORK = 1e6  # of one pass of the guillotine knapsack
+_PASS_WORK = 1e6  # of one slice, such as a pass of the guillotine knapsack
 _STACKED_PIECES = 60  # on a longer roll, how parts stack along it no longer matters
 
 
@@ -64,7 +65,10 @@ def _bounds(rows: Sequence[strategies.Row], problem: Problem, aim: Aim) -> Bound
     """Yield the bounds of the rows that apply."""
     for row in rows:
         if row.applies(problem):
-            yield from bounds_of(row, problem, aim)
+            for bound in bounds_of(row, problem, aim):
+                if bound and bound.evidence and problem.dimension > 1:
+                    aim.known = max(aim.known, bound.value)
+                yield bound
 
 
 def bounds_of(row: strategies.Row, problem: Problem, aim: Aim) -> Bounds:
@@ -139,7 +143,8 @@ def quick_without_rules(problem: Problem, _: Aim) -> Bounds:
 def costly_without_rules(problem: Problem, aim: Aim) -> Bounds:
     """Yield the costly bounds of the problem without its rules."""
     if relaxed := sizes_alone(problem):
-        yield from _bounds(strategies.COSTLY_BOUNDS, relaxed, aim)
+        rows = [row for row in strategies.COSTLY_BOUNDS if not row.applies(problem)]
+        yield from _bounds(rows, relaxed, aim)
 
 
 def dual_functions(problem: Problem, _: Aim) -> Bounds:
@@ -189,6 +194,23 @@ def optimised(problem: Problem, aim: Aim) -> Bounds:
         yield from optimised_scales.large_items_bound(pairs)
 
 
+def mixed_scales(problem: Problem, aim: Aim) -> Bounds:
+    """Yield the bounds of the LP over scales for every kind of stock."""
+    shapes = problem.breadth * math.factorial(problem.dimension)
+    is_small = len(problem.cost) <= mixture_program.MOST_STOCKS
+    if is_small and shapes <= mixture_program.MOST_SHAPES and aim.known < aim.ceiling:
+        problem = problem if without_refunds(problem) is problem else problem.plain()
+        choices = StockChoices(problem, aim.known, aim.ceiling)
+        steps = choices.bounds("mixed scales", mixture_program.MixtureProgram(problem))
+        yield from _within(steps, aim.work)
+
+
+def _within(steps: Bounds, work: float) -> Bounds:
+    """Yield the slices that the work allows, and then `CUT_SHORT` if there are more."""
+    yield from islice(steps, int(min(work / _PASS_WORK, 1e9)))
+    yield from (bound or CUT_SHORT for bound in islice(steps, 1))
+
+
 def box_products(problem: Problem, _: Aim) -> Bounds:
     """Yield the best bound from a dual feasible function on each of three sides."""
     if len(problem.demand) <= boxes.MOST_KINDS:
@@ -210,9 +232,7 @@ def clique(problem: Problem, _: Aim) -> Bounds:
 def guillotine_lp(problem: Problem, aim: Aim) -> Bounds:
     """Yield the bound of the LP over guillotine layouts."""
     if aim.known < aim.ceiling:
-        steps = guillotine_bound(problem, aim.known)
-        yield from islice(steps, int(min(aim.work / _PASS_WORK, 1e9)))
-        yield from (bound or CUT_SHORT for bound in islice(steps, 1))
+        yield from _within(guillotine_bound(problem, aim.known), aim.work)
 
 
 def priced_value(problem: Problem, _: Aim) -> Bounds:

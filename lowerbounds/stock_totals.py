@@ -50,7 +50,7 @@ def cheapest_stock(problem: Problem) -> StockChoice | None:
     if not any(weighted):
         return None
     rooms = [[own, *row] for own, row in zip(weighted, held.tolist())]
-    cost, counts = _search(problem, rooms, [sum(weights) * common, *totals])
+    cost, counts = cheapest_bins(problem, rooms, [sum(weights) * common, *totals])
     return StockChoice(Bound("totals", cost, Totals(tuple(weights))), counts)
 
 
@@ -76,7 +76,9 @@ def _weights(problem: Problem, shares: np.ndarray) -> list[int]:
     return np.round(duals * _WEIGHT_STEPS).astype(np.int64).tolist()
 
 
-def _search(problem: Problem, rooms: list[list[int]], totals: list[int]) -> tuple[int, Ints | None]:
+def cheapest_bins(
+    problem: Problem, rooms: list[list[int]], totals: list[int]
+) -> tuple[int, Ints | None]:
     """Return a bound on the cost of bins that hold all the totals, and the cheapest ones found.
 
     `rooms` has what a bin of each stock holds of each total, the weighted one first.

@@ -17,11 +17,14 @@ from bppkit.model.bound import (
     FewMoves,
     LayoutValues,
     Measure,
+    Mixtures,
     MostValue,
     OfLimit,
     PatternValues,
     Scales,
+    Several,
     Steps,
+    Term,
     Totals,
 )
 
@@ -56,6 +59,16 @@ def _function_record(evidence: DualFunction, step: Fraction) -> dict[str, Any]:
     is_length = evidence.function != "staircase"
     parameter = plain(evidence.parameter * step) if is_length else evidence.parameter
     return {"kind": "function", "function": evidence.function, "parameter": parameter}
+
+
+def _terms_record(group: Group, terms: tuple[Term, ...]) -> list[dict[str, Any]]:
+    """Return weighted shares, each with its limit's name or the scale of each axis."""
+    return [
+        {"weight": term.weight, "limit": list(group.limit_steps)[term.share]}
+        if isinstance(term.share, int)
+        else {"weight": term.weight, "axes": [_evidence_record(group, own) for own in term.share]}
+        for term in terms
+    ]
 
 
 def _evidence_record(group: Group, evidence: Evidence | None) -> dict[str, Any]:
@@ -102,6 +115,11 @@ def _evidence_record(group: Group, evidence: Evidence | None) -> dict[str, Any]:
             "values": evidence.values.tolist(),
             "grain": plain(evidence.grain * group.step, scale),
         }
+    if isinstance(evidence, Mixtures):
+        return {"kind": "mixtures", "stock": [_terms_record(group, own) for own in evidence.stock]}
+    if isinstance(evidence, Several):
+        inner_records = [_evidence_record(group, own) for own in evidence.evidence]
+        return {"kind": "several", "evidence": inner_records}
     if isinstance(evidence, Clique):
         counts = group.rows.demand * np.isin(group.kind_of, evidence.every)
         counts[np.unique(group.kind_of, return_index=True)[1][evidence.once]] = 1

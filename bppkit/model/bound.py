@@ -65,6 +65,28 @@ class PatternValues:
     most: tuple[int, ...]
 
 
+@dataclass(frozen=True, eq=False)
+class Term:
+    """A weight on a piece's share of a bin: by a scale for each axis, or by its use of a limit."""
+
+    weight: int
+    share: tuple[Measure | DualFunction | Steps, ...] | int
+
+
+@dataclass(frozen=True, eq=False)
+class Mixtures:
+    """Terms for each stock. An item has the least of their sums, over its stock and its ways."""
+
+    stock: tuple[tuple[Term, ...], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Several:
+    """The stock must hold the values of all these at once."""
+
+    evidence: tuple[Mixtures, ...]
+
+
 @dataclass(frozen=True)
 class Classes:
     """Each class is in at least as many bins as its length, area or volume fills."""
@@ -128,6 +150,8 @@ Evidence = (
     | Clique
     | LayoutValues
     | PatternValues
+    | Mixtures
+    | Several
     | Classes
 )
 

@@ -29,6 +29,8 @@ from bppkit.verifier.job import Job, job_of, jobs_by_material
 from bppkit.verifier.knapsack import TooHard, cheaper_cover_exists, split_cost
 from bppkit.verifier.most_value import Prices, ValueJob
 from bppkit.verifier.open_sides import OpenJob
+from bppkit.verifier.scales.mixtures import Mixtures
+from bppkit.verifier.scales.several import Several
 from bppkit.verifier.totals import Totals
 
 TOO_HARD = "it is too hard to recheck"
@@ -48,6 +50,8 @@ Evidence = (
     | FewMoves
     | Classes
     | Patterns
+    | Mixtures
+    | Several
 )
 
 
@@ -145,7 +149,7 @@ def _confirmed_bound(job: Job, part: Part) -> Fraction:
         holds = ValueJob(job).proves(claim, part.evidence, part.prices)
     elif isinstance(part.evidence, FewMoves):
         holds = part.evidence.proves(job, claim)
-    elif isinstance(part.evidence, Totals):
+    elif isinstance(part.evidence, Totals | Several):
         if _is_open(job):
             raise InputError("totals do not bound an open side")
         holds = part.evidence.proves(job, claim)

@@ -52,6 +52,11 @@ class Function(msgspec.Struct, tag="function", tag_field="kind"):
 
     def evaluate(self, job: Job) -> Valuation:
         """Return the function's total over the items, and its value for a whole bar."""
+        values, held = self.of_items(job)
+        return exact_dot(values, job.quantities), held
+
+    def of_items(self, job: Job) -> tuple[np.ndarray, list[int]]:
+        """Return the function's value for each item, and for a whole bar."""
         if len(job.rooms) != 1 or len(job.rooms[0]) != 1:
             raise InputError("a dual feasible function needs one kind of 1D stock")
         full, size = job.rooms[0][0], job.sizes[:, 0]
@@ -61,7 +66,7 @@ class Function(msgspec.Struct, tag="function", tag_field="kind"):
             k = int(self.parameter)
             stairs = size * (k + 1) // full
             values, limit = stairs * (k + 1) - stairs * (size * (k + 1) % full == 0), k * (k + 1)
-            return exact_dot(values, job.quantities), [limit]
+            return values, [limit]
         k = job.whole(self.parameter)
         if 2 * k > full:
             raise InputError("the parameter exceeds half the stock")
@@ -72,7 +77,7 @@ class Function(msgspec.Struct, tag="function", tag_field="kind"):
             values, limit = 2 * (size // k), 2 * (full // k)
             values[2 * size == full] = full // k
             values[2 * size > full] = limit - 2 * ((full - size[2 * size > full]) // k)
-        return exact_dot(values, job.quantities), [limit]
+        return values, [limit]
 
 
 class Limit(msgspec.Struct, tag="limit", tag_field="kind"):
@@ -185,7 +190,12 @@ class Steps(msgspec.Struct, tag="steps", tag_field="kind"):
     grain: Decimal
 
     def evaluate(self, job: Job) -> Valuation:
-        """Return the value of all items, and the most in each bar, by a knapsack over grains."""
+        """Return the value of all items, and the most in each bar."""
+        values, held = self.of_items(job)
+        return exact_dot(values, job.quantities), held
+
+    def of_items(self, job: Job) -> tuple[np.ndarray, list[int]]:
+        """Return the value of each item, and the most in each bar, by a knapsack over grains."""
         if job.sizes.shape[1] != 1 or len(self.lengths) != len(self.values):
             raise InputError("steps need bars, and a value for each length")
         grain = job.whole(self.grain)
@@ -193,13 +203,12 @@ class Steps(msgspec.Struct, tag="steps", tag_field="kind"):
         lengths, values = np.array(steps, np.int64).reshape(-1, 2).T
         if (lengths < grain).any():
             raise InputError("a step is shorter than the grain")
-        copies = totals(
-            np.searchsorted(lengths, job.sizes[:, 0], "right"), job.quantities, len(steps) + 1
-        )[1:]
+        reached = np.searchsorted(lengths, job.sizes[:, 0], "right")
+        copies = totals(reached, job.quantities, len(steps) + 1)[1:]
         limits = [
             most_value(lengths // grain, values, copies, room // grain) for [room] in job.rooms
         ]
-        return exact_dot(values, copies), limits
+        return np.append(0, values)[reached], limits
 
 
 def orientations(

@@ -34,12 +34,16 @@ class Totals(msgspec.Struct, tag="totals", tag_field="kind"):
             sum(factor * held[stock] for factor, (_, held) in zip(factors, valuations))
             for stock in range(len(job.stock))
         ]
-        kinds = [job.instance.stock[index] for index in job.stock]
-        step = common_divisor(kind.price for kind in kinds)
-        costs = [int(kind.price / step) for kind in kinds]
-        supply = [1 << 200 if kind.quantity is None else kind.quantity for kind in kinds]
-        valuations.insert(0, (sum(weights) * common, weighted))
-        return not _can_buy(valuations, costs, supply, math.ceil(claim / step) - 1)
+        return costs_at_least(job, [(sum(weights) * common, weighted), *valuations], claim)
+
+
+def costs_at_least(job: Job, valuations: list[Valuation], claim: Fraction) -> bool:
+    """Return whether no stock below the claim holds all valuations. The first guides the search."""
+    kinds = [job.instance.stock[index] for index in job.stock]
+    step = common_divisor(kind.price for kind in kinds)
+    costs = [int(kind.price / step) for kind in kinds]
+    supply = [1 << 200 if kind.quantity is None else kind.quantity for kind in kinds]
+    return not _can_buy(valuations, costs, supply, math.ceil(claim / step) - 1)
 
 
 def _can_buy(valuations: list[Valuation], costs: list[int], supply: list[int], money: int) -> bool:

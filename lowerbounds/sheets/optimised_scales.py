@@ -53,11 +53,11 @@ class Axis:
         """Return values that are a step nearer the best ones for both axes of a square sheet."""
         of_kind = self.sides.of_kind
         slope = values[of_kind[:, ::-1]] * self.demand[:, None]
-        return self._solve(
-            Covering(
-                np.bincount(of_kind.ravel(), slope.ravel()).astype(float), np.ones(len(values))
-            )
-        )
+        return self.values_for(np.bincount(of_kind.ravel(), slope.ravel()).astype(float))
+
+    def values_for(self, demand: Floats) -> Solving:
+        """Return the best values of the lengths, if so much of each is wanted."""
+        return self._solve(Covering(demand, np.ones(len(demand))))
 
     def _solve(self, program: Covering) -> Solving:
         """Add patterns until none improves the LP, and return duals that no pattern exceeds."""
