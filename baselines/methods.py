@@ -55,12 +55,7 @@ def _run(method: str, search: Search, settings: Any) -> None:
     bins = bins_for_a_best_plan(problem, pieces, search.plan)
     if method == "arcflow" or (search.balance and settings.objective == "half-and-half"):
         bins = bins_for_any_plan(problem, pieces)
-    # The models of geometry grow with the pairs of pieces, and their limit counts the fewest bins.
-    by_pairs = choice.builder in ("positions", "cpsat") and len(problem.cost) == 1
-    counts_bins = not (problem.opening or problem.has_rules or problem.existing)
-    choice.check_size(
-        min(bins, search.floor) if by_pairs and counts_bins and problem.values is None else bins
-    )
+    choice.check_size(_counted_bins(search, choice, bins))
     spec = Spec(
         builder=choice.builder,
         problem=problem,
@@ -72,6 +67,17 @@ def _run(method: str, search: Search, settings: Any) -> None:
         symmetry=getattr(settings, "symmetry", True),
     )
     _run_solver(search, spec, _to_export(search, spec, choice))
+
+
+def _counted_bins(search: Search, choice: Choice, bins: int) -> int:
+    """Return the bins that count for a model's size.
+
+    For a plain job in CP-SAT or with relative positions, the limit is stated for the fewest bins.
+    """
+    problem = search.problem
+    special = problem.opening or problem.has_rules or problem.existing or len(problem.cost) > 1
+    plain = not special and problem.values is None
+    return min(bins, search.floor) if plain and choice.builder in ("positions", "cpsat") else bins
 
 
 def _to_export(search: Search, spec: Spec, choice: Choice) -> Spec | None:

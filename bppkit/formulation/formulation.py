@@ -102,7 +102,7 @@ class Formulation:
         seed: int | None = 0,
         workers: int | None = None,
         solver: str | None = None,
-        parameters: Mapping[str, Any] | None = None,
+        parameters: Mapping[str, Any] | str | None = None,
         log: bool | PathLike = False,
         warm_start: bool = True,
     ) -> Solution:
@@ -112,8 +112,10 @@ class Formulation:
         Raises `InputError` if the solver finds no solution; `result` then has its status.
         """
         began, built = perf_counter(), self._built
+        if isinstance(parameters, Mapping):
+            parameters = {name: _plain(value) for name, value in parameters.items()}
         settings = {
-            "parameters": {k: _plain(value) for k, value in dict(parameters or {}).items()} or "",
+            "parameters": parameters or "",
             "log": os.fspath(log) if isinstance(log, os.PathLike) else log,
             "warm_start": warm_start,
         }
@@ -167,6 +169,8 @@ class Formulation:
 
     def _best_of(self, found: list[tuple[Values, Any]], stop: Stop) -> Solution:
         """Return the latest of the solver's solutions that is a plan for the job."""
+        if "unbounded" in self.result["status"]:  # its solutions are feasible, and none is best
+            raise InputError(self._why_no_solution())
         errors = []
         for values, objective in reversed(found):
             try:
@@ -193,7 +197,8 @@ class Formulation:
             )
         if status == "within tolerance":
             status = "infeasible within the solver's tolerance"
-        if "infeasible" in status and self.bins < bins_for_any_plan(problem, problem.pieces):
+        may_lack_bins = self.bins < bins_for_any_plan(problem, problem.pieces)
+        if status.startswith("infeasible") and may_lack_bins:
             return f"the model is {status} with {bins_option(self.bins)}; more bins may help"
         return f"the model is {status}"
 

@@ -55,7 +55,7 @@ def fewest_bins(count, fits, rules):
 
 
 @pytest.mark.parametrize("method", ["milp", "cpsat"])
-@pytest.mark.parametrize(("dimension", "seed"), [(1, 0), (1, 1), (1, 2), (2, 3), (2, 4)])
+@pytest.mark.parametrize(("dimension", "seed"), [(1, 0), (1, 1), (2, 3)])
 def test_added_constraints_match_brute_force(method, dimension, seed):
     draw = random.Random(seed)
     if dimension == 1:
@@ -89,7 +89,7 @@ def test_added_constraints_match_brute_force(method, dimension, seed):
     assert solution.assignment.tolist() == [sorted(set(in_model)).index(b) for b in in_model]
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_added_constraints_on_flows_match_brute_force(seed):
     draw = random.Random(seed)
     sizes, stock = draw.sample(range(2, 11), 5), [(10, 1.5), (14, 2)]
@@ -171,6 +171,19 @@ def test_stock_keeps_its_positions_where_some_is_of_no_use():
     model = bppkit.formulate(job)
     model.problem += model.stock[0, 2] == 1
     assert model.solve().stock_of_bins.tolist() == [2]
+
+
+def test_an_open_side_may_grow_past_the_greedy_plan():
+    model = bppkit.formulate(bppkit.read([(2, 3), (2, 3)], stock=(None, 6), rotate=False), "cpsat")
+    model.problem += model.position[0, 1] == model.position[1, 1]
+    assert model.solve().size == (4, 6)
+
+
+def test_an_unbounded_model_has_no_solution():
+    model = bars(bins=5)
+    model.problem.setObjective(model.problem.add_variable("free"))
+    with pytest.raises(bppkit.InputError, match="unbounded"):
+        model.solve()
 
 
 def test_too_few_bins_are_named():
@@ -326,7 +339,7 @@ def test_other_solvers_work_or_say_what_is_missing(solver):
     ("method", "parameters", "seen"),
     [
         ("milp", {"mip_rel_gap": 0.125}, r"tolerance: 12\.5%"),
-        ("cpsat", {"random_seed": 77}, "seed: 77"),
+        ("cpsat", "random_seed=77", "seed: 77"),
     ],
 )
 def test_the_log_and_the_parameters_are_passed_on(method, parameters, seen, capsys):

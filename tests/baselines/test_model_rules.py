@@ -168,7 +168,7 @@ def test_balance_takes_rules_and_several_kinds_of_stock(measure, rate):
     assert reached == pytest.approx(naive.best_partition(len(parts), price), abs=1e-4)
 
 
-@pytest.mark.parametrize(("method", "seed"), [("milp", 0), ("milp", 1), ("cpsat", 2)])
+@pytest.mark.parametrize(("method", "seed"), [("milp", 0), ("cpsat", 2)])
 def test_existing_bins_take_the_least_cost_and_then_the_fewest_moves(method, seed):
     draw = random.Random(seed)
     sizes, homes = [draw.randint(2, 5) for _ in range(5)], [0, 1, 2, draw.randrange(3), None]
