@@ -62,42 +62,48 @@ def with_sets(seed: int, size: list[int], bins: int, in_sets: float = 1) -> Case
     return Case("", bppkit.read(job), bins)
 
 
-def cpsat(job: Job, seconds: float) -> int | None:
-    """Return the bins of CP-SAT's plan. They stand in a row along x, and any cut is allowed."""
+def cpsat(job: Job, seconds: float) -> tuple[int | None, float]:
+    """Return CP-SAT's bins and seconds. The bins stand in a row along x, and any cut will do."""
     from ortools.sat.python import cp_model
 
     model, items, room = cp_model.CpModel(), job["items"], job["stock"][0]["size"]
     names = [item.get("together", index) for index, item in enumerate(items)]
-    most = len(set(names))
+    least = math.ceil(sum(math.prod(item["size"]) for item in items) / math.prod(room))
+    most = min(len(set(names)), 2 * least)
     bin_of = {name: model.new_int_var(0, most - 1, "") for name in dict.fromkeys(names)}
     ends = [most * room[0], *room[1:]]
-    spans = []
+    spans, rectangles = [], []
     for item, name in zip(items, names):
-        sides = [model.new_int_var(1, side, "") for side in room]
-        model.add_allowed_assignments(sides, set(permutations(item["size"])))
-        low, high = ([model.new_int_var(0, end, "") for end in ends] for _ in range(2))
-        spans.append([model.new_interval_var(*own, "") for own in zip(low, sides, high)])
+        low = [model.new_int_var(0, end, "") for end in ends]
+        ways = {way: model.new_bool_var("") for way in sorted(set(permutations(item["size"])))}
+        model.add_exactly_one(ways.values())
+        high = [at + sum(way[axis] * on for way, on in ways.items()) for axis, at in enumerate(low)]
         model.add(low[0] >= room[0] * bin_of[name])
-        model.add(high[0] <= room[0] * (bin_of[name] + 1))
-    if len(room) == 2:
-        model.add_no_overlap_2d(*zip(*spans))
+        for end, limit in zip(high, [room[0] * (bin_of[name] + 1), *room[1:]]):
+            model.add(end <= limit)
+        spans.append(list(zip(low, high)))
+        rectangles += [
+            [model.new_optional_fixed_size_interval_var(*own, on, "") for own in zip(low, way)]
+            for way, on in (ways.items() if len(room) == 2 else ())
+        ]
+    if rectangles:
+        model.add_no_overlap_2d(*zip(*rectangles))
     for one, other in combinations(spans if len(room) == 3 else (), 2):
         orders = [*zip(one, other), *zip(other, one)]
         holds = [model.new_bool_var("") for _ in orders]
         model.add_bool_or(holds)
         for (first, second), flag in zip(orders, holds):
-            model.add(first.end_expr() <= second.start_expr()).only_enforce_if(flag)
+            model.add(first[1] <= second[0]).only_enforce_if(flag)
     for a, b in job.get("apart", ()):
         model.add(bin_of[names[a]] != bin_of[names[b]])
-    least = math.ceil(sum(math.prod(item["size"]) for item in items) / math.prod(room))
     last = model.new_int_var(least - 1, most - 1, "")
     model.add_max_equality(last, list(bin_of.values()))
     model.minimize(last)
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 2
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 8
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return None
-    return len({solver.value(own) for own in bin_of.values()})
+        return None, solver.wall_time
+    return len({solver.value(own) for own in bin_of.values()}), solver.wall_time
 
 
 def _report(name: str, cases: list[Case], has_peer: bool = True) -> None:
@@ -124,8 +130,8 @@ def _report(name: str, cases: list[Case], has_peer: bool = True) -> None:
 
 
 def _sets(name: str, size: list[int]) -> None:
-    for bins, in_sets, jobs in ((3, 1, 3), (10, 1, 3), (10, 0.4, 3)):
-        cases = [with_sets(seed, size, bins, in_sets) for seed in range(jobs)]
+    for bins, in_sets in ((3, 1), (10, 1), (10, 0.4)):
+        cases = [with_sets(seed, size, bins, in_sets) for seed in range(2)]
         _report(f"{bins} {name}, {in_sets:.0%} in sets", cases)
 
 
