@@ -46,10 +46,14 @@ def _cases(runner: Runner, mode: str) -> list[datasets.Case]:
     return sorted(cases, key=lambda c: [int(part) for part in c.instance.name[5:].split("-")])
 
 
+_MEMETIC_PRESETS = ("thesis", "default")
+
+
 def _measured(runner: Runner, label: str, measure: int) -> list[np.ndarray]:
     method, mode, settings, *_ = METHODS[label]
     cases = _cases(runner, mode)
-    return [runner.run(cases, method, preset=p, **settings)[measure, :, 0] for p in PRESETS]
+    presets = _MEMETIC_PRESETS if method in ("soma", "moga") else PRESETS
+    return [runner.run(cases, method, preset=p, **settings)[measure, :, 0] for p in presets]
 
 
 def thesis_totals(runner: Runner) -> Rows:
@@ -138,7 +142,7 @@ def thesis_settings(runner: Runner) -> Rows:
     instance = _cases(runner, "rotation")[244].instance
     rows: Rows = [("Population", "Source", *GRID_SIZES)]
     for population, published in zip(GRID_SIZES, GRID):
-        tasks = product([instance], PRESETS, [population], range(2))
+        tasks = product([instance], _MEMETIC_PRESETS, [population], range(2))
         found = np.reshape(list(runner.pool.map(_evolved, tasks)), (2, 2, -1)).mean(axis=1)
         rows += by_source([population], (map(figure, cell) for cell in zip(published, *found)))
     return rows
@@ -157,7 +161,7 @@ def thesis_axes(runner: Runner) -> Rows:
     for kind in (7, 8):
         cases = _cases(runner, "oriented")[50 * (kind - 1) : 50 * kind]
         found = (
-            runner.run(own, "moga", preset="paper")[IMBALANCE].sum()
+            runner.run(own, "moga", preset="thesis")[IMBALANCE].sum()
             for own in (cases, list(map(_with_axes_exchanged, cases)))
         )
         published = BY_SIZE[5 * (kind - 1) : 5 * kind, 10].sum()

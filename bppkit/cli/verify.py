@@ -1,6 +1,7 @@
 """`bppkit verify`."""
 
 from dataclasses import asdict, replace
+from decimal import Decimal
 from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING, Annotated, Any
@@ -32,6 +33,9 @@ def verify(
     against: Annotated[
         str | None, Option(metavar="INPUT", help="Also check that it answers this input.")
     ] = None,
+    strict: Annotated[
+        bool, Option("--strict", help="Fail if the file claims more than was rechecked.")
+    ] = False,
     exact: Annotated[bool, Option("--exact", help="Run an exact model to close the gap.")] = False,
     best_bound: Annotated[
         bool, Option("--best-bound", help="Work out the best bound, and report the gap to that.")
@@ -86,6 +90,8 @@ def verify(
         if cost is not None and cost < solution.lower_bound:
             fault = f"the lower bound {solution.lower_bound} is false: a plan of cost {cost} exists"
             verdict = replace(verdict, faults=(fault,), gap=None, proof="none")
+    if strict and verdict.ok and (claim := _unchecked_claim(solution, verdict)):
+        verdict = replace(verdict, faults=(claim,), gap=None, proof="none")
     lines = _verdict_lines(solution, verdict) + lines
     totals = {"ok": verdict.ok, "bins": solution.bins, "cost": solution.cost}
     result = totals | asdict(verdict) | closing
@@ -94,6 +100,18 @@ def verify(
     else:
         say("\n".join(lines))
     return 0 if verdict.ok and solution.status != "partial" else FAULT
+
+
+def _unchecked_claim(solution: "Solution", verdict: "Verdict") -> str | None:
+    """Say by how much the file's bound goes beyond the rechecked one, or return None."""
+    if solution.upper_bound is None or verdict.upper_bound is None:
+        side, stated, rechecked = "a lower", solution.lower_bound, verdict.lower_bound
+        is_beyond = Decimal(str(stated)) > Decimal(str(rechecked))
+    else:
+        side, stated, rechecked = "an upper", solution.upper_bound, verdict.upper_bound
+        is_beyond = Decimal(str(stated)) < Decimal(str(rechecked))
+    claim = f"the file claims {side} bound of {stated}, but only {rechecked} could be rechecked"
+    return claim if is_beyond else None
 
 
 def _verdict_lines(solution: "Solution", verdict: "Verdict") -> list[str]:
@@ -113,14 +131,13 @@ def _verdict_lines(solution: "Solution", verdict: "Verdict") -> list[str]:
     gap = f"The rechecked {side} bound is {bound}, a gap of {percent:.3g}%."
     conclusions = {
         "certificate": f"Optimal: the {side} bound of {bound} is rechecked.",
-        "solver": f"Optimal on a solver's word. {gap}",
+        "solver": "Optimal on a solver's word, which is no proof that can be rechecked.",
         "gap": gap,
         "partial": f"Partial: {counted(missing, 'piece')} unplaced.",
     }
-    return [
-        f"Valid: {counted(solution.bins, 'bin')}, {figure}.",
-        conclusions[verdict.proof],
-    ]
+    lines = [f"Valid: {counted(solution.bins, 'bin')}, {figure}.", conclusions[verdict.proof]]
+    claim = _unchecked_claim(solution, verdict)
+    return [*lines, f"{claim.capitalize()}."] if claim else lines
 
 
 def _raise_bound(

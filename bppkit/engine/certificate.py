@@ -26,6 +26,7 @@ from bppkit.model.bound import (
     Steps,
     Term,
     Totals,
+    Tree,
 )
 
 
@@ -40,8 +41,24 @@ def certificate_of(group: Group, bound: Bound, uncertified: Bound | None) -> dic
     if isinstance(bound.evidence, MostValue) and bound.evidence.prices:
         part["prices"] = _prices_record(group, bound.evidence)
     if uncertified and uncertified.value > bound.value:
-        part["solver"] = {"name": uncertified.name, "bound": plain(group.stated(uncertified.value))}
+        claim = {"name": uncertified.name, "bound": plain(group.stated(uncertified.value))}
+        tree = uncertified.tree
+        part["solver"] = claim | {"tree": _tree_record(group, tree)} if tree else claim
     return part | {"joint": True} if group.is_joint else part
+
+
+def _tree_record(group: Group, tree: Tree) -> dict[str, Any]:
+    """Return a branching tree in the instance's lengths, without the keys at their default."""
+    lengths = tree.lengths * group.step - group.instance.scaled(group.instance.kerf)
+    nodes = []
+    for node in tree.nodes:
+        record: dict[str, Any] = {"stock": node.stock, "pieces": node.pieces} if node.pieces else {}
+        if node.values is not None:
+            record["values"] = node.values.tolist()
+        if node.branch is not None:
+            record |= {"branch": node.branch, "children": node.children}
+        nodes.append(record)
+    return {"lengths": plain_list(lengths, group.instance.items.scale), "nodes": nodes}
 
 
 def _prices_record(group: Group, evidence: MostValue) -> dict[str, Any]:

@@ -36,7 +36,7 @@ class Alive(NamedTuple):
 
     group: Ints  # of each kind
     start: Ints  # of each group in `kinds`
-    count: Ints  # of each group: its kinds that have copies left
+    living: Ints  # of each group: its kinds that have copies left
     kinds: Ints
     place: Ints  # of each kind in `kinds`
 
@@ -115,8 +115,8 @@ def _take(kinds: Kinds, kind: int, copies: int) -> None:
 def _strike(alive: Alive, kind: int) -> None:
     """Take a kind out of the living ones of its group."""
     group = alive.group[kind]
-    alive.count[group] -= 1
-    last = alive.kinds[alive.start[group] + alive.count[group]]
+    alive.living[group] -= 1
+    last = alive.kinds[alive.start[group] + alive.living[group]]
     alive.kinds[alive.place[kind]] = last
     alive.place[last] = alive.place[kind]
 
@@ -133,7 +133,7 @@ def _next_kind(kinds: Kinds, latest: int, seen: int) -> int:
 @inner
 def _best_kind(kinds: Kinds, alive: Alive, group: int, seen: int) -> int:
     """Return the best of so many kinds of a group for the open bin, or -1 if it admits none."""
-    rules, count = kinds.rules, alive.count[group]
+    rules, count = kinds.rules, alive.living[group]
     best, most = -1, -1.0
     first = below(kinds.rng, count)
     for step in range(min(count, seen)):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from bppkit.base.arrays import Floats, Ints
 
@@ -156,6 +157,24 @@ Evidence = (
 )
 
 
+class TreeNode(NamedTuple):
+    """A node of a branching tree for bars."""
+
+    stock: int  # with `pieces`, the bin that leads to it from its parent
+    pieces: list[int]
+    values: Ints | None  # of each length; None for those of its parent
+    branch: int | None  # the length whose bins its children are
+    children: int
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    """A branching tree for bars, in preorder. Its nodes refer to the falling `lengths`."""
+
+    lengths: Ints
+    nodes: list[TreeNode]
+
+
 @dataclass(frozen=True, eq=False)
 class Bound:
     """A named lower bound. Without evidence, the verifier cannot recheck it."""
@@ -165,6 +184,7 @@ class Bound:
     evidence: Evidence | None = None
     fractional: Fraction | None = None  # the value before it was rounded up, if it was
     duals: Floats | None = None  # of an LP: the cost steps that a piece of each kind accounts for
+    tree: Tree | None = None  # in place of evidence, for a bound that branching has shown
 
     @property
     def unrounded(self) -> Fraction:

@@ -13,6 +13,7 @@ from bppkit.model.existing_bins.restating import materials_as_rules, pins_as_rul
 from bppkit.model.file_format import convert
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
+from bppkit.verifier.branching.tree import Tree
 from bppkit.verifier.evidence import (
     Crowding,
     Function,
@@ -56,10 +57,11 @@ Evidence = (
 
 
 class SolverBound(msgspec.Struct):
-    """A bound that a solver claims without evidence."""
+    """A bound that a solver claims. Unless it has a tree, it cannot be rechecked."""
 
     name: str
     bound: Decimal
+    tree: Tree | None = None
 
 
 class Part(msgspec.Struct):
@@ -97,6 +99,8 @@ def recheck(solution: Solution) -> tuple[Fraction, Fraction, list[str]]:
                 )
             proven[part.material] = sign * _confirmed_bound(jobs[part.material], part)
             claims[part.material] = sign * _claimed_bound(part)
+            if sign > 0 and _tree_holds(jobs[part.material], part):
+                proven[part.material] = max(proven[part.material], claims[part.material])
         except InputError as error:
             faults.append(f"certificate {index}: {error}")
         except TooHard:
@@ -124,6 +128,28 @@ def _as_one(instance: Instance) -> Instance:
 def _claimed_bound(part: Part) -> Fraction:
     """Return the solver's bound of an entry, or its own if it has none."""
     return Fraction(to_exact((part.solver or part).bound, "its solver's bound"))
+
+
+def _tree_holds(job: Job, part: Part) -> bool:
+    """Return whether a tree proves the solver's bound, and raise an `InputError` if it is wrong.
+
+    One that is past the limit on work leaves the bound a solver's claim.
+    """
+    if part.solver is None or part.solver.tree is None:
+        return False
+    claim = _claimed_bound(part)
+    _, costs, supply = map(list, zip(*_bins(job, (0, [0] * len(job.stock)))))
+    if _is_open(job):
+        share = OpenJob(job)
+        job, costs, money = share.cheaper_than(claim), [Fraction(1)], Fraction(share.bins)
+    else:
+        step = common_divisor(costs)
+        money = (math.ceil(claim / step) - 1) * step
+    try:
+        part.solver.tree.check(job, costs, supply, money)
+    except TooHard:
+        return False
+    return True
 
 
 def _bins(job: Job, valuation: Valuation) -> list[tuple[int, Fraction, int]]:

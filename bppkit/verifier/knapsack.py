@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from bppkit.base.arrays import Ints
+from bppkit.base.arrays import Ints, Ints2D
 from bppkit.base.exact import common_divisor
 
 # The limits on memory and work, past which a check is too hard.
@@ -17,6 +17,39 @@ _BEAM_WIDTH = 200  # the states that the first, inexact pass keeps
 
 class TooHard(Exception):
     """The check would take unreasonably long."""
+
+
+class Work:
+    """A count of the work of one check, which gives up past a limit."""
+
+    def __init__(self, most: int) -> None:
+        self.left = most
+
+    def spend(self, amount: int) -> None:
+        """Count so much work."""
+        self.left -= amount
+        if self.left < 0:
+            raise TooHard
+
+
+def suffix_table(sizes: Ints, values: Ints, counts: Ints, capacity: int, grain: int) -> Ints2D:
+    """Return the most value that the items from each on can put into each number of grains.
+
+    Sizes are rounded down to whole grains, so with a grain above 1 it is only a bound.
+    """
+    table, all_value = np.zeros((len(sizes) + 1, capacity // grain + 1), np.int64), 0
+    items = list(enumerate(zip(sizes.tolist(), values.tolist(), counts.tolist())))
+    for item, (size, value, count) in reversed(items):
+        left = min(count, capacity // size if size else count) if value else 0
+        if (all_value := all_value + left * value) >= 1 << 62:
+            raise TooHard
+        row, copies = table[item], 1
+        row[:] = table[item + 1]
+        while copies := min(copies, left):
+            width = copies * size // grain
+            np.maximum(row[width:], row[: len(row) - width] + copies * value, out=row[width:])
+            left, copies = left - copies, 2 * copies
+    return table
 
 
 def most_value(sizes: Ints, values: Ints, counts: Ints, capacity: int) -> int:

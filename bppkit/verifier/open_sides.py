@@ -111,15 +111,19 @@ class OpenJob:
         """Return whether the evidence shows that the largest stock of less cost would not do."""
         if claim <= self.own_bound():
             return True
+        total, [held] = evaluate(self.cheaper_than(claim))
+        return total > self.bins * held
+
+    def cheaper_than(self, claim: Fraction) -> Job:
+        """Return the job on the largest stock that costs less than the claim."""
         if len(self.kind.open) > 1:
             raise InputError("an enclosure has no bound but that of its area")
         [axis] = self.kind.open
         room = [r // self.grain * self.grain for r in self.job.rooms[0]]
         extents = range((1 << 60) // self.grain)
         enough = bisect_left(extents, claim, key=lambda n: self._cost(self._side(axis, n)))
-        room[axis] = (enough - 1) * self.grain
-        total, [held] = evaluate(replace(self.job, rooms=[room]))
-        return total > self.bins * held
+        room[axis] = max(0, enough - 1) * self.grain
+        return replace(self.job, rooms=[room])
 
     def _longest(self, axis: int) -> int:
         """Return the grains along the axis that the longest item needs, turned if that helps."""

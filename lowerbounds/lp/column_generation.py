@@ -75,13 +75,19 @@ class Relaxation(Master):
 
     def set_remainder(self, demand: Ints, supply: Ints) -> None:
         """Turn the program, the floor and the pricer to what is left of the demand and supply."""
-        super().set_remainder(demand, supply)
         self.assume_remainder(demand, supply)
+        super().set_remainder(demand, supply)
 
     def assume_remainder(self, demand: Ints, supply: Ints) -> None:
         """Move the floor and the pricer to the remainder, and leave the program as it is."""
-        self.demand, self.supply = demand, np.minimum(supply, self.problem.pieces)
+        supply = np.minimum(supply, self.problem.pieces)
+        has_grown = (demand > self.demand).any() or (supply > self.supply).any()
+        self.demand, self.supply = demand, supply
         self.pricer.limit_copies(demand)
+        if has_grown:
+            # With more copies to choose from, a bin may hold more of the same values.
+            self.pricer.set_values(self.proof)
+            self.limits = np.array([self.pricer.most_in(room) for room in self.rooms])
         self.floor = -1.0
         self._raise_floor(self.proof, self.limits)
 

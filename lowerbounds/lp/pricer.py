@@ -74,7 +74,7 @@ class Pricer:
         certain = knapsack.find_patterns(sack, room, floor, 50_000)
         if not certain and not sack.counters[PATTERNS]:
             certain = knapsack.find_patterns(sack, room, floor, max(200_000, sack.table.size // 4))
-        most = knapsack.value_bound(sack, 0, room)
+        most = self.most_in(room)
         if certain and not sack.counters[PATTERNS]:
             most = min(most, floor)
         return most, certain or bool(sack.counters[PATTERNS])
@@ -88,7 +88,11 @@ class Pricer:
         sack.counters[PATTERNS] = 0
         knapsack.sample_patterns(sack, room, floor, stable, len(stable) + _SAMPLE_NODES)
         sack.value[:] = values
-        return knapsack.value_bound(sack, 0, room)
+        return self.most_in(room)
+
+    def most_in(self, room: int) -> float:
+        """Return the table's bound on the value that fits."""
+        return knapsack.value_bound(self.sack, 0, room)
 
     def found(self) -> tuple[Ints, Ints, Ints]:
         """Return the patterns' starts, kinds and counts, as views that a search overwrites."""
@@ -102,5 +106,5 @@ class Pricer:
         """
         self.set_values(values.astype(float))
         if self.sack.counters[SHIFT] == 0:
-            return [int(knapsack.value_bound(self.sack, 0, room)) for room in rooms]
+            return [int(self.most_in(room)) for room in rooms]
         return [int(knapsack.maximum(self.sack, room, 0.0, _EXACT_NODES)) for room in rooms]

@@ -13,6 +13,7 @@ import numpy as np
 
 from bppkit.auto.bars.bin_completions import count_completions, list_completions
 from bppkit.auto.bars.lp_dive import Fixed, Node, budget
+from bppkit.auto.bars.tree_record import TreeRecord
 from bppkit.auto.tuning import bars as tuning
 from bppkit.base.arrays import Ints
 from bppkit.lowerbounds.lp.column_generation import Relaxation
@@ -50,12 +51,13 @@ class _Levels:
 def branch(search: Search, relaxation: Relaxation) -> Strategy:
     """Find the optimum and prove it, unless some item has too many ways to complete its bin."""
     problem = search.problem
-    root = Node(problem.demand, problem.supply)
+    root, record = Node(problem.demand, problem.supply), TreeRecord(problem)
     if search.plan.bins <= tuning.BRANCH_MOST_BINS and (
-        yield from _explore(search, relaxation, root)
+        yield from _explore(search, relaxation, root, record)
     ):
         ceiling = budget(search, relaxation, root)
-        search.prove(Bound("branching", search.cost if search.complete else int(ceiling) + 1))
+        cost = search.cost if search.complete else int(ceiling) + 1
+        search.prove(Bound("branching", cost, tree=record.tree()))
 
 
 def probe(search: Search, relaxation: Relaxation, random: np.random.Generator) -> Strategy:
@@ -78,7 +80,9 @@ def probe(search: Search, relaxation: Relaxation, random: np.random.Generator) -
             if times > 0
         ]
         nodes = tuning.PROBE_NODES * attempt_length(attempt)
-        yield from _explore(search, relaxation, root.fixing(patterns, problem.cost), random, nodes)
+        yield from _explore(
+            search, relaxation, root.fixing(patterns, problem.cost), None, random, nodes
+        )
         yield
 
 
@@ -86,6 +90,7 @@ def _explore(
     search: Search,
     relaxation: Relaxation,
     root: Node,
+    record: TreeRecord | None,
     random: np.random.Generator | None = None,
     nodes: float = math.inf,
 ) -> Generator[None, None, bool]:
@@ -112,6 +117,8 @@ def _explore(
             place = int(random.integers(len(stack)))
         parent, move, refuted = stack.pop(place)
         node = parent.fixing(move, problem.cost)
+        if record:
+            record.enter(move)
         if not node.demand.any():
             search.offer(node.plan())
             continue
@@ -124,25 +131,29 @@ def _explore(
             yield from relaxation.solve(cutoff=most)
             levels = _Levels(relaxation)
         latest = node
+        if record:
+            record.value(relaxation, most)
         if relaxation.floor > most:
             continue
-        patterns = yield from _fewest_completions(search, relaxation, node, most, order)
+        item, patterns = yield from _fewest_completions(search, relaxation, node, most, order)
         exhaustive &= patterns is not None
         children = []
         for pattern in _likeliest_first(relaxation, levels, patterns or []):
             if pattern.key not in refuted:
                 children.append((node, [pattern], refuted))
                 refuted |= {pattern.key}
+        if record:
+            record.branch(item, len(children))
         stack += reversed(children)
     return exhaustive and not stack
 
 
 def _fewest_completions(
     search: Search, relaxation: Relaxation, node: Node, most: float, order: Ints
-) -> Generator[None, None, list[Fixed] | None]:
-    """Return the shortest complete list of the bins that one item could be in.
+) -> Generator[None, None, tuple[int, list[Fixed] | None]]:
+    """Return an item with the shortest complete list of the bins that it could be in, and them.
 
-    `most` is what the rest may cost. Return None if every item's list is too long to find.
+    `most` is what the rest may cost. The list is None if every item's list is too long to find.
     """
     problem, pricer = search.problem, relaxation.pricer
     pricer.set_values(relaxation.proof)
@@ -168,14 +179,14 @@ def _fewest_completions(
         if chosen >= 0:
             break
     else:
-        return None
+        return chosen, None
     sack.counters[PATTERNS] = 0
     stocks = []
     for stock in np.flatnonzero(rooms >= problem.measure[chosen]).tolist():
         limits = (floors[stock], waste, patterns + 1, nodes)
         stocks += [stock] * list_completions(sack, chosen, rooms[stock], *limits)
     start, kind, copies = (column.tolist() for column in pricer.found())
-    return [
+    return chosen, [
         _merged_pattern(stock, kind[first:end], copies[first:end])
         for stock, first, end in zip(stocks, start, start[1:])
     ]

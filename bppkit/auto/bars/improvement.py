@@ -7,6 +7,7 @@ affordable, the LP on the lengths themselves is rounded, dived on and branched o
 
 import copy
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, islice
 
 import numpy as np
@@ -181,6 +182,22 @@ def _fill_forced_bins(search: Search) -> None:
                 [_prove_by_lp(search, Relaxation(problem))], slices=tuning.BRIEF_SLICES
             )
         search.prove(Bound("branching", goal + int(problem.cost[0])))
+        if search.solved and search.floor > search.bound.value and not search.provisional:
+            _prove_by_tree(search)
+
+
+def _prove_by_tree(search: Search) -> None:
+    """Try briefly to replace a bound that `verify` cannot recheck with a tree that it can."""
+    if not (uses(search, "branching") and search.stop.remaining()):
+        return
+    again = search.like(search.problem, replace(search.stop.share(0.5), iterations=None))
+    again.offer(search.plan)
+    again.prove(search.bound)
+    relaxation = Relaxation(search.problem)
+    steps = _prove_by_lp(again, relaxation), _prove_without_swaps(again, relaxation)
+    again.run_in_turn([chain(*steps, branch(again, relaxation))], slices=tuning.TREE_SLICES)
+    if again.solved:
+        search.bound, search.uncertified_bound = again.bound, again.uncertified_bound
 
 
 def _prove_by_lp(search: Search, relaxation: Relaxation) -> Strategy:

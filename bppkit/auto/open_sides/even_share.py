@@ -116,5 +116,6 @@ def _bisect(search: Search, opening: Opening) -> bool:
             least_untried = max(least_untried, capacity + 1)
         for bound in filter(None, (trial.bound, trial.uncertified_bound)):
             if bound.value > bins:
-                search.prove(Bound(bound.name, opening.side(0, capacity + 1), bound.evidence))
+                side = opening.side(0, capacity + 1)
+                search.prove(Bound(bound.name, side, bound.evidence, tree=bound.tree))
     return search.cost < before

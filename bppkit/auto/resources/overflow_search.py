@@ -44,7 +44,7 @@ def _bins_to_keep(region: Region, saving: float) -> Ints:
     slack = most[stock].sum(axis=0, dtype=float) - problem.demand @ uses.astype(float)
     possible = (np.cumsum(most[stock], axis=0, dtype=float) <= slack).all(axis=1)
     dropped = np.count_nonzero(possible & (np.cumsum(problem.cost[stock], dtype=float) <= saving))
-    return np.arange(max(1, len(stock) - dropped))
+    return np.arange(max(1, len(stock) - int(dropped)))
 
 
 def _attempt(search: Search, region: Region, task: Task) -> Strategy:

@@ -96,6 +96,11 @@ BRANCH_MOST_BINS = 2000
 BRANCH_EFFORTS = ((3, 2_000), (40, 20_000), (800, 800_000))
 # The nodes that are shared among the items which are tried at one such effort.
 BRANCH_NODES_PER_EFFORT = 400_000
+# The slices for a tree that only replaces a bound from forced bins.
+TREE_SLICES = 400
+# A tree is kept for `verify` up to so many nodes, and so many cells of their knapsacks.
+TREE_MOST_NODES = 4000
+TREE_MOST_CELLS = 2_000_000_000
 # The nodes of the shortest probe.
 PROBE_NODES = 200
 # A probe jumps to a random open node once in so many nodes.

@@ -41,18 +41,15 @@ class Uts(Published, kw_only=True):
     diversifications: Few = 50
 
 
+_MEMETIC_PAPER = {"sort": "always", "ties": "last", "scan": "bins", "match": "either"}
+_MEMETIC_THESIS = _MEMETIC_PAPER | {"sort": "printed", "replace_equals": True}
+
+
 class Memetic(Published, kw_only=True):
     """The settings of SOMA and MOGA."""
 
-    PRESETS: ClassVar = {
-        "paper": {
-            "sort": "printed",
-            "ties": "last",
-            "scan": "bins",
-            "match": "either",
-            "replace_equals": True,
-        }
-    }
+    PRESETS: ClassVar = {"paper": _MEMETIC_PAPER, "thesis": _MEMETIC_THESIS}
+    preset: Literal["default", "paper", "thesis"] = "default"  # type: ignore[assignment]
     population: Population = 60
     generations: Count = 40
     mutation: Literal["sr", "r"] = "sr"

@@ -18,7 +18,7 @@ from bppkit.verifier.item_rules.sharing import (
     sides_of,
 )
 from bppkit.verifier.job import Job
-from bppkit.verifier.knapsack import TooHard
+from bppkit.verifier.knapsack import TooHard, Work, suffix_table
 
 _MOST_KINDS = 3000
 _MOST_WORK = 150_000_000  # pairs of a pattern and a kind
@@ -82,23 +82,11 @@ class PatternSearch:
     def __init__(self, job: Job, values: Ints) -> None:
         self.kinds = kinds = kinds_of(job, values)
         self.max_classes = job.instance.max_classes or 0
-        self.work = 0
+        self.work = Work(_MOST_WORK)
         longest, count = int(kinds.rooms[:, 0].max()), len(kinds.value)
         self.grain = longest // min(_MOST_CELLS, _TABLE_ENTRIES // (count + 1)) + 1
         # The most value that the kinds from each on can put into so many grains, without rules.
-        self.table = ints(count + 1, longest // self.grain + 1)
-        all_value = 0
-        for kind in range(count - 1, -1, -1):
-            size, value = int(kinds.uses[kind, 0]), int(kinds.value[kind])
-            left = min(int(kinds.copies[kind]), longest // size if size else 1 << 62)
-            if (all_value := all_value + left * value) >= 1 << 62:
-                raise TooHard
-            row = self.table[kind]
-            row[:], bundle = self.table[kind + 1], 1
-            while bundle := min(bundle, left):
-                width = bundle * size // self.grain
-                np.maximum(row[width:], row[: len(row) - width] + bundle * value, out=row[width:])
-                left, bundle = left - bundle, 2 * bundle
+        self.table = suffix_table(kinds.uses[:, 0], kinds.value, kinds.copies, longest, self.grain)
         # The most value for a unit of each limit from each kind on, a little too high for safety.
         rates = kinds.value[:, None] * (1 + 1e-9) / np.maximum(kinds.uses[:, 1:], 1e-30)
         self.rates = np.maximum.accumulate(np.vstack([rates, np.zeros(rates.shape[1])])[::-1])[::-1]
@@ -120,9 +108,7 @@ class PatternSearch:
 
     def _spend(self, pairs: int) -> None:
         """Count the work of a step, and give up past the limit."""
-        self.work += pairs + _STEP_WORK
-        if self.work > _MOST_WORK:
-            raise TooHard
+        self.work.spend(pairs + _STEP_WORK)
 
     def _grown(self, patterns: Patterns, most: int) -> Iterator[Patterns] | None:
         """Add each kind to its pattern in every number of copies. Return None if one passes `most`.
