@@ -21,7 +21,9 @@ def summary_lines(solution: Solution) -> Iterator[str]:
     for name, value in document.facts("Bins").items():
         yield f"{name + ':':16}{value}"
     if solution.run.get("bound_cut_short") and solution.status == "feasible":
-        yield f"{'Bound:':16}cut short; `bppkit verify --best-bound` works it out in full"
+        yield f"{'Bound:':16}cut short; verify {option('best_bound', True)} works it out in full"
+    if any("solver" in part and "tree" not in part["solver"] for part in solution.certificate):
+        yield f"{'Proof:':16}the bound rests on a solver's word, which verify cannot recheck"
     yield f"{'Time:':16}{solution.run['seconds']:.2f} s with {solution.run['method']}"
     if document.noun == "sheet" and not solution.instance.guillotine:
         needs = option("guillotine", True)

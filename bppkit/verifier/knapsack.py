@@ -10,7 +10,8 @@ from bppkit.base.exact import common_divisor
 # The limits on memory and work, past which a check is too hard.
 _TABLE_ENTRIES = 8_000_000
 _MOST_STATES = 1_000_000
-_MOST_WORK = 40_000_000
+_MOST_WORK = 41_000_000
+_STATE_WORK = 100  # of a state of the search, where a cell of a table is 1
 _COVER_NODES = 100_000
 _BEAM_WIDTH = 200  # the states that the first, inexact pass keeps
 
@@ -52,11 +53,14 @@ def suffix_table(sizes: Ints, values: Ints, counts: Ints, capacity: int, grain: 
     return table
 
 
-def most_value(sizes: Ints, values: Ints, counts: Ints, capacity: int) -> int:
+def most_value(
+    sizes: Ints, values: Ints, counts: Ints, capacity: int, work: Work | None = None
+) -> int:
     """Return the most value that fits the capacity, with each item used at most its count.
 
     Copies are bundled in powers of two, which makes it a 0-1 knapsack. A table over all loads
-    solves that if it is small, and a search over undominated loads otherwise.
+    solves that if it is small, and a search over undominated loads otherwise. A caller with
+    many knapsacks passes its `work`, and then gets the search, whose time follows its states.
     """
     bundles = []
     for size, value, count in sorted(zip(sizes.tolist(), values.tolist(), counts.tolist()))[::-1]:
@@ -71,15 +75,15 @@ def most_value(sizes: Ints, values: Ints, counts: Ints, capacity: int) -> int:
             copies *= 2
     if sum(value for _, value in bundles) >= 1 << 62 or len(bundles) > _TABLE_ENTRIES // 64:
         raise TooHard
-    if capacity * len(bundles) <= 4 * _TABLE_ENTRIES:
+    if not bundles or (work is None and capacity * len(bundles) <= 4 * _TABLE_ENTRIES):
         best = np.zeros(capacity + 1 if bundles else 1, np.int64)
         for size, value in bundles:
             np.maximum(best[size:], best[: capacity + 1 - size] + value, out=best[size:])
         return int(best[-1])
-    return _by_frontier(bundles, capacity)
+    return _by_frontier(bundles, capacity, work or Work(_STATE_WORK * _MOST_WORK))
 
 
-def _by_frontier(bundles: list[tuple[int, int]], capacity: int) -> int:
+def _by_frontier(bundles: list[tuple[int, int]], capacity: int, work: Work) -> int:
     """Solve a 0-1 knapsack over (size, value) bundles by keeping the undominated loads.
 
     A table over rounded-down sizes bounds what the remaining bundles can add. A load that cannot
@@ -96,7 +100,8 @@ def _by_frontier(bundles: list[tuple[int, int]], capacity: int) -> int:
             rest_bound[i + 1, : cells - width] + value,
             out=rest_bound[i, width:],
         )
-    best = work = 0
+    best = 0
+    work.spend(8 * rest_bound.size)
     # A narrow first pass finds a good value, which prunes the exact second one.
     for most_states in (_BEAM_WIDTH, None):
         room, worth = np.array([capacity]), np.array([0])
@@ -113,8 +118,8 @@ def _by_frontier(bundles: list[tuple[int, int]], capacity: int) -> int:
             room, worth = room[alive], worth[alive]
             undominated = np.diff(np.maximum.accumulate(worth), prepend=-1) > 0
             room, worth = room[undominated], worth[undominated]
-            work += len(room)
-            if len(room) > _MOST_STATES or work > _MOST_WORK:
+            work.spend(_STATE_WORK * len(room))
+            if len(room) > _MOST_STATES:
                 raise TooHard
     return best
 

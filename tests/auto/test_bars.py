@@ -44,7 +44,7 @@ def test_branching_proves_what_the_lp_cannot():
     solution = bppkit.pack([4, 6, 6, 9, 16, 29, 32, 37, 40, 62], 81, iterations=200)
     verdict = bppkit.verify(solution)
     assert (solution.bins, solution.status) == (4, "optimal")
-    assert (verdict.proof, verdict.lower_bound) == ("solver", 3)
+    assert (verdict.proof, verdict.lower_bound) == ("certificate", 4)
 
 
 SUM_BOUND = [

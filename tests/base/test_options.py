@@ -21,7 +21,16 @@ from bppkit.saw.preference import PREFERENCES
 
 # `pack` has no file whose rules could stand in, so it shows the defaults themselves.
 PACK_DEFAULTS = {"kerf": 0, "trim": 0, "rotate": True, "powers_of_two": False, "objective": "cost"}
-COMPARE_ONLY = {"instances", "methods", "seeds", "seconds", "evaluations", "early_stop", "output"}
+COMPARE_ONLY = {
+    "instances",
+    "methods",
+    "seeds",
+    "seconds",
+    "evaluations",
+    "early_stop",
+    "output",
+    "bound_seconds",
+}
 
 
 @pytest.mark.parametrize(

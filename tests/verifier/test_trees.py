@@ -14,7 +14,8 @@ from bppkit.verifier.branching import tree
 from bppkit.verifier.branching.completions import Valued
 from bppkit.verifier.knapsack import Work
 
-ABOVE_THE_LP = [(44, 2), (33, 3), (12, 6)]  # three bars of 132, where the LP needs under two
+# Kartak et al. (2015): the LP needs three bars of 81, and any plan four.
+ABOVE_THE_LP = [(size, 1) for size in (4, 6, 6, 9, 16, 29, 32, 37, 40, 62)]
 
 
 def several_stocks(seed):
@@ -38,19 +39,19 @@ def nodes_of(document):
 
 
 def test_an_optimum_above_the_lp_has_a_certificate():
-    job = ordered(ABOVE_THE_LP, 132)
+    job = ordered(ABOVE_THE_LP, 81)
     solution = bppkit.solve(job, iterations=500)
-    assert bppkit.bound(job, only="LP").lower_bound == 2
+    assert bppkit.bound(job, only="LP").lower_bound == 3
     assert (solution.bins, bppkit.verify(bppkit.load(solution.to_dict())).proof) == (
-        3,
+        4,
         "certificate",
     )
 
 
 def test_a_share_above_the_lp_has_a_certificate():
-    solution = bppkit.solve(ordered(ABOVE_THE_LP, None, bins=2), iterations=500)
+    solution = bppkit.solve(ordered(ABOVE_THE_LP, None, bins=3), iterations=500)
     assert nodes_of(solution.to_dict())
-    assert (solution.cost, bppkit.verify(solution).proof) == (133, "certificate")
+    assert (solution.cost, bppkit.verify(solution).proof) == (82, "certificate")
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -77,22 +78,26 @@ def changed_nodes(document, key, change):
             yield changed
 
 
+def rejected(documents):
+    return [not bppkit.verify(bppkit.load(own)) for own in documents]
+
+
 def test_a_doctored_tree_is_rejected():
-    document = with_a_deep_tree()
-    assert bppkit.verify(bppkit.load(document)).proof == "certificate"
-    doctored = {
-        "leaf": without_a_leaf(document),
-        "dual": changed_nodes(
-            document, "values", lambda own: [9 * max(own), *own[1:-1], 9 * max(own)]
-        ),
-        "branch": changed_nodes(document, "branch", lambda own: own + 99),
-        "bin": changed_nodes(document, "pieces", lambda own: own + own[:1] * 4),
-        "count": changed_nodes(document, "children", lambda own: own + 10**12),
-    }
-    for kind, documents in doctored.items():
-        rejected = [not bppkit.verify(bppkit.load(own)) for own in documents]
-        # A tree may have a branch or a value to spare, and is then still a proof.
-        assert any(rejected) if kind in ("leaf", "dual") else rejected and all(rejected), kind
+    document = bppkit.solve(ordered(ABOVE_THE_LP, 81), iterations=500).to_dict()
+    for documents in (
+        without_a_leaf(document),
+        list(changed_nodes(document, "values", lambda own: [own[0], 3 * own[1], *own[2:]]))[1:],
+        changed_nodes(document, "branch", lambda own: 8 - own),
+        changed_nodes(document, "branch", lambda own: own + 99),
+        changed_nodes(document, "pieces", lambda own: own + own[:1] * 4),
+        changed_nodes(document, "children", lambda own: own + 10**12),
+    ):
+        assert set(rejected(documents)) == {True}
+
+
+def test_a_deep_tree_needs_its_leaves():
+    # The search may have had a higher budget at first, which leaves some branches to spare.
+    assert np.mean(rejected(without_a_leaf(with_a_deep_tree()))) > 0.5
 
 
 def test_no_tree_proves_a_bound_above_the_optimum():
@@ -141,7 +146,7 @@ def test_the_lp_bound_stays_valid_when_pieces_come_back():
 
 
 def test_strict_fails_a_claim_that_was_not_rechecked(monkeypatch):
-    document = bppkit.solve(ordered(ABOVE_THE_LP, 132), iterations=500).to_dict()
+    document = bppkit.solve(ordered(ABOVE_THE_LP, 81), iterations=500).to_dict()
     Path("proved.json").write_text(json.dumps(document))
     assert command("verify", "proved.json", "--strict").exit_code == 0
     del document["certificate"][0]["solver"]["tree"]
@@ -150,6 +155,6 @@ def test_strict_fails_a_claim_that_was_not_rechecked(monkeypatch):
     assert (plain.exit_code, strict.exit_code) == (0, 1)
     assert "solver's word" in plain.stdout
     assert "gap" not in plain.stdout
-    assert "claims a lower bound of 3, but only 2 could be rechecked" in strict.stdout
+    assert "claims a lower bound of 4, but only 3 could be rechecked" in strict.stdout
     monkeypatch.setattr(tree, "_MOST_WORK", 10)
     assert bppkit.verify(bppkit.load("proved.json")).proof == "solver"

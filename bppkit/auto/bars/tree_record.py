@@ -25,7 +25,7 @@ class TreeRecord:
         # For each node above the present one: its values, and its children that are still to come.
         self.path: list[tuple[Ints | None, int]] = []
         room = int(problem.room.max())
-        table = room if room < _CELLS[1] else (1 + 4 * len(problem.cost)) * _CELLS[1]
+        table = room if room < _CELLS[1] else (1 + 12 * len(problem.cost)) * _CELLS[1]
         cells = len(problem.demand) * (_CELLS[0] + table)
         self.most = min(tuning.TREE_MOST_NODES, tuning.TREE_MOST_CELLS // cells)
         self.values: Ints | None = None  # of the present node

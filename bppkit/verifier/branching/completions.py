@@ -26,8 +26,7 @@ class Valued:
         """Return the most value that a bar of this length holds."""
         if self.grain == 1:
             return int(self.table[0, room])
-        self.work.spend(4 * self.table.size)
-        return most_value(self.lengths, self.values, self.copies, room)
+        return most_value(self.lengths, self.values, self.copies, room, self.work)
 
     def completions(self, lead: int, room: int, least: int, waste: int) -> Iterator[list[int]]:
         """Yield the rows of each undominated pattern with a piece of `lead`, without that piece.

@@ -145,6 +145,9 @@ class _Checker:
 
     def _open_bins(self, rest: Rest, values: Ints, branch: int | None) -> Iterator[Bin]:
         """Yield the bins of the branch's length that the values leave open. A leaf leaves none."""
+        # No plan has more bins than pieces, which matters where stock is free.
+        pieces = sum(rest.copies.tolist())
+        rest = rest._replace(supply=tuple(min(count, pieces) for count in rest.supply))
         valued = Valued(self.lengths, rest.copies, values, max(self.rooms), self.work)
         held = [valued.most_in(room) for room in self.rooms]
         total, length = exact_dot(values, rest.copies), exact_dot(self.lengths, rest.copies)
@@ -159,8 +162,8 @@ class _Checker:
                 least = max(0, total - self._most_bought(held, others))
                 load = max(0, length - self._most_bought(self.rooms, others))
                 if least <= held[stock] and load <= room:
-                    for pieces in valued.completions(branch, room, least, room - load):
-                        yield (stock, *sorted([branch, *pieces]))
+                    for rows in valued.completions(branch, room, least, room - load):
+                        yield (stock, *sorted([branch, *rows]))
 
     def _most_bought(self, held: list[int], rest: Rest) -> int:
         """Return the most that the money still buys room for, if bins could be bought in parts."""
