@@ -17,7 +17,7 @@ _ROOM = 1000
 _KINDS = {
     "12 bins": (12, 970, 10, False),
     "30 bins": (30, 970, 10, False),
-    "100 bins": (100, 970, 40, False),
+    "100 bins": (100, 991, 40, False),
     "30 tight bins": (30, 998, 12, False),
     "30 overfull bins": (30, 970, 12, True),
 }

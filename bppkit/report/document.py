@@ -11,6 +11,7 @@ from bppkit.model.amounts import uses_of, values_of
 from bppkit.model.solution import Solution
 from bppkit.report import prose, wording
 from bppkit.report.layouts import EXAMINED_PER_SHOWN, Layout, Part, Sides, distinct_layouts, part_of
+from bppkit.report.moves import move_table
 from bppkit.report.wording import (
     band_text,
     counted,
@@ -22,6 +23,7 @@ from bppkit.report.wording import (
 )
 
 _MOST_IN_CHECKLIST = 300
+_MOST_MOVES = 2000
 _TITLES = {"bin": "Even share", "rectangle": "Smallest rectangle", "container": "Loading plan"}
 
 
@@ -40,8 +42,11 @@ class Document:
         self.solution = solution.closed  # with open sides filled in
         self.instance = instance = self.solution.instance
         self.noun = wording.bin_noun(solution.instance)
-        self.title = wording.printable(instance.name) or _TITLES.get(self.noun, "Cutting plan")
-        self.layouts = distinct_layouts(self.solution, most)
+        title = "Plan of moves" if solution.instance.existing_bins else _TITLES.get(self.noun)
+        self.title = wording.printable(instance.name) or title or "Cutting plan"
+        self.by_bin = bool(solution.instance.existing_bins)  # bins go by their own numbers
+        bins = solution.first_bins if self.by_bin else None
+        self.layouts = distinct_layouts(self.solution, most, bins)
         if self.noun == "bin":  # the slack in an even share is no offcut
             for layout in self.layouts:
                 layout.offcuts = []
@@ -98,7 +103,7 @@ class Document:
         for layout in self.layouts:
             for placed in layout.placed:
                 counts[placed.part] += placed.copies * layout.repeat
-                found_in.setdefault(placed.part, {})[str(layout.number)] = None
+                found_in.setdefault(placed.part, {})[self._numbers_of(layout)] = None
         rows = [
             [
                 f"#{self.numbers[p]}",
@@ -111,9 +116,21 @@ class Document:
             for p in sorted(counts, key=self.numbers.__getitem__)
         ]
         return _table(
-            ["Part", "Label", "Size", "Quantity", "Banding", "Layouts"],
+            ["Part", "Label", "Size", "Quantity", "Banding", "Bins" if self.by_bin else "Layouts"],
             rows if len(rows) <= _MOST_IN_CHECKLIST else [],
         )
+
+    def _numbers_of(self, layout: Layout) -> str:
+        """Return a layout's number, or with existing bins the range of its bins."""
+        several = self.by_bin and layout.repeat > 1
+        return f"{layout.number}" + f" to {layout.number + layout.repeat - 1}" * several
+
+    def name(self, layout: Layout) -> str:
+        """Return what a layout is called: by its own number, or by those of its bins."""
+        if not self.by_bin:
+            return f"Layout {layout.number}"
+        word = "Bin" if layout.number < len(self.given.instance.existing_bins) else "New bin"
+        return f"{word}{'s' * (layout.repeat > 1)} {self._numbers_of(layout)}"
 
     def heading(self, layout: Layout) -> str:
         """Return a layout's heading: its number, how many bins of which stock, and material."""
@@ -123,7 +140,7 @@ class Document:
         kind = replace(self.instance.stock[self.solution.plan.stock[layout.index]], size=sides)
         stock = f"{counted(layout.repeat, self.noun)} of {wording.stock_name(self.instance, kind)}"
         return ", ".join(
-            filter(None, [f"Layout {layout.number}: {stock}", layout.placed[0].part.material])
+            filter(None, [f"{self.name(layout)}: {stock}", layout.placed[0].part.material])
         )
 
     def remarks(self, layout: Layout) -> str:
@@ -198,7 +215,7 @@ class Document:
             ]
             for material, sides, number in sorted(counts, key=lambda k: (k[0], -math.prod(k[1])))
         ]
-        return _table(["Offcuts", "Size", "Material", "Layout"], rows)
+        return _table(["Offcuts", "Size", "Material", "Bin" if self.by_bin else "Layout"], rows)
 
     def band_lengths(self) -> dict[str, Exact]:
         """Return the length of each band along the placed parts' edges, with no allowance."""
@@ -224,11 +241,12 @@ class Document:
 
     def overview(self) -> dict[str, Table]:
         """Return the tables that come before the layouts, by their titles."""
-        on_hand = any(kind.quantity is not None for kind in self.instance.stock)
+        on_hand = any(kind.quantity is not None for kind in self.instance.stock) or self.by_bin
         tables = {}
         if self.noun not in ("bin", "rectangle"):
             tables["Stock to use" if on_hand else "What to buy"] = self.purchases()
         tables |= {
+            "Moves": Table(*move_table(self.given, _MOST_MOVES)),
             "Edge banding": self.bands(),
             "Parts": self.checklist(),
             "Offcuts to keep": self.offcuts(),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bppkit.base.arrays import Ints
 from bppkit.base.exact import Exact
 from bppkit.model.instance import Instance
 from bppkit.model.items import Banding
@@ -117,16 +118,20 @@ def part_of(instance: Instance, item: int) -> Part:
     )
 
 
-def distinct_layouts(solution: Solution, most: int) -> list[Layout]:
-    """Return the first `most` layouts that look different, numbered from 1."""
+def distinct_layouts(solution: Solution, most: int, bins: Ints | None = None) -> list[Layout]:
+    """Return the first `most` layouts that look different, numbered from 1.
+
+    If `bins` gives the first bin of each layout, that is its number, and no two are joined.
+    """
     shown: dict[tuple, Layout] = {}
     plan = solution.plan
     for index in range(min(len(plan), EXAMINED_PER_SHOWN * most)):
         stock = solution.instance.stock[plan.stock[index]].size
         placed = _placed(solution, index)
-        key = (stock, tuple(sorted(placed)))
+        key = (stock, tuple(sorted(placed))) if bins is None else (index,)
         if key not in shown and len(shown) < most:
-            layout = shown[key] = Layout(stock, placed, number=len(shown) + 1, index=index)
+            number = len(shown) + 1 if bins is None else int(bins[index])
+            layout = shown[key] = Layout(stock, placed, number=number, index=index)
             if len(stock) == 1:
                 layout.waste = _rest_of_bar(solution.instance, layout)
             elif len(stock) == 2:

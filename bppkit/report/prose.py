@@ -28,7 +28,7 @@ def rules(instance: Instance, noun: str) -> str:
     sentences = []
     if instance.kerf:
         sentences.append(f"Kerf {size(instance, (instance.kerf,))}.")
-    elif noun in ("bar", "sheet", "roll"):
+    elif noun in ("bar", "sheet", "roll") and not instance.existing_bins:
         sentences.append("No kerf.")
     if instance.trims:
         trims = zip(instance.trims, _EDGES[instance.dimension])

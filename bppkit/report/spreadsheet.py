@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cache, lru_cache
 
 from bppkit.base import limits
+from bppkit.base.arrays import Ints
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact
 from bppkit.model.instance import Instance
@@ -80,13 +81,19 @@ def part_rows(solution: Solution) -> Iterator[list[Cell]]:
     """Yield the headings, and then a row for each piece."""
     instance = solution.instance
     names = _COLUMNS[instance.dimension]
-    yield [name if name in (*_COMMON, "rotated") else with_unit(instance, name) for name in names]
-    columns = [_HEAD.index(name) for name in names]
-    for row in _rows(solution.closed):
-        yield [row[column] for column in columns]
+    head = [name if name in (*_COMMON, "rotated") else with_unit(instance, name) for name in names]
+    homes = None if instance.items.bins is None else instance.items.bins.tolist()
+    yield [*head, *["from bin"] * bool(homes)]
+    columns, part = [_HEAD.index(name) for name in names], _HEAD.index("part")
+    # Existing bins keep their numbers, which count from 0.
+    for row in _rows(solution.closed, solution.first_bins + (not instance.existing_bins)):
+        cells = [row[column] for column in columns]
+        if homes:
+            cells.append(home if (home := homes[row[part] - 1]) >= 0 else "")
+        yield cells
 
 
-def _rows(solution: Solution) -> Iterator[list]:
+def _rows(solution: Solution, first_bins: Ints) -> Iterator[list]:
     """Yield a row for each piece in the order of `_HEAD`, with the unplaced ones last.
 
     Only the row of a box goes on past "rotated".
@@ -103,7 +110,6 @@ def _rows(solution: Solution) -> Iterator[list]:
             text += '"'  # a bare 3/4 would become a date
         return [*names, text, sides[0], sides[-1]]
 
-    bins = 0
     for layout, (stock, repeat) in enumerate(zip(plan.stock.tolist(), plan.repeat.tolist())):
         entries = plan.entries(layout)
         at = instance.corner[0]  # along a bar
@@ -122,7 +128,7 @@ def _rows(solution: Solution) -> Iterator[list]:
                     ]
                 at += item_size(instance, item)[0] + instance.kerf
         name = size(instance, instance.stock[stock].size)
-        yield from ([bins + copy + 1, name, *row] for copy in range(repeat) for row in rows)
-        bins += repeat
+        first = int(first_bins[layout])
+        yield from ([first + copy, name, *row] for copy in range(repeat) for row in rows)
     for item, count in solution.unplaced:
         yield from [["unplaced", "", *described(item), *[""] * 7]] * count

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from bppkit.base.option_names import option
-from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
 from bppkit.report.document import Document
 from bppkit.report.layouts import Layout
+from bppkit.report.moves import move_lines
 from bppkit.report.wording import size, tally
 
 _LISTED = 12  # the most layouts, or rows of a table, that are printed
+_LISTED_MOVES = 40
 _LINE_LENGTH = 84  # characters for the parts of a layout
 
 
@@ -45,7 +46,8 @@ def summary_lines(solution: Solution) -> Iterator[str]:
         yield f"{'Offcuts:':16}{kept:,} worth keeping"
     if not document.omitted:
         for layout in document.layouts:
-            yield _layout_line(document.instance, layout)
+            yield _layout_line(document, layout)
+    yield from move_lines(solution, _LISTED_MOVES)
     heading = "Left out:" if solution.instance.seeks_value else "Unplaced:"
     for row in document.unplaced().rows[:_LISTED]:
         yield f"{heading:16}{row[-1]} of {', '.join(filter(None, row[:-1]))}"
@@ -60,9 +62,9 @@ def _solver_line(solver: dict[str, Any]) -> str:
     return "; ".join(filter(None, [solver["status"], ", ".join(known)]))
 
 
-def _layout_line(instance: Instance, layout: Layout) -> str:
+def _layout_line(document: Document, layout: Layout) -> str:
     """Describe a layout in one line: how often it is cut, from what, and into which parts."""
-    counts: Counter[str] = Counter()
+    instance, counts = document.instance, Counter[str]()
     for placed in layout.placed:
         label = placed.part.label
         sides = size(instance, placed.part.size, unit=False)
@@ -72,4 +74,6 @@ def _layout_line(instance: Instance, layout: Layout) -> str:
     if len(parts) > _LINE_LENGTH:
         parts = parts[:_LINE_LENGTH] + "..."
     stock = f" {size(instance, layout.stock)}:" if len(instance.stock) > 1 else ""
+    if document.by_bin:
+        return f"{document.name(layout) + ':':15}{stock} {parts}"
     return f"{layout.repeat:>6} ×{stock} {parts}"

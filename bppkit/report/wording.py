@@ -180,6 +180,8 @@ def facts(solution: Solution, bins: str, layouts: int) -> dict[str, str]:
         if all(kind.cost == math.prod(kind.size) for kind in instance.stock):
             measure = {1: "length", 2: "area", 3: "volume"}[instance.dimension]
             found["Cost"] += f" (the stock's {measure})"
+    if instance.existing_bins:
+        found["Moves"] = f"{solution.moves:,}"
     if solution.unplaced:
         missing = counted(sum(count for _, count in solution.unplaced), "piece")
         found["Left out" if instance.seeks_value else "Unplaced"] = missing
@@ -199,6 +201,8 @@ def facts(solution: Solution, bins: str, layouts: int) -> dict[str, str]:
     found["Fill"] = f"{fill(solution):.1%}"
     if totals.offcut:
         found["Largest offcut"] = size(instance, totals.offcut.size)
+    if instance.existing_bins:
+        return found  # nothing is sawn, and each bin is listed by itself
     if not instance.is_open:
         found["Layouts"] = f"{layouts:,}"
     if effort := effort_of(solution):

@@ -3,6 +3,7 @@
 A step takes a few pieces out, and puts them back with ejection chains. Its energy is the moves, and
 a penalty on the weight of the pool beyond what may be left out. The penalty rises while there are
 moves to spare, and falls when there are none, so the search keeps near the edge of what is legal.
+While pieces wait, it also rewards free room that gathers in few bins, where they may come to fit.
 """
 
 from typing import NamedTuple
@@ -14,6 +15,8 @@ from bppkit.auto.existing_bins.packing import (
     BIN,
     CHANGED,
     COST,
+    KEY,
+    KIND,
     LOSS,
     MEMBER,
     MOVES,
@@ -31,6 +34,7 @@ from bppkit.auto.existing_bins.ruin import ruin
 from bppkit.auto.tuning.existing_bins import (
     EJECTION_DEPTH,
     FIT_TRIES,
+    IDLE_EJECTIONS,
     LEAST_PENALTY,
     MOST_PENALTY,
     MOST_REMOVED,
@@ -50,6 +54,7 @@ class Annealing(NamedTuple):
     allowed_weight: int  # of the pool
     max_moves: int
     mean_weight: float  # of a piece
+    gathering: float  # the reward for a unit of free room that joins a gap, in such pieces
     temperature: float
     drift: float  # the factor by which the penalty changes in a step
     penalty: Floats  # one number: in moves, for a piece of the mean weight
@@ -84,10 +89,15 @@ def anneal(state: Packing, run: Annealing, rng: Ints, steps: int) -> int:
     for _ in range(steps):
         penalty = run.penalty[0] / run.mean_weight
         moves, excess = figure[MOVES], max(0, figure[POOL_WEIGHT] - run.allowed_weight)
-        figure[WRITTEN] = 0
+        figure[WRITTEN], state.gathered[0], cost = 0, 0.0, figure[COST]
+        if excess:
+            kind = state.piece[any_of(state, POOL, rng), KIND]
+            state.gathered[1] = max(1, state.rules.uses[kind, figure[KEY]])
         _recreate(state, run, rng, ruin(state, rng))
         added = figure[MOVES] - moves
         added += penalty * (max(0, figure[POOL_WEIGHT] - run.allowed_weight) - excess)
+        if excess and figure[POOL_WEIGHT] > run.allowed_weight and figure[COST] == cost:
+            added -= run.penalty[0] * run.gathering * state.gathered[0]
         is_legal = _is_legal(state)
         if is_legal:
             gains += note_if_best(state, run)
@@ -115,17 +125,22 @@ def _recreate(state: Packing, run: Annealing, rng: Ints, shunned: int) -> None:
     if uniform(rng) >= SHUFFLE_CHANCE:
         _sort_by_weight(state, waiting, count)
     for first in waiting[:count]:
-        p, source = first, NONE
+        p, source, idle = first, NONE, 0
         for depth in range(EJECTION_DEPTH + 1):
             if state.piece[p, BIN] != NONE or place(state, p, rng, FIT_TRIES, shunned, 1.0):
                 break
-            if depth == EJECTION_DEPTH:
+            if depth == EJECTION_DEPTH or idle == IDLE_EJECTIONS:
                 break
             # Once little enough is left out, only an exchange that saves a move is of use.
             needed = penalty * (state.figure[POOL_WEIGHT] > run.allowed_weight)
-            other = eject(state, p, rng, needed, annealing_margin(rng, run.temperature), source)
+            margin = annealing_margin(rng, run.temperature)
+            # The shunned bin's gap is kept for the end, so that the chain first uses up small ones.
+            other = NONE if shunned == NONE else eject(state, p, rng, needed, margin, shunned)
+            if other == NONE:
+                other = eject(state, p, rng, needed, margin, source)
             if other == NONE:
                 break
+            idle += state.piece[other, WEIGHT] >= state.piece[p, WEIGHT]
             p, source = other, state.piece[p, BIN]
 
 

@@ -13,6 +13,7 @@ from bppkit.auto.existing_bins.packing import (
     PIECES,
     PINNED,
     PRICE,
+    SMALLER,
     STOCK,
     TOP,
     WEIGHT,
@@ -25,6 +26,7 @@ from bppkit.auto.existing_bins.packing import (
 from bppkit.auto.tuning.existing_bins import (
     BLINK_CHANCE,
     EJECTION_BINS,
+    EJECTION_NEIGHBOURS,
     EJECTION_NOISE,
     EJECTION_PIECES,
     FITTING_DISCOUNT,
@@ -117,7 +119,7 @@ def place_all(state: Packing, pieces: Ints, rng: Ints, tries: int) -> None:
 
 
 @inner
-def _roomy_bin(state: Packing, rng: Ints) -> int:
+def roomy_bin(state: Packing, rng: Ints) -> int:
     """Return a random open bin, with the same chance for each level that has any."""
     level = below(rng, _top_level(state) + 1)
     while state.first_bin[level] == NONE:
@@ -131,39 +133,57 @@ def eject(state: Packing, p: int, rng: Ints, penalty: float, margin: float, shun
     """Put a piece of the pool in the place of another, and return that one, or NONE.
 
     The exchange is the one that adds least to the moves and to the penalty on the pool's weight.
-    It must add less than the margin.
+    It must add less than the margin. The candidates are the pieces of a few bins, and in a large
+    job also some that are a little smaller than this one.
     """
-    rules, key, kind = state.rules, state.figure[KEY], state.piece[p, KIND]
     bins, best = state.size[OPEN], NONE
     least = margin + EJECTION_NOISE / 2 + penalty * state.piece[p, WEIGHT]
-    most_room = rules.spare[state.first_bin[_top_level(state)], key] if bins else 0
+    if not bins:
+        return NONE
+    most_room = state.rules.spare[state.first_bin[_top_level(state)], state.figure[KEY]]
     for turn in range(min(bins, EJECTION_BINS)):
         b = state.sets[OPEN, MEMBER, turn]
         if bins > EJECTION_BINS:
-            b = _roomy_bin(state, rng) if turn % 2 else any_of(state, OPEN, rng)
+            b = roomy_bin(state, rng) if turn % 4 else any_of(state, OPEN, rng)
             if turn == 0 and state.piece[p, HOME] != NONE:
                 b = state.piece[p, HOME]
-        if b == shunned:
-            continue
-        lacking, saved = rules.uses[kind, key] - rules.spare[b, key], staying(state, p, b)
-        for _ in range(min(state.bin[b, PIECES], EJECTION_PIECES)):
+        for _ in range(min(state.bin[b, PIECES], EJECTION_PIECES) if b != shunned else 0):
             q = state.first_piece[b] = state.piece[state.first_piece[b], NEXT]
-            other = state.piece[q, KIND]
-            if rules.uses[other, key] < lacking or state.piece[q, PINNED]:
-                continue
-            added = penalty * state.piece[q, WEIGHT]
-            if rules.uses[other, key] <= most_room and rules.uses[kind, key] > most_room:
-                added *= FITTING_DISCOUNT
-            added += staying(state, q, b) - saved
-            if added >= least or (other == kind and not saved):
-                continue
-            added += EJECTION_NOISE * uniform(rng)
+            added = _exchange(state, p, q, rng, penalty, least, most_room)
             if added < least:
-                remove(rules, b, other, 1)
-                if admits(rules, b, kind):
+                best, least = q, added
+    first, pieces = state.piece[p, SMALLER], len(state.piece)
+    if first < pieces and pieces > EJECTION_BINS * EJECTION_PIECES // 2:
+        # All of the next size are in reach, and at times a few times as many.
+        reach = max(EJECTION_NEIGHBOURS, state.piece[state.by_use[first], SMALLER] - first)
+        start = first + below(rng, (reach << below(rng, 3)) - EJECTION_NEIGHBOURS + 1)
+        for q in state.by_use[start : start + EJECTION_NEIGHBOURS]:
+            if state.piece[q, BIN] not in (NONE, shunned):
+                added = _exchange(state, p, q, rng, penalty, least, most_room)
+                if added < least:
                     best, least = q, added
-                add(rules, b, other, 1)
     if best != NONE:
         put(state, p, state.piece[best, BIN])
         put(state, best, NONE)
     return best
+
+
+@inner
+def _exchange(
+    state: Packing, p: int, q: int, rng: Ints, penalty: float, least: float, most_room: int
+) -> float:
+    """Return what it adds to put piece p in the place of q, or `least` if that is no less."""
+    rules, key, b = state.rules, state.figure[KEY], state.piece[q, BIN]
+    kind, other = state.piece[p, KIND], state.piece[q, KIND]
+    if rules.uses[kind, key] - rules.uses[other, key] > rules.spare[b, key]:
+        return least
+    added, saved = penalty * state.piece[q, WEIGHT], staying(state, p, b)
+    if rules.uses[other, key] <= most_room < rules.uses[kind, key]:
+        added *= FITTING_DISCOUNT
+    added += staying(state, q, b) - saved
+    if added >= least or state.piece[q, PINNED] or (other == kind and not saved):
+        return least
+    remove(rules, b, other, 1)
+    fits = admits(rules, b, kind)
+    add(rules, b, other, 1)
+    return added + EJECTION_NOISE * uniform(rng) if fits else least

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Ints, Ints2D, Ints3D, ints, offsets, ranges
+from bppkit.base.arrays import Floats, Ints, Ints2D, Ints3D, ints, offsets, ranges
 from bppkit.kernels.jit import inner, kernel
 from bppkit.model.problem import Problem
 from bppkit.rules.admission import Admission, add, admits, make_admission, open_bin, remove
@@ -19,6 +19,7 @@ NONE = -1  # as a piece's bin, the pool
 NEXT, PREVIOUS = range(2)
 # Further columns of a piece. BEGIN:END are its rows of `share`, with SIZE_OF_SET members.
 KIND, HOME, PINNED, BIN, BEGIN, END, SIZE_OF_SET, WORTH, WEIGHT, BEST_BIN = range(2, 12)
+SMALLER = 12  # where in `by_use` the pieces begin that use less of the scarcest resource
 # Further columns of a bin. STAYING counts the pieces that are at home in it.
 STOCK, PIECES, STAYING, LEVEL, BEST_STOCK = range(2, 7)
 PRICE, SUPPLY = range(2)  # of a stock; the supply is what is left
@@ -39,6 +40,7 @@ class Packing(NamedTuple):
 
     rules: Admission  # with the length as a first limit
     piece: Ints2D
+    by_use: Ints  # the pieces, by falling use of the scarcest resource
     share: Ints2D  # an existing bin, and how many members of a piece's set it holds
     bin: Ints2D
     first_piece: Ints  # of each bin's ring
@@ -49,6 +51,7 @@ class Packing(NamedTuple):
     sets: Ints3D  # for each set its members, and the place of each piece or bin among them
     size: Ints  # of each set
     figure: Ints
+    gathered: Floats  # how much the free room lies in few bins, and the room of a useful gap
     journal: Ints2D  # the piece, bin and stock before each change, so that it can be undone
 
 
@@ -70,12 +73,14 @@ def make_packing(problem: Problem) -> Packing:
         sets[which, PLACE, members] = np.arange(len(members))
     figure = ints(WRITTEN + 1)
     figure[[LOSS, MOVES]] = problem.total_worth, existing.pieces
+    figure[KEY] = NONE
     figure[POOL_WEIGHT] = piece[:, WEIGHT].sum()
     at_home = np.argsort(piece[:, HOME], kind="stable")[np.count_nonzero(piece[:, HOME] < 0) :]
     price = problem.cost * (problem.values is None and not problem.opening)
     return Packing(
         rules=rules,
         piece=piece,
+        by_use=np.arange(pieces),
         share=np.column_stack([existing.bin, existing.weight]),
         bin=table,
         first_piece=np.full(bins, NONE),
@@ -86,6 +91,7 @@ def make_packing(problem: Problem) -> Packing:
         sets=sets,
         size=size,
         figure=figure,
+        gathered=np.ones(2),
         journal=ints(_JOURNAL_ROWS, 3),
     )
 
@@ -95,7 +101,7 @@ def _piece_table(problem: Problem) -> Ints2D:
     existing = problem.existing
     assert existing
     kind = problem.kind_of_pieces()
-    piece = ints(len(kind), BEST_BIN + 1)
+    piece = ints(len(kind), SMALLER + 1)
     piece[:, KIND], piece[:, WORTH] = kind, problem.worth[kind]
     piece[:, [HOME, BIN, BEST_BIN]] = NONE
     piece[:, WEIGHT] = bulk_weights(problem)[kind]
@@ -176,8 +182,16 @@ def level_of(state: Packing, room: int) -> int:
 
 
 @inner
+def _use_of_gap(state: Packing, b: int) -> float:
+    """Return a convex measure of a bin's free room, whose slope reaches 1 at a useful gap."""
+    room, useful = float(state.rules.spare[b, state.figure[KEY]]), state.gathered[1]
+    return room - useful / 2 if room > useful else room * room / (2 * useful)
+
+
+@inner
 def _list_by_room(state: Packing, b: int) -> None:
     """Enter an open bin at its level."""
+    state.gathered[0] += _use_of_gap(state, b)
     level = level_of(state, state.rules.spare[b, state.figure[KEY]])
     state.bin[b, LEVEL], state.figure[TOP] = level, max(level, state.figure[TOP])
     _link(state.bin, state.first_bin, level, b)
@@ -217,6 +231,7 @@ def _book(state: Packing, p: int, b: int, change: int) -> None:
         return
     if state.bin[b, PIECES]:
         _unlink(state.bin, state.first_bin, state.bin[b, LEVEL], b)
+        state.gathered[0] -= _use_of_gap(state, b)
     else:
         _count_bin(state, b, 1)
     saved = change * staying(state, p, b)

@@ -93,7 +93,11 @@ class Repacker:
             state.rules.limits[0, 0] = min(room, int(problem.capacity[0, 0]))
         most = state.rules.limits.max(axis=0)
         need = problem.demand @ state.rules.uses.astype(float) / np.maximum(most, 1)
-        figure[at.KEY] = need.argmax()
+        if figure[at.KEY] != need.argmax():
+            figure[at.KEY] = need.argmax()
+            falling = -state.rules.uses[state.piece[:, KIND], need.argmax()]
+            state.by_use[:] = np.argsort(falling, kind="stable")
+            state.piece[:, at.SMALLER] = np.searchsorted(falling[state.by_use], falling, "right")
         figure[at.LEVEL_WIDTH] = max(0, most[need.argmax()]) // len(state.first_bin) + 1
         by_worth = target.loss or problem.values is not None
         state.piece[:, WEIGHT] = state.piece[:, at.WORTH] if by_worth else self.bulk
@@ -133,10 +137,13 @@ class Repacker:
     def aim(self, target: Target, moves_to_beat: int, steps: int, temperature: float) -> None:
         """Prepare for about so many steps, in search of fewer moves than these at the target."""
         most = ANY if self.existing.max_moves is None else self.existing.max_moves
+        uses = self.state.rules.uses[self.state.piece[:, KIND], self.state.figure[at.KEY]]
+        mean_use = max(1.0, float(uses.mean()))
         self.run = Annealing(
             allowed_weight=target.loss,
             max_moves=most,
             mean_weight=max(1.0, float(self.state.piece[:, WEIGHT].mean())),
+            gathering=tuning.GATHERING_REWARD / mean_use * (not target.loss),
             temperature=temperature,
             drift=1 + tuning.PENALTY_STEPS_PER_ATTEMPT / steps,
             penalty=np.array([tuning.FIRST_PENALTY]),

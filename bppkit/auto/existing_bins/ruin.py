@@ -1,6 +1,6 @@
 """The ways in which a step of the search takes pieces out of their bins."""
 
-from bppkit.auto.existing_bins.insertion import any_of
+from bppkit.auto.existing_bins.insertion import any_of, roomy_bin
 from bppkit.auto.existing_bins.packing import (
     AWAY,
     BIN,
@@ -40,15 +40,17 @@ _CANDIDATES = 3  # bins, of which the one where fewest pieces stay is closed
 
 @inner
 def ruin(state: Packing, rng: Ints) -> int:
-    """Take some pieces out of their bins. Return a bin that is to stay empty, or NONE."""
+    """Take some pieces out of their bins. Return a bin that they are to shun, or NONE."""
     if not state.size[OPEN]:
         return NONE
     draw, waiting, away = uniform(rng), state.size[POOL], state.size[AWAY]
     if draw < CLOSE_CHANCE:
         return _close(state, rng)
     if draw < CLOSE_CHANCE + FORCE_CHANCE and waiting:
-        _force(state, any_of(state, POOL, rng), any_of(state, OPEN, rng), rng)
-    elif draw > 1 - SEND_HOME_CHANCE and waiting + away:
+        b = roomy_bin(state, rng) if below(rng, 2) else any_of(state, OPEN, rng)
+        _force(state, any_of(state, POOL, rng), b, rng)
+        return b if below(rng, 4) else NONE
+    if draw > 1 - SEND_HOME_CHANCE and waiting + away:
         p = any_of(state, POOL if below(rng, waiting + away) < waiting else AWAY, rng)
         home = state.piece[p, HOME]
         if home != NONE and state.bin[home, PIECES]:
@@ -96,7 +98,9 @@ def _shake(state: Packing, rng: Ints) -> None:
     if not state.size[OPEN]:
         return
     b = any_of(state, OPEN, rng)
-    if state.size[AWAY] and below(rng, 4):
+    if state.size[POOL] and not below(rng, 3):
+        b = roomy_bin(state, rng)
+    elif state.size[AWAY] and below(rng, 4):
         b = state.piece[any_of(state, AWAY, rng), BIN]
     for _ in range(1 + below(rng, 3)):
         p = _draw_piece(state, b, rng, True)

@@ -21,6 +21,7 @@ CLOSING_LOAD_MOVES = 2.0  # what a full load adds to the moves that it takes to 
 CLOSING_NOISE = 0.6  # on the order in which bins are emptied, in all attempts but the first
 FIRST_PENALTY = 2.0  # in moves, for leaving out a piece of the mean size
 PENALTY_STEPS_PER_ATTEMPT = 10  # the penalty can change by a factor of e so many times
+GATHERING_REWARD = 0.5  # for free room that joins a useful gap, against the penalty on its size
 TEMPERATURES = (0.2, 0.12, 0.3)  # in moves; attempts take them in turn
 LARGE_TEMPERATURE = 0.1
 LARGE_PIECES = 5000
@@ -29,7 +30,7 @@ FILL_WORK = 30_000_000  # the bins that are looked at in a fill, for all pieces 
 # One step (`ruin`, `insertion`)
 
 LEAST_PENALTY = 0.5
-MOST_PENALTY = 3000.0
+MOST_PENALTY = 20_000.0
 MOST_REMOVED = 48  # pieces that one step puts back
 POOL_PIECES = 3  # that were left out before, and that a step also tries to place
 FORCE_CHANCE = 0.25  # that a step forces a piece which is left out into a bin
@@ -42,6 +43,8 @@ BLINK_CHANCE = 0.05  # that best fit passes over a bin
 FIT_TRIES = 64  # bins that best fit looks at
 EJECTION_BINS = 16  # that an ejection looks at
 EJECTION_PIECES = 10  # that it looks at in each
-EJECTION_DEPTH = 4
+EJECTION_NEIGHBOURS = 32  # the slightly smaller pieces that it also looks at
+EJECTION_DEPTH = 20  # the longest chain
+IDLE_EJECTIONS = 2  # the most in a chain that leave the pool no lighter
 EJECTION_NOISE = 0.5  # in moves
 FITTING_DISCOUNT = 0.25  # on the penalty of an ejected piece for which some bin has room

@@ -65,7 +65,7 @@ class _Drafter:
         text_height = self.longest / 80
         self.height = float(layout.stock[1]) if instance.dimension == 2 else 3 * text_height
         # The first layout lies at the origin, with the positions of the solution file.
-        if layout.number > 1:
+        if layout is not self.document.layouts[0]:
             self.origin_y -= self.height + 6 * text_height
         self._rectangle(((0,) * instance.dimension, layout.stock), "STOCK")
         heading = self.space.add_text(

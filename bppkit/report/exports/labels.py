@@ -74,7 +74,9 @@ def _labels(document: Document) -> Iterator[list[str]]:
     for layout in document.layouts:
         for copy in range(1, layout.repeat + 1):
             origin = f"Layout {layout.number}"
-            if layout.repeat > 1:
+            if document.by_bin:
+                origin = f"Bin {layout.number + copy - 1}"
+            elif layout.repeat > 1:
                 origin += f", {document.noun} {copy}"
             for placed in sorted(layout.placed, key=lambda placed: document.numbers[placed.part]):
                 part = placed.part

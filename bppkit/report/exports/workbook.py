@@ -10,6 +10,7 @@ import xlsxwriter
 from bppkit.base.errors import InputError
 from bppkit.model.solution import Solution
 from bppkit.report.document import Document, Table
+from bppkit.report.moves import move_table
 from bppkit.report.spreadsheet import Cell, part_rows, with_unit
 
 _MOST_LAYOUTS, _MOST_PIECES = 20_000, 200_000
@@ -25,6 +26,9 @@ _FIGURES = (
     "Quantity",
     "Offcuts",
     "Layout",
+    "Bin",
+    "From bin",
+    "To bin",
     "Step",
     "Fence",
     "Times",
@@ -47,6 +51,7 @@ def xlsx(solution: Solution) -> bytes:
     sheets: dict[str, Iterable[Sequence[Any]]] = {
         "Summary": summary,
         "Stock": _with_numbers(document.purchases()),
+        "Moves": _with_numbers(Table(*move_table(solution, _MOST_PIECES))),
         "Layouts": _with_numbers(
             _by_layout(document, [document.parts(layout) for layout in document.layouts])
         ),
@@ -76,7 +81,7 @@ def _by_layout(document: Document, tables: list[Table]) -> Table:
         for layout, (own, body) in zip(document.layouts, tables)
         for row in body
     ]
-    return Table(["Layout", f"{document.noun.title()}s", *head], rows)
+    return Table(["Bin" if document.by_bin else "Layout", f"{document.noun.title()}s", *head], rows)
 
 
 def _with_numbers(table: Table) -> list[list[Any]]:
