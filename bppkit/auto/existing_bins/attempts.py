@@ -7,6 +7,7 @@ best plan's score with fewer moves. They start in turn from the present bins and
 
 from itertools import count
 
+from bppkit.auto.existing_bins.completion import completed
 from bppkit.auto.existing_bins.repacker import ANY, Repacker, Target
 from bppkit.auto.tuning import existing_bins as tuning
 from bppkit.lowerbounds.moves import MoveCounts
@@ -35,7 +36,7 @@ class Attempts:
     def run(self) -> Strategy:
         """Make attempts until a plan of the least cost has not improved for long."""
         search = self.search
-        for number in count(self.lane):
+        for number in count(2 * self.lane):
             target, is_lower = self._target(number)
             before = search.score
             yield from self._attempt(number, target, is_lower)
@@ -82,31 +83,29 @@ class Attempts:
         search, repacker, pieces = self.search, self.repacker, self.search.problem.pieces
         plan, like = self._origin(number, target, is_lower)
         counts = None if like is None else search.problem.stock_used(like)
-        repacker.begin(
-            target,
-            plan,
-            counts,
-            tuning.CLOSING_NOISE * repacker.random.random() ** 2 * (number > 0),
-        )
+        noise = tuning.CLOSING_NOISE * repacker.random.random() ** 2 * bool(self.steps)
+        is_large = pieces >= tuning.LARGE_PIECES
+        repacker.begin(target, plan, counts, 0 if is_large else noise)
         steps = max(tuning.LEAST_ATTEMPT_STEPS, tuning.ATTEMPT_STEPS_PER_PIECE * repacker.displaced)
-        steps *= attempt_length(number // 2 + 1)
-        temperature = tuning.TEMPERATURES[number % len(tuning.TEMPERATURES)]
-        if pieces >= tuning.LARGE_PIECES:
-            temperature = tuning.LARGE_TEMPERATURE
+        steps = min(steps, tuning.MOST_ATTEMPT_STEPS) * attempt_length(number // 2 + 1)
+        temperature = tuning.TEMPERATURES[0 if is_large else number % len(tuning.TEMPERATURES)]
         repacker.aim(target, ANY if is_lower else search.moves, steps, temperature)
         left = steps
         for done in count():
-            if done % (1 + pieces // tuning.PIECES_PER_OFFERED_SLICE) == 0 or left <= 0:
+            if repacker.is_on_target and done % (1 + pieces // tuning.OFFER_PIECES_PER_SLICE) == 0:
                 self.hand_in()
             yield
             # Below the goal, moves that are saved at one target count for less than the next.
             is_met = is_lower and search.score <= target and not search.solved
             if left <= 0 or is_met:
                 break
-            gained = repacker.advance(tuning.SLICE_STEPS)
+            gained = repacker.advance(tuning.SLICE_STEPS) and repacker.is_on_target
             left = max(left - tuning.SLICE_STEPS, steps // 2 if gained else 0)
             self.steps += tuning.SLICE_STEPS
         self.hand_in()
+        if not (repacker.is_on_target or target.loss or search.problem.values is not None):
+            if plan := completed(search, repacker.plan(), target.cost, repacker.random):
+                offer(search, self.counts, plan)
 
     def _origin(
         self, number: int, target: Target, is_lower: bool

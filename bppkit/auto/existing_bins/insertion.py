@@ -120,8 +120,11 @@ def place_all(state: Packing, pieces: Ints, rng: Ints, tries: int) -> None:
 
 @inner
 def roomy_bin(state: Packing, rng: Ints) -> int:
-    """Return a random open bin, with the same chance for each level that has any."""
-    level = below(rng, _top_level(state) + 1)
+    """Return a random open bin that is not full, if there is one. Small gaps are likelier."""
+    top = _top_level(state)
+    level = min(top, 1 + int(top * uniform(rng) ** 4))
+    while level > 1 and state.first_bin[level] == NONE:
+        level -= 1
     while state.first_bin[level] == NONE:
         level += 1
     state.first_bin[level] = state.bin[state.first_bin[level], NEXT]

@@ -177,8 +177,8 @@ def _unlink(table: Ints2D, first: Ints, ring: int, row: int) -> None:
 
 @inner
 def level_of(state: Packing, room: int) -> int:
-    """Return the level of a bin that has so much of the scarcest resource left."""
-    return min(max(room, 0) // state.figure[LEVEL_WIDTH], len(state.first_bin) - 1)
+    """Return the level of a bin that has so much of the scarcest resource left; 0 if full."""
+    return min(-(-max(room, 0) // state.figure[LEVEL_WIDTH]), len(state.first_bin) - 1)
 
 
 @inner

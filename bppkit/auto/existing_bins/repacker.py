@@ -158,6 +158,12 @@ class Repacker:
         """How many pieces are in the pool, or in a bin that is not their own."""
         return int(self.state.size[at.POOL] + self.state.size[at.AWAY])
 
+    @property
+    def is_on_target(self) -> bool:
+        """Whether the best state leaves out no more than it may."""
+        assert self.run
+        return bool(self.run.best[1] <= self.run.allowed_weight)
+
     def advance(self, steps: int) -> bool:
         """Take so many steps, and return whether they gave a new best state."""
         assert self.run

@@ -14,18 +14,25 @@ ROOM_GROWTH = 4  # of the margin above the bound, between the first capacities t
 SLICE_STEPS = 1000
 LEAST_ATTEMPT_STEPS = 4000
 ATTEMPT_STEPS_PER_PIECE = 12  # for each piece that is out of its bin
+MOST_ATTEMPT_STEPS = 25_000  # of the shortest attempt
 PATIENCE_STEPS = 500_000  # without a gain, after which a plan of the least cost is final
 PATIENCE_STEPS_PER_PIECE = 6000  # a small job has less
-PIECES_PER_OFFERED_SLICE = 2000  # a larger job offers its plan only after so many more slices
+OFFER_PIECES_PER_SLICE = 10_000  # a larger job offers its plan only after so many more slices
 CLOSING_LOAD_MOVES = 2.0  # what a full load adds to the moves that it takes to empty a bin
 CLOSING_NOISE = 0.6  # on the order in which bins are emptied, in all attempts but the first
 FIRST_PENALTY = 2.0  # in moves, for leaving out a piece of the mean size
 PENALTY_STEPS_PER_ATTEMPT = 10  # the penalty can change by a factor of e so many times
 GATHERING_REWARD = 0.5  # for free room that joins a useful gap, against the penalty on its size
-TEMPERATURES = (0.2, 0.12, 0.3)  # in moves; attempts take them in turn
-LARGE_TEMPERATURE = 0.1
-LARGE_PIECES = 5000
+TEMPERATURES = (0.12, 0.2, 0.27)  # in moves; attempts take them in turn
+LARGE_PIECES = 1500  # from so many on, they keep to the first, and have no noise
 FILL_WORK = 30_000_000  # the bins that are looked at in a fill, for all pieces together
+
+# Placing the last pieces (`completion`)
+
+COMPLETION_SLICES = 12  # of the ordinary solver
+COMPLETION_SHARE = 0.3  # of the time left, that it may take
+COMPLETION_ROOM = 2.0  # the most free room that is repacked, against what the pieces need
+COMPLETION_MOVED_SHARE = 0.7  # of the repacked pieces, that are expected to move
 
 # One step (`ruin`, `insertion`)
 

@@ -50,6 +50,12 @@ class ExistingBins:
         """Return whether every pinned piece stays."""
         return not self.pinned.any() or bool((self.staying(plan) == self.copies)[self.pinned].all())
 
+    def without(self, bins: Ints) -> "ExistingBins":
+        """Return the same bins, with these ones empty."""
+        kept = ~np.isin(self.bin, bins)
+        rows = ("kind", "bin", "copies", "weight", "pinned")
+        return replace(self, **{name: getattr(self, name)[kept] for name in rows})
+
     def excess(self, moves: int) -> int:
         """Return by how many these moves are more than are allowed."""
         return 0 if self.max_moves is None else max(0, moves - self.max_moves)
