@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Literal, NamedTuple
 import numpy as np
 
 from bppkit.base import limits
-from bppkit.base.arrays import Ints, ints, offsets, ranges
+from bppkit.base.arrays import Ints, ints
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact, Number, plain, plain_list
 from bppkit.base.files import PathLike, collector_paused, write_atomically
@@ -18,6 +18,7 @@ from bppkit.model import file_format
 from bppkit.model.instance import Instance
 from bppkit.model.items import Items
 from bppkit.model.open_sides import Sizes, closed_stock
+from bppkit.model.piece_lists import Placement, assignment_of, bin_numbers, placements_of
 from bppkit.model.plan import Plan
 
 Status = Literal["optimal", "feasible", "partial"]
@@ -36,14 +37,6 @@ class Offcut(NamedTuple):
         """Return the offcut as the solution file has it."""
         at, size = (list(map(plain, values)) for values in (self.at, self.size))
         return {"layout": self.layout, "at": at, "size": size}
-
-
-class Placement(NamedTuple):
-    """Where one piece lies."""
-
-    bin: int  # -1 if the piece is unplaced
-    position: tuple[Number, ...] | None
-    size: tuple[Number, ...]  # as it lies
 
 
 class Move(NamedTuple):
@@ -141,13 +134,6 @@ class Solution:
         piece = np.flatnonzero((before >= 0) & (before != after))
         return list(map(Move, piece.tolist(), before[piece].tolist(), after[piece].tolist()))
 
-    @cached_property
-    def first_bins(self) -> Ints:
-        """The number of each layout's first bin. New bins follow the existing ones."""
-        number = self.plan.numbers
-        new = len(self.instance.existing_bins) + offsets(self.plan.repeat * (number < 0))[:-1]
-        return np.where(number < 0, new, number)
-
     @property
     def gap(self) -> float | None:
         """The gap: (cost - lower_bound) / cost, or 1 - value / upper_bound; None if partial."""
@@ -174,40 +160,18 @@ class Solution:
     @cached_property
     def assignment(self) -> Ints:
         """The bin of every item copy, in input order; -1 for one that is unplaced."""
-        plan = self.plan
-        pieces = self.instance.pieces
         self._check_listable()
-        entries = np.diff(plan.start)
-        if pieces == len(self.instance.items) and self.bins == len(plan):
-            # Each item is one piece and each layout one bin, so nothing needs expanding.
-            result = np.full(pieces, -1)
-            result[plan.item] = np.repeat(self.first_bins, entries)
-            return result
-        # Expand each entry to all bins of its layout, and then to all its copies in a bin.
-        repeat = np.repeat(plan.repeat, entries)
-        bins = ranges(np.repeat(self.first_bins, entries), repeat)
-        copies = np.repeat(plan.count, repeat)
-        bins = np.repeat(bins, copies)
-        items = np.repeat(np.repeat(plan.item, repeat), copies)
-        result = np.full(pieces, -1)
-        first = offsets(self.instance.items.quantities)[:-1]
-        result[ranges(first, plan.placed(len(first)))] = bins[np.lexsort((bins, items))]
-        return result
+        return assignment_of(self.instance, self.plan)
 
     @cached_property
     def stock_of_bins(self) -> Ints:
         """For each bin, the position of its kind in the stock."""
         self._check_listable()
-        numbers, existing = self._bin_numbers, self.instance.existing_bins
+        numbers, existing = bin_numbers(self.instance, self.plan), self.instance.existing_bins
         stock = ints(max(len(existing), int(numbers.max(initial=-1)) + 1))
         stock[: len(existing)] = existing
         stock[numbers] = np.repeat(self.plan.stock, self.plan.repeat)
         return stock
-
-    @cached_property
-    def _bin_numbers(self) -> Ints:
-        """The number of each bin in use, layout by layout."""
-        return ranges(self.first_bins, self.plan.repeat)
 
     @cached_property
     def contents(self) -> list[list[Any]]:
@@ -224,7 +188,7 @@ class Solution:
         flat = [names[item] for item in plan.item.tolist()]
         bins = [flat[first:last] for first, last in pairwise(plan.start.tolist())]
         if self.instance.existing_bins:
-            held = dict(zip(self._bin_numbers.tolist(), bins))
+            held = dict(zip(bin_numbers(self.instance, self.plan).tolist(), bins))
             bins = [held.get(number, []) for number in range(len(self.stock_of_bins))]
         [kind, *others] = self.instance.stock
         # Each worker of an even share has a list, even with nothing to do.
@@ -234,29 +198,8 @@ class Solution:
     @cached_property
     def placements(self) -> list[Placement]:
         """A row for each item copy, in input order."""
-        instance, items = self.instance, self.instance.items
-        plan = self._every_piece()
-        bins = plan.layout_of_entries()
-        if instance.dimension == 1:
-            sizes = items.sizes[plan.item]
-            steps = sizes[:, 0] + instance.scaled(instance.kerf)
-            before = np.cumsum(steps) - steps
-            within_bar = before - before[plan.start[:-1]][bins]
-            at = (within_bar + instance.scaled(instance.corner[0]))[:, None]
-        else:
-            sizes, at = plan.extents(items.sizes), plan.at
-        scale = items.scale if instance.dimension == 1 else self.scale
-        rows = [
-            Placement(-1, None, tuple(size))
-            for size in plain_list(np.repeat(items.sizes, items.quantities, axis=0), items.scale)
-        ]
-        bins = self._bin_numbers[bins]
-        order = np.lexsort((bins, plan.item))
-        places = ranges(offsets(items.quantities)[:-1], plan.placed(len(items)))
-        columns = (plain_list(at[order], scale), plain_list(sizes[order], items.scale))
-        for place, bin_, corner, size in zip(places.tolist(), bins[order].tolist(), *columns):
-            rows[place] = Placement(bin_, tuple(corner), tuple(size))
-        return rows
+        self._check_listable()
+        return placements_of(self.instance, self.plan, self.scale)
 
     def _every_piece(self) -> Plan:
         """Return the plan with a layout for each bin and an entry for each piece."""
@@ -276,8 +219,9 @@ class Solution:
     def _layout_records(self) -> list[dict[str, Any]]:
         """Build new records of the layouts, with the sizes of open stock and the cuts."""
         layouts = layout_records(self.plan, self.scale, self.instance.items)
-        for index in np.flatnonzero(self.plan.numbers >= 0).tolist():
-            layouts[index] = {"bin": int(self.first_bins[index])} | layouts[index]
+        if self.plan.bin is not None:
+            pairs = zip(self.plan.bin.tolist(), layouts)
+            layouts = [own if number < 0 else {"bin": number} | own for number, own in pairs]
         for layout, size in zip(layouts, self.sizes):
             if size:
                 layout["size"] = list(map(plain, size))

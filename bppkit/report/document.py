@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from bppkit.base.exact import Exact
 from bppkit.model.amounts import uses_of, values_of
+from bppkit.model.piece_lists import first_bins
 from bppkit.model.solution import Solution
 from bppkit.report import prose, wording
 from bppkit.report.layouts import EXAMINED_PER_SHOWN, Layout, Part, Sides, distinct_layouts, part_of
@@ -45,7 +46,7 @@ class Document:
         title = "Plan of moves" if solution.instance.existing_bins else _TITLES.get(self.noun)
         self.title = wording.printable(instance.name) or title or "Cutting plan"
         self.by_bin = bool(solution.instance.existing_bins)  # bins go by their own numbers
-        bins = solution.first_bins if self.by_bin else None
+        bins = first_bins(solution.instance, solution.plan) if self.by_bin else None
         self.layouts = distinct_layouts(self.solution, most, bins)
         if self.noun == "bin":  # the slack in an even share is no offcut
             for layout in self.layouts:
@@ -138,7 +139,10 @@ class Document:
         if self.noun == "bin":
             sides = (sum(placed.extent[0] * placed.copies for placed in layout.placed),)
         kind = replace(self.instance.stock[self.solution.plan.stock[layout.index]], size=sides)
-        stock = f"{counted(layout.repeat, self.noun)} of {wording.stock_name(self.instance, kind)}"
+        what = f"{counted(layout.repeat, self.noun)} of"
+        if self.by_bin:
+            what = "load" if self.noun == "bin" else "stock"
+        stock = f"{what} {wording.stock_name(self.instance, kind)}"
         return ", ".join(
             filter(None, [f"{self.name(layout)}: {stock}", layout.placed[0].part.material])
         )

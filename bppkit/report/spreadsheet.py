@@ -13,6 +13,7 @@ from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact
 from bppkit.model.instance import Instance
 from bppkit.model.orientation import ways
+from bppkit.model.piece_lists import first_bins
 from bppkit.model.solution import Solution
 from bppkit.report.wording import item_label, item_material, item_size, number, size
 
@@ -86,14 +87,15 @@ def part_rows(solution: Solution) -> Iterator[list[Cell]]:
     yield [*head, *["from bin"] * bool(homes)]
     columns, part = [_HEAD.index(name) for name in names], _HEAD.index("part")
     # Existing bins keep their numbers, which count from 0.
-    for row in _rows(solution.closed, solution.first_bins + (not instance.existing_bins)):
+    numbers = first_bins(instance, solution.plan) + (not instance.existing_bins)
+    for row in _rows(solution.closed, numbers):
         cells = [row[column] for column in columns]
         if homes:
             cells.append(home if (home := homes[row[part] - 1]) >= 0 else "")
         yield cells
 
 
-def _rows(solution: Solution, first_bins: Ints) -> Iterator[list]:
+def _rows(solution: Solution, numbers: Ints) -> Iterator[list]:
     """Yield a row for each piece in the order of `_HEAD`, with the unplaced ones last.
 
     Only the row of a box goes on past "rotated".
@@ -128,7 +130,7 @@ def _rows(solution: Solution, first_bins: Ints) -> Iterator[list]:
                     ]
                 at += item_size(instance, item)[0] + instance.kerf
         name = size(instance, instance.stock[stock].size)
-        first = int(first_bins[layout])
+        first = int(numbers[layout])
         yield from ([first + copy, name, *row] for copy in range(repeat) for row in rows)
     for item, count in solution.unplaced:
         yield from [["unplaced", "", *described(item), *[""] * 7]] * count

@@ -3,7 +3,7 @@
 from collections import Counter
 from itertools import combinations, product
 
-from brute_force import divisions, draw_job, holds, length_of
+from rules.brute_force import divisions, draw_job, holds, length_of
 
 
 def draw_job_in_bins(random, pieces=6):

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from fewest_moves import best_outcome, draw_job_in_bins
+from rules.fewest_moves import best_outcome, draw_job_in_bins
 
 import bppkit
 from bppkit.auto.existing_bins import packing
@@ -120,7 +120,8 @@ def test_an_emptied_bin_keeps_its_place():
 def test_some_copies_of_an_item_move():
     found = solved(job([4], [0], each={0: {"quantity": 7}}))
     assert (found.bins, found.moves) == (4, 5)
-    assert found.assignment.tolist() == [0, 0, 1, 1, 2, 2, 3]
+    assert [move.from_bin for move in found.moved] == [0] * 5
+    assert found.contents[0] == [4, 4]
 
 
 def test_few_moves_bound_the_cost_with_evidence():

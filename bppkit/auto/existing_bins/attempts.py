@@ -103,9 +103,10 @@ class Attempts:
             left = max(left - tuning.SLICE_STEPS, steps // 2 if gained else 0)
             self.steps += tuning.SLICE_STEPS
         self.hand_in()
-        if not (repacker.is_on_target or target.loss or search.problem.values is not None):
-            if plan := completed(search, repacker.plan(), target.cost, repacker.random):
-                offer(search, self.counts, plan)
+        if repacker.is_on_target or target.loss or search.problem.values is not None:
+            return
+        if plan := completed(search, repacker.plan(), target.cost, repacker.random):
+            offer(search, self.counts, plan)
 
     def _origin(
         self, number: int, target: Target, is_lower: bool

@@ -54,7 +54,7 @@ def in_kinds(existing: ExistingBins, kind_of: Ints) -> ExistingBins:
     )
 
 
-def first_bins(existing: ExistingBins, kinds: int) -> Ints:
+def _homes(existing: ExistingBins, kinds: int) -> Ints:
     """Return for each kind the first bin that holds it, or -1."""
     bins = np.full(kinds, -1)
     kind, first = np.unique(existing.kind, return_index=True)
@@ -93,7 +93,7 @@ def _paired(wanted: Ints, offered: Ints) -> Ints:
 def name_rows(plan: Plan, existing: ExistingBins, kind_of: Ints, demand: Ints) -> Plan:
     """Return the plan with rows in place of kinds. Of like pieces, those at home stay there."""
     plan, row = plan.one_per_bin(), np.repeat(np.arange(len(demand)), demand)
-    layout = layouts_of_pieces(plan, kind_of[row], first_bins(existing, len(demand))[row])
+    layout = layouts_of_pieces(plan, kind_of[row], _homes(existing, len(demand))[row])
     order = np.argsort(kind_of[row], kind="stable")
     named = replace(plan_of_pieces(row[order], layout[order], None, plan.stock), bin=plan.bin)
     return named.grouped_if_short() if len(row) > len(demand) else named
