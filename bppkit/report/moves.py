@@ -14,7 +14,8 @@ def _journeys(solution: Solution, most: int) -> tuple[list[tuple[int, int, int, 
     if not solution.moves:
         return [], 0
     piece, before, after = np.array(solution.moved).T
-    item = np.searchsorted(solution.instance.items.quantities.cumsum(), piece, "right")
+    quantities = solution.instance.items.quantities
+    item = np.repeat(np.arange(len(quantities)), quantities)[piece]
     copies = Counter(zip(before.tolist(), after.tolist(), item.tolist()))
     rows = [(*key, copies[key]) for key in sorted(copies)[:most]]
     return rows, solution.moves - sum(row[-1] for row in rows)

@@ -13,6 +13,7 @@ from bppkit.auto.existing_bins.packing import (
     BEST_BIN,
     BEST_STOCK,
     BIN,
+    BUDGET,
     CHANGED,
     COST,
     KEY,
@@ -21,18 +22,22 @@ from bppkit.auto.existing_bins.packing import (
     MEMBER,
     MOVES,
     NONE,
+    PIECES,
     POOL,
     POOL_WEIGHT,
+    STAYING,
     STOCK,
     WEIGHT,
     WRITTEN,
     Packing,
+    empty,
     leave,
     undo,
 )
 from bppkit.auto.existing_bins.ruin import ruin
 from bppkit.auto.tuning.existing_bins import (
     EJECTION_DEPTH,
+    EMPTYING_TRIES,
     FIT_TRIES,
     IDLE_EJECTIONS,
     LEAST_PENALTY,
@@ -108,6 +113,27 @@ def anneal(state: Packing, run: Annealing, rng: Ints, steps: int) -> int:
         else:
             run.penalty[0] = min(run.penalty[0] * run.drift, MOST_PENALTY)
     return gains
+
+
+@kernel
+def empty_in_turn(state: Packing, run: Annealing, bins: Ints, rng: Ints) -> None:
+    """Empty each of these bins whose pieces find room at less cost, within the allowed moves."""
+    figure, waiting = state.figure, run.waiting
+    for b in bins:
+        count, loss, cost = state.bin[b, PIECES], figure[LOSS], figure[COST]
+        if not 0 < count <= MOST_REMOVED or figure[MOVES] + state.bin[b, STAYING] > run.max_moves:
+            continue
+        figure[WRITTEN], figure[BUDGET] = 0, cost - 1
+        empty(state, b, count)
+        for row in range(count):
+            waiting[row] = state.journal[row, 0]
+        _sort_by_weight(state, waiting, count)
+        for p in waiting[:count]:
+            if not place(state, p, rng, EMPTYING_TRIES, b, 0.0):
+                break
+        if figure[LOSS] > loss or figure[COST] >= cost or not _is_legal(state):
+            undo(state)
+    note_if_best(state, run)
 
 
 @inner

@@ -5,12 +5,14 @@ there. That part doubles after a success, and halves after a failure. The other 
 best plan's score with fewer moves. They start in turn from the present bins and from the best plan.
 """
 
+from bisect import bisect_left
 from itertools import count
 
 from bppkit.auto.existing_bins.completion import completed
 from bppkit.auto.existing_bins.repacker import ANY, Repacker, Target
 from bppkit.auto.tuning import existing_bins as tuning
 from bppkit.lowerbounds.moves import MoveCounts
+from bppkit.model.bound import Bound
 from bppkit.model.plan import Plan
 from bppkit.rules.existing_bins.matching import matched
 from bppkit.search.restarts import attempt_length
@@ -18,25 +20,38 @@ from bppkit.search.state import Search, Strategy
 
 
 def offer(search: Search, counts: MoveCounts, plan: Plan) -> None:
-    """Offer a plan, and note the fewest moves with which the best one's score can be had."""
+    """Offer a plan, and note the fewest moves with which the best one's score can be had.
+
+    If a lower cost would take too many, that proves the plan's.
+    """
     search.offer(plan)
     by_cost = search.problem.values is None and search.complete and not search.excess_moves
     search.least_moves = counts.least_moves(search.cost if by_cost else None)
+    if (
+        by_cost
+        and not search.solved
+        and counts.existing.excess(counts.least_moves(search.cost - 1))
+    ):
+        search.prove(Bound("few moves", search.cost))
 
 
 class Attempts:
     """The attempts of one lane."""
 
-    def __init__(self, search: Search, counts: MoveCounts, repacker: Repacker, lane: int) -> None:
+    def __init__(
+        self, search: Search, counts: MoveCounts, lane: int, repacker: Repacker | None = None
+    ) -> None:
         self.search, self.counts, self.repacker, self.lane = search, counts, repacker, lane
-        self.stride = 1.0  # the part of the way to the goal that the next attempt aims at
+        self.stride = (
+            1.0 if lane == 0 else tuning.LATER_LANES_STRIDE
+        )  # the part of the way to the goal that the next attempt aims at
         self.steps = self.steps_to_gain = 0
         self.rank: tuple[int, ...] = ()
 
     def run(self) -> Strategy:
         """Make attempts until a plan of the least cost has not improved for long."""
         search = self.search
-        for number in count(2 * self.lane):
+        for number in count(4 * self.lane):
             target, is_lower = self._target(number)
             before = search.score
             yield from self._attempt(number, target, is_lower)
@@ -47,7 +62,7 @@ class Attempts:
 
     def hand_in(self) -> None:
         """Offer the best plan of the present attempt, if it has not been offered."""
-        if self.repacker.has_news:
+        if self.repacker and self.repacker.has_news:
             offer(self.search, self.counts, self.repacker.plan())
 
     def _has_given_up(self) -> bool:
@@ -76,11 +91,17 @@ class Attempts:
         least_loss, least_cost = known if is_behind else goal
         if by_value or loss > least_loss:
             return Target(loss - max(1, int(self.stride * (loss - least_loss)))), True
+        if not loss and (most := self.counts.existing.max_moves) is not None:
+            costs = range(least_cost, cost)
+            least_cost += bisect_left(costs, True, key=lambda c: self.counts.least_moves(c) <= most)
+        if least_cost >= cost:
+            return Target(loss, cost), False
         return Target(loss, cost - max(1, int(self.stride * (cost - least_cost)))), True
 
     def _attempt(self, number: int, target: Target, is_lower: bool) -> Strategy:
         """Search for a plan that meets the target, for as long as the attempt gains."""
-        search, repacker, pieces = self.search, self.repacker, self.search.problem.pieces
+        search, pieces = self.search, self.search.problem.pieces
+        repacker = self.repacker = self.repacker or Repacker(search.problem, search.seed, self.lane)
         plan, like = self._origin(number, target, is_lower)
         counts = None if like is None else search.problem.stock_used(like)
         noise = tuning.CLOSING_NOISE * repacker.random.random() ** 2 * bool(self.steps)
@@ -116,7 +137,7 @@ class Attempts:
         is_guided = is_lower and guide is not None and search.problem.score(guide) <= target
         if number % 2:
             if guide is not None and is_guided and number % 8 == 5:
-                return matched(self.repacker.existing, guide), None
+                return matched(self.counts.existing, guide), None
             return search.plan, None
         if len(search.problem.cost) == 1 or number % 8 == 4:
             return None, None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bppkit.auto.existing_bins import packing as at
-from bppkit.auto.existing_bins.annealing import Annealing, anneal, note_if_best
+from bppkit.auto.existing_bins.annealing import Annealing, anneal, empty_in_turn, note_if_best
 from bppkit.auto.existing_bins.insertion import place_all
 from bppkit.auto.existing_bins.packing import (
     BIN,
@@ -34,6 +34,7 @@ from bppkit.model.plan import Plan, plan_of_pieces
 from bppkit.model.problem import Problem
 from bppkit.rules.admission import add, obeys, remove
 from bppkit.rules.existing_bins.kinds import layouts_of_pieces
+from bppkit.search.stop import Stop
 
 ANY = 1 << 62  # a loss, a cost or a number of moves that is no limit
 _WORST = np.iinfo(np.int64).max
@@ -74,10 +75,10 @@ class Repacker:
         _put_back(state, order, bins)
         withheld = ints(1) if counts is None else np.maximum(0, self.problem.supply - counts)
         state.stock[:, at.SUPPLY] -= withheld
-        self._close_bins(noise)
+        _close_in_turn(state, self._easiest_bins(noise))
         self._fill()
         state.stock[:, at.SUPPLY] += withheld
-        self._close_bins(noise)
+        _close_in_turn(state, self._easiest_bins(noise))
         if withheld.any():
             self._fill()
         self.aim(target, ANY, 1, 0.0)
@@ -112,8 +113,8 @@ class Repacker:
         bins = np.append(number, NONE)[layouts_of_pieces(plan, piece[:, KIND], piece[:, at.HOME])]
         return np.where(piece[:, PINNED], piece[:, at.HOME], bins)
 
-    def _close_bins(self, noise: float) -> None:
-        """Empty the bins that take the fewest moves for their cost, down to supply and budget."""
+    def _easiest_bins(self, noise: float) -> Ints:
+        """Return the bins that can be emptied, those with the fewest moves for their cost first."""
         state, piece = self.state, self.state.piece
         free = state.bin[:, PIECES] > 0
         free[piece[piece[:, PINNED] > 0, at.HOME]] = False
@@ -124,7 +125,18 @@ class Repacker:
         # Small pieces find room more easily, and room that is given up must be found elsewhere.
         effort = state.bin[bins, at.STAYING] + tuning.CLOSING_LOAD_MOVES * full
         effort *= np.exp(noise * self.random.standard_normal(len(bins)))
-        _close_in_turn(state, bins[np.argsort(effort / np.maximum(price, 1e-9), kind="stable")])
+        return bins[np.argsort(effort / np.maximum(price, 1e-9), kind="stable")]
+
+    def descend(self, stop: Stop) -> None:
+        """Empty one bin after another, as far as that needs no piece of another bin to move."""
+        assert self.run
+        bins, before = self._easiest_bins(0), self.state.figure[COST]
+        for first in range(0, len(bins), tuning.EMPTIED_PER_SLICE):
+            if stop.due():
+                break
+            own = bins[first : first + tuning.EMPTIED_PER_SLICE]
+            empty_in_turn(self.state, self.run, own, self.rng)
+        self.has_news |= bool(self.state.figure[COST] < before)
 
     def _fill(self) -> None:
         """Place the pool without moving another piece: the largest or most valuable first."""

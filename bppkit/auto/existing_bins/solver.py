@@ -1,7 +1,7 @@
 """The search from existing bins: the least cost first, and then the fewest moves.
 
 1. The present bins are made legal, and the other pieces are placed where there is room.
-2. A brief attempt aims at the bound. It often ends the search, if it takes the fewest moves too.
+2. Bins are emptied one by one, and a brief attempt aims at the bound. That often ends the search.
 3. The ordinary solver packs the pieces as if no bins existed. That gives a guide to the least cost,
    and the stronger bounds. Its bins are matched to the existing ones.
 4. Further attempts bring the moves down, and a small job is also enumerated.
@@ -44,21 +44,25 @@ def start(search: Search) -> None:
 def improve(search: Search) -> None:
     """Search until the score and the moves meet their bounds, or nothing is gained for long."""
     (counts, repacker), settings = search.memo.pop("existing bins"), settings_of(search)
-    problem, lanes = search.problem, [Attempts(search, counts, repacker, 0)]
+    problem, first = search.problem, Attempts(search, counts, 0, repacker)
+    if problem.values is None and not problem.opening and not search.solved:
+        repacker.descend(search.stop.share(tuning.DESCENT_SHARE))
+        first.hand_in()
     is_small = problem.pieces <= tuning.EXACT_PIECES and settings.exact_division
     exact = [enumerate_plans(search)] if is_small else []
-    first = [lanes[0].run()] if settings.local_search else []
-    search.run_in_turn([*exact, *first], slices=tuning.BRIEF_SLICES)
-    lanes[0].hand_in()
+    lanes = [first, *(Attempts(search, counts, lane) for lane in range(1, search.lanes))]
+    runs = [lane.run() for lane in lanes] if settings.local_search else []
+    if problem.pieces <= tuning.BRIEF_PIECES:
+        search.run_in_turn([*exact, *runs[:1]], slices=tuning.BRIEF_SLICES)
+        first.hand_in()
     if search.guide is None and not (search.solved or search.finished()):
         _find_guide(search)
     if search.guide is not None and not search.solved:
         offer(search, counts, replace(search.guide, bin=None))
-    if search.exhausted():
-        return
-    for number in range(1, search.lanes * settings.local_search):
-        lanes.append(Attempts(search, counts, Repacker(problem, search.seed, number), number))
-    search.run_in_parallel([*first, *(lane.run() for lane in lanes[1:]), *exact])
+    # An attempt at a bound that even the guide misses is not worth going on with.
+    if runs and not search.solved:
+        runs[0] = first.run()
+    search.run_in_parallel([*runs, *exact])
     for lane in lanes:
         lane.hand_in()
 

@@ -3,6 +3,10 @@
 # The steps of the search (`solver`)
 
 BRIEF_SLICES = 12  # of the first attempt, before the solver that ignores the existing bins runs
+BRIEF_PIECES = 20_000  # the most for which that attempt is made
+DESCENT_SHARE = 0.25  # of the time left, for emptying one bin after another
+EMPTIED_PER_SLICE = 500
+EMPTYING_TRIES = 400  # bins that best fit looks at for a piece of such a bin
 GUIDE_SHARE = 0.4  # of the time left, for that solver
 GUIDE_SHARE_WITH_MAX_MOVES = 0.25
 EXACT_PIECES = 24  # the most for which all plans are enumerated beside the local search
@@ -11,6 +15,7 @@ ROOM_GROWTH = 4  # of the margin above the bound, between the first capacities t
 
 # Attempts at a target (`attempts`)
 
+LATER_LANES_STRIDE = 0.8  # the part of the way to the goal at which they first aim
 SLICE_STEPS = 1000
 LEAST_ATTEMPT_STEPS = 4000
 ATTEMPT_STEPS_PER_PIECE = 12  # for each piece that is out of its bin
