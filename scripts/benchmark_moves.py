@@ -120,7 +120,7 @@ def fleets() -> None:
         "Full bins, 300 pieces taken out to add": _document(sizes, np.where(is_new, -1, full)),
         "A fifth of the pieces gone": _document(sizes, packed),
         "The same, at most 1,000 moves": _document(sizes, packed, max_moves=1000),
-        "Dealt at random, a third overfull": _document(sizes, dealt),
+        "Dealt at random, many overfull": _document(sizes, dealt),
         "Shared by 100 bins": _document(sizes, dealt % 100, None),
         "The same, at most 100 moves": _document(sizes, dealt % 100, None, max_moves=100),
     }
