@@ -9,13 +9,14 @@ import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, median
 
 import datasets
 import peers
 from datasets import head, row
 
 import bppkit
+from bppkit.instances.generators import generate
 from bppkit.instances.shop_jobs import bar_order, kitchen
 from bppkit.model.solution_file import solution_from_document
 from bppkit.saw.effort import effort_of
@@ -90,8 +91,32 @@ def orders() -> None:
         row(name, bars, lengths, sum(counts), passed, fmean(p["run"]["seconds"] for p in plans))
 
 
+def stopping() -> None:
+    """Shop jobs of up to 60 parts with default options, beside a time limit of 10 s."""
+    head("Jobs", "Count", "Proven", "Median s", "Longest s", "Sheets", "Sheets in 10 s")
+    sawn = {"kerf": 4, "guillotine": True}
+    families = {
+        "Kitchens": [job for job in map(kitchen, range(3000, 3200)) if job.pieces <= 60][:24],
+        "Panels": [replace(generate("panels", 14 + 2 * n, n), **sawn) for n in range(24)],
+        "Full sheets": [generate("full-sheets", 2 + n % 4, n) for n in range(12)],
+    }
+    for name, jobs in families.items():
+        ours = [bppkit.solve(job) for job in jobs[:: arguments.every]]
+        # A plan that is proved optimal needs no longer run.
+        longer = [
+            one if one.status == "optimal" else bppkit.solve(one.instance, time_limit=10)
+            for one in ours
+        ]
+        seconds, proven = (
+            [one.run["seconds"] for one in ours],
+            sum(one.status == "optimal" for one in ours),
+        )
+        sheets = (sum(one.bins for one in own) for own in (ours, longer))
+        row(name, len(ours), proven, median(seconds), max(seconds), *sheets)
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (kitchens, orders)}
+    parts = {part.__name__: part for part in (kitchens, stopping, orders)}
     parser = datasets.parser(__doc__, parts, ["--peers"])
     parser.add_argument("--seconds", type=float, default=3)
     parser.add_argument("--release", type=Path, help="a checkout of another release")

@@ -5,6 +5,7 @@ a plan that it would find on one kind. So each kind is tried alone, and with few
 out in turn. A choice whose bound is no better than the plan is skipped.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -25,7 +26,8 @@ def improve_and_try_fewer(search: Search, improve: Callable[[Search], None]) -> 
     search.stop = stop.share(1 - settings_of(search).fewer_stocks_share)
     improve(search)
     was_cut_short = search.stop.due()
-    search.stop = stop
+    # A search that is stuck on all the stock has the most to gain from these trials.
+    search.stop = replace(stop, patience=math.inf)
     if search.is_part or search.finished():
         trials = []
     else:
@@ -44,6 +46,7 @@ def improve_and_try_fewer(search: Search, improve: Callable[[Search], None]) -> 
         trial.prove(bound)
         solver.solve(trial)
         search.offer(replace(trial.plan, stock=stocks[trial.plan.stock]))
+    search.stop = stop
     if was_cut_short and not search.exhausted():
         improve(search)
 

@@ -19,6 +19,10 @@ from bppkit.search.settings import Settings
 
 _MOST_WORKERS = 1024
 
+# A job of up to so many pieces may gain nothing for so many seconds. Past that size, late gains
+# soon become common, so the seconds grow with the cube of the pieces.
+_PATIENT_PIECES, _LEAST_PATIENCE = 42, 1.4
+
 
 class Budget(NamedTuple):
     """The same effort for every method of a comparison, in place of its own generations."""
@@ -51,6 +55,7 @@ class Options:
     extras: Extras
     budget: Budget
     prefer: str | None
+    patience: float = math.inf  # the seconds without a gain after which the search ends
 
 
 def make_options(
@@ -99,7 +104,16 @@ def make_options(
         extras=extras,
         budget=budget,
         prefer=given.prefer,
+        patience=_patience(instance, row, given, budget),
     )
+
+
+def _patience(instance: Instance, method: Method, given: SolveOptions, budget: Budget) -> float:
+    """Return how long `auto` may gain nothing on sheets or boxes, if the user has set no limit."""
+    is_limited = given.time_limit is not None or given.iterations is not None or budget.open_ended
+    if is_limited or method.kind != "auto" or instance.dimension == 1:
+        return math.inf
+    return round(_LEAST_PATIENCE * max(1, instance.pieces / _PATIENT_PIECES) ** 3, 1)
 
 
 def _check_values(given: SolveOptions) -> None:

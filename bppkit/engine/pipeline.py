@@ -109,6 +109,7 @@ def _stop_for(instance: Instance, options: Options, stop: Stop, began: float) ->
         evaluations=options.budget.evaluations,
         open_ended=options.budget.open_ended,
         at_bound=options.budget.early_stop,
+        patience=options.patience,
     )
 
 
@@ -159,14 +160,18 @@ def _solve_in_turn(groups: list[Group], solver: GroupSolver) -> list[Outcome]:
     for index, group in enumerate(groups):
         if hands_over:
             is_wanted = index + 1 < len(groups) or wanting
-            solver.stop = replace(stop, patience=least_time if is_wanted else math.inf)
+            solver.stop = (
+                replace(stop, patience=min(least_time, stop.patience)) if is_wanted else stop
+            )
         outcomes.append(solver.solve(group, group.merged.supply, 1 / (len(groups) - index)))
         if (search := outcomes[-1].search).was_cut_short and not search.solved:
             wanting[index] = search.was_stuck
     if not hands_over:
         return outcomes
     solver.stop = stop
-    again = [index for index, stuck in wanting.items() if not stuck] or list(wanting)
+    again = [index for index, stuck in wanting.items() if not stuck]
+    if not again and stop.patience > least_time:
+        again = list(wanting)
     for done, index in enumerate(again):
         group, search, _, seconds = outcomes[index]
         if stop.due() or stop.remaining() < least_time:
@@ -188,6 +193,10 @@ def _describe(options: Options, outcomes: list[Outcome]) -> dict[str, Any]:
         "version": VERSION,
         "method_seconds": round(sum(outcome.seconds for outcome in outcomes), 6),
     }
+    if math.isfinite(options.patience) and any(
+        o.search.was_stuck and not o.search.solved for o in outcomes
+    ):
+        run["patience"] = options.patience
     if options.prefer:
         run["prefer"] = options.prefer
     if evaluations := sum(outcome.search.evaluations for outcome in outcomes):

@@ -26,6 +26,9 @@ def summary_lines(solution: Solution) -> Iterator[str]:
     if any("solver" in part and "tree" not in part["solver"] for part in solution.certificate):
         yield f"{'Proof:':16}the bound rests on a solver's word, which verify cannot recheck"
     yield f"{'Time:':16}{solution.run['seconds']:.2f} s with {solution.run['method']}"
+    if seconds := solution.run.get("patience"):
+        remedy = f"{option('time_limit')} searches longer"
+        yield f"{'Search:':16}ended after {seconds} s without a gain; {remedy}"
     if document.noun == "sheet" and not solution.instance.guillotine:
         needs = option("guillotine", True)
         if not solution.instance.kerf:
