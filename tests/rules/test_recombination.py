@@ -36,8 +36,6 @@ def test_children_are_valid_and_the_evolution_is_never_worse(dimension):
     draws, new = random.Random(dimension), 0
     for seed in range(25):
         job = draw_job(draws, dimension, pieces=12, aims=("cost", "cost", "value"))
-        for item in job["items"] if dimension > 1 else ():
-            item.pop("together", None)
         if seed % 3 == 0 and not any("together" in item for item in job["items"]):
             for item in job["items"]:
                 item["material"] = draws.choice(["oak", "ash"])
