@@ -16,6 +16,7 @@ from bppkit.instances.generators import generate
 
 def _table(cases: list[Case], seconds: float, with_peer: bool) -> None:
     apart, tallies = peers.Apart(), defaultdict(lambda: [0, 0, 0, 0, 0.0, 0.0, 0, 0.0])
+    longest_check = 0.0
     for group, instance, optimum in cases:
         ours = bppkit.solve(instance, time_limit=seconds)
         theirs, spent = (
@@ -23,7 +24,9 @@ def _table(cases: list[Case], seconds: float, with_peer: bool) -> None:
             if with_peer
             else (None, 0.0)
         )
+        began = time.perf_counter()
         certified = bppkit.verify(ours).proof == "certificate"
+        longest_check = max(longest_check, time.perf_counter() - began)
         for tally in (tallies[group], tallies["all"]):
             changes = (
                 1,
@@ -51,6 +54,7 @@ def _table(cases: list[Case], seconds: float, with_peer: bool) -> None:
     head(*columns[: 9 if with_peer else 7])
     for group in sorted(tallies, key=lambda group: group == "all"):
         row(group, *tallies[group][: 8 if with_peer else 6])
+    print(f"\nThe longest recheck took {longest_check:.2f} s.")
 
 
 def classic() -> None:
