@@ -47,19 +47,12 @@ def worker_reports(search: Search, request: Request) -> Generator[Report, None, 
 
     The worker ends when this generator is closed. An error that it reports is raised.
     """
-    home = str(Path(bppkit.version.__file__).parent.parent)
-    code = (
-        f"import sys; sys.path.append({home!r}); from bppkit.baselines.worker import main; main()"
-    )
     inbox: queue.SimpleQueue[Report | None] = queue.SimpleQueue()
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with (
         tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
         open(Path(folder, LOG_FILE), "ab") as log,
         _passing_on(Path(log.name), request.settings.log_target) as pass_on_log,
-        subprocess.Popen(
-            [sys.executable, "-c", code], stderr=log, cwd=folder, start_new_session=True, **pipes
-        ) as worker,  # type: ignore[call-overload]
+        _start_worker(folder, log) as worker,
     ):
         reader = threading.Thread(
             target=_exchange, args=(request, worker.stdin, worker.stdout, inbox)
@@ -86,6 +79,22 @@ def worker_reports(search: Search, request: Request) -> Generator[Report, None, 
         finally:
             _end_worker(worker)
             reader.join()
+
+
+def _start_worker(folder: str, log: IO[bytes]) -> subprocess.Popen:
+    """Start a worker in this folder, in a process group of its own."""
+    home = str(Path(bppkit.version.__file__).parent.parent)
+    code = (
+        f"import sys; sys.path.append({home!r}); from bppkit.baselines.worker import main; main()"
+    )
+    return subprocess.Popen(
+        [sys.executable, "-c", code],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=log,
+        cwd=folder,
+        start_new_session=True,
+    )
 
 
 @contextlib.contextmanager

@@ -53,7 +53,7 @@ def test_the_public_names_are_pinned():
     assert keywords(bppkit.from_assignment) == "instance assignment positions rotated stock"
     assert keywords(bppkit.formulate) == "instance method bins balance settings"
     assert keywords(bppkit.Formulation.solve) == (
-        "self time_limit iterations seed workers solver parameters log warm_start"
+        "self time_limit iterations seed workers solver parameters log warm_start start"
     )
     assert keywords(bppkit.compare) == (
         "instances methods seeds seed seconds evaluations early_stop time_limit iterations "

@@ -1,18 +1,19 @@
 """A model in CP-SAT."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from ortools.sat.python import cp_model
 
-from bppkit.baselines.models.model import Model, Values, Written
+from bppkit.baselines.models.model import Model, Row, Values, Written, refuse_several
 
 
 class CpProblem(cp_model.CpModel):
     """A CP-SAT model that also takes a constraint by `+=`, as a PuLP problem does."""
 
     def __iadd__(self, constraint: Any) -> "CpProblem":
+        refuse_several(constraint)
         self.add(constraint)
         return self
 
@@ -64,14 +65,40 @@ class ConstraintModel(Model):
         scratch.minimize(expression)
         return objective_value(scratch.proto, values)
 
-    def written(self) -> Written:
-        """Return the model in CP-SAT's text format."""
+    def objective_at(self, values: Values) -> float:
+        """Return the value of the objective as it stands."""
+        return objective_value(self.problem.proto, values)
+
+    def rows(self) -> Iterator[Row]:
+        """Yield the range of each variable, and the linear constraints that always apply."""
         proto = self.problem.proto
-        return Written(False, str(proto), self.start, len(proto.variables), len(proto.constraints))
+        for index, own in enumerate(proto.variables):
+            yield Row(f"the range of {own.name or index}", [(index, 1)], _intervals(own.domain))
+        for number, row in enumerate(proto.constraints):
+            if has_part(row, "linear") and not len(row.enforcement_literal):
+                terms = list(zip(row.linear.vars, row.linear.coeffs))
+                yield Row(f"constraint {row.name or number}", terms, _intervals(row.linear.domain))
+
+    def written(self, start: Values | None = None, fixed: Values | None = None) -> Written:
+        """Return the model in CP-SAT's text format."""
+        problem: Any = self.problem
+        if start is not None or fixed:
+            problem = problem.clone()
+            problem.clear_hints()
+            for index, value in (fixed or {}).items():
+                problem.add(problem.get_int_var_from_proto_index(index) == value)
+        proto, start = problem.proto, self.start if start is None else start
+        return Written(False, str(proto), start, len(proto.variables), len(proto.constraints))
 
     def write(self, path: Path) -> None:
         """Write the model as a protocol buffer: in text if the name ends in txt."""
         self.problem.export_to_file(str(path))
+
+
+def _intervals(domain: Iterable[int]) -> list[tuple[float, float]]:
+    """Return the intervals of a domain, which lists their ends in a row."""
+    ends = list(domain)
+    return list(zip(ends[::2], ends[1::2]))
 
 
 def has_part(proto: Any, name: str) -> bool:

@@ -39,7 +39,7 @@ def build(spec: Spec) -> ConstraintModel:
         spots = _place_on_sheets(bins, extents) if problem.dimension == 2 else stack(bins)
         model.variables["position"] = [spot[:-1] for spot in spots]
         model.variables["turned"] = [spot[-1] for spot in spots]
-    if problem.values is not None:
+    if problem.values is not None and not spec.editable:
         model.start.clear()
     if fault := model.problem.validate():
         raise InputError(

@@ -1,14 +1,30 @@
 """A model in PuLP."""
 
+import math
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pulp
 
 from bppkit.base.errors import InputError
-from bppkit.baselines.models.model import Model, Values, Written
+from bppkit.baselines.models.model import Model, Row, Values, Written, refuse_several
+
+
+class LinearProblem(pulp.LpProblem):
+    """A PuLP problem that refuses `+= a != b`, which PuLP would take for True and drop."""
+
+    def __iadd__(self, other: Any) -> "LinearProblem":
+        constraint = other[0] if isinstance(other, tuple) and other else other
+        refuse_several(constraint)
+        if isinstance(constraint, bool | np.bool_):
+            raise InputError(
+                f"the constraint is the constant {constraint}. A MILP has no !=, so use <=, >= or "
+                "==, or the model cpsat. For a sum that may have no variable, use pulp.lpSum"
+            )
+        return super().__iadd__(other)
 
 
 class LinearModel(Model):
@@ -18,7 +34,7 @@ class LinearModel(Model):
 
     def __init__(self, name: str) -> None:
         super().__init__()
-        self.problem = pulp.LpProblem(name, pulp.LpMinimize)
+        self.problem = LinearProblem(name, pulp.LpMinimize)
 
     def variable(
         self, name: str, start: float, high: float | None = 1, low: float = 0, whole: bool = True
@@ -69,6 +85,8 @@ class LinearModel(Model):
 
     def evaluate(self, expression: Any, values: Values) -> float:
         """Return the value of a variable or of a linear expression."""
+        if not isinstance(expression, pulp.LpVariable | pulp.LpAffineExpression):
+            raise TypeError(expression)
         terms = pulp.lpSum([expression])
         total = terms.constant
         for variable, weight in terms.items():
@@ -76,24 +94,51 @@ class LinearModel(Model):
             total += weight * (round(value) if variable.cat == pulp.LpInteger else value)
         return total
 
-    def written(self) -> Written:
+    def objective_at(self, values: Values) -> float:
+        """Return the value of the objective as it stands."""
+        return self.evaluate(self._objective_now(), values)
+
+    def _objective_now(self) -> Any:
+        """Return a copy of the objective as it stands."""
+        return pulp.lpSum([0 if self.problem.objective is None else self.problem.objective])
+
+    def rows(self) -> Iterator[Row]:
+        """Yield the range of each variable, and each constraint."""
+        for own in self.problem.variables():
+            low = -math.inf if own.lowBound is None else own.lowBound
+            high = math.inf if own.upBound is None else own.upBound
+            yield Row(f"the range of {own.name}", [(own.name, 1)], [(low, high)])
+        listed = self.problem.constraints
+        for number, row in enumerate(listed() if callable(listed) else listed.values()):
+            low = -math.inf if row.sense == pulp.LpConstraintLE else -row.constant
+            high = math.inf if row.sense == pulp.LpConstraintGE else -row.constant
+            terms = [(own.name, weight) for own, weight in row.items()]
+            yield Row(f"constraint {row.name or number}", terms, [(low, high)])
+
+    def written(self, start: Values | None = None, fixed: Values | None = None) -> Written:
         """Return the model as MPS that minimises, since solvers differ on the other sense."""
         lp = self.problem
         if lp.has_sos() if hasattr(lp, "has_sos") else lp.sos1 or lp.sos2:
             raise InputError("special ordered sets cannot be passed on; state them as constraints")
-        sense, objective = lp.sense, pulp.lpSum([0 if lp.objective is None else lp.objective])
+        sense, objective = lp.sense, self._objective_now()
         sign = 1 if sense == pulp.LpMinimize else -1
         self._set_objective(sign * (objective - objective.constant), maximise=False)
+        fixed = fixed or {}
+        ranges = [(v, v.lowBound, v.upBound) for v in lp.variables() if v.name in fixed]
         try:
+            for variable, *_ in ranges:
+                variable.lowBound = variable.upBound = fixed[variable.name]
             with tempfile.TemporaryDirectory() as folder:
                 text = self.exported(".mps", Path(folder)).decode()
         finally:
             self._set_objective(objective, maximise=sign < 0)
+            for variable, low, high in ranges:
+                variable.lowBound, variable.upBound = low, high
         given = {v.name: v.varValue for v in lp.variables() if v.varValue is not None}
         return Written(
             is_linear=True,
             text=text,
-            start=self.start | given,
+            start=self.start | given if start is None else start,
             variables=lp.numVariables(),
             constraints=lp.numConstraints(),
             sign=sign,

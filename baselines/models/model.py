@@ -1,11 +1,14 @@
 """What a PuLP model and a CP-SAT model have in common, so that their shared part is built once."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from bppkit.base.errors import InputError
 from bppkit.model.plan import Plan
 
 # A solution, by each variable's name in PuLP and its index in CP-SAT. Those at 0 may be absent.
@@ -24,6 +27,20 @@ class Written(NamedTuple):
     sign: int = 1
     offset: float = 0
     span: int = 1
+
+
+class Row(NamedTuple):
+    """A linear constraint, or the range of a variable: a sum must lie in one of some intervals."""
+
+    title: str
+    terms: list[tuple[Any, float]]  # the key of each variable, and its weight
+    intervals: list[tuple[float, float]]
+
+
+def refuse_several(constraint: Any) -> None:
+    """Refuse a list or an array where one constraint is to be added."""
+    if isinstance(constraint, list | np.ndarray | Iterator):
+        raise InputError("constraints go in one at a time; add each with += in a loop")
 
 
 class Model(ABC):
@@ -79,8 +96,19 @@ class Model(ABC):
         """Return the value of a variable or of a linear expression."""
 
     @abstractmethod
-    def written(self) -> Written:
-        """Return the model as it stands, for a solver."""
+    def objective_at(self, values: Values) -> float:
+        """Return the value of the objective as it stands."""
+
+    @abstractmethod
+    def rows(self) -> Iterator[Row]:
+        """Yield the range of each variable, and the linear constraints that always apply."""
+
+    @abstractmethod
+    def written(self, start: Values | None = None, fixed: Values | None = None) -> Written:
+        """Return the model as it stands, for a solver.
+
+        A `start` replaces any other. The variables in `fixed` may take only those values.
+        """
 
     @abstractmethod
     def write(self, path: Path) -> None:

@@ -51,6 +51,7 @@ class Pieces(NamedTuple):
     """The start plan, piece by piece.
 
     Existing bins keep their numbers, and new ones follow as they first appear, as `symmetry` needs.
+    A user's constraints may depend on the order of the bins, so without it they keep the plan's.
     """
 
     bin: Ints  # -1 for a piece that the plan leaves out
@@ -68,6 +69,8 @@ def pieces_of(spec: Spec) -> Pieces:
     bin_of[piece], spot[piece] = plan.layout_of_entries()[entry], plan.spot[entry]
     placed = bin_of >= 0
     layouts = np.argsort(np.unique(bin_of[placed], return_index=True)[1])
+    if spec.editable and not spec.symmetry:
+        layouts.sort()
     number, new = plan.numbers.copy(), layouts[plan.numbers[layouts] < 0]
     number[new] = spec.existing + np.arange(len(new))
     bin_of[placed] = number[bin_of[placed]]

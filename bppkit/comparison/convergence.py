@@ -18,6 +18,7 @@ _MOST_PANELS = 12
 _MARKERS = "osD^vPX*"
 _OPTIMUM_COLOUR = "#fbe9a0"
 _LINEAR_SPAN = 30  # from the first plan to the last end; a wider span gets a logarithmic axis
+_DECADES_SPAN = 500  # past this, a logarithmic axis has ticks only at the powers of ten
 _SHORTEST_SECONDS = 1e-4
 
 
@@ -85,10 +86,19 @@ def plot_convergence(results: list[Result], path: Path, by: str | None = None) -
     rows = math.ceil(len(panels) / columns) or 1
     figure = Figure(figsize=(max(7, 5 * columns), 1 + 3.4 * rows), layout="constrained")
     legend: dict[str, Any] = {}
+    spans = []
     for index, (place, methods) in enumerate(panels, 1):
         axes = figure.add_subplot(rows, columns, index, xlabel=by)
-        legend |= _draw_methods(axes, methods, labels, by)
+        spreads = {
+            label: spread_of(runs, by)
+            for label, runs in methods.items()
+            if by == "seconds" or all(run.evaluations for run in runs)
+        }
+        points = np.concatenate([spread.at for spread in spreads.values()] or [[1]])
+        spans.append((points.min(), points.max()))
+        legend |= _draw_methods(axes, methods, spreads, labels)
         legend |= _draw_guides(axes, rows_by_place[place], methods)
+    _scale_panels(figure.axes, spans, by)
     if len(places) > len(panels):
         figure.supxlabel(f"The first {len(panels)} of {len(places):,} instances", fontsize=10)
     ordered = dict(sorted(legend.items(), key=lambda entry: entry[0] not in labels))
@@ -97,19 +107,13 @@ def plot_convergence(results: list[Result], path: Path, by: str | None = None) -
 
 
 def _draw_methods(
-    axes: Any, methods: dict[str, list[Result]], labels: list[str], by: str
+    axes: Any, methods: dict[str, list[Result]], spreads: dict[str, Spread], labels: list[str]
 ) -> dict[str, Any]:
     """Draw each method's median and bands in a panel, and return the legend's entries."""
     from matplotlib.patches import Patch
 
     legend: dict[str, Any] = {}
-    counted = {
-        label: runs
-        for label, runs in methods.items()
-        if by == "seconds" or all(run.evaluations for run in runs)
-    }
-    spreads = {label: spread_of(runs, by) for label, runs in counted.items()}
-    uncounted = [label for label in methods if label not in counted]
+    uncounted = [label for label in methods if label not in spreads]
     for rank, label in enumerate(uncounted):
         # Only its result can be shown. The dots of those that tie take turns.
         dots = (2 * rank, (1, 2 * len(uncounted) - 1))
@@ -139,12 +143,30 @@ def _draw_methods(
                 spread.at, low, high, step="post", color=f"C{style}", alpha=alpha, linewidth=0
             )
             legend[name] = Patch(color="0.2", alpha=1.5 * alpha, linewidth=0)
-    starts, ends = ([spread.at[end] for spread in spreads.values()] or [1] for end in (0, -1))
-    if max(ends) > _LINEAR_SPAN * min(starts):
-        axes.set_xscale("log")
-    else:
-        axes.set_xlim(0, 1.05 * max(ends))
     return legend
+
+
+def _scale_panels(panels: list[Any], spans: list[tuple[float, float]], by: str) -> None:
+    """Give all panels one kind of horizontal axis. `spans` has each one's first and last point."""
+    from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+
+    is_whole = by == "evaluations"
+    is_wide = any(last > _LINEAR_SPAN * first for first, last in spans)
+    for axes, (_, last) in zip(panels, spans):
+        if is_wide:
+            # The panels share their range, since a narrow one would have no tick.
+            least, most = np.min(spans), np.max(spans)
+            axes.set_xscale("log")
+            axes.set_xlim(least / 1.2, most * 1.2)
+            steps = (1,) if most > _DECADES_SPAN * least else (1, 2, 5)
+            axes.xaxis.set_major_locator(LogLocator(subs=steps, numticks=7))
+            axes.xaxis.set_minor_formatter(NullFormatter())
+            if is_whole:
+                axes.minorticks_off()
+        else:
+            axes.set_xlim(0, 1.05 * last)
+            axes.xaxis.set_major_locator(MaxNLocator(6, integer=is_whole, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_formatter("{x:,.0f}" if is_whole else "{x:g}")
 
 
 def _draw_guides(axes: Any, row: Standing, methods: dict[str, list[Result]]) -> dict[str, Any]:

@@ -50,6 +50,7 @@ class Result(msgspec.Struct, kw_only=True):
     best_bound: float | None = None  # of the instance, whatever the method; on cost or on value
     bound_cut_at: float | None = None  # the limit in seconds that cut that bound short
     curve: str = ""  # JSON rows of seconds, evaluations, and the cost or value of a better plan
+    solver_bound: float | None = None  # on the objective of the run's model, whatever that holds
     key: str
 
     @property
@@ -138,6 +139,7 @@ def perform(run: Run, stop: Stop | None = None) -> Result:
         result.value, result.upper_bound = float(solution.value or 0), float(solution.upper_bound)
     result.seconds = solution.run["method_seconds"]
     result.evaluations = solution.run.get("evaluations")
+    result.solver_bound = solution.run.get("solver", {}).get("bound")
     if len(searches) == 1 and result.complete and result.loss:
         result.curve = json.dumps(_curve(*searches[0]))
     return result

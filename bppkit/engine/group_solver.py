@@ -118,8 +118,9 @@ def _origin(group: Group, search: Search, start: Plan | None) -> Origin:
         plan = plan.repeated(plan.repeat * obeying_layouts(merged, plan))
         return group.adopt(group.restore(plan, merged=True), merged=False)
 
-    restore = partial(group.restore, merged=False)
-    return Origin(group.instance, group.items, tuple(group.limit_steps), restore, starting_plan)
+    restore, adopt = partial(group.restore, merged=False), partial(group.adopt, merged=False)
+    limits = tuple(group.limit_steps)
+    return Origin(group.instance, group.items, limits, restore, adopt, starting_plan)
 
 
 def bound_alone(group: Group, ceiling: int, stop: Stop) -> Outcome:

@@ -8,8 +8,9 @@ from bppkit.base.arrays import ints
 from bppkit.base.errors import InputError
 from bppkit.base.option_names import option, spelling
 from bppkit.baselines.choice import Choice, bins_for_any_plan, choose
-from bppkit.baselines.models.model import Model
+from bppkit.baselines.models.model import Model, Values
 from bppkit.baselines.models.spec import Spec
+from bppkit.engine.given_plans import start_plan
 from bppkit.engine.material_groups import Group, item_by_item, split_by_material
 from bppkit.engine.method_table import METHODS
 from bppkit.engine.options import make_options
@@ -65,6 +66,19 @@ def build(
         unit=group.cost_step,
     )
     return Built(method, group, spec, spec.load()(spec))
+
+
+def values_of_start(built: Built, start: Any) -> Values:
+    """Return the values that a given solution has for the variables that the builder made."""
+    plan = built.group.adopt(start_plan(built.group.instance, start), merged=False)
+    needed = built.spec.existing + int(plan.repeat[plan.numbers < 0].sum())
+    if needed > built.spec.bins:
+        raise InputError(
+            f"start needs {needed:,} bins, but the model has {built.spec.bins:,}; "
+            f"formulate it with {bins_option(needed)}"
+        )
+    # Only the builder knows what a plan means for each variable, and it makes the same ones again.
+    return built.spec.load()(built.spec._replace(start=plan)).start
 
 
 def _start_of(problem: Problem) -> Plan:

@@ -1,10 +1,11 @@
 """The object that `formulate` returns. docs/exact-models.md describes it."""
 
-import contextlib
 import os
 import tempfile
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
+from numbers import Real
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -18,21 +19,23 @@ from bppkit.base.option_names import option
 from bppkit.baselines.choice import bins_for_any_plan
 from bppkit.baselines.models.model import Values
 from bppkit.baselines.record import SolverRecord
-from bppkit.baselines.solver_process import request_for, worker_reports
 from bppkit.engine.bounds.best import best_bound
-from bppkit.engine.options import Options, make_options
+from bppkit.engine.options import make_options
 from bppkit.engine.outcome import certified
-from bppkit.formulation.building import Built, bins_option
+from bppkit.formulation.building import Built, bins_option, values_of_start
+from bppkit.formulation.completion import complete, plan_values
+from bppkit.formulation.solving import Found, run_solver
 from bppkit.formulation.values_file import values_from
 from bppkit.model.assignment import bare_solution
 from bppkit.model.solution import Solution
-from bppkit.search.state import Search
 from bppkit.search.stop import Stop, catching_interrupt
 from bppkit.verifier.feasibility import find_faults
 from bppkit.version import VERSION
 
 _SOLVER_SHARE = 0.95  # of the time limit; the rest is for the job's own bound
 _BOUND_SECONDS = 5.0  # the most that this bound may take
+_START_SHARE = 0.2  # of the time limit, to find the values of the other variables for a start
+_COMPLETION_SECONDS = 60.0  # to find those that `read_values` is not given
 _WHOLE = 1e-4  # what an outside solver's whole number may be off by
 _VARIABLES = ("x", "used", "stock", "position", "turned", "moves", "flow")
 
@@ -44,7 +47,7 @@ class Formulation:
     `x[piece, bin]`, `used[bin]` and `stock[bin, kind]` are its variables, with `position[piece,
     axis]` and `turned[piece]` for sheets and boxes. The arc-flow model has `flow[item, offset]` and
     `used[kind]`. With existing bins, `moves` counts the pieces that leave theirs.
-    `result` is what the solver reported in the latest solve.
+    `result` has the figures of the latest `solve` or `read_values`.
     """
 
     def __init__(self, built: Built) -> None:
@@ -68,7 +71,7 @@ class Formulation:
     def _by_stock(self, variables: list[Any]) -> list[Any]:
         """Return a variable for each kind of the instance's stock, or 0 where it is of no use."""
         usable = dict(zip(self._built.group.stock.tolist(), variables))
-        return [usable.get(kind, 0) for kind in range(len(self.instance.stock))]
+        return [usable.get(kind, self._model.total([])) for kind in range(len(self.instance.stock))]
 
     def _flows(self, by_item: list[dict[int, Any]]) -> dict[tuple[int, Any], Any]:
         """Return the variables of the arcs, by item and by where they start in the job's unit."""
@@ -105,11 +108,13 @@ class Formulation:
         parameters: Mapping[str, Any] | str | None = None,
         log: bool | PathLike = False,
         warm_start: bool = True,
+        start: Solution | None = None,
     ) -> Solution:
         """Solve the model as it stands, and return the verified solution.
 
         Its bound and status are those of the job as filed, and `run["solver"]` has the solver's.
         Raises `InputError` if the solver finds no solution; `result` then has its status.
+        `start` is a hint for the solver, in place of the warm start.
         """
         began, built = perf_counter(), self._built
         if isinstance(parameters, Mapping):
@@ -117,7 +122,7 @@ class Formulation:
         settings = {
             "parameters": parameters or "",
             "log": os.fspath(log) if isinstance(log, os.PathLike) else log,
-            "warm_start": warm_start,
+            "warm_start": warm_start or start is not None,
         }
         if solver is not None and (built.spec.is_linear or solver != "cpsat"):
             settings["solver"] = solver
@@ -131,7 +136,12 @@ class Formulation:
         if options.time_limit is not None:
             stop = replace(stop, deadline=began + options.time_limit)
         with catching_interrupt(stop):
-            found, stop = self._run_solver(options, stop)
+            hint, stop = (None, stop) if start is None else self._hint_of(start, stop)
+            record = SolverRecord(getattr(options.settings, "solver", "cpsat"))
+            self.result, self._values = record.figures, None
+            written = self._model.written(hint)
+            found, loading = run_solver(built, written, options, stop.share(_SOLVER_SHARE), record)
+            stop = stop.earlier(-loading)
             solution = self._certified(self._best_of(found, stop), stop)
         solution.run.update(
             seed=options.seed,
@@ -145,29 +155,20 @@ class Formulation:
             raise Interrupted(solution)
         return solution
 
-    def _run_solver(self, options: Options, stop: Stop) -> tuple[list[tuple[Values, Any]], Stop]:
-        """Run the solver. Return its solutions with their objectives, and the stop for the rest."""
-        settings: Any = options.settings
-        record = SolverRecord(getattr(settings, "solver", "cpsat"))
-        self.result, self._values = record.figures, None
-        written = self._model.written()
-        own = stop.share(_SOLVER_SHARE)
-        search = Search(self._built.spec.problem, own, options.seed, options.workers)
-        found = []
-        request = request_for(search, written, settings)
-        with contextlib.closing(worker_reports(search, request)) as reports:
-            for report in reports:
-                record.note(report)
-                if report.values is not None:
-                    found.append((report.values, record.figures["objective"]))
-                if report.status:
-                    break
-        record.close(bool(settings.parameters))
-        # The time in which the solver was loaded does not count.
-        loading = search.stop.deadline - own.deadline if options.time_limit is not None else 0
-        return found, stop.earlier(-loading)
+    def _hint_of(self, start: Solution, stop: Stop) -> tuple[Values, Stop]:
+        """Return the values of a start, and the stop for the rest. Warn if it is no solution."""
+        values = values_of_start(self._built, start)
+        fixed = plan_values(self._model, values)
+        own = replace(stop.share(_START_SHARE), iterations=None)
+        full = complete(self._built, fixed, values, own)
+        if full.broken:
+            warnings.warn(f"start breaks {full.broken}; the solver may ignore it", stacklevel=3)
+        if full.values is not None:
+            keys = [*values, *self._model.keys_by_name().values()]
+            values = {**dict.fromkeys(keys, 0), **full.values}  # a solver reports no zeros
+        return values, stop.earlier(-full.loading)
 
-    def _best_of(self, found: list[tuple[Values, Any]], stop: Stop) -> Solution:
+    def _best_of(self, found: Found, stop: Stop) -> Solution:
         """Return the latest of the solver's solutions that is a plan for the job."""
         if "unbounded" in self.result["status"]:  # its solutions are feasible, and none is best
             raise InputError(self._why_no_solution())
@@ -180,6 +181,7 @@ class Formulation:
                 continue
             if errors and objective != self.result["objective"]:
                 self.result |= {"status": "within tolerance", "objective": objective}
+            self._keep(values)
             return solution
         if stop.interrupt.is_set():
             raise KeyboardInterrupt
@@ -211,9 +213,12 @@ class Formulation:
             raise InputError(f"pieces of these items are in no bin: {items}")
         if faults := find_faults(solution):
             raise InputError(listed(faults, 3))
+        return solution
+
+    def _keep(self, values: Values) -> None:
+        """Make these values the latest solution."""
         self._values = values
         self._model.show(values)
-        return solution
 
     def _certified(self, solution: Solution, stop: Stop) -> Solution:
         """Give a plan the bound of the job as filed, verify it, and note how it came about."""
@@ -232,11 +237,25 @@ class Formulation:
             solution.run["bound_cut_short"] = True
         return solution
 
-    def value(self, expression: Any) -> float:
-        """Return the value of a variable or a linear expression in the latest solution."""
+    def value(self, expression: Any) -> Any:
+        """Return the value of a variable or a linear expression in the latest solution.
+
+        An array or a list of them gives an array of that shape, and a dict gives a dict.
+        """
         if self._values is None:
             raise InputError("the model has no solution yet; call solve or read_values")
-        value = self._model.evaluate(expression, self._values)
+        if type(expression) is dict:  # PuLP's expressions are a subclass
+            return {key: self.value(own) for key, own in expression.items()}
+        if isinstance(expression, np.ndarray):
+            return self.value(list(expression.flat)).reshape(expression.shape)
+        if isinstance(expression, list | tuple):
+            return np.array([self.value(own) for own in expression])
+        try:
+            is_number = isinstance(expression, Real)
+            value = expression if is_number else self._model.evaluate(expression, self._values)
+        except TypeError:
+            kind = type(expression).__name__
+            raise InputError(f"value takes variables and linear expressions, not {kind}") from None
         return int(value) if value == int(value) else value
 
     def export(self, path: PathLike) -> None:
@@ -250,7 +269,10 @@ class Formulation:
             write_atomically(path, self._model.exported(suffix, Path(folder)))
 
     def read_values(self, source: PathLike | Mapping[str, float]) -> Solution:
-        """Return the verified solution of an outside solver's values, from its file or by name."""
+        """Return the verified solution of an outside solver's values, from its file or by name.
+
+        They must meet every constraint, and then become the model's latest solution.
+        """
         began = perf_counter()
         if not isinstance(source, str | os.PathLike | Mapping):
             raise InputError("read_values takes the path of a file, or a dict of values by name")
@@ -260,9 +282,23 @@ class Formulation:
                 if abs((value := values.get(key, 0)) - round(value)) > _WHOLE:
                     raise InputError(f"{name} is {value}, but must be a whole number")
             solution = self._plan_of(values)
+            fixed = {**plan_values(self._model, values), **values}
+            full = complete(self._built, fixed, {}, Stop(deadline=began + _COMPLETION_SECONDS))
+            if full.broken:
+                raise InputError(f"the values break {full.broken}")
+            if full.values is None:
+                raise InputError("no values were found for the other variables; give them all")
         except InputError as error:
             named = isinstance(source, Mapping) or str(error).startswith(f"{source}: ")
             raise InputError(str(error) if named else f"{source}: {error}") from None
+        self._keep(full.values)
+        record = SolverRecord("outside")
+        objective = record.stated(self._model.objective_at(full.values))
+        self.result = record.figures | {
+            "status": "feasible",
+            "objective": objective,
+            "seconds": None,
+        }
         solution = self._certified(solution, Stop())
         solution.run["seconds"] = round(perf_counter() - began, 4)
         return solution

@@ -16,6 +16,7 @@ from bppkit.model.instance import Instance
 from bppkit.model.items import Items
 from bppkit.model.orientation import ways
 from bppkit.model.plan import Plan, plan_of_pieces
+from bppkit.model.solution import Solution
 from bppkit.model.stock import Stock
 from bppkit.outside.features import unknown_feature
 from bppkit.outside.view import View
@@ -82,7 +83,11 @@ class Job(View):
     @cached_property
     def start(self) -> Packing:
         """The plan that the solve was given to start from, or else a greedy one."""
-        plan, problem = self._origin.starting_plan().one_per_bin().one_per_piece(), self._problem
+        return self._packing_of(self._origin.starting_plan())
+
+    def _packing_of(self, plan: Plan) -> Packing:
+        """Return a plan of the problem with a row for each piece."""
+        plan, problem = plan.one_per_bin().one_per_piece(), self._problem
         piece = ints(len(plan.item))
         pieces = ranges(offsets(problem.demand)[:-1], plan.placed(len(problem.demand)))
         piece[np.argsort(plan.item, kind="stable")] = pieces
@@ -137,7 +142,12 @@ class Job(View):
     def offer(
         self, assignment: Any, positions: Any = None, rotated: Any = None, stock: Any = None
     ) -> bool:
-        """Offer a packing: the bin of each piece. Returns whether it is the best so far."""
+        """Offer a packing: the bin of each piece. Returns whether it is the best so far.
+
+        A solution of `instance` may stand for all four arguments.
+        """
+        if isinstance(assignment, Solution):
+            return self._offer_solution(assignment)
         search = self._search
         is_met = search.solved and search.stop.at_bound and search.moves <= search.least_moves
         late = search.stop.overdue() or is_met
@@ -152,6 +162,18 @@ class Job(View):
             return False
         search.record(search.steps, better.bins, better.bins)
         return search.offer(better)
+
+    def _offer_solution(self, solution: Solution) -> bool:
+        """Offer a solution's plan, and pass on what its solver reported.
+
+        No bound of it is taken as proved, since its model may have had further constraints.
+        """
+        own, other = self._origin.instance, solution.instance
+        if other is not own and other.to_dict() != own.to_dict():
+            raise BadOffer("the method offered a solution that is not one of job.instance")
+        if "solver" in solution.run:
+            self._search.details["solver"] = solution.run["solver"]
+        return self.offer(*self._packing_of(self._origin.adopt(solution.plan)))
 
     def _checked_improvement(self, assignment: Any, *layout: Any) -> Plan | None:
         """Return the offer as a checked plan, or None if it is no better than the best."""
@@ -237,7 +259,8 @@ def run_function(function: Callable[..., Any], search: Search, keywords: dict[st
             elif answer is not None and not isinstance(answer, bool):
                 job.offer(answer)
     except Exception as error:
-        if not (feature := unknown_feature(search.problem, vars(job))):
+        # A method that has read the instance has had every feature before it.
+        if "instance" in vars(job) or not (feature := unknown_feature(search.problem, vars(job))):
             raise
         cause = str(error) if isinstance(error, InputError) else failure(error)
         raise InputError(

@@ -8,6 +8,7 @@ import numpy as np
 
 from bppkit.base.arrays import Ints, ints
 from bppkit.base.errors import InputError
+from bppkit.model.instance import Instance
 from bppkit.model.orientation import ways
 from bppkit.model.problem import SUPPORT_STEPS, Problem
 from bppkit.search.origin import Origin
@@ -32,6 +33,7 @@ class View:
     def __init__(self, problem: Problem, origin: Origin) -> None:
         """Present what every job has."""
         self._problem, self._origin = problem, origin
+        self.name = origin.instance.name
         self._kinds = problem.kind_of_pieces()
         is_flat, turns = problem.dimension == 1, problem.turnable[self._kinds]
         self.sizes = frozen((problem.sizes[:, 0] if is_flat else problem.sizes)[self._kinds])
@@ -43,6 +45,11 @@ class View:
     def _of_pieces(self, column: np.ndarray | None, default: Any) -> np.ndarray:
         """Return a column of the kinds with a row for each piece, or else the default for each."""
         return frozen(np.full(len(self._kinds), default) if column is None else column[self._kinds])
+
+    @cached_property
+    def instance(self) -> Instance:
+        """The whole job as the user gave it, with all its materials and in its own units."""
+        return self._origin.instance
 
     @cached_property
     def items(self) -> np.ndarray:

@@ -15,4 +15,5 @@ class Origin(NamedTuple):
     items: Ints  # the position of each kind's item
     limit_names: tuple[str, ...]  # of the problem's columns of limits
     restore: Callable[[Plan], Plan]  # to the instance's items, stock and lengths
+    adopt: Callable[[Plan], Plan]  # the reverse
     starting_plan: Callable[[], Plan]  # the caller's or a greedy one, in the problem's terms

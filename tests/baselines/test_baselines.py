@@ -137,6 +137,7 @@ def test_no_bound_is_taken_from_beyond_a_solvers_tolerance(solver):
     assert solution.run["solver"]["bound"] == 0
 
 
+@pytest.mark.usefixtures("fresh_workers")
 def test_loading_the_solver_takes_none_of_the_time_limit(monkeypatch):
     slow = "import sys, time\nif 'baselines.worker' in ' '.join(sys.orig_argv): time.sleep(4)"
     Path("sitecustomize.py").write_text(slow)

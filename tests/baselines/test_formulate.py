@@ -159,8 +159,9 @@ def test_balance_with_an_added_constraint_matches_brute_force(measure, rate):
     assert [rate(own, SHEET) for own in boxes] == pytest.approx(best)
 
 
-def test_the_tutorial_prints_what_its_page_shows(capsys):
-    page = (ROOT / "docs" / "exact-models.md").read_text("utf-8")
+@pytest.mark.parametrize("heading", ["A tutorial", "A table for a variant"])
+def test_the_tutorial_prints_what_its_page_shows(heading, capsys):
+    page = (ROOT / "docs" / "exact-models.md").read_text("utf-8").partition(f"## {heading}\n")[2]
     code, shown = re.search(r"```python\n(.*?)```\s*```text\n(.*?)```", page, re.DOTALL).groups()
     exec(code, {})
     assert capsys.readouterr().out == shown
@@ -335,6 +336,7 @@ def test_other_solvers_work_or_say_what_is_missing(solver):
             model.solve(solver=solver)
 
 
+@pytest.mark.usefixtures("fresh_workers")
 @pytest.mark.parametrize(
     ("method", "parameters", "seen"),
     [
@@ -350,6 +352,7 @@ def test_the_log_and_the_parameters_are_passed_on(method, parameters, seen, caps
         model.solve(parameters={"nonsense": 1})
 
 
+@pytest.mark.usefixtures("fresh_workers")
 @pytest.mark.parametrize("method", ["milp", "cpsat"])
 def test_ctrl_c_ends_a_solve_with_its_best_solution(method, monkeypatch):
     from bppkit.baselines.record import SolverRecord

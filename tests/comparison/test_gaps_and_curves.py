@@ -135,3 +135,19 @@ def test_a_baseline_runs_although_the_greedy_plan_meets_the_bound():
     found = bppkit.compare(bppkit.read([6, 6, 4, 4], stock=10), ["milp", "arcflow", "cpsat"])
     assert [(run["status"], run["bins"]) for run in found.runs] == [("optimal", 2)] * 3
     assert "0.000\n" not in f"{found}\n"
+
+
+@pytest.mark.parametrize(("longest", "scale"), [(3, "linear"), (60, "log"), (10**6, "log")])
+def test_a_figure_has_one_kind_of_axis_with_whole_evaluations(longest, scale, monkeypatch):
+    figures = []
+    monkeypatch.setattr(convergence, "save_figure", lambda figure, _: figures.append(figure))
+    runs = [run_with([(1, 1, 9)], end, "a") for end in (1, 2, longest)]
+    for number, run in enumerate(runs):
+        run.instance = str(number)
+    bppkit.Comparison(runs).save_convergence("curves.png", by="evaluations")
+    assert [axes.get_xscale() for axes in figures[0].axes] == [scale] * 3
+    for axes in figures[0].axes:
+        low, high = axes.get_xlim()
+        ticks = [tick for tick in axes.get_xticks() if low <= tick <= high]
+        assert len(ticks) >= 2
+        assert all(tick == round(tick) for tick in ticks)
