@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bppkit.base.arrays import Flags, Ints
+from bppkit.base.arrays import Flags, Ints, ints
 from bppkit.base.errors import InputError
 from bppkit.baselines.models.item_rules import ItemRules
 from bppkit.baselines.models.model import Model, Values
@@ -175,7 +175,9 @@ class Bins:
                 raise InputError(f"bin {bare[0]} holds a piece, but no stock_{bare[0]}_* is set")
         spot = None
         if spots:
-            spot = np.array([[self.model.whole(own, values) for own in row] for row in spots])
+            spot = ints(len(spots), len(spots[0]))
+            for i in np.flatnonzero(bin_of >= 0).tolist():
+                spot[i] = [self.model.whole(own, values) for own in spots[i]]
         plan = plan_of_pieces(self.spec.kind, bin_of, spot, stock)
         if not self.spec.existing:
             return plan

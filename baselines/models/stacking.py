@@ -53,7 +53,12 @@ def stack(bins: Bins) -> list[list[Any]]:
             supported = SUPPORT_STEPS * sum(parts) >= problem.support * box.base
             model.add(box.low[2] == 0).only_enforce_if(~off_floor)
             model.add(supported).only_enforce_if(off_floor)
-    return [[*box.low, box.way] for box in boxes]
+    spots = [[*box.low, box.way] for box in boxes]
+    if bins.spec.editable:  # its start may be the user's
+        for piece in (bins.pieces.bin >= 0).nonzero()[0].tolist():
+            keys = map(bins.model.key, spots[piece])
+            bins.model.start.update(zip(keys, bins.pieces.spot[piece].tolist()))
+    return spots
 
 
 def _make_box(bins: Bins, piece: int) -> Box:

@@ -5,6 +5,8 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from bppkit.base.errors import InputError, listed
 from bppkit.base.exact import Exact
 from bppkit.base.option_names import option
@@ -151,7 +153,9 @@ def joined_solution(instance: Instance, outcomes: list[Outcome]) -> Solution:
         plan = search.plan
         # Layouts of single items cannot repeat, and grouping millions of them takes long.
         repeats = merged or search.problem.pieces > len(search.problem.demand)
-        plan = plan.grouped_if_short() if repeats and not instance.existing_bins else plan
+        if repeats and not instance.existing_bins:
+            # The order of the bins may mean something to a method from outside.
+            plan = _neighbours_grouped(plan) if search.origin else plan.grouped_if_short()
         plans.append(group.restore(plan, merged))
     plan = join(plans) if plans else empty_plan(instance.dimension)
     if instance.existing_bins:
@@ -163,6 +167,14 @@ def joined_solution(instance: Instance, outcomes: list[Outcome]) -> Solution:
             f"fewest moves found are {solution.moves:,}: {listed(present_faults(instance), 5)}"
         )
     return solution
+
+
+def _neighbours_grouped(plan: Plan) -> Plan:
+    """Return the plan with each run of equal layouts as one that repeats."""
+    entries = np.column_stack([plan.item, plan.count, plan.spot])
+    keys = [(stock, entries[plan.entries(k)].tobytes()) for k, stock in enumerate(plan.stock)]
+    firsts = np.flatnonzero([k == 0 or key != keys[k - 1] for k, key in enumerate(keys)])
+    return plan.take(firsts, np.add.reduceat(plan.repeat, firsts)) if keys else plan
 
 
 def _with_cuts(solution: Solution, prefer: str | None) -> Solution:

@@ -142,6 +142,7 @@ def test_a_start_gives_a_solution_where_the_greedy_plan_breaks_the_model():
         ("cpsat", [(2, 3), (3, 1)], {"stock": (None, 4)}),
         ("cpsat", [6, 6, 4], {"stock": "10:1", "objective": "value"}),
         ("cpsat", [(2, 3, 1), (3, 1, 1)], {"stock": (3, 3, 2)}),
+        ("cpsat", [(1, 3, 4), (4, 3, 1), (1, 4, 2)], {"stock": "4x3x1:1", "objective": "value"}),
     ],
 )
 def test_every_kind_of_model_takes_a_start(method, sizes, keywords):

@@ -35,6 +35,13 @@ def test_copies_are_listed_in_the_order_of_their_bins():
         assert solution.assignment.tolist() == [0, 2, 1]
 
 
+def test_only_equal_bins_in_a_row_share_a_layout():
+    job = bppkit.read([{"size": 4, "quantity": 4}, {"size": 3, "quantity": 1}], stock=5)
+    solution = bppkit.solve(job, lambda _: [0, 1, 2, 4, 3])
+    assert [layout["repeat"] for layout in solution.layouts] == [3, 1, 1]
+    assert bppkit.load(solution.to_dict()).assignment.tolist() == [0, 1, 2, 4, 3]
+
+
 @pytest.mark.parametrize(
     "keywords",
     [
