@@ -85,7 +85,8 @@ class LinearModel(Model):
 
     def evaluate(self, expression: Any, values: Values) -> float:
         """Return the value of a variable or of a linear expression."""
-        if not isinstance(expression, pulp.LpVariable | pulp.LpAffineExpression):
+        is_constraint = getattr(expression, "sense", None) is not None  # an expression in PuLP 4
+        if is_constraint or not isinstance(expression, pulp.LpVariable | pulp.LpAffineExpression):
             raise TypeError(expression)
         terms = pulp.lpSum([expression])
         total = terms.constant

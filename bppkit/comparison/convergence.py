@@ -94,7 +94,7 @@ def plot_convergence(results: list[Result], path: Path, by: str | None = None) -
             for label, runs in methods.items()
             if by == "seconds" or all(run.evaluations for run in runs)
         }
-        points = np.concatenate([spread.at for spread in spreads.values()] or [[1]])
+        points = np.concatenate([spread.at for spread in spreads.values()] or [np.ones(1)])
         spans.append((points.min(), points.max()))
         legend |= _draw_methods(axes, methods, spreads, labels)
         legend |= _draw_guides(axes, rows_by_place[place], methods)

@@ -38,9 +38,9 @@ def test_the_job_has_a_row_for_each_piece_with_kerf_and_trim_worked_in():
     assert (solution.contents, solution.status) == ([[3.5, 3.5], [1]], "optimal")
     public = (
         "admits allowed capacities capacity classes conflicts costs current existing_bins "
-        "first_cut guillotine items limits lower_bound max_classes max_moves offer open_sides "
-        "orientations pinned rotate running seed sizes stackable stages start supply support "
-        "together upper_bound uses values"
+        "first_cut guillotine instance items limits lower_bound max_classes max_moves name offer "
+        "open_sides orientations pinned rotate running seed sizes stackable stages start supply "
+        "support together upper_bound uses values"
     )
     assert [name for name in dir(view) if not name.startswith("_")] == public.split()
 
