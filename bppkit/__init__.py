@@ -11,6 +11,8 @@ if _TYPE_CHECKING:
         InputError,
         Instance,
         Interrupted,
+        Move,
+        Placement,
         Solution,
         Verdict,
         fit,
@@ -21,10 +23,12 @@ if _TYPE_CHECKING:
         read_orders,
         solve,
         solve_all,
+        stream,
         verify,
         write_report,
     )
     from bppkit.bench import (
+        Bounds,
         Comparison,
         Formulation,
         Job,
@@ -37,6 +41,7 @@ if _TYPE_CHECKING:
 
 __version__ = _VERSION
 _FOR_RESEARCH = (
+    "Bounds",
     "Comparison",
     "Formulation",
     "Job",
@@ -47,12 +52,15 @@ _FOR_RESEARCH = (
     "from_assignment",
 )
 __all__ = [
+    "Bounds",
     "Comparison",
     "Formulation",
     "InputError",
     "Instance",
     "Interrupted",
     "Job",
+    "Move",
+    "Placement",
     "Solution",
     "Verdict",
     "best_known",
@@ -68,6 +76,7 @@ __all__ = [
     "read_orders",
     "solve",
     "solve_all",
+    "stream",
     "verify",
     "write_report",
 ]
@@ -86,11 +95,16 @@ def _outer_folders() -> list[_Path]:
 __path__.extend({str(folder.parent) for folder in _outer_folders()})
 
 
-def __getattr__(name: str) -> object:
+def _public_name(name: str) -> object:
     """Import a public name on first use, so that `bppkit --help` does not load numpy."""
     if name not in __all__:
         raise AttributeError(f"module 'bppkit' has no attribute {name!r}")
-    return getattr(_import_module("bppkit.bench" if name in _FOR_RESEARCH else "bppkit.api"), name)
+    module = _import_module("bppkit.bench" if name in _FOR_RESEARCH else "bppkit.api")
+    return globals().setdefault(name, getattr(module, name))
+
+
+if not _TYPE_CHECKING:  # a type checker would accept any misspelt name
+    __getattr__ = _public_name
 
 
 def __dir__() -> list[str]:

@@ -29,6 +29,7 @@ from bppkit.outside.job import Job
 from bppkit.search.stop import Stop, catching_interrupt
 
 __all__ = [
+    "Bounds",
     "Comparison",
     "Formulation",
     "Job",

@@ -21,9 +21,9 @@ def keywords(function):
 
 def test_the_public_names_are_pinned():
     names = (
-        "Comparison Formulation InputError Instance Interrupted Job Solution Verdict best_known "
-        "bound compare fit formulate from_assignment load pack read read_all read_orders solve "
-        "solve_all verify write_report"
+        "Bounds Comparison Formulation InputError Instance Interrupted Job Move Placement Solution "
+        "Verdict best_known bound compare fit formulate from_assignment load pack read read_all "
+        "read_orders solve solve_all stream verify write_report"
     )
     assert bppkit.__all__ == names.split()
     assert all(getattr(bppkit, name).__doc__ for name in bppkit.__all__)
@@ -47,6 +47,7 @@ def test_the_public_names_are_pinned():
         "on_improve prefer"
     )
     assert keywords(bppkit.write_report) == "solution path kind"
+    assert keywords(bppkit.stream) == "items capacity key buffer max_pieces too_long"
     assert keywords(bppkit.verify) == "solution against"
     assert keywords(bppkit.bound) == "instance time_limit only"
     assert keywords(bppkit.best_known) == "instance rotate guillotine"

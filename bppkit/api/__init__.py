@@ -3,10 +3,11 @@
 from bppkit.api.packing import fit, pack
 from bppkit.api.reading import read, read_all, read_orders
 from bppkit.api.solving import solve, solve_all
+from bppkit.api.streaming import stream
 from bppkit.base.errors import InputError, Interrupted, refuse
 from bppkit.base.files import PathLike
 from bppkit.model.instance import Instance
-from bppkit.model.solution import Solution
+from bppkit.model.solution import Move, Placement, Solution
 from bppkit.model.solution_file import load
 from bppkit.verifier import Verdict, verify
 
@@ -14,6 +15,8 @@ __all__ = [
     "InputError",
     "Instance",
     "Interrupted",
+    "Move",
+    "Placement",
     "Solution",
     "Verdict",
     "fit",
@@ -24,6 +27,7 @@ __all__ = [
     "read_orders",
     "solve",
     "solve_all",
+    "stream",
     "verify",
     "write_report",
 ]

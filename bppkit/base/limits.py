@@ -23,3 +23,5 @@ PARTS_PER_SHEET = 1_000_000
 RECOMBINED_BINS = 3000
 RECOMBINED_PIECES = 100_000
 CSV_ROWS = 5_000_000
+STREAM_BUFFER = 10_000_000
+STREAM_PIECES = 100_000  # in a bin without a cap, so that sizes of 0 cannot hold it open
