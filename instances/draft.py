@@ -22,6 +22,7 @@ from bppkit.instances.lengths import UNIT_OF_WORD, Length
 from bppkit.instances.plausibility import doubts_about, fraction_doubts, grain_doubts
 from bppkit.instances.read_options import ReadOptions, StockLine
 from bppkit.instances.rounding import shortened
+from bppkit.instances.stock_lists.pages import on_pages
 from bppkit.model.instance import Instance
 from bppkit.model.item_rules.apart import Apart
 from bppkit.model.items import Items
@@ -170,6 +171,12 @@ def finish(draft: Draft, stock: list[StockLine], read_options: ReadOptions) -> I
     )
     if unlimited := set(read_options.uses or ()) - {"weight", *instance.limit_names}:
         raise InputError(f"uses has {min(unlimited)!r}, but there is no limit of that name")
+    if read_options.spill:
+        instance = on_pages(instance)
+    if instance.is_share and len(materials := set(items.materials or ())) > 1:
+        note = f"each of the {len(materials):,} materials is shared among bins of its own"
+        remedy = f"{option('columns', {'material': None})} shares all items as one"
+        instance = replace(instance, notes=(*instance.notes, f"{WARNING}{note}; {remedy}"))
     if not draft.typed:
         return instance
 

@@ -33,7 +33,7 @@ def open_measure_bound(problem: Problem, opening: Opening) -> Bound:
 def _side_bound(name: str, opening: Opening, extent: Fraction, evidence: Measure | Scales) -> Bound:
     """Return the bound on the one open side, along which the items reach at least so far."""
     [axis] = opening.axes
-    side = opening.side(axis, max(1, math.ceil(extent)))
+    side = opening.side(axis, math.ceil(extent))
     return Bound(name, side, evidence, extent * opening.step + opening.margins[axis])
 
 

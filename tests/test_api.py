@@ -31,20 +31,20 @@ def test_the_public_names_are_pinned():
     assert keywords(bppkit.pack) == (
         "sizes capacity method time_limit iterations seed workers kerf trim rotate guillotine "
         "stages balance settings first_cut min_offcut prefer bins longest_side powers_of_two "
-        "objective values limits uses support apart together tags only_on classes max_classes "
+        "spill objective values limits uses support apart together tags only_on classes max_classes "
         "current existing_bins pinned max_moves columns stock_file "
-        "stock_columns roll deduct_banding unit decimal executor start on_improve"
+        "stock_columns roll deduct_banding unit decimal executor start on_improve stop"
     )
     assert keywords(bppkit.read) == (
         "source stock stock_file kerf trim rotate guillotine stages instance unit decimal "
         "columns stock_columns sheet separator encoding format first_cut min_offcut deduct_banding "
         "roll bins longest_side powers_of_two objective limits support apart together tags "
-        "only_on classes max_classes current existing_bins pinned max_moves values uses"
+        "only_on classes max_classes current existing_bins pinned max_moves values uses spill"
     )
     assert (
         keywords(bppkit.solve)
         == "instance method time_limit iterations seed workers balance settings executor start "
-        "on_improve prefer"
+        "on_improve prefer stop"
     )
     assert keywords(bppkit.write_report) == "solution path kind"
     assert keywords(bppkit.stream) == "items capacity key buffer max_pieces too_long"
@@ -65,7 +65,7 @@ def test_the_public_names_are_pinned():
         (
             solution,
             "bins cost lower_bound gap status assignment contents placements layouts unplaced "
-            "imbalance gravity_offset history run instance to_dict save",
+            "indices loads imbalance gravity_offset history run instance to_dict save",
         ),
         (
             bppkit.formulate(solution.instance),

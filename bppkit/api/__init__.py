@@ -34,7 +34,7 @@ __all__ = [
 
 
 def write_report(solution: Solution, path: PathLike, *, kind: str = "plan") -> None:
-    """Write the plan as .html, .pdf, .svg, .png, .csv, .xlsx or .dxf.
+    """Write the plan as .html, .pdf, .svg, .png, .csv, .xlsx or .dxf, or an atlas as .json.
 
     `kind` may also be "labels" (.pdf) or "stock" (.csv). A solution with a fault is refused.
     """

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
 from numbers import Number
+from threading import Event
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from bppkit.api.reading import instance_of_data, options_of_job, warned
 from bppkit.api.solving import solve
 from bppkit.base.files import PathLike
 from bppkit.base.option_names import spelled_for
-from bppkit.base.option_table import SOLVE_OPTIONS, among
+from bppkit.base.option_table import SOLVE_OPTIONS, FirstCut, Objective, Preference, among
 from bppkit.model.solution import Solution
 
 
@@ -32,13 +33,14 @@ def pack(
     stages: int | None = None,
     balance: bool = False,
     settings: Mapping[str, Any] | None = None,
-    first_cut: str | None = None,
+    first_cut: FirstCut | None = None,
     min_offcut: Any = None,
-    prefer: str | None = None,
+    prefer: Preference | None = None,
     bins: int | None = None,
     longest_side: Any = None,
     powers_of_two: bool = False,
-    objective: str = "cost",
+    spill: bool = False,
+    objective: Objective = "cost",
     values: Any = None,
     limits: Mapping[str, Any] | None = None,
     uses: Mapping[str, Any] | None = None,
@@ -63,12 +65,63 @@ def pack(
     executor: Executor | None = None,
     start: Solution | None = None,
     on_improve: Callable[[Solution], Any] | None = None,
+    stop: Event | None = None,
 ) -> Solution:
     """Pack sizes into bins of a capacity: numbers in 1D, pairs in 2D, triples in 3D.
 
-    `sizes` is a list, an array, a dict of labels or of columns, records, a Series or a frame.
-    `capacity` may also be a list of kinds of stock, such as `[10, 20]` or `["6000", "4000:3:2.5"]`.
-    A side of None is made as small as can be. `bins` in place of a capacity asks for an even share.
+    The solution has passed `verify`. Bad input raises `InputError`. A length may be a number, or
+    text such as "1/8in". Items are named by their labels, or else by their positions.
+
+    Args:
+        sizes: A list, an array, a Series, a dict of labels or of columns, records, or a frame.
+        capacity: A number, a pair, a triple, or a dict of resources such as
+            `{"cpu": 64, "ram": 256}`. A list holds several kinds of stock, as in `[10, 20]` or
+            `["6000", "4000:3:2.5"]`. A side of None is made as small as can be.
+        method: A name from `bppkit methods`, or a function of your own.
+        time_limit: Wall seconds. By default `auto` has 10, and a share has a work limit instead.
+        iterations: A work limit. With it and no time limit, a seed repeats exactly.
+        seed: Any whole number of 64 bits. None draws one.
+        workers: The threads, by default one for each usable core.
+        kerf: The length that is lost between neighbouring items.
+        trim: The length that is lost at each edge of the stock, or a tuple with one for each edge.
+        rotate: Whether rectangles and boxes may turn.
+        guillotine: Whether every cut of a sheet runs from edge to edge.
+        stages: The most stages of guillotine cuts.
+        balance: Whether to balance the load of each sheet, once the sheets are fewest.
+        settings: The method's settings, by name.
+        first_cut: Whether the first cuts run along the "length" or the "width", or "any" way.
+        min_offcut: The least offcut that is worth keeping.
+        prefer: What decides among plans of equal cost: "cuts", "offcuts" or "layouts".
+        bins: In place of a capacity, the number of bins among which to share the sizes evenly.
+        longest_side: The most that an open side may be.
+        powers_of_two: Whether each open side is rounded up to a power of two.
+        spill: Whether what an enclosure of the longest side cannot hold goes onto further pages.
+        objective: "cost" packs everything at the least cost, and "value" the most value that fits.
+        values: The value of each item, as a list or a dict by label.
+        limits: The most of other things in a bin, as in `{"pieces": 8, "weight": 30}`.
+        uses: For each limit, how much of it each item uses, as in `{"weight": [3, 9, 4]}`.
+        support: The share of a box's base that must rest on something, by default 0.75.
+        apart: Lists of items or tags whose entries may not share a bin, or a graph.
+        together: Lists of items that must share a bin.
+        tags: The tags of each item, which `apart` and `together` may name.
+        only_on: The stock that each item may use.
+        classes: The class of each item.
+        max_classes: The most different classes in a bin.
+        current: The bin that each item is in, with -1 for a new item, or an earlier solution.
+        existing_bins: The stock of each of those bins.
+        pinned: The items that stay in their bins, or a dict of items to bins.
+        max_moves: The most pieces that may leave their bins.
+        columns: The column that has each role, as in `{"length": "Cut"}`.
+        stock_file: The path of a table of stock.
+        stock_columns: The column that has each role in that table.
+        roll: The width of a roll, of which the least length is used.
+        deduct_banding: The thickness by which each banded edge is cut smaller.
+        unit: The unit of numbers that name none: "mm", "cm", "m", "in" or "ft".
+        decimal: The decimal mark in text such as "1,200": "comma" or "point".
+        executor: Where a method with islands runs its tasks.
+        start: A solution to start from. The answer is no worse.
+        on_improve: A function that is shown each better solution, and may return True to stop.
+        stop: An event. Once another thread sets it, the best solution so far is returned.
     """
     arguments = dict(locals())
     with spelled_for("pack"):

@@ -9,9 +9,10 @@ from bppkit.api.keywords import with_keywords_of
 from bppkit.base.errors import InputError
 from bppkit.base.files import PathLike
 from bppkit.base.option_names import spelled_for
-from bppkit.base.option_table import JOB_OPTIONS, among
+from bppkit.base.option_table import JOB_OPTIONS, FirstCut, Objective, among
 from bppkit.instances.draft import WARNING, Draft, finish, require_one_dimension
 from bppkit.instances.formats.arrays import are_bare, items_of_sizes
+from bppkit.instances.formats.named_resources import with_named_resources
 from bppkit.instances.read_options import ReadOptions
 from bppkit.model.instance import Instance
 
@@ -35,14 +36,14 @@ def read(
     separator: str | None = None,
     encoding: str | None = None,
     format: str | None = None,
-    first_cut: str | None = None,
+    first_cut: FirstCut | None = None,
     min_offcut: Any = None,
     deduct_banding: Any = None,
     roll: Any = None,
     bins: int | None = None,
     longest_side: Any = None,
     powers_of_two: bool | None = None,
-    objective: str | None = None,
+    objective: Objective | None = None,
     limits: Mapping[str, Any] | None = None,
     support: Any = None,
     apart: Any = None,
@@ -57,6 +58,7 @@ def read(
     max_moves: int | None = None,
     values: Any = None,
     uses: Mapping[str, Any] | None = None,
+    spill: bool | None = None,
 ) -> Instance:
     """Read an instance from a file, from an `instance` dict, or from anything that `pack` takes.
 
@@ -84,22 +86,24 @@ def _read(source: Any, read_options: ReadOptions) -> Instance:
         return instance_of_data(source, read_options, may_be_document=True)
     from bppkit.instances.reader import read_one
 
-    return read_one(source, read_options)
+    return read_one(source, with_named_resources(None, read_options)[1])
 
 
 def instance_of_data(data: Any, read_options: ReadOptions, may_be_document: bool) -> Instance:
     """Build an instance from data in memory: sizes, a table, or perhaps an `instance` dict."""
     # The readers of files and tables are slow to import, and most calls of `pack` do without them.
     notes: list[str] = []
+    looks_like_document = isinstance(data, dict) and (
+        isinstance(data.get("items"), list) or "instance" in data
+    )
+    if not (may_be_document and looks_like_document):
+        data, read_options = with_named_resources(data, read_options)
     if read_options.stock_file is None:
         stock = require_one_dimension(read_options.stock_lines())
     else:
         from bppkit.instances.reader import given_stock
 
         stock = given_stock(read_options, notes)
-    looks_like_document = isinstance(data, dict) and (
-        isinstance(data.get("items"), list) or "instance" in data
-    )
     if may_be_document and looks_like_document:
         from bppkit.instances.formats.json_files import draft_from_document
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
+from threading import Event
 from typing import Any
 
 from bppkit.base.errors import refuse
 from bppkit.base.option_names import spelled_for
-from bppkit.base.option_table import SOLVE_OPTIONS, among
+from bppkit.base.option_table import SOLVE_OPTIONS, Preference, among
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
 
@@ -24,12 +25,14 @@ def solve(
     executor: Executor | None = None,
     start: Solution | None = None,
     on_improve: Callable[[Solution], Any] | None = None,
-    prefer: str | None = None,
+    prefer: Preference | None = None,
+    stop: Event | None = None,
 ) -> Solution:
     """Solve an instance. The solution has passed `verify`, and is no worse than `start`.
 
-    `on_improve` is shown each better solution, and may return True to stop.
-    Ctrl-C raises `Interrupted`, which carries the best solution so far.
+    `on_improve` is shown each better solution, and may return True to stop. Once another thread
+    sets `stop`, the best solution so far is returned.
+    Ctrl-C raises `Interrupted`, which carries that solution.
     """
     options = among(SOLVE_OPTIONS, locals())
     # Reading and verifying do without the solvers, which are slow to import.
@@ -52,7 +55,7 @@ def solve_all(
     settings: Mapping[str, Any] | None = None,
     executor: Executor | None = None,
     balance: bool = False,
-    prefer: str | None = None,
+    prefer: Preference | None = None,
 ) -> list[Solution]:
     """Solve independent jobs side by side.
 

@@ -7,12 +7,13 @@ signatures of the public functions to them. `bppkit --help` loads this module, s
 
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, dataclass, field, fields
-from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, get_args
 
 from bppkit.base.files import PathLike
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+    from threading import Event
 
 # The form in which an option is typed or sent as JSON, which also chooses its parser there.
 # "texts" may be repeated, and "pairs" are repeated KEY=VALUE texts that make a dict.
@@ -20,6 +21,10 @@ Form = Literal["text", "texts", "pairs", "whole", "number", "switch", "path"]
 # "read" stands for read, read_all, read_orders and every command that reads a list; "pack" for pack
 # and fit; "solve" also for the commands solve and fit; "solve_all" also for the command orders.
 Entry = Literal["read", "pack", "solve", "solve_all", "compare", "page"]
+# The values of some options, for the signatures of the public functions.
+Objective = Literal["cost", "value"]
+FirstCut = Literal["length", "width", "any"]
+Preference = Literal["cuts", "offcuts", "layouts"]
 
 
 class Option(NamedTuple):
@@ -82,10 +87,13 @@ class JobOptions:
     powers_of_two: Annotated[bool | None, Option(
         _ANY_INPUT, "switch", help="2D: round each open side up to a power of two.",
     )] = None
+    spill: Annotated[bool | None, Option(
+        _ANY_INPUT, "switch", help="2D: go on to further pages where the longest side is reached.",
+    )] = None
     objective: Annotated[str | None, Option(
         _ANY_INPUT, "text", "AIM",
         "cost, the default; or value, to place the most value in the stock that there is.",
-        control="Aim, under More", choices=("cost", "value"),
+        control="Aim, under More", choices=get_args(Objective),
     )] = None
     values: Annotated[Any, Option(_NOT_ON_PAGE, help="The value of each item.")] = None
     limits: Annotated[Mapping[str, Any] | None, Option(
@@ -139,7 +147,7 @@ class JobOptions:
     )] = None
     first_cut: Annotated[str | None, Option(
         _ANY_INPUT, "text", "WAY", "2D: the first cuts run along the length or the width, or any.",
-        choices=("length", "width", "any"),
+        choices=get_args(FirstCut),
     )] = None
     min_offcut: Annotated[Any, Option(
         _ANY_INPUT, "text", "SIZE", "The least offcut worth keeping: 500, or 600x300.",
@@ -219,13 +227,16 @@ class SolveOptions:
     prefer: Annotated[str | None, Option(
         (*_ONE_SOLVE, "solve_all", "page"), "text", "WHAT",
         "Among plans of equal cost: cuts, offcuts or layouts.",
-        control="the choice among equal plans", choices=("cuts", "offcuts", "layouts"),
+        control="the choice among equal plans", choices=get_args(Preference),
     )] = None
     start: Annotated[Any, Option(
         _ONE_SOLVE, "path", "FILE", "A solution file to start from; the answer is no worse.",
     )] = None
     on_improve: Annotated[Callable[[Any], Any] | None, Option(
         _ONE_SOLVE, help="It is shown each better solution, and may return True to stop.",
+    )] = None
+    stop: Annotated["Event | None", Option(
+        _ONE_SOLVE, help="Once it is set, the solve ends with its best plan.",
     )] = None
     # The commands open an executor from --engine and --scheduler.
     executor: Annotated["Executor | None", Option(

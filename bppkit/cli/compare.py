@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from bppkit.instances.read_options import ReadOptions
 
 
+@shared.logs_progress
 @shared.reads_input
 @shared.solves("compare")
 def compare(

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,6 +11,7 @@ from typer import Option
 
 from bppkit.base.errors import InputError
 from bppkit.base.option_table import OPTIONS, Declared, Entry, Form, taken_by
+from bppkit.cli.output import showing_log
 
 if TYPE_CHECKING:
     from bppkit.instances.read_options import ReadOptions
@@ -50,7 +52,7 @@ Labels = Annotated[
 SaveStock = Annotated[
     Path | None, Option(metavar="FILE", help="Write the stock that is left, offcuts too, as .csv.")
 ]
-REPORT_FORMATS = ".html, .pdf, .svg, .png, .csv, .xlsx or .dxf; repeatable."
+REPORT_FORMATS = ".html, .pdf, .svg, .png, .csv, .xlsx, .dxf, or an atlas as .json; repeatable."
 
 
 def reports_of(
@@ -114,9 +116,7 @@ def _with_options(
         parameters = []
         for parameter in inspect.signature(command).parameters.values():
             parameters += added if parameter.name == argument else [parameter]
-        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-        return run
+        return _with_parameters(run, parameters)
 
     return decorate
 
@@ -132,6 +132,29 @@ def solves(entry: Entry, **helps: str) -> Callable[[Command], Command]:
     The keywords replace the help of the options that they name.
     """
     return _with_options(entry, "solve_options", dict, helps)
+
+
+def logs_progress(command: Command) -> Command:
+    """Give a command the flag --verbose, which shows the log of its solves."""
+    switch = Option("--verbose", "-v", help="Print each better plan on standard error.")
+    added = inspect.Parameter(
+        "verbose", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=Annotated[bool, switch]
+    )
+
+    @wraps(command)
+    def run(verbose: bool, **arguments: Any) -> int:
+        """Call the command, with the log shown if that is asked for."""
+        with showing_log() if verbose else nullcontext():
+            return command(**arguments)
+
+    return _with_parameters(run, [*inspect.signature(command).parameters.values(), added])
+
+
+def _with_parameters(command: Command, parameters: list[inspect.Parameter]) -> Command:
+    """Give a command the signature from which typer makes its flags, and return it."""
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return command
 
 
 def _read_options(given: dict[str, Any]) -> "ReadOptions":

@@ -22,6 +22,7 @@ _ORDER, _STATUS, _STOCK, _ERROR = map(_HEAD.index, ("order", "status", "stock", 
 _LISTED = 20  # orders that are printed; the file has them all
 
 
+@shared.logs_progress
 @shared.reads_input
 @shared.solves("solve_all", time_limit="Wall seconds for each order. Default 2.")
 def orders(

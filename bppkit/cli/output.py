@@ -73,6 +73,29 @@ def progress(describe: Callable[[], str]) -> Iterator[None]:
         yield
 
 
+@contextmanager
+def showing_log() -> Iterator[None]:
+    """Print the progress that solves log on standard error, within the block."""
+    import logging
+
+    class Printer(logging.Handler):
+        """Prints to whatever standard error is at the time, since a status line replaces it."""
+
+        def emit(self, record: logging.LogRecord) -> None:
+            """Print one record."""
+            warn(record.getMessage())
+
+    logger, printer = logging.getLogger("bppkit"), Printer()
+    level = logger.level
+    logger.addHandler(printer)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(printer)
+        logger.setLevel(level)
+
+
 def _status_line(describe: Callable[[], str]) -> AbstractContextManager:
     """Return a context that keeps a line up to date on a terminal, and does nothing elsewhere."""
     if not sys.stderr.isatty():

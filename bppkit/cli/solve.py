@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from bppkit.search.state import Search
 
 
+@shared.logs_progress
 @shared.reads_input
 @shared.solves("solve")
 def solve(
@@ -57,6 +58,7 @@ def solve(
     """Solve, check, print a summary, and save the solution."""
     from bppkit.engine.executors import open_engine
     from bppkit.model.file_format import FORMAT
+    from bppkit.report.exports.atlas import check_atlas
     from bppkit.report.formats import check_report_path, write_report
     from bppkit.report.summary import summary_lines
 
@@ -70,6 +72,8 @@ def solve(
         instance = _read(source, solve_options, read_options)
         if instance.dimension == 3 and any(path.suffix.lower() == ".dxf" for path in paths):
             raise InputError("a DXF report is for bars and sheets")
+        if any(path.suffix.lower() == ".json" for path in paths):
+            check_atlas(instance)
         options, start = checked_options(instance, solve_options, read_options, executor)
         _introduce(instance, options, read_options, as_json)
         solution = _run(instance, options, start)
@@ -92,6 +96,8 @@ def solve(
         return INTERRUPTED
     if solution.status == "partial":
         warn("warning: the stock ran out, and some items are unplaced")
+        if instance.longest_side and all(len(kind.open) == 2 for kind in instance.stock):
+            warn("--spill puts them on further pages")
         return FAULT
     return 0
 

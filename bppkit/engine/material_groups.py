@@ -10,6 +10,7 @@ from bppkit.base import limits
 from bppkit.base.arrays import Flags, Ints, exact_dot, ints, rows_of, totals
 from bppkit.base.errors import InputError, refuse
 from bppkit.base.exact import Exact, common_divisor
+from bppkit.greedy.zero_sizes import with_zeros_spread
 from bppkit.model.amounts import values_of
 from bppkit.model.existing_bins.present import present_items
 from bppkit.model.existing_bins.restating import pins_as_rules
@@ -18,7 +19,7 @@ from bppkit.model.item_rules.sets import sets_of
 from bppkit.model.misfits import fitting_items, items_by_material, refuse_misfits, usable_stock
 from bppkit.model.open_sides import opening_of
 from bppkit.model.plan import Plan, join, plan_of_patterns
-from bppkit.model.problem import SUPPORT_STEPS, UNLIMITED, Problem
+from bppkit.model.problem import SUPPORT_STEPS, UNLIMITED, Problem, bar_problem
 from bppkit.rules.clashes import clashes_in_one_frame, clashing_pins, clashing_sets
 from bppkit.rules.existing_bins.kinds import identities, in_kinds, in_rows, name_rows
 from bppkit.rules.kinds_to_items import name_items
@@ -45,6 +46,7 @@ class Group:
     # For bars, a row stands for a whole set that must be together, and `items` has its first item.
     sets: Sets | None = None
     is_joint: bool = False  # it has all materials, as one
+    spreads_zeros: bool = False  # evenly over the bins, as a share does
 
     @property
     def unit(self) -> Exact:
@@ -68,6 +70,8 @@ class Group:
             plan = name_rows(plan, self.rows.existing, self.kind_of, self.rows.demand)
         elif merged:
             plan = name_items(plan, self.kind_of, self.rows.demand, len(self.merged.demand))
+        if self.spreads_zeros:
+            plan = with_zeros_spread(self.rows, plan)
         if self.sets:
             plan = replace(self.sets.spread(plan), bin=plan.bin)
         elif len(self.items) < len(self.instance.items):
@@ -118,7 +122,7 @@ class Group:
         return Plan(stock, repeat, np.append(start, len(kind)), kind, count, spot, numbers)
 
     def _with_zero_length_items(self, plan: Plan) -> Plan:
-        """Return the plan with the items of no length added to its first bin."""
+        """Return the plan with the items of no length in its first bin, or spread over a share."""
         wanted = self.instance.items.quantities
         left = (wanted - plan.placed(len(wanted)))[self.zero_length_items]
         own = plan.entries(0)
@@ -130,7 +134,11 @@ class Group:
         first = plan_of_patterns(
             [(plan.stock[0], 1, distinct, totals(position, count, len(distinct)))]
         )
-        return join([first, plan.repeated(plan.repeat - (np.arange(len(plan)) == 0))])
+        plan = join([first, plan.repeated(plan.repeat - (np.arange(len(plan)) == 0))])
+        if not self.spreads_zeros:
+            return plan
+        items = bar_problem(self.instance.items.sizes[:, 0], wanted, capacity=0)
+        return with_zeros_spread(replace(items, supply=self.rows.supply), plan)
 
 
 def split_by_material(instance: Instance, *, balance: bool = False) -> list[Group]:
@@ -224,13 +232,15 @@ def _group(
         sizes = sizes + kerf
     zero_length_items = ints(0)
     kinds = [instance.stock[index] for index in stock]
-    if (axes := kinds[0].open) and (sizes == kerf).all():
-        raise InputError("every size is zero, so there is nothing to share")
+    axes = kinds[0].open
     rules = rule_fields(instance, items, demand, stock)
     if axes and instance.dimension > 1 and "conflicts" in rules:
         refuse(clashes_in_one_frame(instance, items))
     limit_steps = rules.pop("limit_steps", {})
-    if not (sizes.all() or instance.seeks_value or rules or as_listed or instance.existing_bins):
+    # A share spreads such items, and so must know their sets. No piece can stand for them there.
+    keeps_zeros = bool(axes) and (leader is not None or not sizes.any())
+    needs_all = instance.seeks_value or rules or as_listed or instance.existing_bins or keeps_zeros
+    if not (needs_all or sizes.all()):
         solid = sizes[:, 0] > 0
         if leader is not None:
             solid |= (leader[items] >= 0) & np.isin(leader[items], leader[items[solid]])
@@ -240,7 +250,7 @@ def _group(
         items, sizes, demand = (items[solid], sizes[solid], demand[solid]) if solid.any() else alone
     # The first few sizes mostly show that the step is 1, which spares a pass over all of them.
     step = math.gcd(*([] if axes else (room + kerf).ravel().tolist()), *sizes[:20].ravel().tolist())
-    step = 1 if balance else step
+    step = 1 if balance else step or 1
     if step > 1:
         step = math.gcd(step, int(np.gcd.reduce(sizes, axis=None)))
         sizes = sizes // step
@@ -289,6 +299,8 @@ def _group(
             rows, sets = merge_sets(rows)
             sets = sets._replace(member=items[sets.member])
             items, alike = sets.member[sets.start[:-1]], alike[: len(rows.demand)]
+    if keeps_zeros and not (rows.has_rules or rows.sizes.all()):
+        rows = replace(rows, identity=ints(len(items)))  # only the searches under rules take them
     merged, kind_of = merge_kinds(rows if balance else replace(rows, weights=alike))
     return Group(
         instance=instance,
@@ -303,6 +315,7 @@ def _group(
         zero_length_items=zero_length_items,
         limit_steps=limit_steps,
         sets=sets,
+        spreads_zeros=bool(axes) and instance.dimension == 1 and not as_listed,
     )
 
 

@@ -2,11 +2,13 @@
 
 import math
 import secrets
+import threading
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
+from bppkit.auto.tuning.open_sides import SHARE_SLICES
 from bppkit.base.cores import usable_cores
 from bppkit.base.errors import InputError
 from bppkit.base.option_table import SolveOptions
@@ -56,6 +58,7 @@ class Options:
     budget: Budget
     prefer: str | None
     patience: float = math.inf  # the seconds without a gain after which the search ends
+    cancel: threading.Event | None = None  # the caller's, which ends the solve once it is set
 
 
 def make_options(
@@ -75,6 +78,10 @@ def make_options(
     given = SolveOptions(method=method, **keywords)
     row = find_method(method, instance.dimension)
     _check_values(given)
+    is_unlimited = given.time_limit is None and given.iterations is None and not budget.open_ended
+    if is_unlimited and row.kind == "auto" and instance.is_share:
+        # Workers that each compute the share must agree on it, which a clock would prevent.
+        given = replace(given, iterations=SHARE_SLICES)
     settings = given.settings or {}
     extras = Extras(
         balance=bool(given.balance),
@@ -97,7 +104,7 @@ def make_options(
         settings=row.parse(settings),
         time_limit=_time_limit(row, given, budget),
         iterations=None if iterations is None else _whole("iterations", iterations, 0, 10**15),
-        seed=secrets.randbits(32) if seed is None else _whole("the seed", seed, 0, 10**18),
+        seed=secrets.randbits(32) if seed is None else _seed(seed),
         workers=usable_cores() if workers is None else whole_workers(workers),
         balance=extras.balance,
         executor=given.executor,
@@ -105,6 +112,7 @@ def make_options(
         budget=budget,
         prefer=given.prefer,
         patience=_patience(instance, row, given, budget),
+        cancel=given.stop,
     )
 
 
@@ -126,6 +134,8 @@ def _check_values(given: SolveOptions) -> None:
         check_time_limit(given.time_limit)
     if given.on_improve is not None and not callable(given.on_improve):
         raise InputError("on_improve takes a function of one solution")
+    if given.stop is not None and not callable(getattr(given.stop, "is_set", None)):
+        raise InputError(f"stop takes a threading.Event, not {given.stop!r}")
 
 
 def check_time_limit(seconds: Any) -> None:
@@ -162,8 +172,15 @@ def whole_workers(workers: Any) -> int:
 
 def seed_range(seed: Any, seeds: Any) -> range:
     """Return the seeds of a comparison: so many in a row, from the given one on."""
-    first = _whole("the seed", seed, 0, 10**18)
+    first = _seed(seed)
     return range(first, first + _whole("seeds", seeds, 1, 100_000))
+
+
+def _seed(seed: Any) -> int:
+    """Return a seed of 64 bits as an unsigned number, or refuse it."""
+    if not isinstance(seed, Integral) or not -(1 << 63) <= int(seed) < 1 << 64:
+        raise InputError(f"the seed must be a whole number of at most 64 bits, not {seed!r}")
+    return int(seed) % (1 << 64)
 
 
 def _whole(what: str, value: Any, least: int, most: int) -> int:

@@ -11,16 +11,18 @@ from bppkit.base.errors import Interrupted, refuse
 from bppkit.engine.bounds.too_few_bins import too_few_bins
 from bppkit.engine.given_plans import no_worse_than, start_plan
 from bppkit.engine.group_solver import GroupSolver, Watcher
-from bppkit.engine.improvements import Enough, Improvements
 from bppkit.engine.material_groups import Group, split_by_material
 from bppkit.engine.options import Options
 from bppkit.engine.outcome import Outcome, assemble
+from bppkit.engine.progress.improvements import Enough, Improvements
+from bppkit.engine.progress.log import ProgressLog, is_logged
 from bppkit.engine.refusals import refuse_unsupported
 from bppkit.engine.shared_bins import joint_group, solve_jointly, solve_shares
 from bppkit.engine.shared_stock import compete, share_stock
+from bppkit.engine.shares.label_order import LabelOrder, is_sorted_first
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
-from bppkit.search.stop import Stop, catching_interrupt
+from bppkit.search.stop import EitherEvent, Stop, catching_interrupt
 from bppkit.version import VERSION
 
 # Naming, cut lists and the check follow the search, and must fit in the time limit too.
@@ -41,21 +43,29 @@ def solve_with(
 ) -> Solution:
     """Solve an instance, and return the verified solution.
 
-    Setting the interrupt of a given stop ends the solve early.
+    Setting the interrupt of a given stop ends the solve as Ctrl-C does, with `Interrupted`.
     """
     began = perf_counter()
     refuse_unsupported(options.method, instance, options.extras)
-    stop = _stop_for(instance, options, stop or Stop(), began)
+    either = EitherEvent(options.cancel) if options.cancel else None
+    stop = stop or (Stop(interrupt=either) if either else Stop())
+    stop = _stop_for(instance, options, stop, began)
     given = None if start is None else start_plan(instance, start)
+    log = ProgressLog(instance, options) if is_logged() else None
+    order = LabelOrder(instance) if is_sorted_first(instance, options) else None
+    if order:
+        instance, given = order.instance, None if given is None else order.sorted_plan(given)
 
     def described(solution: Solution, outcomes: list[Outcome]) -> Solution:
-        """Record in the solution how it was found and how long that took, and return it."""
+        """Return the solution of the given job, with how it was found and how long that took."""
+        solution = order.given_solution(solution) if order else solution
         solution.run.update(_describe(options, outcomes), seconds=round(perf_counter() - began, 4))
         return solution
 
-    def show(solution: Solution, outcomes: list[Outcome]) -> Any:
-        """Pass the described solution to `on_improve`, if there is one, and return its answer."""
-        return on_improve and on_improve(described(solution, outcomes))
+    def show(solution: Solution, outcomes: list[Outcome]) -> None:
+        """Pass the described solution to `on_improve`, and end the solve if that asks for it."""
+        if on_improve and on_improve(solution := described(solution, outcomes)):
+            raise Enough(solution)
 
     try:
         with catching_interrupt(stop):
@@ -67,7 +77,7 @@ def solve_with(
                 watched = whole if share_bins else groups
                 shown = Improvements(instance, watched, not options.method.keeps_order, given, show)
                 watchers = [*watchers, shown.watch]
-            solver = GroupSolver(options, stop, watchers, given)
+            solver = GroupSolver(options, stop, [*watchers, log.watch] if log else watchers, given)
             if whole:
                 solution, outcomes = solve_jointly(groups, whole[0], solver, _search_all)
             elif share_bins:
@@ -79,10 +89,13 @@ def solve_with(
                 shown.finish(outcomes, solution)
     except Enough as enough:
         return enough.solution
-    described(solution, outcomes)
+    solution = described(solution, outcomes)
+    if log:
+        log.finish(solution)
     if stop.interrupt.is_set():
         solution.run["interrupted"] = True
-        raise Interrupted(solution)
+        if either is None or either.is_set_itself():
+            raise Interrupted(solution)
     return solution
 
 

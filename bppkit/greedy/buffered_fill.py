@@ -27,12 +27,13 @@ from bppkit.kernels.jit import inner, kernel
 
 _NODES_PER_BIN = 400
 _NEGLIGIBLE = 100_000  # a slack of one part in so many ends the search for a bin
-_PACED_PIECES = 4  # in a bin; with more, small items are plentiful and the search alone does well
+# Small items are scarce if a bin holds less than so many times the mean size, and the median.
+_SCARCE_MEANS, _SCARCE_MEDIANS = 6, 8
 _PACED_BINS = 30  # that the waiting items must fill, for their mean to guide the choice
 _SLICE_BINS = 5000
 # The counters: the open bin's load and pieces, the items placed, the bins closed, the oldest item
-# that may still wait, and the waiting items of size zero.
-LOAD, PIECES, PLACED, CLOSED, OLDEST, ZEROS = range(6)
+# that may still wait, the waiting items of size zero, and the median size.
+LOAD, PIECES, PLACED, CLOSED, OLDEST, ZEROS, MEDIAN = range(7)
 
 
 class Queues(NamedTuple):
@@ -51,7 +52,7 @@ class BinFiller:
 
     def __init__(self, capacity: int, most_pieces: int) -> None:
         self.capacity, self.most_pieces = capacity, most_pieces
-        self.counters = ints(6)
+        self.counters = ints(7)
 
     def fill(self, sizes: Ints, least_placed: int, overdue: int) -> tuple[Ints, list[int]]:
         """Place at least so many items, among them the first `overdue`. Sizes come oldest first.
@@ -63,7 +64,7 @@ class BinFiller:
         by_kind = (-sizes).argsort(kind="stable")
         # The kind of size zero always exists, and comes last.
         falling = np.append(sizes[by_kind], 0)
-        shelf = make_shelf(falling)
+        shelf, self.counters[MEDIAN] = make_shelf(falling), falling[count // 2]
         queues = Queues(
             ints(count), by_kind, ints(count + 1), ints(count), ints(count + 1), self.counters
         )
@@ -161,8 +162,8 @@ def _fill_bin(shelf: Shelf, queues: Queues, capacity: int, most_pieces: int) -> 
     wanted = min(max(usual, capacity // mean + 1) if is_capped else usual, most_pieces)
     for _ in range(min(counters[ZEROS], (wanted - counters[PIECES]) * counters[ZEROS] // waiting)):
         _place(shelf, queues, zero)
-    is_coarse = capacity < _PACED_PIECES * mean and shelf.counters[TOTAL] > _PACED_BINS * capacity
-    if is_capped or is_coarse:
+    are_scarce = capacity < min(_SCARCE_MEANS * mean, _SCARCE_MEDIANS * counters[MEDIAN])
+    if is_capped or (are_scarce and shelf.counters[TOTAL] > _PACED_BINS * capacity):
         _fill_at_pace(shelf, queues, capacity, wanted, mean)
         if counters[PIECES] + 2 <= wanted:
             slack, first, second = _best_pair(shelf, capacity - counters[LOAD], enough)

@@ -82,7 +82,7 @@ def longest_first(problem: Problem, size: Ints) -> Plan:
     order = np.argsort(-size, kind="stable")
     kind = np.repeat(order, single[order])
     bin_of = ints(len(kind))
-    _deal(size, kind, rules, np.arange(bins), ints(bins), bin_of, problem.uses is not None)
+    deal(size, kind, rules, np.arange(bins), ints(bins), bin_of, problem.uses is not None)
     return plan_of_shares(
         np.append(kind, np.tile(common, bins)),
         np.append(bin_of, np.repeat(np.arange(bins), len(common))),
@@ -102,7 +102,16 @@ def _fill_alike(rules: Admission, kinds: Ints, copies: Ints, bins: int) -> bool:
 
 
 @kernel
-def _deal(
+def book_entries(rules: Admission, bins: int, home: Ints, kind: Ints, count: Ints) -> None:
+    """Open every bin, and book the entries of a plan against the rules."""
+    for b in range(bins):
+        open_bin(rules, b, 0)
+    for entry in range(len(kind)):
+        add(rules, home[entry], kind[entry], count[entry])
+
+
+@kernel
+def deal(
     size: Ints, kind: Ints, rules: Admission, heap: Ints, load: Ints, bin_of: Ints, fills_up: bool
 ) -> None:
     """Deal the pieces. `heap` has the bins by load, and a piece that none admits gets bin -1.

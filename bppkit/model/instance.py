@@ -239,6 +239,11 @@ class Instance:
         return any(kind.open for kind in self.stock)
 
     @property
+    def is_share(self) -> bool:
+        """Tell whether sizes are to be shared evenly among a number of bins."""
+        return self.dimension == 1 and self.is_open
+
+    @property
     def may_turn(self) -> bool:
         """Tell whether any item may be rotated."""
         return self.dimension > 1 and bool(self.items.rotate.any())

@@ -110,7 +110,9 @@ def closed_stock(instance: Instance, plan: Plan, sizes: Sizes) -> tuple[Instance
         kind = instance.stock[index]
         if size:
             cost = kind.price * math.prod(size[axis] for axis in kind.open)
-            kind = replace(kind, size=size, open=(), cost=cost)
+            # A share of zeros has no size, which no stock may have.
+            sides = tuple(side or Fraction(1, instance.items.scale) for side in size)
+            kind = replace(kind, size=sides, open=(), cost=cost)
         closed.append(kind)
     # The stock is numbered anew, and only the geometry matters here.
     items = replace(instance.items, only_on=None, bins=None, pinned=None)

@@ -19,6 +19,7 @@ _WRITERS = {
         ".csv": "spreadsheet:parts_csv",
         ".xlsx": "exports.workbook:xlsx",
         ".dxf": "exports.dxf:dxf",
+        ".json": "exports.atlas:atlas_json",
     },
     "labels": {".pdf": "exports.labels:labels_pdf"},
     "stock": {".csv": "exports.stock_file:stock_csv"},
@@ -49,7 +50,9 @@ def check_report_path(path: PathLike, kind: str = "plan") -> None:
 def render(solution: Solution, name: PathLike, kind: str = "plan") -> bytes:
     """Return a report in the format that the suffix of `name` stands for."""
     module, function = _writer(name, kind).split(":")
-    return getattr(import_module(f"bppkit.report.{module}"), function)(solution)
+    writer = getattr(import_module(f"bppkit.report.{module}"), function)
+    # An atlas names its images after its own file.
+    return writer(solution, Path(name).stem) if module == "exports.atlas" else writer(solution)
 
 
 def write_report(solution: Solution, path: PathLike, kind: str = "plan") -> None:

@@ -47,6 +47,22 @@ class Stop:
         return replace(self, deadline=self.deadline - seconds)
 
 
+class EitherEvent(threading.Event):
+    """An event that also counts as set while another one is, and never sets that one."""
+
+    def __init__(self, other: threading.Event) -> None:
+        super().__init__()
+        self._other = other
+
+    def is_set(self) -> bool:
+        """Return whether this event or the other is set."""
+        return self.is_set_itself() or self._other.is_set()
+
+    def is_set_itself(self) -> bool:
+        """Return whether this event is set, whatever the other."""
+        return super().is_set()
+
+
 @contextmanager
 def catching_interrupt(stop: Stop) -> Iterator[None]:
     """Turn the first Ctrl-C into a request to stop. A second one acts as usual."""

@@ -60,7 +60,8 @@ def _size_fault(solution: Solution, kind: Stock, size: tuple[Exact, ...] | None)
     if len(size) != len(kind.size) or any(a not in (None, b) for a, b in zip(kind.given, size)):
         return "its size is not that of its stock"
     for side in (size[axis] for axis in kind.open):
-        if not 0 < side <= (solution.instance.longest_side or side):
+        is_empty_share = side == 0 and len(size) == 1  # all its sizes are zero
+        if not (is_empty_share or 0 < side <= (solution.instance.longest_side or side)):
             return f"a side of {plain(side)} is not allowed"
         if solution.instance.powers_of_two and (side % 1 or int(side).bit_count() != 1):
             return f"the side {plain(side)} is no power of two"
@@ -100,7 +101,7 @@ class OpenJob:
         if len(self.kind.open) > 1:
             return self._cost(min(self._least_enclosure(axis) for axis in (0, 1)))
         [axis] = self.kind.open
-        total = Measure().evaluate(self.job)[0]
+        total = Measure().evaluate(self.job)[0] if self.job.sizes.any() else 0
         across = math.prod(
             room // self.grain * self.grain for a, room in enumerate(self.job.rooms[0]) if a != axis
         )

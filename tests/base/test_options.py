@@ -21,6 +21,7 @@ from bppkit.saw.preference import PREFERENCES
 
 # `pack` has no file whose rules could stand in, so it shows the defaults themselves.
 PACK_DEFAULTS = {"kerf": 0, "trim": 0, "rotate": True, "powers_of_two": False, "objective": "cost"}
+PACK_DEFAULTS |= {"spill": False}
 COMPARE_ONLY = {
     "instances",
     "methods",

@@ -66,7 +66,7 @@ def test_endless_zeros_still_give_bins():
 def test_the_bins_are_the_same_on_every_machine():
     sizes = [i * i * 7919 % 3001 + 1 for i in range(5000)]
     bins = list(bppkit.stream(sizes, 4096, buffer=500))
-    assert hashlib.sha256(repr(bins).encode()).hexdigest()[:12] == "DIGEST"
+    assert hashlib.sha256(repr(bins).encode()).hexdigest()[:12] == "fc42adb447ae"
 
 
 def test_a_cap_on_pieces_mixes_large_and_small():

@@ -11,7 +11,7 @@ import numpy as np
 
 from bppkit.auto.tuning import open_sides as tuning
 from bppkit.base.arrays import Ints, Ints2D, ints
-from bppkit.greedy.open_stock import plan_of_shares
+from bppkit.greedy.open_stock import book_entries, plan_of_shares
 from bppkit.kernels.jit import inner, kernel
 from bppkit.kernels.random_streams import below, random_stream, shuffle, uniform
 from bppkit.model.plan import Plan
@@ -22,7 +22,6 @@ from bppkit.rules.admission import (
     has_rules,
     make_admission,
     obeys,
-    open_bin,
     remove,
 )
 
@@ -68,7 +67,7 @@ class Resplitter:
         np.add.at(table[:, LOAD], homes, (plan.count - loose) * problem.measure[plan.item])
         half_subsets = 1 << (_MOST_PIECES // 2)
         rules = make_admission(problem, bins)
-        _book_all(rules, bins, homes, plan.item, plan.count)
+        book_entries(rules, bins, homes, plan.item, plan.count)
         self.shares = Shares(
             size=problem.measure[self.kind],
             bin_of=homes[entry],
@@ -115,15 +114,6 @@ def _enqueue(shares: Shares, piece: int, b: int) -> None:
     shares.following[piece] = -1
     shares.bin_of[piece] = b
     table[b, LOAD] += shares.size[piece]
-
-
-@kernel
-def _book_all(rules: Admission, bins: int, home: Ints, kind: Ints, count: Ints) -> None:
-    """Open every bin, and book the entries of a plan against the rules."""
-    for b in range(bins):
-        open_bin(rules, b, 0)
-    for entry in range(len(kind)):
-        add(rules, home[entry], kind[entry], count[entry])
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 # The even share (`even_share`)
 
+SHARE_SLICES = 600  # the work limit of a share for which no limit is given
 EVEN_WITHIN_ONE_IN = 1_000_000  # loads within one part in so many count as even
 FIRST_TRIAL_SHARE = 0.6  # of the time left, for the first trial capacity
 LATER_TRIAL_SHARE = 0.35  # of the time left, for each later one

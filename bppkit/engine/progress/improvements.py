@@ -38,11 +38,11 @@ class Improvements:
         groups: list[Group],
         merged: bool,
         start: Plan | None,
-        show: Callable[[Solution, list[Outcome]], Any],
+        show: Callable[[Solution, list[Outcome]], None],
     ) -> None:
         self.instance, self.merged, self.show = instance, merged, show
         self.lock = threading.Lock()
-        self.ended = False  # it stays set if `show` raises or asks to stop
+        self.ended = False  # it stays set if `show` raises, as it does to end the solve
         self.shown: tuple[Any, ...] | None = None  # the score of the last solution shown
         self.groups = groups
         self.held = _greedy_outcomes(groups, start) if len(groups) > 1 else {}
@@ -76,8 +76,7 @@ class Improvements:
         self.shown = total_rank(outcomes)
         self.ended = True
         solution = solution or assemble(self.instance, outcomes)
-        if self.show(solution, outcomes):
-            raise Enough(solution)
+        self.show(solution, outcomes)
         self.ended = False
 
 

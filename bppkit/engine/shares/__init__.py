@@ -1,0 +1,1 @@
+"""What makes an even share the same wherever it is computed."""
