@@ -31,8 +31,8 @@ def test_the_public_names_are_pinned():
     assert keywords(bppkit.pack) == (
         "sizes capacity method time_limit iterations seed workers kerf trim rotate guillotine "
         "stages balance settings first_cut min_offcut prefer bins longest_side powers_of_two "
-        "spill objective values limits uses support apart together tags only_on classes max_classes "
-        "current existing_bins pinned max_moves columns stock_file "
+        "spill objective values limits uses support apart together tags only_on classes "
+        "max_classes current existing_bins pinned max_moves columns stock_file "
         "stock_columns roll deduct_banding unit decimal executor start on_improve stop"
     )
     assert keywords(bppkit.read) == (

@@ -59,7 +59,7 @@ def _minimise_open_sides(bins: Bins, opening: Opening) -> list[Any]:
     sides = []
     for axis in opening.axes:
         most = min(extents[axis], (cost - opening.margins[axis]) // opening.step)
-        extents[axis] = model.new_int_var(1, most, f"extent_{axis}")
+        extents[axis] = model.new_int_var(min(1, most), most, f"extent_{axis}")
         longest = opening.side(axis, most)
         powers = [opening.unit << power for power in range(longest.bit_length())]
         allowed = cp_model.Domain.from_values([side for side in powers if side <= longest])

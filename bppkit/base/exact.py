@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Real
+from typing import cast
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from bppkit.base import limits
 from bppkit.base.arrays import Floats, Ints
 from bppkit.base.errors import InputError
 
-Number = int | float | Decimal
+# A figure for users. Past 15 digits it is a Decimal, but a type checker would refuse all arithmetic
+# on a union with that.
+Number = float
 Exact = int | Fraction
 
 # Every fraction with a denominator up to 16 is a whole multiple of 1 / this.
@@ -107,7 +110,7 @@ def plain(value: Exact, scale: int = 1) -> Number:
     places = decimal_places(fraction)
     if places is None or Fraction(repr(float(fraction))) == fraction:
         return float(fraction)
-    return Decimal(f"{int(fraction * 10**places)}e-{places}")
+    return cast(Number, Decimal(f"{int(fraction * 10**places)}e-{places}"))
 
 
 def plain_list(values: Ints, scale: int) -> list:

@@ -84,10 +84,13 @@ def solve_each(
     end. After Ctrl-C some are missing.
     """
     is_limited = options.get("time_limit") is not None or options.get("iterations") is not None
+    timed = options
     if not is_limited and getattr(method, "name", method) == "auto":
-        options["time_limit"] = _DEFAULT_SECONDS
+        timed = options | {"time_limit": _DEFAULT_SECONDS}
     stop = Stop()
-    tasks = [(job, make_options(job, method, workers=1, **options)) for job in jobs]
+    # A share gets its work limit instead, so that it is the same everywhere.
+    limits = [options if getattr(job, "is_share", False) else timed for job in jobs]
+    tasks = [(job, make_options(job, method, workers=1, **own)) for job, own in zip(jobs, limits)]
     threads = usable_cores() if workers is None else whole_workers(workers)
     with catching_interrupt(stop):
         return list(as_they_end(_solve, tasks, executor, threads, stop))

@@ -44,6 +44,7 @@ class Items:
     classes: tuple[str | None, ...] | None = None  # which `Instance.max_classes` counts
     bins: Ints | None = None  # the existing bin that holds it now, or -1
     pinned: Flags | None = None
+    positions: Ints | None = None  # in a program's input, if rows were left out or split
     orders: tuple[str, ...] | None = None  # where a list holds several jobs; no file has them
     rows: Ints | None = None  # where each item stands in the file that it was read from
     row_word: str = "line"  # what that file's rows are called

@@ -113,7 +113,7 @@ class OpenJob:
         if claim <= self.own_bound():
             return True
         total, [held] = evaluate(self.cheaper_than(claim))
-        return total > self.bins * held
+        return bool(self.job.sizes.any()) and total > self.bins * held
 
     def cheaper_than(self, claim: Fraction) -> Job:
         """Return the job on the largest stock that costs less than the claim."""

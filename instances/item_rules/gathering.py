@@ -218,6 +218,8 @@ def _placed(items: Items, placement: Placement, rows: np.ndarray) -> Items:
     bins = np.array([number.get(name, -1) for name, _ in runs], np.int64)
     pinned = np.repeat(np.array(placement.pinned, bool), rows)
     if len(runs) > len(items):
+        if items.positions is None:
+            items = replace(items, positions=np.arange(len(items)))
         items = items.take(np.repeat(np.arange(len(items)), rows))
         items = replace(items, quantities=np.array([count for _, count in runs], np.int64))
         # New copies of a pinned item go anywhere.

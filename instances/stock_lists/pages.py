@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact
@@ -27,7 +28,7 @@ def on_pages(instance: Instance) -> Instance:
         while len(sides) <= _HALVINGS and (half := sides[-1] // 2):
             sides.append(half)
         sizes: list[tuple[Exact, Exact]] = [(sides[0], sides[0])]
-        for long, short in zip(sides, sides[1:]):
+        for long, short in pairwise(sides):
             sizes += [(long, short), (short, long), (short, short)]
         for size in sizes:
             share = round(Fraction(size[0] * size[1]) / sides[0] ** 2, 4)

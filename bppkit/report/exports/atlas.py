@@ -56,9 +56,8 @@ def _pages(solution: Solution) -> Iterator[tuple[dict[str, Any], dict[str, Any]]
     """Yield the size of each page, and its frames by name."""
     items, plan = solution.instance.items, solution.plan.one_per_bin()
     sizes, corners = plain_list(items.sizes, items.scale), plan.at.tolist()
-    names = _Names(
-        [label or str(item) for item, label in enumerate(items.labels or [""] * len(items))]
-    )
+    labels = items.labels or [None] * len(items)
+    names = _Names([label or str(item) for item, label in enumerate(labels)])
     for layout, stock in enumerate(plan.stock.tolist()):
         frames = {}
         for entry in range(plan.start[layout], plan.start[layout + 1]):
