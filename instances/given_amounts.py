@@ -31,6 +31,9 @@ def with_given_amounts(items: Items, values: Any, uses: Any) -> Items:
                 raise InputError(f"{name} has no entry for {missing[0]!r}")
             given = [given[label] for label in labels]
         given = given.tolist() if hasattr(given, "tolist") else given
+        positions = [] if items.positions is None else items.positions.tolist()
+        if positions and isinstance(given, list) and len(given) > max(len(items), positions[-1]):
+            given = [given[position] for position in positions]  # some rows were left out
         if isinstance(given, str) or not isinstance(given, Sequence) or len(given) != len(items):
             raise InputError(f"{name} needs a number for each of the {len(items):,} items")
         return tuple(

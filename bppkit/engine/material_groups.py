@@ -71,7 +71,8 @@ class Group:
         elif merged:
             plan = name_items(plan, self.kind_of, self.rows.demand, len(self.merged.demand))
         if self.spreads_zeros:
-            plan = with_zeros_spread(self.rows, plan)
+            members = self.sets and np.add.reduceat(self.sets.copies, self.sets.start[:-1])
+            plan = with_zeros_spread(self.rows, plan, members)
         if self.sets:
             plan = replace(self.sets.spread(plan), bin=plan.bin)
         elif len(self.items) < len(self.instance.items):

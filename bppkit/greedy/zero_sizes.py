@@ -16,11 +16,11 @@ from bppkit.model.problem import Problem
 from bppkit.rules.admission import make_admission, obeying_layouts
 
 
-def with_zeros_spread(problem: Problem, plan: Plan) -> Plan:
+def with_zeros_spread(problem: Problem, plan: Plan, members: Ints | None = None) -> Plan:
     """Deal the plan's pieces of size zero anew, each to the bin that has the fewest and admits it.
 
     Among such bins the lightest comes first. A piece that is in an existing bin stays. Return the
-    plan as it is if the deal cannot keep the rules.
+    plan as it is if the deal cannot keep the rules. `members` has the pieces of each kind's set.
     """
     is_dealt = problem.measure == 0
     if problem.existing:
@@ -35,8 +35,10 @@ def with_zeros_spread(problem: Problem, plan: Plan) -> Plan:
     old = plan.one_per_bin()
     stays = ~is_dealt[old.item]
     kind, home, count = old.item[stays], old.layout_of_entries()[stays], old.count[stays]
-    new_kind = np.repeat(np.arange(len(single)), single)
-    new_home = _dealt(problem, bins, (kind, home, count), new_kind)
+    weight = (problem.measure == 0) * (1 if members is None else members)
+    order = np.argsort(-weight, kind="stable")
+    new_kind = np.repeat(order, single[order])
+    new_home = _dealt(problem, bins, (kind, home, count), new_kind, weight)
     if (new_home < 0).any():
         return plan
     common = np.flatnonzero(each)
@@ -53,15 +55,20 @@ def with_zeros_spread(problem: Problem, plan: Plan) -> Plan:
     return replace(spread, stock=stock, bin=None if plan.bin is None else numbers)
 
 
-def _dealt(problem: Problem, bins: int, entries: tuple[Ints, Ints, Ints], pieces: Ints) -> Ints:
-    """Return the bin of each piece, or -1, beside entries of a kind, a bin and a count."""
+def _dealt(
+    problem: Problem, bins: int, entries: tuple[Ints, Ints, Ints], pieces: Ints, weight: Ints
+) -> Ints:
+    """Return the bin of each piece, or -1, beside entries of a kind, a bin and a count.
+
+    `weight` is the number of zeros that a piece of each kind counts for.
+    """
     kind, home, count = entries
     rules = make_admission(problem, bins)
     book_entries(rules, bins, home, kind, count)
     loads = totals(home, count * problem.measure[kind], bins)
-    zeros = totals(home, count * (problem.measure[kind] == 0), bins)
+    zeros = totals(home, count * weight[kind], bins)
     # One number orders the bins by their zeros, and then by their loads.
     rank = zeros * bins + np.argsort(np.argsort(loads, kind="stable"))
     bin_of = ints(len(pieces))
-    deal(np.full(len(problem.demand), bins), pieces, rules, np.argsort(rank), rank, bin_of, False)
+    deal(weight * bins, pieces, rules, np.argsort(rank), rank, bin_of, False)
     return bin_of

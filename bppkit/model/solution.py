@@ -1,6 +1,6 @@
 """A solution, and its form in the solution file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
@@ -177,7 +177,6 @@ class Solution:
     def contents(self) -> list[list[Any]]:
         """For each bin its items: their labels, or else their sizes."""
         items = self.instance.items
-        plan = self._every_piece()
         sizes = plain_list(
             items.sizes[:, 0] if items.sizes.shape[1] == 1 else items.sizes, items.scale
         )
@@ -185,6 +184,26 @@ class Solution:
         if items.labels:
             own = (size if label is None else label for label, size in zip(items.labels, names))
             names = list(items.keys or own)
+        return self._by_bin(names)
+
+    @cached_property
+    def indices(self) -> list[list[int]]:
+        """For each bin the positions of its items in the input, in the order of `contents`."""
+        items = self.instance.items
+        given = items.positions
+        return self._by_bin(range(len(items)) if given is None else given.tolist())
+
+    @cached_property
+    def loads(self) -> list[Number]:
+        """For each bin the length, area or volume of its items."""
+        items = self.instance.items
+        measures = items.sizes.astype(object).prod(axis=1).tolist()
+        scale = items.scale**self.instance.dimension
+        return [plain(sum(own), scale) for own in self._by_bin(measures)]
+
+    def _by_bin(self, names: Sequence[Any]) -> list[list[Any]]:
+        """Return a list for each bin, with `names[item]` for each piece in it."""
+        items, plan = self.instance.items, self._every_piece()
         flat = [names[item] for item in plan.item.tolist()]
         bins = [flat[first:last] for first, last in pairwise(plan.start.tolist())]
         if self.instance.existing_bins:

@@ -58,7 +58,7 @@ def draft_from_data(data: Any, stock: list[StockLine], read_options: ReadOptions
         draft = draft_from_table(records_table([("size", list(data))]), stock, read_options)
     else:
         draft = Draft(items_of_sizes(data, stock, read_options))
-    if draft.rows and draft.rows[-1] >= len(draft.rows):
+    if columns and draft.rows and len(draft.rows) != len(columns[0][1]):
         draft.items = replace(draft.items, positions=np.asarray(draft.rows, np.int64))
     if keys and not draft.items.labels:
         keys = keys if draft.rows is None else [keys[row] for row in draft.rows]

@@ -30,9 +30,17 @@ def with_named_resources(data: Any, read_options: ReadOptions) -> tuple[Any, Rea
         return data, read_options
     size = _choose_size(kinds, names)
     stock = [_with_size(kind, size, names) for kind in kinds]
-    columns = {"length": str(size), **read_options.columns}
-    data = None if data is None else _as_table(data, names, size, read_options)
-    return data, replace(read_options, stock=stock, columns=columns)
+    if data is None:
+        columns = {"length": str(size), **read_options.columns}
+        return None, replace(read_options, stock=stock, columns=columns)
+    names = [name for name in names if name != "pieces"]
+    records = _records(data, names)
+    # The amounts leave the records, so that a resource such as "count" is never read as a role.
+    given = read_options.uses or {}
+    uses = {name: _taken_from(records, name) for name in names if name == size or name not in given}
+    records = [record | {"size": own} for record, own in zip(records, uses.pop(size))]
+    uses = uses | dict(given) if isinstance(given, Mapping) else given
+    return records, replace(read_options, stock=stock, uses=uses)
 
 
 def _kinds_with_resources(stock: Any) -> Sequence[Mapping[Any, Any]]:
@@ -66,38 +74,49 @@ def _with_size(kind: Mapping[Any, Any], size: Any, names: list[Any]) -> dict[str
     return others | {"size": kind[size], "limits": limits | dict(given)}
 
 
-def _as_table(data: Any, names: list[Any], size: Any, read_options: ReadOptions) -> Any:
-    """Return the items as records or a frame, and refuse them if they lack the size."""
-    from bppkit.instances.cells.records import columns_of
+def _records(data: Any, names: list[Any]) -> list[dict[Any, Any]]:
+    """Return the items as new records. A dict's keys or a frame's index become their labels."""
+    from bppkit.instances.cells.records import columns_of, index_of
+    from bppkit.instances.words.headers import meaning
 
-    names = [name for name in names if name != "pieces"]
-    if isinstance(data, Mapping) and size not in data:
-        rows = (_record(row, names, f"item {label!r}") for label, row in data.items())
-        data = [{"label": label, **row} for label, row in zip(data, rows)]
-    elif (columns := columns_of(data, 0)) is None:
-        if isinstance(data, str) or not hasattr(data, "__iter__"):
-            raise InputError(f"the items must be records or a frame, not {type(data).__name__}")
-        data = [_record(row, names, f"item {item}") for item, row in enumerate(data)]
-    elif isinstance(data, Mapping):
-        data = [dict(zip(data, row)) for row in zip(*(column for _, column in columns))]
-    if not len(data):
+    labels = index_of(data)
+    if isinstance(data, Mapping) and data.keys().isdisjoint(names):
+        labels, data = list(data), list(data.values())
+    if (columns := columns_of(data, 0)) is not None:
+        fields = [name for name, _ in columns]
+        records = [dict(zip(fields, row)) for row in zip(*(own for _, own in columns))]
+    elif isinstance(data, str | Mapping) or not hasattr(data, "__iter__"):
+        raise InputError(f"each item must give its {listed(names)}, as a record or a row")
+    else:
+        records = [_record(row, names, f"item {item}") for item, row in enumerate(data)]
+    if labels and not any(meaning(str(field)).role == "label" for field in records[0]):
+        return [{"label": label, **record} for label, record in zip(labels, records)]
+    return records
+
+
+def _taken_from(records: list[dict[Any, Any]], name: Any) -> list[Any]:
+    """Remove a resource's field from the records, and return its amounts. A blank one is 0."""
+    if not records:
         return []
-    fields = [str(name) for name, _ in columns_of(data, 0) or ()]
-    known = {field.casefold() for field in fields}
-    if str(size).casefold() not in known and "length" not in read_options.columns:
+    found = [field for field in records[0] if str(field).casefold() == str(name).casefold()]
+    if not found:
         raise InputError(
-            f"{option('stock')} has no size, so {size!r} is taken as a resource, but the "
-            f"items have only {listed(fields)}"
+            f"{option('stock')} has no size, so {name!r} is taken as a resource, but the items "
+            "have no such field"
         )
-    if isinstance(data, list) and isinstance(data[0], Mapping) and str(size) in fields:
-        return [{size: 0, **record} for record in data]
-    return data
+    field = name if name in found else found[0]
+    amounts = (record.pop(field) for record in records)
+    return [0 if _is_blank(amount) else amount for amount in amounts]
 
 
-def _record(row: Any, names: list[Any], where: str) -> Mapping[Any, Any]:
-    """Return an item as a record. A bare row has the resources in the order of the stock's."""
-    if isinstance(row, Mapping):
-        return row
+def _is_blank(amount: Any) -> bool:
+    """Tell whether an amount is None, or a frame's mark for a missing one."""
+    is_nan = isinstance(amount, float | np.floating) and np.isnan(amount)
+    return amount is None or bool(is_nan) or type(amount).__name__ == "NAType"
+
+
+def _record(row: Any, names: list[Any], where: str) -> dict[Any, Any]:
+    """Return a bare row as a record. It has the resources in the order of the stock's."""
     if np.ndim(row) != 1 or len(row) != len(names):
         raise InputError(
             f"{where}: {option('stock')} has no size, so each item must give its {listed(names)}, "
