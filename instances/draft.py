@@ -22,7 +22,7 @@ from bppkit.instances.lengths import UNIT_OF_WORD, Length
 from bppkit.instances.plausibility import doubts_about, fraction_doubts, grain_doubts
 from bppkit.instances.read_options import ReadOptions, StockLine
 from bppkit.instances.rounding import shortened
-from bppkit.instances.stock_lists.pages import on_pages
+from bppkit.instances.sprites.pages import on_pages
 from bppkit.model.instance import Instance
 from bppkit.model.item_rules.apart import Apart
 from bppkit.model.items import Items

@@ -12,7 +12,6 @@ import numpy as np
 
 from bppkit.base.errors import InputError, listed
 from bppkit.base.exact import to_exact
-from bppkit.base.option_names import option
 from bppkit.instances.read_options import ReadOptions
 
 _SIZE_KEYS = frozenset({"size", "length", "width", "height"})
@@ -101,7 +100,7 @@ def _taken_from(records: list[dict[Any, Any]], name: Any) -> list[Any]:
     found = [field for field in records[0] if str(field).casefold() == str(name).casefold()]
     if not found:
         raise InputError(
-            f"{option('stock')} has no size, so {name!r} is taken as a resource, but the items "
+            f"the stock has no size, so {name!r} is taken as a resource, but the items "
             "have no such field"
         )
     field = name if name in found else found[0]
@@ -119,7 +118,7 @@ def _record(row: Any, names: list[Any], where: str) -> dict[Any, Any]:
     """Return a bare row as a record. It has the resources in the order of the stock's."""
     if np.ndim(row) != 1 or len(row) != len(names):
         raise InputError(
-            f"{where}: {option('stock')} has no size, so each item must give its {listed(names)}, "
+            f"{where}: the stock has no size, so each item must give its {listed(names)}, "
             f"but this one is {row!r}"
         )
     return dict(zip(names, row))

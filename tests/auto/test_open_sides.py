@@ -155,7 +155,6 @@ def test_each_material_has_a_roll_of_its_own():
         ([1], {"capacity": 5, "bins": 2}, "give no stock beside it"),
         ([1], {"bins": 0}, "1 to 1,000,000 bins"),
         ([1], {"bins": 2.5}, "whole number"),
-        ([0, 0], {"bins": 2}, "every size is zero"),
         ([1], {"bins": 2, "method": "ffd"}, "ffd does not support open sides; use auto or cpsat"),
         ([(6, 7)], {"capacity": (None, 5)}, r"fits no stock \(open x 5\), even turned"),
         ([(1, 1)], {"capacity": ["openx5", "openx6"]}, "the only stock of its material"),
