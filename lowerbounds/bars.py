@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from bppkit.base.arrays import Ints, offsets
+from bppkit.base.arrays import Ints
 from bppkit.kernels.array_tools import first_at_most
 from bppkit.kernels.jit import inner, kernel
 from bppkit.lowerbounds.dual_functions import FUNCTIONS, spread
@@ -19,24 +19,46 @@ L3_PIECES = 5000  # the most pieces for which L3 is quick enough
 
 def l2(problem: Problem) -> Bound:
     """Return L2, from the best threshold function or else the number of items over half a bin."""
-    sizes, capacity = problem.measure[::-1], int(problem.room[0])
-    # The number and the total length of the pieces before each kind, the smallest first.
-    count, length = offsets(problem.demand[::-1]), offsets(sizes * problem.demand[::-1])
-    small = int(np.searchsorted(sizes, capacity // 2, side="right"))
-    bins = int(count[-1] - count[small])
-    evidence, held = DualFunction("staircase", 1), bins * capacity
-    if small:
-        # With each small size as the threshold, the kinds from `full` on fill a bin each. Those
-        # from the threshold up to there count by their length, rounded up to whole bins.
-        full = np.searchsorted(sizes, capacity - sizes[:small], side="right")
-        each = count[-1] - count[full] - (length[:small] - length[full]) // capacity
-        if each.max() > bins:
-            bins, evidence = int(each.max()), DualFunction("threshold", int(sizes[each.argmax()]))
-            best = _largest(each, (length[full] - length[:small] - 1) % capacity)
-            filled = int(count[-1] - count[full[best]])
-            held = filled * capacity + int(length[full[best]] - length[best])
-    cost = int(problem.cost[0])
-    return Bound("L2", bins * cost, evidence, Fraction(held * cost, capacity))
+    capacity, cost = int(problem.room[0]), int(problem.cost[0])
+    bins, evidence, (full, rest) = l2_of(problem.measure, problem.demand, capacity)
+    return Bound("L2", bins * cost, evidence, Fraction((full * capacity + rest) * cost, capacity))
+
+
+def l2_of(sizes: Ints, demand: Ints, capacity: int) -> tuple[int, DualFunction, tuple[int, int]]:
+    """Return L2 in bins for falling sizes, its evidence, and it unrounded, as bins and a length."""
+    bins, threshold, full, rest = _best_threshold(sizes, demand, capacity)
+    function = ("staircase", 1) if threshold < 0 else ("threshold", threshold)
+    return bins, DualFunction(*function), (full, rest)
+
+
+@kernel
+def _best_threshold(sizes: Ints, demand: Ints, capacity: int) -> tuple[int, int, int, int]:
+    """Return the most bins that a threshold shows, the least such one, and the unrounded most.
+
+    That is the pieces that fill a bin each, and the length of the others from the threshold up.
+    The threshold is -1 if none beats the number of pieces over half a bin.
+    """
+    large = length = 0
+    for kind in range(len(sizes)):
+        large += demand[kind] * (sizes[kind] > capacity // 2)
+        length += demand[kind] * sizes[kind]
+    bins, threshold, best_full, best_length = large, -1, large, 0
+    full = next_full = 0
+    for kind in range(len(sizes) - 1, -1, -1):
+        if sizes[kind] > capacity // 2:
+            break
+        while sizes[next_full] > capacity - sizes[kind]:
+            full += demand[next_full]
+            length -= demand[next_full] * sizes[next_full]
+            next_full += 1
+        own = full - (-length // capacity)
+        is_fuller = (length - 1) % capacity > (best_length - 1) % capacity
+        if own > bins or (own == bins > large and is_fuller):
+            best_full, best_length = full, length
+        if own > bins:
+            bins, threshold = own, sizes[kind]
+        length -= demand[kind] * sizes[kind]
+    return bins, threshold, best_full, best_length
 
 
 def _largest(bins: Ints, last_bin: np.ndarray) -> int:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
 from numbers import Number
+from operator import is_, itemgetter
 from threading import Event
 from typing import Any
 
@@ -13,7 +14,15 @@ from bppkit.api.reading import instance_of_data, options_of_job, warned
 from bppkit.api.solving import solve
 from bppkit.base.files import PathLike
 from bppkit.base.option_names import spelled_for
-from bppkit.base.option_table import SOLVE_OPTIONS, FirstCut, Objective, Preference, among
+from bppkit.base.option_table import (
+    JOB_OPTIONS,
+    SOLVE_OPTIONS,
+    FirstCut,
+    Objective,
+    Preference,
+    among,
+)
+from bppkit.instances.formats.arrays import instance_of_lengths
 from bppkit.model.solution import Solution
 
 
@@ -126,9 +135,16 @@ def pack(
     arguments = dict(locals())
     with spelled_for("pack"):
         sizes = list(sizes) if isinstance(sizes, Iterator) else sizes
-        arguments |= {"stock": _as_stock(capacity, sizes), "rotate": bool(rotate)}
-        instance = instance_of_data(sizes, options_of_job(arguments), may_be_document=False)
+        has_no_options = all(map(is_, _job_options(arguments), _JOB_DEFAULTS))
+        instance = instance_of_lengths(sizes, capacity) if has_no_options else None
+        if instance is None:
+            arguments |= {"stock": _as_stock(capacity, sizes), "rotate": bool(rotate)}
+            instance = instance_of_data(sizes, options_of_job(arguments), may_be_document=False)
     return solve(warned(instance), **among(SOLVE_OPTIONS, arguments))
+
+
+_job_options = itemgetter(*among(JOB_OPTIONS, pack.__kwdefaults__ or {}))
+_JOB_DEFAULTS = _job_options(pack.__kwdefaults__ or {})
 
 
 @with_keywords_of(pack, without="objective")

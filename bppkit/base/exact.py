@@ -27,6 +27,8 @@ def to_exact(value: object, what: str) -> Exact:
 
     `what` names the number in errors.
     """
+    if type(value) is int:
+        return value
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise InputError(f"{what}: {value!r} is not a number")
     if isinstance(value, Integral):
@@ -38,7 +40,7 @@ def to_exact(value: object, what: str) -> Exact:
         raise InputError(f"{what}: {value} is not a finite number")
     if number and abs(number.adjusted()) > limits.DECIMAL_PLACES:
         raise InputError(f"{what}: {value} is out of range")
-    return Fraction(number)
+    return Fraction(*number.as_integer_ratio())
 
 
 def decimal_places(value: Exact) -> int | None:
@@ -53,6 +55,8 @@ def common_scale(values: Iterable[Exact]) -> int:
     """Return the least power of ten that makes every value whole."""
     places = 0
     for denominator, example in {value.denominator: value for value in values}.items():
+        if denominator == 1:
+            continue
         needed = decimal_places(Fraction(1, denominator))
         if needed is None:
             raise InputError(f"{example} has no exact decimal form; round it")

@@ -71,7 +71,7 @@ def _prices_record(group: Group, evidence: MostValue) -> dict[str, Any]:
     return {"evidence": str(own), "piece": str(piece), "limits": limits}
 
 
-def _function_record(evidence: DualFunction, step: Fraction) -> dict[str, Any]:
+def function_record(evidence: DualFunction, step: Fraction) -> dict[str, Any]:
     """Return a dual feasible function, with any length in the instance's units."""
     is_length = evidence.function != "staircase"
     parameter = plain(evidence.parameter * step) if is_length else evidence.parameter
@@ -106,13 +106,13 @@ def _evidence_record(group: Group, evidence: Evidence | None) -> dict[str, Any]:
         name, step = list(group.limit_steps.items())[evidence.limit]
         inner = evidence.inner
         own = (
-            _function_record(inner, step)
+            function_record(inner, step)
             if isinstance(inner, DualFunction)
             else _evidence_record(group, inner)
         )
         return {"kind": "limit", "name": name, "evidence": own}
     if isinstance(evidence, DualFunction):
-        return _function_record(evidence, Fraction(group.step, scale))
+        return function_record(evidence, Fraction(group.step, scale))
     if isinstance(evidence, Scales):
         kerf = instance.scaled(instance.kerf)
         axes = [

@@ -20,6 +20,7 @@ from bppkit.engine.refusals import refuse_unsupported
 from bppkit.engine.shared_bins import joint_group, solve_jointly, solve_shares
 from bppkit.engine.shared_stock import compete, share_stock
 from bppkit.engine.shares.label_order import LabelOrder, is_sorted_first
+from bppkit.engine.tiny_jobs import tiny_solution
 from bppkit.model.instance import Instance
 from bppkit.model.solution import Solution
 from bppkit.search.stop import EitherEvent, Stop, catching_interrupt
@@ -46,6 +47,11 @@ def solve_with(
     Setting the interrupt of a given stop ends the solve as Ctrl-C does, with `Interrupted`.
     """
     began = perf_counter()
+    is_watched = watchers or stop or start is not None or on_improve or options.cancel
+    if not (is_watched or is_logged()) and (tiny := tiny_solution(instance, options)):
+        seconds = perf_counter() - began
+        tiny.run.update(_describe_options(options, seconds), seconds=round(seconds, 4))
+        return tiny
     refuse_unsupported(options.method, instance, options.extras)
     either = EitherEvent(options.cancel) if options.cancel else None
     stop = stop or (Stop(interrupt=either) if either else Stop())
@@ -194,9 +200,9 @@ def _solve_in_turn(groups: list[Group], solver: GroupSolver) -> list[Outcome]:
     return outcomes
 
 
-def _describe(options: Options, outcomes: list[Outcome]) -> dict[str, Any]:
-    """Return the solution's `run`: the method, its options, and what its searches recorded."""
-    run: dict[str, Any] = {
+def _describe_options(options: Options, method_seconds: float) -> dict[str, Any]:
+    """Return the part of a solution's `run` that every solve has."""
+    return {
         "method": options.method.name,
         "settings": options.settings.as_dict(),
         "seed": options.seed,
@@ -204,8 +210,13 @@ def _describe(options: Options, outcomes: list[Outcome]) -> dict[str, Any]:
         "iterations": options.iterations,
         "balance": options.balance,
         "version": VERSION,
-        "method_seconds": round(sum(outcome.seconds for outcome in outcomes), 6),
+        "method_seconds": round(method_seconds, 6),
     }
+
+
+def _describe(options: Options, outcomes: list[Outcome]) -> dict[str, Any]:
+    """Return the solution's `run`: the method, its options, and what its searches recorded."""
+    run = _describe_options(options, sum(outcome.seconds for outcome in outcomes))
     if math.isfinite(options.patience) and any(
         o.search.was_stuck and not o.search.solved for o in outcomes
     ):

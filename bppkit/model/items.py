@@ -93,7 +93,7 @@ class Items:
         amounts = {"weight": self.weights, "value": self.values}
         amounts |= (self.uses or {}) if seeks_value else {}
         checks = (
-            ((self.sizes < 0).any(axis=1), "the size must not be negative")
+            (self.sizes[:, 0] < 0, "the size must not be negative")
             if self.sizes.shape[1] == 1
             else ((self.sizes <= 0).any(axis=1), "each side must be above zero"),
             (self.quantities < 1, "the quantity must be at least 1"),
@@ -110,7 +110,7 @@ class Items:
         return [
             f"{self.name(item)}: {cause}"
             for bad, cause in checks
-            for item in np.flatnonzero(bad)[: MOST_LISTED + 1].tolist()
+            for item in bad.nonzero()[0][: MOST_LISTED + 1].tolist()
         ]
 
 

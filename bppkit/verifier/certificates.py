@@ -183,12 +183,22 @@ def _confirmed_bound(job: Job, part: Part) -> Fraction:
         holds = OpenJob(job).proves(claim, part.evidence.evaluate)
     else:
         valuation = part.evidence.evaluate(job)
-        bins = _bins(job, valuation)
-        step = common_divisor(cost for _, cost, _ in bins)
-        holds = not cheaper_cover_exists(bins, valuation[0], (math.ceil(claim / step) - 1) * step)
+        holds = _costs_at_least(job, valuation, claim)
     if not holds:
         raise InputError(f"its evidence does not prove a bound of {plain(claim)}")
     return claim
+
+
+def _costs_at_least(job: Job, valuation: Valuation, claim: Fraction) -> bool:
+    """Return whether all stock that holds the total of a valuation costs at least the claim."""
+    total, held = valuation
+    if len(held) == 1 and held[0] > 0 and total > 0:
+        bins, kind = -(-total // held[0]), job.instance.stock[job.stock[0]]
+        if kind.quantity is None:
+            return claim <= bins * kind.price
+    stock = _bins(job, valuation)
+    step = common_divisor(cost for _, cost, _ in stock)
+    return not cheaper_cover_exists(stock, total, (math.ceil(claim / step) - 1) * step)
 
 
 def _own_bound(job: Job, thorough: bool) -> Fraction:

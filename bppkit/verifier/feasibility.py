@@ -52,9 +52,11 @@ def _reference_faults(solution: Solution) -> list[str]:
     layout_checks = (
         ((plan.stock < 0) | (plan.stock >= len(instance.stock)), "its stock does not exist"),
         (plan.repeat < 1, "it is repeated less than once"),
-        (np.diff(plan.start) == 0, "it is empty"),
+        (plan.start[1:] == plan.start[:-1], "it is empty"),
     )
-    faults = [f"layout {i}: {cause}" for bad, cause in layout_checks for i in np.flatnonzero(bad)]
+    faults = [
+        f"layout {i}: {cause}" for bad, cause in layout_checks for i in bad.nonzero()[0].tolist()
+    ]
     entry_checks = (
         ((plan.item < 0) | (plan.item >= items), "does not exist"),
         (plan.count < 1, "has a count below 1"),
@@ -62,7 +64,7 @@ def _reference_faults(solution: Solution) -> list[str]:
     faults += [
         f"layout {np.searchsorted(plan.start, entry, 'right') - 1}: item {plan.item[entry]} {cause}"
         for bad, cause in entry_checks
-        for entry in np.flatnonzero(bad)
+        for entry in bad.nonzero()[0].tolist()
     ]
     return faults + [
         f"unplaced: item {item} with a count of {count} is not possible"
@@ -88,14 +90,14 @@ def _bar_faults(solution: Solution, count: np.ndarray) -> list[str]:
     faults = [
         f"layout {i}: overfull, with {plain(int(used[i]), scale)} in a usable length of "
         f"{plain(int(usable[i]), scale)} (items {plan.item[plan.entries(i)][:20].tolist()})"
-        for i in np.flatnonzero(used > usable).tolist()
+        for i in (used > usable).nonzero()[0].tolist()
     ]
 
     def is_free(offcut: Offcut) -> bool:
         """Return whether an offcut lies between its bar's last cut and the usable end."""
         if not (0 <= offcut.layout < len(plan) and len(offcut.at) == len(offcut.size) == 1):
             return False
-        start, length = offcut.at[0] * scale, offcut.size[0] * scale
+        start, length = (_in_steps(own[0], scale) for own in (offcut.at, offcut.size))
         free_from = trim + int(used[offcut.layout]) + kerf
         free_to = trim + int(usable[offcut.layout])
         return start >= free_from and 0 < length <= free_to - start
@@ -106,11 +108,17 @@ def _bar_faults(solution: Solution, count: np.ndarray) -> list[str]:
     return faults
 
 
+def _in_steps(length: Exact, scale: int) -> Exact:
+    """Return a length times the scale, as an int if it is whole, since fractions are slow."""
+    steps, rest = divmod(length.numerator * scale, length.denominator)
+    return length * scale if rest else steps
+
+
 def _quantity_faults(solution: Solution, count: np.ndarray) -> list[str]:
     """Return a fault for each item whose pieces do not add up, and for a wrong total value."""
     plan, items = solution.plan, solution.instance.items
     placed = np.zeros(len(items), count.dtype)
-    if (plan.repeat != 1).any():
+    if np.count_nonzero(plan.repeat - 1):
         count = count * np.repeat(plan.repeat, np.diff(plan.start))
     np.add.at(placed, plan.item, count)
     faults = []
@@ -127,7 +135,7 @@ def _quantity_faults(solution: Solution, count: np.ndarray) -> list[str]:
         wrong &= ~items.endless
     return faults + [
         f"{items.name(item)}: ordered {items.quantities[item]}, but {placed[item]} accounted for"
-        for item in np.flatnonzero(wrong).tolist()
+        for item in wrong.nonzero()[0].tolist()
     ]
 
 

@@ -11,7 +11,11 @@ from bppkit.base.errors import InputError
 from bppkit.base.exact import Exact, check_digits, to_exact
 from bppkit.instances.read_options import ReadOptions, StockLine
 from bppkit.instances.rounding import rounded_sizes, scaled_floats
+from bppkit.model.instance import Instance
 from bppkit.model.items import Items, make_items
+from bppkit.model.stock import Stock
+
+_SHORT_LIST = 100
 
 
 def are_bare(sizes: Any) -> bool:
@@ -21,6 +25,22 @@ def are_bare(sizes: Any) -> bool:
     first = sizes[0] if isinstance(sizes, list) and sizes else None
     sides = first if type(first) is tuple else [first]
     return all(isinstance(side, int | float) for side in sides)
+
+
+def instance_of_lengths(sizes: Any, capacity: Any) -> Instance | None:
+    """Return the job of a short list of whole lengths and a whole capacity, or else None.
+
+    Such a job has nothing to parse, convert or round, which would take longer than solving it.
+    """
+    if type(sizes) is not list or not 0 < len(sizes) <= _SHORT_LIST:
+        return None
+    if {type(capacity), *map(type, sizes)} != {int}:
+        return None
+    if not 0 < min(sizes) <= max(sizes) <= capacity < 10**limits.DIGITS:
+        return None
+    ones = np.ones(len(sizes), np.int64)
+    items = Items(np.array(sizes, np.int64).reshape(-1, 1), 1, ones, ones.astype(bool))
+    return Instance(items, (Stock((capacity,), cost=1),))
 
 
 def items_of_sizes(sizes: Any, stock: Sequence[StockLine], read_options: ReadOptions) -> Items:

@@ -270,6 +270,14 @@ def follow_in_python():
     assert 'columns={"grade": None} joins' in said(bppkit.read, records, stock=9)
     assert bppkit.read(records, stock=9, columns={"grade": None}).items.materials is None
 
+    records = [{"size": 7, "material": "oak"}, {"size": 8, "material": "ash"}]
+    assert 'columns={"material": None} shares' in said(bppkit.read, records, bins=2)
+    assert bppkit.read(records, bins=2, columns={"material": None}).items.materials is None
+
+    sprites = {"stock": (None, None), "spill": True}
+    assert "needs longest_side=..." in said(bppkit.read, [(3, 4)], **sprites)
+    assert bppkit.read([(3, 4)], **sprites, longest_side=8).stock[0].size == (8, 8)
+
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.printed)
 def test_a_remedy_on_the_command_line_works(case):

@@ -2,14 +2,19 @@
 
 from bppkit.auto.bars.greedy_start import start_greedily
 from bppkit.auto.bars.offcut import gather_waste
+from bppkit.auto.few_bars import best_plan
 from bppkit.auto.settings import settings_of, uses
 from bppkit.auto.tuning import bars as tuning
 from bppkit.search.state import Search
 
 
 def start(search: Search) -> None:
-    """Offer the greedy plans."""
-    start_greedily(search)
+    """Offer the greedy plans, or for a few pieces the best one."""
+    if uses(search, "exact_division") and (plan := best_plan(search.problem)):
+        search.offer(plan)
+        search.memo["longest offcut"] = plan
+    else:
+        start_greedily(search)
 
 
 def improve(search: Search) -> None:
@@ -39,7 +44,8 @@ def finish(search: Search) -> None:
     patterns = _wants_patterns(search) and search.plan.bins > 1 and not two_unlike_bars
     # A short list that needs no other search should be answered at once.
     brief = not (patterns or search.prefer) and search.problem.breadth <= tuning.OFFCUT_SHORT_LIST
-    gather_waste(search, brief)
+    if search.plan is not search.memo.get("longest offcut"):
+        gather_waste(search, brief)
     if patterns and not search.stop.due():
         from bppkit.auto.bars.fewer_patterns import reduce_patterns
 

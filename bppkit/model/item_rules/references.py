@@ -20,6 +20,9 @@ def reference_problems(
     items: Items, stock: Sequence[Stock], apart: Apart | None, existing_bins: Sequence[int]
 ) -> list[str]:
     """List what the rules name and the job lacks."""
+    names_a_bin = existing_bins or items.bins is not None or items.pinned is not None
+    if not (apart or items.only_on or names_a_bin or items.endless is not None):
+        return []
     checks = (
         _apart_problems(items, apart),
         _only_on_problems(items, len(stock)),
