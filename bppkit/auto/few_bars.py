@@ -39,7 +39,9 @@ def best_plan(problem: Problem) -> Plan | None:
     bars = best_bars(sorted(sizes, reverse=True), int(problem.room[0]))
     if len(bars) > problem.supply[0]:
         return None
-    start, item, count = [0], [], []
+    start = [0]
+    item: list[int] = []
+    count: list[int] = []
     for bar in bars:
         held = [kinds_of_size[size].pop(0) for size in bar]
         item += dict.fromkeys(held)

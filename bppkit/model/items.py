@@ -110,7 +110,7 @@ class Items:
         return [
             f"{self.name(item)}: {cause}"
             for bad, cause in checks
-            for item in bad.nonzero()[0][: MOST_LISTED + 1].tolist()
+            for item in np.nonzero(bad)[0][: MOST_LISTED + 1].tolist()
         ]
 
 
