@@ -95,16 +95,12 @@ def _outer_folders() -> list[_Path]:
 __path__.extend({str(folder.parent) for folder in _outer_folders()})
 
 
-def _public_name(name: str) -> object:
+def __getattr__(name: str) -> object:
     """Import a public name on first use, so that `bppkit --help` does not load numpy."""
     if name not in __all__:
         raise AttributeError(f"module 'bppkit' has no attribute {name!r}")
     module = _import_module("bppkit.bench" if name in _FOR_RESEARCH else "bppkit.api")
     return globals().setdefault(name, getattr(module, name))
-
-
-if not _TYPE_CHECKING:  # a type checker would accept any misspelt name
-    __getattr__ = _public_name
 
 
 def __dir__() -> list[str]:

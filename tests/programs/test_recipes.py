@@ -31,7 +31,7 @@ bppkit.pack([1], 2, objective="value")
 # Strict mode refuses an ignore that is not needed, so each of these lines must be an error.
 bppkit.pack([1], 2, objective="valeu")  # type: ignore[arg-type]
 bppkit.stream([1], 2, too_long="cut")  # type: ignore[arg-type]
-bppkit.pakc([1], 2)  # type: ignore[attr-defined]
+bppkit.pakc([1], 2)  # type: ignore[operator]
 """
 
 
