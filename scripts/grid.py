@@ -1,4 +1,7 @@
-"""`auto` on a grid of distributions, counts, digits and stock. It prints the worst cells."""
+"""`auto` on a grid of distributions, counts, digits and stock. It prints the worst cells.
+
+`planted` has the cells of `sheets`, with parts that fill whole sheets: their bound is the optimum.
+"""
 
 import time
 from collections.abc import Callable, Iterator
@@ -61,35 +64,65 @@ class Cell(NamedTuple):
     instance: bppkit.Instance
 
 
-def _cell(shape: str, count: int, digits: int, setup: tuple, sides: int, seed: int) -> Cell:
+def _split(draw: Draw, random: Generator, full: int, kerf: int) -> np.ndarray:
+    """Return sides that fill the stock with their kerfs: the closest of some draws, stretched."""
+    sides = np.clip(np.rint(draw(random, 20 * 200) * full), 1, full).reshape(20, 200) + kerf
+    ends = sides.cumsum(axis=1)
+    best, last = np.unravel_index(np.abs(ends - full - kerf).argmin(), ends.shape)
+    cuts = np.rint(ends[best, : last + 1] * (full + kerf) / ends[best, last])
+    sides = np.diff(cuts, prepend=0).astype(np.int64) - kerf
+    return sides if sides.min() > 0 else _split(draw, random, full, kerf)
+
+
+def _planted(draw: Draw, random: Generator, count: int, full: list[int], kerf: int) -> np.ndarray:
+    """Return at least so many parts, from sheets that are cut into strips without any waste."""
+    parts: list[tuple[int, int]] = []
+    while len(parts) < count:
+        axis = int(random.integers(2))
+        for depth in _split(draw, random, full[axis], kerf):
+            for length in _split(draw, random, full[1 - axis], kerf):
+                parts.append((length, depth) if axis else (depth, length))
+    return random.permutation(parts)
+
+
+def _cell(
+    shape: str, count: int, digits: int, setup: tuple, sides: int, seed: int, planted: bool
+) -> Cell:
     name, kerf, kinds = setup
     random = np.random.default_rng([seed, list(SHAPES).index(shape), count, digits])
     full = np.array([10**digits, 10**digits // 2][:sides])
-    shares = np.column_stack([SHAPES[shape](random, count) for _ in full])
-    sizes = np.clip(np.rint(shares * full), 1, full).astype(np.int64)
+    loss = max(1, round(kerf * 10**digits)) if kerf else 0
+    if planted:
+        sizes = _planted(SHAPES[shape], random, count, full.tolist(), loss)
+    else:
+        shares = np.column_stack([SHAPES[shape](random, count) for _ in full])
+        sizes = np.clip(np.rint(shares * full), 1, full).astype(np.int64)
     stock = [
         {"size": [round(side * share) for side in full.tolist()], "cost": cost}
         for share, cost in kinds
     ]
-    loss = max(1, round(kerf * 10**digits)) if kerf else 0
     instance = bppkit.read(
         sizes, stock=stock, kerf=loss, guillotine=(sides == 2 and kerf > 0) or None
     )
     return Cell((shape, f"{count:,}", digits, name), instance)
 
 
-def cells(counts: list[int], digits: tuple[int, ...], sides: int) -> Iterator[Cell]:
+def cells(
+    counts: list[int], digits: tuple[int, ...], sides: int, planted: bool = False
+) -> Iterator[Cell]:
     """Each shape meets each count and each number of digits; the setups take turns."""
     axes = [list(enumerate(axis)) for axis in (SHAPES, counts, digits)]
     for (a, shape), (b, count), (c, places) in list(product(*axes))[:: arguments.every]:
         setup = SETUPS[(a + b + c + arguments.seed) % len(SETUPS)]
-        yield _cell(shape, count, places, setup, sides, arguments.seed)
+        if shape in (arguments.shapes or SHAPES):
+            yield _cell(shape, count, places, setup, sides, arguments.seed, planted)
 
 
 def _run(grid: Iterator[Cell]) -> None:
     for sides in ((7,), (7, 7)):
         bppkit.pack(np.random.default_rng(0).integers(2, 6, (99, len(sides))), sides, time_limit=1)
     apart, results, beaten, answered = peers.Apart(), [], 0, 0
+    shares = []
     for name, instance in grid:
         began = time.perf_counter()
         ours = bppkit.solve(instance, time_limit=arguments.seconds)
@@ -101,14 +134,22 @@ def _run(grid: Iterator[Cell]) -> None:
             beaten += theirs is not None and theirs < ours.cost
         gap, one_bin = ours.cost - ours.lower_bound, max(kind.cost for kind in instance.stock)
         excess = gap / max(one_bin, 0.005 * ours.lower_bound)
+        shares.append(gap / ours.lower_bound)
         figures = (ours.cost, ours.lower_bound, f"{gap / ours.lower_bound:.2%}", seconds)
         results.append((excess, (*name, *figures, theirs or "-")))
         if arguments.all:
             row(*results[-1][1], "!" * (excess > 1))
-    head("Cells", "Proven", "Within a bin or 0.5%", "Worse than PackingSolver", "Longest s")
+    head(
+        "Cells",
+        "Proven",
+        "Within a bin or 0.5%",
+        "Mean gap",
+        "Worse than PackingSolver",
+        "Longest s",
+    )
     against = f"{beaten} of {answered}" if arguments.peers else "-"
     gaps, longest = np.array([excess for excess, _ in results]), max(r[-2] for _, r in results)
-    row(len(gaps), sum(gaps == 0), sum(gaps <= 1), against, longest)
+    row(len(gaps), sum(gaps == 0), sum(gaps <= 1), f"{np.mean(shares):.2%}", against, longest)
     head("Sizes", "Items", "Digits", "Setup", "Cost", "Bound", "Gap", "Seconds", "PackingSolver")
     for _, figures in sorted(results, key=lambda result: -result[0])[:5]:
         row(*figures)
@@ -122,12 +163,17 @@ def sheets() -> None:
     _run(cells(arguments.counts or [50, 500, 5000], (2, 4), 2))
 
 
+def planted() -> None:
+    _run(cells(arguments.counts or [50, 500, 5000], (2, 4), 2, planted=True))
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (bars, sheets)}
+    parts = {part.__name__: part for part in (bars, sheets, planted)}
     parser = datasets.parser(__doc__, parts, ["--peers"])
     parser.add_argument("--seconds", type=float, default=2)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--counts", type=int, nargs="+", help="of items")
+    parser.add_argument("--shapes", nargs="+", choices=SHAPES, help="take only these sizes")
     parser.add_argument("--all", action="store_true", help="print every cell")
     arguments = parser.parse_args()
     parts[arguments.part]()
