@@ -79,6 +79,7 @@ EXISTING: Condition = lambda problem: problem.existing is not None
 ONE_STOCK: Condition = lambda problem: len(problem.cost) == 1
 SEVERAL_STOCKS = _not(ONE_STOCK)
 GUILLOTINE: Condition = lambda problem: problem.guillotine
+STAGES: Condition = lambda problem: problem.stages is not None
 SOLID: Condition = lambda problem: problem.sizes.all()  # no piece has a length of zero
 SMALL: Condition = lambda problem: problem.pieces <= _SMALL_JOB
 MANY_PARTS: Condition = lambda problem: problem.pieces >= _STRIP_PIECES
@@ -177,6 +178,8 @@ STRATEGIES = {
         Row("branching", "auto.bars.branch_and_bound", (BARS, NO_RULES, AFFORDABLE_LP)),
         Row("fewer_patterns", "auto.bars.fewer_patterns", (BARS, NO_RULES)),
         Row("strips", "auto.sheets.strips", (SHEETS, NO_RULES, MANY_PARTS)),
+        Row("value_correction", "auto.sheets.value_correction.passes",
+            (SHEETS, COST, NO_RULES, SOLID, _not(STAGES))),
         Row("skyline", "auto.sheets.skyline_search", (SHEETS, NO_RULES, _not(GUILLOTINE))),
         Row("block_assembly", "auto.sheets.block_search", (SHEETS, _ONLY_PAIRS)),
         Row("layout_lp", "auto.layout_dive", (_not(BARS), COST, NO_SETS, REPEATS, AFFORDABLE_LP)),

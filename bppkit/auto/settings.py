@@ -28,6 +28,7 @@ class Auto(Settings):
     branching: bool = True
     fewer_patterns: bool = True
     strips: bool = True
+    value_correction: bool = True
     skyline: bool = True
     block_assembly: bool = True
     layout_lp: bool = True

@@ -24,6 +24,7 @@ Flags = Annotated[NDArray[np.bool_], ArrayType("bool")]
 Flags2D = Annotated[NDArray[np.bool_], ArrayType("bool", 2)]
 # Narrow types, for tables whose size is limited by memory.
 Int8s2D = Annotated[NDArray[np.int8], ArrayType("int8", 2)]
+Int16s2D = Annotated[NDArray[np.int16], ArrayType("int16", 2)]
 Int32s = Annotated[NDArray[np.int32], ArrayType("int32")]
 Int32s2D = Annotated[NDArray[np.int32], ArrayType("int32", 2)]
 Float32s2D = Annotated[NDArray[np.float32], ArrayType("float32", 2)]

@@ -1,7 +1,7 @@
 """The default solver for sheets.
 
-It starts with plans of strips and of grids. Local search then runs beside the bounds and the LP
-over layouts. Last, it chooses among the plans of equal cost.
+It starts with plans of strips and of grids. Local search then runs beside the bounds, value
+correction and the LP over layouts. Last, it chooses among the plans of equal cost.
 """
 
 import math
@@ -24,6 +24,7 @@ from bppkit.auto.sheets.ruin_and_recreate.repacker import SheetRepacker
 from bppkit.auto.sheets.ruin_and_recreate.working_sheet import MOST_BOXES
 from bppkit.auto.sheets.skyline_search import Sequencer, suits_sequencing
 from bppkit.auto.sheets.strips import strip_plans
+from bppkit.auto.sheets.value_correction.passes import correct_values, suits_correction
 from bppkit.auto.stock_targets import exact_fits
 from bppkit.auto.tuning import sheets as tuning
 from bppkit.greedy.repeated_layouts import greedy_layouts
@@ -93,6 +94,8 @@ def improve(search: Search) -> None:
     if uses(search, "exact_division"):
         solve_few_pieces(search, lanes)
         return
+    if uses(search, "value_correction") and suits_correction(search):
+        lanes[0] = chain(correct_values(search), lanes[0])
     extras = [bounds(search), _without_waste(search)]
     first: Strategy = iter(())
     if uses(search, "layout_lp") and search.plan.bins > 1:

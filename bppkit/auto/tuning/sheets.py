@@ -22,6 +22,31 @@ STRIP_NODES_BESIDE_KNAPSACK = 300  # of the depth-first search, if the knapsack 
 STRIP_EXTRA_NODES = 200  # past its limit, for that search to finish the strip in hand
 STRIP_LOOKAHEAD_KINDS = 60  # how far down it looks for the next part, once it has a strip
 
+# Sequential value correction (`value_correction`)
+
+CORRECTION_PIECES = 150, 50_000  # the range for which it runs
+CORRECTION_LEAST_KINDS = 100  # with fewer, the LP over layouts does better
+CORRECTION_MOST_STOCKS = 12  # each sheet is drafted on every kind of stock
+CORRECTION_LEAST_SHEETS = 10  # in the best plan
+CORRECTION_MOST_PER_SHEET = 40  # the parts to a sheet, past which strips waste as little
+CORRECTION_CELLS = 127, 255  # along a side of the estimates: one for each ten kinds, in this range
+CORRECTION_SAMPLE = 10_000  # the shapes from which parts are chosen
+CORRECTION_SAMPLE_USE = 0.01  # the share of those that is placed before the next are drawn
+CORRECTION_SLICE_WORK = 2_000_000  # the work in one slice
+CORRECTION_PASSES_PER_DRAFT = 6  # after so many passes, each sheet gets one more draft
+CORRECTION_MOST_DRAFTS = 8  # of one sheet on one stock
+CORRECTION_FIRST_ONE_IN = 16  # a further draft chooses its first part among one shape in so many
+CORRECTION_AREA_POWER = 1.05  # a part's first value is its area to this power
+CORRECTION_MOST_ERROR = 0.2  # of a sheet's value, as a logarithm, that one pass corrects
+CORRECTION_STEP = 0.7  # the share of the error that is corrected
+CORRECTION_MOMENTUM = 0.6  # the share of a correction that is made again in the next pass
+CORRECTION_SMOOTHING = 0.6  # the weight of similar parts' errors, beside a part's own
+CORRECTION_SIMILAR_KINDS = 20  # about so many count as similar
+CORRECTION_GRIDS = 4  # the random grids of sizes over which errors are averaged
+CORRECTION_DENSITIES = 0.05, 6  # the range of a part's value for its area, relative to the mean
+CORRECTION_PATIENCE = 8  # the passes without a gain after which it ends
+CORRECTION_LEADING_PATIENCE = 60  # the same once one of its plans has been the best
+
 # Annealing over a skyline's order (`skyline_search`)
 
 SKYLINE_LEAST_PER_SHEET = 14  # the pieces to a sheet from which it is chosen

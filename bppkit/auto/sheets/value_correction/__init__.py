@@ -1,0 +1,1 @@
+"""Sequential value correction, for jobs of many different parts."""
