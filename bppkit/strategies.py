@@ -143,8 +143,8 @@ COSTLY_BOUNDS = (
     Row("optimised scales", "optimised", (COST, NO_RULES, _PRODUCTS)),
     Row("products of boxes", "box_products", (COST, NO_RULES, BOXES, ONE_STOCK)),
     Row("clique", "clique", (COST, NO_RULES, _not(BARS))),
-    Row("mixed scales", "mixed_scales", (COST, _not(BARS))),
     Row("guillotine LP", "guillotine_lp", (COST, NO_RULES, SHEETS, GUILLOTINE, _LAYOUT_LP)),
+    Row("mixed scales and sets", "scale_programs", (COST, _not(BARS))),
 )
 
 # The first row that applies names the module that leads the search of `auto`.

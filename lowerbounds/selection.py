@@ -15,9 +15,17 @@ from bppkit.lowerbounds.limits import limit_bounds, sizes_alone
 from bppkit.lowerbounds.lp.class_bound import class_bound, class_counts
 from bppkit.lowerbounds.lp.column_generation import lp_bound
 from bppkit.lowerbounds.moves import moves_bound
-from bppkit.lowerbounds.sheets import cliques, mixture_program, optimised_scales, products
+from bppkit.lowerbounds.sheets import (
+    cliques,
+    enclosures,
+    mixture_program,
+    optimised_scales,
+    products,
+    set_program,
+)
 from bppkit.lowerbounds.sheets.layout_program import guillotine_bound
 from bppkit.lowerbounds.sheets.products import Products
+from bppkit.lowerbounds.sheets.scale_search import StockScales
 from bppkit.lowerbounds.sheets.stock_choices import StockChoices
 from bppkit.lowerbounds.stock_cover import measure_bound
 from bppkit.lowerbounds.stock_totals import totals_bound
@@ -194,15 +202,27 @@ def optimised(problem: Problem, aim: Aim) -> Bounds:
         yield from optimised_scales.large_items_bound(pairs)
 
 
-def mixed_scales(problem: Problem, aim: Aim) -> Bounds:
-    """Yield the bounds of the LP over scales for every kind of stock."""
+def scale_programs(problem: Problem, aim: Aim) -> Bounds:
+    """Yield the bounds of the LP over scales for every kind of stock, then of the LP on sets."""
     shapes = problem.breadth * math.factorial(problem.dimension)
     is_small = len(problem.cost) <= mixture_program.MOST_STOCKS
-    if is_small and shapes <= mixture_program.MOST_SHAPES and aim.known < aim.ceiling:
-        problem = problem if without_refunds(problem) is problem else problem.plain()
-        choices = StockChoices(problem, aim.known, aim.ceiling)
-        steps = choices.bounds("mixed scales", mixture_program.MixtureProgram(problem))
-        yield from _within(steps, aim.work)
+    if is_small and shapes <= mixture_program.MOST_SHAPES and problem.cost.any():
+        yield from _within(_scale_programs(problem, aim), aim.work)
+
+
+def _scale_programs(problem: Problem, aim: Aim) -> Bounds:
+    """Yield the slices and bounds of both LPs, until one reaches the ceiling."""
+    choices = StockChoices(problem, aim.known, aim.ceiling)
+    if choices.is_settled:
+        return
+    problem = problem if without_refunds(problem) is problem else problem.plain()
+    stocks = [StockScales(problem, stock) for stock in range(len(problem.cost))]
+    if not any(len(own.kind) for own in stocks):
+        return
+    yield from choices.bounds("mixed scales", mixture_program.MixtureProgram(problem, stocks))
+    if not choices.is_settled and set_program.suits(problem, stocks, choices.known):
+        start = next(iter(choices.valuations), None)
+        yield from choices.bounds("LP on sets", set_program.SetProgram(problem, stocks, start))
 
 
 def _within(steps: Bounds, work: float) -> Bounds:
@@ -241,8 +261,11 @@ def priced_value(problem: Problem, _: Aim) -> Bounds:
 
 
 def open_side(problem: Problem, aim: Aim) -> Bounds:
-    """Yield bounds on one open side: the length of a roll, or the capacity of a share."""
-    if not problem.opening or len(problem.opening.axes) > 1:
+    """Yield bounds on the length of a roll, the capacity of a share, or an enclosure's area."""
+    assert problem.opening
+    if len(problem.opening.axes) > 1:
+        if problem.pieces <= enclosures.MOST_PIECES:
+            yield from enclosures.enclosure_bound(problem, problem.opening, aim.known, aim.ceiling)
         return
     if problem.dimension == 2:
         for bound in open_sides.roll_bounds(problem, problem.opening):

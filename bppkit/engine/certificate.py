@@ -15,6 +15,7 @@ from bppkit.model.bound import (
     DualFunction,
     Evidence,
     FewMoves,
+    Frames,
     LayoutValues,
     Measure,
     Mixtures,
@@ -22,6 +23,7 @@ from bppkit.model.bound import (
     OfLimit,
     PatternValues,
     Scales,
+    SetValues,
     Several,
     Steps,
     Term,
@@ -91,7 +93,7 @@ def _terms_record(group: Group, terms: tuple[Term, ...]) -> list[dict[str, Any]]
 def _evidence_record(group: Group, evidence: Evidence | None) -> dict[str, Any]:
     """Return evidence in the instance's items and lengths. Without any, name the plain measure."""
     instance = group.instance
-    scale = instance.items.scale
+    scale, kerf = instance.items.scale, instance.scaled(instance.kerf)
     if isinstance(evidence, MostValue):
         return _evidence_record(group, evidence.inner)
     if isinstance(evidence, FewMoves):
@@ -114,7 +116,6 @@ def _evidence_record(group: Group, evidence: Evidence | None) -> dict[str, Any]:
     if isinstance(evidence, DualFunction):
         return function_record(evidence, Fraction(group.step, scale))
     if isinstance(evidence, Scales):
-        kerf = instance.scaled(instance.kerf)
         axes = [
             axis
             and {
@@ -125,7 +126,7 @@ def _evidence_record(group: Group, evidence: Evidence | None) -> dict[str, Any]:
         ]
         return {"kind": "values", "axes": axes}
     if isinstance(evidence, Steps):
-        lengths = evidence.lengths * group.step - instance.scaled(instance.kerf)
+        lengths = evidence.lengths * group.step - kerf
         return {
             "kind": "steps",
             "lengths": plain_list(lengths, scale),
@@ -134,6 +135,15 @@ def _evidence_record(group: Group, evidence: Evidence | None) -> dict[str, Any]:
         }
     if isinstance(evidence, Mixtures):
         return {"kind": "mixtures", "stock": [_terms_record(group, own) for own in evidence.stock]}
+    if isinstance(evidence, Frames):
+        frames = [
+            {
+                "size": plain_list(np.array(size) * group.step - kerf, scale),
+                "terms": _terms_record(group, terms),
+            }
+            for size, terms in evidence.frames
+        ]
+        return {"kind": "frames", "frames": frames}
     if isinstance(evidence, Several):
         inner_records = [_evidence_record(group, own) for own in evidence.evidence]
         return {"kind": "several", "evidence": inner_records}
@@ -142,9 +152,12 @@ def _evidence_record(group: Group, evidence: Evidence | None) -> dict[str, Any]:
         counts[np.unique(group.kind_of, return_index=True)[1][evidence.once]] = 1
         items = group.items[counts > 0].tolist()
         return {"kind": "clique", "items": items, "counts": counts[counts > 0].tolist()}
-    if isinstance(evidence, LayoutValues | PatternValues):
+    if isinstance(evidence, LayoutValues | PatternValues | SetValues):
         values = evidence.values[group.kind_of]
         listed = {"items": group.items[values > 0].tolist(), "values": values[values > 0].tolist()}
+        if isinstance(evidence, SetValues):
+            rows = [[_terms_record(group, row) for row in own] for own in evidence.rows]
+            return {"kind": "sets", **listed, "most": list(evidence.most), "rows": rows}
         if isinstance(evidence, PatternValues):
             return {"kind": "patterns", **listed, "most": list(evidence.most)}
         return {"kind": "guillotine", **listed}

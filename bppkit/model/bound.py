@@ -82,10 +82,26 @@ class Mixtures:
 
 
 @dataclass(frozen=True, eq=False)
+class SetValues:
+    """A value for each kind, and the most in a bin of each stock whose pieces keep some rows."""
+
+    values: Ints
+    most: tuple[int, ...]
+    rows: tuple[tuple[tuple[Term, ...], ...], ...]  # for each stock
+
+
+@dataclass(frozen=True, eq=False)
 class Several:
     """The stock must hold the values of all these at once."""
 
-    evidence: tuple[Mixtures, ...]
+    evidence: tuple[Mixtures | SetValues, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Frames:
+    """An enclosure's extents are sums of sides. These frames, by their terms, are too small."""
+
+    frames: tuple[tuple[tuple[int, int], tuple[Term, ...]], ...]
 
 
 @dataclass(frozen=True)
@@ -152,7 +168,9 @@ Evidence = (
     | LayoutValues
     | PatternValues
     | Mixtures
+    | SetValues
     | Several
+    | Frames
     | Classes
 )
 

@@ -30,7 +30,9 @@ from bppkit.verifier.job import Job, job_of, jobs_by_material
 from bppkit.verifier.knapsack import TooHard, cheaper_cover_exists, split_cost
 from bppkit.verifier.most_value import Prices, ValueJob
 from bppkit.verifier.open_sides import OpenJob
+from bppkit.verifier.scales.frames import Frames
 from bppkit.verifier.scales.mixtures import Mixtures
+from bppkit.verifier.scales.sets import Sets
 from bppkit.verifier.scales.several import Several
 from bppkit.verifier.totals import Totals
 
@@ -52,7 +54,9 @@ Evidence = (
     | Classes
     | Patterns
     | Mixtures
+    | Sets
     | Several
+    | Frames
 )
 
 
@@ -173,7 +177,7 @@ def _confirmed_bound(job: Job, part: Part) -> Fraction:
         if not isinstance(part.evidence, Measure | Values | Guillotine):
             raise InputError("this kind of evidence does not bound a value")
         holds = ValueJob(job).proves(claim, part.evidence, part.prices)
-    elif isinstance(part.evidence, FewMoves):
+    elif isinstance(part.evidence, FewMoves | Frames):
         holds = part.evidence.proves(job, claim)
     elif isinstance(part.evidence, Totals | Several):
         if _is_open(job):

@@ -96,6 +96,11 @@ class OpenJob:
         scale = self.job.instance.items.scale ** len(self.kind.open)
         return Fraction(self.kind.price * product, scale)
 
+    def enclosing(self, axis: int, width: int, length: int) -> Fraction:
+        """Return the cost of an enclosure with this width along the axis, and this length."""
+        sides = self._side(axis, width // self.grain), self._side(1 - axis, length // self.grain)
+        return self._cost(math.prod(sides))
+
     def own_bound(self) -> Fraction:
         """Return the bound from the length or area of all items, and from the longest item."""
         if len(self.kind.open) > 1:
@@ -118,7 +123,7 @@ class OpenJob:
     def cheaper_than(self, claim: Fraction) -> Job:
         """Return the job on the largest stock that costs less than the claim."""
         if len(self.kind.open) > 1:
-            raise InputError("an enclosure has no bound but that of its area")
+            raise InputError("only frames bound an enclosure above its area")
         [axis] = self.kind.open
         room = [r // self.grain * self.grain for r in self.job.rooms[0]]
         extents = range((1 << 60) // self.grain)

@@ -13,7 +13,7 @@ import numpy as np
 
 from bppkit.base.arrays import Floats, Ints, exact_dot, ints, offsets
 from bppkit.lowerbounds.lp.covering_program import Covering
-from bppkit.lowerbounds.sheets.scale_search import Product, StockScales, terms_of
+from bppkit.lowerbounds.sheets.scale_search import Mixture, Product, StockScales, terms_of
 from bppkit.lowerbounds.sheets.stock_choices import Valuation
 from bppkit.model.bound import Mixtures
 from bppkit.model.problem import Problem
@@ -44,9 +44,8 @@ class Row:
 class MixtureProgram:
     """The rows and the assignments found so far. The cost and supply are given for each solve."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.stocks = [StockScales(problem, stock) for stock in range(len(problem.cost))]
+    def __init__(self, problem: Problem, stocks: list[StockScales]) -> None:
+        self.problem, self.stocks = problem, stocks
         self.rows = [
             Row(stock, product, scales.shares(product), idle=-np.inf)
             for stock, scales in enumerate(self.stocks)
@@ -174,18 +173,19 @@ class MixtureProgram:
         self.rows = [row for row in self.rows if row.idle <= _IDLE_ROUNDS] + new
         return bool(new)
 
-    def valuation(self) -> Valuation:
+    def valuation(self) -> Generator[None, None, Valuation]:
         """Return the exact values that the present weights give, with their evidence."""
         factor = _WEIGHT_STEPS / max(1e-12, *(row.weight for row in self.rows))
-        mixtures: list[list[tuple[int, Product]]] = [[] for _ in self.stocks]
+        mixtures: list[Mixture] = [[] for _ in self.stocks]
         for row in self.rows:
             if (weight := int(row.weight * factor)) > _WEIGHT_STEPS >> 24:
                 mixtures[row.stock].append((weight, row.product))
         each = [own.whole_values(mix, 1 << 62) for own, mix in zip(self.stocks, mixtures)]
+        yield
         values = np.min(each, axis=0) % (1 << 62)
         held = [sum(weight for weight, _ in mixture) for mixture in mixtures]
         evidence = Mixtures(tuple(map(terms_of, mixtures)))
-        return Valuation(exact_dot(values, self.problem.demand), held, evidence)
+        return Valuation(exact_dot(values, self.problem.demand), held, evidence, values)
 
 
 def _add_columns(program: Covering, columns: Floats, cost: Floats, tag: Ints) -> None:

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bppkit.base.arrays import Floats, Ints, totals
+from bppkit.base.arrays import Float32s2D, Floats, Ints, totals
+from bppkit.kernels.jit import kernel
 from bppkit.lowerbounds.dual_functions import FUNCTIONS, spread
 from bppkit.lowerbounds.sheets.optimised_scales import Axis
 from bppkit.lowerbounds.sheets.scales import Sides, whole_values
@@ -101,6 +102,7 @@ class AxisScales:
 
 
 Product = tuple[Scale, ...] | int  # a scale for each axis, or the position of a limit
+Mixture = list[tuple[int, Product]]  # each with its weight
 
 
 class StockScales:
@@ -146,7 +148,7 @@ class StockScales:
         """Return the share of the bin that each shape has."""
         return np.prod([values / limit for values, limit in self._factors(product)], axis=0)
 
-    def whole_values(self, mixture: list[tuple[int, Product]], unfit: int) -> Ints:
+    def whole_values(self, mixture: Mixture, unfit: int) -> Ints:
         """Return each kind's least sum of weighted shares, rounded down after every factor.
 
         A kind that the stock does not take gets `unfit`.
@@ -172,8 +174,25 @@ class StockScales:
         table = np.einsum("as,bs->ab", rest, last).ravel()
         best = np.argsort(-table, kind="stable")[: 20 * count]
         best = best[np.diff(table[best], prepend=math.inf) < -1e-9][:count]
-        rows = zip(*np.unravel_index(best, [len(axis.table) for axis in self.axes]))
-        return [tuple(axis.functions[i] for axis, i in zip(self.axes, row)) for row in rows]
+        return list(map(self.product_at, best.tolist()))
+
+    def product_at(self, place: int) -> Product:
+        """Return the product at a place in the table of all products of functions."""
+        chosen = np.unravel_index(place, [len(axis.functions) for axis in self.axes])
+        return tuple(axis.functions[i] for axis, i in zip(self.axes, chosen))
+
+    def all_shares(self, mirrored: bool, spare: int = 0) -> Float32s2D:
+        """Return each kind's least share under every product of functions, and `spare` columns.
+
+        With `mirrored`, the products are followed by the mean of each and its mirror image.
+        """
+        *first, last = (axis.table.T[axis.of_shape].astype(np.float32) for axis in self.axes)
+        if first[1:]:
+            first = [(first[0][:, :, None] * first[1][:, None]).reshape(len(last), -1)]
+        columns = first[0].shape[1] * last.shape[1] + math.comb(last.shape[1], 2) * mirrored
+        shares = np.ones((len(self.problem.demand), columns + spare), np.float32)
+        _fill_shares(self.kind, first[0], last, mirrored, shares)
+        return shares
 
     def improved(self, load: Floats, start: Product, first: int) -> Generator[None, None, Product]:
         """Optimise one axis after another for a load, from axis `first` on, while that gains."""
@@ -192,7 +211,29 @@ class StockScales:
         return best
 
 
-def terms_of(mixture: list[tuple[int, Product]]) -> tuple[Term, ...]:
+@kernel
+def _fill_shares(
+    kind: Ints, first: Float32s2D, last: Float32s2D, mirrored: bool, shares: Float32s2D
+) -> None:
+    """Lower each kind's shares to those of its shapes, for every pair of a first and last scale.
+
+    With `mirrored`, the means of each pair and its mirror image follow.
+    """
+    width = last.shape[1]
+    for shape in range(len(kind)):
+        x, y, start = first[shape], last[shape], first.shape[1] * width
+        for a in range(len(x)):
+            row = shares[kind[shape], a * width :]
+            for b in range(width):
+                row[b] = min(row[b], x[a] * y[b])
+            if mirrored:
+                row = shares[kind[shape], start:]
+                for b in range(a):
+                    row[b] = min(row[b], (x[a] * y[b] + x[b] * y[a]) / 2)
+                start += a
+
+
+def terms_of(mixture: Mixture) -> tuple[Term, ...]:
     """Return weighted products as evidence."""
     return tuple(
         Term(weight, own if isinstance(own, int) else tuple(scale.evidence for scale in own))

@@ -4,7 +4,7 @@ The LP buys bins in parts. So the cheapest whole bins that hold every valuation 
 supply. If the items do not fit them, its duals are one more valuation, which rules them out.
 """
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from bppkit.base.arrays import Floats, Ints
 from bppkit.lowerbounds.stock_cover import cover_bound
 from bppkit.lowerbounds.stock_totals import cheapest_bins
-from bppkit.model.bound import Bound, Mixtures, Several
+from bppkit.model.bound import Bound, Mixtures, SetValues, Several
 from bppkit.model.problem import Problem
 
 _MOST_VALUATIONS = 24
@@ -24,7 +24,8 @@ class Valuation(NamedTuple):
 
     total: int
     held: list[int]
-    evidence: Mixtures
+    evidence: Mixtures | SetValues
+    values: Ints  # of a piece of each kind
 
 
 class Program(Protocol):
@@ -36,8 +37,8 @@ class Program(Protocol):
         With costs of zero, the value is above zero if the supply is too small.
         """
 
-    def valuation(self) -> Valuation | None:
-        """Return the valuation for the value that was yielded last."""
+    def valuation(self) -> Generator[None, None, Valuation | None]:
+        """Return the valuation for the value that was yielded last, if it can be rechecked."""
 
 
 class StockChoices:
@@ -48,39 +49,46 @@ class StockChoices:
         self.ceiling = min(ceiling, problem.cost_of_all_stock + 1)
         self.valuations: list[Valuation] = []
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether the bound has reached the cost of a plan, or passed that of all the stock."""
+        return self.known >= self.ceiling
+
     def bounds(self, name: str, program: Program) -> Iterator[Bound | None]:
         """Yield the LP's bounds, then those from whole bins, and None between slices of work."""
         problem, best = self.problem, None
         unit = max(1, int(problem.cost.max()))
-        # With several kinds of stock, a valuation below the known bound may still round above it.
-        aim = self.known / unit if len(problem.cost) == 1 else 0
+        is_whole = 1 < len(problem.cost) <= _MOST_STOCKS and self.known <= _MOST_BINS * unit
+        # With whole bins of several kinds, a valuation below the known bound may still raise it.
+        aim = 0 if is_whole else self.known / unit
         for value in program.solve(problem.cost / unit, problem.supply, aim):
             bound = None
-            if value is not None and value > aim - 1e-6 and (own := program.valuation()):
-                bound = cover_bound(name, problem, *own)
+            is_due = value is not None and value > aim - 1e-6
+            if is_due and (own := (yield from program.valuation())):
+                bound = cover_bound(name, problem, own.total, own.held, own.evidence)
                 if best is None or bound.unrounded > best[0]:
                     best = bound.unrounded, own
                 self.known = max(self.known, bound.value)
             yield bound
-            if self.known >= self.ceiling:
+            if self.is_settled:
                 return
-        few_bins = self.known <= _MOST_BINS * unit
-        if best and few_bins and 1 < len(problem.cost) <= _MOST_STOCKS and best[1].total:
+        if best and best[1].total:
             self.valuations.insert(0, best[1])
+        if is_whole and self.valuations:
             yield from self._whole_bins(name, program)
 
     def _whole_bins(self, name: str, program: Program) -> Iterator[Bound | None]:
         """Rule out the cheapest whole bins again and again, until the LP fits them."""
         problem = self.problem
-        while self.known < self.ceiling:
-            totals, held, evidence = zip(*self.valuations)
+        while not self.is_settled:
+            totals, held, evidence, _ = zip(*self.valuations)
             cost, counts = cheapest_bins(problem, list(map(list, zip(*held))), list(totals))
             yield Bound(name, cost, Several(evidence)) if cost > self.known else None
             self.known = max(self.known, cost)
             if counts is None or cost >= self.ceiling or len(totals) >= _MOST_VALUATIONS:
                 return
             for value in program.solve(np.zeros(len(counts)), counts, 0):
-                own = program.valuation() if value and value > 1e-5 else None
+                own = (yield from program.valuation()) if value and value > 1e-5 else None
                 if own and own.total > sum(n * k for n, k in zip(counts.tolist(), own.held)):
                     self.valuations.append(own)
                     break

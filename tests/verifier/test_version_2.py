@@ -43,7 +43,7 @@ def test_a_forged_share_or_enclosure_is_caught():
     assert (share.cost, bppkit.verify(share).proof) == (17, "certificate")
     assert "differs" in faults_after(share, lambda d: d["layouts"][1].update(size=[18]))
     assert "does not prove" in faults_after(share, claim(18))
-    assert "no bound but" in faults_after(bppkit.pack([(2, 2), (1, 1)], (None, None)), claim(7))
+    assert "only frames" in faults_after(bppkit.pack([(2, 2), (1, 1)], (None, None)), claim(7))
 
 
 @pytest.mark.parametrize(

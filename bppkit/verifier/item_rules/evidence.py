@@ -9,7 +9,7 @@ import numpy as np
 from bppkit.base.arrays import Ints, exact_dot, ints
 from bppkit.base.errors import InputError
 from bppkit.verifier.evidence import Measure, Valuation, Value, orientations
-from bppkit.verifier.item_rules.patterns import PatternSearch
+from bppkit.verifier.item_rules.patterns import PatternSearch, kinds_of
 from bppkit.verifier.item_rules.sharing import classes_of, rules_allow_pairs, sides_of
 from bppkit.verifier.job import Job
 from bppkit.verifier.knapsack import TooHard
@@ -18,7 +18,7 @@ _MOST_ROWS = 6000  # of a clique under rules, whose pairs are all checked
 _MOST_SHAPES = 3000  # the same for the geometry of sheets and boxes
 
 
-def _by_row(job: Job, items: list[int], numbers: list[int]) -> Ints:
+def by_row(job: Job, items: list[int], numbers: list[int]) -> Ints:
     """Return a number for each row of the job, from numbers for some of its items."""
     row_of = {item: row for row, item in enumerate(job.items)}
     if len(set(items) & set(row_of)) != len(items) or len(items) != len(numbers):
@@ -36,7 +36,7 @@ class Clique(msgspec.Struct, tag="clique", tag_field="kind"):
 
     def evaluate(self, job: Job) -> Valuation:
         """Check every pair. Return the number of pieces, and 1 for each stock that takes any."""
-        counts = _by_row(job, self.items, self.counts)
+        counts = by_row(job, self.items, self.counts)
         if (over := counts > job.quantities).any():
             item = job.items[int(over.argmax())]
             raise InputError(f"the clique has more of item {item} than was ordered")
@@ -111,8 +111,8 @@ class Patterns(msgspec.Struct, tag="patterns", tag_field="kind"):
         """Search for a bar above its most. Return the value of all items, and each stock's most."""
         if job.sizes.shape[1] != 1 or len(self.most) != len(job.stock):
             raise InputError("patterns need bars, and the most for each kind of stock")
-        values = _by_row(job, self.items, self.values)
-        search = PatternSearch(job, values)
+        values = by_row(job, self.items, self.values)
+        search = PatternSearch(kinds_of(job, values), job.instance.max_classes or 0)
         for stock, most in enumerate(self.most):
             if search.exceeds(stock, most):
                 raise InputError(f"a bar of stock {job.stock[stock]} can hold more than {most}")

@@ -45,6 +45,7 @@ class Patterns(NamedTuple):
     value: Ints
     spare: Ints2D
     classes: Flags2D
+    members: Ints2D  # for each step its kind twice; for one copy, first the number of all kinds
     pattern: Ints  # of each pair; it does not fall
     kind: Ints  # it rises within a pattern
 
@@ -79,10 +80,9 @@ def kinds_of(job: Job, values: Ints) -> Kinds:
 class PatternSearch:
     """The search through the patterns of each stock, within one limit on work."""
 
-    def __init__(self, job: Job, values: Ints) -> None:
-        self.kinds = kinds = kinds_of(job, values)
-        self.max_classes = job.instance.max_classes or 0
-        self.work = Work(_MOST_WORK)
+    def __init__(self, kinds: Kinds, max_classes: int, work: Work | None = None) -> None:
+        self.kinds, self.max_classes = kinds, max_classes
+        self.work = work or Work(_MOST_WORK)
         longest, count = int(kinds.rooms[:, 0].max()), len(kinds.value)
         self.grain = longest // min(_MOST_CELLS, _TABLE_ENTRIES // (count + 1)) + 1
         # The most value that the kinds from each on can put into so many grains, without rules.
@@ -95,7 +95,9 @@ class PatternSearch:
         """Return whether some pattern of this stock is worth more than `most`."""
         kinds, kind = self.kinds, np.flatnonzero(self.kinds.taken[stock])
         none = np.zeros((1, kinds.classes.shape[1]), bool)
-        pending = [iter([Patterns(ints(1), kinds.rooms[[stock]], none, 0 * kind, kind)])]
+        pending = [
+            iter([Patterns(ints(1), kinds.rooms[[stock]], none, ints(1, 0), 0 * kind, kind)])
+        ]
         while pending:
             patterns = next(pending[-1], None)
             if patterns is None:
@@ -110,20 +112,33 @@ class PatternSearch:
         """Count the work of a step, and give up past the limit."""
         self.work.spend(pairs + _STEP_WORK)
 
+    def worth_trying(self, patterns: Patterns, most: int) -> Ints:
+        """Return the pairs whose kind may be the next in a pattern above `most`."""
+        return np.arange(len(patterns.kind))
+
+    def most_copies(self, members: Ints, kind: Ints) -> Ints:
+        """Return the most copies of each kind beside the members of its pattern."""
+        return self.kinds.copies[kind]
+
+    def may_join(self, members: Ints, pattern: Ints, kind: Ints) -> Flags:
+        """Return whether each kind may join its pattern, if it could before the last step."""
+        return ~self.kinds.apart[members[:, -1][pattern], kind]
+
     def _grown(self, patterns: Patterns, most: int) -> Iterator[Patterns] | None:
         """Add each kind to its pattern in every number of copies. Return None if one passes `most`.
 
         The new patterns that could still pass it come in batches.
         """
-        kinds, pattern, kind = self.kinds, patterns.pattern, patterns.kind
+        tried = self.worth_trying(patterns, most)
+        kinds, pattern, kind = self.kinds, patterns.pattern[tried], patterns.kind[tried]
         uses, spare = kinds.uses[kind], patterns.spare[pattern]
         fitting = np.where(uses > 0, spare // np.maximum(uses, 1), 1 << 62).min(axis=1)
-        copies = np.minimum(kinds.copies[kind], fitting)
+        copies = np.minimum(self.most_copies(patterns.members[pattern], kind), fitting)
         classes = patterns.classes[pattern] | kinds.classes[kind]
         copies[classes.sum(axis=1) > self.max_classes] = 0
         if (patterns.value[pattern] + copies * kinds.value[kind] > most).any():
             return None
-        if copies.sum(dtype=float) > _TABLE_ENTRIES:
+        if copies.sum(dtype=float) * (1 + kinds.uses.shape[1] // 16) > _TABLE_ENTRIES:
             raise TooHard
         self._spend(int(copies.sum()) + classes.size // 16)
         pair = np.repeat(np.arange(len(kind)), copies)
@@ -132,8 +147,10 @@ class PatternSearch:
         spare = spare[pair] - count[:, None] * uses[pair]
         alive = self._may_pass(value, spare, kind[pair] + 1, most)
         pair = pair[alive]
-        grown = Patterns(value[alive], spare[alive], classes[pair], ints(0), ints(0))
-        return self._with_candidates(grown, patterns, pair)
+        second = np.where(count[alive] > 1, kind[pair], len(kinds.value))
+        members = np.column_stack([patterns.members[pattern[pair]], second, kind[pair]])
+        grown = Patterns(value[alive], spare[alive], classes[pair], members, ints(0), ints(0))
+        return self._with_candidates(grown, patterns, tried[pair])
 
     def _may_pass(self, value: Ints, spare: Ints2D, first: Ints, most: int) -> Flags:
         """Return whether the kinds from `first` on could take each pattern above `most`."""
@@ -148,7 +165,7 @@ class PatternSearch:
         """Give each grown pattern the later kinds of its parent that fit it and may join it."""
         kinds = self.kinds
         later = np.searchsorted(parents.pattern, parents.pattern[pair], "right") - pair - 1
-        batch = offsets(later)[:-1] // _PAIRS_AT_ONCE
+        batch = offsets(later)[:-1] // (_PAIRS_AT_ONCE // (1 + kinds.uses.shape[1] // 16))
         for own in np.split(np.arange(len(pair)), np.flatnonzero(np.diff(batch)) + 1):
             self._spend(int(later[own].sum()))
             pattern, kind = (
@@ -157,6 +174,6 @@ class PatternSearch:
             )
             kept = kinds.uses[:, 0][kind] <= grown.spare[:, 0][pattern]
             pattern, kind = pattern[kept], kind[kept]
-            kept = ~kinds.apart[parents.kind[pair][pattern], kind]
+            kept = self.may_join(grown.members, pattern, kind)
             if kept.any():
                 yield grown._replace(pattern=pattern[kept], kind=kind[kept])

@@ -11,24 +11,11 @@ from bppkit.base.errors import InputError
 from bppkit.model.amounts import uses_of
 from bppkit.verifier.evidence import Function, Measure, Steps, Valuation, Value
 from bppkit.verifier.job import Job
-from bppkit.verifier.knapsack import TooHard
+from bppkit.verifier.knapsack import TooHard, Work
 
-_MOST_WORK = 400_000_000  # of one piece of evidence, in cells of a knapsack's table
-_CALL_WORK, _SHAPE_WORK = 20_000, 20  # what a scale costs beside its table, and for each shape
+MOST_WORK = 100_000_000  # of one piece of evidence, in the units of the search for patterns
+_CALL_WORK, _SHAPE_WORK = 2000, 2  # what a scale costs beside its table, and for each shape
 _UNFIT = 1 << 62
-
-
-class Work:
-    """The work of one recheck, which must stay within a limit."""
-
-    def __init__(self) -> None:
-        self.spent = 0
-
-    def spend(self, amount: int) -> None:
-        """Count some work, and give up past the limit."""
-        self.spent += amount
-        if self.spent > _MOST_WORK:
-            raise TooHard
 
 
 class Term(msgspec.Struct):
@@ -98,7 +85,7 @@ class Shapes:
         for scale, sides, room in zip(term.axes, self.extents.T, self.room):
             if isinstance(scale, Steps):
                 cells = room // job.whole(scale.grain) + 1
-                self.work.spend(len(scale.values) * (cells + _CALL_WORK // 4))
+                self.work.spend(len(scale.values) * (cells + 2 * _CALL_WORK) // 8)
             bars = replace(job, sizes=sides[:, None], quantities=quantities, rooms=[[room]])
             values, [limit] = scale.of_items(bars)
             factors.append((values, limit))
@@ -114,7 +101,7 @@ class Mixtures(msgspec.Struct, tag="mixtures", tag_field="kind"):
         """Return the value of all items, and for each stock the sum of its weights."""
         if len(self.stock) != len(job.stock):
             raise InputError("it needs a list of terms for each kind of stock")
-        least, held, work = np.full(len(job.sizes), _UNFIT), [], work or Work()
+        least, held, work = np.full(len(job.sizes), _UNFIT), [], work or Work(MOST_WORK)
         for stock, terms in enumerate(self.stock):
             values, most = Shapes(job, stock, work).values(terms)
             least = np.minimum(least, values)
