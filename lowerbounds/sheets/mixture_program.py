@@ -136,7 +136,7 @@ class MixtureProgram:
             for place, row in enumerate(self.rows, self.groups):
                 if row.stock == stock:
                     columns[:, place] = -np.bincount(group, row.shares[shape] * demand, self.groups)
-        _add_columns(program, columns[groups], 0.0 * groups, number * self.groups + groups)
+        _add_columns(program, columns[groups], np.zeros(len(groups)), number * self.groups + groups)
 
     def _add_rows(self, program: Covering) -> Generator[None, None, bool]:
         """Add rows that the LP's solution exceeds, drop idle ones, and return whether any came."""

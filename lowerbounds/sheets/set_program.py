@@ -70,7 +70,7 @@ class SetPricer:
             refused=np.zeros(len(watched), bool),
             load=np.zeros((_DEPTH + 1, len(watched)), np.float32),
             candidates=ints(_DEPTH + 1, kinds),
-            count=ints(_DEPTH + 1),
+            listed=ints(_DEPTH + 1),
             place=ints(_DEPTH + 1),
             path=ints(_DEPTH),
             used=ints(kinds),
@@ -85,9 +85,9 @@ class SetPricer:
         own, kinds = self.own, self.taken[values[self.taken] > 0]
         own.value[:], own.refused[:], own.counters[[FOUND, UNFINISHED]] = values, False, 0
         order = np.argsort(own.area[kinds] / values[kinds], kind="stable")
-        own.candidates[0, : len(kinds)], own.count[0], own.place[0] = kinds[order], len(kinds), 0
+        own.candidates[0, : len(kinds)], own.listed[0], own.place[0] = kinds[order], len(kinds), 0
         most = set_search.search_leads(own, floor, nodes)
-        while own.place[0] < own.count[0]:
+        while own.place[0] < own.listed[0]:
             yield
             most = max(most, set_search.search_leads(own, floor, nodes))
         return math.inf if own.counters[UNFINISHED] else most
@@ -118,7 +118,8 @@ class SetProgram:
         self.pricers: dict[int, SetPricer] = {}
         self.sets = [np.eye(len(problem.demand), dtype=np.int64)[own.kind] for own in stocks]
         # The best values so far, and the most that a bin of each stock holds of them.
-        self.centre, self.held = np.zeros(len(problem.demand)), np.zeros(len(stocks))
+        self.centre: np.ndarray = np.zeros(len(problem.demand))
+        self.held: np.ndarray = np.zeros(len(stocks))
         self.rounds = self.proof_nodes = 0
         self.rounds_up = False
 
@@ -209,7 +210,7 @@ class SetProgram:
 
     def valuation(self) -> Generator[None, None, Valuation | None]:
         """Return the centre in whole numbers, unless its proof is too long to recheck."""
-        factor = _STEPS / max(1e-12, self.centre.max())
+        factor = _STEPS / max(1e-12, self.centre.max(), self.held.max() / _STEPS**0.5)
         values = (self.centre * factor).astype(np.int64)
         total = exact_dot(values, self.problem.demand)
         held = [math.ceil(own * factor * (1 + 1e-9)) for own in self.held.tolist()]

@@ -33,7 +33,7 @@ class SetSearch(NamedTuple):
     refused: Flags  # whether a watched row has refused a set
     load: Float32s2D  # depths by watched rows
     candidates: Ints2D  # for each depth the kinds that may join, the most for its area first
-    count: Ints  # of the candidates at each depth
+    listed: Ints  # the number of candidates at each depth
     place: Ints  # of the next candidate at each depth
     path: Ints
     used: Ints  # the copies of each kind in the path
@@ -73,7 +73,7 @@ def mark_fitting(kind: Ints, extents: Ints2D, room: Ints, axes: Ints2D, own: Set
 @inner
 def _may_gain(own: SetSearch, depth: int, spare: float, missing: float) -> bool:
     """Return whether the candidates that are left could add more than is missing, if split."""
-    for place in range(own.place[depth], own.count[depth]):
+    for place in range(own.place[depth], own.listed[depth]):
         kind = own.candidates[depth, place]
         copies = own.demand[kind] - own.used[kind]
         if copies * own.area[kind] > spare:
@@ -139,7 +139,7 @@ def _passes_all_rows(own: SetSearch, depth: int) -> bool:
 def _list_candidates(own: SetSearch, depth: int, spare: float) -> None:
     """List the kinds that may follow the path's last piece."""
     last, count = own.path[depth], 0
-    for place in range(own.place[depth] - 1, own.count[depth]):
+    for place in range(own.place[depth] - 1, own.listed[depth]):
         kind = own.candidates[depth, place]
         fits = own.pairs[last, kind] and own.area[kind] <= spare
         if fits and own.used[kind] < own.demand[kind]:
@@ -147,7 +147,7 @@ def _list_candidates(own: SetSearch, depth: int, spare: float) -> None:
                 fits &= own.triples[last * len(own.value) + own.path[level], kind]
             own.candidates[depth + 1, count] = kind
             count += fits
-    own.count[depth + 1], own.place[depth + 1] = count, 0
+    own.listed[depth + 1], own.place[depth + 1] = count, 0
 
 
 @inner
@@ -160,7 +160,7 @@ def _best_with_lead(own: SetSearch, floor: float, nodes: int) -> float:
         if not (is_open and _may_gain(own, depth, spare, best - value)):
             own.counters[UNFINISHED] += not is_open
             if not depth:
-                own.place[0] = own.count[0]
+                own.place[0] = own.listed[0]
                 break
             depth -= 1
             kind = own.path[depth]
@@ -192,9 +192,9 @@ def _best_with_lead(own: SetSearch, floor: float, nodes: int) -> float:
 def search_leads(own: SetSearch, floor: float, nodes: int) -> float:
     """Store a set above the floor for each of the next few leads, with so many nodes for each.
 
-    Return the best value, or the floor. `place[0]` moves on, and ends at `count[0]`.
+    Return the best value, or the floor. `place[0]` moves on, and ends at `listed[0]`.
     """
     most, last = floor, own.counters[NODES] + _NODES_A_CALL
-    while own.place[0] < own.count[0] and own.counters[NODES] < last:
+    while own.place[0] < own.listed[0] and own.counters[NODES] < last:
         most = max(most, _best_with_lead(own, floor, nodes))
     return most

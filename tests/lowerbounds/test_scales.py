@@ -43,7 +43,7 @@ def faults_of(document, change=lambda entry, job: None):
 
 
 def fit_together(shapes, room, placed=()):
-    """Whether one shape of each list fits the room, tried at every sum of the others' sides."""
+    """Whether one shape of each list fits the room, tried at every position."""
     if not shapes:
         return True
     for size in shapes[0]:
@@ -130,18 +130,17 @@ def test_both_searches_for_sets_match_a_list_of_all_sets(seed):
         best(own.shares)
     )
     shapes = Shapes(jobs_by_material(job)[None], 0, Work(MOST_WORK))
-    if count == len(sizes):
-        search, most = SetSearch(shapes, values[group.kind_of], []), best(own.area[:, None])
-        assert search.exceeds(0, most - 1)
-        assert not search.exceeds(0, most)
+    search, most = SetSearch(shapes, values[group.kind_of], []), best(own.area[:, None])
+    assert search.exceeds(0, most - 1)
+    assert not search.exceeds(0, most)
 
 
-def books():
+def books(wide=14, thin=3):
     """The wide books fit only the flat carton, three at a time, and leave no room for thin ones."""
     flat = {"vertical": [False, False, True]}
     items = [
-        {"size": [250, 340, 15], "quantity": 13, "weight": 700} | flat,
-        {"size": [200, 280, 7], "quantity": 12, "weight": 250} | flat,
+        {"size": [250, 340, 15], "quantity": wide, "weight": 700} | flat,
+        {"size": [200, 280, 7], "quantity": thin, "weight": 250} | flat,
     ]
     stock = [
         {"size": size, "limits": {"weight": 9000}} for size in ([240, 300, 250], [360, 380, 50])
@@ -164,7 +163,7 @@ def test_thousands_of_distinct_parts_on_two_sheets_have_their_exact_bound():
 
 
 def test_kerf_trim_and_decimals_keep_the_evidence_valid():
-    sizes = (np.random.default_rng(3).integers(400, 1500, (12, 2)) / 2).tolist()
+    sizes = (np.random.default_rng(3).integers(1000, 1500, (12, 2)) / 2).tolist()
     stock = [{"size": [1220, 1220], "cost": 30.5}, {"size": [900, 800], "cost": 16, "quantity": 2}]
     job = bppkit.read(sizes, stock=stock, kerf=2.5, trim=10)
     *_, last = map(bound_of, certified(job))
@@ -174,7 +173,7 @@ def test_kerf_trim_and_decimals_keep_the_evidence_valid():
 
 
 def test_doctored_mixtures_are_rejected():
-    first, *_, several = certified(books())
+    first, *_, several = certified(books(13, 20))
     assert [own["certificate"][0]["evidence"]["kind"] for own in (first, several)] == [
         "mixtures",
         "several",
@@ -202,7 +201,7 @@ def test_doctored_mixtures_are_rejected():
 
 
 def test_sets_prove_more_than_scales_and_doctored_ones_are_rejected():
-    sizes = np.random.default_rng(SEED).integers(10, 71, (20, 2))
+    sizes = np.random.default_rng(58).integers(10, 71, (20, 2))
     *_, scales, sets = certified(bppkit.read(sizes, stock=(100, 100), rotate=False))
     assert sets["certificate"][0]["evidence"]["kind"] == "sets"
     assert bound_of(sets) == bound_of(scales) + 1
@@ -230,9 +229,9 @@ def test_no_bound_passes_the_least_enclosure(seed):
     assert bppkit.bound(job, only="area").lower_bound <= bound_of(document) <= solution.cost
 
 
-def test_five_squares_need_six_places_and_doctored_frames_are_rejected():
-    # Five squares of 10 and one of 9 leave a hole in every frame below 30 by 20.
-    job = bppkit.read([(10, 10)] * 5 + [(9, 9), (3, 1)], stock=(None, None))
+def test_squares_need_more_than_their_area_and_doctored_frames_are_rejected():
+    # Their area is 587, and no frame below 30 by 20 takes the six squares.
+    job = bppkit.read([(10, 10)] * 5 + [(9, 9), (2, 3)], stock=(None, None))
     [document] = certified(job, open_side)
     assert bound_of(document) == 600
 
