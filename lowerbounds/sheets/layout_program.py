@@ -142,7 +142,8 @@ class LayoutProgram(LayoutMaster):
         Return None if it would be too hard to compute or to recheck.
         """
         problem, whole = self.problem, _as_integers(values)
-        knapsack, limits = GuillotineKnapsack(problem), [0] * len(self.cost)
+        # The recheck lets a sheet take any part that fits, whatever the rules say.
+        knapsack, limits = GuillotineKnapsack(problem.without_rules()), [0] * len(self.cost)
         for stock in range(len(limits)):
             for axis in self._first_axes(stock, problem.stages):
                 most = yield from knapsack.search(stock, whole, axis, problem.stages)

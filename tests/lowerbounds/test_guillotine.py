@@ -10,7 +10,11 @@ from hypothesis import strategies as st
 from jobs import finish, ordered, problem_of
 
 import bppkit
+from bppkit.engine.certificate import certificate_of
+from bppkit.engine.material_groups import split_by_material
 from bppkit.lowerbounds.sheets.guillotine_knapsack import GuillotineKnapsack
+from bppkit.lowerbounds.sheets.layout_program import LayoutProgram
+from bppkit.verifier.certificates import recheck
 from bppkit.verifier.guillotine import Saw
 
 side = st.integers(1, 9)
@@ -97,3 +101,13 @@ def test_forged_evidence_is_a_fault(proven, forge, fault):
     with open("forged.json", "w") as out:
         json.dump(file, out, default=float)
     assert any(fault in text for text in bppkit.verify(bppkit.load("forged.json")).faults)
+
+
+def test_the_bound_of_layouts_passes_its_recheck_where_a_part_is_kept_off_a_sheet():
+    items = [{"size": [41, 53], "quantity": 2, "only_on": [0]}, {"size": [67, 48], "quantity": 40}]
+    stock = [{"size": [100, 100], "cost": 900}, {"size": [90, 119], "cost": 7}]
+    job = bppkit.read({"items": items, "stock": stock, "guillotine": True})
+    [group] = split_by_material(job)
+    bound = finish(LayoutProgram(group.merged, False).certify(1.0 * (group.merged.demand == 2)))
+    plan = bppkit.solve(job, time_limit=0).to_dict()
+    assert not recheck(bppkit.load(plan | {"certificate": [certificate_of(group, bound, None)]}))[2]

@@ -11,7 +11,7 @@ import bppkit
 from bppkit.engine.material_groups import split_by_material
 from bppkit.lowerbounds.lp.ruled_pricer import RuledPricer
 from bppkit.rules import admission
-from bppkit.verifier.item_rules.patterns import PatternSearch
+from bppkit.verifier.item_rules.patterns import PatternSearch, kinds_of
 from bppkit.verifier.job import jobs_by_material
 
 STOCK = [{"size": [10], "cost": 1}, {"size": [10], "cost": 1}]
@@ -79,7 +79,8 @@ def test_the_admission_and_both_searches_of_patterns_match_a_brute_force(seed):
     instance = bppkit.read(job)
     rows = split_by_material(instance)[0].rows
     values = np.random.default_rng(seed).integers(0, 30, len(job["items"]))
-    search = PatternSearch(jobs_by_material(instance)[None], values)
+    kinds = kinds_of(jobs_by_material(instance)[None], values)
+    search = PatternSearch(kinds, instance.max_classes or 0)
     pricer, rules = RuledPricer(rows), admission.make_admission(rows, with_size=True)
     pricer.set_values(values.astype(float))
     for stock, room in enumerate(rows.room.tolist()):
