@@ -135,12 +135,12 @@ def test_both_searches_for_sets_match_a_list_of_all_sets(seed):
     assert not search.exceeds(0, most)
 
 
-def books(wide=14, thin=3):
-    """The wide books fit only the flat carton, three at a time, and leave no room for thin ones."""
+def books(wide=14, thickness=7):
+    """The wide books fit only the flat carton, three at a time, and leave little room."""
     flat = {"vertical": [False, False, True]}
     items = [
         {"size": [250, 340, 15], "quantity": wide, "weight": 700} | flat,
-        {"size": [200, 280, 7], "quantity": thin, "weight": 250} | flat,
+        {"size": [200, 280, thickness], "quantity": 3, "weight": 250} | flat,
     ]
     stock = [
         {"size": size, "limits": {"weight": 9000}} for size in ([240, 300, 250], [360, 380, 50])
@@ -173,7 +173,9 @@ def test_kerf_trim_and_decimals_keep_the_evidence_valid():
 
 
 def test_doctored_mixtures_are_rejected():
-    first, *_, several = certified(books(13, 20))
+    # Each kind has its own carton, and fills 4.33 and 1.5 of them. That makes 7, and not 6.
+    *_, first, several = certified(books(13, thickness=120))
+    assert (bound_of(first), bound_of(several)) == (6, 7)
     assert [own["certificate"][0]["evidence"]["kind"] for own in (first, several)] == [
         "mixtures",
         "several",
