@@ -6,6 +6,7 @@ Throughout, `bare` is the unit of numbers that name none, and `unit` that of the
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -144,7 +145,7 @@ def finish(draft: Draft, stock: list[StockLine], read_options: ReadOptions) -> I
     sources = Sources(
         read_options, draft.rule_columns, len(items), draft.apart, draft.stated, not is_replaced
     )
-    items, apart, existing_bins = _with_item_rules(items, draft, sources, names)
+    items, apart, existing = _with_item_rules(items, draft, sources, names)
     kinds = names.with_names()
     items = with_short_amounts(items, any("weight" in dict(kind.limits) for kind in kinds))
     if seeks_value and any(kind.quantity is None for kind in kinds):
@@ -165,7 +166,7 @@ def finish(draft: Draft, stock: list[StockLine], read_options: ReadOptions) -> I
         min_offcut=(offcut * dimension if len(offcut) == 1 else offcut) or None,
         longest_side=longest_side[0].to(unit, bare) if longest_side else None,
         apart=apart,
-        existing_bins=existing_bins,
+        **existing,
         **rules,
         **sawing_rules(read_options, stated),
     )
@@ -203,10 +204,10 @@ def _add_given_amounts(draft: Draft, read_options: ReadOptions, seeks_value: boo
 
 def _with_item_rules(
     items: Items, draft: Draft, sources: Sources, stock: StockNames
-) -> tuple[Items, Apart | None, tuple[int, ...]]:
+) -> tuple[Items, Apart | None, dict[str, Any]]:
     """Return the items with their rules, the pairs that are apart, and the existing bins."""
     if not sources.say_anything():
-        return items, None, ()
+        return items, None, {}
     from bppkit.instances.item_rules.gathering import gather
 
     records = draft.rows if draft.row_word == "record" and draft.rows else ()
@@ -215,7 +216,7 @@ def _with_item_rules(
     draft.notes += [*found.notes, *(WARNING + text for text in found.warnings)]
     if stock.has_named:
         draft.notes = [note.replace(*_UNUSED_OF_STOCK) for note in draft.notes]
-    return found.items, found.apart, found.existing_bins
+    return found.items, found.apart, found.existing
 
 
 def _kinds_of_stock(

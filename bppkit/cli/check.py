@@ -71,6 +71,7 @@ def _say_job(instance: "Instance") -> None:
 
 def _say_item_rules(instance: "Instance") -> None:
     """Print the rules between items that belong to the whole job."""
+    from bppkit.base.errors import listed
     from bppkit.report.wording import counted, printable
 
     items = instance.items
@@ -89,7 +90,8 @@ def _say_item_rules(instance: "Instance") -> None:
     if instance.existing_bins:
         most = instance.max_moves
         moves = "" if most is None else f", at most {counted(most, 'move')}"
-        say(f"{'Existing:':10}{counted(len(instance.existing_bins), 'bin')}{moves}")
+        names = f" ({printable(listed(instance.bin_names, _LISTED))})" * bool(instance.bin_names)
+        say(f"{'Existing:':10}{counted(len(instance.existing_bins), 'bin')}{names}{moves}")
 
 
 def _rule_columns(instance: "Instance", count: int) -> dict[str, list[str]]:
@@ -109,7 +111,10 @@ def _rule_columns(instance: "Instance", count: int) -> dict[str, list[str]]:
         "Class": (items.classes or ())[:count],
         "Together": (items.together or ())[:count],
         "Only on": only_on,
-        "Bin": ["new" if b < 0 else f"{b + 1}{', pinned' * own}" for b, own in zip(bins, pinned)],
+        "Bin": [
+            "new" if b < 0 else instance.naming.name(b) + ", pinned" * own
+            for b, own in zip(bins, pinned)
+        ],
     }
     return {head: [printable(cell or "") for cell in own] for head, own in columns.items() if own}
 

@@ -14,6 +14,7 @@ from bppkit.base import limits
 from bppkit.base.arrays import Ints, exact_dot
 from bppkit.base.errors import InputError, refuse
 from bppkit.base.exact import Exact, check_digits, common_scale, decimal_places, plain
+from bppkit.model.existing_bins.bin_names import BinNames
 from bppkit.model.item_rules.apart import Apart
 from bppkit.model.item_rules.references import reference_problems
 from bppkit.model.items import Items, item_records
@@ -60,6 +61,7 @@ class Instance:
     apart: Apart | None = None
     max_classes: Annotated[int | None, PlainRule(int, version=3, restricts_bins=True)] = None
     existing_bins: tuple[int, ...] = ()  # the position of each one's stock
+    bin_names: tuple[str, ...] = ()  # of the existing bins, unless they go by their numbers
     max_moves: Annotated[int | None, PlainRule(int, version=3)] = None
 
     def __post_init__(self) -> None:
@@ -136,6 +138,7 @@ class Instance:
         ]
         if self.max_classes is not None and self.max_classes < 1:
             problems.append(f"the most classes in a bin must be 1 or more, not {self.max_classes}")
+        problems += self.naming.problems(len(self.existing_bins))
         if self.max_moves is not None and self.max_moves < 0:
             problems.append(f"the most moves must be 0 or more, not {self.max_moves}")
         if self.stages is not None and not (self.guillotine and 1 <= self.stages <= 1000):
@@ -271,6 +274,11 @@ class Instance:
             if kind.material in (None, material) and min(self.trimmed(kind.size)) > 0
         ]
 
+    @cached_property
+    def naming(self) -> BinNames:
+        """Return what the existing bins and the new ones are called."""
+        return BinNames(self.bin_names)
+
     def scaled(self, length: Exact) -> int:
         """Return a length in the steps that `items.sizes` counts."""
         return int(length * self.items.scale)
@@ -297,6 +305,7 @@ class Instance:
             "longest_side": self.longest_side and plain(self.longest_side),
             "apart": self.apart and self.apart.records(),
             "existing_bins": list(self.existing_bins),
+            "bin_names": list(self.bin_names),
         }
         result |= {key: value for key, value in optional.items() if value}
         for name, value in plain_rules.items():

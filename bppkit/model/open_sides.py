@@ -123,5 +123,6 @@ def closed_stock(instance: Instance, plan: Plan, sizes: Sizes) -> tuple[Instance
         longest_side=None,
         powers_of_two=False,
         existing_bins=(),
+        bin_names=(),
     )
     return fixed, replace(plan, stock=np.array(stock))

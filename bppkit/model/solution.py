@@ -174,6 +174,11 @@ class Solution:
         return stock
 
     @cached_property
+    def bin_names(self) -> list[str]:
+        """For each bin its name, or its number as text if the existing bins have no names."""
+        return list(map(self.instance.naming.name, range(len(self.contents))))
+
+    @cached_property
     def contents(self) -> list[list[Any]]:
         """For each bin its items: their labels, or else their sizes."""
         items = self.instance.items

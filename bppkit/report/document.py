@@ -74,7 +74,9 @@ class Document:
 
     def rules(self) -> str:
         """Return the sentences on the rules of the job and the marks in its drawings."""
-        return prose.rules(self.instance, self.noun)
+        between = prose.rules_between_items(self.given.instance)
+        sentences = [prose.rules(self.instance, self.noun), between and f"Rules: {between}."]
+        return " ".join(filter(None, sentences))
 
     def purchases(self) -> Table:
         """Return the table of the stock used, with costs if the job has prices of its own."""
@@ -121,17 +123,26 @@ class Document:
             rows if len(rows) <= _MOST_IN_CHECKLIST else [],
         )
 
+    def bin_name(self, number: int) -> str:
+        """Return a layout's number as text, or with existing bins the name of that bin."""
+        return wording.bin_name(self.given.instance, number)
+
     def _numbers_of(self, layout: Layout) -> str:
         """Return a layout's number, or with existing bins the range of its bins."""
-        several = self.by_bin and layout.repeat > 1
-        return f"{layout.number}" + f" to {layout.number + layout.repeat - 1}" * several
+        first = self.bin_name(layout.number)
+        if not self.by_bin or layout.repeat == 1:
+            return first
+        last = self.bin_name(layout.number + layout.repeat - 1)
+        return f"{first} to {last.rpartition(' ')[2]}"
 
     def name(self, layout: Layout) -> str:
         """Return what a layout is called: by its own number, or by those of its bins."""
         if not self.by_bin:
             return f"Layout {layout.number}"
-        word = "Bin" if layout.number < len(self.given.instance.existing_bins) else "New bin"
-        return f"{word}{'s' * (layout.repeat > 1)} {self._numbers_of(layout)}"
+        bins = self._numbers_of(layout)
+        if layout.number < len(self.given.instance.existing_bins):
+            return f"Bin {bins}" if bins.isdecimal() else bins
+        return f"New bin{'s' * (layout.repeat > 1)} {bins.removeprefix('new bin ')}"
 
     def heading(self, layout: Layout) -> str:
         """Return a layout's heading: its number, how many bins of which stock, and material."""
@@ -215,7 +226,7 @@ class Document:
                 f"{counts[material, sides, number]:,}",
                 size(self.instance, sides),
                 material,
-                str(number),
+                self.bin_name(number),
             ]
             for material, sides, number in sorted(counts, key=lambda k: (k[0], -math.prod(k[1])))
         ]

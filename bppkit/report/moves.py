@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bppkit.model.solution import Solution
-from bppkit.report.wording import counted, item_label, item_size, size
+from bppkit.report.wording import bin_name, counted, item_label, item_size, printable, size
 
 
 def _journeys(solution: Solution, most: int) -> tuple[list[tuple[int, int, int, int]], int]:
@@ -32,8 +32,8 @@ def move_table(solution: Solution, most: int) -> tuple[list[str], list[list[str]
             *[item_label(instance, item)] * labelled,
             size(instance, item_size(instance, item)),
             f"{copies:,}",
-            str(before),
-            str(after) if after >= 0 else "none",
+            bin_name(instance, before),
+            bin_name(instance, after) if after >= 0 else "none",
         ]
         for before, after, item, copies in journeys
     ]
@@ -49,7 +49,8 @@ def move_lines(solution: Solution, most: int) -> Iterator[str]:
         name = item_label(instance, item) or f"item {item}"
         length = size(instance, item_size(instance, item), unit=False)
         what = f"{copies:,} of " * (copies > 1) + f"{name} [{length}]"
-        way = f"from bin {before} to bin {after}" if after >= 0 else f"out of bin {before}"
-        yield f"{'Move:':16}{what} {way}"
+        left = instance.naming.phrase(before)
+        way = f"from {left} to {instance.naming.phrase(after)}" if after >= 0 else f"out of {left}"
+        yield f"{'Move:':16}{what} {printable(way)}"
     if others:
         yield f"{'':16}and {counted(others, 'more move')}; the CSV report lists them all"

@@ -12,6 +12,7 @@ from bppkit.report.layouts import Layout
 from bppkit.report.wording import counted, number, printable, size
 
 _EDGES = {1: ("start", "end"), 2: ("left", "right", "bottom", "top")}
+_MOST_NAMED_PAIRS = 3
 _HOW_TO_LOAD = (
     "Load the boxes in the order of their numbers. Each step is seen from above, with earlier "
     "boxes in grey. A position is that of a box's lowest corner nearest to the corner marked 0."
@@ -53,6 +54,28 @@ def rules(instance: Instance, noun: str) -> str:
         if instance.items.finished:
             sentences.append("All sizes are cut sizes: the banding's thickness is already off.")
     return " ".join(sentences)
+
+
+def rules_between_items(instance: Instance) -> str:
+    """Say in one line which rules between items hold, or nothing if none does."""
+    items, found = instance.items, []
+    if apart := instance.apart:
+        if len(apart) <= _MOST_NAMED_PAIRS and (apart.pairs < 0).all():
+            pairs = (":".join(map(str, dict.fromkeys(pair))) for pair in apart.records())
+            found.append(f"apart {printable(', '.join(pairs))}")
+        else:
+            found.append(f"{counted(len(apart), 'pair')} apart")
+    if sets := set(items.together or ()) - {None}:
+        found.append(f"{counted(len(sets), 'set')} together")
+    if restricted := sum(own is not None for own in items.only_on or ()):
+        found.append(f"{counted(restricted, 'item')} only on some stock")
+    if (most := instance.max_classes) is not None:
+        found.append(f"at most {most:,} class{'es' * (most > 1)} in a bin")
+    if items.pinned is not None and items.pinned.any():
+        found.append(f"{counted(int(items.pinned.sum()), 'item')} pinned")
+    if instance.existing_bins and instance.max_moves is not None:
+        found.append(f"at most {counted(instance.max_moves, 'move')}")
+    return "; ".join(found)
 
 
 def remarks(solution: Solution, noun: str, layout: Layout, amounts: Mapping[str, Amounts]) -> str:

@@ -15,7 +15,7 @@ from bppkit.model.instance import Instance
 from bppkit.model.orientation import ways
 from bppkit.model.piece_lists import first_bins
 from bppkit.model.solution import Solution
-from bppkit.report.wording import item_label, item_material, item_size, number, size
+from bppkit.report.wording import bin_name, item_label, item_material, item_size, number, size
 
 Cell = str | Exact
 _HEAD = (
@@ -92,6 +92,10 @@ def part_rows(solution: Solution) -> Iterator[list[Cell]]:
         cells = [row[column] for column in columns]
         if homes:
             cells.append(home if (home := homes[row[part] - 1]) >= 0 else "")
+        if instance.bin_names:
+            for column in (0, -1) if homes else (0,):
+                if not isinstance(cells[column], str):
+                    cells[column] = bin_name(instance, int(cells[column]))
         yield cells
 
 

@@ -9,6 +9,7 @@ from bppkit.model.solution import Solution
 from bppkit.report.document import Document
 from bppkit.report.layouts import Layout
 from bppkit.report.moves import move_lines
+from bppkit.report.prose import rules_between_items
 from bppkit.report.wording import size, tally
 
 _LISTED = 12  # the most layouts, or rows of a table, that are printed
@@ -21,6 +22,8 @@ def summary_lines(solution: Solution) -> Iterator[str]:
     document = Document(solution, _LISTED)
     for name, value in document.facts("Bins").items():
         yield f"{name + ':':16}{value}"
+    if rules := rules_between_items(solution.instance):
+        yield f"{'Rules:':16}{rules}"
     if solution.run.get("bound_cut_short") and solution.status == "feasible":
         yield f"{'Bound:':16}cut short; verify {option('best_bound', True)} works it out in full"
     if any("solver" in part and "tree" not in part["solver"] for part in solution.certificate):

@@ -88,6 +88,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def bin_name(instance: Instance, number: int) -> str:
+    """Return the name or the number of a bin, in a job with existing bins."""
+    return printable(instance.naming.name(number))
+
+
 def tally(counts: Mapping[str, int]) -> str:
     """List names with commas, each followed by its count if that is above one."""
     return ", ".join(f"{name} (×{count})" if count > 1 else name for name, count in counts.items())

@@ -42,14 +42,14 @@ def clashing_pins(instance: Instance) -> list[str]:
     items = instance.items
     if items.pinned is None or items.bins is None:
         return []
-    bins = pinned_sets(items)
+    bins, phrase = pinned_sets(items), instance.naming.phrase
     torn = np.flatnonzero(items.pinned & (bins != items.bins))[: MOST_LISTED + 1].tolist()
     if torn and items.together:
         kept = np.flatnonzero(items.pinned & (bins == items.bins)).tolist()
         other = {items.together[item]: item for item in kept}
         return [
-            f"{items.name(item)} is pinned to bin {items.bins[item]} and "
-            f"{items.name(other[items.together[item]])} to bin {bins[item]}, "
+            f"{items.name(item)} is pinned to {phrase(items.bins[item])} and "
+            f"{items.name(other[items.together[item]])} to {phrase(bins[item])}, "
             "but they must be together"
             for item in torn
         ]
@@ -58,7 +58,7 @@ def clashing_pins(instance: Instance) -> list[str]:
         for number, cause in check(instance, members, bins):
             causes.setdefault(number, cause)
     return [
-        f"{named(items, members[number])} must be in bin {number}, as pinned, but {cause}"
+        f"{named(items, members[number])} must be in {phrase(number)}, as pinned, but {cause}"
         for number, cause in sorted(causes.items())
     ]
 

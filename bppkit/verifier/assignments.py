@@ -16,8 +16,8 @@ def assignment_faults(instance: Instance, plan: Plan, bin_of: Ints) -> list[str]
     faults = find_faults(bare_solution(instance, plan))
     if not faults:
         return []
-    labels = np.unique(bin_of[bin_of >= 0])
-    return [re.sub(r"^layout (\d+)", lambda n: f"bin {labels[int(n[1])]}", f) for f in faults]
+    labels = list(map(instance.naming.phrase, np.unique(bin_of[bin_of >= 0]).tolist()))
+    return [re.sub(r"^layout (\d+)", lambda n: labels[int(n[1])], f) for f in faults]
 
 
 def present_faults(instance: Instance) -> list[str]:

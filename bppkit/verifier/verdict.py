@@ -122,7 +122,8 @@ def _rule_differences(saved: Instance, wanted: Instance) -> list[str]:
         )
         if pairs
     ]
-    if saved.existing_bins != wanted.existing_bins:
+    are_renamed = saved.bin_names and wanted.bin_names and saved.bin_names != wanted.bin_names
+    if saved.existing_bins != wanted.existing_bins or are_renamed:
         faults.append("the input has other existing bins than the solution")
     # A position means the same in both only if their lists have the same order.
     by_position = {

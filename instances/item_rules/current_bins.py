@@ -108,8 +108,8 @@ def _matched_in_order(bins: list[int], earlier: Items, items: Items) -> list[int
     return bins + [-1] * added
 
 
-def pin(given: Any, names: ItemNames, runs: list[Runs], pinned: list[bool]) -> None:
-    """Mark the items that the keyword pins, and put each that it gives a bin into that bin."""
+def pins_given(given: Any, names: ItemNames, runs: list[Runs]) -> list[Any]:
+    """Return the keyword `pinned` as a value for each item."""
     if given is True:
         given = [any(name is not None for name, _ in own) for own in runs]
     # A Series by name may also be a part of the column of labels.
@@ -124,7 +124,7 @@ def pin(given: Any, names: ItemNames, runs: list[Runs], pinned: list[bool]) -> N
             column = names.column("pinned", entries)
         else:
             column = names.column("pinned", dict.fromkeys(entries, True))
-    pin_column(column, names.items, runs, pinned)
+    return column
 
 
 def pin_column(column: list[Any], items: Items, runs: list[Runs], pinned: list[bool]) -> None:

@@ -72,6 +72,8 @@ def stock_of_bins(
             kinds = [k for k in kinds if stock.kinds[k].material in (None, material)] or kinds
             if len(kinds) > 1 and not told:
                 raise InputError(_unknown_kind(name))
+        elif not told and isinstance(name, str) and len(stock.lines) > 1:
+            raise InputError(_unknown_kind(name))
         elif not told:
             # A number that no item uses is an empty bin, which should take up no scarce stock.
             kinds = plentiful or kinds

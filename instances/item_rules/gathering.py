@@ -3,7 +3,6 @@
 Only `apart` and `together` add up, so that no such rule is ever dropped.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -13,18 +12,19 @@ from bppkit.base.errors import InputError
 from bppkit.base.option_names import option
 from bppkit.instances.item_rules.apart_pairs import ApartPairs
 from bppkit.instances.item_rules.cell_names import names_in, split_names
+from bppkit.instances.item_rules.hazard_classes import with_risks_joined
 from bppkit.instances.item_rules.listed_rules import add_listed_pairs, listed_sets, place_of
 from bppkit.instances.item_rules.name_lists import name_lists
 from bppkit.instances.item_rules.names import (
     ItemNames,
     as_list,
     flat_tuple,
-    folded,
     is_list,
     is_missing,
     text_of,
 )
 from bppkit.instances.item_rules.placement import Placement, placement_of
+from bppkit.instances.item_rules.similar_tags import similar_tag_warnings
 from bppkit.instances.item_rules.sources import Sources
 from bppkit.instances.item_rules.stock_names import StockNames
 from bppkit.instances.item_rules.together_sets import joined_sets, rows_of_lists
@@ -37,7 +37,7 @@ class Gathered(NamedTuple):
 
     items: Items
     apart: Apart | None
-    existing_bins: tuple[int, ...]
+    existing: dict[str, Any]  # the keywords of `Instance` on existing bins
     notes: list[str]
     warnings: list[str]
 
@@ -48,6 +48,7 @@ def gather(
     """Return the rules between items that all the sources give."""
     tags = _tags(sources, ItemNames(items, skipped_record))
     names = ItemNames(replace(items, tags=tags), skipped_record)
+    names.has_hazards = "hazards" in sources.columns and sources.options.tags is None
     notes: list[str] = []
     columns: dict[str, Any] = {
         "together": _together(sources, names, stock),
@@ -66,19 +67,22 @@ def gather(
         pairs.tag_in_place_of(np.flatnonzero(rows > 1))
     apart = pairs.finished()
     keeps_tags = apart or sources.stated_with("tags")
+    warnings = [*names.warnings, *similar_tag_warnings(apart.tags if apart else (), names.by_tag)]
+    if keeps_tags and names.has_hazards:
+        apart, names.tags = with_risks_joined(apart, names.tags)
     are_given = sources.options.tags is not None or sources.options.columns.get("tags")
     if tags and are_given and not keeps_tags:
         notes.append("no rule uses the tags, so the plan ignores them")
     tags = tuple(names.tags) if keeps_tags and any(names.tags) else None
     items = replace(items, tags=tags, **columns)
-    warnings = [*names.warnings, *_twin_tags(apart, names)]
     if placement is None:
-        return Gathered(items, apart, (), notes, warnings)
+        return Gathered(items, apart, {}, notes, warnings)
     if apart and (rows > 1).any():
         first_row = np.append(np.cumsum(rows) - rows, np.arange(-len(apart.tags), 0))
         apart = Apart(first_row[apart.pairs], apart.tags)
     items = _placed(items, placement, rows)
-    return Gathered(items, apart, placement.kinds, notes + placement.notes(), warnings)
+    existing = {"existing_bins": placement.kinds, "bin_names": placement.names}
+    return Gathered(items, apart, existing, notes, warnings)
 
 
 def _tags(sources: Sources, names: ItemNames) -> tuple[tuple[str, ...], ...] | None:
@@ -126,15 +130,6 @@ def _add_saved_tags(saved: tuple[tuple[str, ...], ...], names: ItemNames) -> Non
     for item, own in enumerate(saved):
         if set(own) == set(names.tags[item]):
             names.tags[item] = own
-
-
-def _twin_tags(apart: Apart | None, names: ItemNames) -> Iterator[str]:
-    """Yield a warning if a rule names a tag, and not another that differs only in case."""
-    used = {folded(tag): tag for tag in apart.tags} if apart else {}
-    for tag in sorted(names.by_tag.keys() - set(apart.tags)) if apart and used else ():
-        if twin := used.get(folded(tag)):
-            yield f"{tag!r} and {twin!r} are two tags, and only {twin!r} is kept apart"
-            return
 
 
 def _together(

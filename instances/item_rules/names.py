@@ -11,6 +11,7 @@ import numpy as np
 
 from bppkit.base.errors import InputError, listed
 from bppkit.base.option_names import option
+from bppkit.instances.item_rules.hazard_classes import hazard_classes, hazard_name
 from bppkit.model.item_rules.apart import Side
 from bppkit.model.item_rules.references import nearest
 from bppkit.model.items import Items
@@ -51,6 +52,7 @@ class ItemNames:
         self.items = items
         self.tags = list(items.tags or [()] * len(items))
         self.warnings: dict[str, None] = {}
+        self.has_hazards = False  # whether tags come from a column of hazard classes
         self._skipped_record = skipped_record  # the first of a program's records that is no item
         self._counters: dict[str, Iterator[int]] = {}
 
@@ -93,7 +95,14 @@ class ItemNames:
         """Tell whether a name is a label or a tag, perhaps but for case and spaces."""
         if name in self.by_label or name in self.by_tag:
             return True
-        return isinstance(name, str) and len(self._by_folded.get(folded(name), ())) == 1
+        return isinstance(name, str) and len(self._spellings(name)) == 1
+
+    def _spellings(self, name: str) -> list[str]:
+        """Return the labels and tags that a typed name may be. "Class 3" may be the tag "3"."""
+        if found := self._by_folded.get(folded(name)):
+            return found
+        classes = hazard_classes(name) if self.has_hazards else []
+        return [tag] if classes and (tag := hazard_name(classes)) in self.by_tag else []
 
     def rows(self, name: Any, place: str) -> list[int]:
         """Return the items that a name stands for. `place` begins the error if there are none."""
@@ -179,7 +188,7 @@ class ItemNames:
                 "a number is never a position"
             )
         if isinstance(name, str) and self.knows(name):
-            return self._by_folded[folded(name)][0]
+            return self._spellings(name)[0]
         known = [own for own in self.by_tag | self.by_label if isinstance(own, str)]
         advice = suggestion(str(name), known, "names")
         if not (self.by_tag or advice.endswith("?")):

@@ -5,14 +5,14 @@ from itertools import chain
 from typing import Any
 
 from bppkit.base import limits
-from bppkit.base.errors import InputError, listed
-from bppkit.instances.item_rules.current_bins import Bin, Runs, current_runs, pin, pin_column
+from bppkit.base.errors import InputError
+from bppkit.instances.item_rules.current_bins import Bin, Runs, current_runs, pin_column, pins_given
 from bppkit.instances.item_rules.existing_bins import (
     bins_in_order,
     given_stock_of_bins,
     stock_of_bins,
 )
-from bppkit.instances.item_rules.names import ItemNames
+from bppkit.instances.item_rules.names import ItemNames, folded
 from bppkit.instances.item_rules.sources import RuleColumns, Sources
 from bppkit.instances.item_rules.stock_names import StockNames
 from bppkit.model.instance import Instance
@@ -27,19 +27,14 @@ class Placement:
     pinned: list[bool]
     bins: list[Bin] = field(default_factory=list)  # in the order of their numbers
     kinds: tuple[int, ...] = ()
-
-    def notes(self) -> list[str]:
-        """Return a note with the numbers of the bins, if they were given by name."""
-        if self.bins == list(range(len(self.bins))):
-            return []
-        return [f"existing bins, in the order of their numbers: {listed(self.bins, 100)}"]
+    names: tuple[str, ...] = ()  # none if the bins go by their numbers
 
 
 def placement_of(sources: Sources, names: ItemNames, stock: StockNames) -> Placement | None:
     """Return where the items are, or None if nothing says that any bin exists."""
     options, items = sources.options, names.items
     share = stock.kinds[0].quantity if stock.kinds[0].given == (None,) else None
-    columns = _with_numbers(sources.columns, share)
+    columns, first = _with_numbers(sources.columns, share)
     current = columns.get("current") if options.current is None else options.current
     pins = [columns[way] for way in ("pinned", "pinned_to") if way in columns]
     has_bins = current is not None or any(
@@ -47,7 +42,8 @@ def placement_of(sources: Sources, names: ItemNames, stock: StockNames) -> Place
     )
     stated = None if has_bins else sources.stated_with("existing_bins")
     given = (current, stated, options.pinned, options.existing_bins)
-    if not pins and all(source is None for source in given):
+    empty = _empty_bins(columns) if first is None and options.current is None else {}
+    if not (pins or empty) and all(source is None for source in given):
         return None
     earlier, kind_in_earlier = _earlier_stock(current, stated)
     if current is None:
@@ -55,18 +51,33 @@ def placement_of(sources: Sources, names: ItemNames, stock: StockNames) -> Place
         current = [None] * len(items) if bins is None else bins
     found = Placement(current_runs(current, names), [False] * len(items))
     held = {name for own in found.runs for name, _ in own}
+    known = []
+    if earlier and earlier.bin_names:
+        known = list(map(earlier.naming.name, range(len(kind_in_earlier))))
+    number_of = {name: number for number, name in enumerate(known)}
+
+    def numbered(name: Any) -> Any:
+        """Return a bin of the earlier job by its number, and any other value as it is."""
+        return number_of.get(name, name) if isinstance(name, str) else name
+
     for column in pins:
-        pin_column(column, items, found.runs, found.pinned)
+        pin_column(list(map(numbered, column)), items, found.runs, found.pinned)
     if not pins and (saved := sources.stated_with("pinned")) and saved.items.pinned is not None:
         found.pinned = saved.items.pinned.tolist()
     if options.pinned is not None:
-        pin(options.pinned, names, found.runs, found.pinned)
-    stock_of_bin = _listed_stock(columns.get("current_stock"), found.runs)
-    listed_bins = given_stock_of_bins(options.existing_bins)
+        column = pins_given(options.pinned, names, found.runs)
+        pin_column(list(map(numbered, column)), items, found.runs, found.pinned)
+    runs: list[Runs] = [*found.runs, *([(name, 0)] for name in empty)]
+    kinds = [*columns.get("current_stock", [None] * len(items)), *empty.values()]
+    stock_of_bin = _listed_stock(kinds, runs)
+    given_bins = given_stock_of_bins(options.existing_bins)
+    listed_bins = {numbered(name): kind for name, kind in given_bins.items()}
     stock_of_bin |= listed_bins
-    found.bins = bins_in_order(found.runs, list(listed_bins), len(kind_in_earlier))
+    in_order = list(dict.fromkeys([*range(len(known)), *listed_bins]))
+    found.bins = bins_in_order(runs, in_order, len(kind_in_earlier))
     if found.bins and share and not stated:
         _fill_even_share(found, share, held)
+    found.names = _bin_names(found.bins, known, first or 0)
 
     def kinds_said(name: Bin) -> list[int]:
         """Return the kinds that a keyword, a column or an earlier job gives for a bin."""
@@ -80,20 +91,42 @@ def placement_of(sources: Sources, names: ItemNames, stock: StockNames) -> Place
     return found
 
 
-def _with_numbers(columns: RuleColumns, count: int | None) -> RuleColumns:
+def _bin_names(bins: list[Bin], known: list[str], first: int) -> tuple[str, ...]:
+    """Return what the user calls each bin, or nothing if that is its number or is ambiguous.
+
+    `known` has the names in an earlier job, and `first` is the number that a list counts from.
+    """
+    names = [
+        (known[own] if own < len(known) else str(own + first)) if isinstance(own, int) else str(own)
+        for own in bins
+    ]
+    are_numbers = names == list(map(str, range(len(names))))
+    return () if are_numbers or len(set(names)) < len(names) else tuple(names)
+
+
+def _empty_bins(columns: RuleColumns) -> dict[str, Any]:
+    """Return the stock of the bins that have rows of their own, by the items' spelling if any."""
+    rows = columns.get("empty_bins", ())
+    cells = set(chain(columns.get("current", ()), columns.get("pinned_to", ()))) if rows else ()
+    spelt = {folded(cell): cell for cell in cells if isinstance(cell, str)}
+    return {spelt.setdefault(folded(name), name): kind for name, kind in rows}
+
+
+def _with_numbers(columns: RuleColumns, count: int | None) -> tuple[RuleColumns, int | None]:
     """Turn typed bins into numbers from 0 if they are numbers of an even share's `count` bins.
 
-    A list counts from 1, as the reports do, unless it has a bin 0.
+    A list counts from 1, unless it has a bin 0. That first number is returned too, or else None.
     """
     ways = [way for way in ("current", "pinned", "pinned_to") if way in columns]
     texts = {cell for way in ways for cell in columns[way] if isinstance(cell, str)}
     if not (count and texts and all(text.isdecimal() and len(text) < 10 for text in texts)):
-        return columns
+        return columns, None
     first = min(1, *map(int, texts))
     number = {text: int(text) - first for text in texts}
     if max(number.values()) >= count:
-        return columns
-    return columns | {way: [number.get(cell, cell) for cell in columns[way]] for way in ways}
+        return columns, None
+    numbered = {way: [number.get(cell, cell) for cell in columns[way]] for way in ways}
+    return columns | numbered, first
 
 
 def _earlier_stock(current: Any, stated: Instance | None) -> tuple[Instance | None, list[int]]:
@@ -103,12 +136,14 @@ def _earlier_stock(current: Any, stated: Instance | None) -> tuple[Instance | No
     return stated, list(stated.existing_bins) if stated else []
 
 
-def _listed_stock(column: list[Any] | None, runs: list[Runs]) -> dict[Bin, Any]:
+def _listed_stock(column: list[Any], runs: list[Runs]) -> dict[Bin, Any]:
     """Return the stock of each bin from a column that has it on the rows of its items."""
     stock: dict[Bin, Any] = {}
-    for own, kind in zip(runs, column or ()):
+    for own, kind in zip(runs, column):
         for name, _ in own:
-            if None not in (name, kind) and stock.setdefault(name, kind) != kind:
+            if None in (name, kind) or stock.setdefault(name, kind) == kind:
+                continue
+            if folded(str(stock[name])) != folded(str(kind)):
                 raise InputError(f"bin {name!r} is given as both {stock[name]!r} and {kind!r}")
     return stock
 

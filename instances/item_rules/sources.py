@@ -8,7 +8,8 @@ from bppkit.instances.read_options import ReadOptions
 from bppkit.model.instance import Instance
 from bppkit.model.item_rules.apart import Apart
 
-# The cells of a list's columns by their roles, with None for an empty one.
+# The cells of a list's columns by their roles, with None for an empty one. Two keys have no
+# cell for each row: "empty_bins" has names with their stock, and "hazards" is there or not.
 RuleColumns = dict[str, list[Any]]
 _KEYWORDS = (
     *("apart", "together", "tags", "classes", "only_on", "max_classes"),

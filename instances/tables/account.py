@@ -28,6 +28,8 @@ class Account:
     asked: Collection[str] = ()  # the roles of rules for which the options need a column
     decimal_comma: bool = False  # whether "5,1" is one name, as a class of hazard is
     aliases: dict[int, tuple[str, ...]] = field(default_factory=dict)  # of stock, by its row
+    empty_bins: list[tuple[str, str | None]] = field(default_factory=list)  # with their stock
+    has_hazards: bool = False  # whether a column of tags holds classes of hazard
     weight_unit: str | None = None
     named: set[str] = field(default_factory=set)  # the amounts that have a column
     columns: Any = None  # the `Columns` of the first header

@@ -22,6 +22,7 @@ from bppkit.instances.tables.parts.sides import sizes_and_sections
 from bppkit.instances.weights import Weight, in_unit, unit_in, with_unit
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import price_basis
+from bppkit.instances.words.rules import heads_orders
 from bppkit.model.items import Banding
 
 _TURNING = ("grain", "rotate", "lock")
@@ -44,6 +45,7 @@ class BlockReader(CellParser):
         of = self.columns.of
         for column in (*self.columns.apart, *(of[r] for r in _TURNING if r in of)):
             self._follow_dittos(column)
+        self._continue_orders()
         enabled = self.role("enabled", read.yes, default=True)
         self._drop_rows(enabled, unwanted=False, cause="not enabled")
         quantities = self._quantities(seeks_value)
@@ -68,7 +70,7 @@ class BlockReader(CellParser):
             endless=quantities.flags(lambda count: count == read.ENDLESS),
             upright=upright,
             stackable=~fragile,
-            rules=rule_cells(self, self.of_program, self.account.decimal_comma),
+            rules=rule_cells(self, self.account),
         )
         for number, column, text in sorted(self.faults):
             self.account.fault(number, text, self.columns.name(column))
@@ -132,6 +134,17 @@ class BlockReader(CellParser):
             self.faults += [(number, column, "it is empty") for number in self.numbers(~named)]
         # An export often names an order on its first line alone.
         return _filled_from_above(orders, named)
+
+    def _continue_orders(self) -> None:
+        """Fill the empty cells of a column of orders from above, if it keeps them together."""
+        for column in () if self.of_program else self.columns.rules.get("together", ()):
+            if heads_orders(self.columns.headers[column]):
+                self._follow_dittos(column)
+                empty = self.rows.cells[:, column] == ""
+                text = f"{{}}: {self.columns.name(column)} is empty, and taken from the row above"
+                self._doubt(empty & np.logical_or.accumulate(~empty), text)
+                cells = accumulate(self.rows.column(column), lambda a, b: a if b == "" else b)
+                self.rows.set_column(column, cells)
 
     def _texts(self, column: int) -> Coded[str]:
         """Return the cells of a column as texts."""

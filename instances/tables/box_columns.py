@@ -9,6 +9,7 @@ from bppkit.instances.tables import values as read
 from bppkit.instances.tables.columns import Block, column_option, position_of
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import SIDES, tokens_of
+from bppkit.instances.words.rules import ORDERS
 
 FLAGS = {
     "upright": words.word_set("""
@@ -22,10 +23,6 @@ FLAGS = {
         unstackable zerbrechlich nicht_stapelbar
     """),
 }
-_ORDERS = words.word_set("""
-    order order_id order_no order_nr order_number order_ref orders job job_id job_no job_number
-    shipment shipment_id auftrag auftragsnummer auftrags_nr commande pedido ordine
-""")
 _LABELS = words.word_set("""
     product product_name sku article artikel produkt box carton package pallet karton
     container caja doos palette file filename image sprite
@@ -47,7 +44,7 @@ def settle_marks(
     """
     columns = block.columns
     headers = [words.simplified(header).removesuffix(" #") for header in columns.headers]
-    roles = (FLAGS if of_boxes else {}) | ({"order": _ORDERS} if by_order else {})
+    roles = (FLAGS if of_boxes else {}) | ({"order": ORDERS} if by_order else {})
     for role, spellings in roles.items():
         found = [c for c, header in enumerate(headers) if header in spellings]
         if role in chosen:

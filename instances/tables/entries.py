@@ -19,6 +19,7 @@ from bppkit.instances.tables.box_columns import FLAGS, holds_cartons, settle_mar
 from bppkit.instances.tables.columns import ROLES, Block, Columns, choose_sides, column_option
 from bppkit.instances.tables.doubtful_columns import join_feet_and_inches, settle_columns
 from bppkit.instances.tables.parts.entry_columns import Entries
+from bppkit.instances.tables.roles.empty_bins import without_empty_bins
 from bppkit.instances.tables.roles.rule_columns import RULE_ROLES, settle_rules
 from bppkit.instances.tables.roles.unnamed_sides import settle_unnamed_side
 from bppkit.instances.tables.rows import RowSorter
@@ -104,6 +105,8 @@ def _blocks_of_parts(
             for number, _ in block.rows:
                 account.skip(number, "another table, which lacks a side", warn=True)
             continue
+        if dimension == 1 and account.row_word != "record":
+            block = without_empty_bins(block, chosen, account)
         block = sorter.parts(block)
         parts.append(block)
     alike = groupby(parts, lambda block: block.columns)

@@ -104,6 +104,10 @@ def draft_from_table(table: Table, stock: list[StockLine], read_options: ReadOpt
     draft = Draft(items, unit=unit, fractions=fractions, makeups=makeups, notes=account.notes)
     draft.row_word = table.row_word
     draft.rule_columns = entries.rules if of_program else with_one_spelling(entries.rules)
+    if account.empty_bins:
+        draft.rule_columns["empty_bins"] = account.empty_bins
+    if account.has_hazards:
+        draft.rule_columns["hazards"] = []
     draft.weighed = "weight" in account.named
     draft.weight_unit = account.weight_unit
     return replace(draft, typed=not of_program, rows=account.item_rows)

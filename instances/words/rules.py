@@ -1,5 +1,6 @@
 """The headers of the columns that give rules between items. Each counts only as a whole header."""
 
+from bppkit.instances.words.headers import tokens_of
 from bppkit.instances.words.vocabulary import PLACEHOLDERS, simplified, word_set
 
 _GROUPS = word_set("""
@@ -53,7 +54,9 @@ APART_GROUP = word_set("""
 
 TOGETHER = word_set("""
     together keep_together pack_together ship_together stay_together together_group affinity
-    affinity_group same_bin same_box same_sheet same_bar same_host zusammen zusammenhalten
+    affinity_group same_bin same_box same_sheet same_bar same_host
+    same_pallet same_container same_carton same_truck same_board same_roll same_server same_stock
+    gleiche_palette gleiche_platte gleiche_stange même_palette même_panneau même_barre zusammen zusammenhalten
     zusammen_packen garder_ensemble regrouper juntos mantener_juntos manter_juntos insieme
     tenere_insieme samen samen_houden bij_elkaar trzymać_razem společně tillsammans sammen yhdessä
     együtt împreună birlikte вместе 同箱 一起 同梱 함께
@@ -63,6 +66,16 @@ TOGETHER_WITH = word_set("""
     garder_avec junto_con junto_com insieme_a samen_met razem_z spolu_s tillsammans_med sammen_med
     вместе_с разом_з
 """)
+ORDERS = word_set("""
+    order order_id order_no order_nr order_number order_ref orders job job_id job_no job_number
+    shipment shipment_id auftrag auftragsnummer auftrags_nr commande pedido ordine
+""")
+# In a header of a few words, these show that a column has orders, or classes of hazard.
+_ORDER_WORDS = word_set("""
+    order orders job shipment consignment delivery invoice po so auftrag bestellung bestellnummer
+    lieferschein commande pedido ordine zamówienie заказ заказа
+""")
+_HAZARD_WORDS = word_set("hazard hazards hazmat dg adr imdg imo iata dangerous gefahrgut")
 KITS = word_set("kit kit_id kit_no kit_name kit_number bausatz комплект 套件 キット 키트")
 
 ONLY_ON = word_set("""
@@ -109,3 +122,16 @@ STOCK_NAMES = MAYBE_CURRENT | CURRENT_STOCK  # in a table of stock
 def plain_header(header: str) -> str:
     """Return a header as these lists have it: simplified, and without a remark in brackets."""
     return simplified(header.partition("(")[0].partition("[")[0]).removesuffix(" #")
+
+
+def heads_orders(header: str) -> bool:
+    """Tell whether a header is that of a column of orders, such as Sales order."""
+    head = plain_header(header)
+    if head in TOGETHER or {"together", "same"}.intersection(head.split()):
+        return False
+    return head in ORDERS or not _ORDER_WORDS.isdisjoint(head.split())
+
+
+def heads_hazards(header: str) -> bool:
+    """Tell whether a header is that of a column of hazard classes, such as DG or Class (ADR)."""
+    return plain_header(header) in _HAZARDS or not _HAZARD_WORDS.isdisjoint(tokens_of(header))

@@ -135,5 +135,6 @@ def instance_from_record(record: InstanceRecord) -> Instance:
         longest_side=None if longest is None else to_exact(longest, "longest_side"),
         apart=apart_of(record.apart),
         existing_bins=tuple(record.existing_bins),
+        bin_names=tuple(record.bin_names),
         **plain_rules,
     )

@@ -79,6 +79,7 @@ class _InstanceRecord(msgspec.Struct):
     longest_side: Decimal | None = None
     apart: list[tuple[Whole | str, Whole | str]] = []
     existing_bins: list[Whole] = []
+    bin_names: list[str] = []
 
 
 def _plain_rule_field(name: str) -> tuple[str, Any, Any]:

@@ -75,7 +75,8 @@ def _labels(document: Document) -> Iterator[list[str]]:
         for copy in range(1, layout.repeat + 1):
             origin = f"Layout {layout.number}"
             if document.by_bin:
-                origin = f"Bin {layout.number + copy - 1}"
+                origin = document.bin_name(layout.number + copy - 1)
+                origin = f"Bin {origin}" if origin.isdecimal() else origin
             elif layout.repeat > 1:
                 origin += f", {document.noun} {copy}"
             for placed in sorted(layout.placed, key=lambda placed: document.numbers[placed.part]):

@@ -33,6 +33,8 @@ _FIGURES = (
     "Fence",
     "Times",
 )
+# A bin may be named 10.0.0.7 or 007, which must stay text.
+_FIGURE = re.compile(r"(?:0|[1-9][\d,]*)(?:\.\d+)?")
 
 
 def xlsx(solution: Solution) -> bytes:
@@ -77,7 +79,11 @@ def _by_layout(document: Document, tables: list[Table]) -> Table:
         )
     )
     rows = [
-        [str(layout.number), str(layout.repeat), *(dict(zip(own, row)).get(n, "") for n in head)]
+        [
+            document.bin_name(layout.number),
+            str(layout.repeat),
+            *(dict(zip(own, row)).get(n, "") for n in head),
+        ]
         for layout, (own, body) in zip(document.layouts, tables)
         for row in body
     ]
@@ -89,7 +95,7 @@ def _with_numbers(table: Table) -> list[list[Any]]:
     figures = [name in _FIGURES or name.startswith("Per ") for name in table.head]
     rows = [
         [
-            float(c.replace(",", "")) if own and re.fullmatch(r"[\d,.]+", c) else c
+            float(c.replace(",", "")) if own and _FIGURE.fullmatch(c) else c
             for own, c in zip(figures, row)
         ]
         for row in table.rows

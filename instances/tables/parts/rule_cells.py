@@ -2,33 +2,44 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from bppkit.instances.item_rules.cell_names import split_names
+from bppkit.instances.item_rules.hazard_classes import hazard_classes, hazard_name
 from bppkit.instances.item_rules.names import folded, text_of
 from bppkit.instances.item_rules.sources import RuleColumns
+from bppkit.instances.tables.account import Account
 from bppkit.instances.tables.parts.cell_parser import BAD, CellParser
 from bppkit.instances.tables.parts.coded import Coded, combined
 from bppkit.instances.words import vocabulary as words
-from bppkit.instances.words.rules import NOTHING
+from bppkit.instances.words.rules import NOTHING, heads_hazards
 from bppkit.instances.words.vocabulary import simplified
 
 _ANY_STOCK = words.word_set("any all alle beliebig egal tous tout cualquiera todos tutti любой")
-_NEW = words.word_set("new unassigned unplaced neu nouveau nuevo nuovo novo nieuw nowy новый")
+_NEW = words.word_set("""
+    new unassigned unplaced tbd tba tbc pending neu nouveau nuevo nuovo novo nieuw nowy новый
+""")
 _SHORT_FLAGS = ({"y", "n"}, {"j", "n"}, {"si", "no"}, {"ja"}, {"si"}, {"no"}, {"n"})
 _SIGNS = {"✓": True, "✔": True, "☑": True, "✗": False, "☐": False}
 _MAYBE_BETWEEN_TAGS = re.compile(r"[/+&]| and ")
 
 
-def rule_cells(parser: CellParser, of_program: bool, decimal_comma: bool) -> RuleColumns:
+def rule_cells(parser: CellParser, account: Account) -> RuleColumns:
     """Return the cells of each rule's columns.
 
     A program's values stay as they are. In a file they are text, and names that differ only in case
     and spaces get one spelling.
     """
     found: RuleColumns = {}
+    of_program, decimal_comma = account.row_word == "record", account.decimal_comma
     for way, columns in parser.columns.rules.items():
         cells = [_cells(parser, column, of_program) for column in columns]
+        for index, position in enumerate(columns if way in ("tags", "class") else ()):
+            if heads_hazards(parser.columns.headers[position]):
+                read = _hazard_tags if way == "tags" else _hazard_class
+                cells[index] = cells[index].map(partial(read, decimal_comma))
+                account.has_hazards |= way == "tags"
         if way == "tags":
             found[way] = _tags(cells, decimal_comma, of_program).tolist()
             continue
@@ -42,9 +53,31 @@ def rule_cells(parser: CellParser, of_program: bool, decimal_comma: bool) -> Rul
         elif way == "only_on":
             column = column.map(_unless(lambda text: text == "*" or simplified(text) in _ANY_STOCK))
         elif way == "current" and not of_program:
-            column = column.map(_unless(lambda text: text == "-1" or simplified(text) in _NEW))
+            column = column.map(_unless(lambda text: not names_a_bin(text)))
         found[way] = column.tolist()
     return found
+
+
+def names_a_bin(text: str) -> bool:
+    """Tell whether a cell in the column of current bins is a name, and no word such as "new"."""
+    return not (text == "-1" or text.lower() in NOTHING or simplified(text) in _NEW)
+
+
+def _hazard_class(decimal_comma: bool, cell: Any) -> Any:
+    """Return a cell with its class of hazard in one spelling."""
+    classes = hazard_classes(cell, decimal_comma) if isinstance(cell, str) else []
+    return hazard_name(classes) if classes else cell
+
+
+def _hazard_tags(decimal_comma: bool, cell: Any) -> Any:
+    """Return the tags in a cell of hazard classes. "3 (8)" is that tag, and also "3" and "8"."""
+    if not isinstance(cell, str):
+        return cell
+    tags = []
+    for text in [cell] if hazard_classes(cell, decimal_comma) else split_names(cell, decimal_comma):
+        classes = hazard_classes(text, decimal_comma)
+        tags += [hazard_name(classes), *classes] if classes else [text]
+    return tuple(dict.fromkeys(tags))
 
 
 def with_one_spelling(columns: RuleColumns) -> RuleColumns:
@@ -124,6 +157,8 @@ def _tags(columns: list[Coded[Any]], decimal_comma: bool, of_program: bool) -> C
         """Split a typed "food/fresh" or "3,8" too, if its parts are tags elsewhere."""
         if "," in tag and alone.issuperset(map(folded, tag.split(","))):
             return tag.split(",")
+        if tag.endswith(")"):
+            return [tag]
         parts = [part.strip() for part in _MAYBE_BETWEEN_TAGS.split(tag)]
         return parts if all(parts) and not alone.isdisjoint(map(folded, parts)) else [tag]
 
