@@ -65,7 +65,7 @@ def test_the_public_names_are_pinned():
         (
             solution,
             "bins cost lower_bound gap status assignment contents placements layouts unplaced "
-            "indices loads imbalance gravity_offset history run instance to_dict save",
+            "indices loads bin_names imbalance gravity_offset history run instance to_dict save",
         ),
         (
             bppkit.formulate(solution.instance),

@@ -11,6 +11,7 @@ import numpy as np
 
 from bppkit.base.errors import InputError, listed
 from bppkit.base.option_names import option
+from bppkit.instances.item_rules.cell_names import split_names
 from bppkit.instances.item_rules.hazard_classes import hazard_classes, hazard_name
 from bppkit.model.item_rules.apart import Side
 from bppkit.model.item_rules.references import nearest
@@ -191,6 +192,8 @@ class ItemNames:
             return self._spellings(name)[0]
         known = [own for own in self.by_tag | self.by_label if isinstance(own, str)]
         advice = suggestion(str(name), known, "names")
+        if (parts := split_names(str(name)))[1:] and all(map(self.knows, parts)):
+            advice = f"; did you mean {':'.join(parts)!r}?"
         if not (self.by_tag or advice.endswith("?")):
             advice += f"; name a column of tags with {option('columns', {'tags': 'NAME'})}"
         raise InputError(f"{place} names {name!r}, which is no item's tag or label{advice}")

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from bppkit.instances.tables.columns import Block, Columns, position_of
+from bppkit.instances.tables.roles.machine_columns import is_resource
 from bppkit.instances.weights import WEIGHT_UNITS
 from bppkit.instances.words import vocabulary as words
 from bppkit.instances.words.headers import meaning, tokens_of
@@ -64,19 +65,24 @@ def settle_amounts(block: Block, names: Collection[str], chosen: Mapping[str, An
 def settle_limits(block: Block, chosen: Mapping[str, Any]) -> None:
     """Record the columns of a stock list that give limits, such as `Max weight` or `Payload`.
 
-    A column that the user names as the weight gives the limit of weight.
+    A column that the user names as the weight gives the limit of weight. Beside a size such
+    as vCPU, a column such as RAM is a limit too.
     """
     headers = block.columns.headers
     named = {role: position_of(role, name, headers) for role, name in chosen.items()}
     if (weight := named.get("weight")) is not None:
         block.columns.amounts["weight"] = weight
         _remove_roles(block, weight)
+    of_hosts = any(is_resource(headers[side]) for side in block.columns.sides)
     for column, header in enumerate(headers):
         if column in named.values():
             continue
         tokens = _words_without_unit(header)
         name = " ".join(token for token in tokens if token not in _LIMIT_WORDS)
-        if name in _PAYLOAD or (_LIMIT_WORDS.intersection(tokens) and name):
+        if of_hosts and is_resource(header) and column not in block.columns.sides:
+            block.columns.amounts[name] = column
+            _remove_roles(block, column)
+        elif name in _PAYLOAD or (_LIMIT_WORDS.intersection(tokens) and name):
             role = meaning(name).role
             if name in _PAYLOAD or role == "weight":
                 name = "weight"

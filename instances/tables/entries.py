@@ -20,6 +20,7 @@ from bppkit.instances.tables.columns import ROLES, Block, Columns, choose_sides,
 from bppkit.instances.tables.doubtful_columns import join_feet_and_inches, settle_columns
 from bppkit.instances.tables.parts.entry_columns import Entries
 from bppkit.instances.tables.roles.empty_bins import without_empty_bins
+from bppkit.instances.tables.roles.machine_columns import with_cores_as_size
 from bppkit.instances.tables.roles.rule_columns import RULE_ROLES, settle_rules
 from bppkit.instances.tables.roles.unnamed_sides import settle_unnamed_side
 from bppkit.instances.tables.rows import RowSorter
@@ -51,6 +52,8 @@ def read_entries(
                 f"{column_option(role, name)}: no such role; choose from {', '.join(roles)}"
             )
     account.amounts = amounts
+    if dimension in (1, None):
+        chosen = with_cores_as_size(table, chosen, amounts)
     parts, headings = _blocks_of_parts(table, chosen, dimension, account)
     mark = mark or _guess_mark(parts, table.separator, longest)
     account.decimal_comma = mark == "," or table.separator == ";"

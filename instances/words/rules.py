@@ -56,7 +56,8 @@ TOGETHER = word_set("""
     together keep_together pack_together ship_together stay_together together_group affinity
     affinity_group same_bin same_box same_sheet same_bar same_host
     same_pallet same_container same_carton same_truck same_board same_roll same_server same_stock
-    gleiche_palette gleiche_platte gleiche_stange même_palette même_panneau même_barre zusammen zusammenhalten
+    gleiche_palette gleiche_platte gleiche_stange même_palette même_panneau même_barre
+    zusammen zusammenhalten
     zusammen_packen garder_ensemble regrouper juntos mantener_juntos manter_juntos insieme
     tenere_insieme samen samen_houden bij_elkaar trzymać_razem společně tillsammans sammen yhdessä
     együtt împreună birlikte вместе 同箱 一起 同梱 함께

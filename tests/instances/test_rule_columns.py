@@ -144,7 +144,7 @@ def test_hosts_are_existing_bins_of_the_stock_that_is_named():
     instance = read(text, None, stock_file="stock.csv")
     assert (instance.items.bins.tolist(), instance.existing_bins) == ([1, 0, 0, -1], (1, 0))
     assert instance.items.pinned.tolist() == [True, False, False, False]
-    assert "existing bins, in the order of their numbers: H2, h10" in instance.notes
+    assert instance.bin_names == ("H2", "h10")
 
 
 def test_a_list_pins_to_the_bins_of_an_even_share_from_1():

@@ -20,7 +20,7 @@ def move_faults(solution: Solution) -> list[str]:
     np.subtract.at(left, plan.item[stays], plan.count[stays])
     if items.pinned is not None:
         faults += [
-            f"{items.name(item)}: it is pinned, but leaves {solution.instance.naming.phrase(bins[item])}"
+            f"{items.name(item)}: it is pinned, but leaves {instance.naming.phrase(bins[item])}"
             for item in np.flatnonzero(items.pinned & (left > 0))[: MOST_LISTED + 1].tolist()
         ]
     moves = int(left.sum())
