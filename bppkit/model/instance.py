@@ -14,8 +14,8 @@ from bppkit.base import limits
 from bppkit.base.arrays import Ints, exact_dot
 from bppkit.base.errors import InputError, refuse
 from bppkit.base.exact import Exact, check_digits, common_scale, decimal_places, plain
-from bppkit.model.existing_bins.bin_names import BinNames
 from bppkit.model.item_rules.apart import Apart
+from bppkit.model.item_rules.bin_names import BinNames
 from bppkit.model.item_rules.references import reference_problems
 from bppkit.model.items import Items, item_records
 from bppkit.model.stock import Stock, stock_record

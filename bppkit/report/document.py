@@ -48,7 +48,9 @@ class Document:
         self.by_bin = bool(solution.instance.existing_bins)  # bins go by their own numbers
         bins = first_bins(solution.instance, solution.plan) if self.by_bin else None
         self.layouts = distinct_layouts(self.solution, most, bins)
-        if self.noun == "bin":  # the slack in an even share is no offcut
+        self.word = "bin" if self.by_bin else self.noun  # for a bin, in captions
+        # The slack in an even share or on a host is no offcut.
+        if self.noun == "bin" or (self.by_bin and not instance.min_offcut):
             for layout in self.layouts:
                 layout.offcuts = []
         # The number of bins whose layouts are not shown.
@@ -70,7 +72,7 @@ class Document:
     def facts(self, bins: str | None = None) -> dict[str, str]:
         """Return the headline figures. `bins` replaces the caption of the number of bins."""
         layouts = len(self.solution.plan if self.omitted else self.layouts)
-        return wording.facts(self.given, bins or f"{self.noun.title()}s", layouts)
+        return wording.facts(self.given, bins or f"{self.word.title()}s", layouts)
 
     def rules(self) -> str:
         """Return the sentences on the rules of the job and the marks in its drawings."""
@@ -97,7 +99,7 @@ class Document:
             ]
             for (material, stock), count in sorted(bought.items())
         ]
-        return _table([f"{self.noun.title()}s", "Size", "Material", "Cost"], rows)
+        return _table([f"{self.word.title()}s", "Size", "Material", "Cost"], rows)
 
     def checklist(self) -> Table:
         """Return the table of all drawn parts and their layouts, or an empty one if too long."""
@@ -185,7 +187,7 @@ class Document:
             for p in order
         ]
         return _table(
-            ["Part", "Label", "Size", f"Per {self.noun}", "Grain", "Banding", "Rules"], rows
+            ["Part", "Label", "Size", f"Per {self.word}", "Grain", "Banding", "Rules"], rows
         )
 
     def steps(self, layout: Layout) -> Table:

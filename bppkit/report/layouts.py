@@ -37,7 +37,7 @@ class Part(NamedTuple):
     banding: tuple[str, ...]
     finished: Sides  # its size with the banding on, if that was deducted
     amounts: tuple[str, ...]  # its value, and what it uses of limits
-    rules: str  # of a box
+    rules: str  # its set, and those of a box
 
 
 class Placed(NamedTuple):
@@ -105,6 +105,9 @@ def part_of(instance: Instance, item: int) -> Part:
     if items.banding and instance.dimension == 2:
         edges = items.banding[item] or ()
     amount_columns = (items.values, *(items.uses or {}).values())
+    rules = list(rules_of(instance, item)) if instance.dimension == 3 else []
+    if name := items.together and items.together[item]:
+        rules.insert(0, f"set {printable(name).removeprefix('set ')}")
     return Part(
         label=item_label(instance, item),
         size=item_size(instance, item),
@@ -114,7 +117,7 @@ def part_of(instance: Instance, item: int) -> Part:
         banding=tuple(printable(band or "") for band in edges),
         finished=(items.finished[item] if items.finished else None) or (),
         amounts=tuple(str(column[item]) for column in amount_columns if column),
-        rules=", ".join(rules_of(instance, item)) if instance.dimension == 3 else "",
+        rules=", ".join(rules),
     )
 
 

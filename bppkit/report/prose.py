@@ -61,8 +61,8 @@ def rules_between_items(instance: Instance) -> str:
     items, found = instance.items, []
     if apart := instance.apart:
         if len(apart) <= _MOST_NAMED_PAIRS and (apart.pairs < 0).all():
-            pairs = (":".join(map(str, dict.fromkeys(pair))) for pair in apart.records())
-            found.append(f"apart {printable(', '.join(pairs))}")
+            pairs = (" and ".join(map(str, dict.fromkeys(pair))) for pair in apart.records())
+            found.append(f"apart: {printable(', '.join(pairs))}")
         else:
             found.append(f"{counted(len(apart), 'pair')} apart")
     if sets := set(items.together or ()) - {None}:

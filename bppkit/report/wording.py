@@ -204,7 +204,7 @@ def facts(solution: Solution, bins: str, layouts: int) -> dict[str, str]:
             "0, optimal" if solution.status == "optimal" else f"{100 * (solution.gap or 0):.3g}%"
         )
     found["Fill"] = f"{fill(solution):.1%}"
-    if totals.offcut:
+    if totals.offcut and (instance.min_offcut or not instance.existing_bins):
         found["Largest offcut"] = size(instance, totals.offcut.size)
     if instance.existing_bins:
         return found  # nothing is sawn, and each bin is listed by itself

@@ -104,7 +104,7 @@ def _bin_names(bins: list[Bin], known: list[str], first: int) -> tuple[str, ...]
     return () if are_numbers or len(set(names)) < len(names) else tuple(names)
 
 
-def _empty_bins(columns: RuleColumns) -> dict[str, Any]:
+def _empty_bins(columns: RuleColumns) -> dict[Bin, Any]:
     """Return the stock of the bins that have rows of their own, by the items' spelling if any."""
     rows = columns.get("empty_bins", ())
     cells = set(chain(columns.get("current", ()), columns.get("pinned_to", ()))) if rows else ()

@@ -143,8 +143,8 @@ class BlockReader(CellParser):
                 empty = self.rows.cells[:, column] == ""
                 text = f"{{}}: {self.columns.name(column)} is empty, and taken from the row above"
                 self._doubt(empty & np.logical_or.accumulate(~empty), text)
-                cells = accumulate(self.rows.column(column), lambda a, b: a if b == "" else b)
-                self.rows.set_column(column, cells)
+                cells = self.rows.column(column)
+                self.rows.set_column(column, accumulate(cells, lambda a, b: a if b == "" else b))
 
     def _texts(self, column: int) -> Coded[str]:
         """Return the cells of a column as texts."""

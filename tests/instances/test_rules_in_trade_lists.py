@@ -11,6 +11,7 @@ from jobs import command
 import bppkit
 from bppkit.instances.item_rules.hazard_classes import hazard_classes
 from bppkit.instances.item_rules.similar_tags import similar_tag_warnings
+from bppkit.report.document import Document
 from bppkit.report.summary import summary_lines
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*taken from the row above")
@@ -113,6 +114,12 @@ def test_a_blank_among_sets_is_no_set(header):
     assert instance.items.together == ("K7", None, "K8")
 
 
+def test_a_report_tells_like_parts_of_two_sets_apart():
+    instance = read("Name,Length,Width,Same sheet|Door,70,60,B1|Door,70,60,T1", "100x100")
+    document = Document(bppkit.solve(instance, iterations=5), 9)
+    assert {document.parts(own).rows[0][-1] for own in document.layouts} == {"set B1", "set T1"}
+
+
 def test_the_summary_has_a_line_on_the_rules():
     solution = bppkit.pack(
         {"a": 1, "b": 2, "c": 3},
@@ -121,7 +128,7 @@ def test_the_summary_has_a_line_on_the_rules():
         apart=[["x", "y"]],
         together=[["a", "c"]],
     )
-    assert "Rules: apart x:y; 1 set together" in lines("\n".join(summary_lines(solution)))
+    assert "Rules: apart: x and y; 1 set together" in lines("\n".join(summary_lines(solution)))
     assert not any("Rules" in line for line in summary_lines(bppkit.pack([1], 9)))
 
 
@@ -140,7 +147,9 @@ def test_hosts_keep_their_names_in_the_file_the_summary_and_the_reports():
     rows = csv.DictReader(io.StringIO(Path("plan.csv").read_text("utf-8-sig")))
     journeys = {row["label"]: (row["from bin"], row["bin"]) for row in rows}
     assert (journeys["db-2"], journeys["batch"][0]) == (("esx01", "esx07"), "")
-    assert "esx07: stock" in Path("plan.html").read_text("utf-8")
+    page = Path("plan.html").read_text("utf-8")
+    assert "esx07: stock" in page
+    assert not any(word in page for word in ("Offcuts to keep", "Largest offcut", "Per bar"))
     assert list(openpyxl.load_workbook("plan.xlsx")["Moves"].values)[1][-2:] == ("esx01", "esx07")
 
 

@@ -1,1 +1,1 @@
-"""The bins that exist: their names, what they hold, and their pins as other rules."""
+"""The bins that exist: what they hold, and their pins as other rules."""

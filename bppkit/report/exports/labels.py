@@ -84,11 +84,12 @@ def _labels(document: Document) -> Iterator[list[str]]:
                 finished = ""
                 if part.finished:
                     finished = f"Finished {size(document.instance, part.finished, unit=False)}"
+                banding = f"Banding {band_text(part.banding)}" if part.banding else ""
                 lines = [
                     f"#{document.numbers[part]} {part.label}",
                     size(document.instance, part.size) + (" ↔" if part.locked else ""),
                     ", ".join(filter(None, [finished, part.material])),
-                    f"Banding {band_text(part.banding)}" if part.banding else part.rules,
+                    ", ".join(filter(None, [part.rules, banding])),
                     f"{origin} · {document.title}",
                 ]
                 yield from [lines] * placed.copies

@@ -87,7 +87,7 @@ def _by_layout(document: Document, tables: list[Table]) -> Table:
         for layout, (own, body) in zip(document.layouts, tables)
         for row in body
     ]
-    return Table(["Bin" if document.by_bin else "Layout", f"{document.noun.title()}s", *head], rows)
+    return Table(["Bin" if document.by_bin else "Layout", f"{document.word.title()}s", *head], rows)
 
 
 def _with_numbers(table: Table) -> list[list[Any]]:
