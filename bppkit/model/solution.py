@@ -176,7 +176,7 @@ class Solution:
     @cached_property
     def bin_names(self) -> list[str]:
         """For each bin its name, or its number as text if the existing bins have no names."""
-        return list(map(self.instance.naming.name, range(len(self.contents))))
+        return list(map(self.instance.naming.name, range(len(self.indices))))
 
     @cached_property
     def contents(self) -> list[list[Any]]:
