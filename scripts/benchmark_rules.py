@@ -14,19 +14,23 @@ import bppkit
 from bppkit.instances.generators import generate
 
 _PEER_ITEMS = 501  # for more, the model takes longer to build than all its time
-_SPARE_BINS = 1.25  # the peer has so many times the bins of each kind that our plan uses, and 2
 
 
 def _solve(cases: list[Case], seconds: float) -> tuple[list[bppkit.Solution], list[int | None]]:
-    ours, theirs = datasets.solve_all(cases, seconds, arguments.keep), []
-    for one in ours if arguments.peers else ():
-        used = np.bincount(one.stock_of_bins, minlength=len(one.instance.stock))
-        bins = np.repeat(np.arange(len(used)), (used * _SPARE_BINS + 2).astype(int)).tolist()
-        job, is_small = one.instance.to_dict(), one.instance.pieces <= _PEER_ITEMS
-        theirs.append(
-            apart.run(4 * seconds, rule_jobs.cpsat, job, bins, seconds)[0] if is_small else None
-        )
-    return ours, theirs
+    ours = datasets.solve_all(cases, seconds, arguments.keep)
+    return ours, [_by_cpsat(case.instance, seconds) for case in cases if arguments.peers]
+
+
+def _by_cpsat(instance: bppkit.Instance, seconds: float) -> int | None:
+    """The peer starts from our greedy plan, and has two bins of each kind more than that."""
+    if instance.pieces > _PEER_ITEMS:
+        return None
+    greedy = bppkit.solve(instance, iterations=0, settings={"relax_and_repair": False})
+    kinds = np.append(greedy.stock_of_bins, np.repeat(np.arange(len(instance.stock)), 2))
+    order = np.argsort(kinds, kind="stable")
+    start = np.argsort(order)[greedy.assignment].tolist()
+    job, bins = instance.to_dict(), kinds[order].tolist()
+    return apart.run(4 * seconds, rule_jobs.cpsat, job, bins, start, seconds)[0]
 
 
 def _peer(ours: list[bppkit.Solution], theirs: list[int | None]) -> list[str]:

@@ -52,9 +52,10 @@ def planted_fleet(hosts: int, seed: int) -> Planted:
     return {"stock": stock, "items": items, "apart": apart, "max_classes": 3}, cost
 
 
-def cpsat(job: dict, bins: list[int], seconds: float) -> tuple[int | None, float]:
+def cpsat(job: dict, bins: list[int], start: list[int], seconds: float) -> tuple[int | None, float]:
     """Solve the assignment model on bins of these kinds of stock, for a job of single pieces.
 
+    It starts from the given bin of each piece.
     Return its cost, or None, and the seconds. The time to build the model is not held against it.
     """
     from ortools.sat.python import cp_model
@@ -97,7 +98,15 @@ def cpsat(job: dict, bins: list[int], seconds: float) -> tuple[int | None, float
         if b and bins[b - 1] == kind:
             model.add_implication(used[b], used[b - 1])
     model.minimize(sum(job["stock"][kind]["cost"] * flag for kind, flag in zip(bins, used)))
+    for own, flags, home in zip(place, x, start):
+        model.add_hint(own, home)
+        for b, flag in enumerate(flags):
+            model.add_hint(flag, b == home)
+    for b, flag in enumerate(used):
+        model.add_hint(flag, b in start)
     solver = cp_model.CpSolver()
+    # Its presolve would take all the time, and leave no plan.
+    solver.parameters.cp_model_presolve = len(items) < 100
     solver.parameters.max_time_in_seconds = seconds
     found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     return round(solver.objective_value) if found else None, time.perf_counter() - began

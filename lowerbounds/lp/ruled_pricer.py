@@ -15,7 +15,7 @@ from bppkit.rules.pairs import compatible_kinds
 
 _SAMPLE_NODES = 150  # for each sampled pattern
 _QUICK_NODES = 100_000  # for the best pattern of a round
-_FIRST_NODES, _MOST_NODES = 1_000_000, 70_000_000  # for it where the quick search finds none
+_FIRST_NODES, _MOST_NODES = 500_000, 8_000_000  # for it where the quick search finds none
 _PROOF_NODES = 5_000_000
 _PROOF_PAIRS = 30_000_000  # that the verifier can compare in a moment
 
