@@ -6,7 +6,7 @@ from bppkit.base.arrays import Flags2D, Ints, exact_dot, ints, totals
 from bppkit.lowerbounds.stock_cover import cover_bound
 from bppkit.model.bound import Bound, Classes, Clique
 from bppkit.model.problem import Problem
-from bppkit.rules.pairs import compatible_kinds
+from bppkit.rules.pairs import compatible_kinds, without_refunds
 
 _STARTS = 12  # kinds from which a clique is grown
 _START_CELLS = 10_000_000  # pairs in all the starts together
@@ -63,7 +63,7 @@ def pieces_in(problem: Problem, clique: Clique) -> int:
 
 def clique_bound(problem: Problem, clique: Clique) -> Bound:
     """Return the cost of a bin for each piece of the clique, of stock that takes any of them."""
-    takes = problem.stock_for(np.append(clique.every, clique.once)).any(axis=0)
+    takes = without_refunds(problem).stock_for(np.append(clique.every, clique.once)).any(axis=0)
     return cover_bound(
         "clique", problem, pieces_in(problem, clique), takes.astype(int).tolist(), clique
     )

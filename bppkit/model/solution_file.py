@@ -17,6 +17,9 @@ from bppkit.model.orientation import ways
 from bppkit.model.plan import Plan
 from bppkit.model.solution import Offcut, Solution, Totals, plain_copy
 
+# Keys that change no plan, and so may be passed over.
+_REMARKS = ("notes", "currency", "owned", "tare", "angles", "comment", "note", "description")
+
 
 def load(path: PathLike | dict[str, Any]) -> Solution:
     """Read a solution file, or the dict of `to_dict`. It is not checked: `verify` does that."""
@@ -40,6 +43,8 @@ def solution_from_document(document: Any) -> Solution:
             f"up to version {max(file_format.VERSIONS)}"
         )
     record = file_format.convert(document, file_format.SolutionRecord)
+    if str(document["version"]) == "3":
+        _refuse_unknown_rules(document["instance"])
     instance = file_format.instance_from_record(record.instance)
     cuts = [cut for layout in record.layouts for cut in layout.cuts or ()]
     lengths = [to_exact(value, "a cut") for cut in cuts for value in (cut.at, *cut.piece)]
@@ -80,6 +85,18 @@ def solution_from_document(document: Any) -> Solution:
         run=plain_copy(record.run),
         sizes=sizes if instance.is_open else [],
     )
+
+
+def _refuse_unknown_rules(instance: dict[str, Any]) -> None:
+    """Refuse a key that may be a rule which this release cannot check."""
+    for what, records, form in (
+        ("the instance", [instance], file_format.InstanceRecord),
+        ("an item", instance["items"], file_format.ItemRecord),
+        ("a kind of stock", instance.get("stock", []), file_format.StockRecord),
+    ):
+        keys = {key for record in records for key in record}
+        if unknown := keys - {*form.__struct_encode_fields__, *_REMARKS}:
+            raise InputError(f"{what} has the key {min(unknown)!r}, which this bppkit cannot check")
 
 
 def _offcut(record: file_format.OffcutRecord) -> Offcut:

@@ -37,6 +37,7 @@ from bppkit.verifier.scales.several import Several
 from bppkit.verifier.totals import Totals
 
 TOO_HARD = "it is too hard to recheck"
+_MOST_MATERIALS = 500  # in a joint bound with existing bins, where each pair becomes a rule
 _ENDLESS = 1 << 200  # the supply of stock that has no quantity
 
 
@@ -89,15 +90,20 @@ def recheck(solution: Solution) -> tuple[Fraction, Fraction, list[str]]:
     proven: dict[str | None, Fraction] = {}
     claims: dict[str | None, Fraction] = {}
     faults = []
+    seen: set[str | bool | None] = set()
     joint: list[Fraction] = []  # the rechecked bound, and the solver's
     for index, document in enumerate(solution.certificate):
         try:
             part = convert(document, Part)
-            if part.joint and jobs and not joint and not solution.instance.is_open:
+            # Each is checked once, since every check has a limit on work of its own.
+            subject = True if part.joint else part.material
+            is_first = subject not in seen
+            seen.add(subject)
+            if part.joint and jobs and is_first and not solution.instance.is_open:
                 whole = job_of(_as_one(solution.instance), None, slice(None), any_stock=True)
                 joint = [sign * _confirmed_bound(whole, part), sign * _claimed_bound(part)]
                 continue
-            if part.joint or part.material not in jobs or part.material in proven:
+            if part.joint or part.material not in jobs or not is_first:
                 raise InputError(
                     f"it is a second one for {part.material!r}, or there is no such material"
                 )
@@ -126,6 +132,8 @@ def recheck(solution: Solution) -> tuple[Fraction, Fraction, list[str]]:
 
 def _as_one(instance: Instance) -> Instance:
     """Return the instance that a bound on all materials together speaks of."""
+    if instance.existing_bins and len(set(instance.items.materials or ())) > _MOST_MATERIALS:
+        raise TooHard
     return pins_as_rules(materials_as_rules(instance)) if instance.existing_bins else instance
 
 
@@ -173,6 +181,9 @@ def _is_open(job: Job) -> bool:
 def _confirmed_bound(job: Job, part: Part) -> Fraction:
     """Return an entry's bound if its evidence proves it, and raise an `InputError` otherwise."""
     claim = Fraction(to_exact(part.bound, "its bound"))
+    has_tree = part.solver and part.solver.tree
+    if not job.stock and (has_tree or isinstance(part.evidence, Classes | Clique | Patterns)):
+        raise InputError("its material has no stock")
     if job.instance.seeks_value:
         if not isinstance(part.evidence, Measure | Values | Guillotine):
             raise InputError("this kind of evidence does not bound a value")

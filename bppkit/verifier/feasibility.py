@@ -187,6 +187,12 @@ def _stock_faults(solution: Solution, open_cost: Exact) -> list[str]:
         for index, (kind, count) in enumerate(zip(stock, taken))
         if kind.quantity is not None and count > kind.quantity and not kind.open
     ]
+    # Not even a piece of no length goes there, since no bound counts such stock.
+    faults += [
+        f"stock {index} ({kind}): the trim leaves none of it"
+        for index, (kind, count) in enumerate(zip(stock, taken))
+        if count and not kind.open and min(solution.instance.trimmed(kind.size)) <= 0
+    ]
     cost = open_cost + sum(kind.price * n for kind, n in zip(stock, taken) if not kind.open)
     if totals.bins != sum(taken):
         faults.append(f"the bin count is {totals.bins}, but the layouts make {sum(taken)}")

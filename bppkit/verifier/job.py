@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cached_property
 from itertools import permutations
 from typing import NamedTuple
 
@@ -64,15 +65,25 @@ class Job:
         np.add.at(total, self.sets.row, column[self.sets.item].astype(object) * self.sets.copies)
         return total.astype(np.int64) if abs(total).max() < 1 << 62 else total
 
+    @cached_property
+    def limits(self) -> list[tuple[np.ndarray, list[int | None]]]:
+        """What each row uses of each limit, and the most of it in each of the instance's stock.
+
+        A limit of which some row gives back a part is left out, since a piece that is over it alone
+        may be within it in company.
+        """
+        tables = (uses_of(self.instance, name) for name in self.instance.limit_names)
+        limits = [(self.amounts(uses.steps), most) for uses, most in tables]
+        return [(uses, most) for uses, most in limits if uses.min() >= 0]
+
     def taken_by(self, stock: int) -> Flags:
         """Return whether a piece of each row alone may go into `self.stock[stock]`."""
         index, room, only_on = self.stock[stock], self.rooms[stock], self.instance.items.only_on
         orders = np.array(list(permutations(range(len(room)))))
         fits = (self.sizes[:, orders] <= room).all(axis=2)
         taken = np.array(np.any(fits & self.ways() if len(room) > 1 else fits, axis=1), bool)
-        for name in self.instance.limit_names:
-            uses, most = uses_of(self.instance, name)
-            taken &= most[index] is None or self.amounts(uses.steps) <= most[index]
+        for uses, most in self.limits:
+            taken &= most[index] is None or uses <= most[index]
         if only_on:
             item, row, _ = self.members
             lists = [only_on[own] for own in item.tolist()]

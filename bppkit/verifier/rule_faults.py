@@ -36,7 +36,7 @@ def _apart_faults(solution: Solution) -> Iterator[str]:
 
 
 def conflicts_in(instance: Instance, plan: Plan) -> Iterator[tuple[int, list[int]]]:
-    """Yield a layout and some of its items, wherever two pieces answer to the sides of a pair.
+    """Yield each layout in which two pieces answer to the sides of a pair, with their items.
 
     Each pair is looked for in the layouts that hold its rarer side.
     """
@@ -65,7 +65,8 @@ def conflicts_in(instance: Instance, plan: Plan) -> Iterator[tuple[int, list[int
         other = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
         # One piece alone may answer to both sides.
         alone = (pieces[rare] == 1) & (pieces[other] == 1) & (entry[row[rare]] == entry[row[other]])
-        for at in np.flatnonzero((keys[other] == wanted) & ~alone).tolist():
+        met = np.flatnonzero((keys[other] == wanted) & ~alone)
+        for at in met[np.unique(wanted[met] % len(plan), return_index=True)[1]].tolist():
             entries = entry[row[[rare[at], other[at]]]], last[[rare[at], other[at]]]
             yield int(wanted[at] % len(plan)), np.unique(plan.item[np.ravel(entries)]).tolist()
 

@@ -138,3 +138,46 @@ def test_doctored_evidence_is_rejected():
     assert "can share a bin" in doctored(clique, lambda job, _: job["apart"].pop())
     assert "more of item 0" in doctored(clique, lambda _, own: own.update(counts=[2, 1, 1]))
     assert "not limited" in doctored(clique, lambda _, own: own.update(kind="classes"))
+
+
+def claim(items, stock, evidence, bound, **rules):
+    """The faults of a file without layouts, whose evidence claims a bound."""
+    document = {
+        "format": "bppkit-solution",
+        "version": 3,
+        "instance": {"items": items, "stock": stock} | rules,
+        "layouts": [],
+        "unplaced": [{"item": i, "count": own.get("quantity", 1)} for i, own in enumerate(items)],
+        "bins": 0,
+        "cost": 0,
+        "lower_bound": 0,
+        "status": "partial",
+        "certificate": [{"bound": bound, "evidence": own} for own in evidence],
+    }
+    return " ".join(bppkit.verify(bppkit.load(document)).faults)
+
+
+def test_a_piece_over_a_limit_may_be_within_it_beside_one_that_gives_some_back():
+    items = [{"size": [1], "quantity": 2, "uses": {"m": amount}} for amount in (6, -4)]
+    stock = [{"size": [10], "cost": 1, "limits": {"m": 5}}, {"size": [10], "cost": 9}]
+    clique = {"kind": "clique", "items": [0], "counts": [1]}
+    patterns = {"kind": "patterns", "items": [0], "values": [1], "most": [0, 2]}
+    assert not claim(items, stock, [clique], 1)
+    assert "does not prove" in claim(items, stock, [clique], 9)
+    assert "can hold more" in claim(items, stock, [patterns], 9)
+
+
+def test_evidence_is_checked_once_and_needs_stock():
+    clique = {"kind": "clique", "items": [0], "counts": [2]}
+    assert "a second one" in claim([{"size": [1]}], STOCK, [clique, clique], 1)
+    assert "no stock" in claim([{"size": [1]}], [{"size": [9], "material": "oak"}], [clique], 1)
+
+
+def test_a_rule_that_cannot_be_checked_is_refused_and_a_remark_is_not():
+    assert not faults_of([{"notes": {"Cabinet": "B1"}}], [(0, 1, [0])], currency="EUR")
+    with pytest.raises(bppkit.InputError, match="the key 'weight_unit'"):
+        faults_of([{"weight_unit": "kg"}], [(0, 1, [0])])
+
+
+def test_stock_that_the_trim_uses_up_holds_nothing():
+    assert "the trim leaves none" in faults_of([{"size": [0]}], [(0, 1, [0])], trim=5)

@@ -56,9 +56,11 @@ def improve(search: Search) -> None:
     else:
         search.run_in_turn(lanes[:1], slices=2)
         proving = chain(
-            bounds(search, skipped="LP with rules"), search.in_batches(_by_lp(search), 4)
+            bounds(search, skipped="LP with rules"),
+            search.in_batches(_by_lp(search), tuning.LIMITED_LP_SLICES),
         )
-        extras = interleave(proving, fill_exactly(search), lanes[-1])
+        exactly = search.in_batches(fill_exactly(search), tuning.LIMITED_FULL_BINS_SLICES)
+        extras = interleave(proving, exactly, lanes[-1])
         search.run_in_parallel([*lanes[:-1], extras])
 
 

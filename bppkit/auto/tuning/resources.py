@@ -13,6 +13,9 @@ LIMITED_PACES = ((1.0, False), (0.9, True), (0.0, False))
 LIMITED_MANY_BINS = 10_000
 LIMITED_NEGLIGIBLE_GAP_ONE_IN = 2000
 LIMITED_BRIEF_SLICES = 12
+# The slices that the LP, and the search among full bins, get for each one of the local search.
+LIMITED_LP_SLICES = 4
+LIMITED_FULL_BINS_SLICES = 12
 
 # --- Dropping many bins at a time (overflow_search.py)
 

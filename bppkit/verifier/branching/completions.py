@@ -66,7 +66,7 @@ class Valued:
         np.subtract.at(outside, (np.arange(len(path))[:, None], path), 1)
         before = np.column_stack([ints(len(path)), np.cumsum(outside > 0, axis=1)])
         pieces = self.lengths[path]
-        if path.shape[1] ** 2 * len(path) > 100 * _CELLS_AT_ONCE:
+        if path.shape[1] ** 2 * len(path) > 40 * _CELLS_AT_ONCE:
             raise TooHard
         first, second = np.triu_indices(path.shape[1], 1)
         replaced = np.column_stack([ints(len(path)), pieces, pieces[:, first] + pieces[:, second]])

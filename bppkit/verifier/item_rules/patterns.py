@@ -138,9 +138,10 @@ class PatternSearch:
         copies[classes.sum(axis=1) > self.max_classes] = 0
         if (patterns.value[pattern] + copies * kinds.value[kind] > most).any():
             return None
-        if copies.sum(dtype=float) * (1 + kinds.uses.shape[1] // 16) > _TABLE_ENTRIES:
+        width = 1 + kinds.uses.shape[1] // 16 + classes.shape[1] // 8
+        if copies.sum(dtype=float) * width > _TABLE_ENTRIES:
             raise TooHard
-        self._spend(int(copies.sum()) + classes.size // 16)
+        self._spend(int(copies.sum()) * (1 + classes.shape[1] // 8) + classes.size // 16)
         pair = np.repeat(np.arange(len(kind)), copies)
         count = ranges(np.ones_like(copies), copies)
         value = patterns.value[pattern[pair]] + count * kinds.value[kind[pair]]

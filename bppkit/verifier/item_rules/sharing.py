@@ -3,8 +3,10 @@
 import numpy as np
 
 from bppkit.base.arrays import Flags2D, Ints, exact_dot
-from bppkit.model.amounts import uses_of
 from bppkit.verifier.job import Job
+from bppkit.verifier.knapsack import TooHard
+
+_MOST_CELLS = 300_000_000  # of the table of pairs, that the pairs of tags may write in all
 
 
 def sides_of(job: Job) -> list[frozenset[int]]:
@@ -36,14 +38,12 @@ def limits_of(job: Job) -> tuple[np.ndarray, np.ndarray]:
     A limit is left out if it cannot bind, or if some row gives a part of it back.
     """
     columns, rooms = [], []
-    for name in job.instance.limit_names:
-        (uses, _), given = uses_of(job.instance, name)
-        if (uses := job.amounts(uses)).min() >= 0:
-            total = exact_dot(uses, job.quantities)
-            most = [total if (own := given[i]) is None else min(own, total) for i in job.stock]
-            if min(most) < total:
-                columns.append(uses.tolist())
-                rooms.append(most)
+    for uses, given in job.limits:
+        total = exact_dot(uses, job.quantities)
+        most = [total if (own := given[i]) is None else min(own, total) for i in job.stock]
+        if min(most) < total:
+            columns.append(uses.tolist())
+            rooms.append(most)
     form = np.int64 if max(map(max, columns + rooms), default=0) < 1 << 61 else object
     shapes = (len(columns), len(job.items)), (len(rooms), len(job.stock))
     return np.array(columns, form).reshape(shapes[0]).T, np.array(rooms, form).reshape(shapes[1]).T
@@ -63,6 +63,8 @@ def kept_apart(job: Job, sides: list[frozenset[int]]) -> Flags2D:
     for side, rows in holders.items():
         count[side], first[side] = len(rows), rows[0]
     widths = count[apart.pairs].prod(axis=1)
+    if widths.sum(dtype=float) + 2000 * np.count_nonzero(widths > 1) > _MOST_CELLS:
+        raise TooHard
     single = first[apart.pairs[widths == 1]]
     forbidden[single[:, 0], single[:, 1]] = True
     for a, b in apart.pairs[widths > 1].tolist():
