@@ -134,7 +134,7 @@ def test_what_cannot_be_recombined_is_refused():
         with pytest.raises(bppkit.InputError, match=message):
             recombine(first, second)
     with pytest.raises(bppkit.InputError, match="seed must be a whole number"):
-        recombine(good, good, -1)
+        recombine(good, good, 0.5)
 
 
 def test_the_command_improves_on_saved_solutions_and_repeats(parents):
